@@ -1,0 +1,1 @@
+"""Classify, choose, run, audit."""

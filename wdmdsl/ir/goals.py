@@ -1,0 +1,91 @@
+"""What a plan is measured by, and what the user asks of those measures."""
+
+from typing import Literal, NamedTuple
+
+from pydantic import Field, field_validator
+
+from wdmdsl.ir.base import Strict
+
+Sense = Literal["minimize", "maximize"]
+
+
+class Metric(NamedTuple):
+    """How a metric is measured. `needs` is what a scenario must have for it to exist."""
+
+    meaning: str
+    unit: Literal["count", "price", "number", "fraction", "Gbps", "ms"]
+    better: Sense = "minimize"
+    needs: Literal["links", "lengths", "fibers"] | None = None
+
+
+METRICS: dict[str, Metric] = {
+    "cost": Metric("Price of all equipment.", "price"),
+    "transceivers": Metric("Transmitters plus receivers installed.", "count"),
+    "lightpaths": Metric("Lightpaths in the fullest slot.", "count"),
+    "reconfigurations": Metric("Lightpath set-ups over one period.", "count"),
+    "wavelengths": Metric("Highest wavelength used, counted from one.", "count", needs="fibers"),
+    "channels": Metric(
+        "Occupied (fibre, wavelength) pairs in the fullest slot.", "count", needs="fibers"
+    ),
+    "max_link_load": Metric("Lightpaths on the fullest link.", "count", needs="links"),
+    "fibers": Metric("Fibres that carry a lightpath.", "count", needs="fibers"),
+    "converters": Metric("Wavelength converters installed.", "count", needs="fibers"),
+    "hops": Metric("Lightpaths that carried traffic crosses, on average.", "number"),
+    "single_hop": Metric("Share of carried traffic that crosses one.", "fraction", "maximize"),
+    "congestion": Metric("How full the fullest lightpath is.", "fraction"),
+    "delay": Metric("Mean propagation delay of carried traffic.", "ms", needs="lengths"),
+    "routing_changes": Metric("Traffic moved to other paths between slots.", "Gbps"),
+    "carried": Metric("Traffic carried, averaged over the slots.", "Gbps", "maximize"),
+    "blocking": Metric("Share of the traffic that is not carried.", "fraction"),
+    "throughput": Metric("The busiest slot of the traffic as scaled.", "Gbps", "maximize"),
+}
+
+
+class Term(Strict):
+    """A metric, in the unit that `METRICS` gives, times a weight."""
+
+    metric: str
+    weight: float = 1
+
+    @field_validator("metric")
+    @classmethod
+    def _is_known(cls, metric: str) -> str:
+        if metric not in METRICS:
+            raise ValueError(f"unknown metric `{metric}`")
+        return metric
+
+
+class Sum(Strict):
+    """A weighted sum of metrics."""
+
+    terms: tuple[Term, ...] = Field(min_length=1)
+
+    @property
+    def label(self) -> str:
+        """The sum as a user would write it; a lone metric is its name."""
+        words = (t.metric if t.weight == 1 else f"{t.weight:g} * {t.metric}" for t in self.terms)
+        return " + ".join(words).replace("+ -", "- ")
+
+    def value(self, metrics: dict[str, float]) -> float:
+        return sum(term.weight * metrics[term.metric] for term in self.terms)
+
+
+class Objective(Sum):
+    """One stage of a lexicographic objective."""
+
+    sense: Sense = "minimize"
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns the value into one to minimise."""
+        return 1 if self.sense == "minimize" else -1
+
+
+class Condition(Sum):
+    """A `require` or an `expect`."""
+
+    relation: Literal["<=", "<", ">=", ">", "=="]
+    limit: float
+
+    def __str__(self) -> str:
+        return f"{self.label} {self.relation} {self.limit:.10g}"

@@ -1,0 +1,13 @@
+"""Sizes beyond which input is refused, before anything of that size is allocated."""
+
+MAX_NODES = 1_000
+MAX_SLOTS = 200_000
+#: Slots × nodes × nodes: 800 MB of traffic.
+MAX_TRAFFIC_CELLS = 100_000_000
+MAX_TRANSCEIVER_TYPES = 32
+MAX_WAVELENGTHS = 10_000
+MAX_FIBERS = 1_000
+#: A plan lists its lightpaths one by one.
+MAX_LIGHTPATHS = 1_000_000
+#: Coefficients of a model that is handed to SCIP or written to a file.
+MAX_MODEL_NONZEROS = 20_000_000

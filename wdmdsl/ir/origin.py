@@ -1,0 +1,26 @@
+"""Where a scenario came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from wdmdsl.ir.diagnostic import Diagnostic, Span
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The text behind a scenario. It is not stored, and two scenarios never differ by it.
+
+    `spans` is keyed by dotted paths into the scenario, such as `policy.routing` or `requires.0`.
+    """
+
+    file: str = field(default="", compare=False)
+    text: str = field(default="", compare=False, repr=False)
+    overrides: Mapping[str, str] = field(default_factory=dict, compare=False)
+    spans: Mapping[str, Span] = field(default_factory=dict, compare=False, repr=False)
+    remarks: tuple[Diagnostic, ...] = field(default=(), compare=False)
+
+    def span(self, path: str) -> Span | None:
+        """Where `path` was written, or else the nearest thing that contains it."""
+        while path and path not in self.spans:
+            path = path.rpartition(".")[0]
+        return self.spans.get(path)

@@ -1,0 +1,125 @@
+"""The answer to a scenario, as `plan.json` stores it."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from wdmdsl.ir.base import Lenient
+from wdmdsl.ir.goals import Sense
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Hop(Lenient):
+    """One link of a lightpath's route."""
+
+    source: str = Field(alias="from")
+    target: str = Field(alias="to")
+    fiber: int | None = None
+    wavelength: int | None = None
+
+
+class Lightpath(Lenient):
+    """One directed lightpath. With no `slots` it is up in every slot."""
+
+    source: str
+    target: str
+    transceiver: str
+    slots: tuple[int, ...] | None = None
+    hops: tuple[Hop, ...] | None = None
+
+
+class Route(Lenient):
+    """A share of one demand, over the lightpaths between consecutive nodes of `path`."""
+
+    source: str
+    target: str
+    path: tuple[str, ...]
+    share: float = 1
+    slots: tuple[int, ...] | None = None
+
+
+class Design(Lenient):
+    """What a strategy decides: the lightpaths, and how the traffic rides them."""
+
+    traffic_scale: float = 1.0
+    lightpaths: tuple[Lightpath, ...] = ()
+    routes: tuple[Route, ...] = ()
+
+
+class Outcome(Lenient):
+    """How one stage of the objective came out.
+
+    The bound of a later stage holds for all plans that are at least as good as this one in the
+    earlier stages.
+    """
+
+    metric: str
+    sense: Sense = "minimize"
+    value: float | None = None
+    bound: float | None = None
+    proof: str | None = Field(None, description="The argument behind the bound.")
+
+    @property
+    def gap(self) -> float | None:
+        """How far from optimal the value can be at most, as a share of the larger figure."""
+        if self.value is None or self.bound is None:
+            return None
+        larger = max(abs(self.value), abs(self.bound))
+        return abs(self.value - self.bound) / larger if larger else 0.0
+
+
+class Progress(Lenient):
+    """The best value and bound of the first objective at one moment of a run."""
+
+    seconds: float
+    value: float | None = None
+    bound: float | None = None
+
+
+class Record(Lenient):
+    """How a plan was made: all that is needed to repeat the run."""
+
+    strategy: str = ""
+    options: dict[str, bool | int | float | str] = Field(default_factory=dict)
+    seed: int = 0
+    jobs: int = 1
+    time_limit_s: float | None = None
+    work_limit: float | None = None
+    seconds: float = 0
+    seconds_to_best: float | None = None
+    stopped_by: Literal["proof", "time", "work", "interrupt", "strategy"] = "strategy"
+    history: tuple[Progress, ...] = ()
+    versions: dict[str, str] = Field(default_factory=dict)
+    fingerprint: str = ""
+    source: str = Field("", description="The text of the scenario file.")
+    overrides: dict[str, str] = Field(default_factory=dict, description="What `--set` replaced.")
+
+
+class _Summary(Lenient):
+    format: Literal["wdm-plan"] = "wdm-plan"
+    version: Literal[1] = 1
+    status: Status = "feasible"
+    reason: str | None = Field(None, description="Why there is no plan, if there is none.")
+    objective: tuple[Outcome, ...] = ()
+    metrics: dict[str, int | float] = Field(default_factory=dict)
+    nodes: tuple[str, ...] = ()
+    slots: tuple[str, ...] = ()
+    run: Record | None = None
+
+
+class Plan(Design, _Summary):
+    """A design with its metrics and bounds. It is empty if `status` says that none was found."""
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    def to_json(self) -> str:
+        """The text of `plan.json`: the summary indented, then a line a lightpath or route."""
+        summary = self.model_dump_json(exclude={"lightpaths", "routes"}, indent=2)
+        parts = [summary.removesuffix("\n}")]
+        for name, entries in (("lightpaths", self.lightpaths), ("routes", self.routes)):
+            lines = (entry.model_dump_json(by_alias=True, exclude_none=True) for entry in entries)
+            parts.append(f'  "{name}": [' + ",".join(f"\n    {line}" for line in lines) + "\n  ]")
+        return ",\n".join(parts) + "\n}\n"

@@ -1,0 +1,61 @@
+"""How the network is operated, and how a plan for it is looked for."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from wdmdsl.ir.base import Strict
+
+DEFAULT_TIME_LIMIT_S = 30.0
+
+
+class Policy(Strict):
+    """The rules of operation that a plan must keep."""
+
+    lightpaths: Literal["static", "reconfigurable"] = Field(
+        "static", description="Whether lightpaths may be set up and torn down between slots."
+    )
+    routing: Literal["variable", "fixed"] = Field(
+        "variable", description="Whether a demand may change its paths between slots."
+    )
+    flows: Literal["splittable", "unsplittable"] = Field(
+        "splittable", description="Whether a demand may take several paths at once."
+    )
+    grooming: bool = Field(True, description="If false, each demand has lightpaths of its own.")
+    periodic: bool = Field(True, description="Whether the first slot follows the last.")
+    symmetric: bool = Field(
+        False, description="Whether each lightpath has a twin on the same route in reverse."
+    )
+    max_hops: int | None = Field(None, ge=1, description="The most lightpaths on a demand's path.")
+    utilization: float = Field(1, gt=0, le=1, description="How full a lightpath may be.")
+
+    @property
+    def hop_limit(self) -> int | None:
+        """The most lightpaths on a path, whichever rule sets it."""
+        return self.max_hops if self.grooming else 1
+
+
+class Solve(Strict):
+    """Settings of a run. They change how good a plan is found, never what a valid plan is."""
+
+    strategy: str = Field("auto", description="The strategy, by name.")
+    options: dict[str, bool | int | float | str] = Field(
+        default_factory=dict, description="The strategy's own options."
+    )
+    time_limit_s: float | None = Field(
+        None, gt=0, description="Time allowed: 30 s, unless only a work limit is given."
+    )
+    work_limit: float | None = Field(
+        None,
+        gt=0,
+        description="Work allowed, in units of about a second. Such a run repeats exactly.",
+    )
+    seed: int = Field(0, ge=0, lt=2**63, description="Seed of every random choice of the run.")
+    jobs: int | None = Field(None, ge=1, le=1024, description="Cores to use; all if absent.")
+
+    @property
+    def seconds(self) -> float:
+        """The time limit in force, which may be infinite."""
+        if self.time_limit_s is not None:
+            return self.time_limit_s
+        return DEFAULT_TIME_LIMIT_S if self.work_limit is None else float("inf")

@@ -1,0 +1,26 @@
+"""What the audit finds."""
+
+from pydantic import Field
+
+from wdmdsl.ir.base import Strict
+
+
+class Violation(Strict):
+    """One broken rule, by name, with the figures that break it."""
+
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
+
+
+class Verdict(Strict):
+    """The rules that a plan breaks, and its metrics as the audit counts them."""
+
+    violations: tuple[Violation, ...] = ()
+    metrics: dict[str, int | float] = Field(default_factory=dict)
+
+    @property
+    def passed(self) -> bool:
+        return not self.violations

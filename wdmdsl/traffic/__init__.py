@@ -1,0 +1,1 @@
+"""Traffic synthesis and domination."""
