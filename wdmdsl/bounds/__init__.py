@@ -1,1 +1,1 @@
-"""Proofs of how good a plan can be."""
+"""Proofs of how good a plan can be. Nothing here looks for a plan."""

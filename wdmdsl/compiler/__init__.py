@@ -1,1 +1,31 @@
-"""Classify, choose, run, audit."""
+"""Classify a scenario, choose a strategy, run it and audit the result.
+
+Checking a scenario must be quick, so whatever needs a solver is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wdmdsl.compiler.validation import configure, validate
+
+if TYPE_CHECKING:
+    from wdmdsl.compiler.execution import Interrupted, solve
+    from wdmdsl.compiler.program import Program, compile, direct_cost, emit
+
+__all__ = [
+    "Interrupted",
+    "Program",
+    "compile",
+    "configure",
+    "direct_cost",
+    "emit",
+    "solve",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(name)
+    module = "execution" if name in ("Interrupted", "solve") else "program"
+    return getattr(import_module(f"{__name__}.{module}"), name)

@@ -155,7 +155,12 @@ class Scenario(Strict):
                         yield self.error(f"{group}.{index}", "missing", message, _HOW_TO_GET[needs])
 
     def _senseless(self) -> Iterator[Diagnostic]:
+        lengths = {(link.source, link.target): link.length_km for link in self.links}
         for index, link in enumerate(self.links):
+            back = lengths.get((link.target, link.source), link.length_km)
+            if self.policy.symmetric and back != link.length_km and link.source < link.target:
+                message = "symmetric lightpaths need links that are equally long both ways"
+                yield self.error(f"links.{index}", "value", message, "give both the same length")
             if link.source == link.target:
                 message = f"a link cannot join `{link.source}` to itself"
                 yield self.error(f"links.{index}", "value", message, "remove the link")

@@ -1,1 +1,90 @@
-"""Compiled kernels."""
+"""Compiled kernels: numba, with a cache that does not need a writable installation."""
+
+import functools
+import hashlib
+import inspect
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numpy.typing import NDArray
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+Stream = NDArray[np.uint64]
+_MARK = re.compile(rb"@kernel|@inner|\(NamedTuple\)")
+
+
+@functools.cache
+def _cache_folder(sources: Path) -> Path:
+    """A writable folder that is named after the text of all kernels in the folder `sources`.
+
+    numba notices a change only in the file of the kernel itself, not in the kernels it calls.
+    """
+    texts = (path.read_bytes() for path in [Path(__file__), *sorted(sources.glob("*.py"))])
+    digest = hashlib.sha256(b"".join(text for text in texts if _MARK.search(text)))
+    digest.update(f"{numba.__version__} {sources}".encode())
+    root = Path(os.environ.get("WDM_CACHE") or platformdirs.user_cache_dir("wdmdsl"))
+    folder = root / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        # Cached code gets executed, so a folder that other users can write to will not do.
+        return Path(tempfile.mkdtemp(prefix="wdmdsl-"))
+    return folder
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent))
+    try:
+        # Without its runtime numba counts no references, which otherwise costs more than the
+        # work of a small function that is handed a tuple of arrays.
+        decorate = numba.njit(nogil=True, error_model="numpy", _nrt=False, **options)
+        return cast(_Function, decorate(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls. It releases the GIL and cannot allocate arrays."""
+    return _compiled(function, cache=True, no_cfunc_wrapper=True)
+
+
+def inner(function: _Function) -> _Function:
+    """Compile a function that only a `@kernel` calls. That takes half the time."""
+    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def is_ready(function: Callable[..., Any]) -> bool:
+    """Whether a kernel will run without being compiled first."""
+    source = Path(inspect.getfile(inspect.unwrap(function)))
+    stored = _cache_folder(source.parent).glob(f"*/{source.stem}.{function.__name__}-*.nbi")
+    return bool(getattr(function, "signatures", True)) or any(stored)
+
+
+def stream(*seeds: int) -> Stream:
+    """The state of a random generator for kernels. Each thread needs one of its own."""
+    return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
+
+
+@inner
+def uniform(random: Stream) -> float:
+    """The next number in [0, 1), by SplitMix64."""
+    random[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = random[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@inner
+def below(random: Stream, limit: int) -> int:
+    """The next whole number in [0, limit)."""
+    return int(uniform(random) * limit)

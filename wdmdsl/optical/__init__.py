@@ -1,1 +1,1 @@
-"""Routes and spectrum."""
+"""The fibre network: routes and spectrum."""

@@ -1,1 +1,1 @@
-"""Ways to find a plan."""
+"""Ways to find a plan, and the interface that they share."""

@@ -1,0 +1,113 @@
+"""Bounds and refutations that need nothing but counting, node by node."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdmdsl.bounds.proof import Floor, Proof, Refutation
+from wdmdsl.ir import Floats
+from wdmdsl.models.cuts import whole
+from wdmdsl.models.instance import Instance
+
+_SIDES = (("sends", "transmitters"), ("receives", "receivers"))
+_NODE_BOUND = "node bound: each node needs ports for the traffic that it sends and receives"
+_CONNECTED = "each demand crosses at least the lightpaths of its shortest path"
+
+
+def counting_proofs(instance: Instance) -> Iterator[Proof]:
+    scenario = instance.scenario
+    offered = float(scenario.traffic.gbps.sum()) / instance.slots
+    if not scenario.scales_traffic:
+        yield Floor("carried", offered, "no more can be carried than is offered")
+        yield Floor("throughput", scenario.traffic.peak_gbps, "the traffic is not scaled")
+    elif np.isfinite(instance.largest_scale):
+        most = instance.largest_scale * scenario.traffic.peak_gbps
+        yield Floor("throughput", most, "the busiest node has no room for more lightpaths")
+    yield Floor("single_hop", 1, "a share is at most one")
+    if not instance.carries_all or not offered:
+        return
+    if refutation := next(_refutations(instance), None):
+        yield refutation
+        return
+    ports = fewest_ports(instance).sum(axis=1)
+    yield Floor("transceivers", _both_sides(instance, ports), _NODE_BOUND)
+    yield Floor("cost", _both_sides(instance, _least_price(instance).sum(axis=1)) / 2, _NODE_BOUND)
+    by_slot = whole(instance.node_traffic / instance.size.max()).sum(axis=2).max()
+    yield Floor("lightpaths", by_slot if instance.reconfigurable else ports.max(), _NODE_BOUND)
+    volume = instance.demand.sum(axis=0)
+    used = volume > 0
+    hops = np.average(instance.fewest_hops[0][used], weights=volume[used])
+    yield Floor("hops", float(hops), _CONNECTED)
+
+
+def _both_sides(instance: Instance, sides: Floats) -> float:
+    """A static lightpath has one port on each side, so the larger total counts twice."""
+    return float(sides.sum() if instance.reconfigurable else 2 * sides.max())
+
+
+def _largest_at_node(instance: Instance) -> Floats:
+    """The size of the largest lightpath that can start or end at each node, by side."""
+    largest = (instance.allowed * instance.size[:, None, None]).max(axis=0)
+    return np.stack([largest.max(axis=1), largest.max(axis=0)], dtype=np.float64).clip(1)
+
+
+def fewest_ports(instance: Instance) -> Floats:
+    """Transmitters and receivers that each node needs, by side."""
+    if instance.hop_limit == 1:  # Demands cannot share a lightpath.
+        largest = (instance.allowed * instance.size[:, None, None]).max(axis=0)
+        demand = instance.demand if instance.reconfigurable else instance.peak[None]
+        own = whole(demand / np.maximum(largest, 1))
+        return np.stack([own.sum(axis=2).max(axis=0), own.sum(axis=1).max(axis=0)])
+    return whole(instance.node_traffic.max(axis=1) / _largest_at_node(instance))
+
+
+def _least_price(instance: Instance) -> Floats:
+    """What the lightpaths that start and end at each node cost at least, by side."""
+    per_unit = (instance.price / instance.size).min()
+    by_volume = instance.node_traffic.max(axis=1) * per_unit
+    by_count = fewest_ports(instance) * instance.price.min()
+    return np.asarray(np.maximum(by_volume * (1 - 1e-6), by_count))
+
+
+def _refutations(instance: Instance) -> Iterator[Refutation]:
+    names, unit = instance.scenario.names, instance.unit_gbps
+    if np.isfinite(instance.ports).any():
+        needed = fewest_ports(instance)
+        for side, node in np.argwhere(needed > instance.ports):
+            verb, ports = _SIDES[side]
+            yield Refutation(
+                f"`{names[node]}` {verb} {instance.node_traffic[side, :, node].max() * unit:.6g} "
+                f"Gbps, which needs {needed[side, node]:.0f} {ports}, and has room for "
+                f"{instance.ports[side, node]:.0f}"
+            )
+    hops = instance.fewest_hops[0]
+    for source, target in np.argwhere((instance.peak > 0) & (hops > instance.hop_limit)):
+        demand = f"`{names[source]}` sends {instance.peak[source, target] * unit:.6g} Gbps"
+        yield Refutation(
+            f"{demand} to `{names[target]}`, but {_obstacle(instance, source, target)}"
+        )
+
+
+def _obstacle(instance: Instance, source: int, target: int) -> str:
+    graph, names = instance.graph, instance.scenario.names
+    hops, distance = instance.fewest_hops[0], graph.distance
+    if np.isinf(distance[source, target]):
+        both_ways = " in both directions" if instance.scenario.policy.symmetric else ""
+        return f"no links lead there{both_ways}"
+    reach = f"the longest reach is {graph.reach.max():.6g} km"
+    if instance.hop_limit == 1:
+        length = distance[source, target]
+        return f"the shortest route is {length:.6g} km, {reach}, and it may cross one lightpath"
+    if np.isfinite(hops[source, target]):
+        return f"that takes {hops[source, target]:.0f} lightpaths and may take {instance.hop_limit}"
+    reached = np.isfinite(hops[source])
+    gaps = np.where(
+        reached[:, None] & ~reached & np.isfinite(distance[:, target]), distance, np.inf
+    )
+    start, end = np.unravel_index(gaps.argmin(), gaps.shape)
+    if gaps[start, end] <= graph.reach.max():
+        return "every way there leads over a node that has no room for ports"
+    return (
+        f"no lightpath gets nearer: the shortest step on, from `{names[start]}` to "
+        f"`{names[end]}`, is {gaps[start, end]:.6g} km, and {reach}"
+    )

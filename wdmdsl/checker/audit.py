@@ -1,0 +1,73 @@
+"""The audit of a whole plan."""
+
+from collections.abc import Iterator
+
+from wdmdsl.checker.conditions import differ, unmet
+from wdmdsl.checker.equipment import Equipment
+from wdmdsl.checker.flows import Flows
+from wdmdsl.checker.optics import Optics
+from wdmdsl.checker.references import check_references
+from wdmdsl.ir import METRICS, Design, Floats, Plan, Scenario, Verdict, Violation
+
+#: Decimals of a metric that are kept; beyond them stands only the noise of summation.
+_DECIMALS = 9
+
+
+def audit(scenario: Scenario, design: Design) -> Verdict:
+    """Check every rule and count every metric afresh. A `Plan`'s own figures are checked too."""
+    if isinstance(design, Plan) and not design.found:
+        message = f"the file holds no plan: its status is `{design.status}`"
+        return Verdict(violations=(Violation(rule="status", message=message),))
+    if unreadable := tuple(check_references(scenario, design)):
+        return Verdict(violations=unreadable)
+    equipment, optics = Equipment(scenario, design), Optics(scenario, design)
+    flows = Flows(scenario, design, equipment.capacity)
+    found = [*equipment.violations(), *optics.violations(), *flows.violations()]
+    scale = design.traffic_scale
+    if scale < 0 or (scale != 1 and not scenario.scales_traffic):
+        found.append(Violation(rule="traffic_scale", message=f"the traffic is scaled by {scale:g}"))
+
+    bought, laid = equipment.metrics(), optics.metrics()
+    counted = (
+        bought | laid | flows.metrics(optics.gbps_km) | {"cost": bought["cost"] + laid["cost"]}
+    )
+    metrics: dict[str, float] = {
+        name: int(counted[name])
+        if metric.unit == "count"
+        else round(float(counted[name]), _DECIMALS)
+        for name, metric in METRICS.items()
+        if scenario.has_metric(name)
+    }
+    if not all(abs(value) < float("inf") for value in metrics.values()):
+        return Verdict(violations=(*found, Violation(rule="metric", message="a metric overflows")))
+    for condition in unmet(scenario.requires, metrics):
+        message = f"`{condition}` does not hold: it is {condition.value(metrics):.10g}"
+        found.append(Violation(rule="require", message=message))
+    if isinstance(design, Plan):
+        found += _false_claims(scenario, design, metrics)
+    return Verdict(violations=tuple(found), metrics=metrics)
+
+
+def _false_claims(scenario: Scenario, plan: Plan, metrics: dict[str, float]) -> Iterator[Violation]:
+    known = metrics | {stage.label: stage.value(metrics) for stage in scenario.objectives}
+    claims = [*plan.metrics.items(), *((stage.metric, stage.value) for stage in plan.objective)]
+    for name, claimed in dict.fromkeys(claims):
+        if name in known and claimed is not None and differ(claimed, known[name]):
+            message = f"the plan states {name} = {claimed:.10g}, but it is {known[name]:.10g}"
+            yield Violation(rule="metric", message=message)
+    for stage in plan.objective:
+        value = known.get(stage.metric, stage.value)
+        if value is None or (stage.bound is not None and not differ(stage.bound, value)):
+            continue
+        if stage.bound is not None and (stage.bound > value) == (stage.sense == "minimize"):
+            message = f"the plan itself beats its bound of {stage.bound:.10g} on {stage.metric}"
+            yield Violation(rule="bound", message=message)
+        elif plan.status == "optimal":
+            message = f"the plan is called optimal, but {stage.metric} does not meet its bound"
+            yield Violation(rule="status", message=message)
+
+
+def pair_loads(scenario: Scenario, design: Design) -> tuple[Floats, Floats]:
+    """The load and the capacity in Gbps, by slot, source and target, of an audited design."""
+    capacity = Equipment(scenario, design).capacity
+    return Flows(scenario, design, capacity).load.transpose(2, 0, 1), capacity.transpose(2, 0, 1)

@@ -1,0 +1,75 @@
+"""Lightpaths as equipment: ports, schedules, and what they cost."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdmdsl.checker.references import label, when
+from wdmdsl.ir import Design, Floats, Hop, Ints, Scenario, Violation
+
+_Identity = tuple[str, str, str, tuple[Hop, ...]]
+
+
+class Equipment:
+    """How many of each distinct lightpath are up in each slot."""
+
+    def __init__(self, scenario: Scenario, design: Design) -> None:
+        self._scenario, self._design = scenario, design
+        slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
+        node = {name: index for index, name in enumerate(scenario.names)}
+        kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
+        self._up: dict[_Identity, Ints] = defaultdict(lambda: np.zeros(slots, np.int64))
+        for entry in design.lightpaths:
+            identity = (entry.source, entry.target, entry.transceiver, entry.hops or ())
+            self._up[identity][when(entry)] += 1
+        #: Gbps by source, target and slot.
+        self.capacity: Floats = np.zeros((nodes, nodes, slots))
+        active = np.zeros((2, len(kind), nodes, slots), np.int64)
+        for (source, target, name, _), up in self._up.items():
+            rate = scenario.transceivers[kind[name]].rate_gbps
+            self.capacity[node[source], node[target]] += rate * up
+            active[0, kind[name], node[source]] += up
+            active[1, kind[name], node[target]] += up
+        #: Transmitters and receivers by type and node.
+        self._installed = active.max(axis=3)
+        self._fullest = int(active[0].sum(axis=(0, 1)).max())
+
+    def violations(self) -> Iterator[Violation]:
+        scenario = self._scenario
+        if scenario.policy.lightpaths == "static":
+            for number, entry in enumerate(self._design.lightpaths):
+                if entry.slots is not None and len(entry.slots) < len(scenario.traffic.slots):
+                    message = f"{label(number, entry)} is not up in every slot"
+                    yield Violation(rule="static", message=message)
+        for side, ports in enumerate(("transmitters", "receivers")):
+            for node, needed in zip(scenario.nodes, self._installed[side].sum(axis=0), strict=True):
+                limit = getattr(node, ports)
+                if limit is not None and needed > limit:
+                    message = f"`{node.name}` needs {needed} {ports} and has room for {limit}"
+                    yield Violation(rule="ports", message=message)
+        if scenario.policy.symmetric:
+            yield from self._asymmetries()
+
+    def _asymmetries(self) -> Iterator[Violation]:
+        balance: dict[tuple[str, ...], Ints] = {}
+        for (source, target, kind, hops), up in self._up.items():
+            path = (source, *(hop.target for hop in hops[:-1]), target)
+            key = (kind, *min(path, path[::-1]))
+            balance[key] = balance.get(key, 0) + (up if path == key[1:] else -up)
+        for (kind, *nodes), surplus in balance.items():
+            if surplus.any():
+                message = f"a `{kind}` lightpath on {' - '.join(nodes)} has no twin in reverse"
+                yield Violation(rule="symmetric", message=message)
+
+    def metrics(self) -> dict[str, float]:
+        by_kind = self._installed.sum(axis=(0, 2)).tolist()
+        kinds = self._scenario.transceivers
+        first = 0 if self._scenario.policy.periodic else 1
+        rises = (np.maximum(up - np.roll(up, 1), 0)[first:] for up in self._up.values())
+        return {
+            "cost": sum(kind.cost * ports / 2 for kind, ports in zip(kinds, by_kind, strict=True)),
+            "transceivers": sum(by_kind),
+            "lightpaths": self._fullest,
+            "reconfigurations": sum(int(rise.sum()) for rise in rises),
+        }

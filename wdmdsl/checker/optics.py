@@ -1,0 +1,122 @@
+"""Lightpaths on fibre: routes, reach, wavelengths, guards and converters."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from wdmdsl.checker.references import label, when
+from wdmdsl.ir import Design, Floats, Hop, Ints, Lightpath, Scenario, Violation
+
+#: Room for the rounding of a sum of lengths.
+_LENGTH_TOLERANCE = 1e-9
+_Channel = tuple[str, str, int, int]
+
+
+class Optics:
+    """What each link, channel and converter site carries in each slot."""
+
+    def __init__(self, scenario: Scenario, design: Design) -> None:
+        self._scenario = scenario
+        self._links = {(link.source, link.target): link for link in scenario.links}
+        self._kinds = {kind.name: kind for kind in scenario.transceivers}
+        self._node = {name: index for index, name in enumerate(scenario.names)}
+        sites = scenario.converter.nodes if scenario.converter else ()
+        self._sites = set(scenario.names if sites is None else sites)
+        slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
+        self._link_load: dict[tuple[str, str], Ints] = defaultdict(lambda: np.zeros(slots, int))
+        self._conversions: dict[str, Ints] = defaultdict(lambda: np.zeros(slots, int))
+        #: The lightpaths on each channel: number, type, and slots as the bits of one number.
+        self._users: dict[_Channel, list[tuple[int, str, int]]] = defaultdict(list)
+        #: Rate times length, by source, target and slot.
+        self.gbps_km: Floats = np.zeros((nodes, nodes, slots if scenario.has_lengths else 1))
+        self._found = [
+            Violation(rule=rule, message=f"{label(number, entry)} {fault}")
+            for number, entry in enumerate(design.lightpaths)
+            for rule, fault in self._lay(number, entry)
+        ]
+
+    def _lay(self, number: int, entry: Lightpath) -> Iterator[tuple[str, str]]:
+        hops = entry.hops or ()
+        if not self._links and not hops:
+            return
+        path = [entry.source, *(hop.target for hop in hops)]
+        if [hop.source for hop in hops] != path[:-1] or path[-1] != entry.target:
+            yield "route", "has no unbroken route from its source to its target"
+            return
+        if any(pair not in self._links for pair in pairwise(path)):
+            yield "link", "uses a link that does not exist"
+            return
+        if len(set(path)) < len(path):
+            yield "loop", "visits a node twice"
+        kind = self._kinds[entry.transceiver]
+        length = sum(self._links[pair].length_km or 0 for pair in pairwise(path))
+        if kind.reach_km is not None and length > kind.reach_km * (1 + _LENGTH_TOLERANCE):
+            yield "reach", f"is {length:g} km long, and `{kind.name}` reaches {kind.reach_km:g} km"
+        if self._scenario.has_lengths:
+            ends = self.gbps_km[self._node[entry.source], self._node[entry.target]]
+            ends[when(entry)] += kind.rate_gbps * length
+        for pair in pairwise(path):
+            self._link_load[pair][when(entry)] += 1
+        if self._scenario.has_fibers:
+            yield from self._tune(number, entry, hops)
+
+    def _tune(
+        self, number: int, entry: Lightpath, hops: tuple[Hop, ...]
+    ) -> Iterator[tuple[str, str]]:
+        up = -1 if entry.slots is None else sum(1 << slot for slot in entry.slots)
+        for hop in hops:
+            link, where = self._links[hop.source, hop.target], f"{hop.source} -> {hop.target}"
+            if hop.fiber is None or not 0 <= hop.fiber < link.fibers:
+                yield "fiber", f"needs a fibre from 0 to {link.fibers - 1} on {where}"
+            elif hop.wavelength is None or not 0 <= hop.wavelength < (link.wavelengths or 0):
+                yield "wavelength", f"needs one of the {link.wavelengths} wavelengths on {where}"
+            elif up:
+                channel = (hop.source, hop.target, hop.fiber, hop.wavelength)
+                self._users[channel].append((number, entry.transceiver, up))
+        for before, after in pairwise(hops):
+            if before.wavelength != after.wavelength:
+                self._conversions[after.source][when(entry)] += 1
+                if after.source not in self._sites:
+                    yield "continuity", f"changes wavelength at `{after.source}` with no converter"
+
+    def violations(self) -> Iterator[Violation]:
+        yield from self._found
+        guards: dict[tuple[str, str], int] = defaultdict(int)
+        for guard in self._scenario.guards:
+            for pair in ((guard.first, guard.second), (guard.second, guard.first)):
+                guards[pair] = max(guards[pair], guard.channels)
+        widest = max(guards.values(), default=0)
+        for (source, target, fiber, wavelength), users in self._users.items():
+            for distance in range(widest + 1):
+                others = self._users.get((source, target, fiber, wavelength + distance), ())
+                for first, first_kind, first_up in users:
+                    for second, second_kind, second_up in others:
+                        if not first_up & second_up or (distance == 0 and first >= second):
+                            continue
+                        if distance <= guards.get((first_kind, second_kind), 0):
+                            fault = "are too close at" if distance else "share"
+                            yield Violation(
+                                rule="guard" if distance else "clash",
+                                message=f"lightpaths {first} and {second} {fault} wavelength "
+                                f"{wavelength} of fibre {fiber} on {source} -> {target}",
+                            )
+
+    def metrics(self) -> dict[str, float]:
+        """Its `cost` is that of fibres and converters."""
+        fibers = sorted({channel[:3] for channel in self._users})
+        converters = sum(int(active.max()) for active in self._conversions.values())
+        cost = converters * self._scenario.converter.cost if self._scenario.converter else 0.0
+        for source, target, fiber in fibers:
+            link = self._links[source, target]
+            cost += link.fiber_cost if fiber >= link.lit else 0
+        loads = np.array(list(self._link_load.values()) or [np.zeros(1)])
+        return {
+            "cost": cost,
+            "wavelengths": max((channel[3] + 1 for channel in self._users), default=0),
+            "channels": int(loads.sum(axis=0).max()),
+            "max_link_load": int(loads.max()),
+            "fibers": len(fibers),
+            "converters": converters,
+        }

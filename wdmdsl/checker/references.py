@@ -1,0 +1,45 @@
+"""Rules that make a plan readable at all: it names only things that the scenario has."""
+
+from collections.abc import Iterator
+
+from wdmdsl.ir import Design, Lightpath, Plan, Route, Scenario, Violation
+
+
+def label(number: int, entry: Lightpath | Route) -> str:
+    kind = "lightpath" if isinstance(entry, Lightpath) else "route"
+    return f"{kind} {number} ({entry.source} -> {entry.target})"
+
+
+def when(entry: Lightpath | Route) -> slice | list[int]:
+    """An index for the slots in which the entry applies."""
+    return slice(None) if entry.slots is None else list(entry.slots)
+
+
+def check_references(scenario: Scenario, design: Design) -> Iterator[Violation]:
+    nodes, slots = set(scenario.names), len(scenario.traffic.slots)
+    kinds = {kind.name for kind in scenario.transceivers}
+    if isinstance(design, Plan) and design.slots and len(design.slots) != slots:
+        message = f"the plan has {len(design.slots)} slots and the scenario {slots}"
+        yield Violation(rule="slots", message=message)
+    for entries in (design.lightpaths, design.routes):
+        for number, entry in enumerate(entries):
+            assert isinstance(entry, Lightpath | Route)
+            named = [entry.source, entry.target]
+            if isinstance(entry, Route):
+                named += entry.path
+            else:
+                named += [end for hop in entry.hops or () for end in (hop.source, hop.target)]
+                if entry.transceiver not in kinds:
+                    message = f"{label(number, entry)} uses the unknown `{entry.transceiver}`"
+                    yield Violation(rule="transceiver", message=message)
+            for name in sorted(set(named) - nodes):
+                message = f"{label(number, entry)} names the unknown node `{name}`"
+                yield Violation(rule="node", message=message)
+            if entry.source == entry.target:
+                yield Violation(rule="loop", message=f"{label(number, entry)} ends where it starts")
+            listed = entry.slots
+            if listed and (
+                min(listed) < 0 or max(listed) >= slots or len(set(listed)) < len(listed)
+            ):
+                message = f"{label(number, entry)} must list slots from 0 to {slots - 1}, each once"
+                yield Violation(rule="slots", message=message)

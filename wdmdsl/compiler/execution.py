@@ -1,0 +1,153 @@
+"""Running a program, and making an audited plan of what the run knows at its end."""
+
+import math
+import platform
+import time
+from collections.abc import Callable
+from importlib.metadata import PackageNotFoundError, version
+
+from wdmdsl.bounds.counting import counting_proofs
+from wdmdsl.checker import audit
+from wdmdsl.checker.conditions import differ
+from wdmdsl.compiler.program import Program, compile
+from wdmdsl.ir import Design, Outcome, Plan, Progress, Record, Scenario
+from wdmdsl.ir.plan import Status
+from wdmdsl.strategies import registry
+from wdmdsl.strategies.run import InvalidDesignError, Run
+
+#: How long tasks get to notice that the run has stopped, before it ends without them.
+_GRACE_S = 2.0
+_HISTORY_POINTS = 400
+_PACKAGES = ("wdmdsl", "numpy", "numba", "pyscipopt", "highspy")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. `plan` is the best that it had."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.plan = plan
+
+    def __str__(self) -> str:
+        return "interrupted"
+
+
+def solve(
+    question: Scenario | Program,
+    *,
+    watch: Callable[[Progress], None] | None = None,
+    announce: Callable[[str], None] | None = None,
+) -> Plan:
+    """The best plan within the scenario's limits, audited, with its proven bounds."""
+    program = question if isinstance(question, Program) else compile(question)
+    scenario = program.scenario
+    strategy = registry.find(scenario.solve.strategy, scenario)
+    run = Run(scenario, strategy.settings(scenario), watch, announce)
+    try:
+        for proof in counting_proofs(run.instance):
+            run.ledger.record(proof)
+        if not run.ledger.refutation:
+            run.tasks.spawn(lambda: strategy.solve(run))
+        run.tasks.start()
+        _wait(run)
+    except KeyboardInterrupt:
+        run.clock.cause = "interrupt"
+        run.tasks.start()
+        run.tasks.wait(_GRACE_S)
+    if run.tasks.errors:
+        raise run.tasks.errors[0]
+    with run.ledger.lock:
+        plan = _conclude(run, program.strategy)
+    if run.clock.cause == "interrupt":
+        raise Interrupted(plan)
+    return plan
+
+
+def _wait(run: Run) -> None:
+    """Until the tasks end. The limits hold even for a strategy that never looks at them."""
+    given_up = math.inf
+    while not run.tasks.wait(0.1) and time.monotonic() < given_up:
+        # Under a work limit the tasks decide when to stop, or the run would not repeat.
+        if run.clock.seconds_left <= 0 or (run.clock.cause and not run.repeatable):
+            run.clock.stop("time")
+            given_up = min(given_up, time.monotonic() + _GRACE_S)
+
+
+def _conclude(run: Run, strategy: str) -> Plan:
+    scenario, ledger = run.scenario, run.ledger
+    design, metrics, reason = Design(), {}, None
+    status: Status
+    if ledger.best:
+        if ledger.refutation:
+            raise AssertionError(f"a plan contradicts the proof that {ledger.refutation}")
+        design = ledger.best.build()
+        verdict = ledger.best.verdict or audit(scenario, design)
+        if not verdict.passed:
+            raise InvalidDesignError(verdict.violations)
+        metrics = verdict.metrics
+        if any(map(differ, ledger.values(metrics), ledger.best.values)):
+            raise AssertionError(f"promised {ledger.best.values}, got {ledger.values(metrics)}")
+        status = "optimal" if ledger.settled else "feasible"
+    elif ledger.refutation:
+        status, reason = "infeasible", ledger.refutation
+    else:
+        status, reason = "unknown", ledger.excuse or "no plan was found within the limits"
+    return Plan(
+        status=status,
+        reason=reason,
+        objective=tuple(_outcome(run, stage, metrics) for stage in range(len(ledger.steps))),
+        metrics=metrics,
+        nodes=scenario.names,
+        slots=scenario.traffic.slots,
+        run=_record(run, strategy),
+        **dict(design),
+    )
+
+
+def _outcome(run: Run, stage: int, metrics: dict[str, float]) -> Outcome:
+    objective = run.scenario.objectives[stage]
+    signed, argument = run.ledger.bound(stage)
+    value = round(objective.value(metrics), 9) if metrics else None
+    if value is not None and signed > objective.sign * value:
+        if differ(signed, objective.sign * value):
+            raise AssertionError(f"a plan of {value} beats the bound {signed} ({argument})")
+        signed = objective.sign * value
+    proven = math.isfinite(signed) and not run.ledger.refutation
+    return Outcome(
+        metric=objective.label,
+        sense=objective.sense,
+        value=value,
+        bound=round(objective.sign * signed, 9) + 0.0 if proven else None,
+        proof=argument if proven else None,
+    )
+
+
+def _versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:
+            found[package] = "unknown"
+    return found
+
+
+def _record(run: Run, strategy: str) -> Record:
+    scenario, clock, history = run.scenario, run.clock, run.history
+    stride = len(history) // _HISTORY_POINTS + 1
+    return Record(
+        strategy=strategy,
+        options=dict(run.options),
+        seed=run.seed,
+        jobs=run.jobs,
+        time_limit_s=clock.time_limit if math.isfinite(clock.time_limit) else None,
+        work_limit=scenario.solve.work_limit,
+        seconds=round(clock.seconds, 4),
+        seconds_to_best=run.seconds_to_best,
+        stopped_by=clock.cause or "strategy",
+        history=tuple(history[::-stride][::-1]),
+        versions=_versions(),
+        fingerprint=scenario.fingerprint,
+        source=scenario.origin.text,
+        overrides=dict(scenario.origin.overrides),
+    )

@@ -1,0 +1,100 @@
+"""A scenario with the strategy that will solve it."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from wdmdsl.compiler.validation import validate
+from wdmdsl.ir import Diagnostic, InputError, Scenario
+from wdmdsl.ir.files import replacing
+from wdmdsl.ir.limits import MAX_MODEL_NONZEROS
+from wdmdsl.models.assembly import Size
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.auto.choice import choose
+from wdmdsl.strategies.direct import direct_lightpaths
+from wdmdsl.strategies.exact.declaration import EXACT
+from wdmdsl.strategies.exact.program import ExactModel, estimate_size
+from wdmdsl.strategies.features import FEATURES, features
+
+_MODEL_FORMATS = (".lp", ".mps", ".cip")
+#: Features that the first words of a problem's description cover.
+_IN_HEADLINE = {"slots", "reconfigurable", "fixed", "unsplittable", "stages", "require", "links"}
+
+
+@dataclass(frozen=True)
+class Program:
+    """What kind of problem a scenario is, how it will be solved and why.
+
+    `size` estimates the exact model, and is absent where there is none.
+    """
+
+    scenario: Scenario
+    kind: str
+    strategy: str
+    reason: str
+    notes: tuple[str, ...]
+    size: Size | None
+
+
+def compile(scenario: Scenario) -> Program:
+    strategy, instance = validate(scenario), Instance(scenario)
+    if scenario.scales_traffic and instance.peak.any() and math.isinf(instance.largest_scale):
+        message = "nothing limits the throughput"
+        mend = "add a `fibers` block, limits on ports, or a `require` on the cost"
+        raise InputError(scenario.error("objectives.0", "unbounded", message, mend))
+    name, reason = strategy.name, f"it was asked for ({strategy.summary})"
+    if name == "auto":
+        name, reason = choose(instance)
+    elif strategy is EXACT:
+        _refuse_oversize(instance)
+    size = None if _exact_refusals(scenario) else estimate_size(instance)
+    return Program(scenario, _describe(scenario), name, reason, (), size)
+
+
+def _describe(scenario: Scenario) -> str:
+    policy, slots = scenario.policy, len(scenario.traffic.slots)
+    words = f"{policy.lightpaths} lightpaths with {policy.routing} {policy.flows} routing"
+    words += f", {len(scenario.nodes)} nodes and {slots} slot{'s' * (slots != 1)}"
+    more = [FEATURES[name].description for name in features(scenario) if name not in _IN_HEADLINE]
+    return words + (f"; {', '.join(more)}" if more else "")
+
+
+def _exact_refusals(scenario: Scenario) -> list[Diagnostic]:
+    plain = scenario.solve.model_copy(update={"options": {}})
+    return EXACT.refusals(scenario.model_copy(update={"solve": plain}))
+
+
+def _refuse_oversize(instance: Instance) -> None:
+    nonzeros = estimate_size(instance).nonzeros
+    if nonzeros > MAX_MODEL_NONZEROS:
+        message = (
+            f"the exact model would have about {nonzeros:,} coefficients; "
+            f"the limit is {MAX_MODEL_NONZEROS:,}"
+        )
+        mend = "solve it with the strategy `auto`, or take fewer slots or nodes"
+        raise InputError(instance.scenario.error("solve.strategy", "limit", message, mend))
+
+
+def emit(program: Program, path: Path) -> None:
+    """Write the exact model, with the first stage of the objective, as one to minimise."""
+    from wdmdsl.lp import scip_model
+
+    if path.suffix not in _MODEL_FORMATS:
+        message = f"`{path.name}` does not end in {', '.join(_MODEL_FORMATS)}"
+        raise InputError(Diagnostic(code="format", message=message, help="choose one of them"))
+    if refusals := _exact_refusals(program.scenario):
+        raise InputError(*refusals)
+    instance = Instance(program.scenario)
+    _refuse_oversize(instance)
+    with replacing(path) as scratch:
+        scratch.touch()  # A folder that cannot be written to is better reported by Python.
+        scip_model.write(ExactModel(instance).model, scratch)
+
+
+def direct_cost(scenario: Scenario) -> float | None:
+    """The price of the transceivers of static lightpaths that give each demand its own."""
+    instance = Instance(scenario)
+    found = direct_lightpaths(instance) if instance.carries_all else None
+    return float(np.tensordot(instance.price, found[0], 1).sum()) if found else None

@@ -1,0 +1,65 @@
+"""Settings laid over a scenario, and the refusals that need no solver."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from pydantic import ValidationError
+
+from wdmdsl.ir import Diagnostic, InputError, Scenario, Solve
+from wdmdsl.ir.limits import MAX_LIGHTPATHS
+from wdmdsl.strategies import registry
+from wdmdsl.strategies.strategy import Strategy, Value
+
+
+def configure(
+    scenario: Scenario,
+    *,
+    strategy: str | None = None,
+    options: Mapping[str, Value] | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+) -> Scenario:
+    """The scenario with those settings of its `solve` block replaced that are given."""
+    origin = scenario.origin
+    if strategy is not None:
+        # Options and places in the file belong to the strategy that is replaced.
+        options = options or ({} if strategy != scenario.solve.strategy else None)
+        spans = {path: span for path, span in origin.spans.items() if not path.startswith("solve")}
+        origin = replace(origin, spans=spans)
+    given: dict[str, object] = {
+        "strategy": strategy,
+        "options": options,
+        "time_limit_s": time_limit,
+    }
+    given |= {"work_limit": work_limit, "seed": seed, "jobs": jobs}
+    changes = {name: value for name, value in given.items() if value is not None}
+    try:
+        settings = Solve.model_validate(scenario.solve.model_dump() | changes)
+    except ValidationError as error:
+        faults = (
+            Diagnostic(
+                code="value",
+                message=f"`{str(fault['loc'][0]).removesuffix('_s')}` cannot be {fault['input']}",
+                help=fault["msg"].replace("Input", "it", 1),
+            )
+            for fault in error.errors()
+        )
+        raise InputError(*faults) from None
+    return scenario.model_copy(update={"solve": settings, "origin": origin})
+
+
+def validate(scenario: Scenario) -> Strategy:
+    """The scenario's strategy, provided that it takes the scenario."""
+    strategy = registry.find(scenario.solve.strategy, scenario)
+    refusals = strategy.refusals(scenario)
+    fastest = max((kind.rate_gbps for kind in scenario.transceivers), default=1.0)
+    needed = scenario.traffic.peak_gbps / fastest / scenario.policy.utilization
+    if needed > MAX_LIGHTPATHS:
+        message = f"this traffic needs {needed:.3g} lightpaths; the limit is {MAX_LIGHTPATHS:,}"
+        mend = "check the units of the traffic and of the transceivers' rates"
+        refusals.append(scenario.error("traffic", "limit", message, mend))
+    if refusals:
+        raise InputError(*refusals)
+    return strategy

@@ -1,0 +1,73 @@
+"""Putting the families of rows together."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Scenario
+from wdmdsl.models import cuts, equipment, flows
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.grid import interval
+from wdmdsl.models.instance import Instance
+
+
+class Size(NamedTuple):
+    variables: int
+    constraints: int
+    nonzeros: int
+
+
+def wanted_metrics(scenario: Scenario) -> set[str]:
+    """The metrics that are optimised or required."""
+    written = (*scenario.objectives, *scenario.requires)
+    return {term.metric for total in written for term in total.terms}
+
+
+def equipment_model(instance: Instance, slots: Sequence[int] | None = None) -> Formulation:
+    """Lightpaths and ports, with the rounded node rows but no traffic yet."""
+    form, wanted = Formulation(instance, slots), wanted_metrics(instance.scenario)
+    equipment.ports(form)
+    equipment.fullest_slot(form)
+    if "reconfigurations" in wanted:
+        equipment.setups(form)
+    if instance.scenario.policy.symmetric:
+        equipment.symmetry(form)
+    if instance.carries_all:
+        cuts.cut_sets(form, cuts.single_nodes(instance.nodes))
+    return form
+
+
+def flow_model(
+    instance: Instance, slots: Sequence[int] | None = None
+) -> tuple[Formulation, flows.Flows]:
+    """The whole upper layer: lightpaths, and traffic routed over them."""
+    form = equipment_model(instance, slots)
+    routed = flows.route(form)
+    if not instance.scenario.scales_traffic:
+        cuts.own_traffic(form, routed)
+    if form.complete:
+        flows.traffic_metrics(form, routed, wanted_metrics(instance.scenario))
+    return form, routed
+
+
+def requirements(form: Formulation) -> None:
+    """A row for each `require` whose metrics the families have defined. Call it last."""
+    for condition in form.scenario.requires:
+        if form.defines(condition):
+            lower, upper = interval(form.scenario, condition)
+            form.model.limit("require", form.expression(condition), lower, upper)
+
+
+def estimate_size(instance: Instance, slots: int | None = None) -> Size:
+    """About how large `flow_model` would be, without building it."""
+    nodes, slots = instance.nodes, slots or instance.slots
+    pairs, demands = int(instance.pairs.sum()), int(np.count_nonzero(instance.peak))
+    by_source = flows.by_source(instance)
+    commodities = slots * nodes if by_source else demands * (1 if instance.fixed else slots)
+    routed = commodities * pairs * (max(instance.hop_limit - 1, 1) if instance.limits_hops else 1)
+    counts = (slots if instance.reconfigurable else 1) * int(instance.allowed.sum())
+    linking = 0 if by_source else commodities * pairs
+    rows = commodities * nodes + slots * (pairs + 2 * demands) + linking
+    nonzeros = routed * (3 + (slots if instance.fixed else 1)) + 2 * linking + 8 * slots * pairs
+    return Size(routed + counts + 2 * slots * demands, rows, nonzeros + 4 * counts)

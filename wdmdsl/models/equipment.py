@@ -1,0 +1,56 @@
+"""Rows about lightpaths as equipment: ports, set-ups and symmetry (thesis 4.3.3)."""
+
+import numpy as np
+
+from wdmdsl.lp import Linear
+from wdmdsl.models.formulation import Formulation
+
+
+def ports(form: Formulation) -> None:
+    """`installed[side, type, node] ≥ lightpaths` in every period, (4.12) and (4.13)."""
+    model, instance = form.model, form.instance
+    periods, kinds, nodes, _ = form.count.shape
+    installed = model.variables("ports", (2, kinds, nodes), integer=True)
+    exact = 0 if periods == 1 and (form.complete or not instance.reconfigurable) else np.inf
+    enough = model.rows("ports", (2, periods, kinds, nodes), lower=0, upper=exact)
+    model.add(enough, installed[:, None])
+    model.add(enough[0, :, :, :, None], form.count, -1)
+    model.add(enough[1, :, :, None, :], form.count, -1)
+    limited = np.isfinite(instance.ports)
+    room = model.rows("port_limit", (2, nodes), upper=instance.ports, where=limited)
+    model.add(room[:, None], installed)
+    form.metrics["transceivers"] = Linear.of(installed)
+    form.metrics["cost"] = Linear.of(installed, instance.price[:, None] / 2)
+
+
+def fullest_slot(form: Formulation) -> None:
+    """`lightpaths ≥ Σ count` in every period."""
+    if not form.instance.reconfigurable:
+        form.metrics["lightpaths"] = Linear.of(form.count)
+        return
+    most = form.model.variables("most_lightpaths", integer=True)
+    rows = form.model.rows("fullest", (len(form.count),), lower=0)
+    form.model.add(rows, most)
+    form.model.add(rows[:, None, None, None], form.count, -1)
+    form.metrics["lightpaths"] = Linear.of(most)
+
+
+def setups(form: Formulation) -> None:
+    """`set-ups[t] ≥ count[t] − count[t − 1]`, (4.14) and (4.15) without the tear-downs."""
+    counted = np.zeros(form.count.shape, bool)
+    if form.instance.reconfigurable:
+        counted[0 if form.scenario.policy.periodic else 1 :] = form.instance.allowed
+    rises = form.model.variables("setups", counted.shape, integer=True, where=counted)
+    rows = form.model.rows("setups", counted.shape, lower=0, where=counted)
+    form.model.add(rows, rises)
+    form.model.add(rows, form.count, -1)
+    form.model.add(rows, np.roll(form.count, 1, axis=0))
+    form.metrics["reconfigurations"] = Linear.of(rises)
+
+
+def symmetry(form: Formulation) -> None:
+    """`count[i, j] = count[j, i]`."""
+    above = np.triu(form.instance.allowed)
+    rows = form.model.rows("symmetry", form.count.shape, lower=0, upper=0, where=above)
+    form.model.add(rows, form.count)
+    form.model.add(rows, form.count.swapaxes(2, 3), -1)

@@ -1,0 +1,185 @@
+"""Rows that route traffic over lightpaths (thesis 4.3.1 and 4.3.2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Floats, Ints
+from wdmdsl.lp import ABSENT, Linear
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.instance import Instance
+
+#: A demand below this could hide in the solver's tolerance and get no lightpath at all.
+_TINY = 1e-4
+_KM_PER_MS = 200.0
+
+
+class Commodities(NamedTuple):
+    """What is routed. A unit of flow puts `volume[c, k]` on a lightpath in `slot[c, k]`."""
+
+    source: Ints
+    need: Floats
+    slot: Ints
+    volume: Floats
+
+
+class Flows(NamedTuple):
+    """`flow` is indexed by commodity, place in the path (if hops are limited), start and end."""
+
+    commodities: Commodities
+    flow: Ints
+    delivered: Ints
+    scale: Ints
+
+
+def by_source(instance: Instance) -> bool:
+    """Whether all traffic from one node can be a single commodity without changing the optimum."""
+    return not (instance.fixed or instance.unsplittable)
+
+
+def _from_sources(demand: Floats) -> Commodities:
+    slot, source = np.nonzero(demand.any(axis=2))
+    return Commodities(source, demand[slot, source], slot[:, None], np.ones((len(slot), 1)))
+
+
+def _commodities(form: Formulation) -> Commodities:
+    demand, unit = form.demand, np.eye(form.instance.nodes)
+    if by_source(form.instance):
+        return _from_sources(demand)
+    if form.instance.fixed:
+        source, target = np.nonzero(demand.any(axis=0))
+        slots = np.tile(np.arange(len(demand)), (len(source), 1))
+        return Commodities(source, unit[target], slots, demand[:, source, target].T)
+    slot, source, target = np.nonzero(demand)
+    return Commodities(source, unit[target], slot[:, None], demand[slot, source, target, None])
+
+
+def _conserved(form: Formulation, goods: Commodities, *, integer: bool, optional: bool) -> Flows:
+    """`inflow − outflow = delivered` at every node but the source, (4.3) and (4.7)."""
+    model, instance = form.model, form.instance
+    levels = instance.hop_limit if instance.limits_hops else 1
+    at_source = np.arange(instance.nodes) == goods.source[:, None]
+    usable = instance.pairs & ~at_source[:, None, None, :]
+    if instance.limits_hops:
+        first = (np.arange(levels) == 0)[:, None, None]
+        usable = usable & (at_source[:, None, :, None] == first)
+    shape = (len(goods.source), levels, instance.nodes, instance.nodes)
+    flow = model.variables(
+        "flow", shape, upper=1 if integer else np.inf, integer=integer, where=usable
+    )
+    least = 0 if optional else goods.need
+    most = np.inf if form.scenario.scales_traffic else goods.need
+    delivered = model.variables(
+        "delivered", goods.need.shape, lower=least, upper=most, where=goods.need > 0
+    )
+    balance = model.rows("conservation", goods.need.shape, lower=0, upper=0, where=~at_source)
+    model.add(balance[:, None, None, :], flow)
+    model.add(balance[:, None, :, None], flow, -1)
+    model.add(balance, delivered, -1)
+    onward = model.rows(
+        "hop_limit", (shape[0], levels - 1, instance.nodes), lower=0, where=~at_source[:, None]
+    )
+    model.add(onward[:, :, None, :], flow[:, :-1])
+    model.add(onward[:, :, :, None], flow[:, 1:], -1)
+    return Flows(goods, flow, delivered, np.array(ABSENT))
+
+
+def _capacity(form: Formulation, flows: Flows) -> None:
+    """`Σ traffic ≤ capacity` for each pair and slot, (4.2) and (4.6)."""
+    rows = form.model.rows("capacity", form.demand.shape, upper=0, where=form.instance.pairs)
+    form.add_capacity(rows, -1)
+    for slot, volume in zip(flows.commodities.slot.T, flows.commodities.volume.T, strict=True):
+        form.model.add(rows[slot, None], flows.flow, volume[:, None, None, None])
+
+
+def _lit_pairs_only(form: Formulation, flows: Flows, most: float) -> None:
+    """`flow ≤ most × lightpaths`, for commodities too small for the capacity rows to say so."""
+    goods = flows.commodities
+    for slot, volume in zip(goods.slot.T, goods.volume.T, strict=True):
+        small = (volume > 0) & (volume < form.instance.size.max())
+        if not form.instance.reconfigurable:  # One row then does for all slots.
+            small &= slot == goods.slot[np.arange(len(slot)), goods.volume.argmax(axis=1)]
+        present = small[:, None, None] & (flows.flow != ABSENT).any(axis=1)
+        rows = form.model.rows("lit", present.shape, upper=0, where=present)
+        form.model.add(rows[:, None], flows.flow)
+        form.model.add(rows[:, None], form.count[form.period[slot]], -most)
+
+
+def _connectivity(form: Formulation) -> None:
+    """A path of lightpaths exists for every tiny demand."""
+    tiny = (form.demand > 0) & (form.demand < _TINY)
+    if not form.instance.reconfigurable:
+        tiny = np.asarray(tiny.any(axis=0))[None]
+    goods = _from_sources(tiny.astype(np.float64))
+    tokens = _conserved(
+        form, goods._replace(volume=goods.volume / 2), integer=False, optional=False
+    )
+    _lit_pairs_only(form, tokens, form.instance.nodes)
+
+
+def _one_path(form: Formulation, flows: Flows, most: float) -> None:
+    """Flow of any size leaves each node on one pair at most: (4.4) where traffic may vary."""
+    present = (flows.flow != ABSENT).any(axis=1)
+    chosen = form.model.variables("chosen", present.shape, upper=1, integer=True, where=present)
+    follows = form.model.rows("chosen", present.shape, upper=0, where=present)
+    form.model.add(follows[:, None], flows.flow)
+    form.model.add(follows, chosen, -most)
+    form.model.add(form.model.rows("one_path", present.shape[:2], upper=1)[:, :, None], chosen)
+
+
+def _scaled(form: Formulation, flows: Flows) -> Flows:
+    """`delivered = scale × demand`."""
+    scale = form.model.variables("scale", upper=form.instance.largest_scale)
+    need = flows.commodities.need
+    rows = form.model.rows("scaled", need.shape, lower=0, upper=0, where=need > 0)
+    form.model.add(rows, flows.delivered)
+    form.model.add(rows, scale, -need)
+    form.metrics["throughput"] = Linear.of(scale, form.scenario.traffic.peak_gbps)
+    return flows._replace(scale=scale)
+
+
+def route(form: Formulation) -> Flows:
+    """All rows that the routing policy asks for."""
+    instance = form.instance
+    whole = instance.carries_all
+    flows = _conserved(
+        form, _commodities(form), integer=instance.unsplittable and whole, optional=not whole
+    )
+    _capacity(form, flows)
+    scaling = form.scenario.scales_traffic
+    if scaling:
+        flows = _scaled(form, flows)
+    if instance.unsplittable and not whole:
+        _one_path(form, flows, instance.largest_scale if scaling else 1)
+    if not by_source(instance) and not scaling:
+        _lit_pairs_only(form, flows, 1)
+    elif whole:
+        _connectivity(form)
+    return flows
+
+
+def traffic_metrics(form: Formulation, flows: Flows, wanted: set[str]) -> None:
+    """Metrics that sum over all slots, as far as they are linear."""
+    instance, goods, metrics = form.instance, flows.commodities, form.metrics
+    volume = goods.volume.sum(axis=1)
+    total = float(instance.demand.sum()) or np.inf
+    carried = Linear.of(flows.delivered, volume[:, None])
+    metrics["carried"] = carried * (instance.unit_gbps / instance.slots)
+    metrics.setdefault("throughput", Linear(constant=form.scenario.traffic.peak_gbps))
+    blocked = Linear(constant=float(total < np.inf)) + carried * (-1 / total)
+    metrics["blocking"] = blocked if form.scenario.allows_blocking else Linear()
+    if not instance.carries_all:
+        return
+    per_unit = volume[:, None, None, None] / total
+    metrics["hops"] = Linear.of(flows.flow, per_unit)
+    if form.scenario.has_lengths and not form.scenario.has_fibers:
+        distance = np.nan_to_num(instance.graph.distance, posinf=0)
+        metrics["delay"] = Linear.of(flows.flow, per_unit * distance / _KM_PER_MS)
+    if "single_hop" in wanted:
+        shape, wanted_at = goods.need.shape, goods.need > 0
+        direct = form.model.variables("direct", shape, upper=goods.need, where=wanted_at)
+        rows = form.model.rows("direct", shape, upper=0, where=wanted_at)
+        form.model.add(rows, direct)
+        form.model.add(rows, flows.flow[np.arange(shape[0]), 0, goods.source], -1)
+        no_traffic = Linear(constant=float(total == np.inf))
+        metrics["single_hop"] = Linear.of(direct, volume[:, None] / total) + no_traffic

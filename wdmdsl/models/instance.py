@@ -1,0 +1,105 @@
+"""A scenario as arrays, with traffic in units of one lightpath."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from wdmdsl.ir import Bools, Floats, Ints, Scenario
+from wdmdsl.models.grid import ceiling
+from wdmdsl.optical.graph import FiberGraph
+
+#: A load may pass a capacity by this much in a plan of ours: far less than the audit allows.
+SLACK = 1e-9
+
+
+class Instance:
+    """The unit is the usable capacity of the slowest type of lightpath.
+
+    A *period* is a stretch of slots with the same lightpaths: one in all if they are static,
+    and one a slot otherwise. Axis 0 of `ports` is the side: transmitters, then receivers.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, policy = scenario, scenario.policy
+        self.graph = FiberGraph(scenario)
+        self.slots, self.nodes = scenario.traffic.gbps.shape[:2]
+        rates = np.array([kind.rate_gbps for kind in scenario.transceivers])
+        slowest = rates.min() if len(rates) else 1.0
+        # A `require` on congestion is one more ceiling on utilisation.
+        fill = min(policy.utilization, max(ceiling(scenario, "congestion"), 1e-12))
+        self.unit_gbps = float(slowest * fill)
+        self.demand: Floats = scenario.traffic.gbps / self.unit_gbps
+        #: Capacity and price of a lightpath, by type.
+        self.size: Floats = rates / slowest
+        self.price: Floats = np.array([kind.cost for kind in scenario.transceivers], float)
+        self.reconfigurable = policy.lightpaths == "reconfigurable" and self.slots > 1
+        self.fixed = policy.routing == "fixed" and self.slots > 1
+        # With one path to choose from, there is nothing to split.
+        self.hop_limit = min(policy.hop_limit or self.nodes, max(self.nodes - 1, 1))
+        self.unsplittable = policy.flows == "unsplittable" and self.hop_limit > 1
+        limits = [[node.transmitters, node.receivers] for node in scenario.nodes]
+        self.ports: Floats = np.nan_to_num(np.array(limits, float).reshape(-1, 2).T, nan=np.inf)
+
+    @property
+    def periods(self) -> int:
+        return self.slots if self.reconfigurable else 1
+
+    @property
+    def limits_hops(self) -> bool:
+        return bool(self.hop_limit < self.nodes - 1)
+
+    @property
+    def carries_all(self) -> bool:
+        """Whether every plan carries exactly the traffic as written."""
+        return not (self.scenario.allows_blocking or self.scenario.scales_traffic)
+
+    @cached_property
+    def peak(self) -> Floats:
+        """The largest demand of each pair."""
+        peak: Floats = self.demand.max(axis=0)
+        return peak
+
+    @cached_property
+    def node_traffic(self) -> Floats:
+        """What leaves and what enters each node, by side, slot and node."""
+        return np.stack([self.demand.sum(axis=2), self.demand.sum(axis=1)])
+
+    @cached_property
+    def allowed(self) -> Bools:
+        """Whether a lightpath can exist, by type, source and target."""
+        allowed: Bools = self.graph.reachable & (self.ports[0, :, None] > 0) & (self.ports[1] > 0)
+        return allowed & allowed.transpose(0, 2, 1) if self.scenario.policy.symmetric else allowed
+
+    @cached_property
+    def pairs(self) -> Bools:
+        """Whether a lightpath of some type can exist, by source and target."""
+        return np.asarray(self.allowed.any(axis=0))
+
+    @cached_property
+    def fewest_hops(self) -> tuple[Floats, Ints]:
+        """The fewest lightpaths from node to node, and the node before last on such a path."""
+        if not self.nodes:
+            return np.zeros((0, 0)), np.zeros((0, 0), np.int64)
+        hops, before = csgraph.shortest_path(self.pairs, unweighted=True, return_predecessors=True)
+        return hops, before.astype(np.int64)
+
+    @cached_property
+    def most_lightpaths(self) -> Floats:
+        """The most that can start and end at each node, by side, whatever limits them."""
+        scenario, most = self.scenario, self.ports.copy()
+        if scenario.has_fibers:
+            channels = [link.fibers * (link.wavelengths or 0) for link in scenario.links]
+            for side, ends in enumerate((self.graph.tail, self.graph.head)):
+                most[side] = np.minimum(most[side], np.bincount(ends, channels, self.nodes))
+        cheapest = self.price.min(initial=np.inf)
+        by_cost = ceiling(scenario, "cost") / cheapest if 0 < cheapest < np.inf else np.inf
+        by_count = min(ceiling(scenario, "transceivers") / 2, ceiling(scenario, "lightpaths"))
+        return np.minimum(most, max(0.0, min(by_cost, by_count)))
+
+    @cached_property
+    def largest_scale(self) -> float:
+        """A multiple of the traffic that no plan can exceed; infinite if nothing limits it."""
+        busiest = self.node_traffic.max(axis=1)
+        room = self.most_lightpaths[busiest > 0] * self.size.max(initial=1)
+        return float((room / busiest[busiest > 0]).min(initial=np.inf))

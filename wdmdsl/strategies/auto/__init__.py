@@ -1,0 +1,1 @@
+"""The strategy that chooses between the others."""

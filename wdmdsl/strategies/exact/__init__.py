@@ -1,0 +1,1 @@
+"""The whole scenario as one MILP in SCIP."""

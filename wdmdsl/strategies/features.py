@@ -1,0 +1,73 @@
+"""The features of a scenario that a strategy must understand in order to solve it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from wdmdsl.ir import Scenario
+
+
+class Feature(NamedTuple):
+    """`path` leads to where the scenario asks for it."""
+
+    description: str
+    path: str
+    present: Callable[[Scenario], object]
+
+
+def _varies(scenario: Scenario) -> bool:
+    return len(scenario.traffic.slots) > 1
+
+
+FEATURES: dict[str, Feature] = {
+    "slots": Feature("traffic with several slots", "traffic", _varies),
+    "reconfigurable": Feature(
+        "reconfigurable lightpaths",
+        "policy.lightpaths",
+        lambda s: s.policy.lightpaths == "reconfigurable" and _varies(s),
+    ),
+    "fixed": Feature(
+        "fixed routing", "policy.routing", lambda s: s.policy.routing == "fixed" and _varies(s)
+    ),
+    "unsplittable": Feature(
+        "unsplittable flows",
+        "policy.flows",
+        lambda s: s.policy.flows == "unsplittable" and s.policy.grooming,
+    ),
+    "no_grooming": Feature(
+        "`grooming = false`", "policy.grooming", lambda s: not s.policy.grooming
+    ),
+    "aperiodic": Feature(
+        "`periodic = false`", "policy.periodic", lambda s: not s.policy.periodic and _varies(s)
+    ),
+    "symmetric": Feature("symmetric lightpaths", "policy.symmetric", lambda s: s.policy.symmetric),
+    "max_hops": Feature("a limit on hops", "policy.max_hops", lambda s: s.policy.max_hops),
+    "utilization": Feature(
+        "a ceiling on utilisation", "policy.utilization", lambda s: s.policy.utilization < 1
+    ),
+    "ports": Feature(
+        "limits on ports",
+        "nodes.0",
+        lambda s: any((n.transmitters, n.receivers) != (None, None) for n in s.nodes),
+    ),
+    "links": Feature("links", "links.0", lambda s: s.links),
+    "reach": Feature(
+        "a reach",
+        "transceivers.0",
+        lambda s: s.links and any(kind.reach_km for kind in s.transceivers),
+    ),
+    "mixed_rates": Feature(
+        "several transceiver types", "transceivers.1", lambda s: len(s.transceivers) > 1
+    ),
+    "fibers": Feature("wavelengths", "fibers", lambda s: s.has_fibers),
+    "fiber_cost": Feature(
+        "a price on fibres", "fibers", lambda s: any(link.fiber_cost for link in s.links)
+    ),
+    "guards": Feature("guard channels", "guards.0", lambda s: s.guards),
+    "converters": Feature("wavelength converters", "converter", lambda s: s.converter),
+    "stages": Feature("objectives with `then`", "objectives.1", lambda s: len(s.objectives) > 1),
+    "require": Feature("`require`", "requires.0", lambda s: s.requires),
+}
+
+
+def features(scenario: Scenario) -> list[str]:
+    return [name for name, feature in FEATURES.items() if feature.present(scenario)]

@@ -1,0 +1,139 @@
+"""What a run knows so far: its best plan, and all that has been proven."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+from wdmdsl.bounds.proof import Floor, Proof, Refutation, StageFloor
+from wdmdsl.checker.conditions import differ
+from wdmdsl.ir import METRICS, Design, Scenario, Sum, Verdict
+from wdmdsl.models.grid import interval, round_up, step
+
+_NOTHING = "no plan has less than none"
+
+
+class Entry(NamedTuple):
+    """A plan. `values` are those of the objective's stages, signed so that less is better."""
+
+    values: tuple[float, ...]
+    build: Callable[[], Design]
+    verdict: Verdict | None
+
+
+def _below(first: float, second: float) -> bool:
+    return first < second and differ(first, second)
+
+
+def is_better(values: tuple[float, ...], others: tuple[float, ...]) -> bool:
+    for value, other in zip(values, others, strict=True):
+        if differ(value, other):
+            return value < other
+    return False
+
+
+class Ledger:
+    """Any task may write to it. `on_change` is called after each improvement."""
+
+    def __init__(self, scenario: Scenario, on_change: Callable[[], None]) -> None:
+        self._scenario, self._on_change = scenario, on_change
+        self.steps = [step(scenario, stage) for stage in scenario.objectives]
+        self.lock = threading.RLock()
+        self.best: Entry | None = None
+        self.refutation: str | None = None
+        #: Why a strategy came up with no plan, which proves nothing.
+        self.excuse: str | None = None
+        self._floors: dict[str, Floor] = {}
+        self._stage_floors: dict[tuple[int, tuple[float, ...]], StageFloor] = {}
+
+    def values(self, metrics: dict[str, float]) -> tuple[float, ...]:
+        return tuple(stage.sign * stage.value(metrics) for stage in self._scenario.objectives)
+
+    def improves(self, values: tuple[float, ...]) -> bool:
+        best = self.best
+        return best is None or is_better(values, best.values)
+
+    def enter(self, entry: Entry) -> bool:
+        with self.lock:
+            if not self.improves(entry.values):
+                return False
+            self.best = entry
+            self._on_change()
+            return True
+
+    def record(self, proof: Proof) -> None:
+        with self.lock:
+            if isinstance(proof, Refutation):
+                self.refutation = self.refutation or proof.reason
+            elif isinstance(proof, StageFloor):
+                known = self._stage_floors.get(key := (proof.stage, proof.given))
+                if known is None or proof.value > known.value:
+                    self._stage_floors[key] = proof
+            else:
+                self._record_floor(proof)
+            self._on_change()
+
+    def _record_floor(self, floor: Floor) -> None:
+        if METRICS[floor.metric].better == "minimize":
+            grid = step(self._scenario, Sum.model_validate({"terms": [{"metric": floor.metric}]}))
+            floor = floor._replace(value=round_up(floor.value, grid))
+            stronger = floor.value > self.floor(floor.metric).value
+        else:
+            stronger = floor.value < self.floor(floor.metric).value
+        if stronger:
+            self._floors[floor.metric] = floor
+            self._hold_against_requirements()
+
+    def floor(self, metric: str) -> Floor:
+        """The best value that any plan could have."""
+        trivial = 0.0 if METRICS[metric].better == "minimize" else math.inf
+        return self._floors.get(metric) or Floor(metric, trivial, _NOTHING)
+
+    def _least(self, total: Sum, sign: int) -> tuple[float, str]:
+        """What the floors of its metrics say about `sign × total`."""
+        least, arguments = 0.0, []
+        for term in total.terms:
+            weight, floor = sign * term.weight, self.floor(term.metric)
+            if (weight > 0) == (METRICS[term.metric].better == "minimize") and weight:
+                least += weight * floor.value
+                arguments.append(floor.argument)
+            elif weight < 0:
+                least = -math.inf
+        return least, "; ".join(dict.fromkeys(a for a in arguments if a != _NOTHING)) or _NOTHING
+
+    def _hold_against_requirements(self) -> None:
+        for condition in self._scenario.requires:
+            lower, upper = interval(self._scenario, condition)
+            for sign, limit, word in ((1, upper, "least"), (-1, -lower, "most")):
+                least, argument = self._least(condition, sign)
+                if math.isfinite(least) and math.isfinite(limit) and _below(limit, least):
+                    self.refutation = self.refutation or (
+                        f"`require {condition}` cannot hold: {condition.label} is at {word} "
+                        f"{sign * least:.10g} ({argument})"
+                    )
+
+    def bound(self, stage: int) -> tuple[float, str]:
+        """The signed bound of a stage, among plans that match the best in the earlier stages."""
+        objective = self._scenario.objectives[stage]
+        with self.lock:
+            reached = self.best.values if self.best else ()
+            known = [self._least(objective, objective.sign)]
+            for floor in self._stage_floors.values():
+                if floor.stage == stage and len(reached) >= len(floor.given):
+                    earlier = zip(floor.given, reached, strict=False)
+                    if not any(_below(given, value) for given, value in earlier):
+                        known.append((floor.value, floor.argument))
+        rounded = [(round_up(value, self.steps[stage]), why) for value, why in known]
+        return max(rounded, key=lambda pair: pair[0])
+
+    def is_closed(self, stage: int) -> bool:
+        """Whether the best plan meets the bound of that stage."""
+        with self.lock:
+            bound = self.bound(stage)[0]
+            if self.best is None or math.isinf(bound):
+                return False
+            return not _below(bound, self.best.values[stage])
+
+    @property
+    def settled(self) -> bool:
+        return bool(self.refutation) or all(map(self.is_closed, range(len(self.steps))))

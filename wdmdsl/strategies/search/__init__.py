@@ -1,0 +1,1 @@
+"""The default engine: compiled local search, with bounds running beside it."""

@@ -1,0 +1,89 @@
+"""What a strategy declares about itself."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from wdmdsl.ir import Diagnostic, Scenario, did_you_mean
+from wdmdsl.strategies.features import FEATURES, features
+
+if TYPE_CHECKING:
+    from wdmdsl.strategies.run import Run
+
+Value = bool | int | float | str
+
+
+def _no_objections(scenario: Scenario) -> Iterator[Diagnostic]:
+    return iter(())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strategy:
+    """A way to find plans. A scenario with anything that it does not declare is refused.
+
+    `solve` offers designs to the run until it is done or the run has stopped. `handles` names
+    keys of `FEATURES`, and `objectives` metrics. `options` holds each option's default, and
+    `objections` finds what else it cannot do.
+    """
+
+    name: str
+    summary: str
+    solve: Callable[[Run], None]
+    handles: Collection[str] = ()
+    objectives: Collection[str] = ("cost", "transceivers")
+    options: Mapping[str, Value] = field(default_factory=dict)
+    objections: Callable[[Scenario], Iterator[Diagnostic]] = _no_objections
+
+    def refusals(self, scenario: Scenario) -> list[Diagnostic]:
+        """Every reason why this strategy cannot take the scenario."""
+        found = list(self._bad_options(scenario))
+        mend = "remove it" if self.name == "auto" else "remove it, or use the strategy `auto`"
+        for name in features(scenario):
+            if name not in self.handles:
+                message = f"the strategy `{self.name}` does not handle {FEATURES[name].description}"
+                found.append(scenario.error(FEATURES[name].path, "unsupported", message, mend))
+        for index, stage in enumerate(scenario.objectives):
+            for term in stage.terms:
+                if term.metric not in self.objectives:
+                    message = f"the strategy `{self.name}` cannot optimise `{term.metric}`"
+                    can = f"it can optimise {', '.join(sorted(self.objectives))}"
+                    found.append(scenario.error(f"objectives.{index}", "unsupported", message, can))
+        return found or list(self.objections(scenario))
+
+    def _bad_options(self, scenario: Scenario) -> Iterator[Diagnostic]:
+        for name, value in scenario.solve.options.items():
+            path = f"solve.options.{name}"
+            if name not in self.options:
+                message = f"the strategy `{self.name}` has no option `{name}`"
+                known = f"its options: {', '.join(self.options) or 'none'}"
+                yield scenario.error(
+                    path, "option", message, did_you_mean(name, self.options) or known
+                )
+            elif not _is_like(value, self.options[name]):
+                message = f"the option `{name}` cannot be {value}"
+                yield scenario.error(
+                    path, "option", message, f"its default is {self.options[name]}"
+                )
+
+    def settings(self, scenario: Scenario) -> dict[str, Value]:
+        """The value of every option, in the type of its default."""
+        chosen = scenario.solve.options
+        return {name: type(value)(chosen.get(name, value)) for name, value in self.options.items()}
+
+
+def _is_like(value: Value, default: Value) -> bool:
+    if isinstance(default, bool | str) or isinstance(value, bool | str):
+        return type(value) is type(default)
+    return isinstance(default, float) or value == round(value)
+
+
+def deferred(module: str, function: str = "solve") -> Callable[[Run], None]:
+    """A `solve` whose module is imported only when it runs, so that checking stays quick."""
+
+    def solve(run: Run) -> None:
+        getattr(import_module(module), function)(run)
+
+    return solve
