@@ -1,1 +1,47 @@
-"""Traffic synthesis and domination."""
+"""Makes and shapes traffic."""
+
+from wdmdsl.traffic.amounts import add, normalize, scale, symmetric
+from wdmdsl.traffic.nodes import drop, merge, rename, renamed
+from wdmdsl.traffic.series import (
+    MAX_GBPS,
+    Series,
+    TrafficError,
+    check_known,
+    check_size,
+    clear_diagonal,
+    numbered,
+    on_nodes,
+    zeros,
+)
+from wdmdsl.traffic.synthesis import daily, gravity, grow, two_level, uniform
+from wdmdsl.traffic.traces import average, peak, percentile, time_labels, window
+
+__all__ = [
+    "MAX_GBPS",
+    "Series",
+    "TrafficError",
+    "add",
+    "average",
+    "check_known",
+    "check_size",
+    "clear_diagonal",
+    "daily",
+    "drop",
+    "gravity",
+    "grow",
+    "merge",
+    "normalize",
+    "numbered",
+    "on_nodes",
+    "peak",
+    "percentile",
+    "rename",
+    "renamed",
+    "scale",
+    "symmetric",
+    "time_labels",
+    "two_level",
+    "uniform",
+    "window",
+    "zeros",
+]

@@ -1,0 +1,95 @@
+"""A topology as it was written or read, before defaults are filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Diagnostic, Floats, Span
+
+EARTH_RADIUS_KM = 6371.0
+
+
+class Site(NamedTuple):
+    """`fields` holds those fields of the IR's `Node` that were given."""
+
+    name: str
+    fields: Mapping[str, Any]
+    span: Span | None = None
+
+
+class Arc(NamedTuple):
+    """One direction of a link. `fields` holds those fields of the IR's `Link` that were given."""
+
+    source: str
+    target: str
+    fields: Mapping[str, Any]
+    span: Span | None = None
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.target
+
+    def reversed(self) -> "Arc":
+        return self._replace(source=self.target, target=self.source)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Arcs may be parallel."""
+
+    sites: tuple[Site, ...]
+    arcs: tuple[Arc, ...]
+    route_factor: float = 1
+
+    def measured(self, remarks: list[Diagnostic]) -> "Network":
+        """The network with lengths from coordinates on the arcs that have none."""
+        index = {site.name: position for position, site in enumerate(self.sites)}
+        circles = self._great_circles()
+        arcs, changed = [], []
+        for arc in self.arcs:
+            km = float(circles[index[arc.source], index[arc.target]]) * self.route_factor
+            if "length_km" not in arc.fields and not np.isnan(km):
+                arc = arc._replace(fields={**arc.fields, "length_km": round(km, 3)})
+                changed.append(arc)
+            arcs.append(arc)
+        if changed:
+            note = Diagnostic(
+                code="lengths",
+                message="links without a length take the great circle between their nodes, "
+                f"times a route factor of {self.route_factor:g}",
+                span=changed[0].span,
+                help="real fibre is longer: set `route_factor`" if self.route_factor == 1 else None,
+                severity="note",
+            )
+            remarks.append(note)
+        return replace(self, arcs=tuple(arcs))
+
+    def distances(self) -> Floats | None:
+        """Between all nodes: great circles, or else shortest routes, or else `None`."""
+        circles = self._great_circles()
+        if not np.isnan(circles).any():
+            return circles
+        arcs = self.measured([]).arcs
+        if not arcs or any(arc.fields.get("length_km") is None for arc in arcs):
+            return None
+        index = {site.name: position for position, site in enumerate(self.sites)}
+        km = np.where(np.eye(len(index), dtype=bool), 0, np.inf)
+        for arc in arcs:
+            ends = index[arc.source], index[arc.target]
+            km[ends] = min(km[ends], arc.fields["length_km"])
+        for via in range(len(km)):
+            np.minimum(km, km[:, via, None] + km[via], out=km)
+        return km
+
+    def _great_circles(self) -> Floats:
+        """By the haversine formula; NaN where a node has no coordinates."""
+        lat, lon = (
+            np.radians(np.array([site.fields.get(key) for site in self.sites], dtype=float))
+            for key in ("lat", "lon")
+        )
+        haversine = np.sin((lat[:, None] - lat) / 2) ** 2
+        haversine += np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
+        km: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+        return km

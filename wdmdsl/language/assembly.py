@@ -1,0 +1,202 @@
+"""Puts a module's declarations together as a `Scenario`, and reports all errors at once."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from wdmdsl.formats import Network, Site
+from wdmdsl.ir import (
+    Diagnostic,
+    Guard,
+    InputError,
+    Node,
+    Origin,
+    Scenario,
+    Span,
+    Traffic,
+    did_you_mean,
+)
+from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
+from wdmdsl.language import syntax
+from wdmdsl.language.goals import evaluate_condition, evaluate_stage
+from wdmdsl.language.kinds import strategy_options
+from wdmdsl.language.limits import MAX_REPORTED_ERRORS
+from wdmdsl.language.links import resolve_links
+from wdmdsl.language.module import Module
+from wdmdsl.language.records import evaluate_record
+from wdmdsl.language.source import At, Errors
+from wdmdsl.language.studies import evaluate_sweeps
+from wdmdsl.language.topology import ends
+from wdmdsl.language.values import Record, Word
+from wdmdsl.traffic import Series, numbered, on_nodes, zeros
+
+
+def assemble(module: Module, overrides: Mapping[str, str]) -> Scenario:
+    assembly = _Assembly(module)
+    errors = module.errors
+    for key in module.declarations:
+        with errors.collecting():
+            module.value(*key)
+    with errors.collecting():
+        evaluate_sweeps(module)
+    assembly.add_settings()
+    assembly.add_goals()
+    assembly.add_equipment()
+    # The IR's own checks run on whatever is sound, unless the network itself is not.
+    with errors.collecting():
+        assembly.add_network()
+        source = module.source
+        remarks = _in_order(module.remarks, source.file)
+        origin = Origin(source.file, source.text, dict(overrides), assembly.spans, remarks)
+        scenario = Scenario.model_validate({**assembly.parts, "origin": origin})
+    if errors.found:
+        raise InputError(*_in_order(errors.found, module.source.file)[:MAX_REPORTED_ERRORS])
+    return scenario
+
+
+def _in_order(diagnostics: Iterable[Diagnostic], main: str) -> tuple[Diagnostic, ...]:
+    def position(diagnostic: Diagnostic) -> tuple[bool, str, int, int]:
+        span = diagnostic.span or Span(file=main)
+        return span.file != main, span.file, span.line, span.column
+
+    return tuple(sorted(dict.fromkeys(diagnostics), key=position))
+
+
+class _Assembly:
+    """The fields of the scenario so far, and where each was written."""
+
+    def __init__(self, module: Module) -> None:
+        self.module = module
+        self.errors: Errors = module.errors
+        self.parts: dict[str, Any] = {}
+        self.spans: dict[str, Span] = {"": At(module.source, 0, 0).span}
+
+    def _place(self, path: str, at: At, record: Record | None = None) -> None:
+        self.spans[path] = at.span
+        for key, place in record.places.items() if record else ():
+            self.spans[f"{path}.{key}"] = place.span
+
+    def _append(self, group: str, part: Any, at: At, record: Record | None = None) -> str:
+        parts = self.parts.setdefault(group, [])
+        path = f"{group}.{len(parts)}"
+        self._place(path, at, record)
+        parts.append(part)
+        return path
+
+    def add_settings(self) -> None:
+        for keyword in ("policy", "converter", "solve"):
+            with self.errors.collecting():
+                if record := self.module.value(keyword):
+                    self._place(keyword, self.module.declarations[keyword, ""].at, record)
+                    self.parts[keyword] = dict(record.fields)
+        strategy: Word | None = self.parts.get("solve", {}).get("strategy")
+        if strategy:
+            self.parts["solve"] |= {
+                "strategy": strategy.text,
+                "options": strategy_options(strategy),
+            }
+            self._place("solve.strategy", strategy.at)
+            for name, option in (strategy.options or {}).items():
+                self._place(f"solve.options.{name}", option.at)
+
+    def add_goals(self) -> None:
+        objectives: list[syntax.Objective] = self.module.listed["objective"]
+        for extra in objectives[1:]:
+            mend = f"join it to the one on line {objectives[0].at.span.line} with `then`"
+            self.errors.add(extra.at.error("duplicate", "a scenario has one objective", mend))
+        for stage in objectives[0].stages if objectives else ():
+            with self.errors.collecting():
+                self._append("objectives", evaluate_stage(self.module, stage), stage.value.at)
+        for keyword in ("require", "expect"):
+            for written in self.module.listed[keyword]:
+                with self.errors.collecting():
+                    condition = evaluate_condition(self.module, written)
+                    self._append(f"{keyword}s", condition, written.left.at.to(written.right.at))
+
+    def add_equipment(self) -> None:
+        module = self.module
+        self.parts["transceivers"] = []
+        for number, name in enumerate(module.named("transceiver")):
+            at = module.declarations["transceiver", name].at
+            if number == MAX_TRANSCEIVER_TYPES:
+                message = f"a scenario has at most {MAX_TRANSCEIVER_TYPES} types of transceiver"
+                self.errors.add(at.error("limit", message, "remove some"))
+                break
+            # A faulty one is still declared, or its absence would be reported as well.
+            record = Record("transceiver", {"rate_gbps": 1}, {})
+            with self.errors.collecting():
+                record = module.value("transceiver", name)
+            self._append("transceivers", {"name": name or "?", **record.fields}, at, record)
+        pairs = set()
+        for entry in module.listed["guard"]:
+            with self.errors.collecting():
+                first, second = ends(entry)
+                pair = frozenset((first.text, second.text))
+                if pair in pairs:
+                    raise entry.at.error("duplicate", "this guard is given twice", "remove one")
+                pairs.add(pair)
+                record = evaluate_record(module, entry)
+                guard = Guard(first=first.text, second=second.text, **record.fields)
+                path = self._append("guards", guard, entry.at, record)
+                self._place(f"{path}.first", first.at)
+                self._place(f"{path}.second", second.at)
+
+    def add_network(self) -> None:
+        module = self.module
+        declared = ("topology", "") in module.declarations
+        series = Series((), numbered(1), zeros(1, 0))
+        with self.errors.collecting():
+            series = module.value("traffic") or series
+            if series.doubt:
+                raise InputError(series.doubt)
+        network = module.network()
+        if not declared:
+            module.value("traffic")
+            sites = (Site(name, {}, series.mentions.get(name)) for name in series.nodes)
+            network = Network(tuple(map(module.completed, sites)), ())
+            for entry in module.listed["link"][:1]:
+                mend = "write it inside `topology { ... }`"
+                raise entry.at.error("missing", "there is no topology for this link", mend)
+        names = tuple(site.name for site in network.sites)
+        for name in module.named("node"):
+            if name not in names:
+                mend = did_you_mean(name, names) or "declare it inside `topology { ... }`"
+                at = module.declarations["node", name].at
+                self.errors.add(at.error("unknown-name", f"there is no node `{name}`", mend))
+        self._add_traffic(series, names)
+        self.parts["nodes"] = [Node(name=site.name, **site.fields) for site in network.sites]
+        self._spread("nodes", [site.span for site in network.sites])
+        self._add_links(network)
+
+    def _spread(self, group: str, spans: Iterable[Span | None]) -> None:
+        if declaration := self.module.declarations.get(("topology", "")):
+            self._place(group, declaration.at)
+        self.spans |= {f"{group}.{index}": span for index, span in enumerate(spans) if span}
+
+    def _add_traffic(self, series: Series, names: tuple[str, ...]) -> None:
+        declaration = self.module.declarations.get(("traffic", ""))
+        at = declaration.at if declaration else At(self.module.source, 0, 0)
+        self._place("traffic", at)
+        known = set(names)
+        for name in [name for name in series.nodes if name not in known][:MAX_REPORTED_ERRORS]:
+            mend = did_you_mean(name, known - set(series.nodes)) or did_you_mean(name, names)
+            problem = Diagnostic(
+                code="unknown-name",
+                message=f"the traffic names `{name}`, which is not in the topology",
+                span=series.mentions.get(name, at.span),
+                help=mend or "add the node, or use `rename` or `drop` on the traffic",
+            )
+            self.errors.add(InputError(problem))
+        with self.module.locating(at):
+            self.parts["traffic"] = Traffic(slots=series.slots, gbps=on_nodes(series, names))
+
+    def _add_links(self, network: Network) -> None:
+        fibers = self.module.value("fibers")
+        if fibers:
+            at = self.module.declarations["fibers", ""].at
+            self._place("fibers", at, fibers)
+            if not network.arcs:
+                mend = "add links to the topology, or remove this block"
+                raise at.error("missing", "there are no links for these fibres", mend)
+        links = resolve_links(network, fibers, self.module.remarks)
+        self.parts["links"] = [link for link, _ in links]
+        self._spread("links", [span for _, span in links])

@@ -1,0 +1,107 @@
+"""The table of statements and their fields, read by the evaluator, the editor and the manual."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from wdmdsl.ir import Converter, Guard, Link, Node, Policy, Solve, Transceiver
+from wdmdsl.language import kinds
+from wdmdsl.language.fields import Field, fields_of
+
+#: A full C band on the 50 GHz grid.
+DEFAULT_WAVELENGTHS = 80
+
+
+class Block(NamedTuple):
+    """`subject` says what follows the keyword: nothing, one name, or two with an arrow."""
+
+    description: str
+    example: str
+    fields: Mapping[str, Field]
+    subject: Literal["name", "pair"] | None = None
+
+
+def _table(*fields: Field) -> dict[str, Field]:
+    return {field.name: field for field in fields}
+
+
+_NODE = fields_of(Node)
+_LINK = fields_of(Link)
+_LINK["cost"] = _LINK.pop("fiber_cost")._replace(name="cost", kind=kinds.PRICE, bounds={})
+_SOLVE = fields_of(Solve, without=("options",))
+
+ROUTE_FACTOR = Field(
+    "route_factor",
+    kinds.NUMBER,
+    "A link with no length is this many times the great circle between its nodes.",
+    1,
+    {"ge": 1, "le": 100},
+)
+
+BLOCKS = {
+    "topology": Block(
+        "The nodes and links.", "topology { node A, node B, link A -- B }", _table(ROUTE_FACTOR)
+    ),
+    "node": Block("A site.", "node Paris { lat = 48.86, lon = 2.35 }", _NODE, "name"),
+    "nodes": Block(
+        "Values for every node that gives none of its own.",
+        "nodes { transmitters = 8, receivers = 8 }",
+        {name: field for name, field in _NODE.items() if name not in ("lat", "lon")},
+    ),
+    "link": Block(
+        "Fibres between two nodes: `--` for both directions, `->` for one.",
+        "link A -- B { length = 80 km }",
+        _LINK,
+        "pair",
+    ),
+    "fibers": Block(
+        "Gives every lightpath a fibre and a wavelength, and links their defaults.",
+        "fibers { wavelengths = 80 }",
+        _table(
+            _LINK["wavelengths"]._replace(default=DEFAULT_WAVELENGTHS),
+            _LINK["fibers"]._replace(name="per_link", description="Fibres in each direction."),
+            _LINK["lit"],
+            _LINK["cost"],
+        ),
+    ),
+    "transceiver": Block(
+        "A type of transmitter and receiver that may be bought.",
+        "transceiver t10 { rate = 10 Gbps }",
+        fields_of(Transceiver),
+        "name",
+    ),
+    "guard": Block(
+        "Empty wavelengths between lightpaths of two types on one fibre.",
+        "guard t10 -- t40 { channels = 1 }",
+        fields_of(Guard),
+        "pair",
+    ),
+    "converter": Block(
+        "Lets wavelength converters be placed.", "converter { cost = 0.01 }", fields_of(Converter)
+    ),
+    "traffic": Block(
+        "The demands, slot by slot.",
+        "traffic { A -> B = [4, 9] Gbps }",
+        _table(Field("slots", kinds.NAMES, "Names of the slots; numbers from 1 if absent.", None)),
+    ),
+    "policy": Block("The rules of operation.", "policy { routing = fixed }", fields_of(Policy)),
+    "solve": Block(
+        "Settings of the run.",
+        "solve { time_limit = 30 s }",
+        _SOLVE | {"strategy": _SOLVE["strategy"]._replace(kind=kinds.STRATEGY)},
+    ),
+}
+
+#: Statements that are not blocks: what each does, and an example.
+STATEMENTS = {
+    "use": ("Imports a module.", "use std.optics"),
+    "param": ("Declares a value that `--set` or a `sweep` replaces.", "param load = 1 Tbps"),
+    "sweep": ("Gives a param the values of a study.", "sweep load over [1, 2, 4] Tbps"),
+    "minimize": ("Sets the objective; `then` breaks its ties.", "minimize cost then hops"),
+    "maximize": ("Sets the objective; `then` breaks its ties.", "maximize carried then cost"),
+    "require": ("Constrains a metric.", "require wavelengths <= 40"),
+    "expect": ("Checks a metric after solving.", "expect cost <= 20"),
+}
+
+#: Words of the language that this version cannot plan for. They are refused, never ignored.
+UNSUPPORTED_STATEMENTS = ("existing", "quality", "regenerator")
+UNSUPPORTED_METRICS = ("regenerators", "channel_changes")

@@ -1,0 +1,256 @@
+"""Evaluates expressions: names, arithmetic, calls and pipelines."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from wdmdsl.formats import Network
+from wdmdsl.ir import did_you_mean
+from wdmdsl.language import kinds, syntax
+from wdmdsl.language.arithmetic import bounded, operate
+from wdmdsl.language.fields import REQUIRED, Field
+from wdmdsl.language.functions import Context, Function, Surroundings
+from wdmdsl.language.kinds import Kind, Mismatch, UnknownWord
+from wdmdsl.language.library import FUNCTIONS, STEPS
+from wdmdsl.language.limits import MAX_DEPTH
+from wdmdsl.language.source import At, Errors
+from wdmdsl.language.units import UNITS, to_base, unit_help
+from wdmdsl.language.values import (
+    File,
+    Items,
+    Namespace,
+    Option,
+    Quantity,
+    Text,
+    Value,
+    Word,
+    describe,
+)
+from wdmdsl.traffic import TrafficError
+
+
+class Evaluator(Surroundings, ABC):
+    """The half of a module that knows expressions. The other half knows declarations."""
+
+    #: Evaluations under way, shared by all modules of one scenario.
+    pending: list[At]
+
+    @abstractmethod
+    def lookup(self, name: syntax.Name) -> Value | None: ...
+
+    @abstractmethod
+    def declared_names(self) -> Iterable[str]: ...
+
+    @contextmanager
+    def locating(self, at: At) -> Iterator[None]:
+        """Turn complaints that know no place into errors at `at`."""
+        try:
+            yield
+        except UnknownWord as error:
+            word = error.word
+            near = did_you_mean(word.text, [*error.known, *self.declared_names(), *FUNCTIONS])
+            if word.text in STEPS:
+                near = f"`{word.text}` is a step: write it after `|`"
+            elif word.text in FUNCTIONS:
+                near = f"write, for example, `{FUNCTIONS[word.text].example}`"
+            raise word.at.error(error.code, error.message, near or error.help) from None
+        except (Mismatch, TrafficError) as error:
+            raise at.error(error.code, error.message, error.help) from None
+
+    def take(self, expression: syntax.Expression, wanted: Field | Kind) -> Any:
+        """The expression's value, as what a field or a kind makes of it."""
+        kind = wanted.kind if isinstance(wanted, Field) else wanted
+        value = self.evaluate(expression, kind)
+        with self.locating(expression.at):
+            return wanted.convert(value)
+
+    def evaluate(self, expression: syntax.Expression, kind: Kind | None = None) -> Value:
+        """`kind` settles what is read from a file, and whether `007` is a number or a name."""
+        if len(self.pending) >= MAX_DEPTH:
+            message = f"this value rests on a chain of more than {MAX_DEPTH} others"
+            raise self.pending[0].error("limit", message, "write it more directly")
+        self.pending.append(expression.at)
+        try:
+            return self._evaluate(expression, kind)
+        except (Mismatch, TrafficError):
+            with self.locating(expression.at):
+                raise
+        finally:
+            self.pending.pop()
+
+    def _evaluate(self, expression: syntax.Expression, kind: Kind | None) -> Value:
+        match expression:
+            case syntax.Number(at):
+                return Text(at.text, at) if kind in (kinds.NAME, kinds.NAMES) else _number(at.text)
+            case syntax.String(at, text):
+                return Text(text, at)
+            case syntax.Reference():
+                return self._reference(expression)
+            case syntax.Group(_, inner):
+                return self.evaluate(inner, kind)
+            case syntax.Listing(_, items):
+                return Items(tuple(self._item(item, kind) for item in items))
+            case syntax.Measured(_, amount, unit):
+                if unit.text not in UNITS:
+                    raise unit.at.error("unit", f"unknown unit `{unit.text}`", unit_help(unit.text))
+                return _measure(self.evaluate(amount), unit.text)
+            case syntax.Signed(_, sign, operand):
+                return operate(self.evaluate(operand), "*", Quantity(1 if sign == "+" else -1))
+            case syntax.Chain(_, first, rest):
+                return self._chain(first, rest)
+            case syntax.Call():
+                return self._call(expression)
+            case syntax.Pipeline(_, first, steps):
+                return self.pipe(first, steps, kind)
+
+    def _item(self, item: syntax.Expression, kind: Kind | None) -> Value:
+        value = self.evaluate(item, kind)
+        if isinstance(value, Items):
+            raise item.at.error("type", "a list cannot hold a list", "remove the inner brackets")
+        return value
+
+    def _reference(self, reference: syntax.Reference) -> Value:
+        first, *rest = reference.names
+        found = self.lookup(first)
+        value = Word(first.text, first.at) if found is None else found
+        for name in rest:
+            if not isinstance(value, Namespace):
+                mend = did_you_mean(first.text, set(self.declared_names()) - {first.text})
+                mend = mend or f"import it, as in `use std.{first.text}`; a file name needs quotes"
+                owner = At(first.at.source, first.at.start, name.at.start - 1)
+                raise owner.error("unknown-name", f"there is no module `{owner.text}`", mend)
+            value = value.member(name.text, name.at)
+        return value
+
+    def _chain(
+        self, first: syntax.Expression, rest: Sequence[tuple[syntax.Name, syntax.Expression]]
+    ) -> Value:
+        value = self.evaluate(first)
+        for operator, operand in rest:
+            right = self.evaluate(operand)
+            with self.locating(first.at.to(operand.at)):
+                value = operate(value, operator.text, right)
+        return value
+
+    def _call(self, call: syntax.Call) -> Value:
+        if function := FUNCTIONS.get(call.name.text):
+            return function.call(Context(self, call.at), **self._arguments(call, function))
+        options: dict[str, Option] = {}
+        for at, name, value in call.arguments:
+            if name is None:
+                mend = "a strategy's options are written as `name = value`"
+                raise kinds.unknown_word(Word(call.name.text, call.name.at, {}), help=mend)
+            if name.text in options:
+                raise at.error("duplicate", f"`{name.text}` is given twice", "remove one")
+            options[name.text] = Option(self.evaluate(value), at)
+        return Word(call.name.text, call.name.at, options)
+
+    def pipe(
+        self, first: syntax.Expression | Value, calls: Sequence[syntax.Call], kind: Kind | None
+    ) -> Value:
+        """Apply steps to a value. Every step's arguments are checked before any step runs."""
+        errors = Errors()
+        value: Value | None = None
+        with errors.collecting():
+            value = self.evaluate(first, kind) if isinstance(first, syntax.Expression) else first
+        piped = _what_flows(value, calls, kind)
+        steps = []
+        for call in calls:
+            with errors.collecting():
+                step = _step(call.name, piped)
+                steps.append((call, step, self._arguments(call, step)))
+        if value is not None:
+            with errors.collecting(), self.locating(getattr(first, "at", calls[0].at)):
+                value = piped.convert(value)
+        errors.check()
+        assert value is not None
+        for call, step, arguments in steps:
+            with self.locating(call.at):
+                value = step.call(Context(self, call.at), value, **arguments)
+        return value
+
+    def _arguments(self, call: syntax.Call, function: Function) -> dict[str, Any]:
+        errors = Errors()
+        values = {field.key: field.default for field in function.fields}
+        if function.pairs:
+            (field,) = function.fields
+            return {field.key: {k: self.take(v, field) for k, v in _pairs(call, function).items()}}
+        given = _match(call, function, errors)
+        for field in function.fields:
+            if field.name in given:
+                with errors.collecting():
+                    values[field.key] = self.take(given[field.name], field)
+            elif field.default is REQUIRED and not errors.found:
+                message = f"`{function.name}` needs `{field.name}`: {field.kind.noun}"
+                errors.add(call.at.error("missing", message, f"write `{function.example}`"))
+        errors.check()
+        return values
+
+
+def _pairs(call: syntax.Call, function: Function) -> dict[str, syntax.Expression]:
+    pairs = {}
+    for at, name, value in call.arguments:
+        if name is None or name.text in pairs:
+            message = f"`{function.name}` takes each name once, followed by `=`"
+            raise at.error("value", message, f"write, for example, `{function.example}`")
+        pairs[name.text] = value
+    return pairs
+
+
+def _match(call: syntax.Call, function: Function, errors: Errors) -> dict[str, syntax.Expression]:
+    """Which expression each field of the function is given."""
+    names = [field.name for field in function.fields]
+    unnamed = [argument.value for argument in call.arguments if argument.name is None]
+    if function.listed and len(unnamed) > 1:
+        unnamed = [syntax.Listing(unnamed[0].at.to(unnamed[-1].at), tuple(unnamed))]
+    given = dict(zip(names, unnamed, strict=False))
+    if len(unnamed) > len(names):
+        message = f"too many arguments for `{function.name}`"
+        errors.add(unnamed[len(names)].at.error("value", message, f"write `{function.example}`"))
+    for _, name, value in call.arguments:
+        if name is None:
+            continue
+        if name.text not in names:
+            mend = did_you_mean(name.text, names) or f"it takes {', '.join(names) or 'none'}"
+            message = f"`{function.name}` has no argument `{name.text}`"
+            errors.add(name.at.error("unknown-name", message, mend))
+        elif name.text in given:
+            errors.add(name.at.error("duplicate", f"`{name.text}` is given twice", "remove one"))
+        given[name.text] = value
+    return given
+
+
+def _what_flows(value: Value | None, calls: Sequence[syntax.Call], wanted: Kind | None) -> Kind:
+    """Whether a pipeline works on a topology or on traffic."""
+    if value is not None and not isinstance(value, File | Word):
+        return kinds.TOPOLOGY if isinstance(value, Network) else kinds.TRAFFIC
+    if wanted in (kinds.TOPOLOGY, kinds.TRAFFIC):
+        return wanted
+    takes = ([step.piped for step in STEPS.get(call.name.text, ())] for call in calls)
+    return kinds.TOPOLOGY if [kinds.TOPOLOGY] in takes else kinds.TRAFFIC
+
+
+def _step(name: syntax.Name, piped: Kind) -> Function:
+    suitable = {s.name: s for steps in STEPS.values() for s in steps if s.piped == piped}
+    if name.text not in suitable:
+        mend = did_you_mean(name.text, suitable) or f"its steps are {', '.join(sorted(suitable))}"
+        raise name.at.error("unknown-name", f"{piped.noun} has no step `{name.text}`", mend)
+    return suitable[name.text]
+
+
+def _number(text: str) -> Quantity:
+    number = bounded(float(text))
+    # Whole numbers stay exact, since a seed may be larger than a float can count.
+    digits = text.replace("_", "")
+    return Quantity(int(digits.lstrip("0") or 0) if digits.isdigit() else number)
+
+
+def _measure(value: Value, unit: str) -> Value:
+    if isinstance(value, Items):
+        return Items(tuple(_measure(item, unit) for item in value.values))
+    if not isinstance(value, Quantity):
+        raise kinds.expected("a number", value)
+    if value.unit:
+        raise Mismatch(f"{describe(value)} has a unit already", "write the unit once", "unit")
+    return Quantity(bounded(to_base(value.value, unit)), UNITS[unit].dimension, unit)

@@ -1,0 +1,91 @@
+"""A named, typed and described slot for a value: a block's field or a function's argument."""
+
+import operator
+from collections.abc import Mapping
+from types import NoneType, UnionType
+from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+from wdmdsl.language import kinds, units
+from wdmdsl.language.kinds import Kind, Mismatch
+from wdmdsl.language.values import Value, Word
+
+_BOUNDS = {
+    "ge": (operator.ge, "at least"),
+    "gt": (operator.gt, "more than"),
+    "le": (operator.le, "at most"),
+    "lt": (operator.lt, "less than"),
+}
+
+#: The IR ends the name of a quantity with its unit; the language writes the unit on the value.
+_SUFFIXES = {
+    "gbps": units.RATE,
+    "km": units.LENGTH,
+    "s": units.TIME,
+    "db": units.GAIN,
+    "dbm": units.POWER,
+    "ghz": units.FREQUENCY,
+}
+
+REQUIRED: Any = object()
+
+
+class Field(NamedTuple):
+    """A field whose default is `None` can be given the word `none`."""
+
+    name: str
+    kind: Kind
+    description: str
+    default: Any = REQUIRED
+    bounds: Mapping[str, float] = {}
+    stored_as: str = ""
+
+    @property
+    def key(self) -> str:
+        return self.stored_as or self.name
+
+    def convert(self, value: Value) -> Any:
+        if self.default is None and isinstance(value, Word) and value.text == "none":
+            return None
+        result = self.kind.convert(value)
+        for relation, limit in self.bounds.items():
+            holds, words = _BOUNDS[relation]
+            if not holds(result, limit):
+                message = f"`{self.name}` must be {words} {self.spell(limit)}"
+                raise Mismatch(message, f"it is {self.spell(result)} here")
+        return result
+
+    def spell(self, number: float) -> str:
+        """A number of this field's kind, as a scenario writes it."""
+        unit = self.kind.unit
+        amount = units.spell_number(units.from_base(number, unit))
+        return f"{amount}{unit}" if unit in ("", "%") else f"{amount} {unit}"
+
+
+def fields_of(model: type[BaseModel], *, without: tuple[str, ...] = ()) -> dict[str, Field]:
+    """The fields of an IR model that have a description, as the language spells them."""
+    fields = {}
+    for key, info in model.model_fields.items():
+        if info.description is None or key in without:
+            continue
+        stem, _, suffix = key.rpartition("_")
+        dimension = _SUFFIXES.get(suffix) if stem else None
+        bounds = {r: getattr(m, r) for m in info.metadata for r in _BOUNDS if hasattr(m, r)}
+        name = stem if dimension else key
+        kind = kinds.quantity(dimension) if dimension else _kind(info.annotation, bounds)
+        default = REQUIRED if info.is_required() else info.default
+        fields[name] = Field(name, kind, info.description, default, bounds, key)
+    return fields
+
+
+def _kind(annotation: Any, bounds: Mapping[str, float]) -> Kind:
+    if get_origin(annotation) in (Union, UnionType):
+        (annotation,) = (part for part in get_args(annotation) if part is not NoneType)
+    if get_origin(annotation) is Literal:
+        return kinds.choice(*get_args(annotation))
+    if get_origin(annotation) is tuple:
+        return kinds.NAMES
+    if annotation is float and bounds.get("le") == 1:
+        return kinds.SHARE
+    return {bool: kinds.FLAG, int: kinds.WHOLE, float: kinds.NUMBER, str: kinds.NAME}[annotation]

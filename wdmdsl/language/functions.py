@@ -1,0 +1,56 @@
+"""What a function or a pipeline step is, and what it may ask of the scenario around it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, Protocol
+
+from wdmdsl.formats import Network
+from wdmdsl.ir import Diagnostic
+from wdmdsl.language.fields import Field
+from wdmdsl.language.kinds import Kind
+from wdmdsl.language.source import At
+from wdmdsl.language.values import Value
+
+
+class Surroundings(Protocol):
+    """The module in which a call stands."""
+
+    remarks: list[Diagnostic]
+
+    def network(self, at: At) -> Network:
+        """The module's topology, which is empty if it has none."""
+
+    def node_fields(self, names: Iterable[str], at: At) -> list[Mapping[str, Any]]:
+        """What the module says about each node."""
+
+    def rates(self, at: At) -> list[float]:
+        """The rate of each of the module's transceivers."""
+
+
+class Context(NamedTuple):
+    """The first argument of every function."""
+
+    module: Surroundings
+    at: At
+
+    def note(self, code: str, message: str, help: str | None = None) -> None:
+        self.module.remarks.append(self.at.remark(code, message, help))
+
+    def warn(self, code: str, message: str, help: str | None = None) -> None:
+        self.module.remarks.append(self.at.remark(code, message, help, "warning"))
+
+
+class Function(NamedTuple):
+    """`call` gets a `Context`, then the piped value if this is a step, then fields by keyword.
+
+    With `listed`, arguments without a name are gathered into the first field. With `pairs`,
+    arguments are `NAME = value` for any names, passed as one mapping in the first field.
+    """
+
+    name: str
+    description: str
+    example: str
+    call: Callable[..., Value]
+    fields: tuple[Field, ...] = ()
+    piped: Kind | None = None
+    listed: bool = False
+    pairs: bool = False

@@ -1,0 +1,104 @@
+"""Opens a scenario, the modules that it uses, and the values that replace its params."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from wdmdsl.formats import locate, read_text
+from wdmdsl.ir import Diagnostic, did_you_mean
+from wdmdsl.ir.files import data_folder
+from wdmdsl.language import syntax
+from wdmdsl.language.limits import MAX_MODULES, MAX_NESTING, MAX_SOURCE_BYTES
+from wdmdsl.language.module import Module
+from wdmdsl.language.names import composed
+from wdmdsl.language.parser import parse_formula
+from wdmdsl.language.source import At, Source
+from wdmdsl.language.units import UNITS
+from wdmdsl.language.values import Quantity
+
+
+def standard_modules() -> list[str]:
+    return sorted(path.stem for path in data_folder("stdlib").glob("*.wdm"))
+
+
+class Loader:
+    """The state of loading one scenario."""
+
+    def __init__(self) -> None:
+        self.remarks: list[Diagnostic] = []
+        self._pending: list[At] = []
+        self._modules: dict[Path, Module] = {}
+        self._importing: list[Path] = []
+
+    def read(self, path: Path, named_at: At | None = None) -> Source:
+        span = named_at.span if named_at else None
+        text = read_text(path, self.remarks, limit=MAX_SOURCE_BYTES, named_at=span)
+        return Source(str(path), text, path.parent)
+
+    def open(self, source: Source, overrides: Mapping[str, str] | None = None) -> Module:
+        """A module whose imports are loaded, so that a cycle shows even if nothing uses it."""
+        module = Module(source, self._import, self.remarks, self._pending)
+        self._importing.append(Path(source.file).resolve())
+        for name in module.named("use"):
+            with module.errors.collecting():
+                module.value("use", name)
+        self._importing.pop()
+        for name, text in (overrides or {}).items():
+            with module.errors.collecting():
+                _override(module, composed(name.strip()), text)
+        return module
+
+    def _import(self, use: syntax.Use) -> Module:
+        at = use.target.at
+        path = _path_of(use.target)
+        real = path.resolve()
+        if real in self._importing:
+            chain = [*self._importing[self._importing.index(real) :], real]
+            message = f"these modules import each other: {' -> '.join(p.name for p in chain)}"
+            raise at.error("cycle", message, "move what they share into a third file")
+        if real not in self._modules:
+            if len(self._importing) > MAX_NESTING or len(self._modules) >= MAX_MODULES:
+                message = f"a scenario uses at most {MAX_MODULES} modules, {MAX_NESTING} deep"
+                raise at.error("limit", message, "merge some of them")
+            self._modules[real] = self.open(self.read(path, at))
+        module = self._modules[real]
+        module.errors.check()
+        if left_out := [word for word in ("require", "expect", "guard") if module.listed[word]]:
+            message = f"the module's `{left_out[0]}` statements do not apply to this scenario"
+            self.remarks.append(at.remark("not-imported", message, "repeat them here", "warning"))
+        return module
+
+
+def _path_of(target: syntax.Reference | syntax.String) -> Path:
+    if isinstance(target, syntax.String):
+        return locate(target.text, target.at.source.folder, target.at.span)
+    names, known = [name.text for name in target.names], standard_modules()
+    if len(names) != 2 or names[0] != "std" or names[1] not in known:
+        spelled = [f"std.{name}" for name in known]
+        near = did_you_mean(names[-1], known)
+        mend = near.replace("`", "`std.", 1) if near else f"there are {', '.join(spelled)}"
+        raise target.at.error("unknown-name", f"there is no module `{target.at.text}`", mend)
+    return data_folder("stdlib") / f"{names[1]}.wdm"
+
+
+def _override(module: Module, name: str, text: str) -> None:
+    source = Source(f"--set {name}", text.strip(), module.source.folder)
+    whole = At(source, 0, len(source.text))
+    if name not in module.params:
+        if ("param", name) in module.declarations:
+            return
+        known = ", ".join(module.params)
+        mend = did_you_mean(name, module.params) or (
+            f"its params are {known}" if known else f"declare it with `param {name} = ...`"
+        )
+        raise whole.error("unknown-name", f"the scenario has no param `{name}`", mend)
+    default = module.params[name]
+    # A shell takes the quotes off `--set file="a.csv"`.
+    if isinstance(default, syntax.String) and not source.text.startswith('"'):
+        module.params[name] = syntax.String(whole, composed(source.text))
+        return
+    module.params[name] = parse_formula(source)
+    if isinstance(default, syntax.Measured) and default.unit.text in UNITS.keys() - {"%"}:
+        value, dimension = module.value("param", name), UNITS[default.unit.text].dimension
+        if isinstance(value, Quantity) and value.dimension != dimension and value.value:
+            mend = f"write, for example, `{name}={value.amount:g}{default.unit.text}`"
+            module.fail("param", name, whole.error("unit", f"`{name}` is {dimension.noun}", mend))

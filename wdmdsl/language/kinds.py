@@ -1,0 +1,207 @@
+"""The kinds of value that a field or an argument can ask for."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from wdmdsl.formats import Network
+from wdmdsl.language.units import PLAIN, UNITS, Dimension, spell_number, to_base, unit_help
+from wdmdsl.language.values import (
+    File,
+    Items,
+    Price,
+    Quantity,
+    Record,
+    Text,
+    Value,
+    Word,
+    describe,
+)
+from wdmdsl.traffic import Series
+
+
+class Mismatch(Exception):  # noqa: N818
+    """A value does not suit its use. Whoever knows the place turns this into a diagnostic."""
+
+    def __init__(self, message: str, help: str | None = None, code: str = "value") -> None:
+        super().__init__(message)
+        self.message, self.help, self.code = message, help, code
+
+
+class UnknownWord(Mismatch):
+    """A word that means nothing here. It may be a misspelling of a param, or of one of `known`."""
+
+    def __init__(self, word: Word, known: Iterable[str], message: str, help: str | None) -> None:
+        super().__init__(message, help, "unknown-name")
+        self.word, self.known = word, tuple(known)
+
+
+def unknown_word(word: Word, known: Iterable[str] = (), help: str | None = None) -> UnknownWord:
+    what = "name" if word.options is None else "function"
+    return UnknownWord(word, known, f"unknown {what} `{word.text}`", help)
+
+
+class Kind(NamedTuple):
+    """`convert` gives the Python value, or raises `Mismatch`. `words` are offered by editors."""
+
+    noun: str
+    convert: Callable[[Value], Any]
+    words: tuple[str, ...] = ()
+    unit: str = ""
+
+
+def expected(noun: str, value: Value, help: str | None = None) -> Mismatch:
+    if isinstance(value, Word):
+        return unknown_word(value, help=help or f"write {noun}, or declare it with `param`")
+    return Mismatch(f"expected {noun}, found {describe(value)}", help or f"write {noun}", "type")
+
+
+def quantity(dimension: Dimension) -> Kind:
+    def convert(value: Value) -> float:
+        if not isinstance(value, Quantity):
+            raise expected(dimension.noun, value)
+        if value.dimension == dimension or (value.value == 0 and not value.unit):
+            return value.value
+        example = f"{spell_number(value.amount)} {dimension.base}".strip()
+        if not value.unit:
+            raise Mismatch(f"`{value}` needs a unit", f"write, for example, `{example}`", "unit")
+        message = f"expected {dimension.noun}, found {describe(value)}"
+        raise Mismatch(message, f"write, for example, `{example}`", "unit")
+
+    return Kind(dimension.noun, convert, unit=dimension.base)
+
+
+NUMBER = quantity(PLAIN)._replace(noun="a number")
+
+
+def _whole(value: Value) -> int:
+    number = NUMBER.convert(value)
+    # A product such as 0.1 * 30 misses its whole number by a rounding error.
+    if abs(number - round(number)) > 1e-9 or (isinstance(value, Quantity) and value.unit):
+        raise expected("a whole number", value)
+    return int(round(number))
+
+
+def _share(value: Value) -> float:
+    number: float = NUMBER.convert(value)
+    if number > 1 and isinstance(value, Quantity) and not value.unit:
+        raise Mismatch(f"a share of {value} is more than the whole", f"did you mean `{value}%`?")
+    return number
+
+
+def choice(*words: str) -> Kind:
+    noun = " or ".join(", ".join(f"`{word}`" for word in words).rsplit(", ", 1))
+
+    def convert(value: Value) -> str:
+        if isinstance(value, Word | Text) and value.text in words:
+            return value.text
+        if isinstance(value, Word):
+            message = f"expected {noun}, found `{value.text}`"
+            raise UnknownWord(value, words, message, "write one of those")
+        raise expected(noun, value)
+
+    return Kind(noun, convert, words)
+
+
+def _name(value: Value) -> str:
+    if isinstance(value, Text) or (isinstance(value, Word) and value.options is None):
+        return value.text
+    if isinstance(value, Quantity) and not value.unit:
+        return spell_number(value.value)
+    raise expected("a name", value, "put it in quotes if it is meant as one")
+
+
+def _names(value: Value) -> tuple[str, ...]:
+    return tuple(map(_name, value.values if isinstance(value, Items) else (value,)))
+
+
+def _path(value: Value) -> Text:
+    if not isinstance(value, Text):
+        raise expected("a path in quotes", value)
+    return value
+
+
+def unit_of(dimension: Dimension) -> Kind:
+    """A unit, or an amount that serves as one. It converts to its size in the base unit."""
+    names = tuple(name for name, unit in UNITS.items() if unit.dimension == dimension)
+
+    def convert(value: Value) -> float:
+        if isinstance(value, Word | Text):
+            if value.text not in names:
+                mend = f"write one such as `{dimension.base}`"
+                message = f"`{value.text}` is not a unit of {dimension.noun}"
+                raise Mismatch(message, mend if value.text in UNITS else unit_help(value.text))
+            return to_base(1, value.text)
+        size: float = quantity(dimension).convert(value)
+        return size
+
+    return Kind(f"a unit such as `{dimension.base}`", convert, names)
+
+
+def _price(value: Value) -> Price:
+    price = value if isinstance(value, Price) else Price(NUMBER.convert(value), {})
+    if min([price.fixed, *price.per_span.values()]) < 0:
+        raise Mismatch("a price cannot be negative", "write zero or more")
+    return price
+
+
+def _traffic(value: Value) -> Series:
+    if isinstance(value, File):
+        return value.traffic()
+    if not isinstance(value, Series):
+        raise expected("traffic", value, 'write, for example, `read("week.csv")`')
+    return value
+
+
+def _topology(value: Value) -> Network:
+    if isinstance(value, File):
+        return value.network()
+    if not isinstance(value, Network):
+        raise expected("a topology", value, 'write, for example, `read("network.gml")`')
+    return value
+
+
+def _strategy(value: Value) -> Word:
+    if not isinstance(value, Word | Text):
+        raise expected("the name of a strategy", value)
+    word = value if isinstance(value, Word) else Word(value.text, value.at)
+    for option in (word.options or {}).values():
+        if not isinstance(option.value, Quantity | Word | Text):
+            message = f"expected a number or a word, found {describe(option.value)}"
+            raise option.at.error("type", message, "write a number or a word")
+    return word
+
+
+def strategy_options(word: Word) -> dict[str, bool | int | float | str]:
+    """The options of a strategy as plain values, with quantities in their base unit."""
+    options: dict[str, bool | int | float | str] = {}
+    for name, (value, _) in (word.options or {}).items():
+        if isinstance(value, Quantity):
+            options[name] = value.value
+        elif isinstance(value, Word) and value.text in FLAG.words:
+            options[name] = FLAG.convert(value)
+        else:
+            options[name] = _name(value)
+    return options
+
+
+def record(kind: str) -> Kind:
+    def convert(value: Value) -> Record:
+        if not isinstance(value, Record) or value.kind != kind:
+            raise expected(f"a `{kind}` block", value)
+        return value
+
+    return Kind(f"a `{kind}` block", convert)
+
+
+_TRUTH = choice("true", "false")
+
+FLAG = _TRUTH._replace(convert=lambda value: _TRUTH.convert(value) == "true")
+WHOLE = Kind("a whole number", _whole)
+SHARE = Kind("a share, such as `10%`", _share, unit="%")
+NAME = Kind("a name", _name)
+NAMES = Kind("a list of names", _names)
+PATH = Kind("a path in quotes", _path)
+PRICE = Kind("a number, or a price by length", _price)
+TRAFFIC = Kind("traffic", _traffic)
+TOPOLOGY = Kind("a topology", _topology)
+STRATEGY = Kind("a name, with any options", _strategy)

@@ -1,0 +1,83 @@
+"""Turns the arcs of a topology into the IR's links: lengths, defaults, prices, parallels."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from wdmdsl.formats import Arc, Network
+from wdmdsl.ir import Diagnostic, InputError, Link, Span
+from wdmdsl.ir.limits import MAX_FIBERS
+from wdmdsl.language.blocks import BLOCKS, DEFAULT_WAVELENGTHS
+from wdmdsl.language.source import Errors
+from wdmdsl.language.values import Price, Record
+
+_NEED_FIBERS = ("wavelengths", "lit", "cost")
+
+
+def resolve_links(
+    network: Network, fibers: Record | None, remarks: list[Diagnostic]
+) -> list[tuple[Link, Span | None]]:
+    defaults = {"wavelengths": DEFAULT_WAVELENGTHS, **fibers.fields} if fibers else {}
+    parallel: defaultdict[tuple[str, str], list[Arc]] = defaultdict(list)
+    for arc in network.measured(remarks).arcs:
+        parallel[arc.ends].append(arc)
+    errors = Errors()
+    links = []
+    for arcs in parallel.values():
+        with errors.collecting():
+            link = _merged([_link(arc, defaults) for arc in arcs], arcs[-1], remarks)
+            links.append((link, arcs[0].span))
+    errors.check()
+    return links
+
+
+def _error(arc: Arc, code: str, message: str, help: str) -> InputError:
+    return InputError(Diagnostic(code=code, message=message, span=arc.span, help=help))
+
+
+def _link(arc: Arc, defaults: Mapping[str, Any]) -> Link:
+    for name in () if defaults else _NEED_FIBERS:
+        if arc.fields.get(BLOCKS["link"].fields[name].key) is not None:
+            message = f"`{name}` on a link means nothing without a `fibers` block"
+            raise _error(arc, "missing", message, f"add `{BLOCKS['fibers'].example}`")
+    fields = {**defaults, **{key: value for key, value in arc.fields.items() if value is not None}}
+    price = fields.get("fiber_cost")
+    if isinstance(price, Price):
+        length = fields.get("length_km")
+        if price.per_span and length is None:
+            message = "this link needs a length, because the price of its fibres depends on it"
+            raise _error(arc, "missing", message, "give it a `length`")
+        fields["fiber_cost"] = price.fixed + sum(
+            # A length that was scaled may fall short of a whole span by a rounding error.
+            each * math.floor(length / span + 1e-9)
+            for span, each in price.per_span.items()
+        )
+    return Link(source=arc.source, target=arc.target, **fields)
+
+
+def _merged(links: Sequence[Link], last: Arc, remarks: list[Diagnostic]) -> Link:
+    """One link with the fibres of all. Where they differ it takes the worst, so plans hold."""
+    if len(links) == 1:
+        return links[0]
+    fibers = sum(link.fibers for link in links)
+    if fibers > MAX_FIBERS:
+        raise _error(last, "limit", f"a link has at most {MAX_FIBERS} fibres", "remove some")
+    update: dict[str, Any] = {"fibers": fibers, "lit": sum(link.lit for link in links)}
+    taken = []
+    for key, worst, words in (
+        ("length_km", max, "the longest length"),
+        ("wavelengths", min, "the fewest wavelengths"),
+        ("fiber_cost", max, "the highest cost"),
+    ):
+        values = {getattr(link, key) for link in links}
+        if len(values) > 1:
+            update[key] = None if None in values else worst(values)
+            taken.append(words)
+    first, second = sorted(last.ends)
+    message = f"{len(links)} parallel links between `{first}` and `{second}` become one with "
+    message += " and ".join([f"{fibers} fibres", *taken])
+    remarks.append(
+        Diagnostic(code="parallel-links", message=message, span=last.span, severity="note")
+    )
+    return links[0].model_copy(update=update)

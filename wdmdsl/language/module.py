@@ -1,0 +1,243 @@
+"""One file's declarations, each evaluated once and only when something asks for it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from wdmdsl.formats import Network, Site
+from wdmdsl.ir import Diagnostic, InputError, did_you_mean
+from wdmdsl.language import kinds, syntax
+from wdmdsl.language.blocks import BLOCKS, STATEMENTS, UNSUPPORTED_STATEMENTS
+from wdmdsl.language.demands import evaluate_traffic
+from wdmdsl.language.expressions import Evaluator
+from wdmdsl.language.parser import parse
+from wdmdsl.language.records import check_form, evaluate_record, misplaced_demand
+from wdmdsl.language.source import At, Errors, Source
+from wdmdsl.language.topology import change_links, ends, evaluate_site, evaluate_topology
+from wdmdsl.language.values import Namespace, Value
+
+#: The keyword of a faulty statement and the name that it seems to declare.
+_HEAD = re.compile(r'\s*(\w*)(?:.*\bas\b|\s+std\.)?\s*"?(\w*)')
+_NAMED = ("use", "param", "transceiver")
+
+
+class Declaration(NamedTuple):
+    keyword: str
+    at: At
+    evaluate: Callable[[], Any]
+
+
+Key = tuple[str, str]
+
+
+class Module(Evaluator):
+    """Declarations are keyed by keyword and name; the name is empty for a block without one."""
+
+    def __init__(
+        self,
+        source: Source,
+        importer: Callable[[syntax.Use], "Module"],
+        remarks: list[Diagnostic],
+        pending: list[At],
+    ) -> None:
+        self.source, self.remarks, self.pending = source, remarks, pending
+        self.errors = Errors()
+        self.declarations: dict[Key, Declaration] = {}
+        #: Statements of which there may be many, by keyword.
+        self.listed: defaultdict[str, list[Any]] = defaultdict(list)
+        self.params: dict[str, syntax.Expression] = {}
+        self._importer = importer
+        self._values: dict[Key, Any] = {}
+        self._open: list[Key] = []
+        parsed = parse(source)
+        for error in parsed.errors:
+            self.errors.add(error)
+        for statement in parsed.statements:
+            with self.errors.collecting():
+                self._declare(statement)
+        #: The params as the file gives them, whatever replaces them later.
+        self.defaults = dict(self.params)
+
+    def _declare(self, statement: syntax.Statement) -> None:
+        match statement:
+            case syntax.Use(at, target, alias):
+                if alias is None and isinstance(target, syntax.String):
+                    raise at.error("syntax", "this module needs a name", "add `as NAME`")
+                name = alias or target.names[-1]  # type: ignore[union-attr]
+                self._add("use", name.text, name.at, partial(self._import, statement))
+            case syntax.Sweep():
+                self.listed["sweep"].append(statement)
+            case syntax.Objective():
+                self.listed["objective"].append(statement)
+            case syntax.Condition():
+                self.listed[statement.keyword].append(statement)
+            case syntax.Demand():
+                raise misplaced_demand(statement)
+            case syntax.Broken():
+                self._poison(statement.at, statement.error)
+            case syntax.Entry():
+                try:
+                    self._declare_entry(statement)
+                except InputError as error:
+                    self._poison(statement.at, error)
+                    raise
+
+    def _declare_entry(self, entry: syntax.Entry) -> None:
+        keyword, names = entry.keyword.text, ends(entry)
+        if keyword == "param":
+            if len(names) != 1 or entry.value is None or entry.block:
+                mend = f"write, for example, `{STATEMENTS['param'][1]}`"
+                raise entry.at.error("syntax", "a param has one name and one value", mend)
+            name = names[0].text
+            self._add(keyword, name, names[0].at, lambda: self.evaluate(self.params[name]))
+            self.params[name] = entry.value
+            return
+        if keyword not in BLOCKS:
+            raise _unknown_statement(entry)
+        check_form(entry)
+        if BLOCKS[keyword].subject == "pair":
+            self.listed[keyword].append(entry)
+            return
+        evaluate = {"topology": self._topology, "traffic": self._traffic}.get(keyword)
+        evaluate = evaluate or partial(
+            evaluate_site if keyword == "node" else evaluate_record, self
+        )
+        at = names[0].at if names else entry.keyword.at
+        self._add(keyword, names[0].text if names else "", at, partial(evaluate, entry))
+
+    def _add(self, keyword: str, name: str, at: At, evaluate: Callable[[], Any]) -> None:
+        for other in _NAMED if keyword in _NAMED else (keyword,):
+            if first := self.declarations.get((other, name)):
+                message = f"`{name or keyword}` is declared twice"
+                raise at.error("duplicate", message, f"the other is on line {first.at.span.line}")
+        self.declarations[keyword, name] = Declaration(keyword, at, evaluate)
+
+    def _poison(self, at: At, error: InputError) -> None:
+        """Let what a faulty statement meant to declare repeat its error, not cause new ones."""
+        head = _HEAD.match(at.text[:1000])
+        assert head is not None
+        known = [*BLOCKS, *_NAMED]
+        meant = head[1] if head[1] in known else did_you_mean(head[1], known) or ""
+        keyword = meant.split("`")[1] if "`" in meant else meant
+
+        def fail() -> None:
+            raise error
+
+        key = (keyword, head[2] if keyword in (*_NAMED, "node") else "")
+        if keyword and key not in self.declarations:
+            self.declarations[key] = Declaration(keyword, at, fail)
+
+    def value(self, keyword: str, name: str = "", at: At | None = None) -> Any:
+        """The value of a declaration, or `None` if there is no such declaration."""
+        key = (keyword, name)
+        if key not in self.declarations:
+            return None
+        if key in self._open:
+            chain = [n or k for k, n in [*self._open[self._open.index(key) :], key]]
+            message = f"`{chain[0]}` is defined by itself: {' -> '.join(chain)}"
+            raise (at or self.declarations[key].at).error("cycle", message, "break the circle")
+        if key not in self._values:
+            self._open.append(key)
+            try:
+                self._values[key] = self.declarations[key].evaluate()
+            except InputError as error:
+                self._values[key] = error
+            finally:
+                self._open.pop()
+        if isinstance(self._values[key], InputError):
+            raise InputError(*self._values[key].diagnostics)
+        return self._values[key]
+
+    def fail(self, keyword: str, name: str, error: InputError) -> None:
+        """Make a declaration faulty."""
+        self._values[keyword, name] = error
+
+    def named(self, keyword: str) -> list[str]:
+        return [name for kind, name in self.declarations if kind == keyword]
+
+    def lookup(self, name: syntax.Name) -> Value | None:
+        keys = [(keyword, name.text) for keyword in _NAMED]
+        keys += [(name.text, "")] if name.text in ("topology", "traffic") else []
+        key = next((key for key in keys if key in self.declarations), None)
+        if key == ("topology", ""):
+            return self.network(name.at)
+        return None if key is None else self.value(*key, name.at)
+
+    def declared_names(self) -> Iterable[str]:
+        return [name for keyword, name in self.declarations if keyword in _NAMED]
+
+    def members(self) -> list[str]:
+        """What other modules can reach."""
+        return [name or keyword for keyword, name in self.declarations if keyword != "node"]
+
+    def member(self, name: str, at: At) -> Value:
+        found = self.lookup(syntax.Name(at, name))
+        found = self.value(name, "", at) if found is None else found
+        if found is None:
+            members = self.members()
+            mend = did_you_mean(name, members) or f"it declares {', '.join(members) or 'nothing'}"
+            raise at.error("unknown-name", f"the module has no `{name}`", mend)
+        return found
+
+    def _import(self, use: syntax.Use) -> Namespace:
+        return Namespace(self._importer(use).member)
+
+    def _topology(self, entry: syntax.Entry) -> Network:
+        network = self._piped(entry, kinds.TOPOLOGY, evaluate_topology)
+        return change_links(self, network, self.listed["link"])
+
+    def _traffic(self, entry: syntax.Entry) -> Any:
+        return self._piped(entry, kinds.TRAFFIC, evaluate_traffic)
+
+    def _piped(
+        self,
+        entry: syntax.Entry,
+        kind: kinds.Kind,
+        evaluate_block: Callable[[Evaluator, syntax.Block], Value],
+    ) -> Any:
+        keyword = entry.keyword.text
+        if entry.value is not None and entry.block is None:
+            return self.take(entry.value, kind)
+        if entry.value is not None or entry.block is None:
+            message = f"`{keyword}` takes either a block or `=` and a value"
+            raise entry.keyword.at.error("syntax", message, f"write `{BLOCKS[keyword].example}`")
+        value = evaluate_block(self, entry.block)
+        return self.pipe(value, entry.steps, kind) if entry.steps else value
+
+    def network(self, at: At | None = None) -> Network:
+        network: Network = self.value("topology", "", at) or Network((), ())
+        return replace(network, sites=tuple(self.completed(site) for site in network.sites))
+
+    def completed(self, site: Site) -> Site:
+        """A node with the values of the `nodes` block and of its own `node` statement."""
+        defaults, change = self.value("nodes"), self.value("node", site.name)
+        fields = {**(defaults.fields if defaults else {}), **site.fields}
+        return (
+            change._replace(fields=fields | change.fields)
+            if change
+            else site._replace(fields=fields)
+        )
+
+    def node_fields(self, names: Iterable[str], at: At) -> list[Mapping[str, Any]]:
+        sites = {site.name: site for site in self.network(at).sites}
+        return [(sites.get(name) or self.completed(Site(name, {}))).fields for name in names]
+
+    def rates(self, at: At) -> list[float]:
+        records = (self.value("transceiver", name, at) for name in self.named("transceiver"))
+        return [record.fields["rate_gbps"] for record in records]
+
+
+def _unknown_statement(entry: syntax.Entry) -> InputError:
+    at, word = entry.keyword
+    if word in UNSUPPORTED_STATEMENTS:
+        return at.error("unsupported", f"this version cannot plan with `{word}`", "remove it")
+    mend = did_you_mean(word, [*BLOCKS, *STATEMENTS])
+    if home := next((kind for kind, block in BLOCKS.items() if word in block.fields), None):
+        mend = f"`{word}` is a field: write it inside `{home} {{ ... }}`"
+    elif not mend and entry.value is not None and entry.subject is None:
+        mend = f"to declare a value, write `param {word} = ...`"
+    mend = mend or f"statements are {', '.join([*STATEMENTS, *BLOCKS])}"
+    return at.error("unknown-name", f"unknown statement `{word}`", mend)

@@ -1,0 +1,107 @@
+"""Evaluates `topology` blocks, and the `node` and `link` statements that change a topology."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wdmdsl.formats import Arc, Network, Site
+from wdmdsl.ir import did_you_mean
+from wdmdsl.ir.limits import MAX_NODES
+from wdmdsl.language import syntax
+from wdmdsl.language.expressions import Evaluator
+from wdmdsl.language.records import check_form, evaluate_fields, evaluate_record
+from wdmdsl.language.source import Errors
+
+
+def evaluate_topology(module: Evaluator, block: syntax.Block) -> Network:
+    entries: dict[str, list[syntax.Entry]] = {"node": [], "link": []}
+
+    def take(member: syntax.Entry | syntax.Demand) -> bool:
+        if not isinstance(member, syntax.Entry) or member.keyword.text not in entries:
+            return False
+        check_form(member)
+        entries[member.keyword.text].append(member)
+        return True
+
+    errors = Errors()
+    settings = {}
+    with errors.collecting():
+        settings = dict(evaluate_fields(module, "topology", block, take).fields)
+    all_declared = not errors.found
+    sites: dict[str, Site] = {}
+    for entry in entries["node"]:
+        with errors.collecting():
+            name = _declare(sites, ends(entry)[0])
+            sites[name] = evaluate_site(module, entry)
+    arcs = []
+    for entry in entries["link"]:
+        for end in ends(entry):
+            if end.text not in sites and not entries["node"]:
+                _declare(sites, end)
+            elif all_declared:
+                with errors.collecting():
+                    _check_known(end, sites)
+        with errors.collecting():
+            arcs += evaluate_arcs(module, entry)
+    errors.check()
+    return Network(tuple(sites.values()), tuple(arcs), **settings)
+
+
+def ends(entry: syntax.Entry) -> tuple[syntax.Name, ...]:
+    """The names that follow the keyword."""
+    subject = entry.subject
+    return tuple(name for name in (subject.first, subject.second) if name) if subject else ()
+
+
+def _declare(sites: dict[str, Site], name: syntax.Name) -> str:
+    if name.text in sites:
+        raise name.at.error("duplicate", f"node `{name.text}` is declared twice", "remove one")
+    if len(sites) == MAX_NODES:
+        raise name.at.error("limit", f"a topology has at most {MAX_NODES} nodes", "merge some")
+    sites[name.text] = Site(name.text, {}, name.at.span)
+    return name.text
+
+
+def _check_known(name: syntax.Name, sites: dict[str, Site]) -> None:
+    if name.text not in sites:
+        mend = did_you_mean(name.text, sites) or "declare it with `node` in the topology"
+        raise name.at.error("unknown-name", f"there is no node `{name.text}`", mend)
+
+
+def evaluate_site(module: Evaluator, entry: syntax.Entry) -> Site:
+    fields = evaluate_record(module, entry).fields
+    (name,) = ends(entry)
+    if ("lat" in fields) != ("lon" in fields):
+        raise name.at.error("missing", "`lat` and `lon` go together", "give both or neither")
+    return Site(name.text, fields, name.at.span)
+
+
+def evaluate_arcs(module: Evaluator, entry: syntax.Entry) -> list[Arc]:
+    fields = evaluate_record(module, entry).fields
+    source, target = ends(entry)
+    assert entry.subject is not None
+    if source.text == target.text:
+        message = f"a link cannot join `{source.text}` to itself"
+        raise entry.subject.at.error("value", message, "remove the link")
+    arc = Arc(source.text, target.text, fields, entry.subject.at.span)
+    return [arc, arc.reversed()] if entry.subject.arrow == "--" else [arc]
+
+
+def change_links(module: Evaluator, network: Network, entries: Sequence[syntax.Entry]) -> Network:
+    """Apply `link` statements outside the topology: each changes a link, or adds it."""
+    errors = Errors()
+    arcs, sites = list(network.arcs), {site.name: site for site in network.sites}
+    for entry in entries:
+        with errors.collecting():
+            changes = evaluate_arcs(module, entry)
+            for end in ends(entry):
+                _check_known(end, sites)
+            for change in changes:
+                found = [index for index, arc in enumerate(arcs) if arc.ends == change.ends]
+                for index in found:
+                    arcs[index] = change._replace(fields={**arcs[index].fields, **change.fields})
+                if not found:
+                    arcs.append(change)
+                    message = "the topology has no such link, so this adds it"
+                    module.remarks.append(entry.at.remark("added-link", message))
+    errors.check()
+    return replace(network, arcs=tuple(arcs))

@@ -1,0 +1,92 @@
+"""The steps of a topology pipeline, and prices that depend on a link's length."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from wdmdsl.formats import Network
+from wdmdsl.language import kinds
+from wdmdsl.language.arithmetic import bounded
+from wdmdsl.language.fields import Field
+from wdmdsl.language.functions import Context, Function
+from wdmdsl.language.kinds import Mismatch
+from wdmdsl.language.traffic_steps import DROP, RENAME
+from wdmdsl.language.units import LENGTH
+from wdmdsl.language.values import Price
+from wdmdsl.traffic import check_known, renamed
+
+_KM = kinds.quantity(LENGTH)
+
+
+def _stretch(
+    context: Context, network: Network, factor: float | None, longest: float | None
+) -> Network:
+    if (factor is None) == (longest is None):
+        mend = "write `stretch(2)` or `stretch(longest = 600 km)`"
+        raise Mismatch("`stretch` takes either a factor or `longest`", mend)
+    network = network.measured(context.module.remarks)
+    lengths = [arc.fields.get("length_km") for arc in network.arcs]
+    if None in lengths or not any(lengths):
+        mend = "give every link a `length`, or its nodes `lat` and `lon`"
+        raise Mismatch("`stretch` needs links with lengths", mend, "missing")
+    # Dividing first makes the longest link exactly `longest`, which may equal a reach.
+    old, new = (1, factor) if longest is None else (max(filter(None, lengths)), longest)
+    arcs = (
+        arc._replace(
+            fields={**arc.fields, "length_km": bounded(arc.fields["length_km"] / old * new)}
+        )
+        for arc in network.arcs
+    )
+    return replace(network, arcs=tuple(arcs))
+
+
+def _drop(_context: Context, network: Network, nodes: tuple[str, ...]) -> Network:
+    check_known(nodes, [site.name for site in network.sites])
+    return replace(
+        network,
+        sites=tuple(site for site in network.sites if site.name not in nodes),
+        arcs=tuple(arc for arc in network.arcs if not set(arc.ends) & set(nodes)),
+    )
+
+
+def _rename(_context: Context, network: Network, names: Mapping[str, str]) -> Network:
+    old = [site.name for site in network.sites]
+    new = dict(zip(old, renamed(old, names), strict=True))
+    return replace(
+        network,
+        sites=tuple(site._replace(name=new[site.name]) for site in network.sites),
+        arcs=tuple(a._replace(source=new[a.source], target=new[a.target]) for a in network.arcs),
+    )
+
+
+TABLE = (
+    Function(
+        "stretch",
+        "Scales the length of every link.",
+        "stretch(longest = 600 km)",
+        _stretch,
+        (
+            Field("factor", kinds.NUMBER, "The multiplier.", None, {"gt": 0}),
+            Field("longest", _KM, "The length that the longest link gets.", None, {"gt": 0}),
+        ),
+        kinds.TOPOLOGY,
+    ),
+    Function(
+        "drop", "Removes nodes and their links.", "drop(Oslo)", _drop, (DROP,), kinds.TOPOLOGY, True
+    ),
+    Function(
+        "rename",
+        "Renames nodes.",
+        "rename(ATLAng = Atlanta)",
+        _rename,
+        (RENAME,),
+        kinds.TOPOLOGY,
+        pairs=True,
+    ),
+    Function(
+        "spans",
+        "In the cost of a fibre: how many whole spans of this length its link has.",
+        "20 + 0.96 * spans(80 km)",
+        lambda _context, length: Price(0, {length: 1}),
+        (Field("length", _KM, "The length of one span.", bounds={"ge": 0.001}),),
+    ),
+)

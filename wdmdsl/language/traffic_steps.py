@@ -1,0 +1,141 @@
+"""The steps of a traffic pipeline."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from wdmdsl import traffic
+from wdmdsl.ir.limits import MAX_SLOTS
+from wdmdsl.language import kinds
+from wdmdsl.language.fields import Field
+from wdmdsl.language.functions import Context, Function
+from wdmdsl.language.generators import GBPS, SEED
+from wdmdsl.language.units import TIME
+from wdmdsl.traffic import Series
+
+
+def _plain(step: Callable[..., Series]) -> Callable[..., Series]:
+    """A step that needs nothing from the scenario around it."""
+    return lambda _context, series, **arguments: step(series, **arguments)
+
+
+def _daily(context: Context, series: Series, **arguments: Any) -> Series:
+    nodes = context.module.node_fields(series.nodes, context.at)
+    zones = np.array([node.get("timezone", 0) for node in nodes], dtype=float)
+    return traffic.daily(series, zones, **arguments)
+
+
+def _folding(step: Callable[..., tuple[Series, list[str]]]) -> Callable[..., Series]:
+    def fold(context: Context, series: Series, **arguments: Any) -> Series:
+        folded, empty = step(series, **arguments)
+        if empty:
+            message = f"the trace has no sample for {len(empty)} slots, from `{empty[0]}` on"
+            mend = "they are left out, not taken as zero; a longer `step` may fill them"
+            context.warn("missing-slots", message, mend)
+        return folded
+
+    return fold
+
+
+def _step(
+    name: str, description: str, example: str, call: Callable[..., Series], *fields: Field
+) -> Function:
+    return Function(name, description, example, call, fields, piped=kinds.TRAFFIC)
+
+
+_SLOT_COUNT = {"ge": 1, "le": MAX_SLOTS}
+_FOLD = (
+    Field("per", kinds.choice("day", "week"), "Fold into a day, or a week from Monday.", None),
+    Field("step", kinds.quantity(TIME), "Length of a slot; 1 h with `per`.", None, {"ge": 1}),
+)
+DROP = Field("nodes", kinds.NAMES, "The nodes to remove.")
+RENAME = Field("OLD", kinds.NAME, "The new name of the node `OLD`.", stored_as="names")
+
+TABLE = (
+    _step(
+        "scale",
+        "Multiplies everything.",
+        "scale(1.8)",
+        _plain(traffic.scale),
+        Field("factor", kinds.NUMBER, "The multiplier.", bounds={"ge": 0}),
+    ),
+    _step(
+        "normalize",
+        "Scales so that the busiest slot has a given total or mean.",
+        "normalize(total = 1500 Gbps)",
+        _plain(traffic.normalize),
+        Field("total", GBPS, "The sum over all pairs.", None, {"ge": 0}),
+        Field("mean", GBPS, "The average over all ordered pairs.", None, {"ge": 0}),
+    ),
+    _step(
+        "daily",
+        "Spreads one matrix over a day, with an activity curve whose peak is 1.",
+        "daily(slots = 24, noise = 10%, seed = 1)",
+        _daily,
+        Field("slots", kinds.WHOLE, "Slots in the day.", 24, _SLOT_COUNT),
+        Field("noise", kinds.SHARE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1}),
+        SEED,
+    ),
+    _step(
+        "grow",
+        "Turns one matrix into a sequence of periods, each larger than the last.",
+        "grow(20%, periods = 4)",
+        _plain(traffic.grow),
+        Field("by", kinds.SHARE, "Growth from one period to the next.", bounds={"gt": -1}),
+        Field("periods", kinds.WHOLE, "Periods, with the first.", bounds=_SLOT_COUNT),
+        Field("noise", kinds.SHARE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1}),
+        SEED,
+    ),
+    _step(
+        "average",
+        "The mean of each pair: over all slots, or for each slot of a typical day or week.",
+        "average(per = week, step = 1 h)",
+        _folding(traffic.average),
+        *_FOLD,
+    ),
+    _step(
+        "percentile",
+        "Like `average`, with the value that a share of the samples do not exceed.",
+        "percentile(95%, per = day)",
+        _folding(traffic.percentile),
+        Field("share", kinds.SHARE, "The share of the samples.", bounds={"ge": 0, "le": 1}),
+        *_FOLD,
+    ),
+    _step(
+        "peak",
+        "Like `average`, with the largest value of each pair.",
+        "peak(per = day)",
+        _folding(traffic.peak),
+        *_FOLD,
+    ),
+    _step(
+        "window",
+        "Keeps the slots from one date, time or slot to another, both included.",
+        'window(from = "2004-03-01", to = "2004-03-07")',
+        _plain(traffic.window),
+        Field("from", kinds.NAME, "The first to keep.", None, stored_as="first"),
+        Field("to", kinds.NAME, "The last to keep.", None, stored_as="last"),
+    ),
+    _step(
+        "drop", "Removes nodes and their traffic.", "drop(Oslo)", _plain(traffic.drop), DROP
+    )._replace(listed=True),
+    _step(
+        "rename", "Renames nodes.", "rename(ATLAng = Atlanta)", _plain(traffic.rename), RENAME
+    )._replace(pairs=True),
+    _step(
+        "merge",
+        "Makes several nodes one. Traffic among them is dropped.",
+        "merge(ATLAM5, into = ATLAng)",
+        _plain(traffic.merge),
+        Field("nodes", kinds.NAMES, "The nodes to merge."),
+        Field("into", kinds.NAME, "The node that they become, old or new."),
+    )._replace(listed=True),
+    _step(
+        "symmetric",
+        "Gives both directions of each pair the same traffic.",
+        "symmetric(max)",
+        _plain(traffic.symmetric),
+        Field("by", kinds.choice("max", "mean", "sum"), "How the two are combined.", "max"),
+    ),
+)

@@ -1,0 +1,145 @@
+"""Writes a `Scenario` as text that loads to an equal one."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from wdmdsl.ir import Condition, Link, Scenario, Solve, Sum
+from wdmdsl.language import kinds
+from wdmdsl.language.blocks import BLOCKS
+from wdmdsl.language.fields import Field
+from wdmdsl.language.goals import limit_unit
+from wdmdsl.language.names import quote, spell_name
+from wdmdsl.language.units import spell_number
+from wdmdsl.traffic import numbered
+
+
+def to_text(scenario: Scenario) -> str:
+    """A scenario file that stands alone: no module, param or other file."""
+    sections = (_topology, _equipment, _traffic, _goals)
+    texts = ("\n".join(section(scenario)) for section in sections)
+    return "\n\n".join(text for text in texts if text) + "\n"
+
+
+def spell_value(field: Field, value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):
+        return quote(value) if field.kind == kinds.NAME else value
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(quote, value))}]"
+    # A share of many digits would not survive the way to a percentage and back.
+    return (
+        spell_number(value)
+        if round(value, 6) != value and field.kind.unit == "%"
+        else field.spell(value)
+    )
+
+
+def spell_block(
+    head: str, values: Mapping[str, Any], given: Mapping[str, Any] | None = None
+) -> str:
+    """`head { fields }`, without the fields that have their default or the `given` value."""
+    parts = [
+        f"{name} = {spell_value(field, values[field.key])}"
+        for name, field in BLOCKS[head.split()[0]].fields.items()
+        if field.key in values and values[field.key] != (given or {}).get(field.key, field.default)
+    ]
+    return f"{head} {{ {', '.join(parts)} }}" if parts else head
+
+
+def _always(head: str, values: Mapping[str, Any], given: Mapping[str, Any] | None = None) -> str:
+    text = spell_block(head, values, given)
+    return text + " {}" if text == head else text
+
+
+def _topology(scenario: Scenario) -> Iterator[str]:
+    if not scenario.nodes:
+        return
+    yield "topology {"
+    for node in scenario.nodes:
+        yield "  " + spell_block(f"node {spell_name(node.name)}", dict(node))
+    common = Counter(link.wavelengths for link in scenario.links).most_common(1)
+    shared = {"wavelengths": common[0][0]} if scenario.has_fibers else {}
+    placed = {node.name for node in scenario.nodes if node.lat is not None}
+    links = list(reversed(scenario.links))
+    while links:
+        link = links.pop()
+        both = bool(links) and links[-1] == _reversed(link)
+        if both:
+            links.pop()
+        head = f"link {spell_name(link.source)} {'--' if both else '->'} {spell_name(link.target)}"
+        # Between nodes with coordinates, having no length has to be said.
+        measurable = {"length_km": "measured"} if {link.source, link.target} <= placed else {}
+        yield "  " + spell_block(head, dict(link), shared | measurable)
+    yield "}"
+    if shared:
+        yield spell_block("fibers", shared, {"wavelengths": None})
+
+
+def _reversed(link: Link) -> Link:
+    return link.model_copy(update={"source": link.target, "target": link.source})
+
+
+def _equipment(scenario: Scenario) -> Iterator[str]:
+    for transceiver in scenario.transceivers:
+        yield spell_block(f"transceiver {spell_name(transceiver.name)}", dict(transceiver))
+    for guard in scenario.guards:
+        head = f"guard {spell_name(guard.first)} -- {spell_name(guard.second)}"
+        yield spell_block(head, dict(guard), {"channels": None})
+    if scenario.converter:
+        yield _always("converter", dict(scenario.converter))
+
+
+def _traffic(scenario: Scenario) -> Iterator[str]:
+    slots, gbps = scenario.traffic.slots, scenario.traffic.gbps
+    names = [spell_name(name) for name in scenario.names]
+    varies = bool((gbps != gbps[0]).any())
+    yield "traffic {"
+    if slots != numbered(len(slots) if varies else 1):
+        yield f"  slots = [{', '.join(map(quote, slots))}]"
+    for source, target in zip(*gbps.any(axis=0).nonzero(), strict=True):
+        rates = gbps[:, source, target]
+        both = (rates == gbps[:, target, source]).all()
+        if both and source > target:
+            continue
+        spelled = [spell_number(rate) for rate in rates.tolist()]
+        amount = spelled[0] if len(set(spelled)) == 1 else f"[{', '.join(spelled)}]"
+        yield f"  {names[source]} {'--' if both else '->'} {names[target]} = {amount} Gbps"
+    yield "}"
+
+
+def _sum(written: Sum) -> str:
+    words = (
+        term.metric if term.weight == 1 else f"{spell_number(term.weight)} * {term.metric}"
+        for term in written.terms
+    )
+    return " + ".join(words).replace("+ -", "- ")
+
+
+def _condition(condition: Condition) -> str:
+    unit = limit_unit({term.metric: term.weight for term in condition.terms})
+    limit = spell_number(condition.limit) + (f" {unit}" if unit in ("Gbps", "ms") else "")
+    if unit == "fraction" and condition.limit > 1:
+        limit = f"100% * {limit}"
+    return f"{_sum(condition)} {condition.relation} {limit}"
+
+
+def _strategy(solve: Solve) -> str:
+    def spell(value: bool | float | str) -> str:
+        return quote(value) if isinstance(value, str) else repr(value).lower()
+
+    options = ", ".join(f"{spell_name(k)} = {spell(v)}" for k, v in solve.options.items())
+    return spell_name(solve.strategy) + (f"({options})" if options else "")
+
+
+def _goals(scenario: Scenario) -> Iterator[str]:
+    policy = spell_block("policy", dict(scenario.policy))
+    if policy != "policy":
+        yield policy
+    yield " then ".join(f"{stage.sense} {_sum(stage)}" for stage in scenario.objectives)
+    yield from (f"require {_condition(condition)}" for condition in scenario.requires)
+    yield from (f"expect {_condition(condition)}" for condition in scenario.expects)
+    solve = spell_block("solve", dict(scenario.solve) | {"strategy": _strategy(scenario.solve)})
+    if solve != "solve":
+        yield solve
