@@ -115,6 +115,7 @@ class _Assembly:
     def add_equipment(self) -> None:
         module = self.module
         self.parts["transceivers"] = []
+        left_out: set[str] = set()
         for number, name in enumerate(module.named("transceiver")):
             at = module.declarations["transceiver", name].at
             if number == MAX_TRANSCEIVER_TYPES:
@@ -125,7 +126,15 @@ class _Assembly:
             record = Record("transceiver", {"rate_gbps": 1}, {})
             with self.errors.collecting():
                 record = module.value("transceiver", name)
-            self._append("transceivers", {"name": name or "?", **record.fields}, at, record)
+            fields = {"name": name or "?", **record.fields}
+            if fields.pop("available", True):
+                self._append("transceivers", fields, at, record)
+            else:
+                left_out.add(name)
+        self._add_guards(left_out)
+
+    def _add_guards(self, left_out: set[str]) -> None:
+        module = self.module
         pairs = set()
         for entry in module.listed["guard"]:
             with self.errors.collecting():
@@ -135,6 +144,8 @@ class _Assembly:
                     raise entry.at.error("duplicate", "this guard is given twice", "remove one")
                 pairs.add(pair)
                 record = evaluate_record(module, entry)
+                if pair & left_out:
+                    continue
                 guard = Guard(first=first.text, second=second.text, **record.fields)
                 path = self._append("guards", guard, entry.at, record)
                 self._place(f"{path}.first", first.at)

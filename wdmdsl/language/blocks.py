@@ -66,7 +66,8 @@ BLOCKS = {
     "transceiver": Block(
         "A type of transmitter and receiver that may be bought.",
         "transceiver t10 { rate = 10 Gbps }",
-        fields_of(Transceiver),
+        fields_of(Transceiver)
+        | _table(Field("available", kinds.FLAG, "If false, the type is left out.", True)),
         "name",
     ),
     "guard": Block(

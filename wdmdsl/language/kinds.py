@@ -78,7 +78,8 @@ def _whole(value: Value) -> int:
     # A product such as 0.1 * 30 misses its whole number by a rounding error.
     if abs(number - round(number)) > 1e-9 or (isinstance(value, Quantity) and value.unit):
         raise expected("a whole number", value)
-    return int(round(number))
+    whole: int = round(number)
+    return whole
 
 
 def _share(value: Value) -> float:

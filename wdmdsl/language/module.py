@@ -227,7 +227,9 @@ class Module(Evaluator):
 
     def rates(self, at: At) -> list[float]:
         records = (self.value("transceiver", name, at) for name in self.named("transceiver"))
-        return [record.fields["rate_gbps"] for record in records]
+        return [
+            record.fields["rate_gbps"] for record in records if record.fields.get("available", True)
+        ]
 
 
 def _unknown_statement(entry: syntax.Entry) -> InputError:
