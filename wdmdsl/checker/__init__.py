@@ -1,6 +1,7 @@
 """The audit: a second, plainer statement of the rules, which shares no code with the solvers."""
 
-from wdmdsl.checker.audit import audit, pair_loads
+from wdmdsl.checker.audit import audit
 from wdmdsl.checker.conditions import unmet
+from wdmdsl.checker.inventory import Inventory, inventory, pair_loads
 
-__all__ = ["audit", "pair_loads", "unmet"]
+__all__ = ["Inventory", "audit", "inventory", "pair_loads", "unmet"]

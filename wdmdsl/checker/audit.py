@@ -7,7 +7,7 @@ from wdmdsl.checker.equipment import Equipment
 from wdmdsl.checker.flows import Flows
 from wdmdsl.checker.optics import Optics
 from wdmdsl.checker.references import check_references
-from wdmdsl.ir import METRICS, Design, Floats, Plan, Scenario, Verdict, Violation
+from wdmdsl.ir import METRICS, Design, Plan, Scenario, Verdict, Violation
 
 #: Decimals of a metric that are kept; beyond them stands only the noise of summation.
 _DECIMALS = 9
@@ -65,9 +65,3 @@ def _false_claims(scenario: Scenario, plan: Plan, metrics: dict[str, float]) -> 
         elif plan.status == "optimal":
             message = f"the plan is called optimal, but {stage.metric} does not meet its bound"
             yield Violation(rule="status", message=message)
-
-
-def pair_loads(scenario: Scenario, design: Design) -> tuple[Floats, Floats]:
-    """The load and the capacity in Gbps, by slot, source and target, of an audited design."""
-    capacity = Equipment(scenario, design).capacity
-    return Flows(scenario, design, capacity).load.transpose(2, 0, 1), capacity.transpose(2, 0, 1)

@@ -31,8 +31,8 @@ class Equipment:
             self.capacity[node[source], node[target]] += rate * up
             active[0, kind[name], node[source]] += up
             active[1, kind[name], node[target]] += up
-        #: Transmitters and receivers by type and node.
-        self._installed = active.max(axis=3)
+        #: Transmitters, then receivers, by type and node.
+        self.installed = active.max(axis=3)
         self._fullest = int(active[0].sum(axis=(0, 1)).max())
 
     def violations(self) -> Iterator[Violation]:
@@ -43,7 +43,7 @@ class Equipment:
                     message = f"{label(number, entry)} is not up in every slot"
                     yield Violation(rule="static", message=message)
         for side, ports in enumerate(("transmitters", "receivers")):
-            for node, needed in zip(scenario.nodes, self._installed[side].sum(axis=0), strict=True):
+            for node, needed in zip(scenario.nodes, self.installed[side].sum(axis=0), strict=True):
                 limit = getattr(node, ports)
                 if limit is not None and needed > limit:
                     message = f"`{node.name}` needs {needed} {ports} and has room for {limit}"
@@ -63,7 +63,7 @@ class Equipment:
                 yield Violation(rule="symmetric", message=message)
 
     def metrics(self) -> dict[str, float]:
-        by_kind = self._installed.sum(axis=(0, 2)).tolist()
+        by_kind = self.installed.sum(axis=(0, 2)).tolist()
         kinds = self._scenario.transceivers
         first = 0 if self._scenario.policy.periodic else 1
         rises = (np.maximum(up - np.roll(up, 1), 0)[first:] for up in self._up.values())

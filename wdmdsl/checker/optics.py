@@ -103,15 +103,21 @@ class Optics:
                                 f"{wavelength} of fibre {fiber} on {source} -> {target}",
                             )
 
+    def converters(self) -> dict[str, int]:
+        return {node: int(active.max()) for node, active in self._conversions.items()}
+
+    def fibers(self) -> list[tuple[str, str, int]]:
+        """The link and number of each fibre in use."""
+        return sorted({channel[:3] for channel in self._users})
+
     def metrics(self) -> dict[str, float]:
         """Its `cost` is that of fibres and converters."""
-        fibers = sorted({channel[:3] for channel in self._users})
-        converters = sum(int(active.max()) for active in self._conversions.values())
+        fibers, converters = self.fibers(), sum(self.converters().values())
         cost = converters * self._scenario.converter.cost if self._scenario.converter else 0.0
         for source, target, fiber in fibers:
             link = self._links[source, target]
             cost += link.fiber_cost if fiber >= link.lit else 0
-        loads = np.array(list(self._link_load.values()) or [np.zeros(1)])
+        loads = np.array(list(self._link_load.values()) or [np.zeros(1, int)])
         return {
             "cost": cost,
             "wavelengths": max((channel[3] + 1 for channel in self._users), default=0),

@@ -5,6 +5,7 @@ import platform
 import time
 from collections.abc import Callable
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 
 from wdmdsl.bounds.counting import counting_proofs
 from wdmdsl.checker import audit
@@ -148,6 +149,7 @@ def _record(run: Run, strategy: str) -> Record:
         history=tuple(history[::-stride][::-1]),
         versions=_versions(),
         fingerprint=scenario.fingerprint,
+        file=Path(scenario.origin.file).name,
         source=scenario.origin.text,
         overrides=dict(scenario.origin.overrides),
     )

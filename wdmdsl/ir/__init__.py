@@ -7,7 +7,7 @@ from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.plan import Design, Hop, Lightpath, Outcome, Plan, Progress, Record, Route
 from wdmdsl.ir.scenario import Scenario
-from wdmdsl.ir.settings import Policy, Solve
+from wdmdsl.ir.settings import Policy, Simulation, Solve
 from wdmdsl.ir.traffic import Traffic
 from wdmdsl.ir.verdict import Verdict, Violation
 
@@ -35,6 +35,7 @@ __all__ = [
     "Record",
     "Route",
     "Scenario",
+    "Simulation",
     "Solve",
     "Span",
     "Sum",

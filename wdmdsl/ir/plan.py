@@ -92,6 +92,7 @@ class Record(Lenient):
     history: tuple[Progress, ...] = ()
     versions: dict[str, str] = Field(default_factory=dict)
     fingerprint: str = ""
+    file: str = Field("", description="The name of the scenario file, without folders.")
     source: str = Field("", description="The text of the scenario file.")
     overrides: dict[str, str] = Field(default_factory=dict, description="What `--set` replaced.")
 

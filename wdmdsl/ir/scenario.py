@@ -14,7 +14,7 @@ from wdmdsl.ir.goals import METRICS, Condition, Objective, Term
 from wdmdsl.ir.limits import MAX_NODES, MAX_TRANSCEIVER_TYPES
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
-from wdmdsl.ir.settings import Policy, Solve
+from wdmdsl.ir.settings import Policy, Simulation, Solve
 from wdmdsl.ir.traffic import Traffic
 
 _HOW_TO_GET = {
@@ -46,6 +46,7 @@ class Scenario(Strict):
     requires: tuple[Condition, ...] = ()
     expects: tuple[Condition, ...] = ()
     solve: Solve = Solve()
+    simulate: Simulation | None = None
     origin: SkipJsonSchema[InstanceOf[Origin]] = Field(default=Origin(), exclude=True, repr=False)
 
     @property
@@ -74,7 +75,8 @@ class Scenario(Strict):
     def fingerprint(self) -> str:
         """A digest of the question, whatever the settings of the run and the `expect`s."""
         question = self.model_dump_json(
-            exclude={"traffic": {"gbps"}, "solve": True, "expects": True}, exclude_defaults=True
+            exclude={"traffic": {"gbps"}, "solve": True, "simulate": True, "expects": True},
+            exclude_defaults=True,
         )
         return hashlib.sha256(question.encode() + self.traffic.gbps.tobytes()).hexdigest()[:16]
 
@@ -120,6 +122,8 @@ class Scenario(Strict):
         for index, guard in enumerate(self.guards):
             uses.append((f"guards.{index}.first", "transceiver", guard.first))
             uses.append((f"guards.{index}.second", "transceiver", guard.second))
+        if self.simulate and self.simulate.transceiver is not None:
+            uses.append(("simulate.transceiver", "transceiver", self.simulate.transceiver))
         if self.converter:
             uses += [("converter.nodes", "node", name) for name in self.converter.nodes or ()]
         for path, kind, name in uses:

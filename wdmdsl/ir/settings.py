@@ -59,3 +59,23 @@ class Solve(Strict):
         if self.time_limit_s is not None:
             return self.time_limit_s
         return DEFAULT_TIME_LIMIT_S if self.work_limit is None else float("inf")
+
+
+class Simulation(Strict):
+    """Dynamic traffic: how `wdm simulate` sets up the lightpaths that are requested."""
+
+    routing: Literal["shortest", "alternate", "least_loaded"] = Field(
+        "alternate", description="How a request's route is chosen."
+    )
+    paths: int = Field(
+        3, ge=1, le=32, description="Routes that `alternate` and `least_loaded` choose from."
+    )
+    assignment: Literal["first_fit", "random", "most_used"] = Field(
+        "first_fit", description="How a wavelength is chosen."
+    )
+    arrivals: int = Field(
+        100_000, ge=100, le=10**10, description="Requests counted after the warm-up."
+    )
+    transceiver: str | None = Field(
+        None, description="The type that requests use, if there are several."
+    )

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 import platformdirs
 from numpy.typing import NDArray
@@ -60,6 +61,22 @@ def kernel(function: _Function) -> _Function:
 def inner(function: _Function) -> _Function:
     """Compile a function that only a `@kernel` calls. That takes half the time."""
     return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def reducing(function: _Function) -> _Function:
+    """Like `inner`, but minima and sums may be reordered, so that they use vector instructions."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return _compiled(function, fastmath={"nnan", "nsz", "reassoc"}, **options)
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def lowest_bit(context: Any, word: Any) -> Any:
+    """In a kernel: the position of the lowest set bit of a 64-bit word."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.types.boolean, True))
+
+    return numba.types.int64(word), generate
 
 
 def is_ready(function: Callable[..., Any]) -> bool:

@@ -1,0 +1,28 @@
+"""The audit's own counts of an audited design, for reports."""
+
+from typing import NamedTuple
+
+from wdmdsl.checker.equipment import Equipment
+from wdmdsl.checker.flows import Flows
+from wdmdsl.checker.optics import Optics
+from wdmdsl.ir import Design, Floats, Ints, Scenario
+
+
+class Inventory(NamedTuple):
+    """Ports by type and node, converters by node, and the link and number of each used fibre."""
+
+    transmitters: Ints
+    receivers: Ints
+    converters: dict[str, int]
+    fibers: list[tuple[str, str, int]]
+
+
+def inventory(scenario: Scenario, design: Design) -> Inventory:
+    ports, optics = Equipment(scenario, design).installed, Optics(scenario, design)
+    return Inventory(ports[0], ports[1], optics.converters(), optics.fibers())
+
+
+def pair_loads(scenario: Scenario, design: Design) -> tuple[Floats, Floats]:
+    """The load and the capacity in Gbps, by slot, source and target, of an audited design."""
+    capacity = Equipment(scenario, design).capacity
+    return Flows(scenario, design, capacity).load.transpose(2, 0, 1), capacity.transpose(2, 0, 1)
