@@ -1,0 +1,82 @@
+"""Routes through the fibre network, as tuples of link numbers."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from wdmdsl.optical.graph import FiberGraph
+
+Path = tuple[int, ...]
+
+
+class Paths:
+    """Loop-free routes, shortest first. Symmetric lightpaths keep to links that go both ways."""
+
+    def __init__(self, graph: FiberGraph) -> None:
+        self._graph = graph
+        usable = (graph.link[graph.head, graph.tail] >= 0) | (not graph.scenario.policy.symmetric)
+        #: Link, far end and length of the links that leave each node.
+        self.exits: list[list[tuple[int, int, float]]] = [[] for _ in graph.names]
+        for link in np.flatnonzero(usable).tolist():
+            way = link, int(graph.head[link]), float(graph.length[link])
+            self.exits[graph.tail[link]].append(way)
+
+    def shortest(self, source: int, target: int, k: int, kind: int | None = None) -> list[Path]:
+        """Up to `k` routes, within the reach of that type of transceiver if one is given."""
+        reach = math.inf if kind is None else float(self._graph.reach[kind])
+        return list(islice(self.in_order(source, target, reach), k))
+
+    def in_order(self, source: int, target: int, reach: float = math.inf) -> Iterator[Path]:
+        """All routes that are no longer than `reach`, by Yen's method."""
+        ahead = self._graph.distance[:, target].tolist()
+        # Each entry is the best of the routes that begin with `path[:fixed]` and avoid `barred`.
+        waiting: list[tuple[float, int, Path, int, frozenset[int]]] = []
+
+        def branch(root: Path, barred: frozenset[int]) -> None:
+            if found := self._complete(source, target, root, barred, ahead, reach):
+                heapq.heappush(waiting, (found[0], len(found[1]), found[1], len(root), barred))
+
+        if source != target:
+            branch((), frozenset())
+        while waiting:
+            _, _, path, fixed, barred = heapq.heappop(waiting)
+            yield path
+            for turn in range(fixed, len(path)):
+                branch(path[:turn], barred | {path[turn]})
+
+    def _complete(
+        self,
+        source: int,
+        target: int,
+        root: Path,
+        barred: frozenset[int],
+        ahead: list[float],
+        reach: float,
+    ) -> tuple[float, Path] | None:
+        """The shortest route that begins with `root`, by A*."""
+        *passed, start = self.nodes(root) or [source]
+        done, length = set(passed), self.length(root)
+        heap = [(length + ahead[start], len(root), length, start, root)]
+        while heap:
+            estimate, hops, length, node, path = heapq.heappop(heap)
+            if estimate > reach or estimate == math.inf:
+                break
+            if node == target:
+                return length, path
+            if node not in done:
+                done.add(node)
+                for link, end, km in self.exits[node]:
+                    if end not in done and link not in barred:
+                        step = (length + km + ahead[end], hops + 1, length + km, end, (*path, link))
+                        heapq.heappush(heap, step)
+        return None
+
+    def nodes(self, path: Path) -> list[int]:
+        graph = self._graph
+        return [*graph.tail[list(path[:1])].tolist(), *graph.head[list(path)].tolist()]
+
+    def length(self, path: Path) -> float:
+        return float(self._graph.length[list(path)].sum())

@@ -1,0 +1,5 @@
+"""Routes and wavelengths: the search for them, and the engine for scenarios that it decides."""
+
+from wdmdsl.strategies.spectrum.assignment import Assignment, assign, is_warm, warm_up
+
+__all__ = ["Assignment", "assign", "is_warm", "warm_up"]

@@ -1,0 +1,110 @@
+"""Routes and wavelengths for a given list of lightpaths."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl import jit
+from wdmdsl.ir import Floats, Ints, Lightpath, Link, Node, Scenario, Traffic, Transceiver
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.drawing import Request
+from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.spectrum import moves
+from wdmdsl.strategies.spectrum.board import Board, Hints
+from wdmdsl.strategies.spectrum.goals import Goals
+from wdmdsl.strategies.spectrum.layout import twins
+from wdmdsl.strategies.spectrum.polish import Polish
+from wdmdsl.strategies.spectrum.records import NONE
+from wdmdsl.strategies.spectrum.repair import Allowance, first_placement, place_most
+
+
+class Assignment(NamedTuple):
+    """The lightpaths that were placed, in the order of their requests, and the other requests.
+
+    `pressure` tells for each link how much it stood in the way, from zero to one.
+    """
+
+    lightpaths: tuple[Lightpath, ...]
+    unplaced: tuple[int, ...]
+    pressure: Floats
+
+
+def placeable(instance: Instance, requests: Sequence[Request]) -> Ints:
+    """The numbers of the requests that are within reach, and have a twin if they need one."""
+    source, target, kind = np.array([r[:3] for r in requests], np.int64).reshape(-1, 3).T
+    possible = instance.graph.reachable[kind, source, target]
+    if instance.scenario.policy.symmetric:
+        possible &= twins(requests) != NONE
+    return np.flatnonzero(possible)
+
+
+def fill(board: Board, goals: Goals, allowance: Allowance, hints: Hints | None = None) -> None:
+    """Place as many of the board's requests as can be, at no needless expense."""
+    goals.set_prices(board)
+    first_placement(board, hints)
+    if not board.complete:
+        goals.set_prices(board, thrifty=False)
+        place_most(board, allowance)
+
+
+def assign(
+    run: Run,
+    requests: Sequence[Request],
+    *,
+    seed: int,
+    share: float,
+    routes: Hints | None = None,
+    polish: bool = False,
+) -> Assignment:
+    """Place the requests within `share` of what is left of the run.
+
+    It returns as soon as all are placed within the `require`d limits, unless it is to `polish`
+    the objective. Limits on `wavelengths` and `max_link_load` are never passed; any other
+    `require` may be, if no way to meet it is found. `routes` are links to try first.
+    """
+    warm_up(run)
+    allowance, goals = Allowance(run, share), Goals(run.scenario)
+    numbers = placeable(run.instance, requests)
+    if not len(numbers):
+        return Assignment((), tuple(range(len(requests))), np.zeros(len(run.scenario.links)))
+    board = Board(run.instance, [requests[number] for number in numbers], run, seed)
+    fill(board, goals, allowance, routes and [routes[number] for number in numbers])
+    best, pressure = board.snapshot(), board.links["pressure"].copy()
+    if board.complete and (polish or goals.breach(best)):
+        search = Polish(board, goals, lambda metric: run.ledger.floor(metric).value)
+        for best in search.improvements(allowance):
+            if not polish and not goals.breach(best):
+                break
+    unplaced = np.setdiff1d(np.arange(len(requests)), numbers[best.placed])
+    return Assignment(
+        best.lightpaths(), tuple(unplaced.tolist()), pressure / max(pressure.max(), 1)
+    )
+
+
+def is_warm() -> bool:
+    """Whether the search will start without being compiled first."""
+    return jit.is_ready(moves.advance) and jit.is_ready(moves.switch)
+
+
+def warm_up(run: Run | None = None) -> None:
+    """Compile the kernels or load them. With a run, that is done off its clock."""
+    if all(getattr(kernel, "signatures", True) for kernel in (moves.advance, moves.switch)):
+        return
+    if run is not None:
+        if not is_warm():
+            run.announce("compiling the wavelength search, which is needed only once")
+            with run.clock.paused():
+                warm_up()
+        return
+    sample = Run(
+        Scenario(
+            nodes=(Node(name="a"), Node(name="b")),
+            links=(Link(source="a", target="b", wavelengths=1),),
+            transceivers=(Transceiver(name="t", rate_gbps=1),),
+            traffic=Traffic(slots=("1",), gbps=np.zeros((1, 2, 2))),
+        )
+    )
+    board = Board(sample.instance, [Request(0, 1, 0)], sample, 0)
+    first_placement(board)
+    board.restore(board.snapshot())

@@ -1,0 +1,128 @@
+"""One wavelength search in progress: its arrays, its limits and its prices."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.lp import Budget
+from wdmdsl.models.grid import ceiling
+from wdmdsl.models.instance import Instance
+from wdmdsl.optical.grid import Grid
+from wdmdsl.strategies.drawing import Request
+from wdmdsl.strategies.spectrum import layout, moves
+from wdmdsl.strategies.spectrum.placement import Placement, entries
+from wdmdsl.strategies.spectrum.records import NONE, Tactics
+
+Hints = Sequence[Sequence[int] | None]
+#: Prices are multiples of this, so that equally dear routes tie exactly.
+_PRICE_STEP = 1 / 16
+#: A weight beyond any price.
+_IMMOVABLE = 1e6
+_NO_ORDER, _NO_HINTS = np.zeros(0, np.int64), np.zeros((0, 0), np.int64)
+
+
+class Board:
+    """Every request must be within reach and, if lightpaths are symmetric, have a twin."""
+
+    def __init__(
+        self, instance: Instance, wanted: Sequence[Request], budget: Budget, seed: int
+    ) -> None:
+        self.instance, self.wanted, self._budget = instance, wanted, budget
+        self.grid = Grid(instance.graph)
+        self.plant = layout.build_plant(instance, self.grid, len(wanted))
+        self.state = layout.build_state(instance, self.plant, wanted)
+        self._scratch = layout.build_scratch(self.plant, seed)
+        self.links, self.requests = self.plant.links, self.state.requests
+        self.random = np.random.default_rng(seed)
+        self.moves = 0
+        for field, metric in (("waves", "wavelengths"), ("room", "max_link_load")):
+            most = np.clip(ceiling(instance.scenario, metric), 0, layout.UNLIMITED)
+            self.links[field] = np.minimum(self.links[field], math.floor(most))
+        #: The limits that the scenario sets.
+        self.widest = self.links.copy()
+        self.plant.nodes["regenerator"] = np.inf
+        self.price_devices(1)
+        self.price_links(np.ones(len(self.links)))
+
+    @property
+    def complete(self) -> bool:
+        return not self.state.tally["waiting"][0]
+
+    def snapshot(self) -> Placement:
+        return Placement(self.instance, self.grid, self.wanted, self.plant, self.state)
+
+    def restore(self, placement: Placement) -> None:
+        """Go back to a placement, whatever the limits in force."""
+        moves.switch(self.plant, self.state, np.zeros_like(placement.lengths))
+        self.state.hops[entries(placement.lengths, self.state.stride)] = placement.hops
+        moves.switch(self.plant, self.state, placement.lengths)
+
+    def lift(self, chosen: Bools) -> None:
+        hops = np.where(chosen, 0, self.requests["hops"]).astype(np.int64)
+        twin = self.requests["twin"]
+        hops[twin[chosen & (twin != NONE)]] = 0
+        moves.switch(self.plant, self.state, hops)
+
+    def enforce_limits(self) -> None:
+        """Lift the lightpaths that pass the limits on the links."""
+        now, chosen = self.snapshot(), np.zeros(len(self.requests), bool)
+        limits, hops = self.links[now.link], now.hops
+        outside = hops["fiber"] >= limits["first_fiber"] + limits["fibers"]
+        chosen[hops["request"][outside | (hops["wave"] >= limits["waves"])]] = True
+        for link in np.flatnonzero(now.load.max(axis=1) > self.links["room"]):
+            users = self.random.permutation(hops["request"][now.link == link])
+            up = self.state.up[self.requests["schedule"][users]] * ~chosen[users, None]
+            chosen[users] |= (up * up.cumsum(axis=0) > self.links["room"][link]).any(axis=1)
+        self.lift(chosen)
+
+    def price_devices(self, converter: float) -> None:
+        """Call `price_links` afterwards."""
+        self.plant.nodes["converter"] = np.where(self.grid.converts, converter, np.inf)
+
+    def price_links(self, prices: Floats) -> None:
+        plant, requests, graph = self.plant, self.requests, self.instance.graph
+        self.links["price"] = np.maximum(np.rint(prices / _PRICE_STEP), 1) * _PRICE_STEP
+        backward = np.zeros(plant.ahead.shape)
+        backward[graph.head, graph.tail] = self.links["price"] * self.grid.usable
+        plant.ahead[:] = csgraph.dijkstra(backward)
+        requests["least"] = plant.ahead[requests["target"], requests["source"]]
+        if len(requests) > self.state.tally["waiting"][0]:
+            self.restore(self.snapshot())
+
+    def fit(self, order: Ints, hints: Hints | None = None) -> None:
+        """Give each of those requests the cheapest free route and the lowest wavelength on it."""
+        table = np.full(
+            (len(self.requests), max(map(len, filter(None, hints or ())), default=0)), NONE
+        )
+        for number, route in enumerate(hints or ()):
+            table[number, : len(route or ())] = route or ()
+        weights = self.requests[["base", "weight"]].copy()
+        self.requests[["base", "weight"]] = _IMMOVABLE
+        while len(order):
+            order = order[
+                self._advance(Tactics(0.0, 0.0, 0.0), order, table, len(order), (0.0, 0.0)) :
+            ]
+            if self._budget.stopped:
+                break
+        self.requests[["base", "weight"]] = weights
+
+    def step(self, tactics: Tactics, record: tuple[float, float], most: float) -> None:
+        """Move until the record is beaten, for a moment at most."""
+        self._advance(tactics, _NO_ORDER, _NO_HINTS, math.ceil(most), record)
+
+    def beats(self, record: tuple[float, float]) -> bool:
+        tally = self.state.tally[0]
+        missing, excess = tally["missing"] - record[0], tally["excess"] - record[1]
+        return bool(missing < moves.NOISE and min(missing, excess) < -moves.NOISE)
+
+    def _advance(
+        self, tactics: Tactics, order: Ints, hints: Ints, most: int, record: tuple[float, float]
+    ) -> int:
+        arrays = self.plant, self.state, self._scratch
+        done = moves.advance(*arrays, tactics, order, hints, most, record)
+        self.moves += done
+        self._budget.spend(1e-4 + self.state.tally["effort"][0] / moves.EFFORT_PER_WORK)
+        return done

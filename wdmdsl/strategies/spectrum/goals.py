@@ -1,0 +1,81 @@
+"""What the scenario asks of routes and wavelengths, as a score and as prices for the search."""
+
+import math
+
+import numpy as np
+
+from wdmdsl.ir import Scenario, Sum
+from wdmdsl.models.grid import interval
+from wdmdsl.strategies.spectrum.board import Board
+from wdmdsl.strategies.spectrum.placement import Placement
+
+#: What a `Placement` can measure.
+_MEASURED = (
+    "cost",
+    "transceivers",
+    "lightpaths",
+    "wavelengths",
+    "channels",
+    "max_link_load",
+    "fibers",
+    "converters",
+)
+#: A stage of the objective counts this much less than the one before it.
+_LATER = 1 / 30
+#: Prices in hops: of a hop where channels count, of the cheapest thing to buy, and of the dearest.
+_HOP, _CHEAPEST, _DEAREST = 4.0, 12.0, 60.0
+#: A converter that costs nothing is still not used without need.
+_FREE_DEVICE = 1.0
+
+
+def _measured(total: Sum) -> bool:
+    return all(term.metric in _MEASURED for term in total.terms)
+
+
+class Goals:
+    """`weights` has the metrics that are worth lowering, the most pressing first."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._limits = [(c, *interval(scenario, c)) for c in scenario.requires if _measured(c)]
+        urgency = [(c, 1.0 if math.isfinite(most) else -1.0) for c, _, most in self._limits]
+        stages = [(s, s.sign * _LATER**index) for index, s in enumerate(scenario.objectives)]
+        self.weights: dict[str, float] = {}
+        for total, factor in (*urgency, *stages):
+            for term in total.terms:
+                if term.metric in _MEASURED and factor * term.weight > 0:
+                    known = self.weights.get(term.metric, 0.0)
+                    self.weights[term.metric] = known + factor * term.weight
+
+    def breach(self, placement: Placement) -> float:
+        """By how much the `require`s are missed."""
+        found = [(c.value(placement.metrics), least, most) for c, least, most in self._limits]
+        return round(sum(max(least - value, value - most, 0) for value, least, most in found), 9)
+
+    def score(self, placement: Placement) -> tuple[float, ...]:
+        """Less is better."""
+        metrics = placement.metrics
+        stages = (
+            round(stage.sign * sum(t.weight * metrics.get(t.metric, 0) for t in stage.terms), 9)
+            for stage in self._scenario.objectives
+        )
+        return (round(placement.missing, 6), self.breach(placement), *stages)
+
+    def set_prices(self, board: Board, *, thrifty: bool = True) -> None:
+        """Unless `thrifty`, fibres and devices are as good as free."""
+        scenario, grid, plant = self._scenario, board.grid, board.plant
+        weight = {metric: self.weights.get(metric, 0.0) * thrifty for metric in _MEASURED}
+        link = plant.fibers["link"]
+        dark = np.arange(len(link)) - board.links["first_fiber"][link] >= grid.lit[link]
+        fibers = weight["fibers"] + weight["cost"] * grid.fiber_cost[link] * dark
+        converter = weight["converters"] + weight["cost"] * grid.converter_cost
+        prices = np.append(fibers, converter * grid.converts.any())
+        unit = weight["channels"] / _HOP or prices[prices > 0].min(initial=np.inf) / _CHEAPEST
+        prices = np.ceil(np.minimum(prices / unit, _DEAREST))
+        plant.fibers["price"] = prices[:-1]
+        board.price_devices(max(prices[-1], _FREE_DEVICE))
+        hops = np.full(len(board.links), _HOP if weight["channels"] else 1.0)
+        written = (*scenario.objectives, *scenario.requires)
+        if any(term.metric == "delay" for total in written for term in total.terms):
+            hops *= board.links["km"] / (board.links["km"].mean() or 1)
+        board.price_links(hops)

@@ -1,0 +1,107 @@
+"""Where each lightpath lies at one moment of the search, and what that comes to."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from wdmdsl.ir import Bools, Hop, Ints, Lightpath
+from wdmdsl.models.instance import Instance
+from wdmdsl.optical.grid import Grid
+from wdmdsl.strategies.drawing import Request
+from wdmdsl.strategies.spectrum.records import CONVERTER, Plant, State
+
+
+def entries(hops: Ints, stride: int) -> Ints:
+    """The places in `State.hops` of requests with that many hops each."""
+    offsets = np.arange(len(hops)) * stride - (np.cumsum(hops) - hops)
+    places: Ints = np.repeat(offsets, hops) + np.arange(hops.sum())
+    return places
+
+
+class Placement:
+    """A copy that later moves leave alone. `hops` lists those of one request after another."""
+
+    def __init__(
+        self, instance: Instance, grid: Grid, wanted: Sequence[Request], plant: Plant, state: State
+    ) -> None:
+        self._instance, self._grid, self.wanted = instance, grid, wanted
+        self.lengths: Ints = state.requests["hops"].astype(np.int64)
+        self.hops = state.hops[entries(self.lengths, state.stride)]
+        self.link: Ints = plant.fibers["link"][self.hops["fiber"]]
+        self.missing = float(state.requests["value"][self.lengths == 0].sum())
+        self.excess = float(state.tally["excess"][0])
+        self.load: Ints = state.load.copy()
+        self._requests, self._up = state.requests, state.up
+        # The fibres of a link that are in use take its lowest numbers, which are those lit already.
+        used = plant.fibers["users"] > 0
+        earlier = np.cumsum(used) - used
+        self._rank = earlier - earlier[plant.links["first_fiber"]][plant.fibers["link"]]
+        self.fibers: Ints = np.bincount(plant.fibers["link"][used], minlength=len(plant.links))
+
+    @property
+    def placed(self) -> Bools:
+        return self.lengths > 0
+
+    def _at_peak(self, places: Ints, requests: Ints, size: int) -> Ints:
+        """How many of the requests are up at once at each place, at most."""
+        active = np.zeros((size, self._up.shape[1]), np.int64)
+        np.add.at(active, places, self._up[self._requests["schedule"][requests]])
+        peak: Ints = active.max(axis=1)
+        return peak
+
+    def _devices(self, device: int) -> int:
+        there = self.hops["device"] == device
+        nodes = self._instance.graph.tail[self.link[there]]
+        return int(self._at_peak(nodes, self.hops["request"][there], self._instance.nodes).sum())
+
+    @cached_property
+    def metrics(self) -> dict[str, float]:
+        """The metrics that do not depend on how traffic rides the lightpaths."""
+        instance, grid, up = self._instance, self._grid, np.flatnonzero(self.placed)
+        kinds, requests = len(instance.size), self._requests[up]
+        ports = sum(
+            self._at_peak(requests[end] * kinds + requests["kind"], up, instance.nodes * kinds)
+            .reshape(-1, kinds)
+            .sum(axis=0)
+            for end in ("source", "target")
+        )
+        converters = self._devices(CONVERTER)
+        dark = np.maximum(self.fibers - grid.lit, 0) @ grid.fiber_cost
+        return {
+            "cost": float(ports @ instance.price / 2 + dark + converters * grid.converter_cost),
+            "transceivers": int(np.sum(ports)),
+            "lightpaths": int(self._at_peak(np.zeros_like(up), up, 1)[0]),
+            "wavelengths": int(self.hops["wave"].max(initial=-1)) + 1,
+            "channels": int(self.load.sum(axis=0).max()),
+            "max_link_load": int(self.load.max()),
+            "fibers": int(self.fibers.sum()),
+            "converters": converters,
+        }
+
+    def lightpaths(self) -> tuple[Lightpath, ...]:
+        """Those that are placed, in the order of the requests."""
+        scenario, names = self._instance.scenario, self._instance.graph.names
+        columns = self.link, self._rank[self.hops["fiber"]], self.hops["wave"]
+        channels = list(zip(*(column.tolist() for column in columns), strict=True))
+        made = {
+            (link, fiber, wave): Hop(
+                source=scenario.links[link].source,
+                target=scenario.links[link].target,
+                fiber=fiber,
+                wavelength=wave,
+            )
+            for link, fiber, wave in set(channels)
+        }
+        ends = np.cumsum(self.lengths).tolist()
+        return tuple(
+            Lightpath(
+                source=names[request.source],
+                target=names[request.target],
+                transceiver=scenario.transceivers[request.kind].name,
+                slots=request.slots,
+                hops=tuple(made[channel] for channel in channels[end - hops : end]),
+            )
+            for request, hops, end in zip(self.wanted, self.lengths.tolist(), ends, strict=True)
+            if hops
+        )

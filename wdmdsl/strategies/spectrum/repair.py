@@ -1,0 +1,99 @@
+"""Getting the waiting lightpaths up, by throwing others out and placing those in turn."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdmdsl.lp import Budget
+from wdmdsl.strategies.spectrum.board import Board, Hints
+from wdmdsl.strategies.spectrum.records import Tactics
+
+#: At first a request takes a detour of this many hops rather than throw another out.
+BASE_WEIGHT = 3.0
+#: Requests that are hard to place grow heavy, so that the others go round them.
+_REPAIR = Tactics(temperature=0.3, growth=0.1, shake=0.0)
+#: What is left of a request's gain in weight after as many moves as there are requests.
+_MEMORY = 0.99
+#: Moves without progress, for each pair of requests, after which a search is taken to be stuck.
+_PATIENCE = 100
+#: The record that any complete placement beats.
+COMPLETE = (0.0, math.inf)
+
+
+class Allowance:
+    """A share of what is left of a budget."""
+
+    def __init__(self, budget: Budget, share: float) -> None:
+        self._budget, self._kept = budget, budget.remaining * (1 - share)
+
+    @property
+    def over(self) -> bool:
+        return self._budget.stopped or self._budget.remaining <= self._kept
+
+
+def patience(board: Board) -> int:
+    """Moves after which a search that has not got on gives up."""
+    return _PATIENCE * (len(board.requests) + 5) ** 2
+
+
+def first_placement(board: Board, hints: Hints | None = None) -> None:
+    """Type by type, so that few guards are needed; lasting and long lightpaths first."""
+    requests = board.requests
+    lasting = board.state.up.sum(axis=1, dtype=np.int64)[requests["schedule"]]
+    order = np.lexsort((-requests["least"], -lasting, requests["kind"]))
+    if hints is not None:
+        hops = np.array([len(hints[number] or ()) for number in order])
+        order = order[np.lexsort((-hops, requests["kind"][order]))]
+        board.fit(order, hints)
+    board.fit(order[requests["hops"][order] == 0])
+    requests["base"] = BASE_WEIGHT
+    forget(board, 0.0)
+
+
+def forget(board: Board, memory: float) -> None:
+    """Let weights sink toward their base. A lightpath keeps what its devices take."""
+    requests = board.requests
+    dear = requests["excess"] * (requests["excess"] > requests["base"])
+    rest = requests["base"] + dear
+    requests["weight"] = rest + (requests["weight"] - rest) * memory
+
+
+def records(
+    board: Board,
+    allowance: Allowance,
+    record: tuple[float, float],
+    moves: float,
+    tactics: Tactics = _REPAIR,
+) -> Iterator[None]:
+    """Yields whenever the board beats the record, and ends after `moves` moves that do not.
+
+    If the record's excess is -∞ it stays so: only the missing value counts.
+    """
+    tally, last = board.state.tally, board.moves
+    while True:
+        if board.beats(record):
+            excess = record[1] if record[1] == -math.inf else float(tally["excess"][0])
+            record, last = (float(tally["missing"][0]), excess), board.moves
+            yield
+        if allowance.over or board.moves - last >= moves:
+            return
+        before = board.moves
+        board.step(tactics, record, min(moves - (before - last), 10 * len(board.requests) + 100))
+        forget(board, _MEMORY ** ((board.moves - before) / len(board.requests)))
+
+
+def repair(board: Board, allowance: Allowance, moves: float) -> bool:
+    """Whether everything got placed within that many moves."""
+    return any(True for _ in records(board, allowance, COMPLETE, moves))
+
+
+def place_most(board: Board, allowance: Allowance) -> None:
+    """Leave the board complete, or else at the fullest that it has been."""
+    best = None
+    for _ in records(board, allowance, (math.inf, -math.inf), patience(board)):
+        if board.complete:
+            return
+        best = board.snapshot()
+    assert best is not None
+    board.restore(best)
