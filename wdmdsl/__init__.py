@@ -1,1 +1,59 @@
-"""Plan optical WDM networks."""
+"""Plan optical WDM networks from a short scenario file, with a proven bound and an audit.
+
+The names in `__all__` are the public interface; the modules behind them are not. Each is imported
+when it is first used, so that a command pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from wdmdsl.api import Result, audit, compile, load, loads, render, simulate, solve, sweep
+    from wdmdsl.compiler import Interrupted
+    from wdmdsl.ir import Design, Hop, InputError, Lightpath, Plan, Route, Scenario
+    from wdmdsl.strategies.run import Run
+    from wdmdsl.strategies.strategy import Strategy
+
+__all__ = [
+    "Design",
+    "Hop",
+    "InputError",
+    "Interrupted",
+    "Lightpath",
+    "Plan",
+    "Result",
+    "Route",
+    "Run",
+    "Scenario",
+    "Strategy",
+    "audit",
+    "compile",
+    "load",
+    "loads",
+    "render",
+    "simulate",
+    "solve",
+    "sweep",
+]
+
+_HOMES = {
+    **dict.fromkeys(__all__, "api"),
+    **dict.fromkeys(
+        ("Design", "Hop", "InputError", "Lightpath", "Plan", "Route", "Scenario"), "ir"
+    ),
+    "Interrupted": "compiler",
+    "Run": "strategies.run",
+    "Strategy": "strategies.strategy",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,1 +1,60 @@
-"""The wdm command."""
+"""The `wdm` command: arguments in, exit status out.
+
+A command imports what it needs when it runs, so that `--help` and completion answer at once.
+"""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import wdmdsl
+from wdmdsl.cli import check, compile, console, report, run, simulate, sweep
+from wdmdsl.cli.status import guarded
+
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit status: 0 done; 1 an expect, audit or property failed; 2 bad input or usage; "
+    "3 proven infeasible; 4 no plan found in time; 70 a bug of ours; 130 interrupted.",
+)
+for command in (
+    run.run,
+    check.check,
+    compile.compile,
+    report.report,
+    sweep.sweep,
+    simulate.simulate,
+):
+    app.command(command.__name__.rstrip("_"))(guarded(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        console.say(f"wdm {wdmdsl.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+    traceback: Annotated[
+        bool,
+        typer.Option("--traceback", envvar="WDM_TRACEBACK", help="Show where a bug of ours is."),
+    ] = False,
+) -> None:
+    """Plan optical WDM networks from a short scenario file, with a proven bound and an audit."""
+    console.show_tracebacks = traceback
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # A name must not fail in an ASCII terminal.
+    app(args=arguments, prog_name="wdm")

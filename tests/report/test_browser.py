@@ -1,0 +1,123 @@
+"""The report in headless Chromium. Every page must log no error and ask for nothing."""
+
+import shutil
+import warnings
+from itertools import combinations
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import wdmdsl
+from tests import builders
+from tests.cli.driver import ROOT, wdm
+from tests.report.worked import NAMES, A, B, C, D, E, worked
+from wdmdsl.ir import Lightpath, Node, Plan
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        warnings.warn("the browser tests were left out: install chromium", stacklevel=1)
+        pytest.skip("chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    page, faults, file = browser.new_page(), [], tmp_path / "page.html"
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    local = (file.as_uri(), "data:")
+    page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
+
+    def opened(html):
+        file.write_text(html, encoding="utf-8")
+        page.goto(file.as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert not faults
+
+
+def test_the_slider_moves_through_the_slots(show):
+    page = show(wdmdsl.render(*worked()))
+    expect(page.locator("#detail")).to_contain_text("3 lightpaths and 47 Gbps")
+    page.locator("#slot").fill("2")
+    expect(page.locator("#slot-name")).to_have_text("3")
+    expect(page.locator("#detail")).to_contain_text("2 lightpaths and 6 Gbps")
+    expect(page.locator(".arcs path:not(.shade0)")).to_have_count(2)
+
+
+def test_picking_a_lightpath_shows_its_fibres_and_a_demand_its_lightpaths(show):
+    page = show(wdmdsl.render(*worked()))
+    expect(page.locator("#detail")).not_to_be_empty()
+    page.locator("#map").scroll_into_view_if_needed()
+    middle = page.locator(".arcs path").first.evaluate(
+        """arc => { const {x, y} = arc.getPointAtLength(arc.getTotalLength() / 2);
+                    return new DOMPoint(x, y).matrixTransform(arc.getScreenCTM()).toJSON() }"""
+    )
+    page.mouse.click(middle["x"], middle["y"])
+    hops = [
+        f"{A} → {B}, 100 km, fibre 0, wavelength 0",
+        f"{B} → {C}, 200 km, fibre 0, wavelength 3",
+    ]
+    expect(page.locator("#detail li")).to_have_text(hops)
+    expect(page.locator(".picked .fibre")).to_have_count(2)
+
+    page.get_by_label("Demand").check()
+    page.locator("#target").select_option(label=D)
+    expect(page.locator("#detail button")).to_have_text([f"{A} → {C}", f"{C} → {D}"])
+    expect(page.locator(".picked path")).to_have_count(2)
+    page.get_by_role("link", name=f"{E} → {C}").click()
+    expect(page.locator("#detail")).to_contain_text("70% full")
+
+
+def test_tables_sort_by_value_and_names_are_as_typed(show):
+    page = show(wdmdsl.render(*worked()))
+    assert sorted(page.locator("#map text").all_text_contents()) == sorted(NAMES)
+    table = page.get_by_role("table", name="Lightpaths by pair")
+    table.get_by_role("button", name="Peak load").click()
+    expect(table.locator("td:nth-child(4)")).to_have_text(["2.0", "7.0", "10.0", "31.0"])
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+
+
+def test_the_page_fits_a_phone_and_follows_dark_mode_but_prints_light(show):
+    page = show(wdmdsl.render(*worked()))
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.emulate_media(color_scheme="dark")
+    expect(page.locator("body")).to_have_css("background-color", "rgb(20, 24, 31)")
+    page.emulate_media(media="print")
+    expect(page.locator("body")).to_have_css("background-color", "rgb(255, 255, 255)")
+
+
+def test_a_hundred_labels_do_not_collide(show):
+    places = np.random.default_rng(1).normal((48, 10), (4, 8), (100, 2))
+    towns = ["Ulm", "Wolverhampton", "MÜNCHEN", "東京", "Lille"]
+    nodes = [Node(name=f"{towns[i % 5]} {i}", lat=a, lon=o) for i, (a, o) in enumerate(places)]
+    spare = Lightpath(source=nodes[0].name, target=nodes[1].name, transceiver="t10")
+    scenario = builders.scenario(np.zeros((100, 100)), nodes=nodes)
+    page = show(wdmdsl.render(scenario, Plan(lightpaths=[spare])))
+    boxes = page.locator("#map text").evaluate_all(
+        "all => all.map(text => text.getBBox()).map(b => [b.x, b.y, b.width, b.height])"
+    )
+    assert len(boxes) == 100
+    for (x, y, width, height), (u, v, across, down) in combinations(boxes, 2):
+        assert min(x + width - u, u + across - x, y + height - v, v + down - y) < 1
+
+
+def test_a_notebook_frame_is_interactive(show):
+    result = wdmdsl.Result._of(*worked())
+    frame = show(f"<meta charset=utf-8>{result._repr_html_()}").frame_locator("iframe")
+    expect(frame.locator("#detail")).to_contain_text("3 lightpaths")
+
+
+def test_a_sweeps_report_has_curves(show):
+    page = show(wdm("report", ROOT / "tests/samples/v1/sweep", "--out", "-").out)
+    expect(page.locator("#curves .curve")).to_have_count(4)
+    expect(page.get_by_role("table", name="Savings")).to_be_visible()

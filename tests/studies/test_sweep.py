@@ -1,0 +1,209 @@
+import csv
+import json
+import os
+import signal
+from contextlib import ExitStack
+
+import psutil
+import pytest
+
+import wdmdsl
+from tests.cli.driver import LINE, eventually, probed, started, wdm, with_probe, written
+
+PROBED = LINE + "param k = 0\nsolve { strategy = probe, seed = k, work_limit = 5 }\n"
+STUDY = PROBED + "sweep k over 0..5\n"
+
+
+def table(folder):
+    with (folder / "results.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def column(folder, name):
+    return [row[name] for row in table(folder)]
+
+
+def finished(*arguments, **options):
+    with started(*arguments, **options) as child:
+        out, err = child.communicate()
+    assert "Traceback" not in err
+    return child.returncode, out
+
+
+def gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_every_point_is_a_row_and_only_changed_points_are_computed_again(tmp_path):
+    text = """
+    param rate = 10 Gbps
+    param cost = 3
+    transceiver t { rate = rate }
+    traffic = read("traffic.csv")
+    require lightpaths <= cost
+    solve { strategy = exact }
+    sweep rate over [0, 7, 10] Gbps
+    sweep cost over [2, 3]
+    """
+    data = "source,target,gbps\nA,B,6\nB,C,6\nA,C,3\n"
+    written(tmp_path, data, "traffic.csv")
+    out = tmp_path / "out"
+    command = ["sweep", written(tmp_path, text), "--out", out, "--jobs", 1]
+    status, summary, _ = wdm(*command)
+    assert status == 0
+    assert "computed: 4. Kept from an earlier run: 0" in summary
+    assert [[row[c] for c in ("rate", "param.cost", "status", "cost")] for row in table(out)] == [
+        ["0", "2", "invalid", ""],
+        ["0", "3", "invalid", ""],
+        ["7", "2", "infeasible", ""],
+        ["7", "3", "optimal", "3.0"],
+        ["10", "2", "optimal", "2.0"],
+        ["10", "3", "optimal", "2.0"],
+    ]
+    last = out / table(out)[-1]["file"]
+    assert wdm("check", tmp_path / "net.wdm", last).status == 0
+    assert wdm("report", last.parent).status == 0
+
+    before = table(out)
+    written(tmp_path, text + "# A comment changes nothing.\nexpect cost <= 2")
+    status, summary, _ = wdm(*command)
+    assert (status, column(out, "message")[3]) == (1, "expected cost <= 2")
+    assert "computed: 0. Kept from an earlier run: 4" in summary
+
+    written(tmp_path, text)
+    spoilt = json.loads(last.read_text()) | {"lightpaths": []}
+    last.write_text(json.dumps(spoilt))
+    assert "computed: 1. Kept from an earlier run: 3" in wdm(*command).out
+    assert table(out) == before
+
+    one = [*command, "--set", "rate=10 Gbps", "--set", "cost=3"]
+    assert "computed: 0" in wdm(*one).out
+    assert "computed: 1" in wdm(*one, "--seed", 1).out
+    written(tmp_path, data.replace("A,C,3", "A,C,5"), "traffic.csv")
+    assert "computed: 1" in wdm(*one).out
+    assert column(out, "cost") == ["3.0"]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (LINE, "no `sweep`"),
+        (PROBED + "sweep k over 1..1000000000000", "1,000,000,000,000 points"),
+        (PROBED + "sweep k over 1..200\nsweep long over 1..200 Gbps", "200 × 200 = 40,000"),
+    ],
+)
+def test_a_senseless_study_is_refused_at_once(tmp_path, text, words):
+    status, _, err = wdm("sweep", written(tmp_path, text), "--out", tmp_path / "out")
+    assert status == 2
+    assert words in err
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_sweep_leaves_no_worker_and_resumes(tmp_path, number):
+    (with_probe(tmp_path) / "wait-3").touch()
+    command = ["sweep", written(tmp_path, STUDY), "--out", tmp_path / "out", "--jobs", 1]
+    with started(*command, path=tmp_path) as child:
+        eventually(lambda: len(probed(tmp_path)) == 4)
+        (os.kill if number == signal.SIGKILL else os.killpg)(child.pid, number)
+        _, err = child.communicate()
+    eventually(lambda: gone(probed(tmp_path)[0][0]))
+    if number == signal.SIGINT:
+        assert (child.returncode, len(err.splitlines())) == (130, 1)
+        assert column(tmp_path / "out", "status") == ["feasible"] * 3 + ["pending"] * 3
+    (tmp_path / "wait-3").unlink()
+    assert finished(*command, path=tmp_path)[0] == 0
+    assert [seed for _, seed in probed(tmp_path)] == [0, 1, 2, 3, 3, 4, 5]
+    assert column(tmp_path / "out", "lightpaths") == ["8", "7", "6", "5", "4", "3"]
+
+
+def test_a_crash_or_a_bug_is_a_row_and_is_tried_again_next_time(tmp_path):
+    faults = [with_probe(tmp_path) / "crash-1", tmp_path / "raise-2"]
+    for fault in faults:
+        fault.touch()
+    command = ["sweep", written(tmp_path, STUDY), "--out", tmp_path / "out", "--jobs", 1]
+    assert finished(*command, path=tmp_path)[0] == 0
+    assert column(tmp_path / "out", "status") == ["feasible", "error", "error"] + ["feasible"] * 3
+    assert "planted" in column(tmp_path / "out", "message")[2]
+    for fault in faults:
+        fault.unlink()
+    assert "computed: 2" in finished(*command, path=tmp_path)[1]
+
+
+def test_the_best_of_several_seeds_is_kept(tmp_path):
+    flags = ["--seeds", 4, "--seed", 3, "--jobs", 1, "--out", tmp_path / "out"]
+    assert finished("run", written(tmp_path, PROBED), *flags, path=with_probe(tmp_path))[0] == 0
+    plan = json.loads((tmp_path / "out/plan.json").read_text())
+    assert (plan["run"]["seed"], plan["metrics"]["lightpaths"]) == (5, 3)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_table(tmp_path):
+    pytest.importorskip("distributed")
+    plugins, mine = tmp_path / "plugins", tmp_path / "mine"
+    for folder in (plugins, mine):
+        folder.mkdir()
+    with_probe(plugins)
+    written(mine, "source,target,gbps\nA,B,6\nB,C,16\nA,C,3\nC,A,1\nC,B,2\n", "traffic.csv")
+    text = """
+    param k = 0
+    param how = auto
+    transceiver t { rate = 10 Gbps }
+    traffic = read("traffic.csv")
+    solve { strategy = how, seed = k, work_limit = 1 }
+    sweep how over [probe, exact, auto]
+    sweep k over 1..3
+    """
+    written(mine, text)
+    here, contact = {"path": plugins, "cwd": mine}, tmp_path / "scheduler.json"
+    assert finished("sweep", "net.wdm", "--out", "local", "--jobs", 1, **here)[0] == 0
+    (plugins / "log").unlink()
+    (plugins / "wait-2").touch()
+
+    with ExitStack() as stack:
+        log = stack.enter_context((tmp_path / "dask.log").open("w"))
+
+        def dask(*arguments):
+            loopback = [
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+            ]
+            options = {"module": "dask", "path": plugins, "cwd": tmp_path, "stderr": log}
+            return stack.enter_context(started(*arguments, *loopback, **options))
+
+        dask("scheduler", "--port", 0, "--scheduler-file", contact)
+        eventually(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        workers = [dask("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
+        with started("sweep", "net.wdm", "--out", "far", "--scheduler", address, **here) as sweep:
+            (pid,) = eventually(lambda: [pid for pid, seed in probed(plugins) if seed == 2])
+            next(worker for worker in workers if worker.pid == pid).kill()
+            eventually(lambda: gone(pid))
+            (plugins / "wait-2").unlink()
+            sweep.communicate()
+        assert sweep.returncode == 0
+        assert len({pid for pid, seed in probed(plugins) if seed == 2}) == 2
+        assert finished("run", "net.wdm", "--seeds", 2, "--scheduler", address, **here)[0] == 0
+    assert table(mine / "far") == table(mine / "local")
+    assert set(column(mine / "far", "status")) == {"feasible", "optimal"}
+
+
+def test_a_simulation_can_be_swept(tmp_path):
+    text = """
+    param count = 1
+    topology { node A, node B, link A -> B }
+    fibers { wavelengths = count }
+    transceiver t { rate = 10 Gbps }
+    traffic { A -> B = 10 Gbps }
+    simulate { arrivals = 200000 }
+    sweep count over 1..3
+    """
+    study = wdmdsl.sweep(written(tmp_path, text), tmp_path / "out", jobs=1)
+    erlang_b = pytest.approx([1 / 2, 1 / 5, 1 / 16], abs=0.005)
+    assert [float(share) for share in column(tmp_path / "out", "blocking")] == erlang_b
+    assert "95% confidence intervals" in study._repr_html_()

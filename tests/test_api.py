@@ -1,0 +1,65 @@
+import inspect
+import pickle
+import subprocess
+import sys
+
+import pytest
+
+import wdmdsl
+from tests.cli.driver import LINE, ROOT
+
+#: What has been released. Entries may be added; none may go.
+SIGNATURES = {
+    "load": "path overrides",
+    "loads": "text overrides",
+    "compile": "scenario strategy time_limit work_limit seed jobs",
+    "solve": "problem strategy time_limit work_limit seed jobs watch",
+    "audit": "scenario plan",
+    "render": "scenario plan format template",
+    "simulate": "scenario arrivals seed",
+    "sweep": "path out overrides time_limit work_limit jobs scheduler",
+}
+
+
+def test_the_public_surface_is_what_the_manual_says():
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    for name in wdmdsl.__all__:
+        assert getattr(wdmdsl, name).__doc__
+        assert f"`{name}" in manual
+    for name, parameters in SIGNATURES.items():
+        assert list(inspect.signature(getattr(wdmdsl, name)).parameters) == parameters.split()
+    assert not hasattr(wdmdsl, "save")
+
+
+def test_importing_the_package_imports_nothing_else():
+    code = "import sys, wdmdsl; sys.exit('numpy' in sys.modules or 'pydantic' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_result_is_a_plan_that_saves_and_shows_itself(tmp_path):
+    seen = []
+    scenario = wdmdsl.loads(LINE, overrides={"long": "4 Gbps"})
+    result = wdmdsl.solve(wdmdsl.compile(scenario, strategy="exact"), seed=3, watch=seen.append)
+    assert isinstance(result, wdmdsl.Plan)
+    assert (result.run.strategy, result.run.seed, seen[-1].value) == ("exact", 3, 2)
+    assert repr(result) == "<Result: optimal, cost 2 (bound 2)>"
+    assert str(pickle.loads(pickle.dumps(result))).startswith("Buy 4 transceivers")
+    result.save(tmp_path)
+    assert wdmdsl.load(tmp_path / "scenario.json") == result.scenario
+    assert wdmdsl.audit(scenario, tmp_path / "plan.json").metrics == result.metrics
+    assert "failed the audit" in str(result.model_copy(update={"lightpaths": ()}))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda scenario: wdmdsl.solve(scenario, time_limit=-1),
+        lambda scenario: wdmdsl.compile(scenario, strategy="nonesuch"),
+        lambda scenario: wdmdsl.simulate(scenario, arrivals=0),
+        lambda scenario: wdmdsl.render(scenario, wdmdsl.Plan(), "pdf"),
+        lambda scenario: wdmdsl.audit(scenario, "absent.json"),
+    ],
+)
+def test_bad_arguments_raise_the_one_error(call):
+    with pytest.raises(wdmdsl.InputError):
+        call(wdmdsl.loads(LINE))

@@ -1,0 +1,23 @@
+"""Every example runs, under a small limit. An example's `expect` is its own test."""
+
+import pytest
+
+import wdmdsl
+from tests.cli.driver import ROOT, wdm
+from wdmdsl import language
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.wdm"))
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_an_example_runs(path, tmp_path):
+    assert path.read_text(encoding="utf-8").startswith("# "), "`wdm examples` shows the first line"
+    scenario = wdmdsl.load(path)
+    # The far corner of a study; its defaults are loaded above.
+    corner = [f"--set={one.param}={[*one][-1].text}" for one in language.sweeps(path)]
+    if scenario.simulate:
+        ended = wdm("simulate", path, *corner, "--arrivals", 1000)
+    else:
+        limit = 20 if scenario.expects else 0.2
+        ended = wdm("run", path, *corner, "--work-limit", limit, "--out", tmp_path)
+    assert (ended.status, ended.err) == (0, ""), ended.out

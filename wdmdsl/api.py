@@ -1,0 +1,180 @@
+"""The steps of the command line, as functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pydantic import PrivateAttr
+
+from wdmdsl import checker, compiler, language
+from wdmdsl.formats.documents import read_plan, read_scenario
+from wdmdsl.ir import Design, InputError, Plan, Progress, Scenario, Verdict
+from wdmdsl.report import output
+from wdmdsl.studies.settings import Settings
+
+if TYPE_CHECKING:
+    from wdmdsl.report.templating import Report
+    from wdmdsl.studies.estimate import Estimate
+    from wdmdsl.studies.study import Study
+
+StrPath = str | PathLike[str]
+Overrides = Mapping[str, str | float | bool]
+
+
+class Result(Plan):
+    """A plan that remembers its scenario, so that it can save, print and display itself."""
+
+    _scenario: Scenario = PrivateAttr()
+
+    @classmethod
+    def _of(cls, scenario: Scenario, plan: Plan) -> Result:
+        result = cls.model_construct(**dict(plan))
+        result._scenario = scenario
+        return result
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario as it was solved, with the settings of the run."""
+        return self._scenario
+
+    def save(self, folder: StrPath) -> None:
+        """Write `plan.json`, `scenario.json` and `report.html`."""
+        save(Path(folder), self.scenario, self)
+
+    def __str__(self) -> str:
+        return render(self.scenario, self, "text")
+
+    def __repr__(self) -> str:
+        stages = (
+            f", {stage.metric} {stage.value:.10g}"
+            + ("" if stage.bound is None else f" (bound {stage.bound:.10g})")
+            for stage in self.objective
+            if stage.value is not None
+        )
+        return f"<Result: {self.status}{''.join(stages)}>"
+
+    def _repr_html_(self) -> str:
+        from wdmdsl.report.templating import framed
+
+        return framed(render(self.scenario, self))
+
+
+def load(path: StrPath, *, overrides: Overrides | None = None) -> Scenario:
+    """Read a `.wdm` file, or the `scenario.json` of an earlier run. `overrides` sets params."""
+    if Path(path).suffix.lower() != ".json":
+        return language.load(Path(path), overrides=_as_written(overrides))
+    scenario = read_scenario(Path(path))
+    if overrides:
+        message, mend = "a scenario.json has no params to set", "use the .wdm file"
+        raise InputError(scenario.error("", "set", message, mend))
+    return scenario
+
+
+def loads(text: str, *, overrides: Overrides | None = None) -> Scenario:
+    """Read a scenario from text. Paths in it are relative to the working folder."""
+    return language.loads(text, overrides=_as_written(overrides))
+
+
+def compile(
+    scenario: Scenario,
+    *,
+    strategy: str | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+) -> compiler.Program:
+    """Classify a scenario and choose its strategy. Settings replace those of `solve { }`."""
+    settings = Settings(strategy, time_limit, work_limit, seed, jobs)
+    return compiler.compile(settings.applied_to(scenario))
+
+
+def solve(
+    problem: Scenario | compiler.Program,
+    *,
+    strategy: str | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    watch: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find an audited plan and a bound. On Ctrl-C, `Interrupted.plan` is the best so far."""
+    scenario = problem if isinstance(problem, Scenario) else problem.scenario
+    scenario = Settings(strategy, time_limit, work_limit, seed, jobs).applied_to(scenario)
+    try:
+        return Result._of(scenario, compiler.solve(scenario, watch=watch))
+    except compiler.Interrupted as interrupt:
+        interrupt.plan = Result._of(scenario, interrupt.plan)
+        raise
+
+
+def audit(scenario: Scenario, plan: Design | StrPath) -> Verdict:
+    """Check a plan, or a plan file, against every rule of the scenario, and count its metrics."""
+    return checker.audit(scenario, plan if isinstance(plan, Design) else read_plan(Path(plan)))
+
+
+def render(
+    scenario: Scenario,
+    plan: Plan | StrPath,
+    format: str = "html",
+    *,
+    template: StrPath | None = None,
+) -> str:
+    """Audit a plan and report it as `html`, `markdown`, `latex`, `text`, or by a Jinja template."""
+    report = report_of(scenario, plan if isinstance(plan, Plan) else read_plan(Path(plan)))
+    return report.render(format) if template is None else report.fill(Path(template))
+
+
+def simulate(
+    scenario: Scenario, *, arrivals: int | None = None, seed: int | None = None
+) -> Estimate:
+    """Estimate how many lightpath requests are blocked when they come and go at random."""
+    from wdmdsl.studies import simulation
+
+    return simulation.simulate(Settings(seed=seed, arrivals=arrivals).applied_to(scenario))
+
+
+def sweep(
+    path: StrPath,
+    out: StrPath,
+    *,
+    overrides: Overrides | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """Run the points of a study that `out` does not hold yet, and write its table and report."""
+    from wdmdsl.studies.sweep import Sweep
+
+    settings = Settings(time_limit=time_limit, work_limit=work_limit)
+    return Sweep(Path(path), Path(out), _as_written(overrides), settings).run(jobs, scheduler)
+
+
+def report_of(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> Report:
+    """`verdict` spares a second audit of a plan that comes straight from the compiler."""
+    from wdmdsl.report.plan_report import PlanReport
+
+    verdict = verdict or checker.audit(scenario, plan)
+    direct_cost = compiler.direct_cost(scenario) if verdict.passed else None
+    return PlanReport(scenario, plan, verdict, direct_cost)
+
+
+def save(folder: Path, scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> Report:
+    """Write the files of a run. A fault in the report does not lose the plan."""
+    files = {output.PLAN: plan.to_json(), output.SCENARIO: output.scenario_text(scenario)}
+    output.write(folder, files)
+    with output.writing(folder):
+        (folder / output.REPORT).unlink(missing_ok=True)
+    report = report_of(scenario, plan, verdict)
+    output.write(folder, {output.REPORT: report.html()})
+    return report
+
+
+def _as_written(overrides: Overrides | None) -> dict[str, str]:
+    pairs = (overrides or {}).items()
+    return {name: str(v).lower() if isinstance(v, bool) else str(v) for name, v in pairs}

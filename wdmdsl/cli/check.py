@@ -1,0 +1,104 @@
+"""`wdm check`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wdmdsl.cli import console, options
+from wdmdsl.cli.status import Status
+
+if TYPE_CHECKING:
+    from wdmdsl.ir import Diagnostic, Plan, Scenario, Verdict
+
+#: Violations of one rule that are printed; `--json` has them all.
+MOST_OF_A_RULE = 5
+
+
+def check(
+    file: options.File,
+    plan_file: Annotated[
+        Path | None, typer.Argument(metavar="[PLAN]", help="A plan.json from any source.")
+    ] = None,
+    assignments: options.Set = None,
+    as_json: options.Json = False,
+) -> Status:
+    """Validate a scenario; with a plan, audit it."""
+    from wdmdsl import api, checker, compiler
+    from wdmdsl.formats.documents import read_plan
+    from wdmdsl.ir import InputError
+    from wdmdsl.report.answer import disappointment
+
+    scenario = plan = None
+    diagnostics: list[Diagnostic] = []
+    try:
+        scenario = api.load(file, overrides=options.overrides(assignments))
+        diagnostics += scenario.origin.remarks
+        if plan_file:
+            plan = read_plan(plan_file)
+        else:
+            compiler.validate(scenario)
+        status = Status.DONE
+    except InputError as error:
+        diagnostics += error.diagnostics
+        status = Status.BAD_INPUT
+
+    facts = _facts(scenario) | {"diagnostics": [_as_data(found) for found in diagnostics]}
+    lines = [f"{file}: {_described(facts)}."] if status == Status.DONE else []
+    if scenario and plan:
+        verdict = checker.audit(scenario, plan)
+        unmet = checker.unmet(scenario.expects, verdict.metrics) if verdict.metrics else []
+        failed = [str(condition) for condition in unmet]
+        facts["audit"] = {"passed": verdict.passed, **verdict.model_dump(), "unmet": failed}
+        lines += _verdict_lines(str(plan_file), scenario, plan, verdict)
+        lines += [disappointment(condition, verdict.metrics) for condition in unmet]
+        status = Status.DONE if verdict.passed and not unmet else Status.FAILED
+    if as_json:
+        console.say_json(facts)
+    else:
+        console.diagnose(diagnostics)
+        console.say(*lines)
+    return status
+
+
+def _facts(scenario: Scenario | None) -> dict[str, Any]:
+    return {
+        "nodes": scenario and len(scenario.nodes),
+        "links": scenario and len(scenario.links),
+        "slots": scenario and len(scenario.traffic.slots),
+        "peak_gbps": scenario and scenario.traffic.peak_gbps,
+    }
+
+
+def _described(facts: dict[str, Any]) -> str:
+    from wdmdsl.report.wording import counted, number
+
+    counts = [counted(facts[f"{noun}s"], noun) for noun in ("node", "link", "slot")]
+    return f"{', '.join(counts)}, {number(facts['peak_gbps'])} Gbps at the peak"
+
+
+def _as_data(diagnostic: Diagnostic) -> dict[str, Any]:
+    span = diagnostic.span
+    place = {key: span and getattr(span, key) for key in ("file", "line", "column", "length")}
+    return diagnostic.model_dump(exclude={"span"}) | place
+
+
+def _verdict_lines(name: str, scenario: Scenario, plan: Plan, verdict: Verdict) -> list[str]:
+    from wdmdsl.report.wording import counted, measure
+
+    if verdict.passed:
+        metrics = verdict.metrics.items()
+        figures = (f"  {metric:<18}{measure(metric, value):>14}" for metric, value in metrics)
+        return [f"{name} passed the audit.", *figures]
+    lines = [f"{name} failed the audit, with {counted(len(verdict.violations), 'violation')}:"]
+    for rule in dict.fromkeys(violation.rule for violation in verdict.violations):
+        broken = [violation for violation in verdict.violations if violation.rule == rule]
+        lines += [f"  {violation}" for violation in broken[:MOST_OF_A_RULE]]
+        if len(broken) > MOST_OF_A_RULE:
+            lines.append(f"  {rule}: and {len(broken) - MOST_OF_A_RULE} more")
+    if plan.run and plan.run.fingerprint not in ("", scenario.fingerprint):
+        sets = "".join(f" --set '{key}={value}'" for key, value in plan.run.overrides.items())
+        lines.append(f"The plan was made for a different scenario{sets and ', with'}{sets}.")
+    return lines

@@ -1,0 +1,39 @@
+"""`wdm compile`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wdmdsl.cli import console, options
+from wdmdsl.cli.status import Status
+
+
+def compile(
+    file: options.File,
+    assignments: options.Set = None,
+    strategy: options.Strategy = None,
+    emit: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the exact model as .lp, .mps or .cip."),
+    ] = None,
+) -> Status:
+    """Say what kind of problem a scenario is, and how it will be solved."""
+    from wdmdsl import api, compiler
+    from wdmdsl.report import output
+    from wdmdsl.report.wording import counted
+
+    program = api.compile(options.scenario(file, assignments), strategy=strategy)
+    lines = [f"Problem:   {program.kind}", f"Strategy:  {program.strategy}"]
+    lines.append(f"Why:       {program.reason}")
+    if size := program.size:
+        counts = (size.variables, size.constraints, size.nonzeros)
+        parts = map(counted, counts, ("variable", "constraint", "nonzero"))
+        lines.append(f"Model:     {', '.join(parts)}")
+    console.say(*lines, *(f"Note:      {note}" for note in program.notes))
+    if emit:
+        output.prepare(emit.parent, emit.name)
+        with output.writing(emit):
+            compiler.emit(program, emit)
+        console.say(f"Wrote {emit}.")
+    return Status.DONE

@@ -1,0 +1,93 @@
+"""Arguments and options that several commands take."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wdmdsl.cli import console
+
+if TYPE_CHECKING:
+    from wdmdsl.ir import Scenario
+
+
+def positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("give a number above zero.")
+    return value
+
+
+def _assignments(values: list[str] | None) -> list[str] | None:
+    for text in values or ():
+        name, _, value = text.partition("=")
+        if not name.strip() or not value.strip():
+            raise typer.BadParameter(f"{text!r} is not NAME=VALUE, such as 'load=3 Tbps'.")
+    return values
+
+
+File = Annotated[
+    Path,
+    typer.Argument(metavar="SCENARIO", help="A .wdm file, or the scenario.json of an earlier run."),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", "-o", metavar="DIR", help="Where results go. [default: out/NAME]"),
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        callback=_assignments,
+        help="Replace a param, as in --set 'load=3 Tbps'. May be repeated.",
+    ),
+]
+Strategy = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The strategy, with any options: exact, 'garf(r = 0)'."),
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", callback=positive, help="Time allowed for solving."),
+]
+WorkLimit = Annotated[
+    float | None,
+    typer.Option(
+        metavar="UNITS",
+        callback=positive,
+        help="Work allowed, in units of about a second. Such a run repeats exactly.",
+    ),
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", min=0, help="Seed of every random choice of the run.")
+]
+Jobs = Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to use. [default: all]")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Work on the Dask cluster whose scheduler is there."),
+]
+Arrivals = Annotated[
+    int | None, typer.Option(metavar="N", help="Requests to simulate after the warm-up.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for a program to read.")]
+
+
+def overrides(assignments: list[str] | None) -> dict[str, str]:
+    pairs = (text.split("=", 1) for text in assignments or ())
+    return {name.strip(): value.strip() for name, value in pairs}
+
+
+def folder(out: Path | None, file: Path) -> Path:
+    return out or Path("out") / file.stem
+
+
+def scenario(file: Path, assignments: list[str] | None) -> Scenario:
+    """Load a scenario, and show its notes and warnings."""
+    from wdmdsl.api import load
+
+    loaded = load(file, overrides=overrides(assignments))
+    console.diagnose(loaded.origin.remarks)
+    return loaded

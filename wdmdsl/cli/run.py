@@ -1,0 +1,76 @@
+"""`wdm run`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wdmdsl.cli import console, options, progress
+from wdmdsl.cli.status import Status, undisturbed
+
+if TYPE_CHECKING:
+    from wdmdsl.ir import Plan, Scenario
+
+
+def run(
+    file: options.File,
+    out: options.Out = None,
+    assignments: options.Set = None,
+    strategy: options.Strategy = None,
+    time_limit: options.TimeLimit = None,
+    work_limit: options.WorkLimit = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    seeds: Annotated[
+        int,
+        typer.Option(metavar="N", min=1, max=10_000, help="Try N seeds and keep the best plan."),
+    ] = 1,
+    scheduler: options.Scheduler = None,
+) -> Status:
+    """Solve a scenario, audit the plan, and write the report.
+
+    Writes plan.json, scenario.json and report.html. Ctrl-C writes the best plan so far.
+    """
+    from wdmdsl import api, compiler
+    from wdmdsl.ir import Verdict
+    from wdmdsl.report import output
+    from wdmdsl.studies.settings import Settings
+
+    spread = seeds > 1 or scheduler is not None
+    settings = Settings(strategy, time_limit, work_limit, seed, None if spread else jobs)
+    scenario = settings.applied_to(options.scenario(file, assignments))
+    program = compiler.compile(scenario)
+    folder, names = options.folder(out, file), (output.PLAN, output.SCENARIO, output.REPORT)
+    output.prepare(folder, *names)
+
+    interrupted = False
+    with progress.live("starting", float("inf") if spread else scenario.solve.seconds) as line:
+        watch = partial(line.show_search, scenario.objectives[0].label)
+        try:
+            if spread:
+                from wdmdsl.studies.seeds import best_of_seeds
+
+                plan = best_of_seeds(scenario, seeds, jobs, scheduler, watch, line.announce)
+            else:
+                plan = compiler.solve(program, watch=watch, announce=line.announce)
+        except compiler.Interrupted as interrupt:
+            plan, interrupted = interrupt.plan, True
+    if interrupted and not plan.found:
+        console.warn("Interrupted before a plan was found. Nothing was written.")
+        return Status.INTERRUPTED
+
+    with undisturbed():
+        report = api.save(folder, scenario, plan, Verdict(metrics=plan.metrics))
+        console.summarize(report.document)
+        console.say("", f"Wrote {folder / output.REPORT}, {output.PLAN} and {output.SCENARIO}.")
+    return Status.INTERRUPTED if interrupted else _status(scenario, plan)
+
+
+def _status(scenario: Scenario, plan: Plan) -> Status:
+    from wdmdsl.checker import unmet
+
+    if not plan.found:
+        return Status.INFEASIBLE if plan.status == "infeasible" else Status.NO_PLAN
+    return Status.FAILED if unmet(scenario.expects, plan.metrics) else Status.DONE

@@ -1,0 +1,75 @@
+"""How a command ends."""
+
+import functools
+import signal
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any
+
+import typer
+
+from wdmdsl.cli import console
+
+
+class Status(IntEnum):
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    NO_PLAN = 4
+    BUG = 70
+    INTERRUPTED = 130
+
+
+def guarded(command: Callable[..., Status]) -> Callable[..., None]:
+    """Make a command end with a message and an exit status, whatever happens in it."""
+
+    @functools.wraps(command)
+    def ended(**arguments: Any) -> None:
+        try:
+            # A batch system ends a job with SIGTERM, which should lose no more than Ctrl-C does.
+            with _handling(signal.default_int_handler):
+                status = command(**arguments)
+        except KeyboardInterrupt:
+            console.warn("Interrupted.")
+            status = Status.INTERRUPTED
+        except Exception as error:
+            status = _explained(error)
+        raise typer.Exit(status)
+
+    return ended
+
+
+def _explained(error: Exception) -> Status:
+    from wdmdsl.ir import InputError
+
+    if isinstance(error, InputError):
+        console.diagnose(error.diagnostics)
+        return Status.BAD_INPUT
+    if console.show_tracebacks:
+        traceback.print_exception(error)
+    else:
+        console.warn(f"internal error: {type(error).__name__}: {error}")
+    console.warn(
+        "This is a bug of ours. Please report it, with the output of `wdm --traceback ...`."
+    )
+    return Status.BUG
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """Let files be finished, however often Ctrl-C is pressed."""
+    with _handling(lambda *_: None):
+        yield
+
+
+@contextmanager
+def _handling(handler: Callable[..., Any]) -> Iterator[None]:
+    before = {number: signal.signal(number, handler) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, earlier in before.items():
+            signal.signal(number, earlier)

@@ -1,0 +1,88 @@
+"""What a report says, before it is given a format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from wdmdsl.report.wording import number
+
+
+class Cell(NamedTuple):
+    """An entry of a table. `value` is what a figure sorts by; `pair` is its place on the map."""
+
+    text: str
+    value: float | None = None
+    pair: tuple[int, int] | None = None
+
+
+Entry = Cell | str | float | None
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[Cell] = ()
+    note: str = ""
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds figures."""
+        columns = range(len(self.columns))
+        return [any(row[column].value is not None for row in self.rows) for column in columns]
+
+
+def table(
+    title: str,
+    columns: Sequence[str],
+    rows: Sequence[Sequence[Entry]],
+    total: Sequence[Entry] = (),
+    note: str = "",
+) -> Table:
+    """A table without the columns that have no entry."""
+    kept = [i for i in range(len(columns)) if any(row[i] not in (None, "") for row in rows)]
+    return Table(
+        title,
+        [columns[i] for i in kept],
+        [[_cell(row[i]) for i in kept] for row in rows],
+        [_cell(total[i]) for i in kept] if total else (),
+        note,
+    )
+
+
+def _cell(entry: Entry) -> Cell:
+    if isinstance(entry, Cell):
+        return entry
+    if entry is None or isinstance(entry, str):
+        return Cell(entry or "")
+    return Cell(number(entry, 8), float(entry))
+
+
+@dataclass(frozen=True)
+class Document:
+    """The answer in words, then its tables. `brief` names those that suit a terminal."""
+
+    title: str
+    headline: str
+    tone: Literal["good", "warning", "error"]
+    findings: Sequence[str] = ()
+    tables: dict[str, Table] = field(default_factory=dict)
+    brief: Sequence[str] = ()
+    source: str = ""
+    command: str = ""
+
+    @property
+    def description(self) -> str:
+        """The comment that opens the scenario."""
+        lines = []
+        for line in self.source.lstrip().splitlines():
+            if not line.startswith("#") or not (words := line.lstrip("#").strip()):
+                break
+            lines.append(words)
+        return " ".join(lines)
+
+
+def present(**tables: Table | None) -> dict[str, Table]:
+    """The tables that have rows."""
+    return {name: found for name, found in tables.items() if found and found.rows}

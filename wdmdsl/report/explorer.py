@@ -1,0 +1,76 @@
+"""The data behind the interactive map, packed so that a large plan still makes a small page."""
+
+import base64
+import gzip
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from pydantic_core import to_json
+
+from wdmdsl.report.usage import Usage
+
+#: Up to this many figures the page knows each demand in each slot; beyond, only its peak.
+MOST_DEMAND_CELLS = 300_000
+
+
+def network_data(usage: Usage) -> str:
+    """Nodes, links and lightpaths, in the order in which the map draws them."""
+    lightpaths: list[list[dict[str, Any]]] = [[] for _ in usage.pairs]
+    for lightpath, count in usage.alike.items():
+        hops = [
+            (usage.link[hop.source, hop.target], hop.fiber, hop.wavelength)
+            for hop in lightpath.hops or ()
+        ]
+        kind = usage.kind[lightpath.transceiver]
+        lightpaths[usage.row[usage.ends(lightpath)]].append(
+            {"kind": kind, "count": count, "slots": lightpath.slots, "hops": hops}
+        )
+    # Rounded up, so that the map and the heat map put a pair in the same band.
+    full = np.ceil(np.round(100 * usage.utilization, 7)).astype(int).tolist()
+    return _packed(
+        {
+            "nodes": usage.names,
+            "slots": usage.slots,
+            "offered": usage.offered.tolist(),
+            "kinds": [(kind.name, kind.rate_gbps) for kind in usage.scenario.transceivers],
+            "links": [
+                (usage.node[link.source], usage.node[link.target], link.length_km)
+                for link in usage.scenario.links
+            ],
+            "pairs": [
+                {"source": source, "target": target, "lightpaths": own, "full": percents}
+                for (source, target), own, percents in zip(
+                    usage.pairs, lightpaths, full, strict=True
+                )
+            ],
+        }
+    )
+
+
+def demand_data(usage: Usage) -> str:
+    """Each demand's traffic and routes, keyed `source target`. The page unpacks it on demand."""
+    node = usage.node
+    routes: dict[tuple[int, int], list[Any]] = defaultdict(list)
+    for route in usage.plan.routes:
+        via = [node[name] for name in route.path[1:-1]]
+        entry = (round(route.share, 4), via, route.slots)
+        routes[node[route.source], node[route.target]].append(entry)
+    gbps, scale = usage.scenario.traffic.gbps, usage.plan.traffic_scale
+    peaks = gbps.max(axis=0) * scale
+    pairs = np.argwhere(peaks > 0).tolist()
+    detailed = len(pairs) * len(gbps) <= MOST_DEMAND_CELLS
+    return _packed(
+        {
+            f"{source} {target}": {
+                "peak": float(peaks[source, target]),
+                "gbps": (gbps[:, source, target] * scale).round(4).tolist() if detailed else None,
+                "routes": routes[source, target],
+            }
+            for source, target in pairs
+        }
+    )
+
+
+def _packed(data: object) -> str:
+    return base64.b64encode(gzip.compress(to_json(data), compresslevel=4, mtime=0)).decode()

@@ -1,0 +1,130 @@
+"""The charts of a plan. Each function returns None where its chart does not apply."""
+
+import numpy as np
+
+from wdmdsl.ir import Floats, Plan
+from wdmdsl.report.chart import Chart, Point, Series, Tick, chart, column_ticks
+from wdmdsl.report.raster import HEAT_LEGEND, PALETTE, Raster, heat
+from wdmdsl.report.usage import Usage
+from wdmdsl.report.wording import counted, measure, number
+
+#: Rows of the schedule: more than a screen has pixels for would only make the page heavy.
+MOST_ROWS = 1000
+_SOMETIMES = "#9aa5b1"
+
+
+def traffic(usage: Usage) -> Chart | None:
+    if len(usage.slots) < 2:
+        return None
+
+    def stepped(values: Floats) -> list[Point]:
+        return [Point(slot, y) for slot, y in enumerate([*values.tolist(), values[-1]])]
+
+    return chart(
+        "Traffic and capacity, in Gbps",
+        "Slot",
+        [
+            Series("Traffic", stepped(usage.offered), 0, "area", steps=True),
+            Series("Load on lightpaths", stepped(usage.load.sum(axis=0)), 3, steps=True),
+            Series("Capacity", stepped(usage.capacity.sum(axis=0)), 2, steps=True),
+        ],
+        x_ticks=[Tick(0, ""), *column_ticks(usage.slots)],
+        caption="Load counts traffic once for each lightpath that it crosses.",
+    )
+
+
+def utilization(usage: Usage) -> Raster | None:
+    if len(usage.slots) < 2:
+        return None
+    order = np.argsort(-usage.utilization.mean(axis=1), kind="stable")
+    return Raster(
+        "How full the lightpaths are",
+        f"A row for each of the {counted(len(order), 'node pair')} with lightpaths, fullest first.",
+        "Slot",
+        [usage.label(usage.pairs[row]) for row in order],
+        usage.slots,
+        HEAT_LEGEND,
+        (heat(usage.utilization) * (usage.capacity > 0))[order],
+    )
+
+
+def schedule(usage: Usage) -> Raster | None:
+    every = len(usage.slots)
+    timed = [one for one in usage.alike if one.slots is not None and len(one.slots) < every]
+    if not timed:
+        return None
+    timed.sort(key=lambda one: (-len(one.slots or ()), one.slots, usage.ends(one)))
+    # An even sample keeps the shape of a schedule that is too long to draw.
+    shown = timed[:: -(-len(timed) // MOST_ROWS)]
+    shades = np.zeros((len(shown), every), np.uint8)
+    for row, lightpath in enumerate(shown):
+        shades[row, usage.when(lightpath)] = usage.kind[lightpath.transceiver] + 1
+    changing = sum(usage.alike[one] for one in timed)
+    caption = (
+        f"Up for part of the time: {counted(changing, 'lightpath')}"
+        f"{'' if len(shown) == len(timed) else ', of which a sample is drawn'}. "
+        f"Always up, and not drawn: {number(usage.alike.total() - changing)}."
+    )
+    rows = [
+        usage.label(usage.ends(one)) + (f" ×{usage.alike[one]}" if usage.alike[one] > 1 else "")
+        for one in shown
+    ]
+    return Raster("Lightpath schedule", caption, "Slot", rows, usage.slots, _kinds(usage), shades)
+
+
+def spectrum(usage: Usage) -> Raster | None:
+    if not usage.scenario.has_fibers:
+        return None
+    legend = _kinds(usage)
+    cells: dict[tuple[int, int, int], int] = {}
+    for lightpath in usage.alike:
+        now = lightpath.slots is None or usage.busiest in lightpath.slots
+        shade = usage.kind[lightpath.transceiver] + 1 if now else len(legend) + 1
+        for hop in lightpath.hops or ():
+            cell = (usage.link[hop.source, hop.target], hop.fiber or 0, hop.wavelength or 0)
+            cells[cell] = min(shade, cells.get(cell, shade))
+    links = usage.scenario.links
+    fibers = {key: row for row, key in enumerate(sorted({cell[:2] for cell in cells}))}
+    highest = 1 + max(cell[2] for cell in cells)
+    available = max(link.wavelengths or 0 for link in links)
+    shades = np.zeros((len(fibers), min(available, max(8, highest + highest // 4))), np.uint8)
+    for (link, fiber, wavelength), shade in cells.items():
+        shades[fibers[link, fiber], wavelength] = shade
+    caption = f"A row for each fibre in use. The plan needs {highest} of {available} wavelengths."
+    if shades.max() > len(legend):
+        legend.append((_SOMETIMES, "in use in another slot"))
+        caption += f" Colours are for the busiest slot, {usage.slots[usage.busiest]}."
+    rows = [
+        f"{links[link].source} → {links[link].target}"
+        + (f", fibre {fiber}" if links[link].fibers > 1 else "")
+        for link, fiber in fibers
+    ]
+    columns = [str(wavelength) for wavelength in range(shades.shape[1])]
+    return Raster("Spectrum", caption, "Wavelength, from 0", rows, columns, legend, shades)
+
+
+def convergence(plan: Plan) -> Chart | None:
+    if not plan.run or not plan.objective:
+        return None
+    history, metric = plan.run.history, plan.objective[0].metric
+    values = [Point(step.seconds, step.value) for step in history if step.value is not None]
+    bounds = [Point(step.seconds, step.bound) for step in history if step.bound is not None]
+    if len({point.y for point in values}) < 2 and len({point.y for point in bounds}) < 2:
+        return None
+    end = max(plan.run.seconds, history[-1].seconds)
+    for points in filter(None, (values, bounds)):
+        points.append(Point(end, points[-1].y))
+    return chart(
+        f"Plan and bound while solving: {metric}",
+        "Seconds",
+        [
+            Series("Best plan", values, 0, steps=True),
+            Series("Proven bound", bounds, 1, "dashed", steps=True),
+        ],
+        from_zero=False,
+        y_format=lambda value: measure(metric, value),
+    )
+
+
+def _kinds(usage: Usage) -> list[tuple[str, str]]:
+    return [(PALETTE[index % len(PALETTE)], name) for name, index in usage.kind.items()]

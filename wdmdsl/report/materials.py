@@ -1,0 +1,49 @@
+"""What to buy, and where it goes."""
+
+from collections import Counter
+
+from wdmdsl.checker import inventory
+from wdmdsl.report.document import Entry, Table, table
+from wdmdsl.report.usage import Usage
+from wdmdsl.report.wording import number
+
+
+class Materials:
+    def __init__(self, usage: Usage) -> None:
+        self._usage, self._stock = usage, inventory(usage.scenario, usage.plan)
+        self.ports = {"transmitter": self._stock.transmitters, "receiver": self._stock.receivers}
+        used = ((usage.scenario.links[usage.link[a, b]], n) for a, b, n in self._stock.fibers)
+        #: The dark fibres that cost something, by link.
+        self.fibers_to_light = Counter(
+            link for link, fiber in used if link.fiber_cost and fiber >= link.lit
+        )
+
+    def bill(self) -> Table:
+        scenario = self._usage.scenario
+        items: list[tuple[str, int, float]] = []
+        for index, kind in enumerate(scenario.transceivers):
+            for port, counts in self.ports.items():
+                name = f"{kind.name} {port}, {number(kind.rate_gbps)} Gbps"
+                items.append((name, int(counts[index].sum()), kind.cost / 2))
+        if scenario.converter:
+            items.append(
+                ("Converter", sum(self._stock.converters.values()), scenario.converter.cost)
+            )
+        for link, count in self.fibers_to_light.items():
+            items.append((f"Fibre {link.source} → {link.target}", count, link.fiber_cost))
+        rows: list[list[Entry]] = [[name, n, price, n * price] for name, n, price in items if n]
+        total = ["Total", None, None, self._usage.plan.metrics["cost"]]
+        return table("Bill of materials", ["Item", "Quantity", "Unit price", "Cost"], rows, total)
+
+    def by_node(self) -> Table:
+        usage = self._usage
+        columns: dict[str, list[int]] = {}
+        for name, kind in usage.kind.items():
+            for port, counts in self.ports.items():
+                title = f"{name} {port}s" if len(usage.kind) > 1 else f"{port.title()}s"
+                columns[title] = counts[kind].tolist()
+        columns["Converters"] = [self._stock.converters.get(name, 0) for name in usage.names]
+        columns = {title: counts for title, counts in columns.items() if any(counts)}
+        rows = list(zip(usage.names, *columns.values(), strict=True))
+        total: list[Entry] = ["Total", *map(sum, columns.values())]
+        return table("Equipment by node", ["Node", *columns], rows, total)

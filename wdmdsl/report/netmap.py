@@ -1,0 +1,102 @@
+"""The map: nodes, fibres, and an arc for each pair of nodes that has lightpaths."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Floats
+from wdmdsl.report import labels, layout
+from wdmdsl.report.raster import HEAT, heat
+from wdmdsl.report.usage import Usage
+from wdmdsl.report.wording import counted
+
+#: How far an arc bows to its right, as a share of its length. It keeps the two directions apart.
+BOW = 0.12
+#: How far to its right a link is drawn when the opposite link exists.
+LANE = 2.2
+
+
+class Stroke(NamedTuple):
+    """A line of the map. Shade 0 is for one that carries nothing."""
+
+    path: str
+    title: str
+    shade: int
+    width: float = 0
+
+
+@dataclass(frozen=True)
+class NetworkMap:
+    size: tuple[int, int]
+    font: int
+    nodes: Sequence[tuple[str, float, float]]
+    labels: Sequence[labels.Label]
+    links: Sequence[Stroke]
+    link_legend: Sequence[tuple[str, str]]
+    arcs: Sequence[Stroke]
+    #: The width of an arc is this times the square root of its number of lightpaths.
+    pen: float
+    opacity: float
+
+
+def draw(usage: Usage) -> NetworkMap:
+    """Arcs as they are in the busiest slot, and links at their own fullest."""
+    points, height = layout.positions(usage.scenario)
+    size = (layout.WIDTH, height)
+    font = 14 if len(points) <= 24 else 12 if len(points) <= 60 else 10
+    crowd = math.sqrt(max(1, len(usage.pairs)))
+    pen = round(min(2.6, 16 / crowd + 0.3, 7 / math.sqrt(usage.counts.max(initial=1))), 2)
+    counts, shades = usage.counts[:, usage.busiest], heat(usage.utilization[:, usage.busiest])
+    arcs = [
+        Stroke(
+            _arc(*points[list(pair)]),
+            usage.label(pair),
+            int(shade) if count else 0,
+            round(pen * math.sqrt(count), 2),
+        )
+        for pair, count, shade in zip(usage.pairs, counts, shades, strict=True)
+    ]
+    band = math.ceil(usage.link_peaks.max(initial=1) / len(HEAT))
+    return NetworkMap(
+        size,
+        font,
+        [(name, x, y) for name, (x, y) in zip(usage.names, points.tolist(), strict=True)],
+        labels.place(usage.names, points, layout.linked(usage.scenario), size, font),
+        _links(usage, points, band),
+        _bands(band, int(usage.link_peaks.max(initial=0))),
+        arcs,
+        pen,
+        opacity=round(min(0.85, 0.12 + 8 / crowd), 2),
+    )
+
+
+def _links(usage: Usage, points: Floats, band: int) -> list[Stroke]:
+    strokes = []
+    for (source, target), peak in zip(usage.link, usage.link_peaks.tolist(), strict=True):
+        ends = points[[usage.node[source], usage.node[target]]]
+        if (target, source) in usage.link:
+            right = _right(*ends)
+            ends = ends + LANE * right / max(1e-9, float(np.hypot(*right)))
+        title = f"{source} → {target}: {counted(peak, 'lightpath')}"
+        path = "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*ends.ravel())
+        strokes.append(Stroke(path, title, math.ceil(peak / band)))
+    return strokes
+
+
+def _bands(band: int, most: int) -> list[tuple[str, str]]:
+    return [
+        (colour, str(low) if band == 1 else f"{low}–{low + band - 1}")
+        for colour, low in zip(HEAT, range(1, most + 1, band), strict=False)
+    ]
+
+
+def _right(start: Floats, end: Floats) -> Floats:
+    return np.array([start[1] - end[1], end[0] - start[0]])
+
+
+def _arc(start: Floats, end: Floats) -> str:
+    control = (start + end) / 2 + BOW * _right(start, end)
+    return "M{:g} {:g}Q{:.0f} {:.0f} {:g} {:g}".format(*start, *control, *end)

@@ -1,0 +1,105 @@
+"""The tables of a plan."""
+
+import numpy as np
+
+from wdmdsl.checker import unmet
+from wdmdsl.ir import METRICS, Outcome, Plan, Scenario, Verdict
+from wdmdsl.report.document import Cell, Entry, Table, table
+from wdmdsl.report.usage import Usage
+from wdmdsl.report.wording import measure, number, percent, percent_up
+
+#: Rows of a table that may be as long as the square of the nodes. A page of more is slow.
+MOST_ROWS = 500
+MOST_VIOLATIONS = 100
+
+
+def metric_cell(metric: str, value: float | None, digits: int = 12) -> Cell | None:
+    return None if value is None else Cell(measure(metric, float(f"{value:.{digits}g}")), value)
+
+
+def gap_cell(outcome: Outcome) -> Cell | None:
+    gap = outcome.gap
+    return None if gap is None else Cell(percent_up(round(gap, 9)), gap)
+
+
+def objectives(plan: Plan) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            f"{'then ' * bool(index)}{stage.sense} {stage.metric}",
+            metric_cell(stage.metric, stage.value),
+            metric_cell(stage.metric, stage.bound),
+            gap_cell(stage),
+            stage.proof,
+        ]
+        for index, stage in enumerate(plan.objective)
+        if stage.value is not None or stage.bound is not None
+    ]
+    return table("Objective and proof", ["Objective", "Plan", "Bound", "Gap", "Proved by"], rows)
+
+
+def conditions(scenario: Scenario, plan: Plan) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            f"{word} {condition}",
+            metric_cell(condition.label, condition.value(plan.metrics)),
+            "no" if unmet([condition], plan.metrics) else "yes",
+        ]
+        for word, group in (("require", scenario.requires), ("expect", scenario.expects))
+        for condition in group
+    ]
+    return table("Conditions", ["Condition", "Plan", "Holds"], rows)
+
+
+def metrics(plan: Plan) -> Table:
+    rows: list[list[Entry]] = [
+        [name, metric_cell(name, value), METRICS[name].meaning]
+        for name, value in plan.metrics.items()
+    ]
+    return table("Metrics", ["Metric", "Value", "Meaning"], rows)
+
+
+def violations(verdict: Verdict) -> Table:
+    rows = [[found.rule, found.message] for found in verdict.violations[:MOST_VIOLATIONS]]
+    note = _cut(len(verdict.violations), len(rows), "`wdm check --json` lists them all")
+    return table("Violations", ["Rule", "How it is broken"], rows, note=note)
+
+
+def links(usage: Usage) -> Table:
+    rows: list[list[Entry]] = []
+    peaks = usage.link_peaks.tolist()
+    for index in sorted(range(len(peaks)), key=lambda index: -peaks[index])[:MOST_ROWS]:
+        link = usage.scenario.links[index]
+        channels = link.wavelengths and link.wavelengths * link.fibers
+        rows.append(
+            [
+                f"{link.source} → {link.target}",
+                link.length_km and round(link.length_km, 1),
+                peaks[index],
+                channels,
+                channels and Cell(percent(peaks[index] / channels), peaks[index] / channels),
+            ]
+        )
+    columns = ["Link", "Length, km", "Lightpaths", "Channels", "In use"]
+    return table("Links", columns, rows, note=_cut(len(peaks), len(rows), "the map has them all"))
+
+
+def pairs(usage: Usage) -> Table:
+    load, fullest = usage.load.max(axis=1), usage.utilization.max(axis=1)
+    counts, capacity = usage.counts.max(axis=1), usage.capacity.max(axis=1)
+    rows: list[list[Entry]] = [
+        [
+            Cell(usage.label(usage.pairs[row]), pair=usage.pairs[row]),
+            int(counts[row]),
+            float(capacity[row]),
+            Cell(f"{load[row]:,.1f}", load[row]),
+            Cell(f"{fullest[row]:.0%}", fullest[row]),
+        ]
+        for row in np.lexsort((-load, -capacity))[:MOST_ROWS]
+    ]
+    columns = ["Pair", "Lightpaths", "Gbps", "Peak load", "Fullest"]
+    note = _cut(len(load), len(rows), "the map has them all")
+    return table("Lightpaths by pair", columns, rows, note=note)
+
+
+def _cut(total: int, shown: int, where: str) -> str:
+    return f"These are {shown} of {number(total)}; {where}." if shown < total else ""

@@ -1,0 +1,80 @@
+"""Figures and users' text, as they are shown to people."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from wdmdsl.ir import METRICS
+
+# Control characters, line separators, overrides of the writing direction, and lone surrogates.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """One line of text with every character that would steer a terminal spelt out."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def width(text: str) -> int:
+    """The columns that printable text takes on a terminal."""
+    if text.isascii():
+        return len(text)
+    visible = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)
+
+
+def number(value: float, digits: int = 6) -> str:
+    """A figure with all of its whole digits, and decimals up to `digits` significant ones."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value + 0:g}".replace("-0", "0")
+    if not 1e-6 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(fraction: float, digits: int = 3) -> str:
+    return f"{number(round(100 * fraction, 10), digits)}%"
+
+
+def percent_up(fraction: float) -> str:
+    """A share that is promised as a ceiling, and so is never rounded down."""
+    steps = 10_000 if abs(fraction) < 0.01 else 1000
+    return percent(math.ceil(round(fraction * steps, 8)) / steps, 6)
+
+
+def percent_down(fraction: float) -> str:
+    """A share that is promised as a floor, and so is never rounded up."""
+    return percent(math.floor(round(fraction * 1000, 8)) / 1000, 6)
+
+
+def measure(metric: str, value: float) -> str:
+    """The value of a metric with its unit. A weighted sum of metrics has none."""
+    unit = METRICS[metric].unit if metric in METRICS else "price"
+    if unit == "fraction":
+        return percent(value, 4)
+    if unit in ("Gbps", "ms"):
+        return f"{number(value, 5)} {unit}"
+    return number(value, 4 if unit == "number" else 8)
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?", "!")) else ".")
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{number(round(seconds, 2), 2)} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60} min"

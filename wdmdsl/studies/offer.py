@@ -1,0 +1,78 @@
+"""A scenario as the simulator's arrays: the offered load, its routes, and an empty network."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from wdmdsl.ir import Floats, Ints, Scenario
+from wdmdsl.ir.settings import Simulation
+from wdmdsl.optical.graph import FiberGraph
+from wdmdsl.studies.events import FIRST_FIT, MOST_USED, RANDOM, Network, Offer
+
+_ASSIGNMENTS = {"first_fit": FIRST_FIT, "random": RANDOM, "most_used": MOST_USED}
+_UNLIMITED = 1 << 40
+#: Added to each length: it keeps a link of no length in the graph, and prefers fewer hops in a tie.
+_HOP_KM = 1e-9
+
+
+def offer(scenario: Scenario, settings: Simulation, kind: int, erlangs: Floats) -> Offer:
+    """`erlangs` is by source and target. A demand's routes are its shortest within reach."""
+    graph = FiberGraph(scenario)
+    ends = (graph.tail.astype(np.int32), graph.head.astype(np.int32))
+    lengths = csr_array((graph.length + _HOP_KM, ends), shape=graph.link.shape)
+    sites = scenario.converter.nodes if scenario.converter else ()
+    converts = np.array([sites is None or name in sites for name in scenario.names])
+    count = 1 if settings.routing == "shortest" else settings.paths
+    sources, targets = np.nonzero(erlangs)
+    first_route, first_segment, first_hop, links = [0], [0], [0], list[int]()
+    for source, target in zip(sources.tolist(), targets.tolist(), strict=True):
+        _, trees = csgraph.yen(lengths, source, target, count, return_predecessors=True)
+        for before in trees:
+            nodes = [target]
+            while nodes[0] != source:
+                nodes.insert(0, before[nodes[0]])
+            route = [graph.link[hop] for hop in pairwise(nodes)]
+            if graph.length[route].sum() <= graph.reach[kind]:
+                for link in route:
+                    links.append(link)
+                    if graph.head[link] == target or converts[graph.head[link]]:
+                        first_hop.append(len(links))
+                first_segment.append(len(first_hop) - 1)
+        first_route.append(len(first_segment) - 1)
+    return Offer(
+        np.cumsum(erlangs[sources, targets]),
+        _ints(sources),
+        _ints(targets),
+        _ints(first_route),
+        _ints(first_segment),
+        _ints(first_hop),
+        _ints(links),
+        settings.routing == "least_loaded",
+        _ASSIGNMENTS[settings.assignment],
+    )
+
+
+def empty_network(scenario: Scenario, offered: Offer, requests: int) -> Network:
+    """With room for as many lightpaths as can be up at once within `requests` requests."""
+    widest = max(link.wavelengths or 0 for link in scenario.links)
+    free = np.zeros((len(scenario.links), widest), np.int64)
+    for index, link in enumerate(scenario.links):
+        free[index, : link.wavelengths] = link.fibers
+    limits = [(node.transmitters, node.receivers) for node in scenario.nodes]
+    ports = [[_UNLIMITED if limit is None else limit for limit in pair] for pair in limits]
+    most = min(int(free.sum()), requests)
+    segments = int(np.diff(offered.first_segment).max(initial=1))
+    return Network(
+        free,
+        usage=np.zeros(widest, np.int64),
+        ports=_ints(np.transpose(ports)),
+        up=np.zeros(1, np.int64),
+        demand=np.zeros(most, np.int64),
+        route=np.zeros(most, np.int64),
+        wavelength=np.zeros((most, segments), np.int64),
+    )
+
+
+def _ints(values: object) -> Ints:
+    return np.array(values, np.int64, order="C")

@@ -1,0 +1,96 @@
+"""One point of a study, and the folder that keeps its result."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from wdmdsl.checker import audit, unmet
+from wdmdsl.formats.documents import read_document
+from wdmdsl.ir import InputError, Plan, Scenario
+from wdmdsl.report import output
+from wdmdsl.studies.estimate import Estimate
+from wdmdsl.studies.study import Row
+
+ESTIMATE = "estimate.json"
+
+
+@dataclass
+class Point:
+    """Its folder is named after all that decides the result, so a change makes it a new point."""
+
+    params: dict[str, str]
+    scenario: Scenario
+    study_folder: Path
+
+    @property
+    def simulated(self) -> bool:
+        return self.scenario.simulate is not None
+
+    @cached_property
+    def key(self) -> str:
+        scenario = self.scenario
+        if scenario.simulate is not None:
+            settings = f"{scenario.simulate.model_dump_json()} {scenario.solve.seed}"
+        else:
+            settings = scenario.solve.model_dump_json(exclude_defaults=True)
+        return _digest(f"{scenario.fingerprint} {settings}".encode())
+
+    @property
+    def file(self) -> str:
+        return f"points/{self.key}/{ESTIMATE if self.simulated else output.PLAN}"
+
+    def stored(self) -> Row | None:
+        """The result of an earlier run, if there is one and it still passes the audit."""
+        path = self.study_folder / self.file
+        try:
+            if self.simulated:
+                return self._row(read_document(path, Estimate))
+            plan = read_document(path, Plan)
+        except InputError:
+            return None
+        ours = plan.run is not None and plan.run.fingerprint == self.scenario.fingerprint
+        sound = ours and (not plan.found or audit(self.scenario, plan).passed)
+        return self._row(plan) if sound else None
+
+    def store(self, result: str) -> Row:
+        path = self.study_folder / self.file
+        files = {path.name: result, output.SCENARIO: output.scenario_text(self.scenario)}
+        output.write(path.parent, files)
+        return self._row((Estimate if self.simulated else Plan).model_validate_json(result))
+
+    def _row(self, result: Plan | Estimate) -> Row:
+        scenario = self.scenario
+        failed = [*map(str, unmet(scenario.expects, result.metrics))] if result.metrics else []
+        lengths = repr([link.length_km for link in scenario.links]).encode()
+        row = Row(
+            params=self.params,
+            metrics=result.metrics,
+            unmet=tuple(failed),
+            message="; ".join(f"expected {condition}" for condition in failed),
+            file=self.file,
+            fingerprint=scenario.fingerprint,
+            demand=_digest(scenario.traffic.gbps.tobytes() + lengths),
+        )
+        if isinstance(result, Estimate):
+            found = {"status": "simulated", "interval": result.interval, "seconds": result.seconds}
+            return row.model_copy(update=found)
+        return row.model_copy(
+            update={
+                "status": result.status,
+                "objective": result.objective,
+                "message": result.reason or row.message,
+                "seconds": result.run and result.run.seconds,
+            }
+        )
+
+
+def failure(params: dict[str, str], error: Exception) -> Row:
+    """The row of a point that could not be run. It is not kept, so the next run tries again."""
+    if isinstance(error, InputError):
+        return Row(params=params, status="invalid", message=str(error.diagnostics[0]))
+    return Row(params=params, status="error", message=f"{type(error).__name__}: {error}")
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]

@@ -1,0 +1,213 @@
+"""The report of a study."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from statistics import fmean, stdev
+
+from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
+from wdmdsl.report.tables import gap_cell, metric_cell
+from wdmdsl.report.templating import Report, as_page
+from wdmdsl.report.wording import (
+    counted,
+    duration,
+    listed,
+    number,
+    percent,
+    percent_down,
+    percent_up,
+)
+from wdmdsl.studies import analysis, curves
+from wdmdsl.studies.analysis import Saving
+from wdmdsl.studies.curves import named
+from wdmdsl.studies.study import Row, Study, quantity
+
+#: A terminal gets a table of up to this many rows, and up to this many sentences of a kind.
+BRIEF_ROWS, BRIEF_SENTENCES = 40, 4
+_STATUSES = {
+    "optimal": "proven optimal",
+    "feasible": "with a plan",
+    "simulated": "simulated",
+    "infeasible": "proven infeasible",
+    "unknown": "with no plan found",
+    "invalid": "with bad input",
+    "error": "failed",
+    "pending": "not run yet",
+}
+
+
+class StudyReport(Report):
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._savings = list(analysis.savings(study))
+
+    @cached_property
+    def document(self) -> Document:
+        study = self._study
+        counts = Counter[str](row.status for row in study.rows)
+        parts = [f"{counts[key]:,} {words}" for key, words in _STATUSES.items() if key in counts]
+        tables = present(
+            savings=self._savings_table(),
+            front=self._front_table(),
+            means=self._means_table(),
+            points=self._points_table(),
+        )
+        short = [name for name, found in tables.items() if len(found.rows) <= BRIEF_ROWS]
+        return Document(
+            Path(study.file).stem or "Study",
+            f"{counted(len(study.rows), 'point')}: {listed(parts)}.",
+            "good" if all(row.metrics and not row.unmet for row in study.rows) else "warning",
+            list(self._findings()),
+            tables,
+            brief=[name for name in short if name != "points" or "means" not in tables],
+            source=study.source,
+            command=study.command,
+        )
+
+    def html(self) -> str:
+        lines = curves.Curves(self._study) if self._study.axes and self._study.rows else None
+        return as_page(
+            "study.html",
+            self.document,
+            ("tables.js",),
+            curves=list(lines.objectives()) if lines else [],
+            others=list(lines.others()) if lines else [],
+            pareto=curves.pareto(self._study),
+        )
+
+    def data(self) -> dict[str, object]:
+        return {"study": self._study.model_dump(mode="json")}
+
+    def _findings(self) -> Iterator[str]:
+        rows = self._study.rows
+        contests: dict[tuple[str, str, str], list[Saving]] = {}
+        for saving in self._savings:
+            values = (case.params[saving.axis] for case in (saving.base, saving.other))
+            contests.setdefault((saving.axis, next(values), next(values)), []).append(saving)
+        for (axis, base, other), found in list(contests.items())[:BRIEF_SENTENCES]:
+            yield f"Against {axis} = {base}, {other} {_verdict(found)}"
+        gaps = [row.objective[0].gap for row in rows if row.metrics and row.objective]
+        if gaps and None not in gaps and (worst := max(gap or 0 for gap in gaps)):
+            yield f"Every plan passed the audit, and is at most {percent_up(worst)} from optimal."
+        elif gaps:
+            yield "Every plan passed the audit."
+        troubled = [row for row in rows if row.message]
+        for row in troubled[:BRIEF_SENTENCES]:
+            yield f"At {named(row.params)}: {row.message}"
+        if len(troubled) > BRIEF_SENTENCES:
+            yield f"results.csv has the messages of {len(troubled) - BRIEF_SENTENCES} more points."
+
+    def _savings_table(self) -> Table:
+        axes = [axis.name for axis in analysis.factors(self._study)]
+        several = len({saving.axis for saving in self._savings}) > 1
+        rows: list[list[Entry]] = []
+        for axis, base, other, found, proven in self._savings:
+            where: list[Entry] = [None if n == axis else _param(other.params[n]) for n in axes]
+            means = (case.mean() for case in (base, other))
+            rows.append(
+                [
+                    *where,
+                    f"{f'{axis}: ' * several}{other.params[axis]} against {base.params[axis]}",
+                    *(metric_cell(mean.metric, mean.value, 6) for mean in means if mean),
+                    Cell(percent(round(found, 3)), found),
+                    proven and Cell(_range(*proven), proven[0]),
+                ]
+            )
+        note = (
+            "The proven range holds the saving between the two optima: from one design's plan "
+            "against the other's bound, to the reverse. Under `maximize`, a saving is a gain."
+        )
+        columns = [*axes, "Comparison", "From", "To", "Saving found", "Proven range"]
+        return table("Savings", columns, rows, note=note)
+
+    def _front_table(self) -> Table | None:
+        fronts = [front for _, front in analysis.fronts(self._study) if len(front) > 1]
+        goals, axes = self._study.goals[:2], [axis.name for axis in self._study.axes]
+        rows = [
+            [
+                *(_param(row.params[n]) for n in axes),
+                *(metric_cell(g, row.metrics[g]) for g in goals),
+            ]
+            for front in fronts
+            for row in front
+        ]
+        return table("Pareto front", [*axes, *goals], rows)
+
+    def _means_table(self) -> Table | None:
+        cases = analysis.cases(self._study)
+        if len(cases) == len(self._study.rows) or not self._study.goals:
+            return None
+        metric, rows = self._study.goals[0], []
+        for case in cases:
+            values = [o.value or 0 for o in case.outcomes(0)] or case.values(metric)
+            mean = case.mean()
+            name = mean.metric if mean else metric
+            spread = stdev(values) if len(values) > 1 else None
+            figures = [fmean(values), spread, min(values), max(values)] if values else [None] * 4
+            rows.append(
+                [
+                    *map(_param, case.params.values()),
+                    Cell(f"{len(values)} of {len(case.rows)}", len(values)),
+                    *(
+                        metric_cell(name, figure, 5)
+                        for figure in (*figures, mean.bound if mean else None)
+                    ),
+                ]
+            )
+        columns = ["Seeds", "Mean", "Deviation", "Lowest", "Highest", "Mean bound"]
+        return table("Means over seeds", [*cases[0].params, *columns], rows)
+
+    def _points_table(self) -> Table:
+        study = self._study
+        solved = [row for row in study.rows if row.metrics]
+        metrics = dict.fromkeys((*study.goals, "cost", "transceivers"))
+        weighted = any(o.metric not in row.metrics for row in solved for o in row.objective[:1])
+
+        def entries(row: Row) -> list[Entry]:
+            stage = row.objective[0] if row.objective else None
+            return [
+                *(_param(row.params[axis.name]) for axis in study.axes),
+                row.status,
+                *(metric_cell(name, row.metrics.get(name)) for name in metrics),
+                stage.value if stage and weighted else None,
+                metric_cell(stage.metric, stage.bound) if stage else None,
+                gap_cell(stage) if stage else None,
+                row.interval and Cell(" to ".join(map(percent, row.interval)), row.interval[0]),
+                None if row.seconds is None else Cell(duration(row.seconds), row.seconds),
+            ]
+
+        columns = [*(axis.name for axis in study.axes), "Status", *metrics]
+        columns += ["Objective", "Bound", "Gap", "95% interval", "Time"]
+        note = "results.csv has every metric of every point, and the place of its file."
+        return table("Points", columns, [entries(row) for row in study.rows], note=note)
+
+
+def _param(value: str) -> Cell:
+    parts = quantity(value)
+    if not parts or "e" in parts[0].lower():
+        return Cell(value, parts and float(parts[0]))
+    return Cell(value.replace(parts[0], number(float(parts[0]), 10), 1), float(parts[0]))
+
+
+def _range(low: float, high: float) -> str:
+    return (
+        percent(round(low, 3))
+        if high - low < 1e-9
+        else f"{percent_down(low)} to {percent_up(high)}"
+    )
+
+
+def _verdict(savings: list[Saving]) -> str:
+    mean = savings[0].base.mean()
+    verb = "saves" if mean and mean.sense == "minimize" else "gains"
+    found = [round(saving.found, 3) for saving in savings]
+    amount = " to ".join(dict.fromkeys(percent(f) for f in (min(found), max(found))))
+    text = f"{verb} {amount} in {mean.metric if mean else 'the objective'}."
+    ranges = [saving.proven for saving in savings if saving.proven]
+    if len(ranges) < len(savings):
+        return text
+    if all(high - low < 1e-9 for low, high in ranges):
+        return f"{text} These are proven optima."
+    low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
+    return f"{text} The bounds put the figure for optimal designs at {_range(low, high)}."
