@@ -1,0 +1,144 @@
+"""Dropping the slots of a scenario that cannot change its optimum, and putting them back."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from wdmdsl.ir import METRICS, Design, Route, Scenario, Traffic
+from wdmdsl.traffic.domination import filtering
+from wdmdsl.traffic.domination.effort import Allowance
+from wdmdsl.traffic.domination.routing import Path, Routing, as_shares, chain, demands, shares_of
+from wdmdsl.traffic.domination.support import Kind
+
+#: Metrics that stay as they are when a slot takes over the lightpaths of another.
+EQUIPMENT_METRICS = frozenset(
+    {"cost", "transceivers", "lightpaths", "fibers", "converters", "regenerators"}
+    | {"wavelengths", "channels", "max_link_load"}
+)
+#: Metrics that a dominated slot need not worsen: the worst slot decides, or the changes between.
+_BY_WORST_SLOT = frozenset({"congestion", "throughput", "reconfigurations"})
+#: The rules of operation under which the argument is known to hold.
+_KNOWN_RULES = frozenset(
+    {"lightpaths", "routing", "flows", "grooming", "periodic", "symmetric", "max_hops"}
+    | {"utilization"}
+)
+#: Looking for dominated slots takes at most this much work, and this share of a run's limit.
+_MOST_WORK, _SHARE_OF_RUN = 2.0, 0.1
+_ADVERBS = {"total": "totally", "weak": "weakly", "unsplittable": "weakly, with unsplit flows,"}
+
+
+def _wishes(scenario: Scenario) -> Iterator[tuple[str, bool]]:
+    """Each metric that is optimised or required, and whether a better value is always welcome."""
+    for stage in scenario.objectives:
+        yield from ((term.metric, True) for term in stage.terms)
+    for condition in scenario.requires:
+        for term in condition.terms:
+            lowers = (term.weight > 0) == (METRICS[term.metric].better == "minimize")
+            yield term.metric, ("<" if lowers else ">") in condition.relation
+
+
+def exact_kind(scenario: Scenario) -> Kind | None:
+    """The weakest domination that makes a slot redundant; None if every slot counts.
+
+    Every slot counts in a metric that averages over them, and where traffic may be blocked.
+    """
+    policy = scenario.policy
+    if not policy.model_dump(exclude_defaults=True).keys() <= _KNOWN_RULES:
+        return None
+    for metric, monotone in _wishes(scenario):
+        same_plans = metric in EQUIPMENT_METRICS and policy.lightpaths == "static"
+        if not (same_plans or (monotone and metric in EQUIPMENT_METRICS | _BY_WORST_SLOT)):
+            return None
+    # A detour within the dominating slot changes a demand's paths, and lengthens them.
+    limits_hops = policy.hop_limit is not None and policy.hop_limit < len(scenario.nodes) - 1
+    if policy.routing == "fixed" or limits_hops:
+        return "total"
+    return "weak" if policy.flows == "splittable" else "unsplittable"
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """`reduced` has the optimum of `original`, and its bounds and refutations hold for both."""
+
+    original: Scenario
+    reduced: Scenario
+    covers: filtering.Covers
+    note: str | None = None
+
+    def restore(self, design: Design) -> Design:
+        """A design of the reduced scenario as one of the original, with every slot routed."""
+        if not self.covers:
+            return design
+        kept, place = filtering.stand_ins(self.covers, len(self.original.traffic.slots))
+        spread = {
+            up: tuple(np.flatnonzero(np.isin(place, up)).tolist())
+            for up in {entry.slots for entry in design.lightpaths}
+            if up is not None
+        }
+        lightpaths = tuple(
+            entry
+            if entry.slots is None
+            else entry.model_copy(update={"slots": spread[entry.slots]})
+            for entry in design.lightpaths
+        )
+        routings = dict(zip(kept.tolist(), self._routings(design), strict=True))
+        for slot, cover in self.covers.items():
+            routings[slot] = chain(cover.routing, routings[cover.slot])
+        routes = self._routes(routings) if design.routes else ()
+        return design.model_copy(update={"lightpaths": lightpaths, "routes": routes})
+
+    def _routings(self, design: Design) -> list[Routing]:
+        node = {name: index for index, name in enumerate(self.original.names)}
+        found: list[Routing] = [defaultdict(dict) for _ in self.reduced.traffic.slots]
+        for route in design.routes:
+            path = tuple(node[name] for name in route.path)
+            for slot in range(len(found)) if route.slots is None else route.slots:
+                shares = found[slot][path[0], path[-1]]
+                shares[path] = shares.get(path, 0) + route.share
+        return [{pair: as_shares(shares) for pair, shares in each.items()} for each in found]
+
+    def _routes(self, routings: dict[int, Routing]) -> tuple[Route, ...]:
+        names, gbps = self.original.names, self.original.traffic.gbps
+        when: dict[tuple[Path, float], list[int]] = defaultdict(list)
+        for slot, matrix in enumerate(gbps):
+            for pair in demands(matrix):
+                for path, share in shares_of(routings[slot], pair).items():
+                    when[path, round(share, 13)].append(slot)
+        return tuple(
+            Route(
+                source=names[path[0]],
+                target=names[path[-1]],
+                path=tuple(names[node] for node in path),
+                share=share,
+                slots=None if len(when[path, share]) == len(gbps) else tuple(when[path, share]),
+            )
+            for path, share in sorted(when, key=lambda key: (key[0][0], key[0][-1], key))
+        )
+
+
+def drop_dominated(scenario: Scenario) -> Reduction:
+    """Drop what can be dropped exactly, as far as a small, repeatable effort finds it."""
+    traffic, policy, settings = scenario.traffic, scenario.policy, scenario.solve
+    kind = exact_kind(scenario)
+    if kind is None or len(traffic.slots) == 1:
+        return Reduction(scenario, scenario, {})
+    limit = settings.work_limit or settings.seconds
+    budget = Allowance(min(_MOST_WORK, _SHARE_OF_RUN * limit))
+    # Only beside its cover does a slot cause no set-ups. Skipping a slot never adds any.
+    if policy.lightpaths == "reconfigurable" and "reconfigurations" in dict(_wishes(scenario)):
+        by = "the slot before or after"
+        covers = filtering.covers_by_neighbors(traffic.gbps, kind, budget, periodic=policy.periodic)
+    else:
+        by, covers = "another", filtering.covers_by_any(traffic.gbps, kind, budget)
+    if not covers:
+        return Reduction(scenario, scenario, {})
+    kept, _ = filtering.stand_ins(covers, len(traffic.slots))
+    rest = Traffic(slots=tuple(traffic.slots[slot] for slot in kept), gbps=traffic.gbps[kept])
+    note = (
+        f"{'at least ' if budget.stopped else ''}{len(covers)} of {len(traffic.slots)} slots "
+        f"{'is' if len(covers) == 1 else 'are'} {_ADVERBS[kind]} dominated by {by} and dropped "
+        f"from the exact model, which keeps {len(kept)}; every slot is still routed and audited"
+    )
+    return Reduction(scenario, scenario.model_copy(update={"traffic": rest}), covers, note)
