@@ -46,7 +46,7 @@ class Network:
     def measured(self, remarks: list[Diagnostic]) -> "Network":
         """The network with lengths from coordinates on the arcs that have none."""
         index = {site.name: position for position, site in enumerate(self.sites)}
-        circles = self._great_circles()
+        circles = self.great_circles()
         arcs, changed = [], []
         for arc in self.arcs:
             km = float(circles[index[arc.source], index[arc.target]]) * self.route_factor
@@ -68,7 +68,7 @@ class Network:
 
     def distances(self) -> Floats | None:
         """Between all nodes: great circles, or else shortest routes, or else `None`."""
-        circles = self._great_circles()
+        circles = self.great_circles()
         if not np.isnan(circles).any():
             return circles
         arcs = self.measured([]).arcs
@@ -83,7 +83,7 @@ class Network:
             np.minimum(km, km[:, via, None] + km[via], out=km)
         return km
 
-    def _great_circles(self) -> Floats:
+    def great_circles(self) -> Floats:
         """By the haversine formula; NaN where a node has no coordinates."""
         lat, lon = (
             np.radians(np.array([site.fields.get(key) for site in self.sites], dtype=float))
@@ -93,3 +93,13 @@ class Network:
         haversine += np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
         km: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
         return km
+
+    def pieces(self) -> list[list[str]]:
+        """The nodes of each part that no link joins to another, largest first."""
+        piece = {site.name: [site.name] for site in self.sites}
+        for arc in self.arcs:
+            small, large = sorted((piece[arc.source], piece[arc.target]), key=len)
+            if small is not large:
+                large += small
+                piece |= dict.fromkeys(small, large)
+        return sorted({id(part): part for part in piece.values()}.values(), key=len, reverse=True)

@@ -83,7 +83,7 @@ class _Assembly:
         return path
 
     def add_settings(self) -> None:
-        for keyword in ("policy", "converter", "solve"):
+        for keyword in ("policy", "converter", "solve", "simulate"):
             with self.errors.collecting():
                 if record := self.module.value(keyword):
                     self._place(keyword, self.module.declarations[keyword, ""].at, record)

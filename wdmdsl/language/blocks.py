@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from wdmdsl.ir import Converter, Guard, Link, Node, Policy, Solve, Transceiver
+from wdmdsl.ir import Converter, Guard, Link, Node, Policy, Simulation, Solve, Transceiver
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field, fields_of
 
@@ -85,6 +85,9 @@ BLOCKS = {
         _table(Field("slots", kinds.NAMES, "Names of the slots; numbers from 1 if absent.", None)),
     ),
     "policy": Block("The rules of operation.", "policy { routing = fixed }", fields_of(Policy)),
+    "simulate": Block(
+        "Settings of `wdm simulate`.", "simulate { routing = least_loaded }", fields_of(Simulation)
+    ),
     "solve": Block(
         "Settings of the run.",
         "solve { time_limit = 30 s }",

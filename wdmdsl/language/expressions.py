@@ -42,6 +42,9 @@ class Evaluator(Surroundings, ABC):
     @abstractmethod
     def declared_names(self) -> Iterable[str]: ...
 
+    @abstractmethod
+    def is_param(self, name: str) -> bool: ...
+
     @contextmanager
     def locating(self, at: At) -> Iterator[None]:
         """Turn complaints that know no place into errors at `at`."""
@@ -85,6 +88,10 @@ class Evaluator(Surroundings, ABC):
                 return Text(at.text, at) if kind in (kinds.NAME, kinds.NAMES) else _number(at.text)
             case syntax.String(at, text):
                 return Text(text, at)
+            case syntax.Reference(at, (name,)) if kind in (kinds.NAME, kinds.NAMES):
+                # Where a name is wanted, only a param stands for something else.
+                is_param = self.is_param(name.text)
+                return self._reference(expression) if is_param else Word(name.text, at)
             case syntax.Reference():
                 return self._reference(expression)
             case syntax.Group(_, inner):

@@ -84,7 +84,7 @@ def _override(module: Module, name: str, text: str) -> None:
     source = Source(f"--set {name}", text.strip(), module.source.folder)
     whole = At(source, 0, len(source.text))
     if name not in module.params:
-        if ("param", name) in module.declarations:
+        if module.is_param(name):
             return
         known = ", ".join(module.params)
         mend = did_you_mean(name, module.params) or (
@@ -101,4 +101,6 @@ def _override(module: Module, name: str, text: str) -> None:
         value, dimension = module.value("param", name), UNITS[default.unit.text].dimension
         if isinstance(value, Quantity) and value.dimension != dimension and value.value:
             mend = f"write, for example, `{name}={value.amount:g}{default.unit.text}`"
-            module.fail("param", name, whole.error("unit", f"`{name}` is {dimension.noun}", mend))
+            module.declare(
+                "param", name, whole.error("unit", f"`{name}` is {dimension.noun}", mend)
+            )

@@ -151,9 +151,11 @@ class Module(Evaluator):
             raise InputError(*self._values[key].diagnostics)
         return self._values[key]
 
-    def fail(self, keyword: str, name: str, error: InputError) -> None:
-        """Make a declaration faulty."""
-        self._values[keyword, name] = error
+    def declare(self, keyword: str, name: str, value: Value | InputError) -> None:
+        """Give a declaration its value, or its error, from outside the text."""
+        nowhere = Declaration(keyword, At(self.source, 0, 0), lambda: value)
+        self.declarations.setdefault((keyword, name), nowhere)
+        self._values[keyword, name] = value
 
     def named(self, keyword: str) -> list[str]:
         return [name for kind, name in self.declarations if kind == keyword]
@@ -168,6 +170,9 @@ class Module(Evaluator):
 
     def declared_names(self) -> Iterable[str]:
         return [name for keyword, name in self.declarations if keyword in _NAMED]
+
+    def is_param(self, name: str) -> bool:
+        return ("param", name) in self.declarations
 
     def members(self) -> list[str]:
         """What other modules can reach."""

@@ -2,31 +2,64 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
-from wdmdsl import formats
+from wdmdsl.formats import Network, Options, locate
+from wdmdsl.formats.decoding import is_encoding
 from wdmdsl.language import kinds
 from wdmdsl.language.blocks import ROUTE_FACTOR
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
 from wdmdsl.language.units import LENGTH, RATE
-from wdmdsl.language.values import File, Text
+from wdmdsl.language.values import File, Text, Value
 from wdmdsl.traffic import Series
 
 
-def _read(context: Context, path: Text, route_factor: float, **given: Any) -> File:
-    remarks = context.module.remarks
-    options = formats.Options(named_at=path.at.span, **given)
-    found = formats.locate(path.text, path.at.source.folder, path.at.span)
+def _find(path: Text) -> Path:
+    return locate(path.text, path.at.source.folder, path.at.span)
 
-    def network() -> formats.Network:
-        return replace(formats.read_network(found, options, remarks), route_factor=route_factor)
+
+def _read(
+    context: Context, path: Text, nodes: Text | None, route_factor: float, **given: Any
+) -> File:
+    # The readers are many, and a scenario that reads no file should not wait for them.
+    from wdmdsl.formats.recognition import read_network, read_traffic
+
+    module, at = context
+    found = _find(path)
+    options = Options(
+        **given,
+        nodes=_find(nodes) if nodes else None,
+        named_at=path.at.span,
+        lightpath_rates=lambda: module.rates(at),
+        topology_nodes=lambda: [site.name for site in module.network(at).sites],
+    )
+
+    def network() -> Network:
+        return replace(read_network(found, options, module.remarks), route_factor=route_factor)
 
     def traffic() -> Series:
-        rates = options._replace(lightpath_rates=lambda: context.module.rates(context.at))
-        return formats.read_traffic(found, rates, remarks)
+        return read_traffic(found, options, module.remarks)
 
     return File(cache(network), cache(traffic))
+
+
+def _encoding(value: Value) -> str:
+    name: str = kinds.NAME.convert(value)
+    if not is_encoding(name):
+        raise kinds.Mismatch(f"unknown encoding `{name}`", 'write one such as "cp1252" or "utf-16"')
+    return name
+
+
+def _decimal_mark(value: Value) -> str:
+    if not isinstance(value, Text) or value.text not in (".", ","):
+        raise kinds.Mismatch("this is no decimal mark", 'write "." or ",", with the quotes')
+    return value.text
+
+
+def _option(name: str, kind: kinds.Kind, description: str, **bounds: float) -> Field:
+    return Field(name, kind, description, None, bounds)
 
 
 TABLE = (
@@ -37,11 +70,18 @@ TABLE = (
         _read,
         (
             Field("path", kinds.PATH, "A file, a folder, or a pattern with `*`."),
-            Field("unit", kinds.unit_of(RATE), "What 1 means in the traffic.", None, {"gt": 0}),
-            Field(
-                "length_unit", kinds.unit_of(LENGTH), "What 1 means in a length.", None, {"gt": 0}
-            ),
+            _option("unit", kinds.unit_of(RATE), "What 1 means in the traffic.", gt=0),
+            _option("length_unit", kinds.unit_of(LENGTH), "What 1 means in a length.", gt=0),
             ROUTE_FACTOR,
+            _option("decimal", kinds.Kind('`"."` or `","`', _decimal_mark), "The decimal mark."),
+            _option("dates", kinds.choice("day_first", "month_first"), "How to read 03/04/2004."),
+            _option("duplicates", kinds.choice("sum", "max", "mean"), "For a pair given twice."),
+            _option("encoding", kinds.Kind("a name", _encoding), "The file's code page."),
+            _option("column", kinds.NAME, "The column that holds the traffic."),
+            _option("sheet", kinds.NAME, "The one sheet of a workbook to read."),
+            _option("layer", kinds.NAME, "The layer of a Net2Plan design."),
+            _option("directed", kinds.FLAG, "Whether each listed link runs one way only."),
+            _option("nodes", kinds.PATH, "A table of nodes, to go with a table of links."),
         ),
     ),
 )

@@ -42,7 +42,7 @@ def evaluate_sweeps(module: Module) -> tuple[Sweep, ...]:
     for statement in module.listed["sweep"]:
         with errors.collecting():
             at, name = statement.param
-            if ("param", name) not in module.declarations:
+            if not module.is_param(name):
                 mend = did_you_mean(name, module.params) or f"declare `param {name} = ...`"
                 raise at.error("unknown-name", f"there is no param `{name}`", mend)
             if name in sweeps:

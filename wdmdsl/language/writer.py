@@ -1,10 +1,10 @@
 """Writes a `Scenario` as text that loads to an equal one."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from wdmdsl.ir import Condition, Link, Scenario, Solve, Sum
+from wdmdsl.ir import Condition, Floats, Link, Scenario, Solve, Sum
 from wdmdsl.language import kinds
 from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.fields import Field
@@ -68,13 +68,17 @@ def _topology(scenario: Scenario) -> Iterator[str]:
         both = bool(links) and links[-1] == _reversed(link)
         if both:
             links.pop()
-        head = f"link {spell_name(link.source)} {'--' if both else '->'} {spell_name(link.target)}"
+        head = link_head(link.source, link.target, both)
         # Between nodes with coordinates, having no length has to be said.
         measurable = {"length_km": "measured"} if {link.source, link.target} <= placed else {}
         yield "  " + spell_block(head, dict(link), shared | measurable)
     yield "}"
     if shared:
         yield spell_block("fibers", shared, {"wavelengths": None})
+
+
+def link_head(source: str, target: str, both: bool) -> str:
+    return f"link {spell_name(source)} {'--' if both else '->'} {spell_name(target)}"
 
 
 def _reversed(link: Link) -> Link:
@@ -92,8 +96,11 @@ def _equipment(scenario: Scenario) -> Iterator[str]:
 
 
 def _traffic(scenario: Scenario) -> Iterator[str]:
-    slots, gbps = scenario.traffic.slots, scenario.traffic.gbps
-    names = [spell_name(name) for name in scenario.names]
+    return traffic_lines(scenario.names, scenario.traffic.slots, scenario.traffic.gbps)
+
+
+def traffic_lines(nodes: Sequence[str], slots: tuple[str, ...], gbps: Floats) -> Iterator[str]:
+    names = [spell_name(name) for name in nodes]
     varies = bool((gbps != gbps[0]).any())
     yield "traffic {"
     if slots != numbered(len(slots) if varies else 1):
@@ -143,3 +150,5 @@ def _goals(scenario: Scenario) -> Iterator[str]:
     solve = spell_block("solve", dict(scenario.solve) | {"strategy": _strategy(scenario.solve)})
     if solve != "solve":
         yield solve
+    if scenario.simulate:
+        yield _always("simulate", dict(scenario.simulate))

@@ -26,6 +26,10 @@ def demands(matrix: Floats) -> list[Pair]:
     return [(source, target) for source, target in np.argwhere(matrix > 0).tolist()]
 
 
+def largest_first(matrix: Floats) -> list[Pair]:
+    return sorted(demands(matrix), key=lambda pair: -matrix[pair])
+
+
 def as_shares(amounts: dict[Path, float]) -> Shares:
     total = sum(amounts.values())
     return {path: amount / total for path, amount in amounts.items() if amount > 0}

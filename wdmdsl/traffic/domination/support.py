@@ -17,7 +17,7 @@ from wdmdsl.traffic.domination.routing import (
     Path,
     Routing,
     as_shares,
-    demands,
+    largest_first,
     load,
     shortest_over,
 )
@@ -65,15 +65,11 @@ def splittably(capacity: Floats, demand: Floats, budget: Budget) -> Routing | No
     return routing if (load(demand, routing) <= capacity + noise).all() else None
 
 
-def _largest_first(matrix: Floats) -> list[Pair]:
-    return sorted(demands(matrix), key=lambda pair: -matrix[pair])
-
-
 def _over_one_node(spare: Floats, excess: Floats, budget: Budget) -> Amounts | None:
     """Greedily, by the widest detours of two steps. No routing has less load, if this succeeds."""
     detours: Amounts = {}
     budget.spend(_STEP_WORK * (10 + np.count_nonzero(excess)))
-    for source, target in _largest_first(excess):
+    for source, target in largest_first(excess):
         left = float(excess[source, target])
         detours[source, target] = amounts = {}
         while left > 0:
@@ -123,7 +119,7 @@ def _around_what_fits(room: Floats, demand: Floats, budget: Budget) -> Routing |
     """Greedily: demands that fit go directly, and the others by the shortest path with room."""
     moved = np.where(demand > room, demand, 0)
     spare, routing = room - (demand - moved), {}
-    for pair in _largest_first(moved):
+    for pair in largest_first(moved):
         budget.spend(_STEP_WORK * len(demand))
         path = shortest_over(spare >= demand[pair], pair)
         if path is None:

@@ -1,0 +1,19 @@
+"""What a recognised file offers."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from wdmdsl.formats.demands import Demands
+from wdmdsl.formats.network import Network
+
+
+class Content(NamedTuple):
+    """`what` names the format in messages. A part that the file lacks is `None`."""
+
+    what: str
+    network: Callable[[], Network] | None = None
+    traffic: Callable[[Demands], None] | None = None
+    #: Whether files of this kind often list a pair once and mean both directions.
+    may_be_one_way: bool = False
+    #: What to do about a file that lacks the part that was asked for.
+    help: str | None = None

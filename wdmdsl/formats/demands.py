@@ -1,0 +1,169 @@
+"""Gathers demands from any format, and turns them into one checked series."""
+
+from array import array
+from bisect import bisect_right
+from collections.abc import Sequence
+
+import numpy as np
+
+from wdmdsl.formats import trace_checks
+from wdmdsl.formats.dates import parse_dates
+from wdmdsl.formats.document import Place
+from wdmdsl.formats.labels import Labels
+from wdmdsl.formats.options import Options
+from wdmdsl.ir import Diagnostic, Floats, InputError, Ints
+from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS
+from wdmdsl.traffic import MAX_GBPS, Series, TrafficError, clear_diagonal, time_labels, zeros
+from wdmdsl.traffic.series import Times
+
+
+class Demands:
+    """Entries are kept in flat arrays, with the line of each, since a trace has millions."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.nodes = Labels("nodes", MAX_NODES)
+        self.slots = Labels("slots", MAX_SLOTS)
+        #: The slot of entries whose file or sheet names none.
+        self.default_slot = "1"
+        self._codes = tuple(array("i") for _ in ("slot", "source", "target", "line"))
+        self._values = array("d")
+        self._starts: list[int] = []
+        self._places: list[Place] = []
+        self._doubt: Diagnostic | None = None
+        self._has_unit = False
+        self._separate = False
+
+    @property
+    def place(self) -> Place:
+        return self._places[-1]
+
+    def begin(self, place: Place, *, separate: bool = False) -> None:
+        """Start on a file or a sheet. With `separate`, its format lets a pair have many demands."""
+        self._starts.append(len(self._values))
+        self._places.append(place)
+        self._separate |= separate
+
+    def forget_text(self) -> None:
+        """Let go of the current file's content: a folder may hold tens of thousands."""
+        if self._places:
+            self._places[-1] = Place(self.place.name, self.options, self.place.remarks)
+
+    def unit(self, stated: float | None, line: int = 1, word: str = "") -> float:
+        """Gbps for each 1 in the file, from the unit that it states and the option `unit`."""
+        given = self.options.unit
+        if given and stated and given != stated:
+            message = "`unit` overrides another unit that the file states"
+            self.place.warn("unit", message, "remove `unit` to go by the file", line, word)
+        if unit := given or stated:
+            self._has_unit = True
+            return unit
+        if self._doubt is None:
+            mend = "say it in `read`, as in `unit = Mbps`, or scale the traffic with `normalize`"
+            error = self.place.error(
+                "the traffic's unit is not stated", mend, line, word, "ambiguous"
+            )
+            self._doubt = error.diagnostics[0]
+        return 1
+
+    def node(self, name: str, line: int) -> int:
+        return self.nodes.code(name, self.place, line)
+
+    def slot(self, label: str | None, line: int) -> int:
+        return self.slots.code(self.default_slot if label is None else label, self.place, line)
+
+    def add(self, slot: int, source: int, target: int, gbps: float, line: int) -> None:
+        if not 0 <= gbps <= MAX_GBPS:
+            raise self._out_of_range(gbps, line)
+        for codes, code in zip(self._codes, (slot, source, target, line), strict=True):
+            codes.append(code)
+        self._values.append(gbps)
+
+    def add_many(
+        self,
+        slots: int | Ints,
+        sources: int | Sequence[int] | Ints,
+        targets: int | Sequence[int] | Ints,
+        gbps: Floats,
+        line: int,
+    ) -> None:
+        if gbps.size and not 0 <= gbps.min() <= gbps.max() <= MAX_GBPS:
+            raise self._out_of_range(gbps.min(), line)
+        for codes, code in zip(self._codes, (slots, sources, targets, line), strict=True):
+            codes.frombytes(np.full(gbps.shape, code, dtype=np.intc).tobytes())
+        self._values.frombytes(gbps.tobytes())
+
+    def _out_of_range(self, least: float, line: int) -> InputError:
+        message = "traffic cannot be negative" if least < 0 else "this is no possible traffic"
+        return self.place.error(message, "correct the value", line, code="value")
+
+    def _where(self, entry: int) -> tuple[Place, int]:
+        return self._places[bisect_right(self._starts, entry) - 1], self._codes[3][entry]
+
+    def series(self, *, by_time: bool = False) -> Series:
+        """With `by_time`, slots that are dates are put in order, as for the files of a folder."""
+        if self._doubt and self._has_unit:
+            raise InputError(self._doubt)
+        if not self.slots.names:
+            self.slot(None, 1)
+        slot, source, target = (np.frombuffer(codes, dtype=np.intc) for codes in self._codes[:3])
+        nodes, new_node = self.nodes.folded(source, target)
+        slots, times, new_slot = self._slots(by_time)
+        try:
+            gbps = zeros(len(slots), len(nodes))
+        except TrafficError as error:
+            raise self.place.error(error.message, error.help or "", code=error.code) from None
+        cells = (new_slot[slot] * len(nodes) + new_node[source]) * len(nodes) + new_node[target]
+        self._fill(gbps, cells, nodes)
+        own = np.flatnonzero((source == target) & (np.frombuffer(self._values) > 0))
+        if own.size:
+            place, line = self._where(int(own[0]))
+            place.remark("self-traffic", "traffic from a node to itself is dropped", line=line)
+        mentions = {name: self.nodes.span(name) for name in nodes}
+        series = Series(nodes, slots, clear_diagonal(gbps), times, mentions, self._doubt)
+        trace_checks.check_outlier(series, lambda cell: self._where(int((cells == cell).argmax())))
+        trace_checks.check_times(
+            series, lambda i: self.slots.origins[int((new_slot == i).argmax())]
+        )
+        return series
+
+    def _slots(self, by_time: bool) -> tuple[tuple[str, ...], Times | None, Ints]:
+        labels = list(self.slots.names)
+
+        def complain(index: int, message: str, help: str) -> InputError:
+            place, line = self.slots.origins[index]
+            return place.error(message, help, line, labels[index], "date")
+
+        moments = parse_dates(labels, self.options.dates, complain)
+        if moments is None:
+            names, codes = self.slots.folded()
+            return names, None, codes
+        distinct = sorted(set(moments)) if by_time else list(dict.fromkeys(moments))
+        index = {moment: position for position, moment in enumerate(distinct)}
+        times = np.array(distinct, dtype="datetime64[s]")
+        return time_labels(times), times, np.array([index[moment] for moment in moments])
+
+    def _fill(self, gbps: Floats, cells: Ints, nodes: Sequence[str]) -> None:
+        flat, values = gbps.reshape(-1), np.frombuffer(self._values)
+        given = np.zeros(flat.size, dtype=bool)
+        given[cells] = True
+        if np.count_nonzero(given) == len(cells):
+            flat[cells] = values
+            return
+        distinct, firsts, counts = np.unique(cells, return_index=True, return_counts=True)
+        again = int(np.setdiff1d(np.arange(len(cells)), firsts, assume_unique=True)[0])
+        place, line = self._where(again)
+        rule = self.options.duplicates
+        if rule is None and not self._separate:
+            _, source, target = np.unravel_index(cells[again], gbps.shape)
+            other, first_line = self._where(int((cells == cells[again]).argmax()))
+            where = f"line {first_line}" + ("" if other is place else f" of {other.name}")
+            pair = f"`{nodes[source]} -> {nodes[target]}`"
+            message = f"{pair} is given twice for one slot, first on {where}"
+            mend = "remove one, or add `duplicates = sum` (or `max`, `mean`) to `read`"
+            raise place.error(message, mend, line, code="duplicate")
+        if rule is None:
+            place.remark("summed", "demands between the same two nodes are added up", line=line)
+        (np.maximum if rule == "max" else np.add).at(flat, cells, values)
+        if rule == "mean":
+            flat[distinct] /= counts

@@ -1,0 +1,163 @@
+"""One input file: its content, and messages that point into it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Literal
+
+from wdmdsl.formats.decoding import decode
+from wdmdsl.formats.options import Options
+from wdmdsl.formats.storage import MAX_DATA_BYTES, read_bytes
+from wdmdsl.ir import Diagnostic, InputError, Span
+
+#: Of a longer line, a message shows the part around the fault.
+_LONGEST_LINE = 2000
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+
+
+def clean(text: str) -> str:
+    """A name or a cell without stray spaces, and with one spelling for its accents."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+        text = text.encode(errors="replace").decode()
+    return " ".join(text.split())
+
+
+class Place:
+    """Something with numbered lines, such as a file or a sheet. This one knows only its name."""
+
+    def __init__(self, name: str, options: Options, remarks: list[Diagnostic]) -> None:
+        self.name, self.options, self.remarks = name, options, remarks
+
+    def line(self, number: int) -> str:
+        return ""
+
+    def span(self, line: int = 1, word: str = "") -> Span:
+        """Where `word` stands on a line, or else the whole line."""
+        text = self.line(line)
+        found = re.search(rf"(?<![\w.]){re.escape(word)}(?![\w.])", text) if word else None
+        start, end = found.span() if found else (len(text) - len(text.lstrip()), len(text))
+        if len(text) > _LONGEST_LINE and start > _LONGEST_LINE // 2:
+            text = ""
+        text = text[:_LONGEST_LINE]
+        length = max(1, min(end, len(text)) - start)
+        return Span(file=self.name, line=line, column=start + 1, length=length, text=text)
+
+    def error(
+        self, message: str, help: str, line: int = 1, word: str = "", code: str = "format"
+    ) -> InputError:
+        span = self.span(line, word)
+        return InputError(Diagnostic(code=code, message=message, span=span, help=help))
+
+    def remark(
+        self,
+        code: str,
+        message: str,
+        help: str | None = None,
+        line: int = 1,
+        word: str = "",
+        severity: Literal["note", "warning"] = "note",
+    ) -> None:
+        span = self.span(line, word)
+        remark = Diagnostic(code=code, message=message, span=span, help=help, severity=severity)
+        self.remarks.append(remark)
+
+    def warn(self, code: str, message: str, help: str, line: int = 1, word: str = "") -> None:
+        self.remark(code, message, help, line, word, "warning")
+
+
+class Document(Place):
+    def __init__(
+        self, path: Path, options: Options, remarks: list[Diagnostic], limit: int = MAX_DATA_BYTES
+    ) -> None:
+        super().__init__(str(path), options, remarks)
+        self.path = path
+        self.data = read_bytes(path, options.named_at, limit)
+        self._text: str | None = None
+        self.guessed_encoding: str | None = None
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.path.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def stem(self) -> str:
+        return Path(re.sub(r"(?i)\.gz$", "", self.path.name)).stem
+
+    @property
+    def text(self) -> str:
+        """The content as text, with plain line feeds."""
+        if self._text is None:
+            self._text = self._decoded()
+            if self.guessed_encoding:
+                self._report_guess(self._text)
+        return self._text
+
+    def _decoded(self) -> str:
+        try:
+            text, self.guessed_encoding = decode(self.data, self.options.encoding)
+        except UnicodeError as error:
+            line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            message = f"this is not text in {getattr(error, 'encoding', 'a known encoding')}"
+            raise self.error(message, "save the file as UTF-8", line, code="encoding") from None
+        if "\0" in text.rstrip("\0"):
+            raise self.error("this is not a text file", "check the path", code="encoding")
+        text = text.removeprefix("\ufeff").rstrip("\0\x1a")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _report_guess(self, text: str) -> None:
+        first = next(re.finditer(r"[^\x00-\x7f]|\Z", text)).start()
+        near = re.search(r"\w*[^\x00-\x7f]\w*", text[max(0, first - 30) : first + 30])
+        word = near[0] if near else ""
+        message = f"this file is not UTF-8; read as {self.guessed_encoding}, it says `{word}`"
+        mend = "if that is wrong, save it as UTF-8"
+        if self.suffix != ".wdm":
+            mend += ', or give `read` an `encoding`, such as "cp1250"'
+        self.warn("encoding", message, mend, text.count("\n", 0, first) + 1, word)
+
+    def lines(self) -> Iterator[str]:
+        """Each line with its line feed, without a second copy of the text."""
+        return (match[0] for match in re.finditer(r".*\n|.+", self.text))
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+    def line(self, number: int) -> str:
+        if self._text is None:
+            return ""
+        if number <= 50:
+            return next(islice(self.lines(), max(0, number - 1), None), "").rstrip("\n")
+        if number > len(self._line_starts):
+            return ""
+        start = self._line_starts[number - 1]
+        end = self._text.find("\n", start)
+        return self._text[start : end if end >= 0 else None]
+
+    def number(self, text: object, what: str, line: int) -> float:
+        """A finite number, in a format that spells numbers in one way."""
+        try:
+            value = float(str(text))
+        except ValueError:
+            value = float("nan")
+        if not abs(value) < float("inf"):
+            shown = "nothing" if text in (None, "") else f"`{str(text)[:40]}`"
+            message = f"expected a number as the {what}, found {shown}"
+            raise self.error(message, "write one with a decimal point", line, str(text), "value")
+        return value
+
+    def lacks(self, wanted: str, what_it_is: str, help: str | None = None) -> InputError:
+        """The refusal of a file that is sound but holds something else."""
+        message = f"this is {what_it_is}, and it holds no {wanted}"
+        return self.error(message, help or f"read the {wanted} from another file", code="absent")
+
+
+def read_text(path: Path, remarks: list[Diagnostic], limit: int, named_at: Span | None) -> str:
+    return Document(path, Options(named_at=named_at), remarks, limit).text

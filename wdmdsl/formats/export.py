@@ -1,0 +1,41 @@
+"""Writes an audited plan in other tools' formats."""
+
+from typing import Literal
+
+from wdmdsl.formats.csv_export import lightpaths_csv, routes_csv
+from wdmdsl.formats.gnpy_export import gnpy_files
+from wdmdsl.formats.graph_export import geojson, graphml
+from wdmdsl.formats.plan_view import PlanView
+from wdmdsl.ir import Diagnostic, InputError, Plan, Scenario, did_you_mean
+
+Format = Literal["csv", "graphml", "geojson", "gnpy"]
+
+
+def export(scenario: Scenario, plan: Plan, to: Format, slot: str | None = None) -> dict[str, str]:
+    """The text of each file, by name. `slot` keeps only what is up in the slot of that name.
+
+    GNPy knows no time, so it gets the slot with the most lightpaths unless another is named.
+    """
+    view = PlanView(scenario, plan, None if slot is None else _slot_index(scenario, slot))
+    match to:
+        case "csv":
+            return {"lightpaths.csv": lightpaths_csv(view), "routes.csv": routes_csv(view)}
+        case "graphml":
+            links = {"links.graphml": graphml(view, of_links=True)} if scenario.links else {}
+            return {"lightpaths.graphml": graphml(view, of_links=False), **links}
+        case "geojson":
+            return {"plan.geojson": geojson(view)}
+        case "gnpy":
+            return gnpy_files(
+                PlanView(scenario, plan, view.fullest_slot()) if slot is None else view
+            )
+
+
+def _slot_index(scenario: Scenario, name: str) -> int:
+    slots = scenario.traffic.slots
+    if name not in slots:
+        mend = did_you_mean(name, slots) or f"the slots run from `{slots[0]}` to `{slots[-1]}`"
+        raise InputError(
+            Diagnostic(code="unknown-name", message=f"there is no slot `{name}`", help=mend)
+        )
+    return slots.index(name)

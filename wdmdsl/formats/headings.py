@@ -1,0 +1,75 @@
+"""What the headings of columns mean, and the units that they state."""
+
+import re
+
+from wdmdsl.formats.document import clean
+
+_PREFIXES = {"": 1e-9, "k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
+_RATE = re.compile(
+    r"(?i)(?<![a-z])([kmgt]?)(?:ilo|ega|iga|era)?"
+    r"(?:bps|b[/_]s|bits?[ _]?(?:/|_|per|p)[ _]?s(?:ec(?:ond)?)?)(?![a-z])"
+)
+_BYTES = re.compile(r"(?<![A-Za-z])[kKMGT]?B(?:ps|[/_][sS])")
+_LENGTHS = {"km": 1.0, "kms": 1.0, "kilometers": 1.0, "kilometres": 1.0}
+_LENGTHS |= {"m": 1e-3, "meters": 1e-3, "metres": 1e-3, "mi": 1.609344, "miles": 1.609344}
+
+_ROLES = {
+    "source": "source, src, from, origin, orig, ingress, a end, end a, node a, site a, node 1, von",
+    "target": "target, dst, dest, destination, to, egress, sink, z end, b end, end b, end z, "
+    "node z, node b, site b, site z, node 2, nach",
+    "slot": "slot, time, hour, date, day, timestamp, datetime, date time, period, interval, t, "
+    "time slot, timeslot, time stamp, week, month, year, quarter, minute, weekday, hour of day",
+    "traffic": "traffic, demand, value, rate, bandwidth, volume, load, bitrate, bit rate, "
+    "throughput, offered traffic, path bandwidth, amount",
+    "length": "length, distance, dist, len, link length, fiber length, fibre length",
+    "fibers": "fibers, fibres",
+    "wavelengths": "wavelengths, channels",
+    "unit": "unit, units",
+    "name": "name, node, city, site, label",
+    "lat": "lat, latitude",
+    "lon": "lon, lng, long, longitude",
+    "population": "population, pop",
+    "timezone": "timezone, time zone",
+    "type": "type",
+}
+_BY_WORDS = {words: role for role, listed in _ROLES.items() for words in listed.split(", ")}
+_FILLERS = {"node", "site", "id", "name", "city", "router", "in", "utc"}
+_TOTAL = re.compile(r"(?i)(grand |sub ?-?)?(totals?|totale?|totaal|sum|summe|suma|somme|gesamt)\W*")
+
+
+def rate_unit(text: str) -> float | None:
+    """The unit that a text names, in Gbps. `MB/s` is none: it is written for bytes and bits."""
+    units = {_PREFIXES[match[1].lower()] for match in _RATE.finditer(text)}
+    return units.pop() if len(units) == 1 and not _BYTES.search(text) else None
+
+
+def without_unit(text: str) -> str:
+    """A heading without its unit of rate, or the brackets around that."""
+    return re.sub(r"[(\[]\s*(in\s*)?[)\]]", "", _RATE.sub("", text)).strip(" _,")
+
+
+def _words(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[AZB12]$)", " ", clean(text))
+    return re.findall(r"[^\W_]+", spaced.casefold())
+
+
+def length_unit(text: str) -> float | None:
+    """The unit of length that a heading names, in km."""
+    return next((_LENGTHS[word] for word in _words(text) if word in _LENGTHS), None)
+
+
+def role(heading: str) -> str | None:
+    """Which of `_ROLES` a column has, whatever its case, punctuation and unit."""
+    if len(heading) > 100:
+        return None
+    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", _RATE.sub(" ", heading))
+    words = _words(bare)
+    rest = [word for word in words if word not in _FILLERS and word not in _LENGTHS]
+    found = _BY_WORDS.get(" ".join(words)) or _BY_WORDS.get(" ".join(rest))
+    if found is None and not rest:
+        return "traffic" if _RATE.search(heading) else "length" if length_unit(heading) else None
+    return found
+
+
+def is_total(cell: str) -> bool:
+    return len(cell) < 40 and _TOTAL.fullmatch(without_unit(cell)) is not None

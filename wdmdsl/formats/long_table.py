@@ -1,0 +1,159 @@
+"""Traffic tables with a row for each demand: `slot,source,target,gbps` and its relatives."""
+
+import re
+
+import numpy as np
+
+from wdmdsl.formats import headings
+from wdmdsl.formats.demands import Demands
+from wdmdsl.formats.grid import Grid, Header, Row
+from wdmdsl.formats.numerals import BLANKS, Numerals, is_number
+from wdmdsl.ir import did_you_mean
+
+_LINK_ROLES = ("length", "fibers", "wavelengths")
+#: The column of GNPy's sheet of services. It is in Gbps, and a pair may have several rows.
+_GNPY_SERVICE = "path bandwidth"
+_WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z][A-Za-z/]+)")
+
+
+def implied_header(grid: Grid) -> Header | None:
+    """The header of a table that has none, where every row is two names and a number."""
+    rows = grid.head
+    if rows and all(
+        len(cells) == 3
+        and is_number(cells[2])
+        and not any(map(is_number, cells[:2]))
+        and all(cells)
+        for _, cells in rows
+    ):
+        roles = ["source", "target", "traffic"]
+        return Header(Row(0, roles), [*roles], grid.label)
+    return None
+
+
+def has_traffic(grid: Grid, header: Header) -> bool:
+    return grid.place.options.column is not None or bool(_candidates(grid, header))
+
+
+def _candidates(grid: Grid, header: Header) -> list[int]:
+    line, names = header.row
+    rest = [i for i, role in enumerate(header.roles) if role is None and names[i]]
+    rest = [i for i in rest if not headings.is_total(names[i])]
+    found = header.columns("traffic") + [i for i in rest if headings.rate_unit(names[i])]
+    found = [i for i in found if headings.rate_unit(names[i])] or found
+    if any(role in header.roles for role in _LINK_ROLES):
+        # Another rate in a table of links is their capacity.
+        return [index for index in found if header.roles[index] == "traffic"]
+    below = [row for row in grid.head if row.line > line]
+    return (
+        sorted(found) or [i for i in rest if any(is_number(row.cell(i)) for row in below)] or rest
+    )
+
+
+def _value_columns(grid: Grid, header: Header) -> list[int]:
+    """The column of the traffic, or one for each slot."""
+    place, (line, names) = grid.place, header.row
+    if (wanted := place.options.column) is not None:
+        if wanted not in names:
+            mend = did_you_mean(wanted, names) or f"the columns are {', '.join(names)}"
+            raise place.error(f"there is no column `{wanted}`", mend, line, code="unknown-name")
+        return [names.index(wanted)]
+    found = _candidates(grid, header)
+    by_slot = not header.columns("slot") and all(re.search(r"\d", names[i]) for i in found)
+    if len(found) > 1 and not by_slot:
+        message = f"the traffic could be in `{names[found[0]]}` or in `{names[found[1]]}`"
+        mend = f'say which in `read`, as in `column = "{names[found[0]]}"`'
+        raise place.error(message, mend, line, code="ambiguous")
+    return found
+
+
+def ends_of(grid: Grid, header: Header) -> tuple[int, int]:
+    """The columns of the source and the target."""
+    for role in ("source", "target"):
+        first, *others = (header.row.cells[index] for index in header.columns(role))
+        if others:
+            message = f"both `{first}` and `{others[0]}` could be the {role}"
+            raise grid.place.error(message, "rename one", header.row.line, others[0], "ambiguous")
+    return header.columns("source")[0], header.columns("target")[0]
+
+
+def read_long(grid: Grid, header: Header, demands: Demands) -> None:
+    demands.begin(grid.place, separate=_GNPY_SERVICE in header.row.cells)
+    columns = _value_columns(grid, header)
+    table = _Table(grid, header, columns, demands)
+    take = table.take if len(columns) == 1 else table.take_slots
+    grid.visit(header.row, take, table.ends)
+    if table.blank_lines:
+        message = f"{len(table.blank_lines)} rows have no value, and count as no traffic"
+        grid.place.warn("empty", message, "fill them in, or remove them", table.blank_lines[0])
+    used = {*columns, *table.ends, *table.slot_columns, *table.unit_columns}
+    if unused := [name for i, name in enumerate(header.row.cells) if name and i not in used]:
+        message = f"these columns are not used: {', '.join(unused[:10])}"
+        grid.place.remark("columns", message, line=header.row.line, word=unused[0])
+
+
+class _Table:
+    def __init__(self, grid: Grid, header: Header, columns: list[int], demands: Demands) -> None:
+        self.grid, self.header, self.columns, self.demands = grid, header, columns, demands
+        self.ends = ends_of(grid, header)
+        names = header.row.cells
+        # A date comes before the time of day, whichever column is first.
+        slots = [index for index in header.columns("slot") if index not in columns]
+        self.slot_columns = sorted(slots, key=lambda index: "date" not in names[index].lower())
+        self.unit_columns = header.columns("unit")[:1]
+        cells = (
+            (row.line, _amount(row.cell(index))[0])
+            for row in grid.body(header.row)
+            for index in columns
+        )
+        self.numerals = Numerals(grid, cells)
+        self.blank_lines: list[int] = []
+        self._units: dict[tuple[int, str], float] = {}
+
+    def _unit(self, column: int, written: str, line: int) -> float:
+        """The unit in a row, or else in the column's heading, or else in the title."""
+        if (column, written) not in self._units:
+            heading = self.header.row.cells[column]
+            stated = headings.rate_unit(heading) or headings.rate_unit(self.header.title)
+            stated = 1 if heading == _GNPY_SERVICE else stated
+            if written and not (stated := headings.rate_unit(written)):
+                mend = "write one such as `Mbps` or `Gb/s`"
+                raise self.grid.place.error(
+                    f"unknown unit `{written}`", mend, line, written, "unit"
+                )
+            where = (line, written) if written else (max(1, self.header.row.line), heading)
+            self._units[column, written] = self.demands.unit(stated, *where)
+        return self._units[column, written]
+
+    def _gbps(self, row: Row, column: int) -> float:
+        amount, unit = _amount(row.cell(column))
+        if amount in BLANKS:
+            return 0
+        if self.unit_columns:
+            unit = unit or row.cell(self.unit_columns[0])
+        return self.numerals.read(amount, row.line) * self._unit(column, unit, row.line)
+
+    def _nodes(self, row: Row) -> tuple[int, int]:
+        source, target = self.ends
+        node = self.demands.node
+        return node(row.cell(source), row.line), node(row.cell(target), row.line)
+
+    def take(self, row: Row) -> None:
+        label = " ".join(map(row.cell, self.slot_columns)).strip() if self.slot_columns else None
+        gbps = self._gbps(row, self.columns[0])
+        source, target = self._nodes(row)
+        if not row.cell(self.columns[0]) and source != target:
+            self.blank_lines.append(row.line)
+        self.demands.add(self.demands.slot(label, row.line), source, target, gbps, row.line)
+
+    def take_slots(self, row: Row) -> None:
+        line, names = self.header.row
+        slots = [self.demands.slot(headings.without_unit(names[i]), line) for i in self.columns]
+        gbps = np.array([self._gbps(row, column) for column in self.columns], dtype=float)
+        self.demands.add_many(np.array(slots), *self._nodes(row), gbps, row.line)
+
+
+def _amount(cell: str) -> tuple[str, str]:
+    """The number in a cell, and the unit after it if there is one."""
+    match = _WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() else None
+    return (match[1], match[2]) if match else (cell, "")

@@ -1,0 +1,82 @@
+"""What the exporters need to know about an audited plan."""
+
+from collections import Counter
+from itertools import groupby, pairwise
+
+from wdmdsl.ir import Lightpath, Plan, Route, Scenario
+
+
+class PlanView:
+    """The whole plan, or with `slot` the part of it that is up then."""
+
+    def __init__(self, scenario: Scenario, plan: Plan, slot: int | None = None) -> None:
+        self.scenario, self.plan, self.slot = scenario, plan, slot
+        self.links = {(link.source, link.target): link for link in scenario.links}
+        self._rates = {kind.name: kind.rate_gbps for kind in scenario.transceivers}
+        self._index = {name: index for index, name in enumerate(scenario.names)}
+        #: With the place of each in the plan file.
+        self.lightpaths = [(n, lp) for n, lp in enumerate(plan.lightpaths) if self._is_up(lp.slots)]
+        self.routes = [route for route in plan.routes if self._is_up(route.slots)]
+
+    def _is_up(self, slots: tuple[int, ...] | None) -> bool:
+        return self.slot is None or slots is None or self.slot in slots
+
+    def _slots(self, slots: tuple[int, ...] | None) -> list[int]:
+        if self.slot is not None:
+            return [self.slot]
+        return list(range(len(self.scenario.traffic.slots)) if slots is None else slots)
+
+    def rate(self, lightpath: Lightpath) -> float:
+        return self._rates[lightpath.transceiver]
+
+    def route(self, lightpath: Lightpath) -> list[str]:
+        return [
+            lightpath.source,
+            *(hop.target for hop in (lightpath.hops or ())[:-1]),
+            lightpath.target,
+        ]
+
+    def km(self, lightpath: Lightpath) -> float | None:
+        lengths = [self.links[hop.source, hop.target].length_km for hop in lightpath.hops or ()]
+        return None if not lengths or None in lengths else round(sum(filter(None, lengths)), 6)
+
+    def peak(self, route: Route) -> float:
+        """The most Gbps that the route carries in a slot."""
+        series = self.scenario.traffic.gbps[:, self._index[route.source], self._index[route.target]]
+        largest = float(series[self._slots(route.slots)].max(initial=0))
+        return largest * route.share * self.plan.traffic_scale
+
+    def when(self, slots: tuple[int, ...] | None) -> str:
+        """Slots by name, in words that a spreadsheet will not turn into a date."""
+        labels = self.scenario.traffic.slots
+        if slots is None or len(slots) == len(labels):
+            return "all"
+        runs = [
+            [s for _, s in run]
+            for _, run in groupby(enumerate(sorted(slots)), lambda p: p[1] - p[0])
+        ]
+        return " and ".join(
+            f"at {labels[run[0]]}"
+            if len(run) == 1
+            else f"from {labels[run[0]]} to {labels[run[-1]]}"
+            for run in runs
+        )
+
+    def loads(self) -> Counter[tuple[str, str]]:
+        """The most lightpaths that each link carries at one time."""
+        always: Counter[tuple[str, str]] = Counter()
+        by_slot: Counter[tuple[tuple[str, str], int]] = Counter()
+        for _, lightpath in self.lightpaths:
+            for ends in pairwise(self.route(lightpath)) if lightpath.hops else ():
+                if lightpath.slots is None:
+                    always[ends] += 1
+                else:
+                    by_slot.update((ends, slot) for slot in self._slots(lightpath.slots))
+        loads = always.copy()
+        for (ends, _), count in by_slot.items():
+            loads[ends] = max(loads[ends], always[ends] + count)
+        return loads
+
+    def fullest_slot(self) -> int:
+        counts = Counter(slot for lp in self.plan.lightpaths for slot in lp.slots or ())
+        return min(counts, key=lambda slot: (-counts[slot], slot), default=0)

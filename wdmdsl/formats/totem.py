@@ -1,0 +1,54 @@
+"""TOTEM's XML formats for a domain and for a traffic matrix."""
+
+from wdmdsl.formats import headings
+from wdmdsl.formats.content import Content
+from wdmdsl.formats.demands import Demands
+from wdmdsl.formats.document import Document
+from wdmdsl.formats.network import Network
+from wdmdsl.formats.network_builder import NetworkBuilder
+from wdmdsl.formats.tree import Element
+
+
+def domain(document: Document, root: Element) -> Content:
+    def network() -> Network:
+        builder = NetworkBuilder(document)
+        for node in root.all("topology/nodes/node"):
+            point = {
+                key: document.number(location.get(name), name, location.line)
+                for location in node.all("location")
+                for key, name in (("lat", "latitude"), ("lon", "longitude"))
+            }
+            builder.node(node.get("id"), node.line, **point)  # type: ignore[arg-type]
+        for link in root.all("topology/links/link"):
+            source, target = (
+                "".join(e.get("node") for e in link.all(end)) for end in ("from", "to")
+            )
+            builder.link(source, target, link.line, both=False)
+        return builder.network()
+
+    return Content("a TOTEM topology", network=network)
+
+
+def matrix(document: Document, root: Element) -> Content:
+    def traffic(demands: Demands) -> None:
+        demands.begin(document)
+        units = [
+            u.get("value")
+            for u in root.all("info/units/unit")
+            if u.get("type").lower() == "bandwidth"
+        ]
+        unit = demands.unit(headings.rate_unit(" ".join(units).lower()))
+        sources = root.all("IntraTM/src")
+        if not sources:
+            message = "this file has no demands; its time step is left out, not taken as zero"
+            document.remark("gaps", message)
+            return
+        slot = demands.slot(root.text_at("info/date") or None, 1)
+        for source in sources:
+            start = demands.node(source.get("id"), source.line)
+            for target in source.all("dst"):
+                end = demands.node(target.get("id"), target.line)
+                gbps = document.number(target.text.strip(), "demand", target.line) * unit
+                demands.add(slot, start, end, gbps, target.line)
+
+    return Content("a TOTEM traffic matrix", traffic=traffic if root.all("IntraTM") else None)
