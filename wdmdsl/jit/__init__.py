@@ -18,17 +18,27 @@ from numpy.typing import NDArray
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Stream = NDArray[np.uint64]
-_MARK = re.compile(rb"@kernel|@inner|\(NamedTuple\)")
+_PACKAGE = Path(__file__).parent.parent
+#: What shows that a file holds kernels, or the state that they work on.
+_MARK = re.compile(rb"@kernel|@inner|@inlined|\(NamedTuple\)")
+_IMPORT = re.compile(rb"^from wdmdsl\.(\S+) import", re.MULTILINE)
+
+
+def _texts(folder: Path) -> list[bytes]:
+    return [path.read_bytes() for path in sorted(folder.glob("*.py"))]
 
 
 @functools.cache
 def _cache_folder(sources: Path) -> Path:
-    """A writable folder that is named after the text of all kernels in the folder `sources`.
+    """A writable folder that is named after the kernels in `sources` and those that they import.
 
     numba notices a change only in the file of the kernel itself, not in the kernels it calls.
     """
-    texts = (path.read_bytes() for path in [Path(__file__), *sorted(sources.glob("*.py"))])
-    digest = hashlib.sha256(b"".join(text for text in texts if _MARK.search(text)))
+    texts = [text for text in _texts(sources) if _MARK.search(text)]
+    for module in sorted(set(_IMPORT.findall(b"".join(texts)))):
+        others = _texts(_PACKAGE.joinpath(*module.decode().split(".")[:-1]))
+        texts += [text for text in others if b"wdmdsl.jit import" in text]
+    digest = hashlib.sha256(b"".join(texts + _texts(Path(__file__).parent)))
     digest.update(f"{numba.__version__} {sources}".encode())
     root = Path(os.environ.get("WDM_CACHE") or platformdirs.user_cache_dir("wdmdsl"))
     folder = root / digest.hexdigest()[:16]
@@ -41,6 +51,12 @@ def _cache_folder(sources: Path) -> Path:
     return folder
 
 
+def _widened(kind: Any) -> Any:
+    """One type for all signed integers, or a function is compiled anew for each constant."""
+    kind = numba.types.unliteral(kind)
+    return numba.types.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+
+
 def _compiled(function: _Function, **options: Any) -> _Function:
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent))
@@ -48,9 +64,13 @@ def _compiled(function: _Function, **options: Any) -> _Function:
         # Without its runtime numba counts no references, which otherwise costs more than the
         # work of a small function that is handed a tuple of arrays.
         decorate = numba.njit(nogil=True, error_model="numpy", _nrt=False, **options)
-        return cast(_Function, decorate(function))
+        dispatcher = decorate(function)
     finally:
         numba.config.CACHE_DIR = before
+    if hasattr(dispatcher, "get_call_template"):  # It is absent where numba is switched off.
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(_widened, args)), kws)
+    return cast(_Function, dispatcher)
 
 
 def kernel(function: _Function) -> _Function:
@@ -61,6 +81,11 @@ def kernel(function: _Function) -> _Function:
 def inner(function: _Function) -> _Function:
     """Compile a function that only a `@kernel` calls. That takes half the time."""
     return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def inlined(function: _Function) -> _Function:
+    """Like `inner`, but its code is put in place of each call."""
+    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 
 
 def reducing(function: _Function) -> _Function:
