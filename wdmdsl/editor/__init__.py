@@ -1,1 +1,1 @@
-"""Help while writing scenarios."""
+"""Help with writing scenarios: the language server, and the reference that it shows."""

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal
 
-from wdmdsl.formats.decoding import decode
+from wdmdsl.formats.decoding import decode, marked_encoding
 from wdmdsl.formats.options import Options
 from wdmdsl.formats.storage import MAX_DATA_BYTES, read_bytes
 from wdmdsl.ir import Diagnostic, InputError, Span
@@ -111,6 +111,13 @@ class Document(Place):
             raise self.error("this is not a text file", "check the path", code="encoding")
         text = text.removeprefix("\ufeff").rstrip("\0\x1a")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def encode(self, text: str) -> bytes:
+        """Other text as this file is saved: with its encoding, its mark and its line ends."""
+        encoding = marked_encoding(self.data) or self.guessed_encoding or "utf-8"
+        old = self.data.decode(encoding)
+        line_end = next(re.finditer(r"\r\n?|\n", old + "\n"))[0]
+        return ("\ufeff" * old.startswith("\ufeff") + text.replace("\n", line_end)).encode(encoding)
 
     def _report_guess(self, text: str) -> None:
         first = next(re.finditer(r"[^\x00-\x7f]|\Z", text)).start()

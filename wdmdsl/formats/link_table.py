@@ -61,7 +61,7 @@ def read_links(grid: Grid, header: Header, nodes: Grid | None) -> Network:
                 builder.node(name, line)
         builder.link(*ends, line, both=False, **fields)
         if gnpy:
-            builder.link(*ends[::-1], line, both=False, **fields | {"length_km": back_km})
+            builder.link(ends[1], ends[0], line, both=False, **fields | {"length_km": back_km})
     if not gnpy and not grid.place.options.directed:
         builder.pair_up()
     return builder.network()

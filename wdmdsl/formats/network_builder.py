@@ -111,7 +111,7 @@ class NetworkBuilder:
         return names
 
     def network(self, coordinates: Literal["degrees", "unsure", "pixels"] = "degrees") -> Network:
-        """Coordinates that are `unsure` count as degrees only if the links' lengths bear that out."""
+        """Coordinates that are `unsure` count as degrees only if the lengths bear that out."""
         if not self.nodes:
             raise self.place.error("this network has no nodes", "check the file", code="absent")
         names = self.names()

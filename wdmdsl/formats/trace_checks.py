@@ -57,7 +57,7 @@ def check_times(series: Series, where: Where) -> None:
 
 def check_one_way(series: Series, place: Place) -> None:
     """Some formats list each pair once and mean both directions, and do not say so."""
-    used = series.gbps.any(axis=0)
-    if used.sum() >= max(3, len(used)) and not (used & used.T).any():
+    used = series.gbps.max(axis=0) > 0
+    if used.sum() >= max(3, len(series.nodes)) and not (used & used.T).any():
         mend = "if each figure holds for both directions, add `| symmetric()`"
         place.warn("one-way", "every pair has traffic in one direction only", mend)

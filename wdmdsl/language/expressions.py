@@ -234,7 +234,7 @@ def _what_flows(value: Value | None, calls: Sequence[syntax.Call], wanted: Kind 
         return kinds.TOPOLOGY if isinstance(value, Network) else kinds.TRAFFIC
     if wanted in (kinds.TOPOLOGY, kinds.TRAFFIC):
         return wanted
-    takes = ([step.piped for step in STEPS.get(call.name.text, ())] for call in calls)
+    takes = [[step.piped for step in STEPS.get(call.name.text, ())] for call in calls]
     return kinds.TOPOLOGY if [kinds.TOPOLOGY] in takes else kinds.TRAFFIC
 
 

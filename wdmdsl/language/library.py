@@ -1,9 +1,15 @@
 """Every function and step of the language, by name."""
 
-from wdmdsl.language import generators, reading, topology_steps, traffic_steps
+from wdmdsl.language import domination_steps, generators, reading, topology_steps, traffic_steps
 from wdmdsl.language.functions import Function
 
-_ALL = (*reading.TABLE, *generators.TABLE, *traffic_steps.TABLE, *topology_steps.TABLE)
+_ALL = (
+    *reading.TABLE,
+    *generators.TABLE,
+    *traffic_steps.TABLE,
+    *domination_steps.TABLE,
+    *topology_steps.TABLE,
+)
 
 FUNCTIONS = {function.name: function for function in _ALL if function.piped is None}
 

@@ -44,13 +44,12 @@ def _link(arc: Arc, defaults: Mapping[str, Any]) -> Link:
     fields = {**defaults, **{key: value for key, value in arc.fields.items() if value is not None}}
     price = fields.get("fiber_cost")
     if isinstance(price, Price):
-        length = fields.get("length_km")
-        if price.per_span and length is None:
+        if price.per_span and "length_km" not in fields:
             message = "this link needs a length, because the price of its fibres depends on it"
             raise _error(arc, "missing", message, "give it a `length`")
         fields["fiber_cost"] = price.fixed + sum(
             # A length that was scaled may fall short of a whole span by a rounding error.
-            each * math.floor(length / span + 1e-9)
+            each * math.floor(fields["length_km"] / span + 1e-9)
             for span, each in price.per_span.items()
         )
     return Link(source=arc.source, target=arc.target, **fields)

@@ -49,6 +49,7 @@ class Module(Evaluator):
         #: Statements of which there may be many, by keyword.
         self.listed: defaultdict[str, list[Any]] = defaultdict(list)
         self.params: dict[str, syntax.Expression] = {}
+        self.imported: dict[str, Module] = {}
         self._importer = importer
         self._values: dict[Key, Any] = {}
         self._open: list[Key] = []
@@ -67,7 +68,7 @@ class Module(Evaluator):
                 if alias is None and isinstance(target, syntax.String):
                     raise at.error("syntax", "this module needs a name", "add `as NAME`")
                 name = alias or target.names[-1]  # type: ignore[union-attr]
-                self._add("use", name.text, name.at, partial(self._import, statement))
+                self._add("use", name.text, name.at, partial(self._import, name.text, statement))
             case syntax.Sweep():
                 self.listed["sweep"].append(statement)
             case syntax.Objective():
@@ -187,8 +188,9 @@ class Module(Evaluator):
             raise at.error("unknown-name", f"the module has no `{name}`", mend)
         return found
 
-    def _import(self, use: syntax.Use) -> Namespace:
-        return Namespace(self._importer(use).member)
+    def _import(self, alias: str, use: syntax.Use) -> Namespace:
+        self.imported[alias] = self._importer(use)
+        return Namespace(self.imported[alias].member)
 
     def _topology(self, entry: syntax.Entry) -> Network:
         network = self._piped(entry, kinds.TOPOLOGY, evaluate_topology)

@@ -13,7 +13,7 @@ from wdmdsl.language import syntax
 from wdmdsl.language.limits import MAX_NESTING, MAX_SOURCE_BYTES, MAX_SYNTAX_ERRORS
 from wdmdsl.language.source import At, Source
 from wdmdsl.language.syntax_errors import explain
-from wdmdsl.language.tree_builder import PARSING, TreeBuilder
+from wdmdsl.language.tree_builder import PARSING, TreeBuilder, place
 
 _STRUCTURE = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#.*|[][(){},\n]')
 _CONTINUED = re.compile(r"(?:\s|#.*+)*+[|{]")
@@ -60,7 +60,7 @@ def parse(source: Source) -> Parsed:
         broken.append(syntax.Broken(At(source, start, end), error))
         text = text[:start] + " " * (end - start) + text[end:]
     errors = [statement.error for statement in broken]
-    session = _parser().parse_interactive(text, start="file")
+    session: Any = _parser().parse_interactive(text, start="file")
     while len(errors) < MAX_SYNTAX_ERRORS:
         try:
             return Parsed((*session.resume_parse(), *broken), tuple(errors))
@@ -69,6 +69,14 @@ def parse(source: Source) -> Parsed:
             if not _recover(session, source, offset, _expected(error), errors):
                 break
     raise InputError(*(found for error in errors for found in error.diagnostics))
+
+
+def tokens(source: Source) -> list[tuple[str, At]]:
+    """The terminal and the place of each token. Raises the file's syntax errors."""
+    if errors := parse(source).errors:
+        raise InputError(*(found for error in errors for found in error.diagnostics))
+    session = _parser().parse_interactive(source.text, start="file")
+    return [(token.type, place(token)) for token in session.iter_parse()]
 
 
 def _offset(error: UnexpectedInput, source: Source) -> int:
@@ -105,8 +113,7 @@ def _recover(
 
 
 def _start_of(value: Any, otherwise: int) -> int:
-    start: int = value.start_pos if isinstance(value, Token) else otherwise
-    return value.at.start if hasattr(value, "at") else start
+    return place(value).start if isinstance(value, Token) or hasattr(value, "at") else otherwise
 
 
 def _end_of_entry(text: str, start: int, offset: int, inside_block: bool) -> int:

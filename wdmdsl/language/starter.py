@@ -13,6 +13,7 @@ from wdmdsl.formats import Network
 from wdmdsl.ir import Diagnostic, Floats, InputError
 from wdmdsl.ir.limits import MAX_WAVELENGTHS
 from wdmdsl.language import writer
+from wdmdsl.language.formatter import format_text
 from wdmdsl.language.imports import Loader
 from wdmdsl.language.loading import loads
 from wdmdsl.language.names import quote, spell_name
@@ -61,7 +62,7 @@ def starter_scenario(
         list(_traffic(found, folder, options)),
         list(_topology(found.network)) if found.network else [],
     ]
-    text = "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
+    text = format_text("\n\n".join("\n".join(lines) for lines in sections))
     loads(text, path=(folder or Path()) / "<imported>")
     return Starter(text, tuple(dict.fromkeys(found.remarks)))
 
@@ -179,7 +180,8 @@ def _gravity(network: Network) -> Iterator[str]:
 def _topology(network: Network) -> Iterator[str]:
     yield "topology {"
     if network.measured([]).arcs != network.arcs:
-        yield f"  route_factor = {network.route_factor:g} # Fibre length over great-circle distance."
+        yield "  # A link with no length is this many times the great circle between its nodes."
+        yield f"  route_factor = {network.route_factor:g}"
     for site in network.sites:
         yield "  " + writer.spell_block(f"node {spell_name(site.name)}", site.fields)
     left = Counter((arc.source, arc.target, tuple(arc.fields.items())) for arc in network.arcs)

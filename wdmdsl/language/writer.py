@@ -105,7 +105,7 @@ def traffic_lines(nodes: Sequence[str], slots: tuple[str, ...], gbps: Floats) ->
     yield "traffic {"
     if slots != numbered(len(slots) if varies else 1):
         yield f"  slots = [{', '.join(map(quote, slots))}]"
-    for source, target in zip(*gbps.any(axis=0).nonzero(), strict=True):
+    for source, target in zip(*gbps.max(axis=0).nonzero(), strict=True):
         rates = gbps[:, source, target]
         both = (rates == gbps[:, target, source]).all()
         if both and source > target:

@@ -1,0 +1,186 @@
+"""What can stand at the cursor. Completion lists it; hover help picks the word that is there."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import takewhile
+from typing import Literal, NamedTuple
+
+from wdmdsl.editor import reference
+from wdmdsl.editor.cursor import Cursor, Frame
+from wdmdsl.ir import METRICS, InputError
+from wdmdsl.language import kinds
+from wdmdsl.language.blocks import BLOCKS, STATEMENTS
+from wdmdsl.language.fields import Field
+from wdmdsl.language.functions import Function
+from wdmdsl.language.imports import Loader, standard_modules
+from wdmdsl.language.library import FUNCTIONS, STEPS
+from wdmdsl.language.module import Module
+from wdmdsl.language.names import spell_name
+from wdmdsl.language.source import Source
+from wdmdsl.language.units import UNITS
+
+_GOALS = ("minimize", "maximize", "require", "expect")
+#: Of a longer declaration, help shows the beginning.
+_LINES_SHOWN = 8
+_NODE = re.compile(r'\bnode +(\w+|"[^"\n]*")')
+
+Sort = Literal["Keyword", "Field", "Function", "Variable", "Module", "Unit", "EnumMember", "Value"]
+
+
+class Suggestion(NamedTuple):
+    text: str
+    sort: Sort
+    help: str = ""
+
+
+def suggest(source: Source, cursor: Cursor) -> list[Suggestion]:
+    if cursor.in_text:
+        return []
+    module = None
+    with suppress(InputError):
+        module = Loader().open(source)
+    found = {suggestion.text: suggestion for suggestion in _at(cursor, _Declared(module))}
+    return list(found.values())
+
+
+def explain(source: Source, cursor: Cursor) -> str | None:
+    if not cursor.word:
+        return None
+    return next((s.help for s in suggest(source, cursor) if s.text == cursor.word and s.help), None)
+
+
+class _Declared:
+    """What the file declares, as far as it can be understood."""
+
+    def __init__(self, module: Module | None) -> None:
+        self.module = module
+
+    def names(self, *keywords: str) -> Iterator[Suggestion]:
+        for (keyword, name), declared in self.module.declarations.items() if self.module else ():
+            if keyword in keywords:
+                span = declared.at.span
+                lines = declared.at.source.lines[span.line - 1 :][:_LINES_SHOWN]
+                shown = [lines[0], *takewhile(lambda line: line.startswith((" ", "}")), lines[1:])]
+                sort: Sort = "Module" if keyword == "use" else "Variable"
+                yield Suggestion(
+                    spell_name(name or keyword), sort, "\n".join(["```wdm", *shown, "```"])
+                )
+
+    def members(self, alias: str) -> Iterator[Suggestion]:
+        if self.module and (imported := self.module.imported.get(alias)):
+            yield from _Declared(imported).names("param", *BLOCKS.keys() - {"node"})
+
+    def nodes(self) -> Iterator[Suggestion]:
+        if self.module is None:
+            return
+        try:
+            names = [site.name for site in self.module.network().sites]
+        except InputError:
+            # The topology is what is being typed: go by its `node` entries.
+            yield from (
+                Suggestion(name, "Value") for name in _NODE.findall(self.module.source.text)
+            )
+            return
+        yield from (Suggestion(spell_name(name), "Value") for name in names)
+
+
+def _at(cursor: Cursor, declared: _Declared) -> Iterable[Suggestion]:
+    frame, before = cursor.frames[-1], cursor.before
+    entry = frame.entry
+    if cursor.statement == "use":
+        modules = standard_modules() if before == "." else ["std"] * (len(entry) == 1)
+        return [Suggestion(name, "Module") for name in modules]
+    if before == "." and len(entry) > 1:
+        return declared.members(entry[-2])
+    if before == "|":
+        return (_function(step) for step in _steps(cursor).values())
+    if (
+        "=" not in entry
+        and frame.bracket in ("", "{")
+        and cursor.statement not in (*_GOALS, "sweep")
+    ):
+        return _head(frame, declared)
+    if entry == ["sweep"]:
+        return declared.names("param")
+    if before[:1].isdigit() or before in (")", "]"):
+        return _units(_field(cursor))
+    return _value(cursor, declared)
+
+
+def _function(function: Function) -> Suggestion:
+    return Suggestion(function.name, "Function", reference.about_function(function))
+
+
+def _steps(cursor: Cursor) -> dict[str, Function]:
+    wanted = {"topology": kinds.TOPOLOGY, "traffic": kinds.TRAFFIC}.get(cursor.statement)
+    return {s.name: s for steps in STEPS.values() for s in steps if wanted in (None, s.piped)}
+
+
+def _keywords(keywords: Iterable[str]) -> Iterator[Suggestion]:
+    return (Suggestion(word, "Keyword", reference.about_statement(word)) for word in keywords)
+
+
+def _head(frame: Frame, declared: _Declared) -> Iterator[Suggestion]:
+    """The part of an entry before its `=` or its block."""
+    if frame.entry[:1] == ["guard"]:
+        yield from declared.names("transceiver")
+    elif (
+        frame.entry[:1] == ["link"]
+        or frame.owner == "traffic"
+        or (frame.entry == ["node"] and not frame.owner)
+    ):
+        yield from declared.nodes()
+    if frame.entry:
+        return
+    if not frame.bracket:
+        yield from _keywords([*STATEMENTS, *BLOCKS])
+    elif frame.owner in BLOCKS:
+        yield from _keywords(("node", "link") if frame.owner == "topology" else ())
+        yield from map(_about, BLOCKS[frame.owner].fields.values())
+
+
+def _about(field: Field) -> Suggestion:
+    return Suggestion(field.name, "Field", reference.about_field(field))
+
+
+def _fields(cursor: Cursor, frame: Frame) -> Mapping[str, Field]:
+    if frame.bracket == "{":
+        return BLOCKS[frame.owner].fields if frame.owner in BLOCKS else {}
+    function = (_steps(cursor) if frame.piped else FUNCTIONS).get(frame.owner)
+    return (
+        {field.name: field for field in function.fields} if function and not function.pairs else {}
+    )
+
+
+def _field(cursor: Cursor) -> Field | None:
+    """The field whose value is being written."""
+    frame = next(frame for frame in reversed(cursor.frames) if frame.bracket != "[")
+    return _fields(cursor, frame).get(frame.entry[0]) if frame.entry[1:2] == ["="] else None
+
+
+def _units(field: Field | None) -> Iterator[Suggestion]:
+    wanted = UNITS.get(field.kind.unit) if field else None
+    for name, unit in UNITS.items():
+        if field is None or (wanted and wanted.dimension == unit.dimension):
+            meaning = f"{unit.size:f} {unit.dimension.base}".strip()
+            yield Suggestion(name, "Unit", f"`{name}`: {unit.dimension.noun}, {meaning}")
+
+
+def _value(cursor: Cursor, declared: _Declared) -> Iterator[Suggestion]:
+    frame, field = cursor.frames[-1], _field(cursor)
+    yield from declared.names("param", "use", "transceiver")
+    if frame.bracket == "(" and not frame.entry:
+        fields = _fields(cursor, frame).values()
+        yield from map(_about, fields)
+        field = next(iter(fields), None)
+    if field:
+        words = (*field.kind.words, *("none",) * (field.default is None))
+        yield from (Suggestion(word, "EnumMember", reference.about_field(field)) for word in words)
+        yield from declared.nodes() if field.kind == kinds.NAMES else ()
+    if cursor.statement in _GOALS:
+        yield from (Suggestion(name, "Value", reference.about_metric(name)) for name in METRICS)
+        if cursor.statement in _GOALS[:2]:
+            yield Suggestion("then", "Keyword", "Breaks the ties of the stage before it.")
+    elif field is None or field.kind == kinds.PRICE:
+        yield from map(_function, FUNCTIONS.values())
