@@ -5,8 +5,6 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-import numpy as np
-
 from wdmdsl.optical.graph import FiberGraph
 
 Path = tuple[int, ...]
@@ -17,12 +15,6 @@ class Paths:
 
     def __init__(self, graph: FiberGraph) -> None:
         self._graph = graph
-        usable = (graph.link[graph.head, graph.tail] >= 0) | (not graph.scenario.policy.symmetric)
-        #: Link, far end and length of the links that leave each node.
-        self.exits: list[list[tuple[int, int, float]]] = [[] for _ in graph.names]
-        for link in np.flatnonzero(usable).tolist():
-            way = link, int(graph.head[link]), float(graph.length[link])
-            self.exits[graph.tail[link]].append(way)
 
     def shortest(self, source: int, target: int, k: int, kind: int | None = None) -> list[Path]:
         """Up to `k` routes, within the reach of that type of transceiver if one is given."""
@@ -68,7 +60,7 @@ class Paths:
                 return length, path
             if node not in done:
                 done.add(node)
-                for link, end, km in self.exits[node]:
+                for link, end, km in self._graph.exits[node]:
                     if end not in done and link not in barred:
                         step = (length + km + ahead[end], hops + 1, length + km, end, (*path, link))
                         heapq.heappush(heap, step)

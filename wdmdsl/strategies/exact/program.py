@@ -9,6 +9,7 @@ from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies import drawing
 from wdmdsl.strategies.exact.paths import decompose
+from wdmdsl.traffic.domination.slots import Reduction, drop_dominated
 
 
 def estimate_size(instance: Instance) -> Size:
@@ -17,9 +18,16 @@ def estimate_size(instance: Instance) -> Size:
 
 
 class ExactModel:
-    """Its objective is the scenario's first stage until `aim_at` moves on."""
+    """Its objective is the scenario's first stage until `aim_at` moves on.
 
-    def __init__(self, instance: Instance) -> None:
+    It leaves out the slots that cannot matter, unless `every_slot`. Designs have them all.
+    """
+
+    def __init__(self, instance: Instance, *, every_slot: bool = False) -> None:
+        whole = instance.scenario
+        self._reduction = Reduction(whole, whole, {}) if every_slot else drop_dominated(whole)
+        if self._reduction.covers:
+            instance = Instance(self._reduction.reduced)
         self.form, self._flows = assembly.flow_model(instance)
         self.model = self.form.model
         assembly.requirements(self.form)
@@ -33,8 +41,9 @@ class ExactModel:
         form, instance = self.form, self.form.instance
         wanted = drawing.requests(np.rint(solution(form.count)).astype(np.int64))
         scaled = form.scenario.scales_traffic
-        return Design(
+        design = Design(
             traffic_scale=max(float(solution(self._flows.scale)), 0.0) if scaled else 1.0,
             lightpaths=drawing.on_shortest_routes(instance, wanted),
             routes=drawing.routes(instance, decompose(form, self._flows, solution)),
         )
+        return self._reduction.restore(design)

@@ -1,0 +1,108 @@
+"""Signal quality: what is asked of a lightpath, the physics that decides it, and regenerators."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from pydantic import Field
+
+from wdmdsl.ir.base import Name, Strict
+from wdmdsl.ir.network import Link, Transceiver
+
+#: The only rate that the model describes.
+OOK_GBPS = 10.0
+#: The tables of the model grow with the spans of the longest link.
+MAX_SPANS = 1_000
+_OOK_NAMES = ("ook", "nrz", "nrzook", "ooknrz", "onoffkeying", "10gook")
+
+
+class Physics(Strict):
+    """The transmission system. Defaults are those of thesis Table 3.6, as far as it goes."""
+
+    spacing_ghz: float = Field(50, ge=12.5, le=1000, description="Distance between wavelengths.")
+    span_km: float = Field(85, ge=1, le=300, description="The longest span between amplifiers.")
+    launch_dbm: float = Field(3, ge=-30, le=30, description="Mean power of a channel into a span.")
+    attenuation_db_per_km: float = Field(0.23, ge=0.01, le=2, description="Loss of the fibre.")
+    dispersion_ps_per_nm_km: float = Field(
+        17, ge=0, le=100, description="Chromatic dispersion of the fibre."
+    )
+    nonlinearity_per_w_km: float = Field(
+        1.3, ge=0, le=100, description="Kerr coefficient γ of the fibre."
+    )
+    pmd_ps_per_sqrt_km: float = Field(
+        0.1, ge=0, le=10, description="Polarisation-mode dispersion of the fibre."
+    )
+    dcf_launch_dbm: float = Field(
+        -4, ge=-30, le=30, description="Mean power of a channel into compensating fibre."
+    )
+    dcf_attenuation_db_per_km: float = Field(
+        0.5, ge=0, le=2, description="Loss of compensating fibre."
+    )
+    dcf_dispersion_ps_per_nm_km: float = Field(
+        -80, ge=-1000, le=-40, description="Chromatic dispersion of compensating fibre."
+    )
+    residual_ps_per_nm: float = Field(
+        30, ge=-2000, le=2000, description="Dispersion that each span leaves uncompensated."
+    )
+    precompensation_ps_per_nm: float = Field(
+        0, ge=-5000, le=5000, description="Dispersion added at the start of each link."
+    )
+    noise_figure_db: float = Field(5, ge=3, le=20, description="Of in-line and pre-amplifiers.")
+    booster_noise_figure_db: float = Field(
+        6, ge=3, le=20, description="Of the amplifier after a node."
+    )
+    node_loss_db: float = Field(
+        16, ge=0, le=60, description="Loss of demultiplexer, switch and multiplexer together."
+    )
+    crosstalk_db: float = Field(
+        32, ge=10, le=200, description="How much weaker a signal is where it leaks in a switch."
+    )
+    filter_ghz: float = Field(40, ge=10, le=1000, description="Width of a node's filters at 3 dB.")
+    receiver_ghz: float = Field(7, ge=1, le=20, description="Electrical bandwidth of a receiver.")
+
+
+class Quality(Strict):
+    """The Q factor that every lightpath must reach, at its receiver and at each regenerator."""
+
+    threshold_db: float = Field(17, ge=0, le=60, description="The least Q factor, as 20 log Q.")
+    estimate: Literal["dynamic", "static"] = Field(
+        "dynamic", description="Whether neighbours are those that are lit, or the worst possible."
+    )
+    physics: Physics = Field(Physics(), description="The transmission system.")
+
+
+class Regenerator(Strict):
+    """Regenerators, each of which restores one lightpath at a time and may change its wavelength."""
+
+    cost: float = Field(1, ge=0, description="Price of one regenerator.")
+    nodes: tuple[Name, ...] | None = Field(
+        None, description="Where regenerators may stand; anywhere if absent."
+    )
+
+
+def is_on_off_keying(kind: Transceiver) -> bool:
+    """Whether it is a 10 Gbps NRZ transceiver, as one that names no modulation is taken to be."""
+    name = re.sub(r"[\W_]", "", kind.modulation or "ook").lower()
+    return kind.rate_gbps == OOK_GBPS and name in _OOK_NAMES
+
+
+def outside_the_model(
+    quality: Quality, kinds: Sequence[Transceiver], links: Sequence[Link]
+) -> Iterator[tuple[str, str, str]]:
+    """What keeps the Q factor from being computed: a path, a message and how to mend it."""
+    if not links or links[0].wavelengths is None:
+        mend = "add links and a block such as `fibers { wavelengths = 80 }`"
+        yield "quality", "signal quality depends on wavelengths, and the scenario has none", mend
+    for index, kind in enumerate(kinds):
+        if not is_on_off_keying(kind):
+            what = " ".join(filter(None, [f"{kind.rate_gbps:g} Gbps", kind.modulation]))
+            message = f"`{kind.name}` is {what}, and `quality` describes only 10 Gbps NRZ-OOK"
+            yield f"transceivers.{index}", message, "leave it out, or use a `reach` for `quality`"
+    for index, link in enumerate(links):
+        name = f"link `{link.source} -> {link.target}`"
+        if link.length_km is None:
+            mend = "give it a `length`, or its nodes `lat` and `lon`"
+            yield f"links.{index}", f"{name} needs a length, because of `quality`", mend
+        elif link.length_km > MAX_SPANS * quality.physics.span_km:
+            message = f"{name} has more than {MAX_SPANS} spans"
+            yield f"links.{index}", message, "check the units of its length and of `span`"

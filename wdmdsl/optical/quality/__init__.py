@@ -1,0 +1,1 @@
+"""Signal quality: the Q factor of a lightpath among its neighbours."""
