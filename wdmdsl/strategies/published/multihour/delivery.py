@@ -1,0 +1,76 @@
+"""The last step of every heuristic: routing each original slot over its lightpaths."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdmdsl.ir import Design, Floats, Ints
+from wdmdsl.lp import Budget
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies import drawing
+from wdmdsl.strategies.drawing import Flow
+from wdmdsl.strategies.run import Run
+from wdmdsl.traffic.domination.effort import Allowance
+from wdmdsl.traffic.domination.routing import Routing, demands
+from wdmdsl.traffic.domination.support import splittably
+
+#: A design may be full to within a solver's tolerance. The audit allows five times this.
+_OVERFILL = 2e-7
+#: Work of routing and auditing one slot: for each pair of nodes, and for the square of the pairs.
+_PAIR_WORK, _PROGRAM_WORK = 5e-5, 2e-7
+#: A design without its routes is of no use, so they may take this much beyond the limit.
+_GRACE = 1.5
+
+
+def expected_work(instance: Instance) -> float:
+    pairs, programs = instance.nodes**2, 1 if instance.fixed else instance.slots
+    return float(instance.slots * _PAIR_WORK * pairs + programs * _PROGRAM_WORK * pairs**2)
+
+
+def multicommodity_flow(count: Ints, demand: Floats, budget: Budget) -> Routing | None:
+    """The routing that crosses the fewest lightpaths, if there is one."""
+    found = splittably(count.astype(np.float64), demand, budget)
+    if found is None:
+        found = splittably(count + _OVERFILL * (count > 0), demand, budget)
+    return found
+
+
+def _route_slots(run: Run, count: Ints) -> list[Routing] | None:
+    instance, allowed = run.instance, run.remaining + _GRACE
+    budget, routings = Allowance(allowed), []
+    for slot, demand in enumerate([instance.peak] if instance.fixed else instance.demand):
+        routing = multicommodity_flow(count[slot % len(count)], demand, budget)
+        if routing is None:
+            return None
+        routings.append(routing)
+    return routings
+
+
+def _flows(instance: Instance, routings: list[Routing]) -> Iterator[Flow]:
+    always = len(routings) == 1
+    direct = instance.peak[None] > 0 if always else instance.demand > 0
+    for slot, routing in enumerate(routings):
+        for pair, shares in routing.items():
+            if direct[slot][pair]:
+                direct[slot][pair] = False
+                for path, share in shares.items():
+                    yield Flow(path, round(share, 13), None if always else (slot,))
+    for source, target in demands(direct.sum(axis=0)):
+        slots = tuple(np.flatnonzero(direct[:, source, target]).tolist())
+        yield Flow((source, target), 1.0, None if always else slots)
+
+
+def offer(run: Run, count: Ints, routings: list[Routing] | None) -> None:
+    """Offer `count[period, source, target]`, with one routing for all slots or one for each.
+
+    Without any, a multicommodity flow is solved for each slot; under fixed routing, for the peaks.
+    """
+    instance = run.instance
+    routings = routings or _route_slots(run, count)
+    if routings is None:
+        name = run.scenario.solve.strategy
+        run.ledger.excuse = f"`{name}` chose its lightpaths, but had not routed all slots in time"
+        return
+    lightpaths = drawing.on_shortest_routes(instance, drawing.requests(count[:, None]))
+    routes = drawing.routes(instance, _flows(instance, routings))
+    run.offer(Design(lightpaths=lightpaths, routes=routes))

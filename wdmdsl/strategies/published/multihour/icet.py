@@ -1,0 +1,12 @@
+"""Independent configuration with exact traffic (Ricciato and others, as in thesis 4.5.2)."""
+
+import numpy as np
+
+from wdmdsl.strategies.published.multihour import konda_chow
+from wdmdsl.strategies.published.multihour.problem import Problem, algorithm
+
+
+@algorithm
+def solve(problem: Problem) -> None:
+    designs = [konda_chow.splittable(matrix, problem) for matrix in problem.demand]
+    problem.deliver(np.stack(designs))

@@ -1,0 +1,38 @@
+"""The three-step heuristic for static lightpaths (thesis 4.4.2; Pavon-Marino and others)."""
+
+from wdmdsl.strategies.published.multihour import konda_chow
+from wdmdsl.strategies.published.multihour.problem import Problem, algorithm
+from wdmdsl.traffic.domination import envelope
+from wdmdsl.traffic.domination.effort import Portion
+from wdmdsl.traffic.domination.envelope import Envelope
+from wdmdsl.traffic.domination.routing import Routing, chain
+
+#: Step 1 is nearly all of the work.
+_FIRST_STEP_SHARE = 0.9
+
+
+@algorithm
+def solve(problem: Problem) -> None:
+    dominating = _replace_with_one(problem)
+    if problem.run.instance.unsplittable:
+        count, routing = konda_chow.unsplittable(dominating.matrix, problem)
+        problem.deliver(count[None], _unsplit_routings(problem, dominating, routing))
+    else:
+        problem.deliver(konda_chow.splittable(dominating.matrix, problem)[None])
+
+
+def _replace_with_one(problem: Problem) -> Envelope:
+    """Step 1, on the maximal non-dominated set unless `prefilter` is off."""
+    method = envelope.hierarchical if problem.option("hierarchical") else envelope.relaxed
+    parts = [Envelope(matrix) for matrix in problem.demand]
+    return method(parts, problem.kind, Portion(problem.budget, _FIRST_STEP_SHARE), problem.run.seed)
+
+
+def _unsplit_routings(problem: Problem, dominating: Envelope, routing: Routing) -> list[Routing]:
+    """Step 3 is NP-hard with unsplittable flows, but the proof of Lemma 5 builds a solution."""
+    if problem.kind == "total":
+        return [routing]
+    by_slot = dict(zip(problem.kept.tolist(), dominating.routings(routing), strict=True))
+    for slot, cover in problem.covers.items():
+        by_slot[slot] = chain(cover.routing, by_slot[cover.slot])
+    return [by_slot[slot] for slot in range(len(by_slot))]
