@@ -5,6 +5,7 @@ import pytest
 import wdmdsl
 from tests.cli.driver import ROOT, wdm
 from wdmdsl import language
+from wdmdsl.language.formatter import format_file
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.wdm"))
 
@@ -12,6 +13,9 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.wdm"))
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_runs(path, tmp_path):
     assert path.read_text(encoding="utf-8").startswith("# "), "`wdm examples` shows the first line"
+    assert format_file(path) is None, "run `wdm fmt examples`"
+    assert wdm("examples", path.stem, "--out", tmp_path).status == 0
+    path = tmp_path / path.name
     scenario = wdmdsl.load(path)
     # The far corner of a study; its defaults are loaded above.
     corner = [f"--set={one.param}={[*one][-1].text}" for one in language.sweeps(path)]

@@ -44,6 +44,7 @@ def test_the_wheel_runs_outside_the_checkout(home, tmp_path):
     text = "use std.eon18\ntopology = eon18.topology\ntraffic = eon18.traffic\n"
     written(tmp_path, text + "transceiver t { rate = 10 Gbps }\npolicy { grooming = false }")
     assert "passed the audit" in call(home / "bin/wdm", "run", "net.wdm", cwd=tmp_path)
+    assert "europe " in call(home / "bin/wdm", "examples", cwd=tmp_path)
     assert "Luxembourg" in (tmp_path / "out/net/report.html").read_text(encoding="utf-8")
 
 

@@ -13,8 +13,16 @@ if TYPE_CHECKING:
     from wdmdsl.ir import Design, Hop, InputError, Lightpath, Plan, Route, Scenario
     from wdmdsl.strategies.run import Run
     from wdmdsl.strategies.strategy import Strategy
+    from wdmdsl.traffic.domination import (
+        Clusters,
+        cluster,
+        dominates,
+        dominating_matrix,
+        non_dominated,
+    )
 
 __all__ = [
+    "Clusters",
     "Design",
     "Hop",
     "InputError",
@@ -27,31 +35,41 @@ __all__ = [
     "Scenario",
     "Strategy",
     "audit",
+    "cluster",
     "compile",
+    "dominates",
+    "dominating_matrix",
     "load",
     "loads",
+    "non_dominated",
     "render",
     "simulate",
     "solve",
     "sweep",
 ]
 
+#: The module of each public name that is not in `api`.
 _HOMES = {
-    **dict.fromkeys(__all__, "api"),
-    **dict.fromkeys(
-        ("Design", "Hop", "InputError", "Lightpath", "Plan", "Route", "Scenario"), "ir"
+    "ir": ("Design", "Hop", "InputError", "Lightpath", "Plan", "Route", "Scenario"),
+    "compiler": ("Interrupted",),
+    "strategies.run": ("Run",),
+    "strategies.strategy": ("Strategy",),
+    "traffic.domination": (
+        "Clusters",
+        "cluster",
+        "dominates",
+        "dominating_matrix",
+        "non_dominated",
     ),
-    "Interrupted": "compiler",
-    "Run": "strategies.run",
-    "Strategy": "strategies.strategy",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
-    if name in _HOMES:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in __all__:
+        home = next((module for module, names in _HOMES.items() if name in names), "api")
+        return getattr(import_module(f"{__name__}.{home}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

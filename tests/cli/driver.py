@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pytest
 
-from wdmdsl.cli import main
+from wdmdsl.cli import app
 
 ROOT = Path(__file__).parents[2]
 #: Three nodes whose best plan is worked by hand: A -> C rides the spare 4 Gbps of A -> B -> C.
@@ -31,7 +31,7 @@ class Ended(NamedTuple):
 def wdm(*arguments):
     out, err = io.StringIO(), io.StringIO()
     with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as ended:
-        main([str(argument) for argument in arguments])
+        app([str(argument) for argument in arguments], prog_name="wdm")
     return Ended(ended.value.code, out.getvalue(), err.getvalue())
 
 

@@ -118,7 +118,7 @@ def test_control_characters_in_a_name_do_not_reach_the_terminal(tmp_path):
 def test_checking_imports_nothing_heavy():
     code = (
         "import atexit, sys; atexit.register(lambda: print(*sys.modules));"
-        "from wdmdsl.cli import main; main(['check', 'examples/europe.wdm'])"
+        "from wdmdsl.cli import main; sys.argv += ['check', 'examples/europe.wdm']; main()"
     )
     ended = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert "18 nodes, 66 links, 24 slots" in ended.stdout

@@ -1,3 +1,4 @@
+import csv
 import os
 import re
 
@@ -46,3 +47,46 @@ def test_compile_describes_the_problem_and_emits_a_model_with_its_optimum(tmp_pa
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(2)
     assert wdm("compile", tmp_path / "net.wdm", "--emit", tmp_path / "model.txt").status == 2
+
+
+def test_an_example_is_listed_and_copied_but_never_over_the_users_work(tmp_path):
+    assert re.search(r"europe +The European backbone over one day.\n", wdm("examples").out)
+    assert "did you mean `europe`" in wdm("examples", "europa").err
+    mine = written(tmp_path, "# Mine.", "europe.wdm")
+    assert wdm("examples", "europe", "--out", tmp_path).status == 2
+    assert mine.read_text() == "# Mine."
+    assert wdm("examples", "europe", "--out", tmp_path, "--force").status == 0
+    assert mine.read_text() == (ROOT / "examples/europe.wdm").read_text()
+
+
+def test_a_table_is_imported_planned_and_exported(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    written(tmp_path, "from,to,traffic\n=A,B,6000\nB,C,6000\n=A,C,3000\n", "t.csv")
+    command = ["import", "t.csv", "--with", "unit = Mbps", "--out", "new/t.wdm"]
+    assert wdm(*command).status == 0
+    assert wdm(*command[:-2]).out.startswith('# Imported from "t.csv"')
+    assert wdm(*command[:3], "unit = kbps", *command[4:]).status == 2
+    assert wdm("run", "new/t.wdm", "--strategy", "exact").status == 0
+    assert wdm("export", "out/t").status == 0
+
+    def rows(name):
+        return list(csv.DictReader((tmp_path / "out/t" / name).read_text("utf-8-sig").splitlines()))
+
+    assert [row["source"] for row in rows("lightpaths.csv")] == ["'=A", "B"]
+    assert sum(float(row["cost"]) for row in rows("materials.csv")) == 2
+    written(tmp_path, "{}", "out/t/plan.json")
+    assert wdm("export", "out/t", "--to", "graphml").status == 1
+    assert not list(tmp_path.rglob("*.graphml"))
+
+
+def test_formatting_keeps_links_and_modes_and_goes_on_past_a_broken_file(tmp_path):
+    untidy = written(tmp_path, "param  x=1", "real.txt")
+    untidy.chmod(0o640)
+    (tmp_path / "link.wdm").symlink_to(untidy)
+    assert wdm("fmt", tmp_path, "--check").status == 1
+    assert untidy.read_text() == "param  x=1"
+    broken = written(tmp_path, "param = {", "broken.wdm")
+    assert wdm("fmt", tmp_path).status == 2
+    assert (untidy.read_text(), broken.read_text()) == ("param x = 1\n", "param = {")
+    assert untidy.stat().st_mode & 0o777 == 0o640
+    assert wdm("fmt", tmp_path / "link.wdm", "--check")[:2] == (0, "")

@@ -59,9 +59,9 @@ def test_every_point_is_a_row_and_only_changed_points_are_computed_again(tmp_pat
         ["0", "2", "invalid", ""],
         ["0", "3", "invalid", ""],
         ["7", "2", "infeasible", ""],
-        ["7", "3", "optimal", "3.0"],
-        ["10", "2", "optimal", "2.0"],
-        ["10", "3", "optimal", "2.0"],
+        ["7", "3", "optimal", "3"],
+        ["10", "2", "optimal", "2"],
+        ["10", "3", "optimal", "2"],
     ]
     last = out / table(out)[-1]["file"]
     assert wdm("check", tmp_path / "net.wdm", last).status == 0
@@ -84,7 +84,7 @@ def test_every_point_is_a_row_and_only_changed_points_are_computed_again(tmp_pat
     assert "computed: 1" in wdm(*one, "--seed", 1).out
     written(tmp_path, data.replace("A,C,3", "A,C,5"), "traffic.csv")
     assert "computed: 1" in wdm(*one).out
-    assert column(out, "cost") == ["3.0"]
+    assert column(out, "cost") == ["3"]
 
 
 @pytest.mark.parametrize(

@@ -3,14 +3,26 @@
 A command imports what it needs when it runs, so that `--help` and completion answer at once.
 """
 
+import gc
+import os
 import sys
-from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 import wdmdsl
-from wdmdsl.cli import check, compile, console, report, run, simulate, sweep
+from wdmdsl.cli import (
+    check,
+    compile,
+    console,
+    editing,
+    export,
+    report,
+    run,
+    simulate,
+    starting,
+    sweep,
+)
 from wdmdsl.cli.status import guarded
 
 app = typer.Typer(
@@ -28,6 +40,11 @@ for command in (
     report.report,
     sweep.sweep,
     simulate.simulate,
+    starting.examples,
+    starting.import_,
+    export.export,
+    editing.fmt,
+    editing.lsp,
 ):
     app.command(command.__name__.rstrip("_"))(guarded(command))
 
@@ -53,8 +70,16 @@ def _options(
     console.show_tracebacks = traceback
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
+def main() -> None:
+    """The entry point, which may tune the process because it owns it."""
+    # Imports and plans make many objects and little garbage: collecting often only costs time.
+    gc.set_threshold(200_000, 20, 20)
+    # Our matrices are small, and idle BLAS threads would take cores from the search.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # A name must not fail in an ASCII terminal.
-    app(args=arguments, prog_name="wdm")
+    try:
+        app(prog_name="wdm")
+    finally:
+        gc.freeze()  # Spares the last collection of everything.

@@ -18,7 +18,7 @@ def compile(
         typer.Option(metavar="FILE", help="Write the exact model as .lp, .mps or .cip."),
     ] = None,
 ) -> Status:
-    """Say what kind of problem a scenario is, and how it will be solved."""
+    """Say what the problem is, and how it will be solved."""
     from wdmdsl import api, compiler
     from wdmdsl.report import output
     from wdmdsl.report.wording import counted

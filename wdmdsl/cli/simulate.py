@@ -11,9 +11,10 @@ def simulate(
     seed: options.Seed = None,
     as_json: options.Json = False,
 ) -> Status:
-    """Estimate the blocking of lightpath requests that come and go at random.
+    """Estimate the blocking of dynamic traffic.
 
-    The scenario's `simulate` block chooses the routing and the wavelength assignment.
+    Lightpath requests come and go at random. The scenario's `simulate` block chooses the routing and
+    the wavelength assignment.
     """
     from wdmdsl.studies import simulation
     from wdmdsl.studies.settings import Settings

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from wdmdsl.checker import inventory
+from wdmdsl.formats.csv_export import csv_text
 from wdmdsl.report.document import Entry, Table, table
 from wdmdsl.report.usage import Usage
 from wdmdsl.report.wording import number
@@ -18,7 +19,8 @@ class Materials:
             link for link, fiber in used if link.fiber_cost and fiber >= link.lit
         )
 
-    def bill(self) -> Table:
+    def _items(self) -> list[tuple[str, int, float, float]]:
+        """Each with its quantity, its unit price and its cost."""
         scenario = self._usage.scenario
         items: list[tuple[str, int, float]] = []
         for index, kind in enumerate(scenario.transceivers):
@@ -31,7 +33,13 @@ class Materials:
             )
         for link, count in self.fibers_to_light.items():
             items.append((f"Fibre {link.source} → {link.target}", count, link.fiber_cost))
-        rows: list[list[Entry]] = [[name, n, price, n * price] for name, n, price in items if n]
+        return [(name, count, price, count * price) for name, count, price in items if count]
+
+    def to_csv(self) -> str:
+        return csv_text(("item", "quantity", "unit_price", "cost"), self._items())
+
+    def bill(self) -> Table:
+        rows = self._items()
         total = ["Total", None, None, self._usage.plan.metrics["cost"]]
         return table("Bill of materials", ["Item", "Quantity", "Unit price", "Cost"], rows, total)
 

@@ -1,44 +1,32 @@
 """A scenario as the simulator's arrays: the offered load, its routes, and an empty network."""
 
-from itertools import pairwise
-
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
 from wdmdsl.ir import Floats, Ints, Scenario
 from wdmdsl.ir.settings import Simulation
 from wdmdsl.optical.graph import FiberGraph
+from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.paths import Paths
 from wdmdsl.studies.events import FIRST_FIT, MOST_USED, RANDOM, Network, Offer
 
 _ASSIGNMENTS = {"first_fit": FIRST_FIT, "random": RANDOM, "most_used": MOST_USED}
 _UNLIMITED = 1 << 40
-#: Added to each length: it keeps a link of no length in the graph, and prefers fewer hops in a tie.
-_HOP_KM = 1e-9
 
 
 def offer(scenario: Scenario, settings: Simulation, kind: int, erlangs: Floats) -> Offer:
     """`erlangs` is by source and target. A demand's routes are its shortest within reach."""
     graph = FiberGraph(scenario)
-    ends = (graph.tail.astype(np.int32), graph.head.astype(np.int32))
-    lengths = csr_array((graph.length + _HOP_KM, ends), shape=graph.link.shape)
-    sites = scenario.converter.nodes if scenario.converter else ()
-    converts = np.array([sites is None or name in sites for name in scenario.names])
+    paths, converts = Paths(graph), Grid(graph).converts
     count = 1 if settings.routing == "shortest" else settings.paths
     sources, targets = np.nonzero(erlangs)
     first_route, first_segment, first_hop, links = [0], [0], [0], list[int]()
     for source, target in zip(sources.tolist(), targets.tolist(), strict=True):
-        _, trees = csgraph.yen(lengths, source, target, count, return_predecessors=True)
-        for before in trees:
-            nodes = [target]
-            while nodes[0] != source:
-                nodes.insert(0, before[nodes[0]])
-            route = [graph.link[hop] for hop in pairwise(nodes)]
-            if graph.length[route].sum() <= graph.reach[kind]:
-                for link in route:
-                    links.append(link)
-                    if graph.head[link] == target or converts[graph.head[link]]:
-                        first_hop.append(len(links))
-                first_segment.append(len(first_hop) - 1)
+        for route in paths.shortest(source, target, count, kind):
+            for link in route:
+                links.append(link)
+                if graph.head[link] == target or converts[graph.head[link]]:
+                    first_hop.append(len(links))
+            first_segment.append(len(first_hop) - 1)
         first_route.append(len(first_segment) - 1)
     return Offer(
         np.cumsum(erlangs[sources, targets]),

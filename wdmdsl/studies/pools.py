@@ -10,21 +10,19 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any, Protocol, TypeVar
 
-from wdmdsl.ir import Diagnostic, InputError
 from wdmdsl.strategies.run import available_cores
+from wdmdsl.studies.cluster import Cluster
 
 Tag = TypeVar("Tag")
 Job = Callable[[], str]
 
-#: How long a scheduler may take to answer.
-CONNECT_SECONDS = 10
-#: How often to look whether a cluster has gained workers.
+#: How often to look whether a cluster is still there, and has gained workers.
 _LOOK_SECONDS = 2
 
 
 class Pool(Protocol):
     def capacity(self) -> int:
-        """How many jobs may be under way."""
+        """How many jobs may be under way. It raises an error if the pool is lost."""
 
     def submit(self, job: Job) -> futures.Future[str]: ...
 
@@ -39,7 +37,7 @@ def opened(
     if scheduler is None:
         pool: Pool = _Local(max(1, (cores or available_cores()) // cores_a_job))
     else:
-        pool = _Cluster(scheduler, announce)
+        pool = Cluster(scheduler, announce)
     try:
         yield pool
     finally:
@@ -53,22 +51,20 @@ def completed(pool: Pool, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag
     def collect() -> Iterator[tuple[Tag, str | Exception]]:
         for future in futures.wait(running, _LOOK_SECONDS, futures.FIRST_COMPLETED).done:
             tag, job, retried = running.pop(future)
-            if future.cancelled():
-                message, mend = "the connection to the cluster was lost", "run the command again"
-                raise InputError(Diagnostic(code="cluster", message=message, help=mend))
             error = future.exception()
             if isinstance(error, futures.BrokenExecutor) and not retried:
                 running[pool.submit(job)] = (tag, job, True)
-            elif error is None or isinstance(error, Exception):
-                yield tag, error or future.result()
+            elif error is None:
+                yield tag, future.result()
             else:
-                yield tag, RuntimeError(f"the job ended with {error!r}")
+                pool.capacity()  # A job that was lost with the whole pool is not at fault.
+                yield tag, error if isinstance(error, Exception) else RuntimeError(repr(error))
 
     for tag, job in jobs:
         while len(running) >= pool.capacity():
             yield from collect()
         running[pool.submit(job)] = (tag, job, False)
-    while running:
+    while running and pool.capacity():
         yield from collect()
 
 
@@ -128,41 +124,3 @@ def _interrupts_blocked() -> Iterator[None]:
     finally:
         if mask:
             mask(signal.SIG_SETMASK, before)
-
-
-class _Cluster:
-    def __init__(self, address: str, announce: Callable[[str], None]) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            message, mend = "--scheduler needs Dask", "install wdmdsl with its `cluster` extra"
-            raise InputError(Diagnostic(code="cluster", message=message, help=mend)) from None
-        try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            message = f"cannot reach a Dask scheduler at `{address}`: {error}"
-            mend = "give the address that `dask scheduler` prints"
-            raise InputError(Diagnostic(code="cluster", message=message, help=mend)) from None
-        self._executor = self._client.get_executor(pure=False)
-        if not self._client.nthreads():
-            announce(f"Waiting for a worker: start one with `dask worker {address}`.")
-
-    def capacity(self) -> int:
-        """Twice the threads, so that none waits while its result travels."""
-        try:
-            return 2 * max(1, sum(self._client.nthreads().values()))
-        except Exception:  # The scheduler is gone, and the jobs under way will say so.
-            return 1
-
-    def submit(self, job: Job) -> futures.Future[str]:
-        future: futures.Future[str] = self._executor.submit(_on_worker, job)
-        return future
-
-    def close(self) -> None:
-        self._client.close()
-
-
-def _on_worker(job: Job) -> str:
-    # Dask marks its workers as daemons, which may not start the process that SCIP runs in.
-    multiprocessing.current_process().daemon = False
-    return job()

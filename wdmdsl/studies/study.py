@@ -1,12 +1,11 @@
 """The results of a sweep, as `study.json` stores them and `results.csv` lists them."""
 
-import csv
-import io
 import re
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from wdmdsl.formats.csv_export import Cell, csv_text
 from wdmdsl.ir import METRICS, Outcome
 from wdmdsl.ir.base import Lenient
 
@@ -23,6 +22,10 @@ def quantity(text: str) -> tuple[str, str] | None:
     """The figure and the unit of a value such as `1500 Gbps`."""
     found = _QUANTITY.fullmatch(text)
     return (found[1], found[2]) if found else None
+
+
+def _figure(text: str) -> Cell:
+    return text if not quantity(text) else int(text) if text.isdigit() else float(text)
 
 
 class Axis(Lenient):
@@ -77,21 +80,19 @@ class Study(Lenient):
 
     def to_csv(self) -> str:
         """It holds no timings, so that two runs under a work limit give the same text."""
-        columns, text = self._columns(), io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(columns)
-        writer.writerows(zip(*(map(_inert, cells) for cells in columns.values()), strict=True))
-        # Excel reads UTF-8 only behind this mark, which other readers are spared if they can be.
-        return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()
+        columns = self._columns()
+        text = csv_text(list(columns), zip(*columns.values(), strict=True))
+        # Only Excel needs the byte-order mark, and only for what is not ASCII.
+        return text[1:] if text[1:].isascii() else text
 
-    def _columns(self) -> dict[str, list[object]]:
+    def _columns(self) -> dict[str, list[Cell]]:
         rows = self.rows
-        columns: dict[str, list[object]] = {}
+        columns: dict[str, list[Cell]] = {}
         for axis in self.axes:
             name = f"param.{axis.name}" if axis.name in _RESERVED else axis.name
             values = (row.params[axis.name] for row in rows)
             parts = [quantity(value) or (value.strip('"'), "") for value in values]
-            columns[name] = [figure for figure, _ in parts]
+            columns[name] = [_figure(text) for text, _ in parts]
             if any(unit for _, unit in parts):
                 columns[f"{name}.unit"] = [unit for _, unit in parts]
         columns["status"] = [row.status for row in rows]
@@ -119,9 +120,3 @@ class Study(Lenient):
         from wdmdsl.studies.study_report import StudyReport
 
         return framed(StudyReport(self).html())
-
-
-def _inert(value: object) -> object:
-    """Text that a spreadsheet would run as a formula is marked as text."""
-    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if risky and not quantity(str(value)) else value

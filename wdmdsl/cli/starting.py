@@ -1,0 +1,96 @@
+"""`wdm examples` and `wdm import`: two ways to a first scenario."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wdmdsl.cli import console
+from wdmdsl.cli.status import Status
+
+Force = Annotated[bool, typer.Option("--force", help="Replace a file that is there.")]
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The one to copy.")] = None,
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="DIR", help="Where the copy goes.")
+    ] = Path(),
+    force: Force = False,
+) -> Status:
+    """List the examples, or copy one with the files that it reads."""
+    from wdmdsl.ir import Diagnostic, InputError, did_you_mean
+    from wdmdsl.ir.files import data_folder
+    from wdmdsl.report import output
+
+    shelf = {path.name: path for path in sorted(data_folder("examples").iterdir())}
+    texts = {p.stem: p.read_text(encoding="utf-8") for p in shelf.values() if p.suffix == ".wdm"}
+    if name is None:
+        width = max(map(len, texts))
+        console.say(*(f"{key:<{width}}  {_first_sentence(text)}" for key, text in texts.items()))
+        console.say("", "`wdm examples NAME` copies one here.")
+        return Status.DONE
+    if (name := name.removesuffix(".wdm")) not in texts:
+        mend = did_you_mean(name, texts) or "`wdm examples` lists them"
+        message = f"there is no example `{name}`"
+        raise InputError(Diagnostic(code="unknown-name", message=message, help=mend))
+    wanted = [f"{name}.wdm"]
+    for file in wanted:
+        if file.endswith(".wdm"):
+            quoted = dict.fromkeys(re.findall(r'"([^"\n]+)"', texts[file.removesuffix(".wdm")]))
+            wanted += [other for other in quoted if other in shelf and other not in wanted]
+    files = {file: shelf[file].read_text(encoding="utf-8") for file in wanted}
+    _keep_safe(((out / file, text) for file, text in files.items()), force)
+    output.write(out, files)
+    verb = "sweep" if re.search(r"^sweep ", texts[name], re.MULTILINE) else "run"
+    console.say(f"Wrote {', '.join(files)}. Next: wdm {verb} {out / wanted[0]}")
+    return Status.DONE
+
+
+def import_(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="A network, a traffic trace, or one of each."),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="FILE", help="The scenario to write. [default: print]"),
+    ] = None,
+    reading: Annotated[
+        str,
+        typer.Option("--with", metavar="OPTIONS", help="Options of `read`, as in 'unit = Mbps'."),
+    ] = "",
+    force: Force = False,
+) -> Status:
+    """Write a scenario that runs, from the files that you have."""
+    from wdmdsl.language.starter import starter_scenario
+    from wdmdsl.report import output
+
+    if out:
+        output.prepare(out.parent, out.name)
+    starter = starter_scenario(files, out.parent if out else None, reading)
+    console.diagnose(starter.remarks)
+    if out:
+        _keep_safe([(out, starter.text)], force)
+        output.write(out.parent, {out.name: starter.text})
+        console.say(f"Wrote {out}. Next: wdm run {out}")
+    else:
+        console.emit(starter.text)
+    return Status.DONE
+
+
+def _first_sentence(text: str) -> str:
+    comment = " ".join(re.findall(r"^# ?(.*)", text.partition("\n\n")[0], re.MULTILINE))
+    return re.split(r"(?<=[a-z][.?])\s", comment, maxsplit=1)[0]
+
+
+def _keep_safe(files: Iterable[tuple[Path, str]], force: bool) -> None:
+    """Refuse to replace what may be the user's own work."""
+    from wdmdsl.ir import Diagnostic, InputError
+
+    for path, text in files:
+        if not force and path.is_file() and path.read_bytes() != text.encode():
+            mend = "choose another --out, or add --force to replace it"
+            raise InputError(Diagnostic(code="output", message=f"`{path}` exists", help=mend))
