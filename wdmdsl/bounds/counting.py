@@ -94,7 +94,7 @@ def _obstacle(instance: Instance, source: int, target: int) -> str:
     if np.isinf(distance[source, target]):
         both_ways = " in both directions" if instance.scenario.policy.symmetric else ""
         return f"no links lead there{both_ways}"
-    reach = f"the longest reach is {graph.reach.max():.6g} km"
+    reach = graph.limit_in_words
     if instance.hop_limit == 1:
         length = distance[source, target]
         return f"the shortest route is {length:.6g} km, {reach}, and it may cross one lightpath"
@@ -105,7 +105,7 @@ def _obstacle(instance: Instance, source: int, target: int) -> str:
         reached[:, None] & ~reached & np.isfinite(distance[:, target]), distance, np.inf
     )
     start, end = np.unravel_index(gaps.argmin(), gaps.shape)
-    if gaps[start, end] <= graph.reach.max():
+    if graph.reachable[:, start, end].any():
         return "every way there leads over a node that has no room for ports"
     return (
         f"no lightpath gets nearer: the shortest step on, from `{names[start]}` to "

@@ -6,6 +6,7 @@ from wdmdsl.checker.conditions import differ, unmet
 from wdmdsl.checker.equipment import Equipment
 from wdmdsl.checker.flows import Flows
 from wdmdsl.checker.optics import Optics
+from wdmdsl.checker.quality import check_quality
 from wdmdsl.checker.references import check_references
 from wdmdsl.ir import METRICS, Design, Plan, Scenario, Verdict, Violation
 
@@ -22,7 +23,9 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
         return Verdict(violations=unreadable)
     equipment, optics = Equipment(scenario, design), Optics(scenario, design)
     flows = Flows(scenario, design, equipment.capacity)
-    found = [*equipment.violations(), *optics.violations(), *flows.violations()]
+    # A Q factor can be computed only for lightpaths that lie properly on the fibres.
+    on_fiber = [*optics.violations()] or [*check_quality(scenario, design)]
+    found = [*equipment.violations(), *on_fiber, *flows.violations()]
     scale = design.traffic_scale
     if scale < 0 or (scale != 1 and not scenario.scales_traffic):
         found.append(Violation(rule="traffic_scale", message=f"the traffic is scaled by {scale:g}"))

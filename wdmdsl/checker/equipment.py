@@ -8,7 +8,7 @@ import numpy as np
 from wdmdsl.checker.references import label, when
 from wdmdsl.ir import Design, Floats, Hop, Ints, Scenario, Violation
 
-_Identity = tuple[str, str, str, tuple[Hop, ...]]
+_Identity = tuple[str, str, str, tuple[Hop, ...], frozenset[str]]
 
 
 class Equipment:
@@ -21,12 +21,13 @@ class Equipment:
         kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
         self._up: dict[_Identity, Ints] = defaultdict(lambda: np.zeros(slots, np.int64))
         for entry in design.lightpaths:
-            identity = (entry.source, entry.target, entry.transceiver, entry.hops or ())
+            sites = frozenset(entry.regenerators or ())
+            identity = (entry.source, entry.target, entry.transceiver, entry.hops or (), sites)
             self._up[identity][when(entry)] += 1
         #: Gbps by source, target and slot.
         self.capacity: Floats = np.zeros((nodes, nodes, slots))
         active = np.zeros((2, len(kind), nodes, slots), np.int64)
-        for (source, target, name, _), up in self._up.items():
+        for (source, target, name, _, _), up in self._up.items():
             rate = scenario.transceivers[kind[name]].rate_gbps
             self.capacity[node[source], node[target]] += rate * up
             active[0, kind[name], node[source]] += up
@@ -53,7 +54,7 @@ class Equipment:
 
     def _asymmetries(self) -> Iterator[Violation]:
         balance: dict[tuple[str, ...], Ints] = {}
-        for (source, target, kind, hops), up in self._up.items():
+        for (source, target, kind, hops, _), up in self._up.items():
             path = (source, *(hop.target for hop in hops[:-1]), target)
             key = (kind, *min(path, path[::-1]))
             balance[key] = balance.get(key, 0) + (up if path == key[1:] else -up)

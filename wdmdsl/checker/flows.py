@@ -21,7 +21,7 @@ class Flows:
         self._scenario, self._capacity = scenario, capacity
         self._node = {name: index for index, name in enumerate(scenario.names)}
         #: These three are indexed by source, target and slot, as `capacity` is.
-        self._offered = scenario.traffic.gbps.transpose(1, 2, 0) * design.traffic_scale
+        self._offered = scenario.traffic.gbps.transpose(1, 2, 0).copy() * design.traffic_scale
         self._share: Floats = np.zeros_like(capacity)
         self.load: Floats = np.zeros_like(capacity)
         self._direct = self._moved = 0.0

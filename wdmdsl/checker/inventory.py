@@ -9,17 +9,20 @@ from wdmdsl.ir import Design, Floats, Ints, Scenario
 
 
 class Inventory(NamedTuple):
-    """Ports by type and node, converters by node, and the link and number of each used fibre."""
+    """Ports by type and node, devices by node, and the link and number of each used fibre."""
 
     transmitters: Ints
     receivers: Ints
     converters: dict[str, int]
     fibers: list[tuple[str, str, int]]
+    regenerators: dict[str, int]
 
 
 def inventory(scenario: Scenario, design: Design) -> Inventory:
     ports, optics = Equipment(scenario, design).installed, Optics(scenario, design)
-    return Inventory(ports[0], ports[1], optics.converters(), optics.fibers())
+    return Inventory(
+        ports[0], ports[1], optics.converters(), optics.fibers(), optics.regenerators()
+    )
 
 
 def pair_loads(scenario: Scenario, design: Design) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from wdmdsl.checker.quality import stretches
 from wdmdsl.checker.references import label, when
 from wdmdsl.ir import Design, Floats, Hop, Ints, Lightpath, Scenario, Violation
 
@@ -27,6 +28,7 @@ class Optics:
         slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
         self._link_load: dict[tuple[str, str], Ints] = defaultdict(lambda: np.zeros(slots, int))
         self._conversions: dict[str, Ints] = defaultdict(lambda: np.zeros(slots, int))
+        self._restored: dict[str, Ints] = defaultdict(lambda: np.zeros(slots, int))
         #: The lightpaths on each channel: number, type, and slots as the bits of one number.
         self._users: dict[_Channel, list[tuple[int, str, int]]] = defaultdict(list)
         #: Rate times length, by source, target and slot.
@@ -39,7 +41,7 @@ class Optics:
 
     def _lay(self, number: int, entry: Lightpath) -> Iterator[tuple[str, str]]:
         hops = entry.hops or ()
-        if not self._links and not hops:
+        if not self._links and not hops and not entry.regenerators:
             return
         path = [entry.source, *(hop.target for hop in hops)]
         if [hop.source for hop in hops] != path[:-1] or path[-1] != entry.target:
@@ -52,8 +54,11 @@ class Optics:
             yield "loop", "visits a node twice"
         kind = self._kinds[entry.transceiver]
         length = sum(self._links[pair].length_km or 0 for pair in pairwise(path))
-        if kind.reach_km is not None and length > kind.reach_km * (1 + _LENGTH_TOLERANCE):
-            yield "reach", f"is {length:g} km long, and `{kind.name}` reaches {kind.reach_km:g} km"
+        yield from self._regenerate(entry, path)
+        for stretch in stretches(entry):
+            km = sum(self._links[hop.source, hop.target].length_km or 0 for hop in stretch)
+            if kind.reach_km is not None and km > kind.reach_km * (1 + _LENGTH_TOLERANCE):
+                yield "reach", f"goes {km:g} km, and `{kind.name}` reaches {kind.reach_km:g} km"
         if self._scenario.has_lengths:
             ends = self.gbps_km[self._node[entry.source], self._node[entry.target]]
             ends[when(entry)] += kind.rate_gbps * length
@@ -61,6 +66,16 @@ class Optics:
             self._link_load[pair][when(entry)] += 1
         if self._scenario.has_fibers:
             yield from self._tune(number, entry, hops)
+
+    def _regenerate(self, entry: Lightpath, path: list[str]) -> Iterator[tuple[str, str]]:
+        offer, listed = self._scenario.regenerator, entry.regenerators or ()
+        for node in listed:
+            if node not in path[1:-1] or listed.count(node) > 1:
+                yield "regenerator", f"cannot be regenerated at `{node}`: list inner nodes, once"
+            elif offer is None or (offer.nodes is not None and node not in offer.nodes):
+                yield "regenerator", f"is regenerated at `{node}`, where no regenerator may stand"
+            else:
+                self._restored[node][when(entry)] += 1
 
     def _tune(
         self, number: int, entry: Lightpath, hops: tuple[Hop, ...]
@@ -76,7 +91,8 @@ class Optics:
                 channel = (hop.source, hop.target, hop.fiber, hop.wavelength)
                 self._users[channel].append((number, entry.transceiver, up))
         for before, after in pairwise(hops):
-            if before.wavelength != after.wavelength:
+            regenerated = after.source in (entry.regenerators or ())
+            if before.wavelength != after.wavelength and not regenerated:
                 self._conversions[after.source][when(entry)] += 1
                 if after.source not in self._sites:
                     yield "continuity", f"changes wavelength at `{after.source}` with no converter"
@@ -106,14 +122,19 @@ class Optics:
     def converters(self) -> dict[str, int]:
         return {node: int(active.max()) for node, active in self._conversions.items()}
 
+    def regenerators(self) -> dict[str, int]:
+        return {node: int(active.max()) for node, active in self._restored.items()}
+
     def fibers(self) -> list[tuple[str, str, int]]:
         """The link and number of each fibre in use."""
         return sorted({channel[:3] for channel in self._users})
 
     def metrics(self) -> dict[str, float]:
-        """Its `cost` is that of fibres and converters."""
+        """Its `cost` is that of fibres, converters and regenerators."""
         fibers, converters = self.fibers(), sum(self.converters().values())
         cost = converters * self._scenario.converter.cost if self._scenario.converter else 0.0
+        regenerators = sum(self.regenerators().values())
+        cost += regenerators * self._scenario.regenerator.cost if self._scenario.regenerator else 0
         for source, target, fiber in fibers:
             link = self._links[source, target]
             cost += link.fiber_cost if fiber >= link.lit else 0
@@ -125,4 +146,5 @@ class Optics:
             "max_link_load": int(loads.max()),
             "fibers": len(fibers),
             "converters": converters,
+            "regenerators": regenerators,
         }

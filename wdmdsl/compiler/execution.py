@@ -82,7 +82,12 @@ def _conclude(run: Run, strategy: str) -> Plan:
         if ledger.refutation:
             raise AssertionError(f"a plan contradicts the proof that {ledger.refutation}")
         design = ledger.best.build()
-        verdict = ledger.best.verdict or audit(scenario, design)
+        verdict = ledger.best.verdict
+        if scenario.quality:
+            from wdmdsl.optical.quality.meter import with_q_factors
+
+            design, verdict = with_q_factors(run.instance.graph, design), None
+        verdict = verdict or audit(scenario, design)
         if not verdict.passed:
             raise InvalidDesignError(verdict.violations)
         metrics = verdict.metrics

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from wdmdsl.strategies.direct import direct_lightpaths
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import ExactModel, estimate_size
 from wdmdsl.strategies.features import FEATURES, features
+from wdmdsl.traffic.domination.slots import Reduction, drop_dominated
 
 _MODEL_FORMATS = (".lp", ".mps", ".cip")
 #: Features that the first words of a problem's description cover.
@@ -27,15 +29,28 @@ _IN_HEADLINE = {"slots", "reconfigurable", "fixed", "unsplittable", "stages", "r
 class Program:
     """What kind of problem a scenario is, how it will be solved and why.
 
-    `size` estimates the exact model, and is absent where there is none.
+    Dominated slots are looked for only when `notes` or `size` is read: a search needs neither.
     """
 
     scenario: Scenario
     kind: str
     strategy: str
     reason: str
-    notes: tuple[str, ...]
-    size: Size | None
+
+    @cached_property
+    def _reduction(self) -> Reduction:
+        return drop_dominated(self.scenario)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(filter(None, [self._reduction.note]))
+
+    @property
+    def size(self) -> Size | None:
+        """An estimate of the exact model, where there is one."""
+        if _exact_refusals(self.scenario):
+            return None
+        return estimate_size(Instance(self._reduction.reduced))
 
 
 def compile(scenario: Scenario) -> Program:
@@ -49,8 +64,7 @@ def compile(scenario: Scenario) -> Program:
         name, reason = choose(instance)
     elif strategy is EXACT:
         _refuse_oversize(instance)
-    size = None if _exact_refusals(scenario) else estimate_size(instance)
-    return Program(scenario, _describe(scenario), name, reason, (), size)
+    return Program(scenario, _describe(scenario), name, reason)
 
 
 def _describe(scenario: Scenario) -> str:
@@ -68,6 +82,8 @@ def _exact_refusals(scenario: Scenario) -> list[Diagnostic]:
 
 def _refuse_oversize(instance: Instance) -> None:
     nonzeros = estimate_size(instance).nonzeros
+    if nonzeros > MAX_MODEL_NONZEROS:
+        nonzeros = estimate_size(Instance(drop_dominated(instance.scenario).reduced)).nonzeros
     if nonzeros > MAX_MODEL_NONZEROS:
         message = (
             f"the exact model would have about {nonzeros:,} coefficients; "

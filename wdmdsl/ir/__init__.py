@@ -6,6 +6,7 @@ from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.plan import Design, Hop, Lightpath, Outcome, Plan, Progress, Record, Route
+from wdmdsl.ir.quality import Physics, Quality, Regenerator
 from wdmdsl.ir.scenario import Scenario
 from wdmdsl.ir.settings import Policy, Simulation, Solve
 from wdmdsl.ir.traffic import Traffic
@@ -29,10 +30,13 @@ __all__ = [
     "Objective",
     "Origin",
     "Outcome",
+    "Physics",
     "Plan",
     "Policy",
     "Progress",
+    "Quality",
     "Record",
+    "Regenerator",
     "Route",
     "Scenario",
     "Simulation",

@@ -30,6 +30,7 @@ METRICS: dict[str, Metric] = {
     "max_link_load": Metric("Lightpaths on the fullest link.", "count", needs="links"),
     "fibers": Metric("Fibres that carry a lightpath.", "count", needs="fibers"),
     "converters": Metric("Wavelength converters installed.", "count", needs="fibers"),
+    "regenerators": Metric("Regenerators installed.", "count", needs="links"),
     "hops": Metric("Lightpaths that carried traffic crosses, on average.", "number"),
     "single_hop": Metric("Share of carried traffic that crosses one.", "fraction", "maximize"),
     "congestion": Metric("How full the fullest lightpath is.", "fraction"),

@@ -27,6 +27,8 @@ class Lightpath(Lenient):
     transceiver: str
     slots: tuple[int, ...] | None = None
     hops: tuple[Hop, ...] | None = None
+    regenerators: tuple[str, ...] | None = Field(None, description="Where it is regenerated.")
+    q_db: float | None = Field(None, description="Its Q factor, where and when that is least.")
 
 
 class Route(Lenient):

@@ -14,6 +14,7 @@ from wdmdsl.ir.goals import METRICS, Condition, Objective, Term
 from wdmdsl.ir.limits import MAX_NODES, MAX_TRANSCEIVER_TYPES
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
+from wdmdsl.ir.quality import Quality, Regenerator, outside_the_model
 from wdmdsl.ir.settings import Policy, Simulation, Solve
 from wdmdsl.ir.traffic import Traffic
 
@@ -38,6 +39,8 @@ class Scenario(Strict):
     transceivers: tuple[Transceiver, ...] = Field(max_length=MAX_TRANSCEIVER_TYPES)
     guards: tuple[Guard, ...] = ()
     converter: Converter | None = None
+    regenerator: Regenerator | None = None
+    quality: Quality | None = None
     traffic: Traffic
     policy: Policy = Policy()
     objectives: tuple[Objective, ...] = Field(
@@ -57,6 +60,13 @@ class Scenario(Strict):
     def has_fibers(self) -> bool:
         """Whether lightpaths need a fibre and a wavelength on each hop."""
         return bool(self.links) and self.links[0].wavelengths is not None
+
+    @property
+    def needs_routes(self) -> bool:
+        """Whether routes must be planned, because the shortest may not do or not be the best."""
+        terms = (term for total in (*self.objectives, *self.requires) for term in total.terms)
+        loads = any(term.metric == "max_link_load" for term in terms)
+        return self.has_fibers or self.regenerator is not None or loads
 
     @property
     def has_lengths(self) -> bool:
@@ -126,6 +136,8 @@ class Scenario(Strict):
             uses.append(("simulate.transceiver", "transceiver", self.simulate.transceiver))
         if self.converter:
             uses += [("converter.nodes", "node", name) for name in self.converter.nodes or ()]
+        if self.regenerator:
+            uses += [("regenerator.nodes", "node", name) for name in self.regenerator.nodes or ()]
         for path, kind, name in uses:
             if name not in known[kind]:
                 mend = did_you_mean(name, sorted(known[kind])) or f"declare the {kind}"
@@ -150,6 +162,12 @@ class Scenario(Strict):
             if present and not self.has_fibers:
                 message = "this concerns wavelengths, and the scenario has none"
                 yield self.error(path, "missing", message, _HOW_TO_GET["fibers"])
+        if self.regenerator and not self.links:
+            message = "regenerators stand along a route, and the scenario has no links"
+            yield self.error("regenerator", "missing", message, _HOW_TO_GET["links"])
+        if self.quality:
+            for path, fault, mend in outside_the_model(self.quality, self.transceivers, self.links):
+                yield self.error(path, "unsupported", fault, mend)
         for group in ("objectives", "requires", "expects"):
             for index, written in enumerate(getattr(self, group)):
                 for term in written.terms:

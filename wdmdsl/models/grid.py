@@ -23,7 +23,8 @@ def _steps(scenario: Scenario, metric: str) -> list[Fraction] | None:
     if metric == "cost":
         prices = [_exactly(kind.cost) * ports / 2 for kind in scenario.transceivers]
         prices += [_exactly(link.fiber_cost) for link in scenario.links]
-        return prices + [_exactly(site.cost) for site in [scenario.converter] if site]
+        devices = scenario.converter, scenario.regenerator
+        return prices + [_exactly(device.cost) for device in devices if device]
     if METRICS[metric].unit != "count":
         return None
     return [Fraction({"transceivers": ports, "lightpaths": twins}.get(metric, 1))]

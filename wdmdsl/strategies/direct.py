@@ -60,7 +60,7 @@ def offer_direct(run: Run) -> None:
     if not instance.carries_all or not instance.peak.any():
         scale = 0.0 if run.scenario.scales_traffic and instance.peak.any() else 1.0
         run.offer(Design(traffic_scale=scale))
-    found = None if run.scenario.has_fibers else direct_lightpaths(instance)
+    found = None if run.scenario.needs_routes else direct_lightpaths(instance)
     if found is None:
         return
     count, flows = found

@@ -64,6 +64,8 @@ FEATURES: dict[str, Feature] = {
     ),
     "guards": Feature("guard channels", "guards.0", lambda s: s.guards),
     "converters": Feature("wavelength converters", "converter", lambda s: s.converter),
+    "regenerators": Feature("regenerators", "regenerator", lambda s: s.regenerator),
+    "quality": Feature("signal quality", "quality", lambda s: s.quality),
     "stages": Feature("objectives with `then`", "objectives.1", lambda s: len(s.objectives) > 1),
     "require": Feature("`require`", "requires.0", lambda s: s.requires),
 }
