@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-_TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|#.*|\w+(?:/s\b)?|->|--|\.\.|\S|\n')
+_TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|#.*|\w+(?:/(?:s|km|nm)\b)*|->|--|\.\.|\S|\n')
 _CLOSERS = {"}": "{", ")": "(", "]": "["}
 
 

@@ -169,7 +169,7 @@ def _units(field: Field | None) -> Iterator[Suggestion]:
 
 def _value(cursor: Cursor, declared: _Declared) -> Iterator[Suggestion]:
     frame, field = cursor.frames[-1], _field(cursor)
-    yield from declared.names("param", "use", "transceiver")
+    yield from declared.names("param", "use", "transceiver", "physics")
     if frame.bracket == "(" and not frame.entry:
         fields = _fields(cursor, frame).values()
         yield from map(_about, fields)

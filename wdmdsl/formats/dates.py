@@ -29,6 +29,8 @@ _SPELLINGS = [
 ]
 #: Seconds or milliseconds since 1970, from 2001 to 2033.
 _EPOCH = re.compile(r"(1[0-9]{9})(?:000)?")
+#: A spreadsheet's count of days, from 1982 to 2064.
+_SERIAL = re.compile(r"[345][0-9]{4}([.,][0-9]+)?")
 _IN_A_NAME = re.compile(
     r"(?<!\d)(?:19|20)\d\d[-_]?\d\d[-_]?\d\d(?:[-_T ]\d\d(?:[-_.:]?\d\d){0,2})?(?!\d)"
 )
@@ -46,6 +48,9 @@ def date_in_name(name: str) -> str | None:
 def _fields(label: str) -> Fields | None:
     if epoch := _EPOCH.fullmatch(label):
         label = (datetime(1970, 1, 1) + timedelta(seconds=int(epoch[1]))).isoformat()
+    if _SERIAL.fullmatch(label):
+        seconds = round(float(label.replace(",", ".")) * 86_400)
+        label = (datetime(1899, 12, 30) + timedelta(seconds=seconds)).isoformat()
     for spelling in _SPELLINGS:
         if match := spelling.fullmatch(label):
             fields = match.groupdict()
@@ -62,6 +67,9 @@ def parse_dates(
     labels: Sequence[str], order: str | None, complain: Complaint
 ) -> list[datetime] | None:
     """The moment of each label, in UTC if it has a zone; `None` if the labels are not dates."""
+    # Slots that are merely numbered are not days, however high they count.
+    if all(label.isdigit() and len(label) < len("YYYYMMDD") for label in labels):
+        return None
     parsed = [_fields(label) for label in labels]
     dates = [fields for fields in parsed if fields]
     if 2 * len(dates) <= len(labels):

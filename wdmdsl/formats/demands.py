@@ -1,5 +1,6 @@
 """Gathers demands from any format, and turns them into one checked series."""
 
+import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -59,6 +60,10 @@ class Demands:
             self._has_unit = True
             return unit
         if self._doubt is None:
+            if re.search(r"B(ps|/s)", word):
+                message = f"`{word}` could count bytes or bits"
+                mend = "say it in `read`, as in `unit = Mbps`, or `unit = 8 Mbps` for megabytes"
+                raise self.place.error(message, mend, line, word, "ambiguous")
             mend = "say it in `read`, as in `unit = Mbps`, or scale the traffic with `normalize`"
             error = self.place.error(
                 "the traffic's unit is not stated", mend, line, word, "ambiguous"
@@ -75,8 +80,11 @@ class Demands:
     def add(self, slot: int, source: int, target: int, gbps: float, line: int) -> None:
         if not 0 <= gbps <= MAX_GBPS:
             raise self._out_of_range(gbps, line)
-        for codes, code in zip(self._codes, (slot, source, target, line), strict=True):
-            codes.append(code)
+        slots, sources, targets, lines = self._codes
+        slots.append(slot)
+        sources.append(source)
+        targets.append(target)
+        lines.append(line)
         self._values.append(gbps)
 
     def add_many(
@@ -85,16 +93,18 @@ class Demands:
         sources: int | Sequence[int] | Ints,
         targets: int | Sequence[int] | Ints,
         gbps: Floats,
-        line: int,
+        lines: int | Ints,
     ) -> None:
-        if gbps.size and not 0 <= gbps.min() <= gbps.max() <= MAX_GBPS:
-            raise self._out_of_range(gbps.min(), line)
-        for codes, code in zip(self._codes, (slots, sources, targets, line), strict=True):
+        """The other arguments are broadcast to the shape of `gbps`."""
+        if (wrong := ~((gbps >= 0) & (gbps <= MAX_GBPS))).any():
+            line = np.broadcast_to(lines, gbps.shape)[wrong][0]
+            raise self._out_of_range(gbps[wrong][0], int(line))
+        for codes, code in zip(self._codes, (slots, sources, targets, lines), strict=True):
             codes.frombytes(np.full(gbps.shape, code, dtype=np.intc).tobytes())
         self._values.frombytes(gbps.tobytes())
 
-    def _out_of_range(self, least: float, line: int) -> InputError:
-        message = "traffic cannot be negative" if least < 0 else "this is no possible traffic"
+    def _out_of_range(self, gbps: float, line: int) -> InputError:
+        message = "traffic cannot be negative" if gbps < 0 else "this is no possible traffic"
         return self.place.error(message, "correct the value", line, code="value")
 
     def _where(self, entry: int) -> tuple[Place, int]:
@@ -104,6 +114,8 @@ class Demands:
         """With `by_time`, slots that are dates are put in order, as for the files of a folder."""
         if self._doubt and self._has_unit:
             raise InputError(self._doubt)
+        if not self._values:
+            self.place.warn("empty", "this file holds no demands", "check that it is whole")
         if not self.slots.names:
             self.slot(None, 1)
         slot, source, target = (np.frombuffer(codes, dtype=np.intc) for codes in self._codes[:3])

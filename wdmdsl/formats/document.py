@@ -105,10 +105,14 @@ class Document(Place):
             text, self.guessed_encoding = decode(self.data, self.options.encoding)
         except UnicodeError as error:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            message = f"this is not text in {getattr(error, 'encoding', 'a known encoding')}"
-            raise self.error(message, "save the file as UTF-8", line, code="encoding") from None
+            message = f"a byte on this line is not {getattr(error, 'encoding', 'text')}"
+            raise self.error(
+                message, "retype the line, and save as UTF-8", line, code="encoding"
+            ) from None
         if "\0" in text.rstrip("\0"):
-            raise self.error("this is not a text file", "check the path", code="encoding")
+            line = text.count("\n", 0, text.index("\0")) + 1
+            message = "this is not a text file: it holds a zero byte"
+            raise self.error(message, "check the path, or save it again", line, code="encoding")
         text = text.removeprefix("\ufeff").rstrip("\0\x1a")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from wdmdsl.formats import headings
@@ -17,7 +17,6 @@ _HEAD_ROWS = 40
 _DELIMITERS = "\t;|,"
 #: A table that is wrong in every row is explained well enough by its first errors.
 _MOST_ERRORS = 10
-_UNTIDY = re.compile(r"[^!-~]")
 
 
 class Row(NamedTuple):
@@ -58,12 +57,13 @@ class Grid:
         for line, cells in self._raw():
             if line <= after:
                 continue
-            if _UNTIDY.search("".join(cells)):
+            if not _is_tidy(cells):
                 cells = [clean(cell) for cell in cells]
-            while cells and not cells[-1]:
-                cells = cells[:-1]
-            if cells:
-                yield Row(line, cells)
+            end = len(cells)
+            while end and not cells[end - 1]:
+                end -= 1
+            if end:
+                yield Row(line, cells[:end])
 
     @cached_property
     def head(self) -> list[Row]:
@@ -77,8 +77,24 @@ class Grid:
         for row in self.head:
             found = [headings.role(cell) for cell in row.cells]
             if all(role in found for role in roles):
-                return Header(row, found, self.title(row.line))
+                return Header(self.with_units(row), found, self.title(row.line))
         return None
+
+    def with_units(self, header: Row) -> Row:
+        """The header, joined with the row below it if that gives the columns' units."""
+        below = next((row for row in self.head if row.line > header.line), None)
+        if below is None:
+            return header
+        units = [cell if headings.is_unit(cell) else "" for cell in below.cells]
+        if not all(
+            unit or cell in ("", "-") for unit, cell in zip(units, below.cells, strict=True)
+        ):
+            return header
+        cells = (
+            f"{name} {unit}".strip()
+            for name, unit in zip_longest(header.cells, units, fillvalue="")
+        )
+        return Row(below.line, list(cells)[: len(header.cells)])
 
     def body(self, header: Row) -> Iterator[Row]:
         """The rows under a header, without comments and repeats of the header."""
@@ -101,7 +117,7 @@ class Grid:
         for row in self.body(header):
             if _is_total(row, ends):
                 totals.append(row)
-            elif len(header.filled) > 1 and _is_prose(row):
+            elif _is_prose(row) and len(header.filled) > 1:
                 footer.append(row)
             else:
                 for pending in (*footer, row):
@@ -130,13 +146,21 @@ class Grid:
             )
 
 
+def _is_tidy(cells: list[str]) -> bool:
+    """Whether cleaning would change nothing, which is far quicker to ask of a whole row."""
+    row = f",{','.join(cells)},"
+    if not (row.isascii() and row.isprintable()):
+        return False
+    return " " not in row or not (" ," in row or ", " in row or "  " in row)
+
+
 def _is_total(row: Row, ends: tuple[int, ...]) -> bool:
     first = row.cells[0] or row.filled[0]
     if ends and all(map(row.cell, ends)):
         return headings.is_total(first) and (
             row.cells.index(first) not in ends or all(headings.is_total(row.cells[i]) for i in ends)
         )
-    return any(map(headings.is_total, row.filled[:3]))
+    return any(map(headings.is_total, islice(filter(None, row.cells), 3)))
 
 
 def _is_prose(row: Row) -> bool:

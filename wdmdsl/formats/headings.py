@@ -9,7 +9,7 @@ _RATE = re.compile(
     r"(?i)(?<![a-z])([kmgt]?)(?:ilo|ega|iga|era)?"
     r"(?:bps|b[/_]s|bits?[ _]?(?:/|_|per|p)[ _]?s(?:ec(?:ond)?)?)(?![a-z])"
 )
-_BYTES = re.compile(r"(?<![A-Za-z])[kKMGT]?B(?:ps|[/_][sS])")
+_BYTES = re.compile(r"(?<![A-Za-z])[kKMGT]?B(?:ps|[/_]s)")
 _LENGTHS = {"km": 1.0, "kms": 1.0, "kilometers": 1.0, "kilometres": 1.0}
 _LENGTHS |= {"m": 1e-3, "meters": 1e-3, "metres": 1e-3, "mi": 1.609344, "miles": 1.609344}
 
@@ -43,9 +43,14 @@ def rate_unit(text: str) -> float | None:
     return units.pop() if len(units) == 1 and not _BYTES.search(text) else None
 
 
+def is_unit(cell: str) -> bool:
+    bare = cell.strip("()[] ")
+    return bool(_RATE.fullmatch(bare)) or bare.lower() in _LENGTHS
+
+
 def without_unit(text: str) -> str:
     """A heading without its unit of rate, or the brackets around that."""
-    return re.sub(r"[(\[]\s*(in\s*)?[)\]]", "", _RATE.sub("", text)).strip(" _,")
+    return re.sub(r"[(\[（]\s*(in\s*)?[)\]）]", "", _RATE.sub("", text)).strip(" _,")
 
 
 def _words(text: str) -> list[str]:
@@ -62,7 +67,7 @@ def role(heading: str) -> str | None:
     """Which of `_ROLES` a column has, whatever its case, punctuation and unit."""
     if len(heading) > 100:
         return None
-    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", _RATE.sub(" ", heading))
+    bare = re.sub(r"\(.*?\)|\[.*?\]|（.*?）", " ", _RATE.sub(" ", heading))
     words = _words(bare)
     rest = [word for word in words if word not in _FILLERS and word not in _LENGTHS]
     found = _BY_WORDS.get(" ".join(words)) or _BY_WORDS.get(" ".join(rest))
@@ -72,4 +77,4 @@ def role(heading: str) -> str | None:
 
 
 def is_total(cell: str) -> bool:
-    return len(cell) < 40 and _TOTAL.fullmatch(without_unit(cell)) is not None
+    return _TOTAL.match(cell) is not None and _TOTAL.fullmatch(without_unit(cell)) is not None

@@ -75,7 +75,11 @@ class Matrix(NamedTuple):
         grid, top = self.grid, self.top.line
         demands.begin(grid.place)
         sources = self.sources or self.targets or unlabelled(demands, len(self.rows), top)
-        targets = self.targets or sources
+        spelled = {name.casefold(): name for name in sources} | {name: name for name in sources}
+        targets = [spelled.get(t) or spelled.get(t.casefold(), t) for t in self.targets or sources]
+        if odd := [name for name in (*sources, *targets) if (name in sources) != (name in targets)]:
+            message = f"`{odd[0]}` heads a row or a column of this matrix, but not both"
+            grid.place.warn("labels", message, "check its spelling", top, odd[0])
         stated = headings.rate_unit(" ".join([grid.title(top), self.top.cell(0)])) or implied_unit
         unit, slot = demands.unit(stated, top), demands.slot(None, top)
         columns = [demands.node(name, top) for name in targets]

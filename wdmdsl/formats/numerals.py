@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 from wdmdsl.formats.grid import Grid
 
@@ -9,6 +10,11 @@ _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _GROUPING = " '’\u00a0\u202f\u2009"
 #: What people put in a cell for "none". `n/a` is not among them: unknown traffic is not zero.
 BLANKS = ("", "-", "–", "—")
+
+#: A number of fewer digits is finite.
+_SHORT = 300
+#: The full-width digits and marks of East Asian keyboards.
+_NARROW = {ord(c) + 0xFEE0: c for c in "0123456789.,+-"}
 
 
 def _style(mark: str, separator: str) -> re.Pattern[str]:
@@ -22,7 +28,7 @@ _STYLES = {".": _style(r"\.", ","), ",": _style(",", r"\.")}
 
 
 def is_number(cell: str) -> bool:
-    return any(style.fullmatch(cell) for style in _STYLES.values())
+    return any(style.fullmatch(cell.translate(_NARROW)) for style in _STYLES.values())
 
 
 class Numerals:
@@ -58,6 +64,9 @@ class Numerals:
         return "."
 
     def read(self, cell: str, line: int) -> float:
+        if self.mark == "." and len(cell) < _SHORT and cell.replace(".", "", 1).isdecimal():
+            return float(cell)
+        cell = cell.translate(_NARROW)
         if _STYLES[self.mark].fullmatch(cell):
             value = float(cell.translate(self._plain))
             if abs(value) < float("inf"):
@@ -70,9 +79,9 @@ class Numerals:
 
     def read_all(self, cells: list[str], line: int) -> list[float]:
         """A row of numbers, in which a blank is zero."""
-        if self.mark == "." and not "".join(cells).strip("0123456789."):
-            try:
-                return [float(cell or 0) for cell in cells]
-            except ValueError:
-                pass
+        joined = "".join(cells)
+        # Python's own reading is quick, but takes more than a table should: `1_0`, `nan`, `inf`.
+        if self.mark == "." and not any(letter in joined for letter in "_nN"):
+            with suppress(ValueError):
+                return [float(cell) if cell else 0.0 for cell in cells]
         return [0.0 if cell in BLANKS else self.read(cell, line) for cell in cells]

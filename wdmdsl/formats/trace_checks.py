@@ -13,6 +13,8 @@ Where = Callable[[int], tuple[Place, int]]
 _WILD_IN_A_TRACE = 5
 #: In a few matrices there is no busy slot to go by, and real demands differ widely.
 _WILD_IN_A_MATRIX = 100
+#: So is one that leaps this far above its own high values, if it matters to the total.
+_LEAP = 50
 _FEWEST_TO_COMPARE = 5
 
 
@@ -27,11 +29,13 @@ def check_outlier(series: Series, where: Where) -> None:
     totals[slot] -= largest
     busy = np.quantile(totals[totals > 0], 0.9, method="lower") if totals.any() else 0
     wild = _WILD_IN_A_TRACE if len(totals) >= _FEWEST_TO_COMPARE else _WILD_IN_A_MATRIX
-    if busy and largest > wild * busy:
+    usual = np.quantile(gbps[:, source, target], 0.9, method="lower")
+    leaps = len(totals) >= _FEWEST_TO_COMPARE and largest > max(_LEAP * usual, busy / 2) and usual
+    if busy and (largest > wild * busy or leaps):
         place, line = where(cell)
         message = (
             f"`{series.nodes[source]} -> {series.nodes[target]}` in slot `{series.slots[slot]}` "
-            f"is {largest / busy:,.0f} times all the other traffic of a busy slot"
+            f"is wild: {largest / busy:,.1f} times all the other traffic of a busy slot"
         )
         mend = "if it is a glitch, correct it, or leave it out with `window` or `percentile`"
         place.warn("outlier", message, mend, line)

@@ -79,7 +79,7 @@ def parse_xml(document: Document) -> Element:
         message = "this file declares XML entities, which can exhaust memory or reach other files"
         raise document.error(message, "remove its DOCTYPE", line, code="limit") from None
     except ElementTree.ParseError as error:
-        message = f"this is not well-formed XML: {str(error).partition(':')[0]}"
+        message = f"this is not valid XML: {str(error).partition(':')[0]}"
         raise document.error(message, "check that the file is whole", error.position[0]) from None
     return root
 

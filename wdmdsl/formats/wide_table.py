@@ -1,6 +1,7 @@
 """Traffic tables with a row for each slot and a column for each pair, such as `A>B`."""
 
 import re
+from array import array
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def find_pairs(grid: Grid) -> tuple[Header, Pairs] | None:
             pairs = _pairs(row.cells, joiner)
             numeric = any(is_number(r.cell(i)) for r in grid.head[position + 1 :] for i in pairs)
             if (timed or len(pairs) > 1) and 2 * len(pairs) >= len(others) and numeric:
-                return Header(row, roles, grid.title(row.line)), pairs
+                return Header(grid.with_units(row), roles, grid.title(row.line)), pairs
     return None
 
 
@@ -56,6 +57,8 @@ def read_wide(grid: Grid, header: Header, pairs: Pairs, demands: Demands) -> Non
     units = np.array([factors[unit] for unit in stated])
     numerals = Numerals(grid, ((r.line, r.cell(i)) for r in grid.body(header.row) for i in pairs))
     empty: list[int] = []
+    places: list[tuple[int, int]] = []
+    values = array("d")
     count = len(demands.slots.names)
 
     def take(row: Row) -> None:
@@ -67,10 +70,14 @@ def read_wide(grid: Grid, header: Header, pairs: Pairs, demands: Demands) -> Non
             return
         count += 1
         label = " ".join(padded[i] for i in slot_columns).strip() if slot_columns else str(count)
-        gbps = np.array(numerals.read_all(cells, row.line)) * units
-        demands.add_many(demands.slot(label, row.line), codes[:, 0], codes[:, 1], gbps, row.line)
+        places.append((demands.slot(label, row.line), row.line))
+        values.fromlist(numerals.read_all(cells, row.line))
 
     grid.visit(header.row, take)
+    slots, lines = np.array(places, dtype=np.int64).reshape(-1, 2, 1).transpose(1, 0, 2)
+    gbps = np.frombuffer(values).reshape(-1, len(pairs))
+    gbps *= units
+    demands.add_many(slots, codes[:, 0], codes[:, 1], gbps, lines)
     if empty:
         message = f"{len(empty)} time steps have no values; they are left out, not taken as zero"
         place.remark("gaps", message, line=empty[0])

@@ -83,11 +83,13 @@ class _Assembly:
         return path
 
     def add_settings(self) -> None:
-        for keyword in ("policy", "converter", "solve", "simulate"):
+        for keyword in ("policy", "converter", "regenerator", "quality", "solve", "simulate"):
             with self.errors.collecting():
                 if record := self.module.value(keyword):
                     self._place(keyword, self.module.declarations[keyword, ""].at, record)
                     self.parts[keyword] = dict(record.fields)
+        with self.errors.collecting():
+            self._add_physics()
         strategy: Word | None = self.parts.get("solve", {}).get("strategy")
         if strategy:
             self.parts["solve"] |= {
@@ -97,6 +99,21 @@ class _Assembly:
             self._place("solve.strategy", strategy.at)
             for name, option in (strategy.options or {}).items():
                 self._place(f"solve.options.{name}", option.at)
+
+    def _add_physics(self) -> None:
+        """`quality` names its physics, or else takes the only one that the file declares."""
+        module, quality = self.module, self.parts.get("quality")
+        declared = module.named("physics")
+        physics = quality.pop("physics", None) if quality else None
+        if physics is None and declared:
+            module.value("quality")
+            if quality is None or len(declared) > 1:
+                mend = f"write `quality {{ physics = {declared[0]} }}`, or remove it"
+                at = module.declarations["physics", declared[0]].at
+                raise at.error("unused", "nothing uses this `physics`", mend)
+            physics = module.value("physics", declared[0])
+        if physics and quality is not None:
+            quality["physics"] = dict(physics.fields)
 
     def add_goals(self) -> None:
         objectives: list[syntax.Objective] = self.module.listed["objective"]

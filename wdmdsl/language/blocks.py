@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from wdmdsl.ir import Converter, Guard, Link, Node, Policy, Simulation, Solve, Transceiver
+from wdmdsl.ir.quality import Physics, Quality, Regenerator
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field, fields_of
 
@@ -79,6 +80,21 @@ BLOCKS = {
     "converter": Block(
         "Lets wavelength converters be placed.", "converter { cost = 0.01 }", fields_of(Converter)
     ),
+    "regenerator": Block(
+        "Lets regenerators be placed.", "regenerator { cost = 1 }", fields_of(Regenerator)
+    ),
+    "quality": Block(
+        "The Q factor that every lightpath must reach.",
+        "quality { threshold = 15.5 dB }",
+        fields_of(Quality, without=("physics",))
+        | _table(Field("physics", kinds.record("physics"), "The transmission system.", None)),
+    ),
+    "physics": Block(
+        "A transmission system, for `quality`.",
+        "physics mine { span = 80 km }",
+        fields_of(Physics),
+        "name",
+    ),
     "traffic": Block(
         "The demands, slot by slot.",
         "traffic { A -> B = [4, 9] Gbps }",
@@ -107,5 +123,5 @@ STATEMENTS = {
 }
 
 #: Words of the language that this version cannot plan for. They are refused, never ignored.
-UNSUPPORTED_STATEMENTS = ("existing", "quality", "regenerator")
-UNSUPPORTED_METRICS = ("regenerators", "channel_changes")
+UNSUPPORTED_STATEMENTS = ("existing",)
+UNSUPPORTED_METRICS = ("channel_changes",)

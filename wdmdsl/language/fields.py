@@ -1,6 +1,7 @@
 """A named, typed and described slot for a value: a block's field or a function's argument."""
 
 import operator
+import re
 from collections.abc import Mapping
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
@@ -18,14 +19,11 @@ _BOUNDS = {
     "lt": (operator.lt, "less than"),
 }
 
-#: The IR ends the name of a quantity with its unit; the language writes the unit on the value.
+#: The IR ends a quantity's name with its unit, as in `_km` or `_db_per_km`. The language does not.
 _SUFFIXES = {
-    "gbps": units.RATE,
-    "km": units.LENGTH,
-    "s": units.TIME,
-    "db": units.GAIN,
-    "dbm": units.POWER,
-    "ghz": units.FREQUENCY,
+    "_" + re.sub(r"\W+", "_", name.lower().replace("/", " per ", 1)).strip("_"): unit.dimension
+    for name, unit in units.UNITS.items()
+    if name == unit.dimension.base
 }
 
 REQUIRED: Any = object()
@@ -69,10 +67,10 @@ def fields_of(model: type[BaseModel], *, without: tuple[str, ...] = ()) -> dict[
     for key, info in model.model_fields.items():
         if info.description is None or key in without:
             continue
-        stem, _, suffix = key.rpartition("_")
-        dimension = _SUFFIXES.get(suffix) if stem else None
+        suffix = max(filter(key.endswith, _SUFFIXES), key=len, default="")
+        dimension = _SUFFIXES.get(suffix)
         bounds = {r: getattr(m, r) for m in info.metadata for r in _BOUNDS if hasattr(m, r)}
-        name = stem if dimension else key
+        name = key.removesuffix(suffix)
         kind = kinds.quantity(dimension) if dimension else _kind(info.annotation, bounds)
         default = REQUIRED if info.is_required() else info.default
         fields[name] = Field(name, kind, info.description, default, bounds, key)

@@ -15,7 +15,7 @@ from wdmdsl.language.source import Source
 _INDENT = "  "
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
 #: After these tokens, a sign is an operator between two values.
-_VALUE_ENDS = ("WORD", "NUMBER", "STRING", "PER_SECOND", "PERCENT", "CLOSE", "CLOSE_LIST")
+_VALUE_ENDS = ("WORD", "NUMBER", "STRING", "COMPOUND_UNIT", "PERCENT", "CLOSE", "CLOSE_LIST")
 _UNFINISHED = ("PLUS", "MINUS", "TIMES", "DIVIDED", "_THEN")
 #: The grammar lets these tokens take in the line ends and comments around them.
 _WITH_GAPS = ("_NEWLINE", "_COMMA", "_PIPE", "OPEN_BLOCK")

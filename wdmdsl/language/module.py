@@ -21,7 +21,7 @@ from wdmdsl.language.values import Namespace, Value
 
 #: The keyword of a faulty statement and the name that it seems to declare.
 _HEAD = re.compile(r'\s*(\w*)(?:.*\bas\b|\s+std\.)?\s*"?(\w*)')
-_NAMED = ("use", "param", "transceiver")
+_NAMED = ("use", "param", "transceiver", "physics")
 
 
 class Declaration(NamedTuple):

@@ -1,10 +1,17 @@
 """Text to syntax tree. A syntax error costs one entry, and parsing goes on after it."""
 
+import os
 import re
+import stat
+import sys
+import zlib
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import lark
+import platformdirs
 from lark import Lark, Token, UnexpectedInput
 
 from wdmdsl.ir import InputError
@@ -31,7 +38,26 @@ class Parsed(NamedTuple):
 def _parser() -> Lark:
     grammar = (data_folder("grammar") / "wdm.lark").read_text(encoding="utf-8")
     builder: Any = TreeBuilder()
-    return Lark(grammar, parser="lalr", start=["file", "formula"], transformer=builder)
+    starts = ["file", "formula"]
+    return Lark(
+        grammar, parser="lalr", start=starts, transformer=builder, cache=_cache_file(grammar)
+    )
+
+
+def _cache_file(grammar: str) -> str | bool:
+    """Building the tables takes a third of a small `wdm check`.
+
+    They are a pickle, so they go into the user's own folder and never into a shared one.
+    """
+    folder = Path(os.environ.get("WDM_CACHE") or platformdirs.user_cache_dir("wdmdsl"))
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if os.name == "posix" and folder.stat().st_mode & stat.S_IWOTH:
+            return False
+    except OSError:
+        return False
+    version = zlib.crc32(f"{grammar}{sys.version}{lark.__version__}".encode())
+    return str(folder / f"parser-{version:08x}.pickle")
 
 
 def parse_formula(source: Source) -> syntax.Expression:

@@ -18,6 +18,14 @@ TIME = Dimension("a time", "s")
 GAIN = Dimension("a ratio in dB", "dB")
 POWER = Dimension("a power", "dBm")
 FREQUENCY = Dimension("a frequency", "GHz")
+#: Properties of fibre, each of which has one usual unit.
+OF_FIBER = (
+    Dimension("a loss by length", "dB/km"),
+    Dimension("a dispersion", "ps/nm"),
+    Dimension("a dispersion by length", "ps/nm/km"),
+    Dimension("a PMD coefficient", "ps/sqrt(km)"),
+    Dimension("a Kerr coefficient", "/W/km"),
+)
 
 
 class Unit(NamedTuple):
@@ -51,6 +59,7 @@ UNITS = {
     **_units(GAIN, {"dB": "1"}),
     **_units(POWER, {"dBm": "1"}),
     **_units(FREQUENCY, {"GHz": "1", "THz": "1e3"}),
+    **{dimension.base: Unit(dimension, Decimal(1)) for dimension in OF_FIBER},
     **_units(PLAIN, {"%": "0.01"}),
 }
 

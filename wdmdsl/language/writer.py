@@ -93,6 +93,15 @@ def _equipment(scenario: Scenario) -> Iterator[str]:
         yield spell_block(head, dict(guard), {"channels": None})
     if scenario.converter:
         yield _always("converter", dict(scenario.converter))
+    if scenario.regenerator:
+        yield _always("regenerator", dict(scenario.regenerator))
+    if scenario.quality:
+        yield _always("quality", dict(scenario.quality) | {"physics": None})
+        name, taken = "line", {kind.name for kind in scenario.transceivers}
+        while name in taken:
+            name += "_"
+        physics = spell_block(f"physics {name}", dict(scenario.quality.physics))
+        yield from [physics] * ("{" in physics)
 
 
 def _traffic(scenario: Scenario) -> Iterator[str]:
