@@ -8,52 +8,71 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.checker import audit
+from wdmdsl.compiler import configure
 from wdmdsl.ir import Design, Floats, Scenario
 from wdmdsl.lp import scip
 from wdmdsl.models import flows
 from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.grid import step
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import ExactModel, estimate_size
 from wdmdsl.traffic.domination.effort import Allowance
+from wdmdsl.verify.property import audited, equal, insist, premise
 
 #: A model that is larger, or needs more work, would take the time of a hundred small cases.
-_MOST_NONZEROS, _MOST_WORK = 20_000, 0.5
-
-
-class UndecidedError(Exception):
-    """The scenario is beyond the oracle, so the case shows nothing."""
+_MOST_NONZEROS, _MOST_WORK = 20_000, 0.25
+_TOO_LARGE = "the exact model cannot settle it quickly"
 
 
 class Optimum(NamedTuple):
-    """`value` is the first objective's, signed so that less is better; infinite with no plan."""
+    """`values` are those of the objective's stages, signed so that less is better.
 
-    value: float
+    They end with the first stage that is continuous. With no plan, the one value is infinite.
+    """
+
+    values: tuple[float, ...]
     design: Design | None
+
+    @property
+    def value(self) -> float:
+        return self.values[0]
+
+    def __str__(self) -> str:
+        return " then ".join(f"{abs(v):.8g}" for v in self.values) if self.design else "no plan"
 
 
 def _small_instance(scenario: Scenario) -> Instance:
-    plain = scenario.model_copy(update={"solve": scenario.solve.model_copy(update={"options": {}})})
+    premise(not EXACT.refusals(configure(scenario, strategy="exact")), "there is no exact model")
     instance = Instance(scenario)
     unbounded = scenario.scales_traffic and math.isinf(instance.largest_scale)
-    if EXACT.refusals(plain) or unbounded or estimate_size(instance).nonzeros > _MOST_NONZEROS:
-        raise UndecidedError
+    premise(not unbounded, "nothing limits the throughput")
+    premise(estimate_size(instance).nonzeros <= _MOST_NONZEROS, _TOO_LARGE)
     return instance
 
 
 def optimum(scenario: Scenario) -> Optimum:
     """The optimum with a design that reaches it, as the audit counts it."""
-    exact = ExactModel(_small_instance(scenario))
-    solution = scip.solve(exact.model.matrix(), Allowance(_MOST_WORK))
-    if solution.status == "infeasible":
-        return Optimum(math.inf, None)
-    if solution.status != "optimal":
-        raise UndecidedError
-    design = exact.design(solution)
-    verdict, objective = audit(scenario, design), scenario.objectives[0]
-    assert verdict.passed, f"the exact model's plan fails the audit: {verdict.violations[0]}"
-    return Optimum(objective.sign * objective.value(verdict.metrics), design)
+    exact = ExactModel(_small_instance(scenario), every_slot=True)
+    best, budget = Optimum((math.inf,), None), Allowance(_MOST_WORK)
+    for stage, objective in enumerate(scenario.objectives):
+        exact.aim_at(stage)
+        solution = scip.solve(exact.model.matrix(), budget)
+        if solution.status == "infeasible":
+            insist(not stage, "the exact model loses its plan in a later stage")
+            break
+        premise(solution.status == "optimal", _TOO_LARGE)
+        design = exact.design(solution)
+        metrics = audited(scenario, design, "the exact model's plan")
+        value = objective.sign * objective.value(metrics)
+        insist(
+            equal(value, solution.bound), f"the exact model counts {solution.bound}, not {value}"
+        )
+        best = Optimum((*best.values[:stage], value), design)
+        if not (grid := step(scenario, objective)):
+            break
+        exact.model.limit("earlier_stage", exact.model.objective, upper=value + grid / 2)
+    return best
 
 
 def carries(scenario: Scenario, lightpaths: Floats) -> bool:
@@ -68,6 +87,5 @@ def carries(scenario: Scenario, lightpaths: Floats) -> bool:
     matrix.lower[columns] = np.broadcast_to(lightpaths, form.count.shape)[present]
     matrix.upper[columns], matrix.integer[columns] = matrix.lower[columns], False
     solution = scip.solve(matrix, Allowance(_MOST_WORK))
-    if solution.status == "stopped":
-        raise UndecidedError
+    premise(solution.status != "stopped", _TOO_LARGE)
     return solution.status == "optimal"

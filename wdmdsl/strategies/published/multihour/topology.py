@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from wdmdsl import jit
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget
+from wdmdsl.strategies import compiling
 from wdmdsl.strategies.published.multihour import kernels
 from wdmdsl.strategies.published.multihour.activity import lightpaths_for
 from wdmdsl.strategies.run import Run
@@ -74,13 +74,13 @@ class Topology:
         kernels.lay(self.count, wanted.copy(), free.copy(), -np.inf if even_idle else 0.0)
 
 
+def _exercise() -> None:
+    topology = Topology.direct(np.zeros((2, 2)), Allowance())
+    topology.carry((0, 1), 0.0)
+    topology.cheapest_removal()
+    topology.lay(np.zeros((2, 2)), np.zeros((2, 2), np.int64), even_idle=False)
+
+
 def prepare_kernels(run: Run) -> None:
-    """Compile them, if that is needed, outside the time limit."""
-    if jit.is_ready(kernels.lay):  # It is compiled last.
-        return
-    run.announce("compiling the published heuristics; this happens once")
-    with run.clock.paused():
-        topology = Topology.direct(np.zeros((2, 2)), Allowance())
-        topology.carry((0, 1), 0.0)
-        topology.cheapest_removal()
-        topology.lay(np.zeros((2, 2)), np.zeros((2, 2), np.int64), even_idle=False)
+    needed = (kernels.carry, kernels.cheapest_removal, kernels.lay)
+    compiling.prepare(run, "the published heuristics", needed, _exercise)

@@ -1,0 +1,79 @@
+"""Scenarios made from other scenarios."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from wdmdsl.ir import Floats, InputError, Node, Objective, Policy, Scenario, Term, Traffic
+from wdmdsl.verify.property import UndecidedError, premise
+
+_ENDS = ("source", "target")
+
+
+def changed(scenario: Scenario, **fields: Any) -> Scenario:
+    try:
+        return Scenario.model_validate(dict(scenario) | fields)
+    except InputError as error:
+        raise UndecidedError(error.diagnostics[0].message) from None
+
+
+def numbered(gbps: Floats) -> Traffic:
+    return Traffic(slots=tuple(str(slot + 1) for slot in range(len(gbps))), gbps=gbps)
+
+
+def with_traffic(scenario: Scenario, gbps: Floats) -> Scenario:
+    return changed(scenario, traffic=numbered(gbps))
+
+
+def with_policy(scenario: Scenario, **rules: Any) -> Scenario:
+    return changed(scenario, policy=scenario.policy.model_copy(update=rules))
+
+
+def as_in_the_papers(scenario: Scenario, gbps: Floats, **rules: Any) -> Scenario:
+    """That traffic on one type of lightpath, with no limits, and the fewest transceivers."""
+    premise(scenario.transceivers, "there is no transceiver")
+    return Scenario(
+        nodes=tuple(Node(name=name) for name in scenario.names),
+        transceivers=scenario.transceivers[:1],
+        traffic=numbered(np.array(gbps, ndmin=3)),
+        policy=Policy(**rules),
+        objectives=(Objective(terms=(Term(metric="transceivers"),)),),
+    )
+
+
+def _mentions(part: Any) -> Iterator[str]:
+    if isinstance(part, dict):
+        for key, value in part.items():
+            yield from [value] if key in _ENDS else _mentions(value)
+    elif isinstance(part, tuple):
+        for item in part:
+            yield from _mentions(item)
+
+
+def _renamed(part: Any, names: Mapping[str, str], key: str = "") -> Any:
+    """A dumped part of a scenario, without the entries that mention a node outside `names`."""
+    if isinstance(part, dict):
+        return {key: _renamed(value, names, key) for key, value in part.items()}
+    if isinstance(part, tuple) and key == "nodes":
+        return tuple(names[name] for name in part if name in names)
+    if isinstance(part, tuple):
+        return tuple(_renamed(item, names) for item in part if set(_mentions(item)) <= set(names))
+    return names[part] if key in _ENDS else part
+
+
+def among(scenario: Scenario, nodes: Sequence[int], names: Sequence[str] = ()) -> Scenario:
+    """The scenario on those nodes alone, in that order, and under new names if any are given."""
+    old = [scenario.names[node] for node in nodes]
+    new = dict(zip(old, names or old, strict=True))
+    rest = _renamed(scenario.model_dump(exclude={"nodes", "traffic", "solve"}), new)
+    return changed(
+        scenario,
+        nodes=[
+            scenario.nodes[n].model_copy(update={"name": new[scenario.names[n]]}) for n in nodes
+        ],
+        traffic=Traffic(
+            slots=scenario.traffic.slots, gbps=scenario.traffic.gbps[:, nodes][:, :, nodes]
+        ),
+        **rest,
+    )

@@ -1,0 +1,150 @@
+"""Small random scenarios. Each shrinks towards two nodes, one slot and no special feature."""
+
+from collections.abc import Callable, Collection
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from hypothesis import reject
+from hypothesis import strategies as st
+
+from wdmdsl.ir import METRICS, Floats, InputError, Scenario
+from wdmdsl.verify.edits import numbered
+
+_RATE = 10
+#: Gbps of one step of a demand: from far below a lightpath to several.
+_STEPS = (1, 2.5, 0.3, 0.5, 4)
+_POLICY: dict[str, dict[str, Any]] = {
+    "reconfigurable": {"lightpaths": "reconfigurable"},
+    "fixed": {"routing": "fixed"},
+    "unsplittable": {"flows": "unsplittable"},
+    "no_grooming": {"grooming": False},
+    "aperiodic": {"periodic": False},
+    "symmetric": {"symmetric": True},
+    "max_hops": {"max_hops": 2},
+    "utilization": {"utilization": 0.8},
+}
+#: Features on which much else depends are drawn more often than the rest.
+_COMMON = {"reconfigurable", "fixed", "unsplittable", "links", "fibers", "quality", "stages"}
+_LIMITS = {
+    "cost": (12, 6, 20),
+    "transceivers": (24, 12, 40),
+    "lightpaths": (12, 6),
+    "reconfigurations": (2, 0, 4),
+    "wavelengths": (3, 2),
+}
+
+_Has = Callable[[str], bool]
+
+
+def _fresh(draw: st.DrawFn, nodes: int) -> Floats:
+    pairs = nodes * (nodes - 1)
+    matrix = np.zeros((nodes, nodes))
+    steps = st.sampled_from((1, 0, 0, 2, 3, 4, 5, 6, 8, 10))
+    matrix[~np.eye(nodes, dtype=bool)] = draw(st.lists(steps, min_size=pairs, max_size=pairs))
+    return matrix
+
+
+def _dominated(draw: st.DrawFn, matrix: Floats) -> Floats:
+    """A share of the matrix, in which some traffic over two pairs may become one demand."""
+    matrix = matrix * draw(st.sampled_from((0.5, 1, 0.75, 0.25)))
+    if len(matrix) > 2 and draw(st.booleans()):
+        first, middle, last = draw(st.permutations(range(len(matrix))))[:3]
+        moved = min(matrix[first, middle], matrix[middle, last])
+        matrix[[first, middle, first], [middle, last, last]] += (-moved, -moved, moved)
+    return matrix
+
+
+def _traffic(draw: st.DrawFn, nodes: int, slots: int) -> Floats:
+    """Unrelated matrices hardly ever dominate each other, so some are made from others."""
+    matrices = [_fresh(draw, nodes)]
+    while len(matrices) < slots:
+        related = draw(st.booleans())
+        matrices.append(_dominated(draw, matrices[-1]) if related else _fresh(draw, nodes))
+    gbps: Floats = np.array(draw(st.permutations(matrices))) * draw(st.sampled_from(_STEPS))
+    return gbps.round(6)
+
+
+def _links(draw: st.DrawFn, names: list[str], has: _Has) -> list[dict[str, Any]]:
+    """A line through all nodes, and any other links."""
+    fibers: dict[str, Any] = {}
+    if has("fibers"):
+        fibers = {
+            "wavelengths": draw(st.sampled_from((4, 6, 2))),
+            "fibers": draw(st.integers(1, 2)),
+        }
+        fibers["fiber_cost"] = 0.5 if has("fiber_cost") else 0
+    links = []
+    for first, second in combinations(range(len(names)), 2):
+        if second == first + 1 or draw(st.booleans()):
+            shared = fibers | {"length_km": draw(st.sampled_from((100, 300, 500)))}
+            links.append({"source": names[first], "target": names[second]} | shared)
+            links.append({"source": names[second], "target": names[first]} | shared)
+    return links
+
+
+def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
+    names = [chr(ord("A") + node) for node in range(nodes)]
+    ports = draw(st.integers(2, 6)) if has("ports") else None
+    links = _links(draw, names, has) if has("links") or has("fibers") else []
+    reach = 600 if links and has("reach") else None
+    kinds = [{"name": "t10", "rate_gbps": _RATE, "reach_km": reach}]
+    fields: dict[str, Any] = {"links": links, "transceivers": kinds}
+    fields["nodes"] = [{"name": name, "transmitters": ports, "receivers": ports} for name in names]
+    if has("mixed_rates"):
+        kinds.append({"name": "t40", "rate_gbps": 40, "cost": 2.5, "reach_km": reach and 400})
+        if has("fibers") and has("guards"):
+            fields["guards"] = [{"first": "t10", "second": "t40"}]
+    if has("fibers") and has("converters"):
+        fields["converter"] = {"cost": 0.25}
+    if links and has("regenerators"):
+        fields["regenerator"] = {"cost": 0.75}
+    if has("fibers") and len(kinds) == 1 and has("quality"):
+        fields["quality"] = {"threshold_db": draw(st.sampled_from((17, 21, 24)))}
+    return fields
+
+
+def _goals(draw: st.DrawFn, metrics: list[str], has: _Has) -> dict[str, Any]:
+    """Half of the scenarios minimise equipment, as most real ones do."""
+    if not metrics:
+        reject()
+    first = draw(st.sampled_from(metrics[:2] if draw(st.integers(0, 1)) == 0 else metrics))
+    stages = [first, draw(st.sampled_from(metrics))] if has("stages") else [first]
+    fields: dict[str, Any] = {
+        "objectives": [
+            {"terms": [{"metric": metric}], "sense": METRICS[metric].better}
+            for metric in dict.fromkeys(stages)
+        ]
+    }
+    if has("require") and (limited := [metric for metric in _LIMITS if metric in metrics]):
+        metric = draw(st.sampled_from(limited))
+        limit = draw(st.sampled_from(_LIMITS[metric]))
+        fields["requires"] = [{"terms": [{"metric": metric}], "relation": "<=", "limit": limit}]
+    return fields
+
+
+@st.composite
+def scenarios(draw: st.DrawFn, features: Collection[str], objectives: Collection[str]) -> Scenario:
+    """Scenarios with none but those features and objectives."""
+    drawn: dict[str, bool] = {}
+
+    def has(feature: str) -> bool:
+        if feature not in drawn:
+            odds = (False, True, False) if feature in _COMMON else (False, True, *[False] * 4)
+            drawn[feature] = feature in features and draw(st.sampled_from(odds))
+        return drawn[feature]
+
+    nodes = draw(st.sampled_from((2, 3, 3, 3, 4, 4, 4)))
+    slots = draw(st.sampled_from((1, 2, 2, 3, 3, 4))) if "slots" in features else 1
+    fields = _network(draw, nodes, has)
+    fields["policy"] = {
+        rule: value for name, rules in _POLICY.items() if has(name) for rule, value in rules.items()
+    }
+    fields["traffic"] = numbered(_traffic(draw, nodes, slots))
+    fields["solve"] = {"seed": draw(st.integers(0, 999))}
+    try:
+        bare = Scenario.model_validate(fields)
+        metrics = [name for name in METRICS if name in objectives and bare.has_metric(name)]
+        return Scenario.model_validate(fields | _goals(draw, metrics, has))
+    except InputError:
+        reject()

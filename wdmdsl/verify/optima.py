@@ -1,0 +1,114 @@
+"""Claims about the optimum of a scenario, with all its features."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wdmdsl.bounds import counting
+from wdmdsl.bounds.proof import Floor, Proof, Refutation
+from wdmdsl.ir import METRICS, Scenario
+from wdmdsl.models.assembly import wanted_metrics
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.exact.declaration import EXACT
+from wdmdsl.traffic.domination import slots
+from wdmdsl.verify.edits import among, with_policy, with_traffic
+from wdmdsl.verify.oracle import Optimum, optimum
+from wdmdsl.verify.property import Property, at_most, audited, chance, equal, insist, premise
+
+#: Each rule of operation with a strict and a loose setting.
+_RULES: dict[str, tuple[Any, Any]] = {
+    "lightpaths": ("static", "reconfigurable"),
+    "routing": ("fixed", "variable"),
+    "flows": ("unsplittable", "splittable"),
+    "grooming": (False, True),
+    "max_hops": (2, None),
+    "symmetric": (True, False),
+    "utilization": (0.75, 1),
+}
+#: The papers compare the first three, so they come up more often.
+_ODDS = np.array([3, 3, 3, 1, 1, 1, 1]) / 13
+_MONOTONE_IN_TRAFFIC = slots.EQUIPMENT_METRICS | {"reconfigurations"}
+_NO_PLAN = "there is no plan"
+
+
+def _insist_same(first: Optimum, second: Optimum, change: str) -> None:
+    same = all(map(equal, first.values, second.values))
+    insist(same, f"{change} turns the optimum from {first} into {second}")
+    premise(first.design, _NO_PLAN)
+
+
+def dropping(scenario: Scenario) -> None:
+    reduction = slots.drop_dominated(scenario)
+    premise(reduction.covers, "no slot can be dropped")
+    whole, reduced = optimum(scenario), optimum(reduction.reduced)
+    _insist_same(whole, reduced, "dropping dominated slots")
+    assert reduced.design is not None
+    metrics = audited(scenario, reduction.restore(reduced.design), "the plan with its slots back")
+    values = tuple(stage.sign * stage.value(metrics) for stage in scenario.objectives)
+    _insist_same(reduced, Optimum(values, reduced.design), "putting the slots back")
+
+
+def _hold(proof: Proof, best: Optimum, metrics: dict[str, float]) -> None:
+    if isinstance(proof, Refutation):
+        insist(False, f"a plan exists, although {proof.reason}")
+    elif isinstance(proof, Floor):
+        sign, value = 1 if METRICS[proof.metric].better == "minimize" else -1, metrics[proof.metric]
+        message = f"a plan has {proof.metric} = {value:g} against the bound {proof.value:g}"
+        insist(at_most(sign * proof.value, sign * value), f"{message} ({proof.argument})")
+    elif proof.stage < len(best.values) and all(map(at_most, best.values, proof.given)):
+        message = f"the optimum is {best} against the bound {proof.value:g}"
+        insist(at_most(proof.value, best.values[proof.stage]), f"{message} ({proof.argument})")
+
+
+def bounds(scenario: Scenario) -> None:
+    best = optimum(scenario)
+    premise(best.design and scenario.traffic.gbps.any(), _NO_PLAN)
+    assert best.design is not None
+    metrics = audited(scenario, best.design, "the optimum")
+    for proof in counting.counting_proofs(Instance(scenario)):
+        _hold(proof, best, metrics)
+
+
+def looser(scenario: Scenario) -> None:
+    rule = str(chance(scenario).choice(list(_RULES), p=_ODDS))
+    several = len(scenario.traffic.slots) > 1 or rule not in ("lightpaths", "routing")
+    premise(several and scenario.traffic.gbps.any(), "the rule makes no difference")
+    strict, loose = (with_policy(scenario, **{rule: setting}) for setting in _RULES[rule])
+    tight, free = optimum(strict), optimum(loose)
+    message = f"loosening `{rule}` turns the optimum from {tight} into {free}"
+    insist(at_most(free.value, tight.value), message)
+    premise(tight.design, _NO_PLAN)
+    assert tight.design is not None
+    audited(loose, tight.design, f"with `{rule}` loosened, the stricter plan")
+
+
+def more_traffic(scenario: Scenario) -> None:
+    premise(wanted_metrics(scenario) <= _MONOTONE_IN_TRAFFIC, "a metric depends on the traffic")
+    gbps = scenario.traffic.gbps
+    added = chance(scenario).choice([0, 0, 0.125, 0.5], gbps.shape) * gbps.max(initial=0)
+    added *= 1 - np.eye(gbps.shape[1])
+    premise(added.any(), "there is no traffic")
+    less, more = optimum(scenario), optimum(with_traffic(scenario, gbps + added))
+    message = f"more traffic turns the optimum from {less} into {more}"
+    insist(at_most(less.value, more.value), message)
+    premise(math.isfinite(less.value), _NO_PLAN)
+
+
+def renaming(scenario: Scenario) -> None:
+    premise(scenario.traffic.gbps.any(), "there is no traffic")
+    order = chance(scenario).permutation(len(scenario.nodes)).tolist()
+    renamed = among(scenario, order, [f"Nœud {-place}" for place in range(len(order))])
+    _insist_same(optimum(scenario), optimum(renamed), "renaming and reordering the nodes")
+
+
+PROPERTIES = tuple(
+    Property(name, claim, check, EXACT.handles, EXACT.objectives)
+    for name, claim, check in (
+        ("dropping", "dropping dominated slots leaves the optimum unchanged", dropping),
+        ("bounds", "every bound ≤ the optimum", bounds),
+        ("looser", "a looser policy never costs more", looser),
+        ("more-traffic", "more traffic never costs less", more_traffic),
+        ("renaming", "renaming nodes changes nothing", renaming),
+    )
+)

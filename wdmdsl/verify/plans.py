@@ -1,0 +1,88 @@
+"""The claim about each strategy, whichever package it comes from."""
+
+from functools import partial
+
+from wdmdsl import compiler
+from wdmdsl.ir import InputError, Plan, Scenario
+from wdmdsl.strategies import registry
+from wdmdsl.verify.oracle import Optimum, optimum
+from wdmdsl.verify.property import (
+    Exercised,
+    FalsifiedError,
+    Property,
+    UndecidedError,
+    at_most,
+    audited,
+    equal,
+    insist,
+    premise,
+)
+
+_CLAIM = "its plan passes the audit, and bound ≤ optimum ≤ plan"
+#: Runs are limited by work, so that they repeat. Traffic of more numbers than this gets more.
+_SMALL, _WORK_IF_SMALL, _WORK_IF_LARGE = 200, 0.15, 1.0
+#: For a strategy that never counts its work.
+_SECONDS = 3.0
+#: Any scenario does for finding a strategy.
+_NOTHING = {"nodes": (), "transceivers": (), "traffic": {"slots": ["1"], "gbps": [[]]}}
+
+
+def _configured(name: str, scenario: Scenario) -> Scenario:
+    work = _WORK_IF_SMALL if scenario.traffic.gbps.size <= _SMALL else _WORK_IF_LARGE
+    return compiler.configure(scenario, strategy=name, work_limit=work, time_limit=_SECONDS)
+
+
+def _hold_against(scenario: Scenario, plan: Plan, best: Optimum) -> None:
+    if best.design is None:
+        insist(not plan.found, "it has a plan, where the exact model proves that there is none")
+        return
+    insist(plan.status != "infeasible", f"a plan exists, although {plan.reason}")
+    for stage, outcome, least in zip(
+        scenario.objectives, plan.objective, best.values, strict=False
+    ):
+        known = f"the optimum of {outcome.metric} is {stage.sign * least:g}"
+        if outcome.bound is not None:
+            message = f"{known}, and its bound {outcome.bound:g} ({outcome.proof})"
+            insist(at_most(stage.sign * outcome.bound, least), message)
+        if outcome.value is None:
+            return
+        insist(at_most(least, stage.sign * outcome.value), f"{known}; its plan has {outcome.value}")
+        if not equal(least, stage.sign * outcome.value):
+            return  # Later stages are compared only among plans that tie in this one.
+
+
+def _check(scenario: Scenario) -> Exercised:
+    premise(scenario.traffic.gbps.any(), "there is no traffic")
+    try:
+        program = compiler.compile(scenario)
+    except InputError as refusal:
+        raise UndecidedError(refusal.diagnostics[0].message) from None
+    plan = compiler.solve(program)
+    if plan.found:
+        audited(scenario, plan, "its plan")
+    try:
+        best = optimum(scenario)
+    except UndecidedError:
+        premise(plan.found, "it found no plan")
+        return Exercised.PARTLY
+    _hold_against(scenario, plan, best)
+    premise(plan.found, "it found no plan")
+    return Exercised.FULLY
+
+
+def _broken(fault: str, scenario: Scenario) -> None:
+    raise FalsifiedError(fault)
+
+
+def _about(name: str) -> Property:
+    prepare = partial(_configured, name)
+    try:
+        strategy = registry.find(name, Scenario.model_validate(_NOTHING))
+    except InputError as error:
+        check = partial(_broken, error.diagnostics[0].message)
+        return Property(name, _CLAIM, check, prepare=prepare)
+    return Property(name, _CLAIM, _check, strategy.handles, strategy.objectives, prepare)
+
+
+def properties() -> tuple[Property, ...]:
+    return tuple(map(_about, registry.names()))
