@@ -37,7 +37,7 @@ def test_the_plan_passes_the_audit_and_keeps_its_fields_and_its_bounds():
 
 def test_the_sweep_resumes_with_nothing_to_compute(tmp_path):
     shutil.copytree(V1 / "sweep", tmp_path / "out")
-    assert "splittable saves 0% to 25%" in wdm("report", tmp_path / "out", "--format", "text").out
+    assert "cost is 0% to 25% lower" in wdm("report", tmp_path / "out", "--format", "text").out
     assert "computed: 0" in wdm("sweep", V1 / "study.wdm", "--out", tmp_path / "out").out
     tables = [(folder / "results.csv").read_text() for folder in (V1 / "sweep", tmp_path / "out")]
     assert tables[0] == tables[1]

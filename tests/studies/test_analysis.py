@@ -35,7 +35,7 @@ def test_a_saving_is_between_means_and_its_range_comes_from_the_bounds():
     assert saving.found == pytest.approx(0.1)
     assert saving.proven == pytest.approx((1 - 90 / 80, 1 - 75 / 100))
     text = " ".join(str(found).split())
-    assert "b saves 10% in cost" in text
+    assert "With design = b, cost is 10% lower than with a." in text
     assert "-12.5% to 25%" in text
 
 

@@ -188,6 +188,7 @@ def test_the_command_repeats_from_its_seed_and_checks_expectations(tmp_path):
         (CHAIN + RATE + "require wavelengths <= 2", "`require`"),
         (CHAIN + RATE + "expect cost <= 2", "only `blocking`"),
         (CHAIN + RATE + "policy { symmetric = true }", "symmetric"),
+        (CHAIN + RATE + "regenerator { cost = 1 }", "regenerators"),
         (CHAIN + RATE + "guard t -- t { channels = 1 }", "guard"),
         (CHAIN.replace("10 Gbps", "0 Gbps") + RATE, "no traffic"),
     ],

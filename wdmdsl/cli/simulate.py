@@ -13,8 +13,8 @@ def simulate(
 ) -> Status:
     """Estimate the blocking of dynamic traffic.
 
-    Lightpath requests come and go at random. The scenario's `simulate` block chooses the routing and
-    the wavelength assignment.
+    Lightpath requests come and go at random. The scenario's `simulate` block chooses the routing
+    and the wavelength assignment.
     """
     from wdmdsl.studies import simulation
     from wdmdsl.studies.settings import Settings

@@ -38,7 +38,11 @@ def headline(plan: Plan, materials: Materials | None) -> str:
 
 
 def findings(
-    scenario: Scenario, plan: Plan, materials: Materials | None, direct_cost: float | None
+    scenario: Scenario,
+    plan: Plan,
+    materials: Materials | None,
+    details: list[str],
+    direct_cost: float | None,
 ) -> Iterator[str]:
     """The sentences under the headline, for a plan that passed the audit or was not found."""
     if not plan.found:
@@ -58,6 +62,7 @@ def findings(
             f"It saves {percent_down(1 - cost / direct_cost)} against direct lightpaths for every "
             f"demand, which would cost {measure('cost', direct_cost)}."
         )
+    yield from details
     yield _AUDITED
     for condition in unmet(scenario.expects, plan.metrics):
         yield disappointment(condition, plan.metrics)

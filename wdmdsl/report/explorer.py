@@ -25,6 +25,7 @@ def network_data(usage: Usage) -> str:
         kind = usage.kind[lightpath.transceiver]
         lightpaths[usage.row[usage.ends(lightpath)]].append(
             {"kind": kind, "count": count, "slots": lightpath.slots, "hops": hops}
+            | lightpath.model_dump(include={"q_db", "regenerators"}, exclude_none=True)
         )
     # Rounded up, so that the map and the heat map put a pair in the same band.
     full = np.ceil(np.round(100 * usage.utilization, 7)).astype(int).tolist()
@@ -54,7 +55,7 @@ def demand_data(usage: Usage) -> str:
     routes: dict[tuple[int, int], list[Any]] = defaultdict(list)
     for route in usage.plan.routes:
         via = [node[name] for name in route.path[1:-1]]
-        entry = (round(route.share, 4), via, route.slots)
+        entry = (round(float(route.share), 4), via, route.slots)
         routes[node[route.source], node[route.target]].append(entry)
     gbps, scale = usage.scenario.traffic.gbps, usage.plan.traffic_scale
     peaks = gbps.max(axis=0) * scale

@@ -13,6 +13,11 @@ class Materials:
     def __init__(self, usage: Usage) -> None:
         self._usage, self._stock = usage, inventory(usage.scenario, usage.plan)
         self.ports = {"transmitter": self._stock.transmitters, "receiver": self._stock.receivers}
+        self._devices = {
+            "Converter": (usage.scenario.converter, self._stock.converters),
+            "Regenerator": (usage.scenario.regenerator, self._stock.regenerators),
+        }
+        self.regenerators = self._stock.regenerators
         used = ((usage.scenario.links[usage.link[a, b]], n) for a, b, n in self._stock.fibers)
         #: The dark fibres that cost something, by link.
         self.fibers_to_light = Counter(
@@ -27,10 +32,8 @@ class Materials:
             for port, counts in self.ports.items():
                 name = f"{kind.name} {port}, {number(kind.rate_gbps)} Gbps"
                 items.append((name, int(counts[index].sum()), kind.cost / 2))
-        if scenario.converter:
-            items.append(
-                ("Converter", sum(self._stock.converters.values()), scenario.converter.cost)
-            )
+        for name, (device, by_node) in self._devices.items():
+            items.append((name, sum(by_node.values()), device.cost if device else 0))
         for link, count in self.fibers_to_light.items():
             items.append((f"Fibre {link.source} → {link.target}", count, link.fiber_cost))
         return [(name, count, price, count * price) for name, count, price in items if count]
@@ -50,7 +53,8 @@ class Materials:
             for port, counts in self.ports.items():
                 title = f"{name} {port}s" if len(usage.kind) > 1 else f"{port.title()}s"
                 columns[title] = counts[kind].tolist()
-        columns["Converters"] = [self._stock.converters.get(name, 0) for name in usage.names]
+        for device, (_, by_node) in self._devices.items():
+            columns[f"{device}s"] = [by_node.get(name, 0) for name in usage.names]
         columns = {title: counts for title, counts in columns.items() if any(counts)}
         rows = list(zip(usage.names, *columns.values(), strict=True))
         total: list[Entry] = ["Total", *map(sum, columns.values())]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from wdmdsl.checker import unmet
 from wdmdsl.ir import Plan, Scenario, Verdict
-from wdmdsl.report import answer, explorer, figures, netmap, repeat, tables
+from wdmdsl.report import answer, explorer, figures, netmap, repeat, shortfalls, tables
 from wdmdsl.report.document import Document, present
 from wdmdsl.report.materials import Materials
 from wdmdsl.report.raster import HEAT_LEGEND
@@ -31,6 +31,10 @@ class PlanReport(Report):
         return Usage(self._scenario, self._plan) if drawable else None
 
     @cached_property
+    def _materials(self) -> Materials | None:
+        return Materials(self._usage) if self._usage else None
+
+    @cached_property
     def document(self) -> Document:
         scenario, plan, usage, run = self._scenario, self._plan, self._usage, self._plan.run
         file = Path(run.file if run else scenario.origin.file)
@@ -44,14 +48,17 @@ class PlanReport(Report):
                 tables=present(violations=tables.violations(self._verdict)),
                 brief=["violations"],
             )
-        materials = Materials(usage) if usage else None
+        materials = self._materials
+        parts = {"quality": shortfalls.quality, "blocked": shortfalls.blocked}
+        sections = {name: part for name, make in parts.items() if usage and (part := make(usage))}
+        details = [section.finding for section in sections.values()]
         settled = plan.found and not unmet(scenario.expects, plan.metrics)
         strategy = repeat.call(scenario.solve.strategy, scenario.solve.options)
         return Document(
             title,
             answer.headline(plan, materials),
             "good" if settled else "error" if plan.status == "infeasible" else "warning",
-            list(answer.findings(scenario, plan, materials, self._direct_cost)),
+            list(answer.findings(scenario, plan, materials, details, self._direct_cost)),
             present(
                 objectives=tables.objectives(plan),
                 materials=materials.bill() if materials else None,
@@ -59,6 +66,7 @@ class PlanReport(Report):
                 metrics=tables.metrics(plan),
                 nodes=materials.by_node() if materials else None,
                 links=tables.links(usage) if usage else None,
+                **{name: section.table for name, section in sections.items()},
                 run=repeat.run_table(run) if run else None,
             ),
             brief=["objectives", "materials"],
@@ -71,6 +79,7 @@ class PlanReport(Report):
         if usage := self._usage:
             drawn = {
                 "map": netmap.draw(usage),
+                "regenerators": self._materials.regenerators if self._materials else {},
                 "slots": usage.slots,
                 "busiest": usage.busiest,
                 "network_data": explorer.network_data(usage),

@@ -60,7 +60,7 @@ def metrics(plan: Plan) -> Table:
 
 def violations(verdict: Verdict) -> Table:
     rows = [[found.rule, found.message] for found in verdict.violations[:MOST_VIOLATIONS]]
-    note = _cut(len(verdict.violations), len(rows), "`wdm check --json` lists them all")
+    note = cut_note(len(verdict.violations), "the first", MOST_VIOLATIONS)
     return table("Violations", ["Rule", "How it is broken"], rows, note=note)
 
 
@@ -80,7 +80,7 @@ def links(usage: Usage) -> Table:
             ]
         )
     columns = ["Link", "Length, km", "Lightpaths", "Channels", "In use"]
-    return table("Links", columns, rows, note=_cut(len(peaks), len(rows), "the map has them all"))
+    return table("Links", columns, rows, note=cut_note(len(peaks), "the fullest"))
 
 
 def pairs(usage: Usage) -> Table:
@@ -97,9 +97,9 @@ def pairs(usage: Usage) -> Table:
         for row in np.lexsort((-load, -capacity))[:MOST_ROWS]
     ]
     columns = ["Pair", "Lightpaths", "Gbps", "Peak load", "Fullest"]
-    note = _cut(len(load), len(rows), "the map has them all")
+    note = cut_note(len(load), "the largest")
     return table("Lightpaths by pair", columns, rows, note=note)
 
 
-def _cut(total: int, shown: int, where: str) -> str:
-    return f"These are {shown} of {number(total)}; {where}." if shown < total else ""
+def cut_note(total: int, which: str, shown: int = MOST_ROWS) -> str:
+    return f"These are {which} {shown} of {number(total)}." if shown < total else ""

@@ -1,7 +1,5 @@
 """The report of a study."""
 
-from collections import Counter
-from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean, stdev
@@ -10,31 +8,16 @@ from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
 from wdmdsl.report.tables import gap_cell, metric_cell
 from wdmdsl.report.templating import Report, as_page
 from wdmdsl.report.wording import (
-    counted,
     duration,
-    listed,
     number,
     percent,
-    percent_down,
-    percent_up,
 )
 from wdmdsl.studies import analysis, curves
-from wdmdsl.studies.analysis import Saving
-from wdmdsl.studies.curves import named
+from wdmdsl.studies.conclusions import conclusions, span_of_savings
 from wdmdsl.studies.study import Row, Study, quantity
 
-#: A terminal gets a table of up to this many rows, and up to this many sentences of a kind.
-BRIEF_ROWS, BRIEF_SENTENCES = 40, 4
-_STATUSES = {
-    "optimal": "proven optimal",
-    "feasible": "with a plan",
-    "simulated": "simulated",
-    "infeasible": "proven infeasible",
-    "unknown": "with no plan found",
-    "invalid": "with bad input",
-    "error": "failed",
-    "pending": "not run yet",
-}
+#: A terminal gets a table of up to this many rows.
+BRIEF_ROWS = 40
 
 
 class StudyReport(Report):
@@ -45,8 +28,7 @@ class StudyReport(Report):
     @cached_property
     def document(self) -> Document:
         study = self._study
-        counts = Counter[str](row.status for row in study.rows)
-        parts = [f"{counts[key]:,} {words}" for key, words in _STATUSES.items() if key in counts]
+        headline, *findings = conclusions(study, self._savings)
         tables = present(
             savings=self._savings_table(),
             front=self._front_table(),
@@ -56,9 +38,9 @@ class StudyReport(Report):
         short = [name for name, found in tables.items() if len(found.rows) <= BRIEF_ROWS]
         return Document(
             Path(study.file).stem or "Study",
-            f"{counted(len(study.rows), 'point')}: {listed(parts)}.",
+            headline,
             "good" if all(row.metrics and not row.unmet for row in study.rows) else "warning",
-            list(self._findings()),
+            findings,
             tables,
             brief=[name for name in short if name != "points" or "means" not in tables],
             source=study.source,
@@ -79,25 +61,6 @@ class StudyReport(Report):
     def data(self) -> dict[str, object]:
         return {"study": self._study.model_dump(mode="json")}
 
-    def _findings(self) -> Iterator[str]:
-        rows = self._study.rows
-        contests: dict[tuple[str, str, str], list[Saving]] = {}
-        for saving in self._savings:
-            values = (case.params[saving.axis] for case in (saving.base, saving.other))
-            contests.setdefault((saving.axis, next(values), next(values)), []).append(saving)
-        for (axis, base, other), found in list(contests.items())[:BRIEF_SENTENCES]:
-            yield f"Against {axis} = {base}, {other} {_verdict(found)}"
-        gaps = [row.objective[0].gap for row in rows if row.metrics and row.objective]
-        if gaps and None not in gaps and (worst := max(gap or 0 for gap in gaps)):
-            yield f"Every plan passed the audit, and is at most {percent_up(worst)} from optimal."
-        elif gaps:
-            yield "Every plan passed the audit."
-        troubled = [row for row in rows if row.message]
-        for row in troubled[:BRIEF_SENTENCES]:
-            yield f"At {named(row.params)}: {row.message}"
-        if len(troubled) > BRIEF_SENTENCES:
-            yield f"results.csv has the messages of {len(troubled) - BRIEF_SENTENCES} more points."
-
     def _savings_table(self) -> Table:
         axes = [axis.name for axis in analysis.factors(self._study)]
         several = len({saving.axis for saving in self._savings}) > 1
@@ -111,7 +74,7 @@ class StudyReport(Report):
                     f"{f'{axis}: ' * several}{other.params[axis]} against {base.params[axis]}",
                     *(metric_cell(mean.metric, mean.value, 6) for mean in means if mean),
                     Cell(percent(round(found, 3)), found),
-                    proven and Cell(_range(*proven), proven[0]),
+                    proven and Cell(span_of_savings(*proven), proven[0]),
                 ]
             )
         note = (
@@ -188,26 +151,3 @@ def _param(value: str) -> Cell:
     if not parts or "e" in parts[0].lower():
         return Cell(value, parts and float(parts[0]))
     return Cell(value.replace(parts[0], number(float(parts[0]), 10), 1), float(parts[0]))
-
-
-def _range(low: float, high: float) -> str:
-    return (
-        percent(round(low, 3))
-        if high - low < 1e-9
-        else f"{percent_down(low)} to {percent_up(high)}"
-    )
-
-
-def _verdict(savings: list[Saving]) -> str:
-    mean = savings[0].base.mean()
-    verb = "saves" if mean and mean.sense == "minimize" else "gains"
-    found = [round(saving.found, 3) for saving in savings]
-    amount = " to ".join(dict.fromkeys(percent(f) for f in (min(found), max(found))))
-    text = f"{verb} {amount} in {mean.metric if mean else 'the objective'}."
-    ranges = [saving.proven for saving in savings if saving.proven]
-    if len(ranges) < len(savings):
-        return text
-    if all(high - low < 1e-9 for low, high in ranges):
-        return f"{text} These are proven optima."
-    low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
-    return f"{text} The bounds put the figure for optimal designs at {_range(low, high)}."

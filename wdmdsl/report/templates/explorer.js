@@ -63,6 +63,7 @@
       const facts = [route(source, target)];
       if (km !== null) facts.push(`${figure(km)} km`);
       if (wavelength !== null) facts.push(`fibre ${fiber}`, `wavelength ${wavelength}`);
+      if (lightpath.regenerators?.includes(nodes[target])) facts.push("then regenerated");
       say("li", facts.join(", "), list);
       trace(ducts[link], "fibre");
     }
@@ -77,6 +78,7 @@
       const [name, rate] = kinds[lightpath.kind];
       const facts = [`${lightpath.count} × ${name}`, `${figure(rate)} Gbps`];
       if (lightpath.slots) facts.push(`up in ${lightpath.slots.length} of ${slots.length} slots`);
+      if ("q_db" in lightpath) facts.push(`Q ${lightpath.q_db} dB`);
       const button = say("button", facts.join(", "));
       const open = index === Math.min(chosen, lightpaths.length - 1);
       button.setAttribute("aria-pressed", open);
