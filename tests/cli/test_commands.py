@@ -90,3 +90,10 @@ def test_formatting_keeps_links_and_modes_and_goes_on_past_a_broken_file(tmp_pat
     assert (untidy.read_text(), broken.read_text()) == ("param x = 1\n", "param = {")
     assert untidy.stat().st_mode & 0o777 == 0o640
     assert wdm("fmt", tmp_path / "link.wdm", "--check")[:2] == (0, "")
+
+
+def test_verify_prints_a_line_for_a_property_and_refuses_an_unknown_one():
+    status, out, _ = wdm("verify", "--only", "lemma-2", "--cases", 3)
+    assert status == 0
+    assert "lemma-2" in out
+    assert wdm("verify", "--only", "lemma-99").status == 2

@@ -22,6 +22,7 @@ from wdmdsl.cli import (
     simulate,
     starting,
     sweep,
+    verify,
 )
 from wdmdsl.cli.status import guarded
 
@@ -40,6 +41,7 @@ for command in (
     report.report,
     sweep.sweep,
     simulate.simulate,
+    verify.verify,
     starting.examples,
     starting.import_,
     export.export,
