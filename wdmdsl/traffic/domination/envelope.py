@@ -21,10 +21,14 @@ _UNSPLITTABLE_WORK = 2.0
 
 
 class Envelope(NamedTuple):
-    """A matrix, and those that it dominates, each with its routing within this one."""
+    """A matrix, and those that it dominates, each with its routing within this one.
+
+    `unsolved` counts the programs behind it that the budget ended before their optimum.
+    """
 
     matrix: Floats
     parts: tuple[tuple[Envelope, Routing], ...] = ()
+    unsolved: int = 0
 
     def routings(self, own: Routing) -> Iterator[Routing]:
         """For each original matrix in turn, a routing that fits wherever `own` fits."""
@@ -36,7 +40,8 @@ class Envelope(NamedTuple):
 
 def _carrying(parts: Sequence[Envelope], routings: Sequence[Routing]) -> Envelope:
     routed = tuple(zip(parts, routings, strict=True))
-    return Envelope(np.max([load(part.matrix, paths) for part, paths in routed], axis=0), routed)
+    matrix = np.max([load(part.matrix, paths) for part, paths in routed], axis=0)
+    return Envelope(matrix, routed, sum(part.unsolved for part in parts))
 
 
 def variables(matrices: int, nodes: int, kind: Kind) -> int:
@@ -53,8 +58,11 @@ def relaxed(parts: Sequence[Envelope], kind: Kind, budget: Budget, seed: int = 0
     maximum = _carrying(parts, [{}] * len(parts))
     nodes, unsplittable = len(maximum.matrix), kind == "unsplittable"
     work = setup_work(variables(len(parts), nodes, kind), unsplittable=unsplittable)
-    if kind == "total" or len(parts) == 1 or budget.stopped or work > budget.remaining:
+    if kind == "total" or len(parts) == 1:
         return maximum
+    cut_short = maximum._replace(unsolved=maximum.unsolved + 1)
+    if budget.stopped or work > budget.remaining:
+        return cut_short
     model, scale, pairs = Model(), scale_for(maximum.matrix), ~np.eye(nodes, dtype=bool)
     capacity = model.variables("capacity", pairs.shape, where=pairs)
     model.objective, flows = Linear.of(capacity), []
@@ -67,12 +75,13 @@ def relaxed(parts: Sequence[Envelope], kind: Kind, budget: Budget, seed: int = 0
         budget = Portion(budget, 1, work + _UNSPLITTABLE_WORK)
     solution = solve(model, budget, seed)
     if solution.point is None:
-        return maximum
+        return cut_short
     routings = [
         {pair: as_shares(found) for pair, found in each.paths(solution).items() if found}
         for each in flows
     ]
-    return min(maximum, _carrying(parts, routings), key=lambda found: float(found.matrix.sum()))
+    best = min(maximum, _carrying(parts, routings), key=lambda found: float(found.matrix.sum()))
+    return best if solution.status == "optimal" else best._replace(unsolved=cut_short.unsolved)
 
 
 def hierarchical(parts: Sequence[Envelope], kind: Kind, budget: Budget, seed: int = 0) -> Envelope:

@@ -14,6 +14,11 @@ _FIRST_STEP_SHARE = 0.9
 @algorithm
 def solve(problem: Problem) -> None:
     dominating = _replace_with_one(problem)
+    if dominating.unsolved:
+        problem.run.announce(
+            f"the limit cut {dominating.unsolved} of the programs of step 1 short; "
+            "each gave its best point, at worst the element-wise maximum"
+        )
     if problem.run.instance.unsplittable:
         count, routing = konda_chow.unsplittable(dominating.matrix, problem)
         problem.deliver(count[None], _unsplit_routings(problem, dominating, routing))
