@@ -100,7 +100,10 @@ def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
     if links and has("regenerators"):
         fields["regenerator"] = {"cost": 0.75}
     if has("fibers") and len(kinds) == 1 and has("quality"):
-        fields["quality"] = {"threshold_db": draw(st.sampled_from((17, 21, 24)))}
+        fields["quality"] = {
+            "threshold_db": draw(st.sampled_from((17, 21, 24))),
+            "estimate": draw(st.sampled_from(("dynamic", "static"))),
+        }
     return fields
 
 

@@ -21,8 +21,8 @@ from wdmdsl.traffic.domination.effort import Allowance
 from wdmdsl.verify.property import audited, equal, insist, premise
 
 #: A model that is larger, or needs more work, would take the time of a hundred small cases.
-_MOST_NONZEROS, _MOST_WORK = 20_000, 0.25
-_TOO_LARGE = "the exact model cannot settle it quickly"
+_MOST_NODES, _MOST_NONZEROS, _MOST_WORK = 6, 20_000, 0.25
+_TOO_LARGE = "the optimum is out of reach"
 
 
 class Optimum(NamedTuple):
@@ -43,6 +43,7 @@ class Optimum(NamedTuple):
 
 
 def _small_instance(scenario: Scenario) -> Instance:
+    premise(len(scenario.nodes) <= _MOST_NODES, _TOO_LARGE)
     premise(not EXACT.refusals(configure(scenario, strategy="exact")), "there is no exact model")
     instance = Instance(scenario)
     unbounded = scenario.scales_traffic and math.isinf(instance.largest_scale)

@@ -18,17 +18,21 @@ from wdmdsl.verify.property import (
     premise,
 )
 
-_CLAIM = "its plan passes the audit, and bound ≤ optimum ≤ plan"
+_CLAIM = "the audit passes, and bound ≤ optimum ≤ plan"
 #: Runs are limited by work, so that they repeat. Traffic of more numbers than this gets more.
-_SMALL, _WORK_IF_SMALL, _WORK_IF_LARGE = 200, 0.15, 1.0
+_SMALL, _WORK_IF_SMALL, _WORK_IF_LARGE = 200, 0.15, 0.5
 #: For a strategy that never counts its work.
 _SECONDS = 3.0
 #: Any scenario does for finding a strategy.
 _NOTHING = {"nodes": (), "transceivers": (), "traffic": {"slots": ["1"], "gbps": [[]]}}
 
 
+def is_small(scenario: Scenario) -> bool:
+    return scenario.traffic.gbps.size <= _SMALL
+
+
 def _configured(name: str, scenario: Scenario) -> Scenario:
-    work = _WORK_IF_SMALL if scenario.traffic.gbps.size <= _SMALL else _WORK_IF_LARGE
+    work = _WORK_IF_SMALL if is_small(scenario) else _WORK_IF_LARGE
     return compiler.configure(scenario, strategy=name, work_limit=work, time_limit=_SECONDS)
 
 
@@ -81,7 +85,7 @@ def _about(name: str) -> Property:
     except InputError as error:
         check = partial(_broken, error.diagnostics[0].message)
         return Property(name, _CLAIM, check, prepare=prepare)
-    return Property(name, _CLAIM, _check, strategy.handles, strategy.objectives, prepare)
+    return Property(name, _CLAIM, _check, strategy.handles, strategy.objectives, prepare, True)
 
 
 def properties() -> tuple[Property, ...]:

@@ -40,6 +40,8 @@ class Property(NamedTuple):
     features: Collection[str] = ("slots",)
     objectives: Collection[str] = ("transceivers",)
     prepare: Callable[[Scenario], Scenario] = lambda scenario: scenario
+    #: Whether it runs a strategy, which on a large scenario takes seconds.
+    solves: bool = False
 
 
 def insist(holds: object, otherwise: str) -> None:

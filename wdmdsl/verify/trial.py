@@ -31,11 +31,9 @@ class _Enough(BaseException):
 
 
 class Trial:
-    """No case starts after `deadline`, or once one has failed, after `shrinking_deadline`."""
-
-    def __init__(self, about: Property, cases: int, deadline: float, shrinking_deadline: float):
+    def __init__(self, about: Property, cases: int) -> None:
         self._about, self._cases = about, cases
-        self._deadline, self._shrinking_deadline = deadline, shrinking_deadline
+        self._deadline = self._shrinking_deadline = 0.0
         self._faults: dict[tuple[str, int], str | None] = {}
         self._idle = 0
         self.exercised: Counter[Exercised] = Counter()
@@ -100,9 +98,19 @@ class Trial:
         except HypothesisException:  # Every case that was drawn was rejected.
             self._idle += _BATCH
 
-    def run(self, given: Scenario | None, seed: int) -> None:
-        about = self._about
-        if given is not None and self._fails(given):
+    def check_given(self, given: Scenario) -> str:
+        """Check the user's scenario as it is, and say how that went."""
+        if self._fails(given):
+            return "refuted"
+        if self.excuses:
+            return next(iter(self.excuses))
+        return "plan audited" if self.exercised[Exercised.PARTLY] else "holds"
+
+    def run(self, given: Scenario | None, seed: int, seconds: float, to_shrink: float) -> None:
+        """No case starts after `seconds`, or once one has failed, after `to_shrink`."""
+        about, now = self._about, time.monotonic()
+        self._deadline, self._shrinking_deadline = now + seconds, now + to_shrink
+        if self.failure:
             self._cut_down()
             return
         cases = variations(given) if given else scenarios(about.features, about.objectives)

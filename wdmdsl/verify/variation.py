@@ -33,7 +33,8 @@ def _some_nodes(draw: st.DrawFn, scenario: Scenario) -> list[int]:
 
 def _other_traffic(draw: st.DrawFn, scenario: Scenario) -> Floats:
     gbps = scenario.traffic.gbps
-    slots = draw(st.lists(st.integers(0, len(gbps) - 1), min_size=1, max_size=_MOST_SLOTS))
+    count = draw(st.sampled_from((1, 2, 2, 3, 3, _MOST_SLOTS)))
+    slots = [draw(st.integers(0, len(gbps) - 1)) for _ in range(count)]
     factors = [draw(st.sampled_from((1, 0.5, 0.75, 0.25))) for _ in slots]
     gbps = gbps[slots] * np.array(factors)[:, None, None]
     noise, seed = draw(st.sampled_from((0, 0.1, 0.5))), draw(st.integers(0, 999))

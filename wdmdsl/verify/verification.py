@@ -22,6 +22,8 @@ DEFAULT_SECONDS = 45.0
 DEFAULT_CASES = 100
 #: Shrinking a failure may take this share of the time that is left.
 _SHRINKING_SHARE = 0.4
+#: With less than this share of the time left, no more strategies solve a large given scenario.
+_KEPT_FOR_VARIATIONS = 0.4
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ class Finding:
     """How one property fared.
 
     `cases` different scenarios exercised it. In `audited_only` more, a plan was audited but the
-    optimum was out of reach. `excuse` is the commonest reason why a case showed nothing.
+    optimum was out of reach. `excuse` is the commonest reason why a case showed nothing, and
+    `itself` says how the given scenario fared.
     """
 
     name: str
@@ -37,15 +40,19 @@ class Finding:
     cases: int
     audited_only: int = 0
     excuse: str | None = None
+    itself: str | None = None
     failure: str | None = None
     counterexample: Scenario | None = None
 
     def __str__(self) -> str:
         verdict = "FAILED" if self.failure else "ok" if self.cases + self.audited_only else "unused"
         line = f"{verdict:<6} {self.name:<14}{self.cases:>4} cases  {self.claim}"
-        if self.audited_only:
-            return f"{line} ({self.audited_only} more audited without an optimum)"
-        return f"{line} ({self.excuse or 'no time was left'})" if verdict == "unused" else line
+        remarks = [f"{self.audited_only} more without an optimum"] if self.audited_only else []
+        if self.itself:
+            remarks.append(f"as given: {self.itself}")
+        elif verdict == "unused":
+            remarks.append(self.excuse or "no time was left")
+        return f"{line} ({'; '.join(remarks)})" if remarks else line
 
     def save(self, folder: Path) -> Path:
         """Write the counterexample as a scenario file, named after the property and itself."""
@@ -97,11 +104,15 @@ def verify(
     """
     chosen, end = properties(only), time.monotonic() + seconds
     for done, about in enumerate(chosen):
-        now = time.monotonic()
-        share = (end - now) / (len(chosen) - done)
-        trial = Trial(about, cases, now + share, now + max(share, (end - now) * _SHRINKING_SHARE))
+        trial, itself = Trial(about, cases), None
+        if scenario is not None:
+            late = done and end - time.monotonic() < seconds * _KEPT_FOR_VARIATIONS
+            too_slow = late and about.solves and not plans.is_small(scenario)
+            itself = "skipped for time" if too_slow else trial.check_given(scenario)
+        left = end - time.monotonic()
+        share = left / (len(chosen) - done)
         with _no_traces():
-            trial.run(scenario, seed)
+            trial.run(scenario, seed, share, max(share, left * _SHRINKING_SHARE))
         failure = trial.failure
         yield Finding(
             about.name,
@@ -109,6 +120,7 @@ def verify(
             cases=trial.exercised[Exercised.FULLY],
             audited_only=trial.exercised[Exercised.PARTLY],
             excuse=trial.excuses.most_common(1)[0][0] if trial.excuses else None,
+            itself=itself,
             failure=failure.message if failure else None,
             counterexample=failure.scenario if failure else None,
         )

@@ -7,7 +7,7 @@ from wdmdsl.strategies.features import features
 from wdmdsl.strategies.strategy import Strategy, Value, deferred
 
 #: The papers take it that any two nodes can have a lightpath, which `_unjoined` checks.
-_ALWAYS = {"slots", "links", "reach", "utilization"}
+_ALWAYS = {"slots", "links", "reach", "utilization", "stages"}
 _EQUIPMENT = ("cost", "transceivers")
 _LEAST = {"r": 0, "tabu_size": 0, "patience": 0, "iterations": 1, "step": 0, "least_step": 0}
 #: Beyond this no option makes sense, and some would overflow.
@@ -76,14 +76,13 @@ def _declare(
         summary=summary,
         solve=deferred(f"{__package__}.{name}"),
         handles=_ALWAYS | handles,
-        objectives=(*_EQUIPMENT, "reconfigurations") if "stages" in handles else _EQUIPMENT,
+        objectives=(*_EQUIPMENT, "reconfigurations"),
         options=options,
         objections=objections,
     )
 
 
 _ANY_ROUTING = {"fixed", "unsplittable", "aperiodic"}
-_ANY_LIGHTPATHS = {"reconfigurable", "stages"}
 
 STRATEGIES = (
     _declare(
@@ -95,19 +94,19 @@ STRATEGIES = (
     _declare(
         "tabu",
         "tabu search that plans one slot anew in SCIP with a port less: thesis 4.4.3",
-        _ANY_LIGHTPATHS,
+        {"reconfigurable"},
         _TABU | _PREFILTER,
     ),
     _declare(
         "lagrangean",
         "Lagrangean relaxation with subgradient steps: thesis 4.4.4",
-        _ANY_LIGHTPATHS,
+        {"reconfigurable"},
         {"iterations": 50, "step": 2.0, "least_step": 0.005, "patience": 10} | _PREFILTER,
     ),
     _declare(
         "garf",
         "a greedy design, tabu search, then flattening of reconfigurations: thesis 4.4.5",
-        _ANY_LIGHTPATHS,
+        {"reconfigurable"},
         {"r": 0} | _TABU | _PREFILTER,
     ),
     _declare(

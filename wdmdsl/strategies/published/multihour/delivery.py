@@ -10,16 +10,15 @@ from wdmdsl.models.instance import Instance
 from wdmdsl.strategies import drawing
 from wdmdsl.strategies.drawing import Flow
 from wdmdsl.strategies.run import Run
-from wdmdsl.traffic.domination.effort import Allowance
 from wdmdsl.traffic.domination.routing import Routing, demands
 from wdmdsl.traffic.domination.support import splittably
 
 #: A design may be full to within a solver's tolerance. The audit allows five times this.
 _OVERFILL = 2e-7
 #: Work of routing and auditing one slot: for each pair of nodes, and for the square of the pairs.
-_PAIR_WORK, _PROGRAM_WORK = 5e-5, 2e-7
+_PAIR_WORK, _PROGRAM_WORK = 5e-5, 1e-7
 #: A design without its routes is of no use, so they may take this much beyond the limit.
-_GRACE = 1.5
+_GRACE = 1.0
 
 
 def expected_work(instance: Instance) -> float:
@@ -35,12 +34,33 @@ def multicommodity_flow(count: Ints, demand: Floats, budget: Budget) -> Routing 
     return found
 
 
-def _route_slots(run: Run, count: Ints) -> list[Routing] | None:
-    instance, allowed = run.instance, run.remaining + _GRACE
-    budget, routings = Allowance(allowed), []
-    for slot, demand in enumerate([instance.peak] if instance.fixed else instance.demand):
+class _Overtime:
+    """What is left of the run and a little more, even if it has been stopped."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self.repeatable = run, run.repeatable
+        self._work_left = run.remaining
+
+    @property
+    def remaining(self) -> float:
+        return _GRACE + (self._work_left if self.repeatable else self._run.clock.seconds_left)
+
+    @property
+    def stopped(self) -> bool:
+        return self.remaining <= 0
+
+    def spend(self, work: float) -> None:
+        self._work_left -= float(work)
+
+
+def route_each(run: Run, count: Ints, matrices: Floats) -> list[Routing] | None:
+    """A multicommodity flow for each matrix over the lightpaths of its period, if time allows."""
+    budget, routings = _Overtime(run), []
+    for slot, demand in enumerate(matrices):
         routing = multicommodity_flow(count[slot % len(count)], demand, budget)
         if routing is None:
+            name = run.scenario.solve.strategy
+            run.ledger.excuse = f"`{name}` chose its lightpaths, but had no time left to route"
             return None
         routings.append(routing)
     return routings
@@ -60,17 +80,8 @@ def _flows(instance: Instance, routings: list[Routing]) -> Iterator[Flow]:
         yield Flow((source, target), 1.0, None if always else slots)
 
 
-def offer(run: Run, count: Ints, routings: list[Routing] | None) -> None:
-    """Offer `count[period, source, target]`, with one routing for all slots or one for each.
-
-    Without any, a multicommodity flow is solved for each slot; under fixed routing, for the peaks.
-    """
-    instance = run.instance
-    routings = routings or _route_slots(run, count)
-    if routings is None:
-        name = run.scenario.solve.strategy
-        run.ledger.excuse = f"`{name}` chose its lightpaths, but had not routed all slots in time"
-        return
-    lightpaths = drawing.on_shortest_routes(instance, drawing.requests(count[:, None]))
-    routes = drawing.routes(instance, _flows(instance, routings))
+def offer(run: Run, count: Ints, routings: list[Routing]) -> None:
+    """Offer `count[period, source, target]`, with one routing for all slots or one for each."""
+    lightpaths = drawing.on_shortest_routes(run.instance, drawing.requests(count[:, None]))
+    routes = drawing.routes(run.instance, _flows(run.instance, routings))
     run.offer(Design(lightpaths=lightpaths, routes=routes))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wdmdsl.bounds.counting import fewest_ports
-from wdmdsl.ir import Design, Ints
+from wdmdsl.ir import Design, Floats, Ints
 from wdmdsl.strategies.published.multihour import activity, delivery
 from wdmdsl.strategies.published.multihour.topology import prepare_kernels
 from wdmdsl.strategies.run import Run
@@ -74,11 +74,23 @@ class Problem:
             }
         )
 
-    def deliver(self, count: Ints, routings: list[Routing] | None = None) -> None:
-        """Hand in the lightpaths of each slot of `demand`. See `delivery.offer` for `routings`."""
+    def deliver(
+        self,
+        count: Ints,
+        routings: list[Routing] | None = None,
+        *,
+        routed_for: Floats | None = None,
+    ) -> None:
+        """Hand in the lightpaths of each slot of `demand`, or of all.
+
+        Without `routings`, a multicommodity flow is solved for each original slot, or else one
+        for the matrix `routed_for`, which dominates them totally.
+        """
         run, cut_short = self.run, self.budget.stopped
         count = count[self._place] if self.reconfigurable else self.as_built(count)
-        delivery.offer(run, count, routings)
+        matrices = run.instance.demand if routed_for is None else routed_for[None]
+        if routings := routings or delivery.route_each(run, count, matrices):
+            delivery.offer(run, count, routings)
         if cut_short:
             run.clock.stop("work" if run.repeatable else "time")
 

@@ -23,7 +23,9 @@ def solve(problem: Problem) -> None:
         count, routing = konda_chow.unsplittable(dominating.matrix, problem)
         problem.deliver(count[None], _unsplit_routings(problem, dominating, routing))
     else:
-        problem.deliver(konda_chow.splittable(dominating.matrix, problem)[None])
+        count = konda_chow.splittable(dominating.matrix, problem)
+        fixed = problem.kind == "total"
+        problem.deliver(count[None], routed_for=dominating.matrix if fixed else None)
 
 
 def _replace_with_one(problem: Problem) -> Envelope:

@@ -11,4 +11,4 @@ def solve(problem: Problem) -> None:
         count, routing = konda_chow.unsplittable(maximal, problem)
         problem.deliver(count[None], [routing])
     else:
-        problem.deliver(konda_chow.splittable(maximal, problem)[None])
+        problem.deliver(konda_chow.splittable(maximal, problem)[None], routed_for=maximal)
