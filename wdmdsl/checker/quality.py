@@ -110,7 +110,8 @@ class _Slot:
         xpm = fwm = 0.0
         for hop in stretch:
             row = self._row[self._fiber(hop)]
-            wave = (self._xpm[row] + self._fwm[row]).argmax() if self._static else hop.wavelength
+            worst = (self._xpm[row] + self._fwm[row]).argmax()
+            wave = int(worst) if self._static else hop.wavelength or 0
             xpm, fwm = xpm + self._xpm[row, wave], fwm + self._fwm[row, wave]
         if self._static:
             nodes = [stretch[0].source, *(hop.target for hop in stretch)]

@@ -87,7 +87,7 @@ def four_wave(physics: Physics, first: int, second: int) -> float:
     phase = physics.nonlinearity_per_w_km * 2e-3 * _ratio(physics.launch_dbm) * (1 - left) / loss
     degeneracy = 3 if first == second else 6
     all_ones = 1 / 2 ** len({first, second, first + second} - {0})
-    return 2 * all_ones * efficiency * (degeneracy / 3 * phase) ** 2
+    return float(2 * all_ones * efficiency * (degeneracy / 3 * phase) ** 2)
 
 
 def pmd_share(physics: Physics, length_km: float) -> float:

@@ -72,7 +72,7 @@ class Quality(Strict):
 
 
 class Regenerator(Strict):
-    """Regenerators, each of which restores one lightpath at a time and may change its wavelength."""
+    """Regenerators. Each restores one lightpath at a time, and may change its wavelength."""
 
     cost: float = Field(1, ge=0, description="Price of one regenerator.")
     nodes: tuple[Name, ...] | None = Field(

@@ -44,7 +44,7 @@ class FiberGraph:
     @cached_property
     def model(self) -> Model | None:
         """The model of signal quality, if the scenario asks for one."""
-        quality = getattr(self.scenario, "quality", None)
+        quality = self.scenario.quality
         if quality is None:
             return None
         from wdmdsl.optical.quality.ook import on_off_keying
@@ -54,7 +54,7 @@ class FiberGraph:
     @cached_property
     def regenerates(self) -> Bools:
         """Whether a regenerator may stand at each node."""
-        offer = getattr(self.scenario, "regenerator", None)
+        offer = self.scenario.regenerator
         sites = offer.nodes if offer else ()
         return np.array([sites is None or name in sites for name in self.names], bool)
 
@@ -84,7 +84,7 @@ class FiberGraph:
 
     @cached_property
     def regenerations(self) -> Floats:
-        """No lightpath has fewer regenerators, by type, source and target; infinite if none exists."""
+        """No lightpath has fewer regenerators, by type, source and target. It may be infinite."""
         fewest = np.where(self.transparent, 0.0, np.inf)
         for site in np.flatnonzero(self.regenerates):
             fewest = np.minimum(fewest, fewest[:, :, site, None] + 1 + fewest[:, None, site, :])
@@ -101,7 +101,7 @@ class FiberGraph:
         limits = [f"the longest reach is {self.reach.max():.6g} km"] * bool(
             self.reach.max() < np.inf
         )
-        if quality := getattr(self.scenario, "quality", None):
+        if quality := self.scenario.quality:
             limits.append(f"the Q factor must stay above {quality.threshold_db:g} dB")
         words = " and ".join(limits)
         return words + " between the sites of regenerators" * bool(self.regenerates.any())

@@ -7,27 +7,33 @@ from wdmdsl.optical.graph import FiberGraph
 
 
 class Grid:
-    """Arrays are indexed by link, unless they say otherwise."""
+    """Arrays are indexed by link, unless they say otherwise.
+
+    Links without a `fibers` block have one channel, which a guard of -1 lets everybody share.
+    """
 
     def __init__(self, graph: FiberGraph) -> None:
         scenario, links = graph.scenario, graph.scenario.links
         self.fibers: Ints = np.array([link.fibers for link in links], np.int64)
-        self.waves: Ints = np.array([link.wavelengths or 0 for link in links], np.int64)
+        self.waves: Ints = np.array([link.wavelengths or 1 for link in links], np.int64)
         self.lit: Ints = np.array([link.lit for link in links], np.int64)
-        self.fiber_cost: Floats = np.array([link.fiber_cost for link in links], np.float64)
+        self.fiber_cost: Floats = np.array([link.fiber_cost for link in links]) * float(
+            scenario.has_fibers
+        )
         #: The link in the other direction, or -1.
         self.back: Ints = graph.link[graph.head, graph.tail]
         #: Twins need both directions.
         self.usable: Bools = (self.back >= 0) | (not scenario.policy.symmetric)
         kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
         #: Empty wavelengths between two types.
-        self.guard: Ints = np.zeros((len(kind), len(kind)), np.int64)
+        self.guard: Ints = np.full((len(kind), len(kind)), 0 if scenario.has_fibers else -1)
         for guard in scenario.guards:
             first, second = kind[guard.first], kind[guard.second]
             widest = max(self.guard[first, second], guard.channels)
             self.guard[first, second] = self.guard[second, first] = widest
-        self.widest_guard = int(self.guard.max(initial=0))
+        self.widest_guard = int(self.guard.max(initial=-1))
         sites = scenario.converter.nodes if scenario.converter else ()
         #: Whether a converter may stand there, by node.
         self.converts: Bools = np.array([sites is None or name in sites for name in graph.names])
         self.converter_cost = scenario.converter.cost if scenario.converter else 0.0
+        self.regenerator_cost = scenario.regenerator.cost if scenario.regenerator else 0.0

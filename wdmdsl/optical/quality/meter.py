@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wdmdsl.ir import Design, Floats, Ints, Lightpath
-from wdmdsl.jit import kernel
+from wdmdsl.jit import is_ready, kernel
 from wdmdsl.optical.graph import FiberGraph
 from wdmdsl.optical.quality.noise import Light, darkness, leaks_at, q_factor, shine
 
@@ -38,6 +38,10 @@ def _measure(light: Light, lengths: Floats, hops: Ints, found: Floats) -> None:
         noise += model.floor_noise[link] + light.noise[hop[_FIBER], wave]
         q = q_factor(model.receiver, model.eye[passed], km, ase, leaks, noise)
         found[hop[_OWNER]] = min(found[hop[_OWNER]], q)
+
+
+def is_compiled() -> bool:
+    return is_ready(_switch) and is_ready(_measure)
 
 
 class Meter:
@@ -89,7 +93,7 @@ class Meter:
             hops = np.concatenate(tables)
             hops[:, _OWNER] = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
             _measure(self._light, self._graph.length, hops, found)
-        return 20 * np.log10(found.clip(1e-30))
+        return np.asarray(20 * np.log10(found.clip(1e-30)))
 
 
 def q_factors(graph: FiberGraph, lightpaths: Sequence[Lightpath]) -> Floats:
@@ -101,9 +105,9 @@ def q_factors(graph: FiberGraph, lightpaths: Sequence[Lightpath]) -> Floats:
         up[slice(None) if lightpath.slots is None else list(lightpath.slots), number] = True
     worst, before = np.full(len(tables), np.inf), np.zeros(len(tables), bool)
     for lit in up:
-        for number in np.flatnonzero(before & ~lit):
+        for number in np.flatnonzero(before & ~lit).tolist():
             meter.remove(tables[number])
-        for number in np.flatnonzero(lit & ~before):
+        for number in np.flatnonzero(lit & ~before).tolist():
             meter.add(tables[number])
         if (lit & ~before).any():
             found = meter.q_db([tables[number] for number in np.flatnonzero(lit)])

@@ -63,7 +63,7 @@ def _disturb(light: Light, link: int, fiber: int, wave: int, sign: int) -> None:
 def shine(
     light: Light, link: int, tail: int, head: int, fiber: int, wave: int, starts: bool, sign: int
 ) -> None:
-    """Light one hop, or with a negative sign darken it. A channel counts once, whoever shares it."""
+    """Light a hop, or with a negative sign darken it. A shared channel counts once."""
     if not light.model.dynamic:
         return
     light.users[fiber, wave] += sign > 0

@@ -7,17 +7,22 @@ from wdmdsl.strategies.features import FEATURES
 from wdmdsl.strategies.strategy import Strategy, deferred
 
 _ALWAYS = {"cost", "transceivers", "lightpaths", "reconfigurations", "carried", "blocking"}
+_OPTICAL = {"wavelengths", "channels", "max_link_load", "fibers", "converters", "regenerators"}
 _PER_UNIT_CARRIED = {"hops", "single_hop", "delay"}
 
 
 def _linear_metrics(scenario: Scenario) -> set[str]:
-    linear = _ALWAYS | {"throughput"}
+    linear = _ALWAYS | _OPTICAL | {"throughput"}
     if not (scenario.allows_blocking or scenario.scales_traffic):
-        linear |= _PER_UNIT_CARRIED - ({"delay"} if scenario.has_fibers else set())
+        linear |= _PER_UNIT_CARRIED - ({"delay"} if scenario.needs_routes else set())
     return linear
 
 
 def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
+    if scenario.quality and scenario.quality.estimate == "dynamic":
+        message = "the exact model has no linear form of what neighbours do to a signal"
+        mend = "write `estimate = static`, or use the strategy `auto`"
+        yield scenario.error("quality", "unsupported", message, mend)
     linear = _linear_metrics(scenario)
     for group in ("objectives", "requires"):
         for index, total in enumerate(getattr(scenario, group)):
@@ -33,8 +38,8 @@ EXACT = Strategy(
     name="exact",
     summary="one MILP in SCIP: proves the optimum of small scenarios",
     solve=deferred("wdmdsl.strategies.exact.solve"),
-    handles=set(FEATURES) - {"fibers"},
-    objectives=_ALWAYS | _PER_UNIT_CARRIED | {"throughput"},
+    handles=set(FEATURES),
+    objectives=_ALWAYS | _OPTICAL | _PER_UNIT_CARRIED | {"throughput"},
     objections=_objections,
 )
 STRATEGIES = (EXACT,)

@@ -1,24 +1,37 @@
 """The exact model of a scenario, and the way back from its solutions to designs."""
 
+import math
+
 import numpy as np
 
-from wdmdsl.ir import Design
-from wdmdsl.lp import Solution
+from wdmdsl.ir import Design, Lightpath
+from wdmdsl.lp import Linear, Solution
 from wdmdsl.models import assembly
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.spectrum import layer
+from wdmdsl.models.spectrum.network import route_network
 from wdmdsl.strategies import drawing
+from wdmdsl.strategies.exact import walks
 from wdmdsl.strategies.exact.paths import decompose
 from wdmdsl.traffic.domination.slots import Reduction, drop_dominated
 
+#: With a state for each of more routes than this, SCIP would not get anywhere.
+_MOST_STATES = 30_000
 
-def estimate_size(instance: Instance) -> Size:
+
+def estimate_size(instance: Instance, most_waves: float = math.inf) -> Size:
     """About how large `ExactModel` would be, without building it."""
-    return assembly.estimate_size(instance)
+    upper = assembly.estimate_size(instance)
+    if not instance.scenario.needs_routes:
+        return upper
+    width = int(layer.usable_waves(instance, most_waves).max())
+    lower = layer.estimate_size(instance, route_network(instance, _MOST_STATES), width)
+    return Size(*(first + second for first, second in zip(upper, lower, strict=True)))
 
 
-class ExactModel:
-    """Its objective is the scenario's first stage until `aim_at` moves on.
+class TrafficModel:
+    """Lightpaths and the traffic over them, to which an optical layer can be added.
 
     It leaves out the slots that cannot matter, unless `every_slot`. Designs have them all.
     """
@@ -27,23 +40,50 @@ class ExactModel:
         whole = instance.scenario
         self._reduction = Reduction(whole, whole, {}) if every_slot else drop_dominated(whole)
         if self._reduction.covers:
-            instance = Instance(self._reduction.reduced)
+            allowed, instance = instance.allowed, Instance(self._reduction.reduced)
+            instance.allowed = allowed
         self.form, self._flows = assembly.flow_model(instance)
         self.model = self.form.model
+
+    def design_with(self, solution: Solution, lightpaths: tuple[Lightpath, ...]) -> Design:
+        form, scaled = self.form, self.form.scenario.scales_traffic
+        design = Design(
+            traffic_scale=max(float(solution(self._flows.scale)), 0.0) if scaled else 1.0,
+            lightpaths=lightpaths,
+            routes=drawing.routes(form.instance, decompose(form, self._flows, solution)),
+        )
+        return self._reduction.restore(design)
+
+
+class ExactModel(TrafficModel):
+    """Its objective is the scenario's first stage until `aim_at` moves on.
+
+    Every plan with at most `most_waves` wavelengths is a solution. Unless the model is `faithful`,
+    which takes a state for each route, a solution may break a rule that depends on the route.
+    """
+
+    def __init__(
+        self, instance: Instance, *, every_slot: bool = False, most_waves: float = math.inf
+    ) -> None:
+        super().__init__(instance, every_slot=every_slot)
+        self._layer, self.faithful = None, True
+        if instance.scenario.needs_routes:
+            network = route_network(self.form.instance, _MOST_STATES)
+            self._layer = layer.in_full(self.form, network, most_waves)
+            self.faithful = network.faithful
+        else:
+            self.form.metrics["regenerators"] = Linear()
         assembly.requirements(self.form)
         self.aim_at(0)
 
     def aim_at(self, stage: int) -> None:
         objective = self.form.scenario.objectives[stage]
-        self.model.objective = self.form.expression(objective) * objective.sign
+        if self.form.defines(objective):
+            self.model.objective = self.form.expression(objective) * objective.sign
 
     def design(self, solution: Solution) -> Design:
-        form, instance = self.form, self.form.instance
-        wanted = drawing.requests(np.rint(solution(form.count)).astype(np.int64))
-        scaled = form.scenario.scales_traffic
-        design = Design(
-            traffic_scale=max(float(solution(self._flows.scale)), 0.0) if scaled else 1.0,
-            lightpaths=drawing.on_shortest_routes(instance, wanted),
-            routes=drawing.routes(instance, decompose(form, self._flows, solution)),
-        )
-        return self._reduction.restore(design)
+        instance = self.form.instance
+        if self._layer is not None:
+            return self.design_with(solution, (*walks.lightpaths(instance, self._layer, solution),))
+        wanted = drawing.requests(np.rint(solution(self.form.count)).astype(np.int64))
+        return self.design_with(solution, drawing.on_shortest_routes(instance, wanted))

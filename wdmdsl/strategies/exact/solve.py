@@ -1,19 +1,19 @@
-"""Solving the exact model, one stage of the objective after the other."""
+"""Solving the exact model."""
 
 import contextlib
 import math
 
-from wdmdsl.bounds.proof import Refutation, StageFloor
-from wdmdsl.lp import Solution, scip
+from wdmdsl.lp import Solution
 from wdmdsl.strategies.direct import offer_direct
 from wdmdsl.strategies.exact.program import ExactModel
+from wdmdsl.strategies.exact.stages import solve_stages
 from wdmdsl.strategies.run import InvalidDesignError, Run
 
 _ARGUMENT = "SCIP's branch and bound on the exact model"
-#: What a stage may give back of the one before it, where values are continuous.
-_STAGE_SLACK = 1e-8
-#: A stage that is not the last leaves the rest of its budget to those that follow.
-_STAGE_SHARE = 0.7
+_TOO_MANY_ROUTES = (
+    "the network has too many routes for the exact model to tell them apart, and none of its "
+    "solutions could be built; use the strategy `auto`"
+)
 
 
 def solve(run: Run) -> None:
@@ -21,55 +21,26 @@ def solve(run: Run) -> None:
     optimize(run)
 
 
+def wavelengths_to_beat(run: Run) -> float:
+    """The most that a plan can have if it is to be as good as the best so far."""
+    best = run.ledger.best
+    return (
+        best.values[0] if best and run.scenario.objectives[0].label == "wavelengths" else math.inf
+    )
+
+
 def optimize(run: Run, share: float = 1.0) -> None:
     """Improve the run's plan and bounds with `share` of its budget."""
     if run.stopped:
         return
-    exact, ledger = ExactModel(run.instance), run.ledger
-    stages = len(run.scenario.objectives)
-    given: tuple[float, ...] = ()
-    for stage in range(stages):
-        exact.aim_at(stage)
-        if not ledger.is_closed(stage):
-            _optimize_stage(run, exact, given, share * (_STAGE_SHARE if stage + 1 < stages else 1))
-        if ledger.best is None or run.stopped:
-            return
-        reached = ledger.best.values[stage]
-        given += (reached,)
-        slack = ledger.steps[stage] / 2 or _STAGE_SLACK * max(1.0, abs(reached))
-        exact.model.limit("earlier_stage", exact.model.objective, upper=reached + slack)
+    exact = ExactModel(run.instance, most_waves=wavelengths_to_beat(run))
 
+    def use(solution: Solution) -> None:
+        if not exact.faithful:
+            run.ledger.excuse = run.ledger.excuse or _TOO_MANY_ROUTES
+        # A point can be feasible within SCIP's tolerances and still fail the audit. The bound
+        # stands all the same.
+        with contextlib.suppress(InvalidDesignError):
+            run.offer(exact.design(solution))
 
-def _optimize_stage(run: Run, exact: ExactModel, given: tuple[float, ...], share: float) -> None:
-    ledger, stage = run.ledger, len(given)
-
-    def listen(news: Solution) -> None:
-        if news.point is not None:
-            # A point can be feasible within SCIP's tolerances and still fail the audit. The
-            # bound stands all the same.
-            with contextlib.suppress(InvalidDesignError):
-                run.offer(exact.design(news))
-        if math.isfinite(news.bound):
-            ledger.record(StageFloor(stage, news.bound, _ARGUMENT, given))
-
-    # Only a better plan is of interest, and the next better value is a whole step away.
-    grid = ledger.steps[stage]
-    cutoff = ledger.best.values[stage] - grid / 2 if ledger.best and grid else math.inf
-    matrix = exact.model.matrix()
-    result = scip.solve(matrix, run, share=share, seed=run.seed, cutoff=cutoff, listen=listen)
-    listen(result)
-    if result.status == "infeasible" and ledger.best is None:
-        ledger.record(Refutation(f"{_limits(run)} cannot all be kept ({_ARGUMENT})"))
-
-
-def _limits(run: Run) -> str:
-    """The scenario's limits in words, for when no simpler reason is known."""
-    scenario, instance = run.scenario, run.instance
-    limits = [f"`require {condition}`" for condition in scenario.requires]
-    if (instance.ports < math.inf).any():
-        limits.append("the limits on ports")
-    if scenario.has_fibers:
-        limits.append("the wavelengths of the fibres")
-    if instance.limits_hops:
-        limits.append(f"the limit of {instance.hop_limit} lightpaths on a path")
-    return " and ".join(["the traffic's needs", *limits])
+    solve_stages(run, exact.form, use, share, _ARGUMENT)

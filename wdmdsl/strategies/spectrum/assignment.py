@@ -1,13 +1,15 @@
 """Routes and wavelengths for a given list of lightpaths."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from wdmdsl import jit
-from wdmdsl.ir import Floats, Ints, Lightpath, Link, Node, Scenario, Traffic, Transceiver
+from wdmdsl.ir import Floats, Ints, Lightpath, Link, Node, Quality, Scenario, Traffic, Transceiver
 from wdmdsl.models.instance import Instance
+from wdmdsl.optical.quality.meter import is_compiled, q_factors
 from wdmdsl.strategies.drawing import Request
 from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.spectrum import moves
@@ -64,11 +66,25 @@ def assign(
     `require` may be, if no way to meet it is found. `routes` are links to try first.
     """
     warm_up(run)
+    return place(run, run.instance, requests, seed, share, routes, polish=polish)
+
+
+def place(
+    run: Run,
+    instance: Instance,
+    requests: Sequence[Request],
+    seed: int,
+    share: float,
+    routes: Hints | None,
+    *,
+    polish: bool,
+) -> Assignment:
+    """`assign` for an instance that may have only some of the run's slots."""
     allowance, goals = Allowance(run, share), Goals(run.scenario)
-    numbers = placeable(run.instance, requests)
+    numbers = placeable(instance, requests)
     if not len(numbers):
         return Assignment((), tuple(range(len(requests))), np.zeros(len(run.scenario.links)))
-    board = Board(run.instance, [requests[number] for number in numbers], run, seed)
+    board = Board(instance, [requests[number] for number in numbers], run, seed)
     fill(board, goals, allowance, routes and [routes[number] for number in numbers])
     best, pressure = board.snapshot(), board.links["pressure"].copy()
     if board.complete and (polish or goals.breach(best)):
@@ -83,28 +99,34 @@ def assign(
 
 
 def is_warm() -> bool:
-    """Whether the search will start without being compiled first."""
+    """Whether the search will start without being compiled first, signal quality aside."""
     return jit.is_ready(moves.advance) and jit.is_ready(moves.switch)
 
 
-def warm_up(run: Run | None = None) -> None:
-    """Compile the kernels or load them. With a run, that is done off its clock."""
-    if all(getattr(kernel, "signatures", True) for kernel in (moves.advance, moves.switch)):
-        return
-    if run is not None:
-        if not is_warm():
-            run.announce("compiling the wavelength search, which is needed only once")
-            with run.clock.paused():
-                warm_up()
-        return
+@functools.cache
+def _exercise(*, quality: bool) -> None:
     sample = Run(
         Scenario(
             nodes=(Node(name="a"), Node(name="b")),
-            links=(Link(source="a", target="b", wavelengths=1),),
-            transceivers=(Transceiver(name="t", rate_gbps=1),),
+            links=(Link(source="a", target="b", length_km=1, wavelengths=2),),
+            transceivers=(Transceiver(name="t", rate_gbps=10),),
+            quality=Quality() if quality else None,
             traffic=Traffic(slots=("1",), gbps=np.zeros((1, 2, 2))),
         )
     )
     board = Board(sample.instance, [Request(0, 1, 0)], sample, 0)
     first_placement(board)
     board.restore(board.snapshot())
+    if quality:
+        q_factors(sample.instance.graph, board.snapshot().lightpaths())
+
+
+def warm_up(run: Run | None = None) -> None:
+    """Compile the kernels or load them. With a run, those that it needs, and off its clock."""
+    quality = run is not None and run.scenario.quality is not None
+    if run is None or (is_compiled() if quality else is_warm()):
+        _exercise(quality=quality)
+        return
+    run.announce("compiling the wavelength search, which is needed only once")
+    with run.clock.paused():
+        _exercise(quality=quality)

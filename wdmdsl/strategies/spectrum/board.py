@@ -11,6 +11,7 @@ from wdmdsl.lp import Budget
 from wdmdsl.models.grid import ceiling
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.quality.noise import darkness
 from wdmdsl.strategies.drawing import Request
 from wdmdsl.strategies.spectrum import layout, moves
 from wdmdsl.strategies.spectrum.placement import Placement, entries
@@ -25,16 +26,26 @@ _NO_ORDER, _NO_HINTS = np.zeros(0, np.int64), np.zeros((0, 0), np.int64)
 
 
 class Board:
-    """Every request must be within reach and, if lightpaths are symmetric, have a twin."""
+    """Every request must be within reach and, if lightpaths are symmetric, have a twin.
+
+    Boards can take over each other's placements if they are made for the same `size`.
+    """
 
     def __init__(
-        self, instance: Instance, wanted: Sequence[Request], budget: Budget, seed: int
+        self,
+        instance: Instance,
+        wanted: Sequence[Request],
+        budget: Budget,
+        seed: int,
+        size: int = 0,
     ) -> None:
         self.instance, self.wanted, self._budget = instance, wanted, budget
-        self.grid = Grid(instance.graph)
-        self.plant = layout.build_plant(instance, self.grid, len(wanted))
+        self.grid, self.size = Grid(instance.graph), size or len(wanted)
+        self.plant = layout.build_plant(instance, self.grid, self.size)
         self.state = layout.build_state(instance, self.plant, wanted)
-        self._scratch = layout.build_scratch(self.plant, seed)
+        self._scratch = layout.build_scratch(self.plant, len(wanted), seed)
+        model = instance.graph.model
+        self._light = darkness(model, len(self.plant.fibers), self.plant.width) if model else None
         self.links, self.requests = self.plant.links, self.state.requests
         self.random = np.random.default_rng(seed)
         self.moves = 0
@@ -43,28 +54,30 @@ class Board:
             self.links[field] = np.minimum(self.links[field], math.floor(most))
         #: The limits that the scenario sets.
         self.widest = self.links.copy()
-        self.plant.nodes["regenerator"] = np.inf
-        self.price_devices(1)
-        self.price_links(np.ones(len(self.links)))
+        self.set_prices(np.ones(len(self.links)), 1, 1)
 
     @property
     def complete(self) -> bool:
         return not self.state.tally["waiting"][0]
 
     def snapshot(self) -> Placement:
-        return Placement(self.instance, self.grid, self.wanted, self.plant, self.state)
+        return Placement(self.instance, self.grid, self.wanted, self.plant, self.state, self.size)
 
-    def restore(self, placement: Placement) -> None:
-        """Go back to a placement, whatever the limits in force."""
-        moves.switch(self.plant, self.state, np.zeros_like(placement.lengths))
-        self.state.hops[entries(placement.lengths, self.state.stride)] = placement.hops
-        moves.switch(self.plant, self.state, placement.lengths)
+    def restore(self, placement: Placement, *, only_placed: bool = False) -> None:
+        """Go back to a placement, whatever the limits in force.
+
+        With `only_placed`, the requests of this board are those that are placed in it.
+        """
+        lengths = placement.lengths[placement.placed] if only_placed else placement.lengths
+        moves.switch(self.plant, self.state, self._light, np.zeros_like(lengths))
+        self.state.hops[entries(lengths, self.state.stride)] = placement.hops
+        moves.switch(self.plant, self.state, self._light, lengths)
 
     def lift(self, chosen: Bools) -> None:
         hops = np.where(chosen, 0, self.requests["hops"]).astype(np.int64)
         twin = self.requests["twin"]
         hops[twin[chosen & (twin != NONE)]] = 0
-        moves.switch(self.plant, self.state, hops)
+        moves.switch(self.plant, self.state, self._light, hops)
 
     def enforce_limits(self) -> None:
         """Lift the lightpaths that pass the limits on the links."""
@@ -78,17 +91,18 @@ class Board:
             chosen[users] |= (up * up.cumsum(axis=0) > self.links["room"][link]).any(axis=1)
         self.lift(chosen)
 
-    def price_devices(self, converter: float) -> None:
-        """Call `price_links` afterwards."""
-        self.plant.nodes["converter"] = np.where(self.grid.converts, converter, np.inf)
-
-    def price_links(self, prices: Floats) -> None:
+    def set_prices(self, prices: Floats, converter: float, regenerator: float) -> None:
+        """`prices` are those of the links."""
         plant, requests, graph = self.plant, self.requests, self.instance.graph
+        plant.nodes["converter"] = np.where(self.grid.converts, converter, np.inf)
+        plant.nodes["regenerator"] = np.where(graph.regenerates, regenerator, np.inf)
         self.links["price"] = np.maximum(np.rint(prices / _PRICE_STEP), 1) * _PRICE_STEP
         backward = np.zeros(plant.ahead.shape)
         backward[graph.head, graph.tail] = self.links["price"] * self.grid.usable
         plant.ahead[:] = csgraph.dijkstra(backward)
-        requests["least"] = plant.ahead[requests["target"], requests["source"]]
+        source, target = requests["source"], requests["target"]
+        needed = graph.regenerations[requests["kind"], source, target]
+        requests["least"] = plant.ahead[target, source] + regenerator * needed
         if len(requests) > self.state.tally["waiting"][0]:
             self.restore(self.snapshot())
 
@@ -121,7 +135,7 @@ class Board:
     def _advance(
         self, tactics: Tactics, order: Ints, hints: Ints, most: int, record: tuple[float, float]
     ) -> int:
-        arrays = self.plant, self.state, self._scratch
+        arrays = self.plant, self.state, self._scratch, self._light
         done = moves.advance(*arrays, tactics, order, hints, most, record)
         self.moves += done
         self._budget.spend(1e-4 + self.state.tally["effort"][0] / moves.EFFORT_PER_WORK)

@@ -19,12 +19,13 @@ _MEASURED = (
     "max_link_load",
     "fibers",
     "converters",
+    "regenerators",
 )
 #: A stage of the objective counts this much less than the one before it.
 _LATER = 1 / 30
 #: Prices in hops: of a hop where channels count, of the cheapest thing to buy, and of the dearest.
 _HOP, _CHEAPEST, _DEAREST = 4.0, 12.0, 60.0
-#: A converter that costs nothing is still not used without need.
+#: A device that costs nothing is still not used without need.
 _FREE_DEVICE = 1.0
 
 
@@ -69,13 +70,14 @@ class Goals:
         dark = np.arange(len(link)) - board.links["first_fiber"][link] >= grid.lit[link]
         fibers = weight["fibers"] + weight["cost"] * grid.fiber_cost[link] * dark
         converter = weight["converters"] + weight["cost"] * grid.converter_cost
-        prices = np.append(fibers, converter * grid.converts.any())
+        regenerator = weight["regenerators"] + weight["cost"] * grid.regenerator_cost
+        offered = [grid.converts.any(), board.instance.graph.regenerates.any()]
+        prices = np.append(fibers, np.multiply([converter, regenerator], offered))
         unit = weight["channels"] / _HOP or prices[prices > 0].min(initial=np.inf) / _CHEAPEST
         prices = np.ceil(np.minimum(prices / unit, _DEAREST))
-        plant.fibers["price"] = prices[:-1]
-        board.price_devices(max(prices[-1], _FREE_DEVICE))
+        plant.fibers["price"] = prices[:-2]
         hops = np.full(len(board.links), _HOP if weight["channels"] else 1.0)
         written = (*scenario.objectives, *scenario.requires)
         if any(term.metric == "delay" for total in written for term in total.terms):
             hops *= board.links["km"] / (board.links["km"].mean() or 1)
-        board.price_links(hops)
+        board.set_prices(hops, *np.maximum(prices[-2:], _FREE_DEVICE))

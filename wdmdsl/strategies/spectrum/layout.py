@@ -26,7 +26,9 @@ def build_plant(instance: Instance, grid: Grid, requests: int) -> Plant:
     """Prices are left for the caller to set."""
     graph, nodes = instance.graph, instance.nodes
     # Nothing is gained beyond a fibre, or a wavelength and its guard, for each request.
-    waves = np.minimum(grid.waves, max(requests, 1) * (grid.widest_guard + 1))
+    waves = np.minimum(grid.waves, max(requests, 1) * max(grid.widest_guard + 1, 1))
+    if graph.model is not None:  # But there is, when neighbours disturb each other.
+        waves = grid.waves
     fibers = np.minimum(grid.fibers, max(requests, 1))
     exits = np.flatnonzero(grid.usable)
     exits = exits[np.argsort(graph.tail[exits], kind="stable")]
@@ -34,13 +36,14 @@ def build_plant(instance: Instance, grid: Grid, requests: int) -> Plant:
     links = records(types.LINK, len(waves), tail=graph.tail, head=graph.head, km=graph.length)
     links["back"], links["first_fiber"] = grid.back, np.cumsum(fibers) - fibers
     links["fibers"], links["waves"], links["room"] = fibers, waves, UNLIMITED
+    to_site = graph.distance[:, graph.regenerates].min(axis=1, initial=np.inf)
     return Plant(
         nodes=records(types.NODE, nodes, first=starts[:-1], last=starts[1:]),
         exits=exits,
         links=links,
         fibers=records(types.FIBER, fibers.sum(), link=np.repeat(np.arange(len(fibers)), fibers)),
         ahead=np.zeros((nodes, nodes)),
-        km_ahead=np.ascontiguousarray(graph.distance.T),
+        km_ahead=np.minimum(graph.distance.T, to_site, order="C"),
         reach=graph.reach,
         guard=grid.guard,
         widest_guard=grid.widest_guard,
@@ -88,12 +91,13 @@ def build_state(instance: Instance, plant: Plant, wanted: Sequence[Request]) -> 
         up=np.ascontiguousarray(up),
         bits=np.ascontiguousarray(bits).view(np.uint64),
         queue=np.arange(size),
+        lifted=np.zeros(size, np.int64),
         tally=records(types.TALLY, 1, waiting=size, missing=size),
         stride=stride,
     )
 
 
-def build_scratch(plant: Plant, seed: int) -> Scratch:
+def build_scratch(plant: Plant, requests: int, seed: int) -> Scratch:
     visits = len(plant.nodes) * (plant.width + 1)
     labels = min(visits * _LABELS_PER_VISIT + 1000, 2**LABEL_BITS)
     return Scratch(
@@ -101,5 +105,7 @@ def build_scratch(plant: Plant, seed: int) -> Scratch:
         visits=records(types.VISIT, visits),
         heap=np.zeros(labels + 1, np.int64),
         forced=np.full(len(plant.nodes), NONE),
+        near=np.zeros(requests, np.int64),
+        loudness=np.zeros(requests),
         random=jit.stream(seed),
     )

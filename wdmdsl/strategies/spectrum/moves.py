@@ -6,8 +6,11 @@ import numpy as np
 
 from wdmdsl.ir import Ints
 from wdmdsl.jit import below, inner, kernel, uniform
-from wdmdsl.strategies.spectrum.occupancy import lay, lift, make_way
-from wdmdsl.strategies.spectrum.pathfinding import find_route
+from wdmdsl.jit.reference import by_reference
+from wdmdsl.optical.quality.noise import Light
+from wdmdsl.strategies.spectrum.occupancy import lay, lift, make_way, worth
+from wdmdsl.strategies.spectrum.pathfinding import TICK, find_route
+from wdmdsl.strategies.spectrum.reception import settle
 from wdmdsl.strategies.spectrum.records import NONE, Plant, Scratch, State, Tactics
 
 #: Twins keep to one wavelength, which packs better, until their weight has grown by this factor.
@@ -18,8 +21,33 @@ _SHAKE_DRAWS = 3
 EFFORT_PER_WORK = 1.5e7
 _BATCH = 0.02 * EFFORT_PER_WORK
 _MOVE_EFFORT = 20
+#: With quality the cheapest channel may drown neighbours that the route search does not see. So
+#: the wavelengths differ in price by a random amount, which is this on average.
+_MEAN_TILT = 2.0
 #: Running sums of values and prices are exact to this.
 NOISE = 1e-6
+
+
+@inner
+def _light_up(
+    plant: Plant,
+    state: State,
+    scratch: Scratch,
+    light: Light | None,
+    number: int,
+    favourite: int,
+    budget: float,
+) -> bool:
+    hops = find_route(plant, state, scratch, light, number, favourite, budget)
+    for node in range(len(scratch.forced)):
+        scratch.forced[node] = NONE
+    if not hops:
+        return False
+    make_way(plant, state, light, number, hops)
+    lay(plant, state, light, number, hops)
+    if light is not None:
+        return settle(plant, state, scratch, light, number)
+    return True
 
 
 @inner
@@ -27,42 +55,92 @@ def _place(
     plant: Plant,
     state: State,
     scratch: Scratch,
+    light: Light | None,
     number: int,
     favourite: int,
     budget: float,
 ) -> None:
-    """Put a request up, and its twin on the same route, if that is within the budget."""
-    for one in (number, state.requests[number].twin):
-        if one == NONE:
-            break
-        hops = find_route(plant, state, scratch, one, favourite, budget)
-        if hops:
-            make_way(plant, state, one, hops)
-            lay(plant, state, one, hops)
-        if not hops or not state.requests[number].hops:
-            lift(plant, state, number)
-            break
-        if one == number and state.requests[number].twin != NONE:
-            for hop in state.hops[number * state.stride : number * state.stride + hops]:
-                link = plant.links[plant.fibers[hop.fiber].link]
-                scratch.forced[link.head] = link.back
-            favourite, budget = state.hops[number * state.stride].wave, np.inf
-            if state.requests[number].weight > _STRAYING * state.requests[number].base:
-                favourite = below(scratch.random, plant.width)
-    for node in range(len(scratch.forced)):
-        scratch.forced[node] = NONE
+    """Put a request up, and its twin on the same route, within the budget; or change nothing."""
+    request, tally, start = state.requests[number], state.tally[0], number * state.stride
+    tally.lifted = 0
+    up = _light_up(plant, state, scratch, light, number, favourite, budget)
+    if up and request.twin != NONE:
+        for hop in state.hops[start : start + request.hops]:
+            link = plant.links[plant.fibers[hop.fiber].link]
+            scratch.forced[link.head] = link.back
+        favourite = state.hops[start].wave
+        if request.weight > _STRAYING * request.base:
+            favourite = below(scratch.random, plant.width)
+        up = _light_up(plant, state, scratch, light, request.twin, favourite, np.inf)
+    victims = state.lifted[: tally.lifted]
+    if up and light is not None:
+        lost = 0.0
+        for other in victims:
+            lost += worth(state, other) / (1 if request.twin == NONE else 2)
+        up = request.least + request.excess + lost <= budget
+    if not up and (len(victims) or request.hops):
+        lift(plant, state, light, number)
+        for other in victims:
+            if other != number and other != request.twin:
+                lay(plant, state, light, other, state.requests[other].had)
 
 
 @inner
-def _shake(plant: Plant, state: State, scratch: Scratch) -> int:
+def _shake(plant: Plant, state: State, scratch: Scratch, light: Light | None) -> int:
     number = below(scratch.random, len(state.requests))
     for _ in range(_SHAKE_DRAWS - 1):
         other = below(scratch.random, len(state.requests))
         if state.requests[other].excess > state.requests[number].excess:
             number = other
-    lift(plant, state, number)
+    lift(plant, state, light, number)
     state.requests[number].weight = state.requests[number].base
     return number
+
+
+@inner
+def _advance(
+    plant: Plant,
+    state: State,
+    scratch: Scratch,
+    light: Light | None,
+    tactics: Tactics,
+    order: Ints,
+    hints: Ints,
+    most: int,
+    record: tuple[float, float],
+) -> int:
+    tally, random, moves = state.tally[0], scratch.random, 0
+    tally.effort = 0
+    while tally.effort < _BATCH and moves < most:
+        tally.lifted, tally.tilt = 0, TICK
+        if len(order):
+            number, favourite = order[moves], 0
+            luck = -state.requests[number].weight / 2
+            for link in hints[number]:
+                if link != NONE and not state.requests[number].hops:
+                    scratch.forced[plant.links[link].tail] = link
+        else:
+            missing, excess = tally.missing - record[0], tally.excess - record[1]
+            if missing < NOISE and min(missing, excess) < -NOISE:
+                break
+            if not tally.waiting or uniform(random) < tactics.shake:
+                number = _shake(plant, state, scratch, light)
+            else:
+                number = state.queue[below(random, tally.waiting)]
+                state.requests[number].weight += tactics.growth
+            favourite = below(random, plant.width)
+            luck = -tactics.temperature * math.log(1 - uniform(random))
+            if light is not None and light.model.dynamic:
+                tally.tilt -= _MEAN_TILT * math.log(1 - uniform(random)) / plant.width
+        request = state.requests[number]
+        if request.twin != NONE:
+            state.requests[request.twin].weight = request.weight
+        if not request.hops:
+            budget = request.least + request.weight + luck
+            _place(plant, state, scratch, light, number, favourite, budget)
+        moves += 1
+        tally.effort += _MOVE_EFFORT
+    return moves
 
 
 @kernel
@@ -70,6 +148,7 @@ def advance(
     plant: Plant,
     state: State,
     scratch: Scratch,
+    light: Light | None,
     tactics: Tactics,
     order: Ints,
     hints: Ints,
@@ -82,43 +161,18 @@ def advance(
     `hints[request]` if there are any, and for half its weight, which throws no equal out. Otherwise
     requests are drawn from the queue until the missing value and the excess are below `record`.
     """
-    tally, random, moves = state.tally[0], scratch.random, 0
-    tally.effort = 0
-    while tally.effort < _BATCH and moves < most:
-        if len(order):
-            number, favourite = order[moves], 0
-            luck = -state.requests[number].weight / 2
-            for link in hints[number]:
-                if link != NONE:
-                    scratch.forced[plant.links[link].tail] = link
-        else:
-            missing, excess = tally.missing - record[0], tally.excess - record[1]
-            if missing < NOISE and min(missing, excess) < -NOISE:
-                break
-            if not tally.waiting or uniform(random) < tactics.shake:
-                number = _shake(plant, state, scratch)
-            else:
-                number = state.queue[below(random, tally.waiting)]
-                state.requests[number].weight += tactics.growth
-            favourite = below(random, plant.width)
-            luck = -tactics.temperature * math.log(1 - uniform(random))
-        request = state.requests[number]
-        if request.twin != NONE:
-            state.requests[request.twin].weight = request.weight
-        # A budget of nothing finds no route, and clears the hint.
-        budget = 0.0 if request.hops else request.least + request.weight + luck
-        _place(plant, state, scratch, number, favourite, budget)
-        moves += 1
-        tally.effort += _MOVE_EFFORT
-    return moves
+    network, lightpaths, room = by_reference(plant), by_reference(state), by_reference(scratch)
+    return _advance(network, lightpaths, room, light, tactics, order, hints, most, record)
 
 
 @kernel
-def switch(plant: Plant, state: State, hops: Ints) -> None:
+def switch(plant: Plant, state: State, light: Light | None, hops: Ints) -> None:
     """Lift each request for which `hops` is zero, and light as many written hops for the others."""
+    network, lightpaths = by_reference(plant), by_reference(state)
+    state.tally[0].lifted = 0
     for number in range(len(hops)):
         if not hops[number] and state.requests[number].hops:
-            lift(plant, state, number)
+            lift(network, lightpaths, light, number)
     for number in range(len(hops)):
         if hops[number] and not state.requests[number].hops:
-            lay(plant, state, number, hops[number])
+            lay(network, lightpaths, light, number, hops[number])

@@ -1,13 +1,17 @@
-"""Kernels that put lightpaths on channels and take them off."""
+"""Kernels that put lightpaths on channels and take them off.
 
-from wdmdsl.jit import inner
+`light` is None where the scenario has no `quality`, and the code for it is then not compiled.
+"""
+
+from wdmdsl.jit import inlined, inner
+from wdmdsl.optical.quality.noise import Light, shine
 from wdmdsl.strategies.spectrum.records import NONE, THROUGH, Plant, State
 
 #: However wasteful a lightpath is, throwing it out is not free.
 _LEAST_WORTH = 0.25
 
 
-@inner
+@inlined
 def in_the_way(plant: Plant, state: State, number: int, other: int, apart: int) -> bool:
     """Whether two requests cannot be `apart` wavelengths from each other on one fibre."""
     mine, theirs = state.requests[number], state.requests[other]
@@ -21,14 +25,14 @@ def in_the_way(plant: Plant, state: State, number: int, other: int, apart: int) 
     return False
 
 
-@inner
+@inlined
 def worth(state: State, number: int) -> float:
     """What is lost by throwing a lightpath out."""
     request = state.requests[number]
     return float(max(request.weight - request.excess, _LEAST_WORTH))
 
 
-@inner
+@inlined
 def full_period(plant: Plant, state: State, number: int, link: int) -> int:
     """A period in which the link has no room for the request, or NONE."""
     room = plant.links[link].room
@@ -40,8 +44,13 @@ def full_period(plant: Plant, state: State, number: int, link: int) -> int:
 
 
 @inner
-def _count(plant: Plant, state: State, number: int, fiber: int, change: int) -> None:
-    link, schedule = plant.fibers[fiber].link, state.requests[number].schedule
+def _count(plant: Plant, state: State, light: Light | None, entry: int, change: int) -> None:
+    hop = state.hops[entry]
+    fiber, link = hop.fiber, plant.fibers[hop.fiber].link
+    schedule = state.requests[hop.request].schedule
+    if light is not None:
+        tail, head = plant.links[link].tail, plant.links[link].head
+        shine(light, link, tail, head, fiber, hop.wave, hop.before == NONE, change)
     plant.fibers[fiber].users += change
     plant.links[link].users += change
     for period in range(state.up.shape[1]):
@@ -49,7 +58,7 @@ def _count(plant: Plant, state: State, number: int, fiber: int, change: int) -> 
 
 
 @inner
-def lay(plant: Plant, state: State, number: int, hops: int) -> None:
+def lay(plant: Plant, state: State, light: Light | None, number: int, hops: int) -> None:
     """Light the hops that are written down for a waiting request."""
     request, tally = state.requests[number], state.tally[0]
     price, before = 0.0, NONE
@@ -62,7 +71,7 @@ def lay(plant: Plant, state: State, number: int, hops: int) -> None:
         hop.request, hop.next = number, state.first[channel]
         hop.before = before if hop.device == THROUGH else NONE
         state.first[channel], before = entry, hop.fiber
-        _count(plant, state, number, hop.fiber, 1)
+        _count(plant, state, light, entry, 1)
         site = plant.nodes[link.tail]
         price += link.price + (0.0, site.converter, site.regenerator)[hop.device]
     request.hops, request.excess = hops, price - request.least
@@ -74,7 +83,7 @@ def lay(plant: Plant, state: State, number: int, hops: int) -> None:
 
 
 @inner
-def _darken(plant: Plant, state: State, number: int) -> None:
+def _darken(plant: Plant, state: State, light: Light | None, number: int) -> None:
     request, tally = state.requests[number], state.tally[0]
     for entry in range(number * state.stride, number * state.stride + request.hops):
         hop = state.hops[entry]
@@ -86,20 +95,21 @@ def _darken(plant: Plant, state: State, number: int) -> None:
             while state.hops[earlier].next != entry:
                 earlier = state.hops[earlier].next
             state.hops[earlier].next = hop.next
-        _count(plant, state, number, hop.fiber, -1)
-    request.hops, request.place = 0, tally.waiting
-    state.queue[tally.waiting] = number
+        _count(plant, state, light, entry, -1)
+    request.had, request.hops, request.place = request.hops, 0, tally.waiting
+    state.queue[tally.waiting] = state.lifted[tally.lifted] = number
+    tally.lifted += 1
     tally.waiting += 1
     tally.missing += request.value
     tally.excess -= request.excess
 
 
 @inner
-def lift(plant: Plant, state: State, number: int) -> None:
+def lift(plant: Plant, state: State, light: Light | None, number: int) -> None:
     """Send a lightpath back to the queue, and its twin with it."""
     for one in (number, state.requests[number].twin):
         if one != NONE and state.requests[one].hops:
-            _darken(plant, state, one)
+            _darken(plant, state, light, one)
 
 
 @inner
@@ -118,7 +128,7 @@ def _least_worth(plant: Plant, state: State, link: int, period: int) -> int:
 
 
 @inner
-def make_way(plant: Plant, state: State, number: int, hops: int) -> None:
+def make_way(plant: Plant, state: State, light: Light | None, number: int, hops: int) -> None:
     """Throw out whatever keeps a request from the hops that are written down for it."""
     start = number * state.stride
     for hop in state.hops[start : start + hops]:
@@ -129,7 +139,7 @@ def make_way(plant: Plant, state: State, number: int, hops: int) -> None:
                 other, entry = state.hops[entry].request, state.hops[entry].next
                 if in_the_way(plant, state, number, other, abs(wave - hop.wave)):
                     plant.links[plant.fibers[hop.fiber].link].pressure += 1
-                    lift(plant, state, other)
+                    lift(plant, state, light, other)
     for hop in state.hops[start : start + hops]:
         link = plant.fibers[hop.fiber].link
         while True:
@@ -137,4 +147,4 @@ def make_way(plant: Plant, state: State, number: int, hops: int) -> None:
             if period == NONE:
                 break
             plant.links[link].pressure += 1
-            lift(plant, state, _least_worth(plant, state, link, period))
+            lift(plant, state, light, _least_worth(plant, state, link, period))

@@ -6,7 +6,8 @@ one only if it has used less of the reach, so that any route within reach can be
 
 import numpy as np
 
-from wdmdsl.jit import inner
+from wdmdsl.jit import inlined, inner
+from wdmdsl.optical.quality.noise import Light, leaks_at, q_factor
 from wdmdsl.strategies.spectrum.occupancy import full_period, in_the_way, worth
 from wdmdsl.strategies.spectrum.records import (
     CONVERTER,
@@ -19,11 +20,15 @@ from wdmdsl.strategies.spectrum.records import (
     State,
 )
 
-#: A key of the heap is a cost in steps of `_TICK`, then the label: among equals, the newest first.
-_TICK = 2.0**-16
+#: A key of the heap is a cost in steps of `TICK`, then the label: among equals, the newest first.
+TICK = 2.0**-16
 LABEL_BITS = 22
 _LAST_LABEL = 2**LABEL_BITS - 1
 _DEAREST = 2.0**24
+#: What is guessed for a lightpath that will have to go but is not known yet, by the own weight.
+_UNKNOWN_VICTIM = 0.75
+#: The price of all the noise that a signal can bear. It steers lightpaths to quiet channels.
+_NOISE_PRICE = 2.0
 
 
 @inner
@@ -47,7 +52,7 @@ def _pop(heap: Records, size: int) -> int:
     return int(_LAST_LABEL - (top & _LAST_LABEL))
 
 
-@inner
+@inlined
 def _toll(plant: Plant, state: State, number: int, fiber: int, wave: int, before: int) -> float:
     """The worth of those in the way on a channel, unless they were so on the fibre `before`."""
     if not plant.fibers[fiber].users:
@@ -73,9 +78,10 @@ def _has_passed(labels: Records, label: int, node: int) -> bool:
 
 
 @inner
-def _offer(scratch: Scratch, tally: Records, width: int, wear: float, estimate: float) -> None:
+def _offer(scratch: Scratch, tally: Records, width: int, estimate: float) -> None:
     """Keep the label that was written last, unless another is as cheap and no more worn."""
     label = scratch.labels[tally.labels]
+    wear = label.wear
     visit = scratch.visits[label.node * (width + 1) + label.wave + 1]
     if visit.search != tally.search:
         visit.search, visit.cost, visit.wear, visit.left = tally.search, np.inf, np.inf, np.inf
@@ -85,11 +91,41 @@ def _offer(scratch: Scratch, tally: Records, width: int, wear: float, estimate: 
         return
     if label.cost < visit.cost:
         visit.cost, visit.wear = label.cost, wear
-    label.wear = wear
-    key = (int(estimate / _TICK) << LABEL_BITS) + _LAST_LABEL - tally.labels
+    key = (int(estimate / TICK) << LABEL_BITS) + _LAST_LABEL - tally.labels
     _push(scratch.heap, tally.heaped, key)
     tally.labels += 1
     tally.heaped += 1
+
+
+@inner
+def _refresh(label: Records) -> None:
+    label.km = label.wear = label.ase = label.leaks = label.noise = 0.0
+    label.stretch = label.drowned = 0
+
+
+@inlined
+def _weaken(light: Light, label: Records, new: Records, way: int, weight: float) -> None:
+    """Carry the signal from one label to the next, which costs infinity if it cannot get there."""
+    model, receiver = light.model, light.model.receiver
+    # Whoever has the channel now will be gone, or up at other times.
+    taken = light.users[new.fiber, new.wave] > 0
+    leaks = leaks_at(light, new.node, new.wave, taken)
+    if not label.stretch or (label.wave == NONE and model.dynamic):
+        leaks += leaks_at(light, label.node, new.wave, taken)
+    noise = model.floor_noise[way] + light.noise[new.fiber, new.wave]
+    new.leaks, new.noise = label.leaks + leaks, label.noise + noise
+    new.ase, new.stretch, new.drowned = label.ase + model.ase[way], label.stretch + 1, label.drowned
+    eye = model.eye[new.stretch]
+    q = q_factor(receiver, eye, new.km, new.ase, new.leaks, new.noise)
+    if model.dynamic:
+        new.cost += _NOISE_PRICE * (noise + leaks * receiver.leak / 2) * receiver.threshold**2
+    if q < receiver.threshold:
+        alone = q_factor(receiver, eye, new.km, new.ase, 0.0, 0.0) if model.dynamic else q
+        if alone < receiver.threshold:
+            new.cost = np.inf
+        elif not new.drowned:
+            new.cost, new.drowned = new.cost + _UNKNOWN_VICTIM * weight, 1
+    new.wear = max(new.wear, receiver.threshold / q)
 
 
 @inner
@@ -99,20 +135,21 @@ def _retune(plant: Plant, state: State, scratch: Scratch, number: int, at: int) 
     site = plant.nodes[label.node]
     for device, price in ((CONVERTER, site.converter), (REGENERATOR, site.regenerator)):
         if price < np.inf:
+            scratch.labels[tally.labels] = label
             new = scratch.labels[tally.labels]
-            new.node, new.wave, new.fiber, new.device = label.node, NONE, NONE, device
-            new.parent, new.hops, new.cost = at, label.hops, label.cost + price
-            new.km = label.km if device == CONVERTER else 0.0
-            wear = label.wear if device == CONVERTER else 0.0
-            estimate = new.cost + plant.ahead[request.target, label.node]
-            _offer(scratch, tally, plant.width, wear, estimate)
+            new.wave, new.fiber, new.device, new.parent = NONE, NONE, device, at
+            new.cost += price
+            if device == REGENERATOR:
+                _refresh(new)
+            _offer(scratch, tally, plant.width, new.cost + plant.ahead[request.target, label.node])
 
 
-@inner
+@inlined
 def _cross(
     plant: Plant,
     state: State,
     scratch: Scratch,
+    light: Light | None,
     number: int,
     at: int,
     way: int,
@@ -142,17 +179,22 @@ def _cross(
                 if not here:
                     break
         if crowded:
-            toll = max(toll, 0.75 * request.weight)
+            toll = max(toll, _UNKNOWN_VICTIM * request.weight)
         cost = label.cost + link.price + toll
         if label.wave == NONE:
-            cost += _TICK * (wave - favourite + plant.width * (wave < favourite))
-        if cost + ahead <= budget:
-            new = scratch.labels[tally.labels]
-            new.node, new.wave, new.fiber, new.device = link.head, wave, chosen, THROUGH
-            new.parent, new.hops, new.cost, new.km = at, label.hops + 1, cost, km
-            _offer(scratch, tally, plant.width, km / reach, cost + ahead)
+            cost += tally.tilt * (wave - favourite + plant.width * (wave < favourite))
+        if cost + ahead > budget:
+            continue
+        new = scratch.labels[tally.labels]
+        new.node, new.wave, new.fiber, new.device = link.head, wave, chosen, THROUGH
+        new.parent, new.hops, new.cost, new.km, new.wear = at, label.hops + 1, cost, km, km / reach
+        if light is not None:
+            tally.effort += 1
+            _weaken(light, label, new, way, request.weight)
+        if new.cost + ahead <= budget:
+            _offer(scratch, tally, plant.width, new.cost + ahead)
             if link.head == request.target:
-                budget = cost
+                budget = new.cost
     return budget
 
 
@@ -164,13 +206,21 @@ def _write_down(state: State, labels: Records, number: int, at: int) -> int:
         if label.device == THROUGH:
             hop = state.hops[number * state.stride + label.hops - 1]
             hop.fiber, hop.wave, hop.device = label.fiber, label.wave, before.device
+            if hop.device == CONVERTER and labels[before.parent].wave == hop.wave:
+                hop.device = THROUGH
         at = label.parent
     return hops
 
 
 @inner
 def find_route(
-    plant: Plant, state: State, scratch: Scratch, number: int, favourite: int, budget: float
+    plant: Plant,
+    state: State,
+    scratch: Scratch,
+    light: Light | None,
+    number: int,
+    favourite: int,
+    budget: float,
 ) -> int:
     """Write down the hops of a waiting request and count them; none if all ways pass the budget.
 
@@ -179,8 +229,9 @@ def find_route(
     request, tally, start = state.requests[number], state.tally[0], scratch.labels[0]
     tally.search, tally.labels, tally.heaped = tally.search + 1, 0, 0
     start.node, start.wave, start.fiber, start.device = request.source, NONE, NONE, THROUGH
-    start.parent, start.hops, start.cost, start.km = NONE, 0, 0.0, 0.0
-    _offer(scratch, tally, plant.width, 0.0, 0.0)
+    start.parent, start.hops, start.cost = NONE, 0, 0.0
+    _refresh(start)
+    _offer(scratch, tally, plant.width, 0.0)
     budget = min(budget, _DEAREST)
     while tally.heaped:
         tally.heaped -= 1
@@ -200,7 +251,7 @@ def find_route(
             # Taking the links in another order every other time varies the choice among equals.
             way = plant.exits[turn if favourite & 1 else site.first + site.last - 1 - turn]
             if forced in (NONE, way):
-                budget = _cross(plant, state, scratch, number, at, way, favourite, budget)
+                budget = _cross(plant, state, scratch, light, number, at, way, favourite, budget)
         if label.wave != NONE and min(site.converter, site.regenerator) < np.inf:
             _retune(plant, state, scratch, number, at)
     return 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from wdmdsl.ir import Bools, Hop, Ints, Lightpath
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.grid import Grid
 from wdmdsl.strategies.drawing import Request
-from wdmdsl.strategies.spectrum.records import CONVERTER, Plant, State
+from wdmdsl.strategies.spectrum.records import CONVERTER, REGENERATOR, Plant, State
 
 
 def entries(hops: Ints, stride: int) -> Ints:
@@ -23,9 +24,17 @@ class Placement:
     """A copy that later moves leave alone. `hops` lists those of one request after another."""
 
     def __init__(
-        self, instance: Instance, grid: Grid, wanted: Sequence[Request], plant: Plant, state: State
+        self,
+        instance: Instance,
+        grid: Grid,
+        wanted: Sequence[Request],
+        plant: Plant,
+        state: State,
+        size: int,
     ) -> None:
         self._instance, self._grid, self.wanted = instance, grid, wanted
+        #: Of the board that it comes from.
+        self.size = size
         self.lengths: Ints = state.requests["hops"].astype(np.int64)
         self.hops = state.hops[entries(self.lengths, state.stride)]
         self.link: Ints = plant.fibers["link"][self.hops["fiber"]]
@@ -42,6 +51,11 @@ class Placement:
     @property
     def placed(self) -> Bools:
         return self.lengths > 0
+
+    @property
+    def up(self) -> list[Request]:
+        """The requests that are placed."""
+        return list(compress(self.wanted, self.placed))
 
     def _at_peak(self, places: Ints, requests: Ints, size: int) -> Ints:
         """How many of the requests are up at once at each place, at most."""
@@ -66,10 +80,11 @@ class Placement:
             .sum(axis=0)
             for end in ("source", "target")
         )
-        converters = self._devices(CONVERTER)
+        converters, regenerators = self._devices(CONVERTER), self._devices(REGENERATOR)
+        devices = converters * grid.converter_cost + regenerators * grid.regenerator_cost
         dark = np.maximum(self.fibers - grid.lit, 0) @ grid.fiber_cost
         return {
-            "cost": float(ports @ instance.price / 2 + dark + converters * grid.converter_cost),
+            "cost": float(ports @ instance.price / 2 + dark + devices),
             "transceivers": int(np.sum(ports)),
             "lightpaths": int(self._at_peak(np.zeros_like(up), up, 1)[0]),
             "wavelengths": int(self.hops["wave"].max(initial=-1)) + 1,
@@ -77,6 +92,7 @@ class Placement:
             "max_link_load": int(self.load.max()),
             "fibers": int(self.fibers.sum()),
             "converters": converters,
+            "regenerators": regenerators,
         }
 
     def lightpaths(self) -> tuple[Lightpath, ...]:
@@ -88,11 +104,15 @@ class Placement:
             (link, fiber, wave): Hop(
                 source=scenario.links[link].source,
                 target=scenario.links[link].target,
-                fiber=fiber,
-                wavelength=wave,
+                fiber=fiber if scenario.has_fibers else None,
+                wavelength=wave if scenario.has_fibers else None,
             )
             for link, fiber, wave in set(channels)
         }
+        sites: dict[int, tuple[str, ...]] = {}
+        for at in np.flatnonzero(self.hops["device"] == REGENERATOR):
+            number = int(self.hops["request"][at])
+            sites[number] = (*sites.get(number, ()), scenario.links[self.link[at]].source)
         ends = np.cumsum(self.lengths).tolist()
         return tuple(
             Lightpath(
@@ -101,7 +121,10 @@ class Placement:
                 transceiver=scenario.transceivers[request.kind].name,
                 slots=request.slots,
                 hops=tuple(made[channel] for channel in channels[end - hops : end]),
+                regenerators=sites.get(number),
             )
-            for request, hops, end in zip(self.wanted, self.lengths.tolist(), ends, strict=True)
+            for number, (request, hops, end) in enumerate(
+                zip(self.wanted, self.lengths.tolist(), ends, strict=True)
+            )
             if hops
         )

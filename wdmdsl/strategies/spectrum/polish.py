@@ -61,7 +61,7 @@ class Polish:
             ):
                 yield metric, "fibers"
             if (metric == "channels" and best.excess > 1e-6) or (
-                devices and metric in ("converters", "cost")
+                devices and metric in ("converters", "regenerators", "cost")
             ):
                 yield metric, "excess"
 
@@ -77,6 +77,8 @@ class Polish:
             pick = min(int(board.random.geometric(0.5)) - 1, len(attempts) - 1)
             metric, what = attempts[pick]
             allowed = moves.setdefault(what, _FIRST_MOVES * size + 100)
+            if len(attempts) == 1 and self._stride.get(what) == 1:  # Nothing else needs a turn.
+                allowed = moves[what] = patience(board) - 1
             self._hold(metric)
             before = self._goals.score(self.best)
             for _ in self._attempt(metric, what, allowance, allowed):

@@ -28,18 +28,26 @@ LINK = _record("tail head back first_fiber fibers waves room users", "km price p
 FIBER = _record("link users", "price")
 #: The links that leave it are `exits[first:last]`. A device that cannot stand there costs infinity.
 NODE = _record("first last", "converter regenerator")
-#: It is up if it has `hops`, and otherwise at `place` in the queue. `weight` is what the search
+#: It is up if it has `hops`; otherwise it last `had` so many, and is at `place` in the queue.
+#: `weight` is what the search
 #: would pay to have it up, from `base` upward. `excess` is what it pays above `least`, the price of
 #: its cheapest route.
-REQUEST = _record("source target kind schedule twin hops place", "value base weight least excess")
+REQUEST = _record(
+    "source target kind schedule twin hops had place", "value base weight least excess"
+)
 #: `next` is the next hop on the same channel, and `before` the fibre that the light came from.
 HOP = _record("fiber wave device request next before")
 #: A route from the source so far. `wave` is NONE where any wavelength may follow.
-LABEL = _record("node wave fiber device parent hops", "cost km wear")
+#: The fields from `stretch` (hops) on count since the last regenerator. `wear` is the share of the
+#: reach or of the signal that is used up, and `drowned` says that a neighbour will have to go.
+LABEL = _record(
+    "node wave fiber device parent hops stretch drowned", "cost km wear ase leaks noise"
+)
 #: The cheapest label that reached a node on a wavelength, and the least wear that left it.
 VISIT = _record("search", "cost wear left")
-#: `waiting` is the length of the queue, and `missing` its value.
-TALLY = _record("waiting search labels heaped", "missing excess effort")
+#: `waiting` is the length of the queue, and `missing` its value. `tilt` is the price of each
+#: step away from the favourite wavelength.
+TALLY = _record("waiting lifted search labels heaped near", "missing excess effort tilt")
 
 
 class Plant(NamedTuple):
@@ -61,7 +69,8 @@ class State(NamedTuple):
     """The lightpaths that are up, which always keep every rule, and the queue of the others.
 
     `hops` has `stride` entries a request, and `first` is the first hop on each channel.
-    `up[schedule, period]` is one or zero, and `bits` is the same, packed.
+    `up[schedule, period]` is one or zero, and `bits` is the same, packed. `lifted` lists those
+    that the present move has thrown out.
     """
 
     requests: Records
@@ -71,6 +80,7 @@ class State(NamedTuple):
     up: Any
     bits: Any
     queue: Ints
+    lifted: Ints
     tally: Records
     stride: int
 
@@ -82,6 +92,8 @@ class Scratch(NamedTuple):
     visits: Records
     heap: Ints
     forced: Ints
+    near: Ints
+    loudness: Floats
     random: Any
 
 

@@ -1,7 +1,8 @@
 """Getting the waiting lightpaths up, by throwing others out and placing those in turn."""
 
+import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -17,6 +18,9 @@ _REPAIR = Tactics(temperature=0.3, growth=0.1, shake=0.0)
 _MEMORY = 0.99
 #: Moves without progress, for each pair of requests, after which a search is taken to be stuck.
 _PATIENCE = 100
+#: Some arrangements cannot be reached one move at a time. After this many moves for each request
+#: without progress, a few lightpaths are lifted together.
+_STIR_AFTER, _STIRRED = 50, 6
 #: The record that any complete placement beats.
 COMPLETE = (0.0, math.inf)
 
@@ -26,10 +30,17 @@ class Allowance:
 
     def __init__(self, budget: Budget, share: float) -> None:
         self._budget, self._kept = budget, budget.remaining * (1 - share)
+        self._pointless: Callable[[], bool] = lambda: False
+
+    def until(self, pointless: Callable[[], bool]) -> "Allowance":
+        """The same, but over as well once it is pointless to go on."""
+        shorter = copy.copy(self)
+        shorter._pointless = pointless
+        return shorter
 
     @property
     def over(self) -> bool:
-        return self._budget.stopped or self._budget.remaining <= self._kept
+        return self._budget.stopped or self._budget.remaining <= self._kept or self._pointless()
 
 
 def patience(board: Board) -> int:
@@ -37,11 +48,16 @@ def patience(board: Board) -> int:
     return _PATIENCE * (len(board.requests) + 5) ** 2
 
 
-def first_placement(board: Board, hints: Hints | None = None) -> None:
-    """Type by type, so that few guards are needed; lasting and long lightpaths first."""
+def first_placement(board: Board, hints: Hints | None = None, *, by_value: bool = False) -> None:
+    """Type by type, so that few guards are needed; lasting and long lightpaths first.
+
+    `by_value` is for when not all will fit: those come first that give the most for a hop.
+    """
     requests = board.requests
     lasting = board.state.up.sum(axis=1, dtype=np.int64)[requests["schedule"]]
     order = np.lexsort((-requests["least"], -lasting, requests["kind"]))
+    if by_value:
+        order = np.argsort(requests["least"] / requests["value"], kind="stable")
     if hints is not None:
         hops = np.array([len(hints[number] or ()) for number in order])
         order = order[np.lexsort((-hops, requests["kind"][order]))]
@@ -70,7 +86,8 @@ def records(
 
     If the record's excess is -∞ it stays so: only the missing value counts.
     """
-    tally, last = board.state.tally, board.moves
+    tally, size = board.state.tally, len(board.requests)
+    last = stirred = board.moves
     while True:
         if board.beats(record):
             excess = record[1] if record[1] == -math.inf else float(tally["excess"][0])
@@ -78,6 +95,9 @@ def records(
             yield
         if allowance.over or board.moves - last >= moves:
             return
+        if board.moves - max(last, stirred) > _STIR_AFTER * size:
+            stirred = board.moves
+            board.lift(board.random.permutation(size) < _STIRRED)
         before = board.moves
         board.step(tactics, record, min(moves - (before - last), 10 * len(board.requests) + 100))
         forget(board, _MEMORY ** ((board.moves - before) / len(board.requests)))

@@ -1,0 +1,161 @@
+"""Bounds and refutations for scenarios with routes, the quickest first."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdmdsl.bounds.proof import Floor, Proof, Refutation
+from wdmdsl.bounds.spectrum import bottlenecks, load, relaxations
+from wdmdsl.bounds.spectrum.load import Bottleneck, Load
+from wdmdsl.bounds.spectrum.wording import describe
+from wdmdsl.ir import Floats
+from wdmdsl.lp import Budget
+from wdmdsl.models.assembly import wanted_metrics
+from wdmdsl.models.cuts import whole
+from wdmdsl.models.grid import MARGIN, ceiling
+from wdmdsl.models.instance import Instance
+from wdmdsl.models.spectrum.layer import usable_waves
+from wdmdsl.optical.grid import Grid
+
+#: Where no cut is fuller than this, the LP is not asked whether the traffic fits.
+_ROOMY = 0.3
+_KM_PER_MS = 200.0
+
+
+def spectrum_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
+    if not instance.peak.any():
+        return
+    yield from _by_reach(instance)
+    if not instance.allowed.any():
+        return
+    limits = _Limits(instance)
+    if instance.carries_all:
+        for each in limits.loads:
+            yield from limits.by_counting(each)
+    if not instance.scenario.allows_blocking:
+        yield from limits.by_cuts()
+    if instance.hop_limit == 1:
+        yield from relaxations.by_equipment(instance, budget)
+    if instance.scenario.allows_blocking:
+        yield from limits.by_carrying(budget)
+    else:
+        yield from limits.by_routing(budget)
+    if instance.hop_limit == 1:
+        yield from relaxations.by_links(instance, budget)
+
+
+def _by_reach(instance: Instance) -> Iterator[Proof]:
+    scenario, offered = instance.scenario, instance.scenario.traffic.gbps.mean(axis=0)
+    cut_off = (instance.fewest_hops[0] > instance.hop_limit) & (offered > 0)
+    if cut_off.any():
+        source, target = (scenario.names[node] for node in np.argwhere(cut_off)[0])
+        argument = f"no lightpaths lead from `{source}` to `{target}`"
+        yield Floor("throughput", 0 if scenario.scales_traffic else math.inf, argument)
+        if scenario.allows_blocking:
+            yield Floor("carried", float(offered[~cut_off].sum()), argument)
+            yield Floor("blocking", float(offered[cut_off].sum() / offered.sum()), argument)
+    elif instance.carries_all and scenario.has_lengths:
+        km = np.average(instance.graph.distance[offered > 0], weights=offered[offered > 0])
+        yield Floor("delay", float(km) / _KM_PER_MS, "no route is shorter than the shortest")
+
+
+class _Limits:
+    """What the links hold. `channels` has the lightpaths of each, in ways that bound a metric."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, scenario = instance, instance.scenario
+        self._grid = grid = Grid(instance.graph)
+        self.loads = [load.traffic(instance)]
+        if instance.hop_limit == 1 and instance.carries_all:
+            self.loads.insert(0, load.lightpaths(instance))
+        self._channels = {"max_link_load": np.ones(len(grid.waves))}
+        held = np.full(len(grid.waves), max(ceiling(scenario, "max_link_load"), 0))
+        if scenario.has_fibers:
+            self._channels["wavelengths"] = grid.fibers.astype(float)
+            held = np.minimum(held, grid.fibers * usable_waves(instance))
+        if np.isfinite(held).all():
+            self._channels["all"] = held
+        self._fullest = 0.0
+
+    def by_counting(self, each: Load) -> Iterator[Proof]:
+        instance, grid, graph = self._instance, self._grid, self._instance.graph
+        channels = load.volumes(instance, each, 1 / each.size.clip(1)).max()
+        if each.in_lightpaths:
+            fewest = np.nan_to_num(graph.regenerations.min(axis=0), posinf=0)
+            argument = "each lightpath needs the regenerators of its best route"
+            yield Floor("regenerators", np.tensordot(each.amount, fewest, 2).max(), argument)
+        if not instance.scenario.has_fibers:
+            return
+        yield Floor("channels", channels, "all that is sent crosses the links of a shortest route")
+        fibers = channels / grid.waves.max()
+        for axis, ends in ((2, graph.tail), (1, graph.head)):
+            widest = np.ones(instance.nodes)
+            np.maximum.at(widest, ends, each.size * grid.waves)
+            fibers = max(fibers, whole(each.amount.sum(axis=axis).max(axis=0) / widest).sum())
+        yield Floor("fibers", fibers, "each node needs fibres for what it sends and receives")
+
+    def by_cuts(self) -> Iterator[Proof]:
+        hops = np.ones(len(self._grid.waves))
+        for each in self.loads:
+            for channels in self._channels.values():
+                cut = bottlenecks.tightest_cut(self._instance, each, channels * each.size, hops)
+                yield from self._conclusions(cut)
+
+    def by_routing(self, budget: Budget) -> Iterator[Proof]:
+        wanted = wanted_metrics(self._instance.scenario)
+        if self._fullest > _ROOMY or wanted & {"throughput", "congestion"}:
+            wanted.add("all")
+        shapes = (self._channels[name] for name in self._channels if name in wanted)
+        distinct = {(room / (room.max() or 1)).tobytes(): room for room in shapes}
+        # With one type, the traffic says nothing that its lightpaths do not.
+        for each in self.loads[: 1 + (len(self._instance.size) > 1 or "congestion" in wanted)]:
+            for channels in distinct.values():
+                for found in bottlenecks.by_routing(
+                    self._instance, each, channels * each.size, budget
+                ):
+                    yield from self._conclusions(found)
+
+    def by_carrying(self, budget: Budget) -> Iterator[Proof]:
+        instance, each = self._instance, self.loads[0]
+        if "all" not in self._channels:
+            return
+        most = bottlenecks.most_carried(instance, each, self._channels["all"] * each.size, budget)
+        if most is not None:
+            argument = "no more fits on the links, however it is routed"
+            yield Floor("carried", most * instance.unit_gbps, argument)
+            yield Floor("blocking", 1 - most / each.amount.mean(axis=0).sum(), argument)
+
+    def _conclusions(self, found: Bottleneck) -> Iterator[Proof]:
+        instance, scenario, grid = self._instance, self._instance.scenario, self._grid
+        weights, why = found.lengths * found.load.size, describe(instance, found)
+        if not found.volume or not weights.any():
+            return
+        if "all" in self._channels:
+            scale = float(weights @ self._channels["all"]) / found.volume
+            self._fullest = max(self._fullest, 1 / scale if scale else math.inf)
+            if scenario.scales_traffic:
+                argument = f"for each multiple of the traffic, {why}"
+                yield Floor("throughput", scale * scenario.traffic.peak_gbps, argument)
+            elif scale and not found.load.in_lightpaths:
+                slowest = min(kind.rate_gbps for kind in scenario.transceivers)
+                yield Floor("congestion", instance.unit_gbps / slowest / scale, why)
+        if scenario.scales_traffic:
+            return
+        if scenario.has_fibers:
+            per_wave: Floats = weights * grid.fibers
+            held = np.bincount(grid.waves, per_wave)[::-1].cumsum()[::-1][1:].cumsum()
+            needed = found.volume * (1 - MARGIN)
+            if needed > held[-1]:
+                yield Refutation(f"{why}, which {self._shortage(per_wave, needed)}")
+                return
+            yield Floor("wavelengths", int(np.searchsorted(held, needed)) + 1, why)
+        yield Floor("max_link_load", found.volume / weights.sum(), why)
+
+    def _shortage(self, per_wave: Floats, volume: float) -> str:
+        waves = self._grid.waves[per_wave > 0]
+        there = (
+            f"{waves.max()}" if waves.min() == waves.max() else f"{waves.min()} to {waves.max()}"
+        )
+        needed = math.ceil(volume / per_wave.sum())
+        return f"needs {needed} wavelengths on each fibre, and there are {there}"

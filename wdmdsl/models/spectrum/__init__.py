@@ -1,0 +1,1 @@
+"""Rows that put the lightpaths of a formulation on links, fibres and wavelengths."""

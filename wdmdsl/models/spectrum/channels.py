@@ -1,0 +1,71 @@
+"""Rows about single wavelengths: clashes (2.2), (2.4), (3.15), and guard channels (3.18)."""
+
+import numpy as np
+
+from wdmdsl.ir import Ints
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.spectrum.links import Loads
+from wdmdsl.models.spectrum.routing import Routed
+from wdmdsl.optical.grid import Grid
+
+
+def _users(form: Formulation, routed: Routed, name: str, links: int) -> Ints:
+    """Rows by period, link and wavelength, which keep its lightpaths below what is added."""
+    periods, _, width = routed.flow.shape
+    rows = form.model.rows(name, (periods, links, width), upper=0)
+    form.model.add(rows[:, routed.link], routed.flow)
+    return rows
+
+
+def no_clashes(form: Formulation, routed: Routed, loads: Loads) -> None:
+    """A wavelength carries one lightpath on each fibre in use. Nodes switch between fibres."""
+    form.model.add(_users(form, routed, "clash", len(loads.fibers)), loads.fibers[:, None], -1)
+
+
+def highest_wavelength(form: Formulation, routed: Routed, loads: Loads, grid: Grid) -> None:
+    """`open[w] ≥ open[w + 1]`, lightpaths keep to open wavelengths, and those are counted."""
+    model, width = form.model, routed.flow.shape[2]
+    opened = model.variables("open", (width,), upper=1, integer=True)
+    model.add(_users(form, routed, "open", len(grid.fibers)), opened, -grid.fibers[:, None])
+    rows = model.rows("in_order", (max(width - 1, 0),), lower=0)
+    model.add(rows, opened[:-1])
+    model.add(rows, opened[1:], -1)
+    total = model.rows("wavelengths", lower=0)
+    model.add(total, loads.wavelengths)
+    model.add(total, opened, -1)
+
+
+def guards(form: Formulation, routed: Routed, loads: Loads, grid: Grid) -> Ints:
+    """Variables by period, link, type, wavelength and fibre, and the rows that keep them apart.
+
+    The right-hand side of (3.18) is `≤ 1`: as printed, it forbids every lightpath.
+    """
+    model, (periods, links, kinds) = form.model, loads.load.shape
+    width, most = routed.flow.shape[2], int(grid.fibers.max())
+    exists = np.arange(most) < grid.fibers[:, None]
+    shape = (periods, links, kinds, width, most)
+    taken = model.variables("taken", shape, upper=1, integer=True, where=exists[:, None, None])
+    rows = model.rows("taken", shape[:4], lower=0, upper=0)
+    model.add(rows[..., None], taken)
+    model.add(rows[:, routed.link, routed.kind], routed.flow, -1)
+
+    lit = model.variables("in_use", exists.shape, upper=1, integer=True, where=exists)
+    rows = model.rows("in_use", (links,), lower=0)
+    model.add(rows, loads.fibers)
+    model.add(rows[:, None], lit, -1)
+    rows = model.rows("fibers_in_order", (links, most - 1), lower=0, where=exists[:, 1:])
+    model.add(rows, lit[:, :-1])
+    model.add(rows, lit[:, 1:], -1)
+
+    def at_most_one(name: str, waves: int) -> Ints:
+        rows = model.rows(name, (periods, links, waves, most), upper=0, where=exists[:, None])
+        model.add(rows, lit[:, None], -1)
+        return rows
+
+    model.add(at_most_one("alone", width)[:, :, None], taken)
+    for kind in range(kinds):
+        for apart in range(1, min(grid.guard[kind].max() + 1, width)):
+            rows = at_most_one("guard", width - apart)
+            model.add(rows, taken[:, :, kind, :-apart])
+            model.add(rows[:, :, None], taken[:, :, grid.guard[kind] >= apart, apart:])
+    return taken

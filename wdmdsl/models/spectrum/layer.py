@@ -1,0 +1,78 @@
+"""The optical layer of a formulation, in full or with each link's wavelengths pooled."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Ints
+from wdmdsl.models.assembly import Size, wanted_metrics
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.grid import ceiling
+from wdmdsl.models.instance import Instance
+from wdmdsl.models.spectrum import channels, links, routing
+from wdmdsl.models.spectrum.network import RouteNetwork
+from wdmdsl.optical.grid import Grid
+
+
+class Layer(NamedTuple):
+    """`taken` is there if guards make it matter which fibre a lightpath is on."""
+
+    routed: routing.Routed
+    loads: links.Loads
+    taken: Ints | None = None
+
+
+def usable_waves(instance: Instance, most: float = math.inf) -> Ints:
+    """The wavelengths of each link that the `require`s leave."""
+    waves = Grid(instance.graph).waves
+    most = min(most, ceiling(instance.scenario, "wavelengths"), waves.max())
+    return np.minimum(waves, math.floor(max(most, 0)))
+
+
+def _routes(form: Formulation, network: RouteNetwork, waves: Ints, *, apart: bool) -> Layer:
+    grid = Grid(form.instance.graph)
+    routed = routing.route(form, network, waves if apart else None)
+    routing.devices(form, routed)
+    if form.scenario.policy.symmetric:
+        routing.twins(form, routed)
+    loads = links.count(form, routed, grid)
+    if form.scenario.has_fibers:
+        links.room(form, loads, grid, waves)
+    return Layer(routed, loads)
+
+
+def pooled(form: Formulation, network: RouteNetwork) -> Layer:
+    """Routes within the capacity of each link: a relaxation, as if every node could convert."""
+    return _routes(form, network, usable_waves(form.instance), apart=False)
+
+
+def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.inf) -> Layer:
+    """Routes, fibres and wavelengths, for the plans that use no more than `most_waves`."""
+    instance, wanted = form.instance, wanted_metrics(form.scenario)
+    grid, has_fibers = Grid(instance.graph), form.scenario.has_fibers
+    layer = _routes(form, network, usable_waves(instance, most_waves), apart=has_fibers)
+    if instance.reconfigurable and "reconfigurations" in wanted:
+        routing.setups(form, layer.routed)
+    if not has_fibers:
+        return layer
+    channels.no_clashes(form, layer.routed, layer.loads)
+    if "wavelengths" in wanted:
+        channels.highest_wavelength(form, layer.routed, layer.loads, grid)
+    if grid.widest_guard > 0:
+        return layer._replace(taken=channels.guards(form, layer.routed, layer.loads, grid))
+    return layer
+
+
+def estimate_size(instance: Instance, network: RouteNetwork, width: int) -> Size:
+    """About how large the layer is with that many wavelengths told apart."""
+    grid, copies = Grid(instance.graph), instance.periods * width
+    arcs, states, switches = len(network.arcs), len(network.states), len(network.switches)
+    guarded = (
+        int(grid.fibers.sum()) * len(instance.size) * min(max(grid.widest_guard, 0), width - 1)
+    )
+    return Size(
+        copies * (arcs + states + 2 * switches + guarded),
+        copies * (states + 2 * len(grid.fibers) + guarded),
+        copies * (5 * arcs + 2 * states + 5 * switches + 4 * guarded),
+    )

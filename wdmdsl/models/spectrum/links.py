@@ -1,0 +1,76 @@
+"""Rows that count the lightpaths on each link, whatever their wavelengths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Ints
+from wdmdsl.lp import Linear
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.spectrum.routing import Routed
+from wdmdsl.optical.grid import Grid
+
+
+class Loads(NamedTuple):
+    """Lightpaths by period, link and type; fibres in use by link; and the highest wavelength."""
+
+    load: Ints
+    fibers: Ints
+    wavelengths: Ints
+
+
+def count(form: Formulation, routed: Routed, grid: Grid) -> Loads:
+    """The loads, and the metrics that follow from them."""
+    model, metrics = form.model, form.metrics
+    shape = (len(form.count), len(grid.waves), len(form.instance.size))
+    load = model.variables("load", shape)
+    rows = model.rows("load", shape, lower=0, upper=0)
+    model.add(rows, load, -1)
+    model.add(rows[:, routed.link, routed.kind, None], routed.flow)
+    for metric, size in (("max_link_load", (*shape[:2], 1)), ("channels", (shape[0], 1, 1))):
+        most, rows = model.variables(metric, integer=True), model.rows(metric, size, lower=0)
+        model.add(rows, most)
+        model.add(rows, load, -1)
+        metrics[metric] = Linear.of(most)
+    fibers = model.variables("fibers", shape[1:2], upper=grid.fibers, integer=True)
+    wavelengths = model.variables("wavelengths", upper=grid.waves.max(), integer=True)
+    priced = grid.fiber_cost > 0
+    paid = model.variables("lit", shape[1:2], upper=grid.fibers, integer=True, where=priced)
+    rows = model.rows("dark", shape[1:2], upper=grid.lit, where=priced)
+    model.add(rows, fibers)
+    model.add(rows, paid, -1)
+    metrics["fibers"], metrics["wavelengths"] = Linear.of(fibers), Linear.of(wavelengths)
+    metrics["cost"] += Linear.of(paid, grid.fiber_cost)
+    return Loads(load, fibers, wavelengths)
+
+
+def room(form: Formulation, loads: Loads, grid: Grid, waves: Ints) -> None:
+    """A link holds its wavelengths on each fibre in use, less those that guards keep empty."""
+    model, (periods, links, _) = form.model, loads.load.shape
+
+    def within(name: str, where: np.ndarray, spare: int = 0) -> Ints:
+        """Two rows a period and link, for what takes channels: by fibres, and by wavelengths."""
+        limit = np.stack([np.zeros(links), grid.fibers * spare])[:, None]
+        rows = model.rows(name, (2, periods, links), upper=limit, where=where)
+        model.add(rows[0], loads.fibers, -(waves + spare))
+        model.add(rows[1], loads.wavelengths, -grid.fibers)
+        return rows
+
+    model.add(within("room", np.array(True))[..., None], loads.load)
+    for kind in np.flatnonzero(grid.guard.diagonal()):
+        guard = int(grid.guard[kind, kind])
+        model.add(within("spaced", np.array(True), guard), loads.load[..., kind], guard + 1)
+    # With several fibres, each type could have its own.
+    lone = (grid.fibers == 1)[:, None] & np.tril(grid.guard, -1).any()
+    present = model.variables("present", loads.load.shape, upper=1, integer=True, where=lone)
+    rows = model.rows("present", loads.load.shape, upper=0, where=lone)
+    model.add(rows, loads.load)
+    model.add(rows, present, -waves[:, None])
+    for pair in np.argwhere(np.tril(grid.guard, -1)):
+        both = model.variables("mixed", (periods, links), where=lone[:, 0])
+        rows = model.rows("mixed", both.shape, upper=1, where=lone[:, 0])
+        model.add(rows[..., None], present[..., pair])
+        model.add(rows, both, -1)
+        rows = within("guarded", lone[:, 0])
+        model.add(rows[..., None], loads.load[..., pair])
+        model.add(rows, both, grid.guard[pair[0], pair[1]])

@@ -1,0 +1,119 @@
+"""All the ways that lightpaths can go, as a graph for their flow.
+
+A *state* is a lightpath of one type from one source, arrived at a node. An *arc* crosses a link. A
+*switch* is a converter or a regenerator, after which any wavelength may follow.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Bools, Ints
+from wdmdsl.models.assembly import wanted_metrics
+from wdmdsl.models.instance import Instance
+from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.stretches import Stretch, Stretches
+
+
+class RouteNetwork(NamedTuple):
+    """Every plan is a flow in it. If it is `faithful`, every flow is a set of valid routes too.
+
+    The columns of `states` are type, source and node; of `arcs` the state before, the state after
+    and the link; of `switches` the two states, and one for a regenerator. `routes` has the nodes
+    that lead to each state, if each has one way to it.
+    """
+
+    states: Ints
+    arcs: Ints
+    switches: Ints
+    routes: list[tuple[int, ...]]
+    faithful: bool
+
+    @property
+    def roots(self) -> Bools:
+        return np.asarray(self.states[:, 1] == self.states[:, 2])
+
+
+def _table(rows: list[tuple[int, int, int]]) -> Ints:
+    return np.array(rows, np.int64).reshape(-1, 3)
+
+
+def by_node(instance: Instance) -> RouteNetwork:
+    """One state a node. It is small, but forgets how far a lightpath has come, and from where."""
+    graph, scenario, grid = instance.graph, instance.scenario, Grid(instance.graph)
+    kind, source = np.nonzero(instance.allowed.any(axis=2))
+    number = np.arange(len(kind) * instance.nodes).reshape(len(kind), instance.nodes)
+    states = np.stack(np.broadcast_arrays(kind[:, None], source[:, None], number % instance.nodes))
+    so_far = 0 if scenario.regenerator else graph.distance[source][:, graph.tail]
+    usable = (so_far + graph.length <= graph.reach[kind, None]) & (graph.head != source[:, None])
+    commodity, link = np.nonzero(usable & grid.usable)
+    arcs = [number[commodity, graph.tail[link]], number[commodity, graph.head[link]], link]
+    switches = [
+        (state, state, regenerates)
+        for regenerates, sites in enumerate((grid.converts, graph.regenerates))
+        for state in number[sites & (states[1] != states[2])].tolist()
+    ]
+    longest = np.sort(graph.length)[::-1][: instance.nodes - 1].sum()
+    remembers = scenario.quality or scenario.policy.symmetric or (graph.reach < longest).any()
+    changes = instance.reconfigurable and "reconfigurations" in wanted_metrics(scenario)
+    faithful = not (remembers or changes or switches)
+    return RouteNetwork(
+        states.reshape(3, -1).T, np.column_stack(arcs), _table(switches), [], faithful
+    )
+
+
+@dataclass
+class _Tree:
+    states: list[tuple[int, int, int]] = field(default_factory=list)
+    arcs: list[tuple[int, int, int]] = field(default_factory=list)
+    switches: list[tuple[int, int, int]] = field(default_factory=list)
+    routes: list[tuple[int, ...]] = field(default_factory=list)
+
+    def add(self, kind: int, route: tuple[int, ...]) -> int:
+        self.states.append((kind, route[0], route[-1]))
+        self.routes.append(route)
+        return len(self.states) - 1
+
+
+def by_route(
+    instance: Instance, most_states: int, most_hops: int | None = None
+) -> RouteNetwork | None:
+    """One state for each loop-free route and last regenerator on it; None if those are too many.
+
+    With `most_hops`, plans that have longer routes are no flow in it.
+    """
+    graph, grid, tree = instance.graph, Grid(instance.graph), _Tree()
+    stretches = Stretches(graph)
+    for kind, source in np.argwhere(instance.allowed.any(axis=2)).tolist():
+        # Each entry has all the states of one route, with what their signals have gathered.
+        waiting = [[(tree.add(kind, (source,)), Stretch())]]
+        while waiting:
+            if len(tree.states) > most_states:
+                return None
+            states = waiting.pop()
+            route = tree.routes[states[0][0]]
+            for link, end, _ in graph.exits[route[-1]]:
+                if end in route or len(route) > (most_hops or len(route)):
+                    continue
+                arrived = []
+                for state, stretch in states:
+                    if stretches.is_received(longer := stretches.longer(stretch, link), kind):
+                        arrived.append((tree.add(kind, (*route, end)), longer))
+                        tree.arcs.append((state, arrived[-1][0], link))
+                if grid.converts[end]:
+                    tree.switches += [(state, state, 0) for state, _ in arrived]
+                if graph.regenerates[end] and arrived:
+                    fresh = tree.add(kind, (*route, end))
+                    tree.switches += [(state, fresh, 1) for state, _ in arrived]
+                    arrived.append((fresh, Stretch()))
+                if arrived:
+                    waiting.append(arrived)
+    tables = _table(tree.states), _table(tree.arcs), _table(tree.switches)
+    return RouteNetwork(*tables, tree.routes, True)
+
+
+def route_network(instance: Instance, most_states: int) -> RouteNetwork:
+    """The smaller one if it is faithful, or if the other would pass that size."""
+    small = by_node(instance)
+    return small if small.faithful else by_route(instance, most_states) or small

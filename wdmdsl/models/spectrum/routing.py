@@ -1,0 +1,137 @@
+"""Rows that send each lightpath through the route network, (2.3), (2.5) and (3.17)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Ints
+from wdmdsl.lp import Linear
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.spectrum.network import RouteNetwork
+
+
+class Routed(NamedTuple):
+    """Variables by period, then arc, state or switch, then wavelength.
+
+    Lightpaths go `into` a switch on one wavelength and `out` of it on any.
+    """
+
+    network: RouteNetwork
+    flow: Ints
+    drop: Ints
+    into: Ints
+    out: Ints
+
+    @property
+    def link(self) -> Ints:
+        return self.network.arcs[:, 2]
+
+    @property
+    def kind(self) -> Ints:
+        """The type of the lightpaths on each arc."""
+        return np.asarray(self.network.states[self.network.arcs[:, 0], 0])
+
+
+def route(form: Formulation, network: RouteNetwork, waves: Ints | None) -> Routed:
+    """What arrives in a state on a wavelength goes on, is switched, or ends there as a lightpath.
+
+    `waves` has the wavelengths of each link. Without it, they are not told apart.
+    """
+    model, periods = form.model, len(form.count)
+    width = 1 if waves is None else int(waves.max(initial=0))
+    kind, source, node = network.states.T
+    before, after, link = network.arcs.T
+    entry, onward, regenerates = network.switches.T
+
+    def variables(name: str, size: int, where: np.ndarray, integer: bool = True) -> Ints:
+        return model.variables(name, (periods, size, width), integer=integer, where=where)
+
+    exists = np.array(True) if waves is None else np.arange(width) < waves[link, None]
+    # In a tree, the flow on the arcs is whole whenever all the rest is.
+    flow = variables("route", len(link), exists, integer=not network.routes)
+    arrives = np.isin(np.arange(len(node)), after)
+    drop = variables(
+        "drop", len(node), (form.instance.allowed[kind, source, node] & arrives)[:, None]
+    )
+    matters = np.where(regenerates, entry != onward, False) | (waves is not None)
+    into, out = (variables(name, len(entry), matters[:, None]) for name in ("into", "out"))
+
+    balance = model.rows("light", drop.shape, lower=0, upper=0, where=~network.roots[:, None])
+    for states, variable, sign in (
+        (after, flow, 1),
+        (onward, out, 1),
+        (before, flow, -1),
+        (entry, into, -1),
+        (slice(None), drop, -1),
+    ):
+        model.add(balance[:, states], variable, sign)
+    passes = model.rows("switch", into.shape[:2], lower=0, upper=0, where=matters)
+    model.add(passes[..., None], into)
+    model.add(passes[..., None], out, -1)
+    ends = model.rows("ends", form.count.shape, lower=0, upper=0, where=form.instance.allowed)
+    model.add(ends, form.count, -1)
+    model.add(ends[:, kind, source, node, None], drop)
+    return Routed(network, flow, drop, into, out)
+
+
+def twins(form: Formulation, routed: Routed) -> None:
+    """As many lightpaths take each route as take its reverse; failing routes, each link."""
+    model, graph, periods = form.model, form.instance.graph, len(form.count)
+    if routes := routed.network.routes:
+        kinds = routed.network.states[:, 0].tolist()
+        keys = [(kind, min(way, way[::-1])) for kind, way in zip(kinds, routes, strict=True)]
+        variables, forward = routed.drop, np.array([way[0] < way[-1] for way in routes])
+    else:
+        ends = np.sort([graph.tail[routed.link], graph.head[routed.link]], axis=0).T.tolist()
+        keys = [(kind, tuple(pair)) for kind, pair in zip(routed.kind.tolist(), ends, strict=True)]
+        variables, forward = routed.flow, graph.tail[routed.link] < graph.head[routed.link]
+    number = {key: row for row, key in enumerate(dict.fromkeys(keys))}
+    rows = model.rows("twins", (periods, len(number)), lower=0, upper=0)
+    chosen = np.array([number[key] for key in keys], np.int64)
+    model.add(rows[:, chosen, None], variables, np.where(forward, 1, -1)[:, None])
+
+
+def devices(form: Formulation, routed: Routed) -> None:
+    """Each node has as many converters and regenerators as it uses in any period, (2.1)."""
+    model, scenario, network = form.model, form.scenario, routed.network
+    node = network.states[network.switches[:, 0], 2]
+    offers = {"converters": scenario.converter, "regenerators": scenario.regenerator}
+    for regenerates, (metric, offer) in enumerate(offers.items()):
+        shape = (len(form.count), form.instance.nodes)
+        installed = model.variables(metric, shape[1:], integer=True, where=offer is not None)
+        rows = model.rows(metric, shape, lower=0, where=offer is not None)
+        model.add(rows, installed)
+        chosen = network.switches[:, 2] == regenerates
+        model.add(rows[:, node[chosen], None], routed.into[:, chosen], -1)
+        form.metrics[metric] = Linear.of(installed)
+        form.metrics["cost"] += Linear.of(installed, offer.cost if offer else 0)
+    fewest_regenerators(form)
+
+
+def fewest_regenerators(form: Formulation) -> None:
+    """No lightpath does with fewer regenerators than on its best route."""
+    if form.scenario.regenerator is None:
+        return
+    model = form.model
+    if "regenerators" not in form.metrics:
+        form.metrics["regenerators"] = Linear.of(model.variables("regenerators", integer=True))
+        form.metrics["cost"] += form.metrics["regenerators"] * form.scenario.regenerator.cost
+    rows = model.rows("regenerated", (len(form.count),), lower=0)
+    model.add(rows[:, None], form.metrics["regenerators"].columns)
+    needed = np.nan_to_num(form.instance.graph.regenerations, posinf=0)
+    model.add(rows[:, None, None, None], form.count, -needed)
+
+
+def setups(form: Formulation, routed: Routed) -> None:
+    """A lightpath that ends on another route or wavelength than before is a new one."""
+    counted = routed.drop >= 0
+    counted[0] &= form.scenario.policy.periodic
+    rises = form.model.variables("retuned", counted.shape, where=counted)
+    rows = form.model.rows("retuned", counted.shape, lower=0, where=counted)
+    form.model.add(rows, rises)
+    form.model.add(rows, routed.drop, -1)
+    form.model.add(rows, np.roll(routed.drop, 1, axis=0))
+    total = form.model.variables("new_lightpaths", integer=True)
+    for part in (Linear.of(rises), form.metrics["reconfigurations"]):
+        form.model.limit("new_lightpaths", Linear.of(total) + part * -1, lower=0)
+    form.metrics["reconfigurations"] = Linear.of(total)

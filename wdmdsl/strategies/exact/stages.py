@@ -1,0 +1,84 @@
+"""Solving a formulation in SCIP, one stage of the objective after the other."""
+
+import math
+from collections.abc import Callable
+
+from wdmdsl.bounds.proof import Refutation, StageFloor
+from wdmdsl.lp import Solution, scip
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.strategies.run import Run
+
+#: What a stage may give back of the one before it, where values are continuous.
+_STAGE_SLACK = 1e-8
+#: A stage that is not the last leaves the rest of its budget to those that follow.
+_STAGE_SHARE = 0.7
+
+
+def solve_stages(
+    run: Run, form: Formulation, use: Callable[[Solution], None], share: float, argument: str | None
+) -> None:
+    """`use` makes a plan of each point that is found.
+
+    With an `argument`, every plan is a point of the formulation, so that its bounds are proofs.
+    """
+    ledger, objectives = run.ledger, run.scenario.objectives
+    given: tuple[float, ...] = ()
+    for stage, objective in enumerate(objectives):
+        if not form.defines(objective):
+            if ledger.best is None:  # Any plan is better than none.
+                _solve(run, form, use, share, argument, None)
+            return
+        form.model.objective = form.expression(objective) * objective.sign
+        if not ledger.is_closed(stage):
+            part = _STAGE_SHARE if stage + 1 < len(objectives) else 1
+            _solve(run, form, use, share * part, argument, given)
+        if ledger.best is None or run.stopped:
+            return
+        reached = ledger.best.values[stage]
+        given += (reached,)
+        slack = ledger.steps[stage] / 2 or _STAGE_SLACK * max(1.0, abs(reached))
+        form.model.limit("earlier_stage", form.model.objective, upper=reached + slack)
+
+
+def _solve(
+    run: Run,
+    form: Formulation,
+    use: Callable[[Solution], None],
+    share: float,
+    argument: str | None,
+    given: tuple[float, ...] | None,
+) -> None:
+    ledger, cutoff = run.ledger, math.inf
+
+    def listen(news: Solution) -> None:
+        if argument and given is not None and math.isfinite(news.bound):
+            ledger.record(StageFloor(len(given), news.bound, argument, given))
+        if news.point is not None:
+            use(news)
+
+    # Only a better plan is of interest, and the next better value is a whole step away.
+    if given is not None and ledger.best and (grid := ledger.steps[len(given)]):
+        cutoff = ledger.best.values[len(given)] - grid / 2
+    matrix = form.model.matrix()
+    result = scip.solve(matrix, run, share=share, seed=run.seed, cutoff=cutoff, listen=listen)
+    listen(result)
+    if argument and result.status == "infeasible" and ledger.best is None:
+        ledger.record(Refutation(f"{_limits(run)} cannot all be kept ({argument})"))
+
+
+def _limits(run: Run) -> str:
+    """The scenario's limits in words, for when no simpler reason is known."""
+    scenario, instance = run.scenario, run.instance
+    limits = [f"`require {condition}`" for condition in scenario.requires]
+    if (instance.ports < math.inf).any():
+        limits.append("the limits on ports")
+    if scenario.has_fibers:
+        most = max(link.wavelengths or 0 for link in scenario.links)
+        limits.append(f"the {most} wavelength{'s' * (most > 1)} of a fibre")
+    if any(guard.channels for guard in scenario.guards):
+        limits.append("the guard channels")
+    if scenario.quality:
+        limits.append(f"a Q factor of {scenario.quality.threshold_db:g} dB")
+    if instance.limits_hops and scenario.policy.grooming:
+        limits.append(f"the limit of {instance.hop_limit} lightpaths on a path")
+    return " and ".join(["the traffic's needs", *limits])

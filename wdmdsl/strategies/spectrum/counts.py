@@ -1,0 +1,107 @@
+"""Which lightpaths to ask for, where each demand has its own."""
+
+import copy
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wdmdsl.ir import Floats, Ints
+from wdmdsl.models.assembly import wanted_metrics
+from wdmdsl.models.grid import ceiling
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies import drawing
+from wdmdsl.strategies.direct import cover
+from wdmdsl.strategies.drawing import Request
+
+#: Where lightpaths are counted and not priced, their prices still decide between equals.
+_TIE_BREAK = 1e-6
+#: Lightpaths are set up anew in each slot only if that makes no more than so many.
+_MOST_SHORT_LIVED = 20_000
+
+
+def covering(instance: Instance, load: Floats, *, fewest: bool) -> Ints:
+    """The cheapest or the fewest lightpaths for a load, by period, type, source and target."""
+    if instance.scenario.policy.symmetric:
+        load = np.maximum(load, load.swapaxes(1, 2))
+    priced, offer = copy.copy(instance), instance.scenario.regenerator
+    needed = np.where(instance.allowed, instance.graph.regenerations, 0)
+    count = np.zeros((len(instance.size), *load.shape), np.int64)
+    # Pairs whose types need the same regenerators have the same prices.
+    for extra in np.unique(needed.reshape(len(needed), -1).T, axis=0):
+        price = instance.price + extra * (offer.cost if offer else 0)
+        priced.price = 1 + _TIE_BREAK * price / (price.max() or 1) if fewest else price + _TIE_BREAK
+        count += cover(priced, load * (extra == needed.T).all(axis=2).T)
+    return count.swapaxes(0, 1)
+
+
+def candidates(instance: Instance, scale: float = 1.0) -> Iterator[list[Request]]:
+    """Different ways to cover the traffic, the likeliest to be best first."""
+    scenario, seen = instance.scenario, []
+    leading = {term.metric for term in scenario.objectives[0].terms}
+    loads = [instance.peak[None] * scale]
+    changes = "reconfigurations" in wanted_metrics(scenario)
+    if instance.reconfigurable:
+        loads.insert(int("reconfigurations" in leading), instance.demand * scale)
+    for load in loads:
+        for fewest in (False, True) if "cost" in leading else (True, False):
+            wanted = list(drawing.requests(covering(instance, load, fewest=fewest)))
+            if wanted not in seen:
+                seen.append(wanted)
+                yield wanted
+    if (
+        instance.reconfigurable
+        and not changes
+        and len(seen[0]) * instance.slots <= _MOST_SHORT_LIVED
+    ):
+        every = range(instance.slots)
+        yield [r._replace(slots=(slot,)) for r in seen[0] for slot in r.slots or every]
+
+
+def _when(request: Request) -> slice | list[int]:
+    return slice(None) if request.slots is None else list(request.slots)
+
+
+def capacity(instance: Instance, wanted: Sequence[Request]) -> Floats:
+    """By slot, source and target; one slot stands for all if every lightpath is always up."""
+    varies = any(request.slots is not None for request in wanted)
+    total = np.zeros((instance.slots if varies else 1, instance.nodes, instance.nodes))
+    for request in wanted:
+        total[_when(request), request.source, request.target] += instance.size[request.kind]
+    return total
+
+
+def values(instance: Instance, wanted: Sequence[Request]) -> Floats:
+    """What each lightpath adds to the traffic carried, given those of its pair that are larger."""
+    left, found = instance.demand.copy(), np.zeros(len(wanted))
+    for number in sorted(range(len(wanted)), key=lambda k: -instance.size[wanted[k].kind]):
+        request = wanted[number]
+        cell = _when(request), request.source, request.target
+        taken = np.minimum(left[cell], instance.size[request.kind])
+        left[cell] -= taken
+        found[number] = taken.sum()
+    return found / float(instance.slots)
+
+
+def affordable(instance: Instance, wanted: Sequence[Request], order: Ints) -> list[int]:
+    """The requests that fit, in that order, in the ports and in the `require`s on equipment."""
+    scenario, kinds = instance.scenario, len(instance.size)
+    limits = [ceiling(scenario, metric) for metric in ("cost", "transceivers", "lightpaths")]
+    if np.isinf(instance.ports).all() and np.isinf(limits).all():
+        return sorted(order.tolist())
+    active = np.zeros((2, instance.nodes, kinds, instance.periods))
+    installed, up, kept = np.zeros(active.shape[:3]), np.zeros(instance.periods), []
+
+    def add(request: Request, sign: int) -> None:
+        up[_when(request)] += sign
+        for side, node in enumerate(request[:2]):
+            active[side, node, request.kind, _when(request)] += sign
+            installed[side, node, request.kind] = active[side, node, request.kind].max()
+
+    for number in order.tolist():
+        add(wanted[number], 1)
+        used = [installed.sum(axis=(0, 1)) @ instance.price / 2, installed.sum(), up.max()]
+        if (installed.sum(axis=2) > instance.ports).any() or np.greater(used, limits).any():
+            add(wanted[number], -1)
+        else:
+            kept.append(number)
+    return sorted(kept)

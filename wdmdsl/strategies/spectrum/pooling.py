@@ -1,0 +1,128 @@
+"""Plans from a MILP that routes lightpaths within the links' capacity, wavelengths aside.
+
+Every plan is a solution of it, so it gives bounds too. The wavelengths are left to the search.
+"""
+
+import contextlib
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from wdmdsl.ir import Floats
+from wdmdsl.lp import Linear, Solution
+from wdmdsl.models import assembly
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.instance import Instance
+from wdmdsl.models.spectrum import demands, layer
+from wdmdsl.models.spectrum.network import RouteNetwork, by_route, route_network
+from wdmdsl.optical.grid import Grid
+from wdmdsl.strategies.drawing import Request
+from wdmdsl.strategies.exact.program import TrafficModel
+from wdmdsl.strategies.exact.stages import solve_stages
+from wdmdsl.strategies.exact.walks import scheduled_walks
+from wdmdsl.strategies.run import InvalidDesignError, Run
+from wdmdsl.strategies.spectrum.assignment import place
+from wdmdsl.strategies.spectrum.board import Hints
+from wdmdsl.strategies.spectrum.engine import Engine
+
+_ARGUMENT = "SCIP's branch and bound on all routes within reach and the links' capacity"
+#: Variables with which SCIP still gets somewhere: in general, and on one-hop lightpaths, where
+#: little is left but an LP.
+_LARGEST, _LARGEST_ONE_HOP = 25_000, 100_000
+#: The flows of a model are built as dense arrays of no more cells than this.
+_MOST_CELLS = 30_000_000
+_MOST_STATES = 8_000
+#: The share of the run for the wavelengths of one solution.
+_ASSIGN_SHARE = 0.02
+#: How often the model is solved again with less room where wavelengths could not be found.
+_RETRIES = 6
+#: Links with this much of the greatest pressure are given less room.
+_PRESSED = 0.5
+
+#: Makes a plan of a solution. If its lightpaths find no wavelengths, returns the links' pressure.
+_Build = Callable[[Solution, Sequence[Request], Hints], Floats | None]
+
+
+def _solve(
+    run: Run, form: Formulation, network: RouteNetwork, build: _Build, share: float, *, proves: bool
+) -> None:
+    instance, graph = form.instance, form.instance.graph
+    optical = layer.pooled(form, network)
+    assembly.requirements(form)
+    failure: tuple[Solution, Floats] | None = None
+
+    def use(solution: Solution) -> None:
+        nonlocal failure
+        found = list(scheduled_walks(instance, optical, solution, on_fibers=False))
+        wanted = [
+            Request(int(graph.tail[steps[0].link]), int(graph.head[steps[-1].link]), kind, slots)
+            for (kind, steps), slots in found
+        ]
+        pressure = build(solution, wanted, [[step.link for step in w.steps] for w, _ in found])
+        failure = None if pressure is None else (solution, pressure)
+
+    solve_stages(run, form, use, share, _ARGUMENT if proves else None)
+    for retry in range(_RETRIES):
+        if failure is None or run.stopped:
+            return
+        (solution, pressure), failure = failure, None
+        load = solution(optical.loads.load).sum(axis=2).max(axis=0)
+        pressed = (pressure >= _PRESSED * pressure.max()) & (load > 1)
+        most = np.maximum(np.rint(load) - 1 - retry // 2, 1)
+        rows = form.model.rows("spare", optical.loads.load.shape[:2], upper=most, where=pressed)
+        form.model.add(rows[..., None], optical.loads.load)
+        form.model.objective = Linear()
+        solve_stages(run, form, use, share / 2, None)
+
+
+def _fits(instance: Instance, network: RouteNetwork, variables: int, largest: int) -> bool:
+    return variables + layer.estimate_size(instance, network, 1).variables <= largest
+
+
+def with_own_lightpaths(run: Run, engine: Engine, share: float) -> None:
+    instance = run.instance
+    network = route_network(instance, _MOST_STATES)
+    variables = instance.periods * int(instance.allowed.sum())
+    variables += 0 if instance.carries_all else int(np.count_nonzero(instance.demand))
+    if run.stopped or not _fits(instance, network, variables, _LARGEST):
+        return
+    form = assembly.equipment_model(instance)
+    demands.own_lightpaths(form)
+
+    def build(solution: Solution, wanted: Sequence[Request], hints: Hints) -> Floats | None:
+        return engine.attempt(wanted, _ASSIGN_SHARE, hints)
+
+    _solve(run, form, network, build, share, proves=True)
+
+
+def with_grooming(run: Run, share: float, *, one_hop: bool) -> None:
+    """Lightpaths of `one_hop` make the most of every channel, and always find wavelengths."""
+    instance = run.instance
+    if one_hop:
+        graph, instance = instance.graph, Instance(run.scenario)
+        neighbours = np.zeros(graph.reachable.shape, bool)
+        crosses = (graph.length <= graph.reach[:, None]) & Grid(graph).usable
+        neighbours[:, graph.tail, graph.head] = crosses
+        instance.graph, instance.allowed = graph, run.instance.allowed & neighbours
+    variables = assembly.estimate_size(instance).variables
+    cells = variables * instance.nodes**2 / max(instance.pairs.sum(), 1)
+    largest = _LARGEST_ONE_HOP if one_hop else _LARGEST
+    if run.stopped or variables > largest or cells > _MOST_CELLS:
+        return
+    network = by_route(instance, largest, 1) if one_hop else route_network(instance, _MOST_STATES)
+    if network is None or not _fits(instance, network, variables, largest):
+        return
+    traffic = TrafficModel(instance)
+
+    def build(solution: Solution, wanted: Sequence[Request], hints: Hints) -> Floats | None:
+        found = place(
+            run, traffic.form.instance, wanted, run.seed, _ASSIGN_SHARE, hints, polish=True
+        )
+        if found.unplaced:
+            return found.pressure
+        # A point can be feasible within SCIP's tolerances and still fail the audit.
+        with contextlib.suppress(InvalidDesignError):
+            run.offer(traffic.design_with(solution, found.lightpaths))
+        return None
+
+    _solve(run, traffic.form, network, build, share, proves=not one_hop)
