@@ -26,23 +26,14 @@ _ALPHABETS = {
         "áàâãçéêíóôõú",
         "åæøäöé",
         "àçèéíïòóú",
-        "áðéíóúýþæö",
     ),
     "cp1250": ("ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
     "cp1254": ("çğıİöşüâî",),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
 }
-_OTHER_SCRIPTS = (
-    "cp1251",
-    "cp1253",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-    "cp1255",
-    "cp1256",
-    "cp874",
-)
+_CASED_SCRIPTS = ("cp1251", "cp1253")
+_CAPITALISED = re.compile(rb"[\xc0-\xdf][\xdc-\xff]{3,}")
+_OTHER_SCRIPTS = ("cp932", "gb18030", "cp949", "cp950", "cp1255", "cp1256", "cp874")
 
 
 def is_encoding(name: str) -> bool:
@@ -97,8 +88,11 @@ def _guess(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     text = b" ".join(line for line in dict.fromkeys(sample.splitlines()) if not line.isascii())
-    best = from_bytes(text, cp_isolation=[*_OTHER_SCRIPTS, latin]).best()
-    return best.encoding if best else latin
+    # Capitalised names show an alphabet that has capitals, even in a text too short for more.
+    cased = any(_CAPITALISED.fullmatch(word) for word in words)
+    pages = _CASED_SCRIPTS if cased else (*_CASED_SCRIPTS, *_OTHER_SCRIPTS, latin)
+    best = from_bytes(text, cp_isolation=list(pages)).best()
+    return best.encoding if best else pages[0] if cased else latin
 
 
 def _fits(word: bytes, page: str) -> bool:

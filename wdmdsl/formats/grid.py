@@ -183,10 +183,18 @@ def text_grid(document: Document) -> Grid:
         except InputError:
             continue
     tail = sample[len(sample) // 2 :]
+    if " " in grids and _is_spaced_matrix(sample):
+        return grids[" "]
     for mark in grids:
         if 2 * sum(mark in line.strip(" \n") for line in tail) > len(tail) - 1:
             return grids[mark]
     return grids[max(counts, key=lambda mark: counts[mark] if mark != " " else 0.5)]
+
+
+def _is_spaced_matrix(lines: list[str]) -> bool:
+    """Whether lines are a square of numbers between any mix of spaces and tabs."""
+    rows = [line.split() for line in lines if re.fullmatch(r"[\s0-9.eE+-]+", line)]
+    return len(rows) == len(lines) and all(len(row) == len(rows) for row in rows)
 
 
 def _split(document: Document, delimiter: str) -> Iterator[Row]:

@@ -34,7 +34,10 @@ _ROLES = {
 }
 _BY_WORDS = {words: role for role, listed in _ROLES.items() for words in listed.split(", ")}
 _FILLERS = {"node", "site", "id", "name", "city", "router", "in", "utc"}
-_TOTAL = re.compile(r"(?i)(grand |sub ?-?)?(totals?|totale?|totaal|sum|summe|suma|somme|gesamt)\W*")
+_TOTAL = re.compile(
+    r"(?i)(grand |sub ?-?)?(totals?|totale?|totaal|sum|summe|suma|somme|gesamt)"
+    r"( (in|out|sent|received|traffic|demand|of .*|for .*|[0-9]+))?\W*"
+)
 
 
 def rate_unit(text: str) -> float | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from wdmdsl.formats.document import Document, clean
 
-_BRACES = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}\n]')
+_BRACES = re.compile(r'"(?:[^"\\]|\\.)*+"?|[{}\n]')
 
 
 @dataclass(slots=True)

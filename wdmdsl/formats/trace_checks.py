@@ -16,6 +16,7 @@ _WILD_IN_A_MATRIX = 100
 #: So is one that leaps this far above its own high values, if it matters to the total.
 _LEAP = 50
 _FEWEST_TO_COMPARE = 5
+_SUMMARIES = ("average", "avg", "mean", "max", "maximum", "min", "minimum", "peak")
 
 
 def check_outlier(series: Series, where: Where) -> None:
@@ -43,6 +44,12 @@ def check_outlier(series: Series, where: Where) -> None:
 
 def check_times(series: Series, where: Where) -> None:
     """`where` locates a slot."""
+    counted = sum(slot[0].isdigit() for slot in series.slots)
+    for index, slot in enumerate(series.slots if counted > 2 else ()):
+        if slot.lower() in _SUMMARIES:
+            place, line = where(index)
+            message = f"`{slot}` is read as one more slot"
+            place.warn("summary", message, "if it only sums up the others, remove it", line, slot)
     if series.times is None or len(series.times) < 3:
         return
     steps = np.diff(series.times).astype(np.int64)

@@ -16,8 +16,12 @@ from wdmdsl.formats.storage import unpacked_limit
 from wdmdsl.ir import did_you_mean
 
 _SECONDS = 120
-#: The library gives a cell such as `#DIV/0!` as an empty one, which would count as no traffic.
-_FAILED_FORMULA = re.compile(rb"""<c [^>]{0,80}t=["']e["'][^>]{0,80}>|value-type=["']error["']""")
+#: The library gives an error such as `#DIV/0!`, or a formula that was never worked out, as an
+#: empty cell, which would count as no traffic.
+_FAILED_FORMULA = re.compile(
+    rb"""<c [^>]{0,80}t="e"[^>]{0,80}>|value-type="error"|"""
+    rb"""<c(?![^>]{0,80}t="str")[^>]{0,80}><f[^<]{0,9999}</f>(<v ?/>|<v></v>)?</c>"""
+)
 
 
 class Sheet(Place):
@@ -83,9 +87,9 @@ def _check_part(document: Document, xml: bytes) -> None:
     if failed := _FAILED_FORMULA.search(xml):
         cell = re.search(rb"""r=["']([A-Z]+([0-9]{1,7}))""", failed[0])
         where = f"cell {cell[1].decode()}" if cell else "a cell"
-        message = f"{where} holds a formula's error, such as #N/A"
+        message = f"{where} holds a formula that has no result, or an error such as #N/A"
         line = int(cell[2]) if cell else 1
         if document.options.sheet is None:
-            mend = "mend the formula, or name a sound sheet with `sheet = ...`"
+            mend = "mend and recalculate it, or name a sound sheet with `sheet = ...`"
             raise document.error(message, mend, line, code="value")
         document.warn("value", message, "if it is in this sheet, it counts as empty", line)

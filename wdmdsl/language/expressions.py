@@ -1,23 +1,23 @@
 """Evaluates expressions: names, arithmetic, calls and pipelines."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from wdmdsl.formats import Network
 from wdmdsl.ir import did_you_mean
 from wdmdsl.language import kinds, syntax
-from wdmdsl.language.arithmetic import bounded, operate
+from wdmdsl.language.arithmetic import operate
+from wdmdsl.language.calls import find_step, match_arguments, named_pairs, what_flows
 from wdmdsl.language.fields import REQUIRED, Field
 from wdmdsl.language.functions import Context, Function, Surroundings
 from wdmdsl.language.kinds import Kind, Mismatch, UnknownWord
 from wdmdsl.language.library import FUNCTIONS, STEPS
 from wdmdsl.language.limits import MAX_DEPTH
+from wdmdsl.language.literals import check_commas, measure, number
 from wdmdsl.language.source import At, Errors
-from wdmdsl.language.units import UNITS, to_base, unit_help
+from wdmdsl.language.units import UNITS, unit_help
 from wdmdsl.language.values import (
-    File,
     Items,
     Namespace,
     Option,
@@ -25,7 +25,6 @@ from wdmdsl.language.values import (
     Text,
     Value,
     Word,
-    describe,
 )
 from wdmdsl.traffic import TrafficError
 
@@ -85,23 +84,22 @@ class Evaluator(Surroundings, ABC):
     def _evaluate(self, expression: syntax.Expression, kind: Kind | None) -> Value:
         match expression:
             case syntax.Number(at):
-                return Text(at.text, at) if kind in (kinds.NAME, kinds.NAMES) else _number(at.text)
+                return Text(at.text, at) if kind in (kinds.NAME, kinds.NAMES) else number(at.text)
             case syntax.String(at, text):
                 return Text(text, at)
-            case syntax.Reference(at, (name,)) if kind in (kinds.NAME, kinds.NAMES):
-                # Where a name is wanted, only a param stands for something else.
-                is_param = self.is_param(name.text)
-                return self._reference(expression) if is_param else Word(name.text, at)
+            case syntax.Reference(at, (name,)) if kind and self._is_word(name.text, kind):
+                return Word(name.text, at)
             case syntax.Reference():
                 return self._reference(expression)
             case syntax.Group(_, inner):
                 return self.evaluate(inner, kind)
-            case syntax.Listing(_, items):
+            case syntax.Listing(at, items):
+                check_commas(at)
                 return Items(tuple(self._item(item, kind) for item in items))
             case syntax.Measured(_, amount, unit):
                 if unit.text not in UNITS:
                     raise unit.at.error("unit", f"unknown unit `{unit.text}`", unit_help(unit.text))
-                return _measure(self.evaluate(amount), unit.text)
+                return measure(self.evaluate(amount), unit.text)
             case syntax.Signed(_, sign, operand):
                 return operate(self.evaluate(operand), "*", Quantity(1 if sign == "+" else -1))
             case syntax.Chain(_, first, rest):
@@ -109,7 +107,14 @@ class Evaluator(Surroundings, ABC):
             case syntax.Call():
                 return self._call(expression)
             case syntax.Pipeline(_, first, steps):
-                return self.pipe(first, steps, kind)
+                return self.pipe(lambda: self.evaluate(first, kind), first.at, steps, kind)
+
+    def _is_word(self, name: str, kind: Kind) -> bool:
+        """Whether a name means itself here, even if a transceiver or a param happens to have it."""
+        if name in kind.words:
+            return True
+        wants_name = kind in (kinds.NAME, kinds.NAMES, kinds.STRATEGY) or name == "none"
+        return wants_name and not self.is_param(name)
 
     def _item(self, item: syntax.Expression, kind: Kind | None) -> Value:
         value = self.evaluate(item, kind)
@@ -154,21 +159,21 @@ class Evaluator(Surroundings, ABC):
         return Word(call.name.text, call.name.at, options)
 
     def pipe(
-        self, first: syntax.Expression | Value, calls: Sequence[syntax.Call], kind: Kind | None
+        self, first: Callable[[], Value], at: At, calls: Sequence[syntax.Call], kind: Kind | None
     ) -> Value:
         """Apply steps to a value. Every step's arguments are checked before any step runs."""
         errors = Errors()
         value: Value | None = None
         with errors.collecting():
-            value = self.evaluate(first, kind) if isinstance(first, syntax.Expression) else first
-        piped = _what_flows(value, calls, kind)
+            value = first()
+        piped = what_flows(value, calls, kind)
         steps = []
         for call in calls:
             with errors.collecting():
-                step = _step(call.name, piped)
+                step = find_step(call.name, piped)
                 steps.append((call, step, self._arguments(call, step)))
         if value is not None:
-            with errors.collecting(), self.locating(getattr(first, "at", calls[0].at)):
+            with errors.collecting(), self.locating(at):
                 value = piped.convert(value)
         errors.check()
         assert value is not None
@@ -182,8 +187,10 @@ class Evaluator(Surroundings, ABC):
         values = {field.key: field.default for field in function.fields}
         if function.pairs:
             (field,) = function.fields
-            return {field.key: {k: self.take(v, field) for k, v in _pairs(call, function).items()}}
-        given = _match(call, function, errors)
+            return {
+                field.key: {k: self.take(v, field) for k, v in named_pairs(call, function).items()}
+            }
+        given = match_arguments(call, function, errors)
         for field in function.fields:
             if field.name in given:
                 with errors.collecting():
@@ -193,71 +200,3 @@ class Evaluator(Surroundings, ABC):
                 errors.add(call.at.error("missing", message, f"write `{function.example}`"))
         errors.check()
         return values
-
-
-def _pairs(call: syntax.Call, function: Function) -> dict[str, syntax.Expression]:
-    pairs = {}
-    for at, name, value in call.arguments:
-        if name is None or name.text in pairs:
-            message = f"`{function.name}` takes each name once, followed by `=`"
-            raise at.error("value", message, f"write, for example, `{function.example}`")
-        pairs[name.text] = value
-    return pairs
-
-
-def _match(call: syntax.Call, function: Function, errors: Errors) -> dict[str, syntax.Expression]:
-    """Which expression each field of the function is given."""
-    names = [field.name for field in function.fields]
-    unnamed = [argument.value for argument in call.arguments if argument.name is None]
-    if function.listed and len(unnamed) > 1:
-        unnamed = [syntax.Listing(unnamed[0].at.to(unnamed[-1].at), tuple(unnamed))]
-    given = dict(zip(names, unnamed, strict=False))
-    if len(unnamed) > len(names):
-        message = f"too many arguments for `{function.name}`"
-        errors.add(unnamed[len(names)].at.error("value", message, f"write `{function.example}`"))
-    for _, name, value in call.arguments:
-        if name is None:
-            continue
-        if name.text not in names:
-            mend = did_you_mean(name.text, names) or f"it takes {', '.join(names) or 'none'}"
-            message = f"`{function.name}` has no argument `{name.text}`"
-            errors.add(name.at.error("unknown-name", message, mend))
-        elif name.text in given:
-            errors.add(name.at.error("duplicate", f"`{name.text}` is given twice", "remove one"))
-        given[name.text] = value
-    return given
-
-
-def _what_flows(value: Value | None, calls: Sequence[syntax.Call], wanted: Kind | None) -> Kind:
-    """Whether a pipeline works on a topology or on traffic."""
-    if value is not None and not isinstance(value, File | Word):
-        return kinds.TOPOLOGY if isinstance(value, Network) else kinds.TRAFFIC
-    if wanted in (kinds.TOPOLOGY, kinds.TRAFFIC):
-        return wanted
-    takes = [[step.piped for step in STEPS.get(call.name.text, ())] for call in calls]
-    return kinds.TOPOLOGY if [kinds.TOPOLOGY] in takes else kinds.TRAFFIC
-
-
-def _step(name: syntax.Name, piped: Kind) -> Function:
-    suitable = {s.name: s for steps in STEPS.values() for s in steps if s.piped == piped}
-    if name.text not in suitable:
-        mend = did_you_mean(name.text, suitable) or f"its steps are {', '.join(sorted(suitable))}"
-        raise name.at.error("unknown-name", f"{piped.noun} has no step `{name.text}`", mend)
-    return suitable[name.text]
-
-
-def _number(text: str) -> Quantity:
-    number = bounded(float(text))
-    # Whole numbers stay exact, since a seed may be larger than a float can count.
-    digits = text.replace("_", "")
-    return Quantity(int(digits.lstrip("0") or 0) if digits.isdigit() else number)
-
-
-def _measure(value: Value, unit: str) -> Value:
-    if isinstance(value, Items):
-        return Items(tuple(_measure(item, unit) for item in value.values))
-    if not isinstance(value, Quantity):
-        raise kinds.expected("a number", value)
-    if value.unit:
-        raise Mismatch(f"{describe(value)} has a unit already", "write the unit once", "unit")
-    return Quantity(bounded(to_base(value.value, unit)), UNITS[unit].dimension, unit)

@@ -211,8 +211,7 @@ class Module(Evaluator):
         if entry.value is not None or entry.block is None:
             message = f"`{keyword}` takes either a block or `=` and a value"
             raise entry.keyword.at.error("syntax", message, f"write `{BLOCKS[keyword].example}`")
-        value = evaluate_block(self, entry.block)
-        return self.pipe(value, entry.steps, kind) if entry.steps else value
+        return self.pipe(partial(evaluate_block, self, entry.block), entry.at, entry.steps, kind)
 
     def network(self, at: At | None = None) -> Network:
         network: Network = self.value("topology", "", at) or Network((), ())

@@ -22,11 +22,10 @@ from wdmdsl.language.source import At, Source
 from wdmdsl.language.syntax_errors import explain
 from wdmdsl.language.tree_builder import PARSING, TreeBuilder, place
 
-_STRUCTURE = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#.*|[][(){},\n]')
+_STRUCTURE = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|#.*|[][(){},\n]')
 _CONTINUED = re.compile(r"(?:\s|#.*+)*+[|{]")
-#: A word at the very start of a line, and not a field in a list of arguments or a number.
+#: What is inside brackets is indented, so a word at the very start of a line begins a statement.
 _NEXT_STATEMENT = re.compile(r"\n(?=[^\W\d])")
-_SEPARATORS = ("_NEWLINE", "_COMMA", "OPEN_BLOCK")
 
 
 class Parsed(NamedTuple):
@@ -124,15 +123,12 @@ def _recover(
     while values and "BROKEN" not in session.choices():
         states.pop()
         start = min(start, _start_of(values.pop(), start))
-    after_separator = not values or getattr(values[-1], "type", None) in _SEPARATORS
     error = explain(source, start, offset, expected)
     errors.append(error)
     inside_block = any(getattr(value, "type", None) == "OPEN_BLOCK" for value in values)
     if offset >= len(source.text) and inside_block:
         return False
     end = _end_of_entry(source.text, start, offset, inside_block)
-    if not after_separator and end <= offset:
-        return False
     session.lexer_thread.state.line_ctr.char_pos = end
     session.feed_token(Token("BROKEN", syntax.Broken(At(source, start, end), error)))
     return True

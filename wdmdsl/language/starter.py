@@ -55,6 +55,14 @@ def starter_scenario(
     `read`, such as `unit = Mbps`.
     """
     found = _read(files, options)
+    text = _text(found, files, folder, options)
+    # Paths relative to a folder that is not there yet cannot be followed.
+    trial = text if folder is None or folder.is_dir() else _text(found, files, None, options)
+    loads(trial, path=(folder or Path()) / "<imported>")
+    return Starter(text, tuple(dict.fromkeys(found.remarks)))
+
+
+def _text(found: _Found, files: Sequence[Path], folder: Path | None, options: str) -> str:
     names = " and ".join(quote(file.name) for file in files)
     sections = [
         [f"# Imported from {names}."],
@@ -62,9 +70,7 @@ def starter_scenario(
         list(_traffic(found, folder, options)),
         list(_topology(found.network)) if found.network else [],
     ]
-    text = format_text("\n\n".join("\n".join(lines) for lines in sections))
-    loads(text, path=(folder or Path()) / "<imported>")
-    return Starter(text, tuple(dict.fromkeys(found.remarks)))
+    return format_text("\n\n".join("\n".join(lines) for lines in sections))
 
 
 def _call(path: Path, options: str) -> str:
@@ -166,7 +172,7 @@ def _seen_from(folder: Path | None, file: Path) -> Path:
 
 def _gravity(network: Network) -> Iterator[str]:
     pieces = network.pieces() if network.arcs else [[site.name for site in network.sites]]
-    size = len(pieces[0])
+    size = len(network.sites)
     populations = {site.fields.get("population") is None for site in network.sites}
     yield "# The file holds no traffic, so this is made up. Replace it with `read(...)`."
     yield f"param load = {_GBPS_A_PAIR * size * (size - 1)} Gbps"

@@ -51,7 +51,7 @@ def explain(source: Source, start: int, offset: int, expected: set[str]) -> Inpu
         seen = "the end of the line"
     else:
         seen = f"`{found}`" if found.isprintable() else f"the character U+{ord(found[0]):04X}"
-    wanted = _wanted(expected)
+    wanted = _wanted(expected) if offset > start else None
     message = f"expected {wanted}, found {seen}" if wanted else f"did not expect {seen} here"
     mend_it = _help(text[start:offset], found, text[offset + len(found) :][:1], wanted)
     return At(source, offset, offset + len(found)).error("syntax", message, mend_it)

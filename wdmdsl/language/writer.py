@@ -146,7 +146,8 @@ def _strategy(solve: Solve) -> str:
         return quote(value) if isinstance(value, str) else repr(value).lower()
 
     options = ", ".join(f"{spell_name(k)} = {spell(v)}" for k, v in solve.options.items())
-    return spell_name(solve.strategy) + (f"({options})" if options else "")
+    name = quote(solve.strategy) if solve.strategy.isdigit() else spell_name(solve.strategy)
+    return name + (f"({options})" if options else "")
 
 
 def _goals(scenario: Scenario) -> Iterator[str]:
