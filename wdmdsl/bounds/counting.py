@@ -23,6 +23,10 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
     elif np.isfinite(instance.largest_scale):
         most = instance.largest_scale * scenario.traffic.peak_gbps
         yield Floor("throughput", most, "the busiest node has no room for more lightpaths")
+    if not scenario.allows_blocking and not scenario.scales_traffic and instance.largest_scale:
+        slowest = min((kind.rate_gbps for kind in scenario.transceivers), default=1.0)
+        fullest = instance.unit_gbps / slowest / instance.largest_scale
+        yield Floor("congestion", fullest, "the busiest node has no room for more lightpaths")
     yield Floor("single_hop", 1, "a share is at most one")
     if not instance.carries_all or not offered:
         return

@@ -14,11 +14,14 @@ from wdmdsl.compiler.program import Program, compile
 from wdmdsl.ir import Design, Outcome, Plan, Progress, Record, Scenario
 from wdmdsl.ir.plan import Status
 from wdmdsl.strategies import registry
+from wdmdsl.strategies.proving import solve_with_bounds
 from wdmdsl.strategies.run import InvalidDesignError, Run
+from wdmdsl.strategies.strategy import Strategy
 
 #: How long tasks get to notice that the run has stopped, before it ends without them.
 _GRACE_S = 2.0
 _HISTORY_POINTS = 400
+_SELF_BOUNDING = ("auto", "search", "exact")
 _PACKAGES = ("wdmdsl", "numpy", "numba", "pyscipopt", "highspy")
 
 
@@ -48,7 +51,7 @@ def solve(
         for proof in counting_proofs(run.instance):
             run.ledger.record(proof)
         if not run.ledger.refutation:
-            run.tasks.spawn(lambda: strategy.solve(run))
+            run.tasks.spawn(lambda: _solve(run, strategy))
         run.tasks.start()
         _wait(run)
     except KeyboardInterrupt:
@@ -62,6 +65,13 @@ def solve(
     if run.clock.cause == "interrupt":
         raise Interrupted(plan)
     return plan
+
+
+def _solve(run: Run, strategy: Strategy) -> None:
+    if strategy.name in _SELF_BOUNDING:
+        strategy.solve(run)
+    else:
+        solve_with_bounds(run, strategy.solve)
 
 
 def _wait(run: Run) -> None:

@@ -48,17 +48,20 @@ class Program:
     @property
     def size(self) -> Size | None:
         """An estimate of the exact model, where there is one."""
-        if _exact_refusals(self.scenario):
+        if EXACT.obstacles(self.scenario):
             return None
         return estimate_size(Instance(self._reduction.reduced))
 
 
 def compile(scenario: Scenario) -> Program:
     strategy, instance = validate(scenario), Instance(scenario)
-    if scenario.scales_traffic and instance.peak.any() and math.isinf(instance.largest_scale):
-        message = "nothing limits the throughput"
+    first = scenario.objectives[0].label
+    if (scenario.scales_traffic or first == "congestion") and math.isinf(instance.largest_scale):
+        metric = "throughput" if scenario.scales_traffic else first
         mend = "add a `fibers` block, limits on ports, or a `require` on the cost"
-        raise InputError(scenario.error("objectives.0", "unbounded", message, mend))
+        if instance.peak.any():
+            message = f"more lightpaths always give a better `{metric}`, and nothing limits them"
+            raise InputError(scenario.error("objectives.0", "unbounded", message, mend))
     name, reason = strategy.name, f"it was asked for ({strategy.summary})"
     if name == "auto":
         name, reason = choose(instance)
@@ -73,11 +76,6 @@ def _describe(scenario: Scenario) -> str:
     words += f", {len(scenario.nodes)} nodes and {slots} slot{'s' * (slots != 1)}"
     more = [FEATURES[name].description for name in features(scenario) if name not in _IN_HEADLINE]
     return words + (f"; {', '.join(more)}" if more else "")
-
-
-def _exact_refusals(scenario: Scenario) -> list[Diagnostic]:
-    plain = scenario.solve.model_copy(update={"options": {}})
-    return EXACT.refusals(scenario.model_copy(update={"solve": plain}))
 
 
 def _refuse_oversize(instance: Instance) -> None:
@@ -100,7 +98,7 @@ def emit(program: Program, path: Path) -> None:
     if path.suffix not in _MODEL_FORMATS:
         message = f"`{path.name}` does not end in {', '.join(_MODEL_FORMATS)}"
         raise InputError(Diagnostic(code="format", message=message, help="choose one of them"))
-    if refusals := _exact_refusals(program.scenario):
+    if refusals := EXACT.obstacles(program.scenario):
         raise InputError(*refusals)
     instance = Instance(program.scenario)
     _refuse_oversize(instance)

@@ -25,6 +25,19 @@ def rounded(sizes: Floats, load: Floats, divisor: float) -> tuple[Floats, Floats
     return np.minimum(weights, np.maximum(limit, 1)[..., None]), limit
 
 
+def cut_loads(form: Formulation, inside: Bools) -> Floats:
+    """The traffic that leaves each set of nodes, by period. Static lightpaths carry every slot."""
+    static = not form.instance.reconfigurable
+    members = inside.astype(np.float64)
+    loads = np.array(
+        [
+            ((members @ matrix) * (1 - members)).sum(axis=1)
+            for matrix in (form.instance.demand if static else form.demand)
+        ]
+    )
+    return loads.max(axis=0, keepdims=True) if static else loads
+
+
 def cut_sets(form: Formulation, inside: Bools) -> None:
     """Lightpaths that leave a set of nodes carry all traffic that leaves it, rounded up.
 
@@ -32,9 +45,7 @@ def cut_sets(form: Formulation, inside: Bools) -> None:
     set and node.
     """
     crossing = inside[:, :, None] & ~inside[:, None, :]
-    load = np.einsum("tij,ci,cj->tc", form.demand, inside, ~inside, optimize=True)
-    if not form.instance.reconfigurable:
-        load = load.max(axis=0, keepdims=True)
+    load = cut_loads(form, inside)
     cut, start, end = np.nonzero(crossing)
     for divisor in np.unique(form.instance.size):
         weights, limit = rounded(form.instance.size, load, divisor)
@@ -50,25 +61,30 @@ def single_nodes(nodes: int) -> Bools:
     return np.concatenate([alone, ~alone])
 
 
-def direct_rounding(form: Formulation, direct: Ints, slot: Ints, pair: Ints) -> None:
+def direct_rounding(
+    form: Formulation, direct: Ints, volume: Floats | float, count: Ints, demand: Floats
+) -> None:
     """A demand `h = k + r` sends at most `k + r (p − k)` over its own `p` lightpaths.
 
-    `direct` holds that traffic for the given slots and flat pair indices.
+    That traffic is `direct × volume`, and `count` holds the lightpaths by demand and type.
     """
-    demand = form.demand.reshape(len(form.demand), -1)[slot, pair]
-    count = form.count.reshape(*form.count.shape[:2], -1)[form.period[slot], :, pair]
     for divisor in np.unique(form.instance.size):
         below, rest = np.divmod(demand / divisor, 1)
         full, part = np.divmod(form.instance.size / divisor, 1)
         weights = full * rest[:, None] + np.minimum(part, rest[:, None])
-        rows = form.model.rows("rounding", slot.shape, upper=below * (1 - rest), where=rest > 1e-6)
-        form.model.add(rows, direct, 1 / divisor)
-        form.model.add(rows[:, None], count, -weights)
+        # The row of a small demand is scaled up, or it would drown in the solver's tolerance.
+        scale = np.clip(demand / divisor, 1e-6, 1)
+        useful = rest > 1e-6
+        rows = form.model.rows(
+            "rounding", demand.shape, upper=below * (1 - rest) / scale, where=useful
+        )
+        form.model.add(rows, direct, volume / divisor / scale)
+        form.model.add(rows[:, None], count, -weights / scale[:, None])
 
 
 def own_traffic(form: Formulation, flows: Flows) -> None:
     """`direct_rounding` for flows: what a pair's lightpaths deliver, and do not pass on."""
-    goods, model, nodes = flows.commodities, form.model, form.instance.nodes
+    goods, model = flows.commodities, form.model
     commodity, target = np.nonzero(goods.need)
     source = goods.source[commodity]
     busiest = goods.volume.argmax(axis=1)[commodity]
@@ -78,4 +94,6 @@ def own_traffic(form: Formulation, flows: Flows) -> None:
     model.add(rows, flows.flow[commodity, 0, source, target], -goods.volume[commodity, busiest])
     if by_source(form.instance):
         model.add(rows[:, None, None], flows.flow[commodity, :, target, :])
-    direct_rounding(form, direct, goods.slot[commodity, busiest], source * nodes + target)
+    slot = goods.slot[commodity, busiest]
+    count = form.count[form.period[slot], :, source, target]
+    direct_rounding(form, direct, 1.0, count, form.demand[slot, source, target])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wdmdsl.lp import Linear
+from wdmdsl.models.cuts import whole
 from wdmdsl.models.formulation import Formulation
 
 
@@ -19,6 +20,9 @@ def ports(form: Formulation) -> None:
     limited = np.isfinite(instance.ports)
     room = model.rows("port_limit", (2, nodes), upper=instance.ports, where=limited)
     model.add(room[:, None], installed)
+    if instance.carries_all and instance.reconfigurable and not form.complete:
+        least = whole(instance.node_traffic.max(axis=1) / instance.size.max())
+        model.add(model.rows("busiest_slot", (2, nodes), lower=least)[:, None], installed)
     form.metrics["transceivers"] = Linear.of(installed)
     form.metrics["cost"] = Linear.of(installed, instance.price[:, None] / 2)
 

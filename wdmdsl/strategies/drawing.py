@@ -29,17 +29,22 @@ class Flow(NamedTuple):
     slots: Slots = None
 
 
-def requests(count: Ints) -> Iterator[Request]:
-    """The lightpaths of `count[period, type, source, target]`, with the fewest set-ups.
+def schedules(series: Ints) -> Iterator[Slots]:
+    """When each of a number of like lightpaths is up, with the fewest set-ups.
 
-    The k-th lightpath of a pair is up whenever the pair has k or more.
+    The k-th is up whenever there are k or more.
     """
+    always = int(series.min())
+    yield from [None] * always
+    for level in range(always, int(series.max())):
+        yield tuple(np.flatnonzero(series > level).tolist())
+
+
+def requests(count: Ints) -> Iterator[Request]:
+    """The lightpaths of `count[period, type, source, target]`."""
     for kind, source, target in np.argwhere(count.any(axis=0)).tolist():
-        series = count[:, kind, source, target]
-        always = int(series.min())
-        yield from [Request(source, target, kind)] * always
-        for level in range(always, int(series.max())):
-            yield Request(source, target, kind, tuple(np.flatnonzero(series > level).tolist()))
+        for slots in schedules(count[:, kind, source, target]):
+            yield Request(source, target, kind, slots)
 
 
 def on_shortest_routes(instance: Instance, wanted: Iterable[Request]) -> tuple[Lightpath, ...]:

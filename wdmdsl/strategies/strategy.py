@@ -39,7 +39,11 @@ class Strategy:
 
     def refusals(self, scenario: Scenario) -> list[Diagnostic]:
         """Every reason why this strategy cannot take the scenario."""
-        found = list(self._bad_options(scenario))
+        return [*self._bad_options(scenario), *self.obstacles(scenario)]
+
+    def obstacles(self, scenario: Scenario) -> list[Diagnostic]:
+        """Those of them that lie in the question rather than in the options."""
+        found = []
         mend = "remove it" if self.name == "auto" else "remove it, or use the strategy `auto`"
         for name in features(scenario):
             if name not in self.handles:

@@ -2,8 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 
 @dataclass
@@ -11,6 +12,7 @@ class _Task:
     used: float
     since: float = 0.0
     running: bool = False
+    asleep: bool = False
 
 
 class Tasks:
@@ -29,10 +31,33 @@ class Tasks:
 
     def spawn(self, function: Callable[[], None]) -> None:
         with self._changed:
-            task = _Task(min((other.used for other in self._tasks), default=0.0))
+            task = _Task(
+                min((other.used for other in self._tasks if not other.asleep), default=0.0)
+            )
             self._tasks.append(task)
             self._hand_out()
         threading.Thread(target=self._run, args=(task, function), daemon=True).start()
+
+    def together(self, functions: Sequence[Callable[[], None]]) -> None:
+        """From within a task: run the functions side by side, and return when all have ended."""
+        task: _Task = self._current.task
+        left = len(functions)
+
+        def counted(function: Callable[[], None]) -> None:
+            nonlocal left
+            try:
+                function()
+            finally:
+                with self._changed:
+                    left -= 1
+                    task.asleep, task.used = left > 0, self._current.task.used
+
+        with self._changed:
+            for function in functions:
+                self.spawn(partial(counted, function))
+            task.running, task.asleep = False, True
+            self._hand_out()
+            self._changed.wait_for(lambda: task.running)
 
     def start(self) -> None:
         """No task runs before this."""
@@ -57,7 +82,8 @@ class Tasks:
 
     def _hand_out(self) -> None:
         free = self._cores * self._started - sum(task.running for task in self._tasks)
-        waiting = sorted((task for task in self._tasks if not task.running), key=lambda t: t.used)
+        waiting = [task for task in self._tasks if not (task.running or task.asleep)]
+        waiting.sort(key=lambda task: task.used)
         for task in waiting[:free]:
             task.running, task.since = True, time.monotonic()
         if len(waiting) != 1 or waiting[0] is not getattr(self._current, "task", None):

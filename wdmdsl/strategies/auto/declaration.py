@@ -1,13 +1,13 @@
-"""What `auto` handles."""
+"""What `auto` handles: everything that `search` does."""
 
 from dataclasses import replace
 
-from wdmdsl.strategies.exact.declaration import EXACT
+from wdmdsl.strategies.search.declaration import SEARCH
 from wdmdsl.strategies.strategy import deferred
 
 STRATEGIES = (
     replace(
-        EXACT,
+        SEARCH,
         name="auto",
         summary="`exact` for the smallest scenarios, and `search` for all others",
         solve=deferred("wdmdsl.strategies.auto.choice"),

@@ -1,0 +1,185 @@
+"""Bounds from models over a few slots, to which slots and cut-sets are added as they prove to matter."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from wdmdsl.bounds.proof import Proof, Refutation, StageFloor
+from wdmdsl.bounds.separation import Separator
+from wdmdsl.ir import METRICS, Sum
+from wdmdsl.lp import Budget, Solution, scip
+from wdmdsl.lp.highs import Relaxation as LinearProgram
+from wdmdsl.models import assembly, cuts, transit
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.grid import MARGIN, interval, step
+from wdmdsl.models.instance import Instance
+
+#: Slots × pairs that the transit model may have, and rounds of adding rows to it.
+_MOST_DEMANDS, _MOST_ROUNDS = 40_000, 12
+#: The slots that get flows, and the variables beyond which SCIP gains nothing by them.
+_FLOW_SLOTS, _MOST_FLOWS = 2, 4_000
+_BUILD_WORK = 3e-7
+#: Rounds go on while each lifts the bound by this share.
+_PROGRESS = 1e-4
+
+
+def _understates(form: Formulation, total: Sum, sign: int) -> bool:
+    """Whether the model's `sign × total` is never above a plan's, so that it gives a bound."""
+    return form.defines(total) and all(
+        (sign * term.weight >= 0) == (METRICS[term.metric].better == "minimize")
+        for term in total.terms
+    )
+
+
+class Relaxation:
+    """Bounds the stage of the objective that comes after those whose values are `given`."""
+
+    def __init__(self, instance: Instance, budget: Budget, given: tuple[float, ...] = ()) -> None:
+        self._instance, self._budget, self._given = instance, budget, given
+        self._objective = instance.scenario.objectives[len(given)]
+        #: The slots that matter, the most important first, and the sets whose cuts do.
+        self.slots = self._first_slots()
+        self._sets = np.zeros((0, instance.nodes), bool)
+        self._separator: Separator | None = None
+        small = instance.allowed.sum() <= _MOST_DEMANDS
+        self.applies = bool(instance.carries_all and instance.peak.any() and small)
+
+    def _first_slots(self) -> list[int]:
+        instance = self._instance
+        busiest = np.argsort(-instance.demand.sum(axis=(1, 2)), kind="stable")
+        wanted = assembly.wanted_metrics(instance.scenario)
+        if wanted & {"hops", "single_hop"}:
+            ranked = busiest.tolist()
+        elif instance.reconfigurable:
+            peaks = (
+                instance.node_traffic.argmax(axis=1).ravel() if "reconfigurations" in wanted else []
+            )
+            ranked = [*busiest[:4].tolist(), *map(int, peaks)]
+        else:
+            ranked = busiest[:1].tolist()
+        return list(dict.fromkeys(ranked))[: self._most_slots]
+
+    @property
+    def _most_slots(self) -> int:
+        per_slot = max(self._instance.nodes, 1) ** 2 * (4 if self._instance.reconfigurable else 1)
+        return max(_MOST_DEMANDS // per_slot, 1)
+
+    def model(self, *, flows: bool, slots: int | None = None) -> Formulation:
+        """With flows in the first so many slots, or else with transit rows in all that matter."""
+        instance, scenario = self._instance, self._instance.scenario
+        if flows:
+            form = assembly.flow_model(instance, self.slots[:slots])[0]
+        else:
+            form = assembly.equipment_model(instance, self.slots)
+            transit.transit(form)
+        if len(self._sets):
+            cuts.cut_sets(form, self._sets)
+        limits: list[tuple[Sum, int, float]] = []
+        for condition in scenario.requires:
+            lower, upper = interval(scenario, condition)
+            limits += [(condition, 1, upper), (condition, -1, -lower)]
+        for stage, value in zip(scenario.objectives, self._given, strict=False):
+            slack = 0 if step(scenario, stage) else MARGIN * max(1, abs(value))
+            limits.append((stage, stage.sign, value + slack))
+        for total, sign, limit in limits:
+            if math.isfinite(limit) and _understates(form, total, sign):
+                form.model.limit("require", form.expression(total) * sign, upper=limit)
+        if _understates(form, self._objective, self._objective.sign):
+            form.model.objective = form.expression(self._objective) * self._objective.sign
+        return form
+
+    def _conclude(self, form: Formulation, result: Solution, argument: str) -> Iterator[Proof]:
+        if result.bound == math.inf and not self._given:
+            yield Refutation(
+                f"the traffic does not fit the limits on ports and the `require`s ({argument})"
+            )
+        elif math.isfinite(result.bound) and _understates(
+            form, self._objective, self._objective.sign
+        ):
+            yield StageFloor(len(self._given), result.bound, argument, self._given)
+
+    def _argument(self, method: str, flows: bool) -> str:
+        instance = self._instance
+        rows = "flows" if flows else "hop counts"
+        rules = " ".join(["fixed"] * instance.fixed + ["unsplittable"] * instance.unsplittable)
+        routing = f" under {rules} routing" if rules else ""
+        return f"{method} over {rows}{routing}, with rounded demands and cut-sets"
+
+    def linear(self, share: float) -> Iterator[Proof]:
+        """The LP, again and again while its solution shows what is missing."""
+        last = -math.inf
+        for _ in range(_MOST_ROUNDS if self.applies else 0):
+            form = self.model(flows=False)
+            matrix = form.model.matrix()
+            self._budget.spend(matrix.rows.nnz * _BUILD_WORK)
+            large = len(matrix.cost) > 3000
+            result = LinearProgram(matrix, interior=large).solve(self._budget, share)
+            yield from self._conclude(form, result, self._argument("an LP", False))
+            if result.point is None or self._instance.reconfigurable:
+                return
+            stalled, last = result.bound < last + _PROGRESS * abs(last), result.bound
+            if not self._extend(form, result) or stalled:
+                return
+
+    def _extend(self, form: Formulation, result: Solution) -> bool:
+        """Take in slots and cut-sets that the solution does not meet. Returns whether there were any."""
+        self._separator, count = self._separator or Separator(form), result(form.count)[0]
+        missing = transit.shortfall(self._instance, count)
+        missing[self.slots] = 0
+        room = min(1 + len(self.slots) // 2, self._most_slots - len(self.slots))
+        worst = np.argsort(-missing, kind="stable")[:room]
+        slots = worst[missing[worst] > 0.01].tolist()
+        sets = self._separator.violated(count, 3 * self._instance.nodes)
+        self.slots += slots
+        self._sets = np.concatenate([self._sets, sets])
+        return bool(slots or len(sets))
+
+    def integer(
+        self, share: float, cutoff: Callable[[], float], tell: Callable[[Proof], None]
+    ) -> None:
+        """Branch and bound, which tells of each better bound. `cutoff` gives a value to prove.
+
+        Each optimum shows slots or cut-sets to add. When it shows none, flows take over.
+        """
+        end, flows = self._budget.remaining * (1 - share), False
+        while self.applies and self._budget.remaining > end and not self._budget.stopped:
+            form = self.model(flows=flows, slots=_FLOW_SLOTS)
+            result = self._branch(
+                form,
+                self._argument("branch and bound", flows),
+                1 - end / self._budget.remaining,
+                cutoff(),
+                tell,
+            )
+            if result.status != "optimal" or flows:
+                return
+            if self._instance.reconfigurable or not self._extend(form, result):
+                flows = True
+                if assembly.estimate_size(self._instance, _FLOW_SLOTS).variables > _MOST_FLOWS:
+                    return
+
+    def _branch(
+        self,
+        form: Formulation,
+        argument: str,
+        share: float,
+        cutoff: float,
+        tell: Callable[[Proof], None],
+    ) -> Solution:
+        def listen(news: Solution) -> None:
+            for proof in self._conclude(form, news, argument):
+                tell(proof)
+
+        if not _understates(form, self._objective, self._objective.sign):
+            cutoff = math.inf
+        result = scip.solve(
+            form.model.matrix(),
+            self._budget,
+            share=share,
+            cutoff=cutoff,
+            for_bound=True,
+            listen=listen,
+        )
+        listen(result)
+        return result

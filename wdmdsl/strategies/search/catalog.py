@@ -1,0 +1,90 @@
+"""The ways in which a lightpath can be built: by pair, type and, on fibres, route."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph
+
+from wdmdsl.ir import Ints
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.search.kernels.state import NONE, OPTION, Records
+
+_Route = tuple[int, ...]
+#: Trees of shortest routes that are drawn, at most and for all pairs together.
+_MOST_TREES, _MOST_ROUTES = 24, 40_000
+
+
+class Catalog(NamedTuple):
+    """Options in the order of their pairs, and within a pair by type, fewest links first."""
+
+    options: Records
+    first_option: NDArray[np.int32]
+    route: NDArray[np.int32]
+
+    def links(self, option: int) -> list[int]:
+        entry = self.options[option]
+        return list(self.route[entry["start"] : entry["end"]].tolist())
+
+    def by_option(self, count: Ints) -> NDArray[np.int32]:
+        """Static counts by type, source and target, each on its first route."""
+        key = self.options["kind"], self.options["tail"], self.options["head"]
+        first = np.diff(np.ravel_multi_index(key, count.shape), prepend=NONE) != 0
+        return np.asarray(count[key] * first, np.int32)[:, None]
+
+
+def _trees(instance: Instance) -> Iterator[Ints]:
+    """Predecessors on shortest routes: by length, by links, and then by random weights."""
+    graph, random = instance.graph, np.random.default_rng(0)
+    usable = graph.link[graph.head, graph.tail] >= 0
+    usable |= not instance.scenario.policy.symmetric
+    for draw in range(int(np.clip(_MOST_ROUTES // instance.nodes**2, 3, _MOST_TREES))):
+        weights = np.zeros(graph.link.shape)
+        varied = random.lognormal(0, 0.01 if draw == 1 else 0.7, len(graph.length))
+        weights[graph.tail, graph.head] = (varied if draw else graph.length + 1e-12) * usable
+        yield csgraph.dijkstra(weights, return_predecessors=True)[1].astype(np.int64)
+
+
+def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:
+    graph, symmetric = instance.graph, instance.scenario.policy.symmetric
+    link = graph.link.tolist()
+    pairs = np.argwhere(np.triu(instance.pairs) if symmetric else instance.pairs).tolist()
+    found: dict[tuple[int, int], dict[_Route, None]] = {(tail, head): {} for tail, head in pairs}
+    for tree in _trees(instance):
+        before = tree.tolist()
+        for (tail, head), routes in found.items():
+            backwards, node = [], head
+            while node != tail:
+                backwards.append(link[before[tail][node]][node])
+                node = before[tail][node]
+            routes[tuple(backwards[::-1])] = None
+    routes_of = {pair: sorted(routes, key=len) for pair, routes in found.items()}
+    back = graph.link[graph.head, graph.tail].tolist()
+    for (tail, head), forward in list(routes_of.items()) if symmetric else ():
+        routes_of[head, tail] = [tuple(back[hop] for hop in route[::-1]) for route in forward]
+    return routes_of
+
+
+def build_catalog(instance: Instance) -> Catalog:
+    graph, lengths = instance.graph, instance.graph.length.tolist()
+    routes_of = _routes(instance) if instance.scenario.needs_routes else {}
+    entries: list[tuple[int, int, int, _Route]] = []
+    for tail, head, kind in np.argwhere(instance.allowed.transpose(1, 2, 0)).tolist():
+        routes = routes_of.get((tail, head), [()])
+        length = {route: sum(lengths[hop] for hop in route) for route in routes}
+        # Beyond its reach a lightpath is regenerated, and then takes the shortest route.
+        reach = max(graph.reach[kind], min(length.values()))
+        entries += [(tail, head, kind, route) for route in routes if length[route] <= reach]
+    options = np.zeros(len(entries), OPTION)
+    for place, name in enumerate(("tail", "head", "kind")):
+        options[name] = [entry[place] for entry in entries]
+    hops = np.array([len(entry[3]) for entry in entries], np.int64)
+    options["end"], options["start"] = hops.cumsum(), hops.cumsum() - hops
+    options["size"], options["twin"] = instance.size[options["kind"]], NONE
+    if instance.scenario.policy.symmetric:
+        mirrored = np.lexsort((options["kind"], options["tail"], options["head"]))
+        options["twin"][mirrored] = np.arange(len(options))
+    pair = options["tail"].astype(np.int64) * instance.nodes + options["head"]
+    first = np.searchsorted(pair, np.arange(instance.nodes**2 + 1)).astype(np.int32)
+    return Catalog(options, first, np.array([hop for e in entries for hop in e[3]], np.int32))

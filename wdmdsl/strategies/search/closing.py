@@ -1,0 +1,52 @@
+"""Closing the gap from below, beside the search."""
+
+import math
+
+from wdmdsl.bounds.prices import price_proofs
+from wdmdsl.bounds.relaxation import Relaxation
+from wdmdsl.strategies.exact import solve as exact
+from wdmdsl.strategies.exact.declaration import EXACT
+from wdmdsl.strategies.exact.program import estimate_size
+from wdmdsl.strategies.proving import Portion
+from wdmdsl.strategies.run import Run
+
+#: Shares of what is left of the run. A solver keeps its core until it is done.
+_LINEAR_SHARE, _SHORT_SHARE, _LONG_SHARE, _BRANCHING_SHARE, _EXACT_SHARE = 0.08, 0.08, 0.2, 0.4, 0.5
+_SHORT_ASCENT, _LONG_ASCENT = 400, 5000
+#: Sizes up to which branching is worth a core: lightpath counts, and variables of the exact model.
+_MOST_COUNTS, _MOST_VARIABLES = 260, 2_500
+
+
+def fits_scip(run: Run, variables: int) -> bool:
+    scenario = run.scenario
+    if run.instance.nodes**3 > 8 * variables or EXACT.obstacles(scenario):
+        return False
+    return estimate_size(run.instance).variables <= variables
+
+
+def close(run: Run, given: tuple[float, ...]) -> None:
+    """Prove what can be proven of the stage that follows those whose values are `given`."""
+    ledger, instance, stage = run.ledger, run.instance, len(given)
+    alone = 1.0 if run.jobs > 1 or run.scenario.needs_routes else 0.6
+    budget = Portion(run, _LINEAR_SHARE * run.remaining)
+    relaxation = Relaxation(instance, run, given)
+
+    def is_open() -> bool:
+        return not run.stopped and not ledger.is_closed(stage)
+
+    def cutoff() -> float:
+        best, step = ledger.best, ledger.steps[stage]
+        return best.values[stage] - step / 2 if best and step else math.inf
+
+    for proof in relaxation.linear(_LINEAR_SHARE):
+        ledger.record(proof)
+        if budget.stopped:
+            break
+    if stage == 0:
+        run.record(price_proofs(instance, run, _SHORT_ASCENT, _SHORT_SHARE * alone))
+        if is_open():
+            run.record(price_proofs(instance, run, _LONG_ASCENT, _LONG_SHARE * alone))
+    if is_open() and not run.scenario.needs_routes and fits_scip(run, _MOST_VARIABLES):
+        exact.optimize(run, _EXACT_SHARE * alone)
+    elif is_open() and instance.allowed.sum() <= _MOST_COUNTS:
+        relaxation.integer(_BRANCHING_SHARE * alone, cutoff, ledger.record)

@@ -1,0 +1,94 @@
+"""Handing a finished network to the run, with wavelengths where it needs them."""
+
+import math
+
+import numpy as np
+
+from wdmdsl.ir import Design, Floats, Lightpath
+from wdmdsl.models.assembly import wanted_metrics
+from wdmdsl.strategies import drawing
+from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.search import export
+from wdmdsl.strategies.search.kernels.state import METERS
+from wdmdsl.strategies.search.network import Network
+from wdmdsl.strategies.search.problem import Layout
+
+#: What it takes to build and audit a design: for each route, and for each hop in each slot.
+_SECONDS_PER_ROUTE, _SECONDS_PER_HOP = 2.5e-5, 8e-7
+#: The part of the remaining budget that one assignment of wavelengths may take.
+_ASSIGNMENT_SHARE = 0.03
+_OPTICAL = {"wavelengths", "channels", "max_link_load", "fibers", "converters", "regenerators"}
+
+
+def deliver(run: Run, network: Network, layout: Layout) -> bool:
+    """Offer a network that holds every slot. Returns whether it can be built on the fibres."""
+    instance, scenario = run.instance, run.scenario
+    wanted, chosen = export.requests(network.problem.catalog, layout)
+    laid = None
+    if scenario.needs_routes:
+        laid = _assigned(run, network, wanted, chosen)
+        if laid is None:
+            return False
+    fitting = None if network.tally["overfull"] == 0 else _fitting(network)
+    scale = network.rules.scale if scenario.scales_traffic else 1.0
+
+    def build() -> Design:
+        return Design(
+            traffic_scale=scale,
+            lightpaths=drawing.on_shortest_routes(instance, wanted) if laid is None else laid,
+            routes=export.routes(instance, layout, fitting),
+        )
+
+    routes = np.count_nonzero(layout.hops["share"] < 1) / 2 + 4 * instance.nodes**2
+    effort = routes * _SECONDS_PER_ROUTE + len(layout.hops) * _SECONDS_PER_HOP
+    run.clock.reserve = effort
+    # Only the audit knows the metrics of the optical layer, and those of the traffic exactly.
+    known = ["transceivers", "lightpaths"] + ["cost", "reconfigurations"] * (laid is None)
+    metrics = {name: round(float(network.lights.meters[METERS.index(name)]), 9) for name in known}
+    run.promise(metrics, build)
+    return True
+
+
+def _fitting(network: Network) -> Floats:
+    """The part of its load that each lane can take, in the column where that is least."""
+    flows, catalog, nodes = network.flows, network.problem.catalog, network.instance.nodes
+    options = catalog.options
+    by_pair = np.zeros((nodes**2, network.lights.up.shape[1]))
+    amounts = network.lights.up * options["size"][:, None]
+    np.add.at(by_pair, options["tail"] * nodes + options["head"], amounts)
+    by_slot = np.broadcast_to(by_pair, (nodes**2, len(network.slots)))
+    capacity = by_slot if network.rules.fixed else by_slot.T.reshape(-1, 1)
+    over = flows.spare < -1e-9
+    part = np.divide(capacity, capacity - flows.spare, out=np.ones(over.shape), where=over)
+    return np.asarray(part.min(axis=1))
+
+
+def _assigned(
+    run: Run, network: Network, wanted: list[drawing.Request], chosen: list[int]
+) -> tuple[Lightpath, ...] | None:
+    """The lightpaths with their wavelengths. If some get none, the links in the way are
+    given less to carry from now on."""
+    from wdmdsl.strategies.spectrum import assign
+
+    problem = network.problem
+    hints = [problem.catalog.links(option) for option in chosen]
+    seed = int(network.flows.random[0]) % 2**31
+    scenario = run.scenario
+    priced = (
+        scenario.converter
+        or scenario.regenerator
+        or any(link.fiber_cost for link in scenario.links)
+    )
+    polish = bool(priced or wanted_metrics(scenario) & _OPTICAL)
+    result = assign(run, wanted, seed=seed, share=_ASSIGNMENT_SHARE, routes=hints, polish=polish)
+    if not result.unplaced:
+        return result.lightpaths
+    run.ledger.excuse = f"{len(result.unplaced)} of {len(wanted)} lightpaths found no wavelength"
+    load = network.lights.peaks["peak"][-len(problem.link_limits) :]
+    blame = result.pressure * (load > 1)
+    if blame.any():
+        worst = blame >= 0.8 * blame.max()
+        relief = math.ceil(len(result.unplaced) / (2 * worst.sum()))
+        lowered = np.maximum(load - relief, 1)
+        np.minimum(problem.link_limits, lowered, out=problem.link_limits, where=worst)
+    return None

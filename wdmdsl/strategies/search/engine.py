@@ -1,0 +1,178 @@
+"""The phases that a scenario's objective takes, one after the other."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from wdmdsl import jit
+from wdmdsl.ir import Floats, Ints, Objective, Sum, Term
+from wdmdsl.models.grid import ceiling
+from wdmdsl.strategies.direct import direct_lightpaths
+from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.search.catalog import build_catalog
+from wdmdsl.strategies.search.closing import close
+from wdmdsl.strategies.search.descent import descend
+from wdmdsl.strategies.search.gauges import Gauge, required
+from wdmdsl.strategies.search.kernels.state import BIG, HOP, LIMIT, RIDDEN, SETUPS
+from wdmdsl.strategies.search.phase import Phase
+from wdmdsl.strategies.search.problem import Layout, Problem, Rules
+from wdmdsl.strategies.search.refinement import carry, polish, stretch
+
+#: Parts of the remaining budget: for a stage that is not the last, for a stricter policy, and
+#: for the equipment before the rest of a goal is looked at.
+_STAGE_SHARE, _STRICTER_SHARE, _EQUIPMENT_SHARE = 0.65, 0.35, 0.6
+#: The least improvement that counts where a goal is continuous.
+_FINEST_STEP = 1e-5
+
+Searcher = Callable[[Phase, jit.Stream, int], None]
+Done = Callable[[Phase], bool]
+
+
+def _feasible(phase: Phase) -> bool:
+    return math.isfinite(phase.value)
+
+
+class Engine:
+    """Each phase starts from the best layout of the one before, and keeps what earlier stages reached."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._instance = run, run.instance
+        instance, scenario = run.instance, run.scenario
+        catalog = build_catalog(instance)
+        # Routes that never change move no traffic.
+        steady = (
+            scenario.objectives[0].label == "routing_changes"
+            or ceiling(scenario, "routing_changes") < math.inf
+        )
+        rules = Rules(instance.reconfigurable, instance.fixed or steady, instance.unsplittable)
+        link_limits = self._link_limits(
+            ceiling(scenario, "wavelengths"), ceiling(scenario, "max_link_load")
+        )
+        self._problem = Problem(instance, catalog, link_limits, rules, np.zeros(0), np.zeros(0))
+        direct = direct_lightpaths(instance) if instance.carries_all else None
+        count = direct[0] if direct else np.zeros(instance.allowed.shape, np.int64)
+        self._layout = Layout(catalog.by_option(count), np.zeros(0, HOP), None)
+        self._limits: list[Floats] = list(required(instance))
+        self._phases = 0
+
+    def _link_limits(self, wavelengths: float, load: float) -> Ints:
+        links = self._run.scenario.links if self._run.scenario.needs_routes else ()
+        most = min(load, 2**30)
+        return np.array(
+            [min(most, link.fibers * min(link.wavelengths or most, wavelengths)) for link in links],
+            np.int64,
+        )
+
+    def search(self) -> None:
+        run, stages = self._run, self._run.scenario.objectives
+        for stage, objective in enumerate(stages):
+            if run.stopped or (stage and not run.ledger.best):
+                return
+            given = run.ledger.best.values[:stage] if run.ledger.best else ()
+            run.tasks.spawn(partial(close, run, given))
+            self._stage(stage, objective, _STAGE_SHARE if stage + 1 < len(stages) else 1.0)
+            gauge = Gauge(self._instance, objective, objective.sign)
+            if run.ledger.best and gauge.complete:
+                self._limits.append(gauge.at_most(run.ledger.best.values[stage]))
+
+    def _stage(self, stage: int, objective: Objective, share: float) -> None:
+        ledger, metrics = self._run.ledger, {term.metric for term in objective.terms}
+        gauge = Gauge(self._instance, objective, objective.sign)
+
+        def closed(phase: Phase) -> bool:
+            # The next stage needs a layout to start from, even if others found the best plan.
+            return ledger.is_closed(stage) and (_feasible(phase) or stage + 1 == len(ledger.steps))
+
+        if metrics & {"carried", "blocking"}:
+            phase = self._phase(carry, None, share, lambda phase: closed(phase) or phase.value == 0)
+            if _feasible(phase):
+                self._amend(allowance=phase.value * (1 + 1e-9))
+        elif metrics & {"throughput", "congestion"}:
+            phase = self._phase(stretch, None, share, closed)
+            if _feasible(phase):
+                self._amend(scale=math.exp(-phase.value))
+        elif objective.label in ("wavelengths", "max_link_load"):
+            self._squeeze(stage, objective.label, share)
+        elif objective.label == "routing_changes" and not self._problem.rules.fixed:
+            self._amend(fixed=True)
+            self._layout = Layout(self._layout.up, np.zeros(0, HOP), None)
+            self._equip(self._scarcest(), share, _feasible)
+        elif gauge.weights[SETUPS] or gauge.counts_traffic:
+            if stage == 0 and gauge.weights[:SETUPS].any():
+                self._equip(gauge, share * _EQUIPMENT_SHARE, closed)
+            elif stage == 0:
+                self._equip(self._scarcest(), share * _EQUIPMENT_SHARE, _feasible)
+            self._phase(polish, gauge, share, closed)
+        else:
+            self._equip(gauge if gauge.weights.any() else self._scarcest(), share, closed)
+
+    def _amend(self, **rules: float) -> None:
+        self._problem = self._problem._replace(rules=self._problem.rules._replace(**rules))  # type: ignore[arg-type]
+
+    def _scarcest(self) -> Gauge:
+        """What to save on where the objective does not say."""
+        metric = "cost" if ceiling(self._run.scenario, "cost") < math.inf else "transceivers"
+        return Gauge(self._instance, Sum(terms=(Term(metric=metric),)))
+
+    def _squeeze(self, stage: int, metric: str, share: float) -> None:
+        """Lower what the links may carry for as long as the traffic still fits."""
+        run, limits = self._run, self._problem.link_limits
+        end, stride, fitted = run.remaining * (1 - share), 0.25, limits.copy()
+        while not run.stopped and run.remaining > end and not run.ledger.is_closed(stage):
+            if best := run.ledger.best:
+                gap = best.values[stage] - run.ledger.bound(stage)[0]
+                aim = best.values[stage] - max(1, int(stride * gap))
+                lower = self._link_limits(
+                    *((aim, math.inf) if metric == "wavelengths" else (math.inf, aim))
+                )
+                limits[:] = np.minimum(fitted, lower)
+            if _feasible(self._phase(descend, self._scarcest(), share / 3, _feasible)):
+                fitted[:] = limits
+            else:
+                stride /= 4
+        if best := run.ledger.best:
+            reached = best.values[stage]
+            limits[:] = self._link_limits(
+                *((reached, math.inf) if metric == "wavelengths" else (math.inf, reached))
+            )
+
+    def _equip(self, gauge: Gauge, share: float, done: Done) -> None:
+        """A plan with static lightpaths is a plan with reconfigurable ones, and is found sooner."""
+        rules = self._problem.rules
+        if rules.reconfigurable and self._layout.up.shape[1] == 1:
+            self._phase(
+                descend, gauge, share * _STRICTER_SHARE, done, rules._replace(reconfigurable=False)
+            )
+        self._phase(descend, gauge, share, done)
+
+    def _phase(
+        self,
+        searcher: Searcher,
+        gauge: Gauge | None,
+        share: float,
+        done: Done,
+        rules: Rules | None = None,
+    ) -> Phase:
+        run, rules = self._run, rules or self._problem.rules
+        goal = gauge.weights if gauge else np.zeros(LIMIT)
+        gauges = np.array([np.append(goal, BIG), np.append(0 * goal, BIG), *self._limits])
+        few_slots = searcher is descend and not (
+            rules.reconfigurable or rules.allowance or gauges[:, RIDDEN:LIMIT].any()
+        )
+        problem = self._problem._replace(rules=rules, gauges=gauges, pull=goal)
+        step = (gauge.step if gauge else 0) or _FINEST_STEP
+        phase = Phase(
+            run, problem, self._layout, share=share, step=step, all_slots=not few_slots, done=done
+        )
+        self._phases += 1
+        if phase.left > 0:
+            run.tasks.together(
+                [
+                    partial(searcher, phase, jit.stream(run.seed, self._phases, turn), turn)
+                    for turn in range(run.jobs)
+                ]
+            )
+        self._layout = phase.best
+        return phase

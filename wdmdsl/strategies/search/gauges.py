@@ -1,0 +1,66 @@
+"""Objectives and requirements as rows of weights over the kernels' meters."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdmdsl.ir import Floats, Sum
+from wdmdsl.models.grid import interval, step
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.search.kernels.state import BIG, LIMIT, METERS, RIDDEN
+
+_KM_PER_MS = 200.0
+#: A continuous gauge may pass its limit by this much: the noise of a long sum.
+_NOISE = 1e-8
+
+
+def scales(instance: Instance) -> dict[str, float]:
+    """The metrics that the meters measure, each with what one unit of its meter is worth."""
+    scenario = instance.scenario
+    worth = dict.fromkeys(("cost", "transceivers", "lightpaths", "reconfigurations"), 1.0)
+    if scenario.has_fibers:
+        worth |= {"channels": 1.0, "fibers": 1.0}
+    per_unit = 1 / (float(instance.demand.sum()) or 1.0)
+    worth |= {"hops": per_unit, "single_hop": per_unit}
+    return worth | ({"delay": per_unit / _KM_PER_MS} if scenario.has_lengths else {})
+
+
+class Gauge:
+    """`sign × total`, as far as meters measure it, in `unit`s of about one lightpath."""
+
+    def __init__(self, instance: Instance, total: Sum, sign: int = 1) -> None:
+        worth = scales(instance)
+        weights = np.zeros(LIMIT)
+        for term in total.terms:
+            if term.metric in worth:
+                weights[METERS.index(term.metric)] += sign * term.weight * worth[term.metric]
+        self.complete = all(term.metric in worth for term in total.terms)
+        typical = np.ones(LIMIT)
+        typical[:2] = instance.price.mean() or 1.0, 2
+        typical[METERS.index("delay")] = np.nan_to_num(instance.graph.distance, posinf=0).mean()
+        self.unit = float(np.abs(weights * typical).max()) or 1.0
+        self.weights: Floats = weights / self.unit
+        #: The least difference that counts.
+        self.step = step(instance.scenario, total) / self.unit
+
+    @property
+    def counts_traffic(self) -> bool:
+        return bool(self.weights[RIDDEN:].any())
+
+    def at_most(self, limit: float) -> Floats:
+        """A row for the kernels, with a limit in the metric's own unit."""
+        scaled = limit / self.unit
+        slack = self.step / 2 or _NOISE * max(1.0, abs(scaled))
+        return np.append(self.weights, min(scaled + slack, BIG))
+
+
+def required(instance: Instance) -> Iterator[Floats]:
+    """The `require`s that the meters can hold the search to. The audit sees to the others."""
+    for condition in instance.scenario.requires:
+        lower, upper = interval(instance.scenario, condition)
+        for sign, limit in ((1, upper), (-1, -lower)):
+            gauge = Gauge(instance, condition, sign)
+            exact = instance.carries_all or not gauge.counts_traffic
+            if math.isfinite(limit) and gauge.complete and exact:
+                yield gauge.at_most(limit)

@@ -1,0 +1,1 @@
+"""The compiled part of the search: one state, one set of moves, for every policy."""

@@ -1,0 +1,237 @@
+"""Proposing changes of lightpaths. A proposal is made on the counts and may be reverted."""
+
+import numpy as np
+
+from wdmdsl.jit import below, inner, lowest_bit, uniform
+from wdmdsl.strategies.search.kernels.lights import change, excess, port_row, revert
+from wdmdsl.strategies.search.kernels.state import LIT_IN, LIT_OUT, NONE, Flows, Lights
+
+#: How many candidates compete for being the lightpath that is taken away, or added.
+_RIVALS = 3
+#: With mixed rates, one lightpath may have to make way for several, or several for one.
+_MOST_EXCHANGED = 5
+
+
+@inner
+def _neighbour(flows: Flows, layer: int, kind: int, node: int) -> int:
+    """A random node that `node` has lightpaths to or from: the next one from a random place."""
+    words = flows.bits.shape[3]
+    place = below(flows.random, flows.tally[0].nodes)
+    for step in range(words + 1):
+        word = ((place >> 6) + step) % words
+        found = flows.bits[layer, kind, node, word]
+        if step == 0:
+            found &= ~np.uint64(0) << np.uint64(place & 63)
+        if found:
+            return int(word * 64 + lowest_bit(found))
+    return NONE
+
+
+@inner
+def _own_excess(flows: Flows, layer: int, pair: int) -> float:
+    """How much of a pair's own demand its lightpaths cannot take; negative if they have room."""
+    lane = flows.lanes[layer * flows.tally[0].nodes ** 2 + pair]
+    return float(lane.size - lane.capacity / flows.spare.shape[1])
+
+
+@inner
+def _lit_option(flows: Flows, lights: Lights, pair: int, period: int) -> int:
+    first, options = (
+        lights.first_option[pair],
+        lights.first_option[pair + 1] - lights.first_option[pair],
+    )
+    offset = below(flows.random, options)
+    for step in range(options):
+        option = first + (offset + step) % options
+        if lights.up[option, period]:
+            return int(option)
+    return NONE
+
+
+@inner
+def victim(flows: Flows, lights: Lights, layer: int, period: int, side: int, node: int) -> int:
+    """A lightpath that starts or ends at the node (or anywhere), likely one of little use."""
+    nodes, chosen, least = flows.tally[0].nodes, NONE, 0.0
+    for _ in range(1 + below(flows.random, _RIVALS)):
+        end = below(flows.random, nodes) if node == NONE else node
+        other = _neighbour(flows, layer, LIT_IN if side else LIT_OUT, end)
+        if other != NONE:
+            pair = other * nodes + end if side else end * nodes + other
+            use = _own_excess(flows, layer, pair)
+            if chosen == NONE or use < least:
+                chosen, least = pair, use
+    return NONE if chosen == NONE else _lit_option(flows, lights, chosen, period)
+
+
+@inner
+def some_option(flows: Flows, lights: Lights, pair: int, period: int) -> int:
+    """A random way to build a lightpath for the pair, with room on its links if one has."""
+    first, options = (
+        lights.first_option[pair],
+        lights.first_option[pair + 1] - lights.first_option[pair],
+    )
+    if options <= 1:
+        return int(first) if options else NONE
+    offset, links = below(flows.random, options), port_row(lights, 2, 0, 0) + 2
+    for step in range(options):
+        index = first + (offset + step) % options
+        option, fits = lights.options[index], True
+        for place in range(option.start, option.end):
+            row = links + lights.route[place]
+            fits &= lights.series[row, period] < lights.peaks[row].limit
+        if fits:
+            return int(index)
+    return int(first + offset)
+
+
+@inner
+def wanted_pair(flows: Flows, layer: int, focus: int) -> int:
+    """A pair that could do with a lightpath: one that would relieve `focus`, if that is given."""
+    nodes = flows.tally[0].nodes
+    if focus != NONE and uniform(flows.random) < 0.4:
+        return int(focus - layer * nodes * nodes)
+    chosen, most, outward = NONE, 0.0, uniform(flows.random) < 0.5
+    for _ in range(1 + below(flows.random, _RIVALS + nodes // 8)):
+        tail, head = below(flows.random, nodes), below(flows.random, nodes)
+        if focus != NONE:
+            tail, head = (
+                (flows.lanes[focus].tail, head) if outward else (tail, flows.lanes[focus].head)
+            )
+        pair = tail * nodes + head
+        need = _own_excess(flows, layer, pair)
+        if flows.lanes[pair].allowed and (chosen == NONE or need > most):
+            chosen, most = pair, need
+    return chosen
+
+
+@inner
+def rewire(flows: Flows, lights: Lights, layer: int, period: int, pair: int) -> bool:
+    """Add a lightpath for the pair, at the expense of others.
+
+    One that shares an end with it gives way, or one at each end, whose other ends are then
+    joined, or one anywhere, or none.
+    """
+    nodes, limit = flows.tally[0].nodes, excess(lights) + 1e-9
+    tail, head, draw = pair // nodes, pair % nodes, uniform(flows.random)
+    leaving = entering = NONE
+    if (
+        lights.first_option[pair + 1] - lights.first_option[pair] > 1
+        and uniform(flows.random) < 0.2
+    ):
+        leaving = _lit_option(flows, lights, pair, period)
+    elif draw < 0.65:
+        leaving = victim(flows, lights, layer, period, 0, tail)
+        if draw < 0.45:
+            entering = victim(flows, lights, layer, period, 1, head)
+    elif draw < 0.85:
+        entering = victim(flows, lights, layer, period, 1, head)
+    elif draw < 0.95:
+        leaving = victim(flows, lights, layer, period, 0, NONE)
+    left, entered = change(lights, leaving, period, -1), change(lights, entering, period, -1)
+    added = some_option(flows, lights, pair, period)
+    if added in (leaving, entering) or not change(lights, added, period, 1):
+        return False
+    if left and entered:
+        joined = lights.options[entering].tail * nodes + lights.options[leaving].head
+        change(lights, some_option(flows, lights, joined, period), period, 1)
+    if lights.books[0].kinds > 1 or len(lights.route):
+        _rebalance(flows, lights, layer, period, pair, limit)
+    return True
+
+
+@inner
+def _rebalance(
+    flows: Flows, lights: Lights, layer: int, period: int, pair: int, limit: float
+) -> None:
+    """Make up for a difference in size or price between what came and what went."""
+    nodes = flows.tally[0].nodes
+    for _ in range(below(flows.random, _MOST_EXCHANGED)):
+        draw = uniform(flows.random)
+        if excess(lights) <= limit:
+            near = pair if draw < 0.5 else wanted_pair(flows, layer, layer * nodes * nodes + pair)
+            option, delta = NONE if near == NONE else some_option(flows, lights, near, period), 1
+        elif draw < 0.4:
+            option, delta = _lit_option(flows, lights, pair, period), -1
+        else:
+            side = below(flows.random, 2)
+            node = NONE if draw > 0.85 else (pair % nodes if side else pair // nodes)
+            option, delta = victim(flows, lights, layer, period, side, node), -1
+        change(lights, option, period, delta)
+
+
+@inner
+def prolong(flows: Flows, lights: Lights, period: int, ahead: int, behind: int) -> None:
+    """Repeat the changes made in one period in those around it, as far as that is possible.
+
+    A negative reach means up to where one of the lightpaths changes anyway.
+    """
+    books, periods = lights.books[0], lights.up.shape[1]
+    made, covered = books.changes, 1
+    stride = 1 if lights.options[0].twin == NONE else 2
+    for direction, reach in ((1, ahead), (-1, behind)):
+        for step in range(1, periods if reach < 0 else reach + 1):
+            other = (period + direction * step + periods) % periods
+            last = (other - direction + periods) % periods
+            if covered == periods or books.changes + made > len(lights.changes):
+                return
+            for entry in range(made):
+                option, net = lights.changes[entry].option, 0
+                for same in range(made):
+                    net += lights.changes[same].delta * (lights.changes[same].option == option)
+                there = lights.up[option, other]
+                if there + net < 0 or (reach < 0 and there + net != lights.up[option, last]):
+                    step = 0
+            if step == 0:
+                break
+            for entry in range(0, made, stride):
+                change(lights, lights.changes[entry].option, other, lights.changes[entry].delta)
+            covered += 1
+
+
+@inner
+def flatten(flows: Flows, lights: Lights, period: int) -> bool:
+    """Make a period more like its neighbour, around one lightpath in which they differ.
+
+    The chain goes on through lightpaths that share a node and differ the other way, which is
+    what keeps the ports in balance.
+    """
+    count, periods, total = lights.up, lights.up.shape[1], len(lights.options)
+    other = (period + (1 if uniform(flows.random) < 0.5 else periods - 1)) % periods
+    sign, side, node = 0, below(flows.random, 2), NONE
+    for _ in range(1 + below(flows.random, 6)):
+        found, offset = NONE, below(flows.random, total)
+        flows.tally[0].work += total >> 4
+        for step in range(total):
+            index = offset + step - (total if offset + step >= total else 0)
+            difference = count[index, other] - count[index, period]
+            end = lights.options[index].head if side else lights.options[index].tail
+            if difference and difference * sign <= 0 and (node < 0 or node == end):
+                found, sign = index, 1 if difference > 0 else -1
+                break
+        if not change(lights, found, period, sign):
+            break
+        side = 1 - side
+        node = lights.options[found].head if side else lights.options[found].tail
+    return bool(lights.books[0].changes > 0)
+
+
+@inner
+def retire(flows: Flows, lights: Lights, layer_step: int) -> bool:
+    """Give up one port: take a lightpath off it in every period in which all are busy."""
+    books, periods = lights.books[0], lights.up.shape[1]
+    side, node = below(flows.random, 2), below(flows.random, books.nodes)
+    kind = below(flows.random, books.kinds)
+    row = port_row(lights, side, kind, node)
+    ports, option, start = lights.peaks[row].peak, NONE, below(flows.random, periods)
+    for step in range(periods if ports else 0):
+        period = (start + step) % periods
+        if lights.series[row, period] < ports:
+            continue
+        for _ in range(20):
+            if option != NONE and lights.options[option].kind == kind and lights.up[option, period]:
+                break
+            option = victim(flows, lights, period * layer_step, period, side, node)
+        if not change(lights, option, period, -1):
+            revert(lights)
+            return False
+    return bool(ports > 0)

@@ -1,0 +1,121 @@
+"""The arrays that the kernels work on.
+
+A *layer* is a set of slots that share their routing: each slot alone if routing is variable,
+and all of them, as *columns*, if it is fixed. A *lane* is one ordered pair of nodes in one
+layer. It stands both for the lightpaths of that pair and for the demand between them, so a
+demand goes by the number of its own lane.
+
+All traffic is always routed. What does not fit overflows its lane, and the search drives the
+overflow to zero.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdmdsl.ir import Floats, Ints
+from wdmdsl.jit import Stream
+
+Records = Any
+NONE = -1
+BIG = 1e18
+#: Overflow below this is rounding. It is the `SLACK` that plans may have.
+EPSILON = 1e-9
+
+
+def _record(**fields: str) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+#: `slack` is the least spare capacity of any column, and `capacity` their sum. `riders` starts
+#: the list of the cells on the lane, of which `guests` belong to other demands. `size` and
+#: `total` are the peak and the sum of the lane's own demand, and `first` starts its cells.
+LANE = _record(
+    slack="f8", capacity="f8", size="f8", total="f8", penalty="f8", weight="f8", km="f4",
+    riders="i4", guests="i4", listed="i4", first="i4", saved="i4", layer="i4",
+    tail="i2", head="i2", longest="i2", saved_longest="i2", lifted="?", pending="?", allowed="?",
+)  # fmt: skip
+#: One hop of one path. `next` runs along the demand's paths, `before` and `after` along the lane.
+CELL = _record(share="f8", lane="i4", demand="i4", next="i4", before="i4", after="i4")
+#: A route as it is stored outside the kernels: the cells of each demand, in order.
+HOP = _record(share="f8", lane="i4", demand="i4")
+TALLY = _record(
+    penalty="f8", overflow="f8", ridden="f8", direct="f8", km="f8", jump="f8", toll="f8",
+    stiffness="f8", margin="f8", floor="f8", chunk="f8", invite="f8", hope="f8", haste="f8", mode="i8",
+    overfull="i8", free="i8", fresh="i8", lifted="i8", queued="i8", work="i8", hop_limit="i8",
+    nodes="i8", failures="i8", starved="?", unsplittable="?",
+)  # fmt: skip
+
+
+class Flows(NamedTuple):
+    """How the traffic is routed. `volume` and `spare` are indexed by lane and column."""
+
+    tally: Records
+    lanes: Records
+    cells: Records
+    volume: Floats
+    spare: Floats
+    price: Floats
+    #: Bit sets by layer, one of the four kinds below, node and word.
+    bits: NDArray[np.uint64]
+    #: By layer: how many lanes overflow, then those lanes.
+    overfull: NDArray[np.int32]
+    #: The demands that the current move has lifted, and those of them that wait to be placed.
+    journal: NDArray[np.int32]
+    #: Scratch space for path searches.
+    trail: Ints
+    label: Floats
+    random: Stream
+
+
+#: The nodes that a node has lightpaths to and from, and those of them with room to spare.
+LIT_OUT, LIT_IN, OPEN_OUT, OPEN_IN = range(4)
+HARD, SOFT, PRICED = range(3)
+LIFTED, QUEUE = range(2)
+
+#: One way to build a lightpath: its pair, its type and its stretch of `Lights.route`.
+OPTION = _record(
+    size="f8", toll="f8", tail="i4", head="i4", kind="i4", twin="i4", start="i4", end="i4"
+)
+#: Something that is counted in each period and paid for at its peak.
+PEAK = _record(price="f8", peak="i4", at_peak="i4", limit="i4", wavelengths="i4", lit="i4")
+CHANGE = _record(option="i4", period="i4", delta="i4")
+#: `need` is the capacity that the node's own traffic takes.
+NODE = _record(capacity="f8", need="f8")
+BOOKS = _record(excess="f8", toll="f8", changes="i8", kinds="i8", nodes="i8", periodic="?")
+
+METERS = (
+    "cost", "transceivers", "lightpaths", "reconfigurations", "channels", "fibers",
+    "hops", "single_hop", "delay",
+)  # fmt: skip
+COST, TRANSCEIVERS, LIGHTPATHS, SETUPS, CHANNELS, FIBERS, RIDDEN, DIRECT, KM = range(len(METERS))
+#: A gauge is a row of weights for the meters, and then a limit.
+LIMIT = len(METERS)
+#: The first gauge is the objective. The second, which has no limit, is part of the energy.
+GOAL, PULL = range(2)
+
+
+class Lights(NamedTuple):
+    """Which lightpaths are up, and what they use.
+
+    `series` and `peaks` have a row for each side, type and node, then one for all lightpaths,
+    one for all channels, and one for each link. `books.excess` sums what breaks a limit.
+    """
+
+    books: Records
+    options: Records
+    #: The options of pair `p` run from `first_option[p]` to `first_option[p + 1]`.
+    first_option: NDArray[np.int32]
+    route: NDArray[np.int32]
+    up: NDArray[np.int32]
+    series: NDArray[np.int32]
+    peaks: Records
+    #: By period, side and node.
+    ends: Records
+    #: By side and node: how many more ports fit.
+    sockets: NDArray[np.int32]
+    meters: Floats
+    gauges: Floats
+    #: What the current move has changed.
+    changes: Records

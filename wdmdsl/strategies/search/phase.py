@@ -1,0 +1,75 @@
+"""What the searchers of one phase share: its problem, its deadline and its best layout."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.search import styles
+from wdmdsl.strategies.search.delivery import deliver
+from wdmdsl.strategies.search.network import Network
+from wdmdsl.strategies.search.problem import Layout, Problem
+
+
+class Phase:
+    """It lasts for `share` of what is left of the run, or until `done` says so.
+
+    `slots` are those that the search looks at: few matter, and it starts with the busiest.
+    `value` is the goal of `best`, infinite while that does not keep the rules of this phase.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        problem: Problem,
+        start: Layout,
+        *,
+        share: float,
+        step: float,
+        all_slots: bool,
+        done: Callable[["Phase"], bool],
+    ) -> None:
+        self.run, self.problem, self.best, self.value = run, problem, start, math.inf
+        #: The least improvement of the goal that counts.
+        self.step = step
+        self._end, self._done = run.remaining * (1 - share), done
+        totals = run.instance.demand.sum(axis=(1, 2))
+        self.slots: list[int] = list(range(len(totals))) if all_slots else [int(np.argmax(totals))]
+        self._lock = threading.Lock()
+
+    @property
+    def left(self) -> float:
+        """How much of the run's budget this phase may still use."""
+        return 0.0 if self.run.stopped or self._done(self) else self.run.remaining - self._end
+
+    @property
+    def cutoff(self) -> float:
+        """A goal is an improvement if it is under this."""
+        return self.value - self.step / 2
+
+    def heed(self, slots: Iterable[int]) -> None:
+        """Look at these slots too from now on."""
+        with self._lock:
+            self.slots = sorted({*self.slots, *slots})
+
+    def heed_peaks(self) -> None:
+        """Look at the slots in which most nodes are at their busiest."""
+        traffic = self.run.instance.node_traffic
+        votes = np.bincount(traffic.argmax(axis=1).ravel(), traffic.max(axis=1).ravel())
+        ranked = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
+        self.heed(ranked[: styles.PEAK_SLOTS].tolist())
+
+    def submit(self, network: Network, value: float | None = None) -> bool:
+        """Take a network that carries every slot, if it is better and can be built."""
+        value = network.goal if value is None else value
+        if value >= self.cutoff or not network.within_limits:
+            return False
+        layout = network.layout()
+        if not deliver(self.run, network, layout):
+            return False
+        with self._lock:
+            if value < self.value:
+                self.best, self.value = layout, value
+        return True

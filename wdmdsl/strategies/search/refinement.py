@@ -1,0 +1,93 @@
+"""Searches for what is not a count of lightpaths. Each looks at all slots."""
+
+import math
+
+import numpy as np
+
+from wdmdsl.jit import Stream
+from wdmdsl.strategies.search import styles
+from wdmdsl.strategies.search.completion import settle
+from wdmdsl.strategies.search.kernels.anneal import ANNEAL
+from wdmdsl.strategies.search.kernels.state import BIG
+from wdmdsl.strategies.search.network import Network
+from wdmdsl.strategies.search.phase import Phase
+from wdmdsl.strategies.search.rounds import SLICE, Pace, cooling, lengths
+from wdmdsl.strategies.search.styles import Style
+
+DEBUG = False
+
+
+def _start(phase: Phase, random: Stream, style: Style) -> Network:
+    network = Network(phase.problem, phase.slots, phase.best, random)
+    network.restyle(style)
+    return network
+
+
+def polish(phase: Phase, random: Stream, turn: int) -> None:
+    """Lower any goal, such as set-ups or hops, by making it the energy."""
+    run, style = phase.run, styles.POLISH
+    submitting = Pace(run, 0.2)
+    for length in lengths(phase):
+        network = _start(phase, random, style)
+        for temperature in cooling(phase, length, style):
+            record = min(phase.cutoff, BIG) if submitting.due else -BIG
+            if network.work(ANNEAL, min(SLICE, length / 50), temperature, record=record):
+                with submitting:
+                    phase.submit(network)
+            run.spend(network.work_done())
+        if network.goal < phase.cutoff and settle(run, network):
+            phase.submit(network)
+        if DEBUG:
+            print(
+                f"{run.clock.seconds:.2f} polish {length:.2f} best {phase.value} goal {network.goal} over {network.tally['overflow']:.3f}",
+                flush=True,
+            )
+
+
+def carry(phase: Phase, random: Stream, turn: int) -> None:
+    """Carry as much as the limits allow: overflow is traffic that is blocked."""
+    run, style = phase.run, styles.CARRY
+    for length in lengths(phase):
+        network = _start(phase, random, style if math.isfinite(phase.value) else styles.REPAIR)
+        for temperature in cooling(phase, length, network.style):
+            done = network.work(ANNEAL, min(SLICE, length / 50), temperature)
+            run.spend(network.work_done())
+            if done:
+                break
+        phase.submit(network, float(network.overflow().sum()))
+
+
+def _headroom(network: Network) -> float:
+    """By what the traffic can be multiplied, routed as it is."""
+    lanes, spare = network.flows.lanes, network.flows.spare
+    capacity = lanes["capacity"][:, None] / spare.shape[1]
+    if network.rules.reconfigurable and network.rules.fixed:
+        return 1.0
+    load = capacity - spare
+    return float(np.divide(capacity, load, out=np.full(load.shape, BIG), where=load > 1e-9).min())
+
+
+def stretch(phase: Phase, random: Stream, turn: int) -> None:
+    """Fit as large a multiple of the traffic as possible. The goal is minus its logarithm."""
+    run, problem = phase.run, phase.problem
+    usual = styles.UNSPLITTABLE if problem.rules.unsplittable else styles.SPLITTABLE
+    scale, growth = min(run.instance.largest_scale, 1e6) / 2, 1.0
+    for length in lengths(phase):
+        fitted = True
+        while fitted and phase.left > 0:
+            if math.isfinite(phase.value):
+                scale = math.exp(-phase.value) * (1 + growth)
+            scaled = problem._replace(rules=problem.rules._replace(scale=scale))
+            network = Network(scaled, phase.slots, phase.best, random)
+            for style in (styles.REPAIR, usual[turn % len(usual)]):
+                network.restyle(style)
+                for temperature in cooling(phase, length / 2, style):
+                    network.work(ANNEAL, min(SLICE, length / 50), temperature)
+                    run.spend(network.work_done())
+                    if network.fits and network.within_limits:
+                        break
+            fitted = network.within_limits and settle(run, network)
+            if fitted:
+                network.rules = network.rules._replace(scale=scale * max(_headroom(network), 1))
+                fitted = phase.submit(network, -math.log(network.rules.scale))
+        scale, growth = scale / 2, growth / 3 if growth > 1e-3 else 0.03
