@@ -16,10 +16,14 @@ from wdmdsl.optical.grid import Grid
 
 
 class Layer(NamedTuple):
-    """`taken` is there if guards make it matter which fibre a lightpath is on."""
+    """`present` tells which types a link has.
+
+    `taken` is there if guards make it matter which fibre a lightpath is on.
+    """
 
     routed: routing.Routed
     loads: links.Loads
+    present: Ints
     taken: Ints | None = None
 
 
@@ -37,9 +41,9 @@ def _routes(form: Formulation, network: RouteNetwork, waves: Ints, *, apart: boo
     if form.scenario.policy.symmetric:
         routing.twins(form, routed)
     loads = links.count(form, routed, grid)
-    if form.scenario.has_fibers:
-        links.room(form, loads, grid, waves)
-    return Layer(routed, loads)
+    if not form.scenario.has_fibers:
+        return Layer(routed, loads, np.zeros(0, np.int64))
+    return Layer(routed, loads, links.room(form, loads, grid, waves))
 
 
 def pooled(form: Formulation, network: RouteNetwork) -> Layer:

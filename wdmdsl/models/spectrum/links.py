@@ -44,8 +44,11 @@ def count(form: Formulation, routed: Routed, grid: Grid) -> Loads:
     return Loads(load, fibers, wavelengths)
 
 
-def room(form: Formulation, loads: Loads, grid: Grid, waves: Ints) -> None:
-    """A link holds its wavelengths on each fibre in use, less those that guards keep empty."""
+def room(form: Formulation, loads: Loads, grid: Grid, waves: Ints) -> Ints:
+    """A link holds its wavelengths on each fibre in use, less those that guards keep empty.
+
+    Returns the variables that tell which types a link has, where that matters.
+    """
     model, (periods, links, _) = form.model, loads.load.shape
 
     def within(name: str, where: np.ndarray, spare: int = 0) -> Ints:
@@ -74,3 +77,4 @@ def room(form: Formulation, loads: Loads, grid: Grid, waves: Ints) -> None:
         rows = within("guarded", lone[:, 0])
         model.add(rows[..., None], loads.load[..., pair])
         model.add(rows, both, grid.guard[pair[0], pair[1]])
+    return present

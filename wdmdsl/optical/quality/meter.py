@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wdmdsl.ir import Design, Floats, Ints, Lightpath
-from wdmdsl.jit import is_ready, kernel
+from wdmdsl.jit import kernel
 from wdmdsl.optical.graph import FiberGraph
 from wdmdsl.optical.quality.noise import Light, darkness, leaks_at, q_factor, shine
 
@@ -40,8 +40,7 @@ def _measure(light: Light, lengths: Floats, hops: Ints, found: Floats) -> None:
         found[hop[_OWNER]] = min(found[hop[_OWNER]], q)
 
 
-def is_compiled() -> bool:
-    return is_ready(_switch) and is_ready(_measure)
+KERNELS = (_switch, _measure)
 
 
 class Meter:

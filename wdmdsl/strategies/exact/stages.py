@@ -15,7 +15,11 @@ _STAGE_SHARE = 0.7
 
 
 def solve_stages(
-    run: Run, form: Formulation, use: Callable[[Solution], None], share: float, argument: str | None
+    run: Run,
+    form: Formulation,
+    use: Callable[[Solution], object],
+    share: float,
+    argument: str | None,
 ) -> None:
     """`use` makes a plan of each point that is found.
 
@@ -43,7 +47,7 @@ def solve_stages(
 def _solve(
     run: Run,
     form: Formulation,
-    use: Callable[[Solution], None],
+    use: Callable[[Solution], object],
     share: float,
     argument: str | None,
     given: tuple[float, ...] | None,

@@ -1,6 +1,5 @@
 """Routes and wavelengths for a given list of lightpaths."""
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +8,8 @@ import numpy as np
 from wdmdsl import jit
 from wdmdsl.ir import Floats, Ints, Lightpath, Link, Node, Quality, Scenario, Traffic, Transceiver
 from wdmdsl.models.instance import Instance
-from wdmdsl.optical.quality.meter import is_compiled, q_factors
+from wdmdsl.optical.quality import meter
+from wdmdsl.strategies.compiling import prepare
 from wdmdsl.strategies.drawing import Request
 from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.spectrum import moves
@@ -19,6 +19,8 @@ from wdmdsl.strategies.spectrum.layout import twins
 from wdmdsl.strategies.spectrum.polish import Polish
 from wdmdsl.strategies.spectrum.records import NONE
 from wdmdsl.strategies.spectrum.repair import Allowance, first_placement, place_most
+
+_KERNELS = (moves.advance, moves.switch)
 
 
 class Assignment(NamedTuple):
@@ -100,10 +102,9 @@ def place(
 
 def is_warm() -> bool:
     """Whether the search will start without being compiled first, signal quality aside."""
-    return jit.is_ready(moves.advance) and jit.is_ready(moves.switch)
+    return all(map(jit.is_ready, _KERNELS))
 
 
-@functools.cache
 def _exercise(*, quality: bool) -> None:
     sample = Run(
         Scenario(
@@ -118,15 +119,15 @@ def _exercise(*, quality: bool) -> None:
     first_placement(board)
     board.restore(board.snapshot())
     if quality:
-        q_factors(sample.instance.graph, board.snapshot().lightpaths())
+        meter.q_factors(sample.instance.graph, board.snapshot().lightpaths())
 
 
 def warm_up(run: Run | None = None) -> None:
-    """Compile the kernels or load them. With a run, those that it needs, and off its clock."""
+    """Compile the kernels. With a run, those that it needs, and off its clock."""
     quality = run is not None and run.scenario.quality is not None
-    if run is None or (is_compiled() if quality else is_warm()):
-        _exercise(quality=quality)
-        return
-    run.announce("compiling the wavelength search, which is needed only once")
-    with run.clock.paused():
-        _exercise(quality=quality)
+    if run is not None:
+        # The search is compiled anew for signal quality, and the meter along with it.
+        kernels = (*_KERNELS, *meter.KERNELS) if quality else _KERNELS
+        prepare(run, "the wavelength search", kernels, lambda: _exercise(quality=quality))
+    else:
+        _exercise(quality=False)

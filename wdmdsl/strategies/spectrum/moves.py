@@ -70,7 +70,7 @@ def _place(
             scratch.forced[link.head] = link.back
         favourite = state.hops[start].wave
         if request.weight > _STRAYING * request.base:
-            favourite = below(scratch.random, plant.width)
+            favourite = below(scratch.random, tally.waves)
         up = _light_up(plant, state, scratch, light, request.twin, favourite, np.inf)
     victims = state.lifted[: tally.lifted]
     if up and light is not None:
@@ -110,7 +110,10 @@ def _advance(
     record: tuple[float, float],
 ) -> int:
     tally, random, moves = state.tally[0], scratch.random, 0
-    tally.effort = 0
+    tally.effort, waves = 0, 1
+    for link in plant.links:
+        waves = max(waves, link.waves)
+    tally.waves = waves
     while tally.effort < _BATCH and moves < most:
         tally.lifted, tally.tilt = 0, TICK
         if len(order):
@@ -128,10 +131,10 @@ def _advance(
             else:
                 number = state.queue[below(random, tally.waiting)]
                 state.requests[number].weight += tactics.growth
-            favourite = below(random, plant.width)
+            favourite = below(random, waves)
             luck = -tactics.temperature * math.log(1 - uniform(random))
             if light is not None and light.model.dynamic:
-                tally.tilt -= _MEAN_TILT * math.log(1 - uniform(random)) / plant.width
+                tally.tilt -= _MEAN_TILT * math.log(1 - uniform(random)) / waves
         request = state.requests[number]
         if request.twin != NONE:
             state.requests[request.twin].weight = request.weight

@@ -182,7 +182,7 @@ def _cross(
             toll = max(toll, _UNKNOWN_VICTIM * request.weight)
         cost = label.cost + link.price + toll
         if label.wave == NONE:
-            cost += tally.tilt * (wave - favourite + plant.width * (wave < favourite))
+            cost += tally.tilt * (wave - favourite + tally.waves * (wave < favourite))
         if cost + ahead > budget:
             continue
         new = scratch.labels[tally.labels]

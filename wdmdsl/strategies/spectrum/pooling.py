@@ -8,10 +8,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from wdmdsl.bounds.proof import StageFloor
 from wdmdsl.ir import Floats
-from wdmdsl.lp import Linear, Solution
+from wdmdsl.lp import Solution
 from wdmdsl.models import assembly
 from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.grid import MARGIN
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum import demands, layer
 from wdmdsl.models.spectrum.network import RouteNetwork, by_route, route_network
@@ -23,9 +25,12 @@ from wdmdsl.strategies.exact.walks import scheduled_walks
 from wdmdsl.strategies.run import InvalidDesignError, Run
 from wdmdsl.strategies.spectrum.assignment import place
 from wdmdsl.strategies.spectrum.board import Hints
+from wdmdsl.strategies.spectrum.diving import Diver
 from wdmdsl.strategies.spectrum.engine import Engine
+from wdmdsl.strategies.spectrum.repair import Allowance
 
 _ARGUMENT = "SCIP's branch and bound on all routes within reach and the links' capacity"
+_LP_ARGUMENT = "the LP of all routes within reach and the links' capacity"
 #: Variables with which SCIP still gets somewhere: in general, and on one-hop lightpaths, where
 #: little is left but an LP.
 _LARGEST, _LARGEST_ONE_HOP = 25_000, 100_000
@@ -34,10 +39,12 @@ _MOST_CELLS = 30_000_000
 _MOST_STATES = 8_000
 #: The share of the run for the wavelengths of one solution.
 _ASSIGN_SHARE = 0.02
-#: How often the model is solved again with less room where wavelengths could not be found.
-_RETRIES = 6
+#: Dives in a row that may bring nothing: on one-hop lightpaths, and in general.
+_FEW_DIVES, _MANY_DIVES = 2, 30
+#: The part of the model's share that goes to dives; SCIP gets the rest.
+_DIVING = 0.75
 #: Links with this much of the greatest pressure are given less room.
-_PRESSED = 0.5
+_PRESSED = 0.9
 
 #: Makes a plan of a solution. If its lightpaths find no wavelengths, returns the links' pressure.
 _Build = Callable[[Solution, Sequence[Request], Hints], Floats | None]
@@ -49,30 +56,53 @@ def _solve(
     instance, graph = form.instance, form.instance.graph
     optical = layer.pooled(form, network)
     assembly.requirements(form)
-    failure: tuple[Solution, Floats] | None = None
 
-    def use(solution: Solution) -> None:
-        nonlocal failure
+    def use(solution: Solution) -> Floats | None:
         found = list(scheduled_walks(instance, optical, solution, on_fibers=False))
         wanted = [
             Request(int(graph.tail[steps[0].link]), int(graph.head[steps[-1].link]), kind, slots)
             for (kind, steps), slots in found
         ]
-        pressure = build(solution, wanted, [[step.link for step in w.steps] for w, _ in found])
-        failure = None if pressure is None else (solution, pressure)
+        return build(solution, wanted, [[step.link for step in walk.steps] for walk, _ in found])
 
-    solve_stages(run, form, use, share, _ARGUMENT if proves else None)
-    for retry in range(_RETRIES):
-        if failure is None or run.stopped:
-            return
-        (solution, pressure), failure = failure, None
-        load = solution(optical.loads.load).sum(axis=2).max(axis=0)
-        pressed = (pressure >= _PRESSED * pressure.max()) & (load > 1)
-        most = np.maximum(np.rint(load) - 1 - retry // 2, 1)
-        rows = form.model.rows("spare", optical.loads.load.shape[:2], upper=most, where=pressed)
-        form.model.add(rows[..., None], optical.loads.load)
-        form.model.objective = Linear()
-        solve_stages(run, form, use, share / 2, None)
+    dived = _dive(run, form, optical, use, share * _DIVING, proves=proves)
+    if proves or not dived:
+        solve_stages(run, form, use, share * (1 - _DIVING * dived), _ARGUMENT if proves else None)
+
+
+def _dive(
+    run: Run,
+    form: Formulation,
+    optical: layer.Layer,
+    use: Callable[[Solution], Floats | None],
+    share: float,
+    *,
+    proves: bool,
+) -> bool:
+    """Whether that led to a plan. Links on which wavelengths run short get less room."""
+    first, ledger, dived = run.scenario.objectives[0], run.ledger, False
+    if not form.defines(first) or ledger.is_closed(0):
+        return False
+    form.model.objective = form.expression(first) * first.sign
+    allowance = Allowance(run, share).until(lambda: ledger.is_closed(0))
+    diver = Diver(form, optical.present, run, run.seed)
+    root = diver.bound(share)
+    if root.point is None:
+        return False
+    if proves:
+        ledger.record(StageFloor(0, root.bound - MARGIN / 10, _LP_ARGUMENT))
+    elif ledger.best and root.bound >= ledger.best.values[0]:
+        return True
+    for solution in diver.dives(allowance, _MANY_DIVES if proves else _FEW_DIVES):
+        pressure = use(solution)
+        if pressure is None:
+            diver.keep(solution)
+            dived = True
+            continue
+        load = np.rint(solution(optical.loads.load).sum(axis=2))
+        pressed = (pressure >= _PRESSED * pressure.max()) & (load > 1) & (load == load.max(axis=0))
+        diver.limit(optical.loads.load[pressed], load[pressed] - 1)
+    return dived
 
 
 def _fits(instance: Instance, network: RouteNetwork, variables: int, largest: int) -> bool:

@@ -11,7 +11,7 @@ from wdmdsl.strategies.spectrum.assignment import warm_up
 from wdmdsl.strategies.spectrum.engine import Engine
 
 #: Shares of what is left of the run. SCIP keeps its core until it is done.
-_ONE_HOP_SHARE, _POOLED_SHARE, _EXACT_SHARE = 0.2, 0.5, 0.6
+_ONE_HOP_SHARE, _POOLED_SHARE, _EXACT_SHARE = 0.2, 0.8, 0.6
 #: Variables of an exact model that may still close a gap.
 _SMALL = 15_000
 #: Routes and wavelengths decide these by themselves, and the LP bounds them as well as a MILP.

@@ -1,0 +1,111 @@
+"""Whole solutions of a large MILP, by rounding its LP one variable at a time.
+
+SCIP's own heuristics take many seconds to come near the bound on these models, whose counts are
+large enough for rounding to lose little.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.lp import ABSENT, Budget, Solution
+from wdmdsl.lp.highs import Relaxation
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.strategies.spectrum.repair import Allowance
+
+_WHOLE = 1e-6
+#: A rounding that costs no more than this share is taken without trying the other way.
+_SLIGHT = 5e-5
+#: How much chance may change the order in which variables are rounded.
+_NOISE = 0.25
+#: The share of the nodes whose lightpaths a later dive decides anew, at least and at most.
+_FREED = (0.2, 0.5)
+#: Among more fractions than this, several are rounded up at once.
+_MANY = 150
+
+
+class Diver:
+    """`first` are rounded before the counts of lightpaths, and all other whole variables after."""
+
+    def __init__(self, form: Formulation, first: Ints, budget: Budget, seed: int) -> None:
+        self._form, self._budget, self._random = form, budget, np.random.default_rng(seed)
+        self._matrix = matrix = form.model.matrix()
+        self._relaxation = Relaxation(matrix)
+        self._whole = np.flatnonzero(matrix.integer)
+        self._groups: Sequence[Ints] = [g[g != ABSENT] for g in (first, form.count, self._whole)]
+        #: The point that later dives keep a part of.
+        self._start: Solution | None = None
+
+    def bound(self, share: float) -> Solution:
+        """The LP as it stands."""
+        return self._relaxation.solve(self._budget, share)
+
+    def limit(self, variables: Ints, most: Floats) -> None:
+        """From now on, keep the sum of each row of `variables` to that."""
+        rows = np.arange(len(most)).repeat(variables.shape[1])
+        shape = len(most), len(self._matrix.cost)
+        matrix = sparse.csr_array((np.ones(len(rows)), (rows, variables.ravel())), shape=shape)
+        self._relaxation.add_rows(matrix, np.full(len(most), -np.inf), most)
+
+    def keep(self, solution: Solution) -> None:
+        self._start = solution
+
+    def _fix(self, variables: Ints, values: Floats) -> Solution:
+        self._relaxation.set_bounds(variables, values, values)
+        return self._relaxation.solve(self._budget)
+
+    def _kept_counts(self) -> Bools:
+        nodes = self._form.instance.nodes
+        size = max(round(self._random.uniform(*_FREED) * nodes), 2)
+        freed = self._random.permutation(nodes) < size
+        return np.asarray(~(freed[:, None] | freed) & (self._form.count != ABSENT))
+
+    def _round(self, solution: Solution, fractions: Ints) -> Solution:
+        """The better way to round the variable that is nearest to a whole number."""
+        values = solution(fractions)
+        apart = np.abs(values - np.rint(values)) + _NOISE * self._random.random(len(values))
+        if len(values) > _MANY:
+            highest = np.argsort(np.ceil(values) - values)[: len(values) // 20]
+            chosen, upper = fractions[highest], self._matrix.upper[fractions[highest]]
+            self._relaxation.set_bounds(chosen, np.ceil(values[highest]), upper)
+            if (found := self._relaxation.solve(self._budget)).point is not None:
+                return found
+            self._relaxation.set_bounds(chosen, self._matrix.lower[chosen], upper)
+        variable, value = fractions[[apart.argmin()]], values[[apart.argmin()]]
+        near = self._fix(variable, np.rint(value))
+        if near.point is not None and near.bound <= solution.bound + _SLIGHT * abs(solution.bound):
+            return near
+        far = self._fix(variable, np.floor(value) + np.ceil(value) - np.rint(value))
+        if near.point is None or (far.point is not None and far.bound < near.bound):
+            return far
+        self._relaxation.set_bounds(variable, np.rint(value), np.rint(value))
+        return near
+
+    def _dive(self, cutoff: float, allowance: Allowance) -> Solution | None:
+        whole, matrix = self._whole, self._matrix
+        self._relaxation.set_bounds(whole, matrix.lower[whole], matrix.upper[whole])
+        if self._start is not None:
+            kept = self._form.count[self._kept_counts()]
+            solution = self._fix(kept, np.rint(self._start(kept)))
+        else:
+            solution = self._relaxation.solve(self._budget)
+        while solution.point is not None and solution.bound < cutoff and not allowance.over:
+            off = np.abs(solution.point - np.rint(solution.point)) > _WHOLE
+            fractions = next(
+                (group[off[group]] for group in self._groups if off[group].any()), None
+            )
+            if fractions is None:
+                return solution
+            solution = self._round(solution, fractions)
+        return None
+
+    def dives(self, allowance: Allowance, patience: int) -> Iterator[Solution]:
+        """Solutions better than the one that is kept, until so many dives in a row bring none."""
+        failures = 0
+        while failures < patience and not allowance.over:
+            start = self._start
+            if found := self._dive(start.bound - _WHOLE if start else np.inf, allowance):
+                yield found
+            failures = failures + 1 if self._start is start else 0
