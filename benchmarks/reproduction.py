@@ -5,7 +5,7 @@
     python benchmarks/reproduction.py --list
 
 The Abilene cases read `traffic/abilene-*.csv` in the folder WDM_DATA, and are left out without it.
-Runs are limited by work, so they give the same figures on every machine.
+Runs are limited by work, so their figures do not depend on the speed of the machine.
 """
 
 import argparse

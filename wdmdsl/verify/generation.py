@@ -137,7 +137,7 @@ def scenarios(draw: st.DrawFn, features: Collection[str], objectives: Collection
             drawn[feature] = feature in features and draw(st.sampled_from(odds))
         return drawn[feature]
 
-    nodes = draw(st.sampled_from((2, 3, 3, 3, 4, 4, 4)))
+    nodes = draw(st.sampled_from((2, 3, 3, 3, 3, 4, 4)))
     slots = draw(st.sampled_from((1, 2, 2, 3, 3, 4))) if "slots" in features else 1
     fields = _network(draw, nodes, has)
     fields["policy"] = {

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from wdmdsl.bounds import counting
+from wdmdsl.bounds.portfolio import all_proofs
 from wdmdsl.bounds.proof import Floor, Proof, Refutation
 from wdmdsl.ir import METRICS, Scenario
 from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.traffic.domination import slots
+from wdmdsl.traffic.domination.effort import Allowance
 from wdmdsl.verify.edits import among, with_policy, with_traffic
 from wdmdsl.verify.oracle import Optimum, optimum
 from wdmdsl.verify.property import Property, at_most, audited, chance, equal, insist, premise
@@ -29,6 +30,8 @@ _RULES: dict[str, tuple[Any, Any]] = {
 #: The papers compare the first three, so they come up more often.
 _ODDS = np.array([3, 3, 3, 1, 1, 1, 1]) / 13
 _MONOTONE_IN_TRAFFIC = slots.EQUIPMENT_METRICS | {"reconfigurations"}
+#: For all arguments together. One that is cut short must still be right.
+_BOUNDS_WORK = 0.5
 _NO_PLAN = "there is no plan"
 
 
@@ -66,7 +69,7 @@ def bounds(scenario: Scenario) -> None:
     premise(best.design and scenario.traffic.gbps.any(), _NO_PLAN)
     assert best.design is not None
     metrics = audited(scenario, best.design, "the optimum")
-    for proof in counting.counting_proofs(Instance(scenario)):
+    for proof in all_proofs(Instance(scenario), Allowance(_BOUNDS_WORK)):
         _hold(proof, best, metrics)
 
 

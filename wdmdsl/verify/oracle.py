@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.compiler import configure
 from wdmdsl.ir import Design, Floats, Scenario
 from wdmdsl.lp import scip
 from wdmdsl.models import flows
@@ -44,7 +43,7 @@ class Optimum(NamedTuple):
 
 def _small_instance(scenario: Scenario) -> Instance:
     premise(len(scenario.nodes) <= _MOST_NODES, _TOO_LARGE)
-    premise(not EXACT.refusals(configure(scenario, strategy="exact")), "there is no exact model")
+    premise(not EXACT.obstacles(scenario), "there is no exact model")
     instance = Instance(scenario)
     unbounded = scenario.scales_traffic and math.isinf(instance.largest_scale)
     premise(not unbounded, "nothing limits the throughput")

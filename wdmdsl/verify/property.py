@@ -42,6 +42,8 @@ class Property(NamedTuple):
     prepare: Callable[[Scenario], Scenario] = lambda scenario: scenario
     #: Whether it runs a strategy, which on a large scenario takes seconds.
     solves: bool = False
+    #: Its part of the time, against the other properties'.
+    weight: float = 1.0
 
 
 def insist(holds: object, otherwise: str) -> None:

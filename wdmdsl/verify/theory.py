@@ -183,13 +183,16 @@ def excess_bounds_the_loss(scenario: Scenario) -> None:
     premise(excess, "the reduction has no excess")
 
 
+#: A claim about matrices alone is checked ten times as fast as one about networks.
+_Quick = partial(Property, weight=0.2)
+
 PROPERTIES = (
-    Property("implication", "total domination implies weak", stronger_implies_weaker),
-    Property("reflexive", "every kind of domination is reflexive", reflexive),
+    _Quick("implication", "total domination implies weak", stronger_implies_weaker),
+    _Quick("reflexive", "every kind of domination is reflexive", reflexive),
     Property("transitive", "every kind of domination is transitive", transitive),
     Property("B.1.1", "a matrix dominates what it carries as capacities", as_capacities),
     Property("lemma-1", "a design for a totally dominating matrix serves each slot", lemma_1),
-    Property("lemma-2", "the element-wise maximum dominates totally", lemma_2),
+    _Quick("lemma-2", "the element-wise maximum dominates totally", lemma_2),
     Property("lemma-3", "no totally dominating matrix costs less than the maximum", lemma_3),
     Property(
         "lemma-4",

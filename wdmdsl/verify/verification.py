@@ -110,7 +110,7 @@ def verify(
             too_slow = late and about.solves and not plans.is_small(scenario)
             itself = "skipped for time" if too_slow else trial.check_given(scenario)
         left = end - time.monotonic()
-        share = left / (len(chosen) - done)
+        share = left * about.weight / sum(later.weight for later in chosen[done:])
         with _no_traces():
             trial.run(scenario, seed, share, max(share, left * _SHRINKING_SHARE))
         failure = trial.failure

@@ -141,7 +141,13 @@ def test_links_within_reach_get_their_routes():
 
 @pytest.mark.parametrize(
     "written",
-    ["garf(r = -1)", "garf(r = 1.5)", "tabu(tabu_size = 1e12)", "lagrangean(iterations = 0)"],
+    [
+        "garf(r = -1)",
+        "garf(r = 1.5)",
+        "garf(r = many)",
+        "tabu(tabu_size = 1e12)",
+        "lagrangean(iterations = 0)",
+    ],
 )
 def test_a_bad_option_is_located(written):
     text = "transceiver t { rate = 10 Gbps }\ntraffic { A -> B = 1 Gbps }\n"

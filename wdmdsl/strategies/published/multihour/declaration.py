@@ -21,7 +21,7 @@ _Objections = Callable[[str, Scenario], Iterator[Diagnostic]]
 
 def _out_of_range(name: str, scenario: Scenario) -> Iterator[Diagnostic]:
     for option, value in scenario.solve.options.items():
-        if option in _LEAST and not _LEAST[option] <= float(value) <= _MOST:
+        if option in _LEAST and not isinstance(value, str) and not _LEAST[option] <= value <= _MOST:
             message = f"the option `{option}` of `{name}` cannot be {value}"
             mend = f"give a number from {_LEAST[option]} to {_MOST:,}"
             yield scenario.error(f"solve.options.{option}", "option", message, mend)
