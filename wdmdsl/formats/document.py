@@ -114,6 +114,8 @@ class Document(Place):
             message = "this is not a text file: it holds a zero byte"
             raise self.error(message, "check the path, or save it again", line, code="encoding")
         text = text.removeprefix("\ufeff").rstrip("\0\x1a")
+        if "\r" not in text:
+            return text
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
     def encode(self, text: str) -> bytes:

@@ -81,7 +81,7 @@ class Numerals:
         """A row of numbers, in which a blank is zero."""
         joined = "".join(cells)
         # Python's own reading is quick, but takes more than a table should: `1_0`, `nan`, `inf`.
-        if self.mark == "." and not any(letter in joined for letter in "_nN"):
+        if self.mark == "." and not ("_" in joined or "n" in joined or "N" in joined):
             with suppress(ValueError):
                 return [float(cell) if cell else 0.0 for cell in cells]
         return [0.0 if cell in BLANKS else self.read(cell, line) for cell in cells]

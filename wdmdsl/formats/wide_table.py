@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from itertools import compress
 
 import numpy as np
 
@@ -56,6 +57,7 @@ def read_wide(grid: Grid, header: Header, pairs: Pairs, demands: Demands) -> Non
     factors = {unit: demands.unit(unit, line) for unit in dict.fromkeys(stated)}
     units = np.array([factors[unit] for unit in stated])
     numerals = Numerals(grid, ((r.line, r.cell(i)) for r in grid.body(header.row) for i in pairs))
+    is_pair = [index in pairs for index in range(len(names))]
     empty: list[int] = []
     places: list[tuple[int, int]] = []
     values = array("d")
@@ -64,7 +66,7 @@ def read_wide(grid: Grid, header: Header, pairs: Pairs, demands: Demands) -> Non
     def take(row: Row) -> None:
         nonlocal count
         padded = row.cells + [""] * (len(names) - len(row.cells))
-        cells = [padded[index] for index in pairs]
+        cells = list(compress(padded, is_pair))
         if not any(cells):
             empty.append(row.line)
             return
