@@ -11,10 +11,11 @@ import numpy as np
 
 from wdmdsl.bounds import price_kernels as kernels
 from wdmdsl.bounds.proof import Floor, Proof
-from wdmdsl.ir import Floats, Ints
+from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.slots import ranked_slots
 
 KERNELS = (
     kernels.slot_detours,
@@ -43,23 +44,6 @@ class Slope(NamedTuple):
     by_port: Floats
 
 
-def _ranked_slots(instance: Instance) -> Ints:
-    """First the slots in which the most traffic is at or near its peak."""
-    demand, nodes = instance.demand, instance.node_traffic
-    totals = demand.sum(axis=(1, 2))
-    score = (totals / totals.max()) ** 32
-    score += ((nodes / np.maximum(nodes.max(axis=1, keepdims=True), 1e-12)) ** 32).sum(
-        axis=(0, 2)
-    ) / 4
-    if instance.fixed or instance.unsplittable:
-        score += (
-            np.bincount(demand.argmax(axis=0).ravel(), instance.peak.ravel(), len(demand))
-            / instance.peak.sum()
-            * instance.nodes
-        )
-    return np.argsort(-score, kind="stable")
-
-
 class Lagrangian:
     """Lightpaths of the largest type, each counting one."""
 
@@ -69,7 +53,7 @@ class Lagrangian:
         self._whole, largest = instance.unsplittable, instance.size.max()
         choices = 4 * float(instance.peak.sum() / largest)
         per_slot = _WORK * ((2 * nodes**3 + 90 * nodes**2 + choices) / (3 if self.fixed else 1))
-        slots = _ranked_slots(instance)[: int(np.clip(_LONGEST_STEP / per_slot, 2, _MOST_SLOTS))]
+        slots = ranked_slots(instance)[: int(np.clip(_LONGEST_STEP / per_slot, 2, _MOST_SLOTS))]
         self.work = 2e-4 + per_slot * len(slots) + self.fixed * _WORK * 2 * nodes**4
         self.demand: Floats = instance.demand[slots].reshape(len(slots), -1) / largest
         self._allowed = instance.pairs.ravel()

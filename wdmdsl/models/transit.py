@@ -44,7 +44,7 @@ def _own_shares(form: Formulation, demand: Floats, period: Ints) -> Ints:
 
 def _relays(instance: Instance) -> Floats:
     """How many nodes pass on a demand that does not go direct."""
-    return np.nan_to_num(instance.fewest_hops[0].clip(2) - 1, posinf=0)
+    return np.asarray(np.nan_to_num(instance.fewest_hops[0].clip(2) - 1, posinf=0))
 
 
 def transit(form: Formulation) -> None:
