@@ -119,5 +119,7 @@ def test_a_notebook_frame_is_interactive(show):
 
 def test_a_sweeps_report_has_curves(show):
     page = show(wdm("report", ROOT / "tests/samples/v1/sweep", "--out", "-").out)
-    expect(page.locator("#curves .curve")).to_have_count(4)
+    expect(page.locator("#curves .curve")).to_have_count(
+        5
+    )  # Two designs, their bounds, the saving.
     expect(page.get_by_role("table", name="Savings")).to_be_visible()

@@ -58,7 +58,7 @@ WorkLimit = Annotated[
     typer.Option(
         metavar="UNITS",
         callback=positive,
-        help="Work allowed, in units of about a second. Such a run repeats exactly.",
+        help="Work allowed, in units of about a second. With no time limit, a run repeats exactly.",
     ),
 ]
 Seed = Annotated[

@@ -98,7 +98,8 @@ def column_ticks(labels: Sequence[str]) -> list[Tick]:
     room = max(2, min(12, 56 // (max(map(len, labels)) + 2)))
     stride = math.ceil(len(labels) / room)
     # A day in hours, or a week in days, reads best at a stride that divides it.
-    stride = next((s for s in range(stride, 2 * stride) if len(labels) % s == 0), stride)
+    even = [s for s in range(stride, 2 * stride) if len(labels) % s == 0]
+    stride = max(even, key=lambda s: s % 24 == 0, default=stride)
     return [Tick(index + 0.5, labels[index]) for index in range(0, len(labels), stride)]
 
 

@@ -9,10 +9,12 @@ from wdmdsl.ir import Bools, Floats
 from wdmdsl.report.wording import width
 
 #: How far from its node a label may stand. Beyond the first distance it gets a leader line.
-DISTANCES = (8, 18, 30, 44, 60, 80, 110)
+DISTANCES = (8, 18, 30, 44, 60, 80, 110, 150)
 _ANGLES = np.radians([0, 180, 270, 90, 315, 225, 45, 135, 340, 200, 20, 160, 290, 250, 70, 110])
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _NODE_RADIUS = 5
+#: A label keeps this far from other nodes, so that it is clear whose it is.
+_BERTH = 11
 
 
 class Label(NamedTuple):
@@ -28,7 +30,7 @@ def place(
     names: Sequence[str], points: Floats, linked: Bools, size: tuple[int, int], font: int
 ) -> list[Label]:
     """A label for each node that there is room for. The most crowded nodes choose first."""
-    centres, halves = points, np.full_like(points, _NODE_RADIUS)
+    centres, halves = points, np.full_like(points, _BERTH)
     offsets = points[:, None] - points[None]
     apart = np.hypot(offsets[..., 0], offsets[..., 1]) + _NODE_RADIUS
     labels = []
@@ -45,8 +47,9 @@ def place(
         for distance in DISTANCES:
             ends = points[node] + distance * directions
             spots = ends + shifts
-            covers = (np.abs(spots[:, None] - centres) < halves + half).all(axis=2).any(axis=1)
-            fits = ~covers & ((spots >= half) & (spots + half <= size)).all(axis=1)
+            covers = (np.abs(spots[:, None] - centres) < halves + half).all(axis=2)
+            covers[:, node] = False
+            fits = ~covers.any(axis=1) & ((spots >= half) & (spots + half <= size)).all(axis=1)
             if fits.any():
                 best = fits.argmax()
                 x, y, *leader = np.round([*spots[best], *points[node], *ends[best]], 1).tolist()

@@ -69,7 +69,7 @@ def draw(usage: Usage) -> NetworkMap:
         _bands(band, int(usage.link_peaks.max(initial=0))),
         arcs,
         pen,
-        opacity=round(min(0.85, 0.12 + 8 / crowd), 2),
+        opacity=round(min(0.85, 0.14 + 5.5 / crowd), 2),
     )
 
 

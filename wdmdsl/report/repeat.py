@@ -57,5 +57,6 @@ def run_table(run: Record) -> Table:
         "Scenario fingerprint": run.fingerprint,
         "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
     }
-    note = "" if run.work_limit else "Only a run under a work limit is sure to repeat exactly."
+    exact = run.work_limit and run.stopped_by not in ("time", "interrupt")
+    note = "" if exact else "A run is sure to repeat exactly only under a work limit alone."
     return table("The run", ["Item", "Value"], [row for row in rows.items() if row[1]], note=note)

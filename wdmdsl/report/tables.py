@@ -14,7 +14,10 @@ MOST_VIOLATIONS = 100
 
 
 def metric_cell(metric: str, value: float | None, digits: int = 12) -> Cell | None:
-    return None if value is None else Cell(measure(metric, float(f"{value:.{digits}g}")), value)
+    """`digits` shortens the decimals of a mean."""
+    if value is None:
+        return None
+    return Cell(measure(metric, float(number(value, digits).replace(",", ""))), value)
 
 
 def gap_cell(outcome: Outcome) -> Cell | None:

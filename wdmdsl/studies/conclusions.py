@@ -14,7 +14,7 @@ from wdmdsl.studies.study import Study
 MOST_SENTENCES = 4
 _STATUSES = {
     "optimal": "proven optimal",
-    "feasible": "with a plan",
+    "feasible": "feasible",
     "simulated": "simulated",
     "infeasible": "proven infeasible",
     "unknown": "with no plan found",

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from statistics import fmean
 
+from wdmdsl.ir import METRICS
 from wdmdsl.report.chart import COLOURS, Chart, Point, Series, Tick, chart
-from wdmdsl.report.wording import measure
+from wdmdsl.report.wording import measure, percent
 from wdmdsl.studies import analysis
-from wdmdsl.studies.analysis import Case
+from wdmdsl.studies.analysis import Case, Saving
 from wdmdsl.studies.study import Row, Study, quantity
 
 #: Charts of one metric; each takes as many curves as there are colours.
@@ -26,7 +27,8 @@ class Curves:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._along = analysis.factors(study)[0]
+        self._along = along = analysis.factors(study)[0]
+        self._x_label = f"{along.name}, in {along.unit}" if along.unit else along.name
         self._lines: dict[str, list[Case]] = defaultdict(list)
         for case in sorted(analysis.cases(study), key=self._x):
             others = {k: v for k, v in case.params.items() if k != self._along.name}
@@ -40,6 +42,27 @@ class Curves:
             yield from self._charts(name, partial(_objective_values, stage), stage)
         if any(row.interval for row in self._study.rows):
             yield from self._charts("blocking", lambda case: case.values("blocking"))
+
+    def savings(self, savings: Sequence[Saving]) -> Iterator[Chart]:
+        """Curves that lie close together hide the very difference that a study is after."""
+        along, lines = self._along, defaultdict(list)
+        for axis, base, other, found, proven in savings:
+            if axis != along.name and along.unit is not None:
+                rest = {k: v for k, v in other.params.items() if k not in (axis, along.name)}
+                name = f"{other.params[axis]} against {base.params[axis]}"
+                low, high = proven or (None, None)
+                note = f"{named(other.params)}: {percent(found)}"
+                point = Point(self._x(other), found, low, high, note)
+                lines[", ".join(filter(None, [name, named(rest)]))].append(point)
+        if 0 < len(lines) <= COLOURS:
+            series = [
+                Series(name, sorted(points, key=lambda point: point.x), colour, dots=True)
+                for colour, (name, points) in enumerate(lines.items(), 1)
+            ]
+            proven_any = any(saving.proven for saving in savings)
+            caption = "Bars span what the bounds prove for optimal designs." * proven_any
+            title = f"saving by {along.name}"
+            yield chart(title, self._x_label, series, y_format=percent, caption=caption)
 
     def others(self) -> Iterator[Chart]:
         rows = self._study.rows
@@ -80,7 +103,7 @@ class Curves:
             if any(one.points for one in series):
                 yield chart(
                     f"{metric} by {along.name}",
-                    f"{along.name}, in {along.unit}" if along.unit else along.name,
+                    self._x_label,
                     series,
                     x_ticks=None if joined else ticks,
                     from_zero=metric == "blocking",
@@ -115,11 +138,11 @@ def pareto(study: Study) -> Chart | None:
         spots = (Point(r.metrics[across], r.metrics[up], note=named(r.params)) for r in rows)
         return sorted(spots, key=lambda point: point.x)
 
-    series = []
+    series, steps = [], METRICS[across].better == "minimize"
     for colour, (rows, front) in enumerate(groups):
         shared = {k: v for k, v in rows[0].params.items() if all(r.params[k] == v for r in rows)}
         series.append(Series("", points(rows), colour, "dashed", dots=True, joined=False))
-        series.append(Series(named(shared), points(front), colour, steps=True, dots=True))
+        series.append(Series(named(shared), points(front), colour, steps=steps, dots=True))
     return chart(
         f"Pareto front: {up} against {across}",
         across,

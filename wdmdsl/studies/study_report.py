@@ -53,7 +53,7 @@ class StudyReport(Report):
             "study.html",
             self.document,
             ("tables.js",),
-            curves=list(lines.objectives()) if lines else [],
+            curves=[*lines.objectives(), *lines.savings(self._savings)] if lines else [],
             others=list(lines.others()) if lines else [],
             pareto=curves.pareto(self._study),
         )
@@ -72,14 +72,15 @@ class StudyReport(Report):
                 [
                     *where,
                     f"{f'{axis}: ' * several}{other.params[axis]} against {base.params[axis]}",
-                    *(metric_cell(mean.metric, mean.value, 6) for mean in means if mean),
+                    *(metric_cell(mean.metric, mean.value, 5) for mean in means if mean),
                     Cell(percent(round(found, 3)), found),
                     proven and Cell(span_of_savings(*proven), proven[0]),
                 ]
             )
         note = (
             "The proven range holds the saving between the two optima: from one design's plan "
-            "against the other's bound, to the reverse. Under `maximize`, a saving is a gain."
+            "against the other's bound, to the reverse. If the objective is maximised, "
+            "it is a gain."
         )
         columns = [*axes, "Comparison", "From", "To", "Saving found", "Proven range"]
         return table("Savings", columns, rows, note=note)
