@@ -84,7 +84,7 @@ def main():
     if "WDM_DATA" not in os.environ:
         parser.error("set WDM_DATA to the folder that holds rwa/")
     print(
-        "| Instance | Lightpaths | First-fit | Best known | `auto` | Bound | Found after | Ran for |"
+        "| Instance | Lightpaths | First-fit | Best known | `auto` | Bound | Found at | Ran for |"
     )
     print("|---" * 8 + "|")
     for name in arguments.cases or CASES:

@@ -1,6 +1,6 @@
 """Routes and wavelengths for a given list of lightpaths."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from wdmdsl.strategies.spectrum.polish import Polish
 from wdmdsl.strategies.spectrum.records import NONE
 from wdmdsl.strategies.spectrum.repair import Allowance, first_placement, place_most
 
-_KERNELS = (moves.advance, moves.switch)
+_KERNELS: tuple[Callable[..., object], ...] = (moves.advance, moves.switch)
 
 
 class Assignment(NamedTuple):

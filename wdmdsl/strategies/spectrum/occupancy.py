@@ -71,6 +71,7 @@ def lay(plant: Plant, state: State, light: Light | None, number: int, hops: int)
         hop.request, hop.next = number, state.first[channel]
         hop.before = before if hop.device == THROUGH else NONE
         state.first[channel], before = entry, hop.fiber
+        tally.top = max(tally.top, hop.wave + 1)
         _count(plant, state, light, entry, 1)
         site = plant.nodes[link.tail]
         price += link.price + (0.0, site.converter, site.regenerator)[hop.device]

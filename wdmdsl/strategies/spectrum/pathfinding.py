@@ -167,9 +167,10 @@ def _cross(
     if not link.room or _has_passed(scratch.labels, at, link.head):
         return budget
     crowded = full_period(plant, state, number, way) != NONE
-    for wave in range(max(label.wave, 0), link.waves):
-        if label.wave != NONE and wave != label.wave:
-            break
+    last = label.wave
+    if last == NONE:  # Unused wavelengths are all alike, unless neighbours disturb.
+        last = tally.top + plant.widest_guard + 1 if light is None else plant.width
+    for wave in range(max(label.wave, 0), min(last + 1, link.waves)):
         toll, chosen = np.inf, NONE
         for fiber in range(link.first_fiber, link.first_fiber + link.fibers):
             tally.effort += 1

@@ -17,6 +17,8 @@ _FIRST_MOVES, _MORE_MOVES = 3, 1.5
 _MORE_MOVES_FOR_FIBERS = 1.03
 #: The limits on a link, by the metric that they cap.
 _CAPS = {"wavelengths": "waves", "max_link_load": "room"}
+#: While limits are met with ease, they fall by this share at a time.
+_BOLDEST = 0.04
 #: How often an attempt may give back what a less pressing metric has reached.
 _LOOSENING = 0.5
 
@@ -121,10 +123,13 @@ class Polish:
             self._cap(metric, math.ceil(max(target, self._lowest(metric))))
             board.enforce_limits()
             start = board.moves
-            if done := repair(board, limit, moves):
+            bold = self._stride[metric] > 1
+            if done := repair(board, limit, len(board.requests) / 2 if bold else moves):
                 yield
             easy = done and board.moves - start < len(board.requests) / 2
-            self._stride[metric] = 2 * self._stride[metric] if easy else 1
+            self._stride[metric] = 1
+            if easy:
+                self._stride[metric] = max(int(_BOLDEST * self.best.metrics[metric]), 1)
 
     def _close_a_fiber(self, metric: str) -> None:
         """One that carries little for its price is the likeliest."""

@@ -46,8 +46,9 @@ LABEL = _record(
 #: The cheapest label that reached a node on a wavelength, and the least wear that left it.
 VISIT = _record("search", "cost wear left")
 #: `waiting` is the length of the queue, and `missing` its value. `tilt` is the price of each
-#: step up from the favourite wavelength, round the `waves` that are in use.
-TALLY = _record("waiting waves lifted search labels heaped near", "missing excess effort tilt")
+#: step up from the favourite wavelength, round the `waves` that are in use. No lightpath
+#: has ever had the wavelength `top` or a higher one.
+TALLY = _record("waiting waves top lifted search labels heaped near", "missing excess effort tilt")
 
 
 class Plant(NamedTuple):
