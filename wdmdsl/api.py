@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -10,13 +11,12 @@ from typing import TYPE_CHECKING
 from pydantic import PrivateAttr
 
 from wdmdsl import checker, compiler, language
-from wdmdsl.formats.documents import read_plan, read_scenario
-from wdmdsl.ir import Design, InputError, Plan, Progress, Scenario, Verdict
-from wdmdsl.report import output
+from wdmdsl.formats.documents import read_plan
+from wdmdsl.ir import Design, Plan, Progress, Scenario, Verdict
+from wdmdsl.studies.runs import read, report_of, save
 from wdmdsl.studies.settings import Settings
 
 if TYPE_CHECKING:
-    from wdmdsl.report.templating import Report
     from wdmdsl.studies.estimate import Estimate
     from wdmdsl.studies.study import Study
 
@@ -64,18 +64,12 @@ class Result(Plan):
 
 def load(path: StrPath, *, overrides: Overrides | None = None) -> Scenario:
     """Read a `.wdm` file, or the `scenario.json` of an earlier run. `overrides` sets params."""
-    if Path(path).suffix.lower() != ".json":
-        return language.load(Path(path), overrides=_as_written(overrides))
-    scenario = read_scenario(Path(path))
-    if overrides:
-        message, mend = "a scenario.json has no params to set", "use the .wdm file"
-        raise InputError(scenario.error("", "set", message, mend))
-    return scenario
+    return _warned(read(Path(path), _as_written(overrides)))
 
 
 def loads(text: str, *, overrides: Overrides | None = None) -> Scenario:
     """Read a scenario from text. Paths in it are relative to the working folder."""
-    return language.loads(text, overrides=_as_written(overrides))
+    return _warned(language.loads(text, overrides=_as_written(overrides)))
 
 
 def compile(
@@ -155,24 +149,11 @@ def sweep(
     return Sweep(Path(path), Path(out), _as_written(overrides), settings).run(jobs, scheduler)
 
 
-def report_of(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> Report:
-    """`verdict` spares a second audit of a plan that comes straight from the compiler."""
-    from wdmdsl.report.plan_report import PlanReport
-
-    verdict = verdict or checker.audit(scenario, plan)
-    direct_cost = compiler.direct_cost(scenario) if verdict.passed else None
-    return PlanReport(scenario, plan, verdict, direct_cost)
-
-
-def save(folder: Path, scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> Report:
-    """Write the files of a run. A fault in the report does not lose the plan."""
-    files = {output.PLAN: plan.to_json(), output.SCENARIO: output.scenario_text(scenario)}
-    output.write(folder, files)
-    with output.writing(folder):
-        (folder / output.REPORT).unlink(missing_ok=True)
-    report = report_of(scenario, plan, verdict)
-    output.write(folder, {output.REPORT: report.html()})
-    return report
+def _warned(scenario: Scenario) -> Scenario:
+    for remark in scenario.origin.remarks:
+        if remark.severity == "warning":
+            warnings.warn(str(remark), stacklevel=3)
+    return scenario
 
 
 def _as_written(overrides: Overrides | None) -> dict[str, str]:

@@ -22,6 +22,8 @@ def solve(run):
         ends = {"source": names[source], "target": names[target]}
         lightpaths += [Lightpath(transceiver="t", **ends)] * int(np.ceil(peak[source, target] / 10))
         routes.append(Route(path=tuple(ends.values()), **ends))
+    if run.options["cheat"]:
+        routes.pop()
     if not run.options["idle"]:
         run.offer(Design(lightpaths=lightpaths + lightpaths[:1] * abs(run.seed - 5), routes=routes))
     with (HERE / "log").open("a") as log:
@@ -34,4 +36,6 @@ def solve(run):
         raise ZeroDivisionError("planted")
 
 
-probe = Strategy(name="probe", summary="a test's", solve=solve, options={"idle": False})
+probe = Strategy(
+    name="probe", summary="a test's", solve=solve, options={"idle": False, "cheat": False}
+)

@@ -60,11 +60,15 @@ def test_exit_statuses(tmp_path, statement, status, words):
     assert plan(tmp_path)["status"] == ("infeasible" if status == 3 else "optimal")
 
 
-def test_no_plan_in_time_is_not_called_infeasible(tmp_path):
-    arguments = ["run", written(tmp_path, LINE), "--strategy", "probe(idle = true)"]
-    with started(*arguments, "--out", tmp_path / "out", path=with_probe(tmp_path)) as child:
-        assert "One may still exist" in child.communicate()[0]
-    assert (child.returncode, plan(tmp_path)["status"]) == (4, "unknown")
+def test_no_plan_is_not_called_infeasible_and_a_false_one_is_not_written(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(with_probe(tmp_path))
+    status, _, err = run(tmp_path, LINE, "--strategy", "probe(cheat = true)")
+    assert status == 1
+    assert "`probe` is at fault: the design fails the audit: demand" in err
+    assert not list((tmp_path / "out").iterdir())
+    status, out, _ = run(tmp_path, LINE, "--strategy", "probe(idle = true)")
+    assert (status, plan(tmp_path)["status"]) == (4, "unknown")
+    assert "One may still exist" in out
 
 
 def test_no_traffic_is_an_empty_optimal_plan(tmp_path):

@@ -8,7 +8,7 @@ from markdown_it import MarkdownIt
 import wdmdsl
 from tests.cli.driver import ROOT, wdm, written
 from tests.report.worked import NAMES, worked
-from wdmdsl import api
+from wdmdsl.studies.runs import save
 
 SCENARIO, PLAN = worked()
 
@@ -28,7 +28,7 @@ def rows(name, tmp_path):
 
 @pytest.fixture
 def folder(tmp_path):
-    api.save(tmp_path, SCENARIO, PLAN)
+    save(tmp_path, SCENARIO, PLAN)
     return tmp_path
 
 

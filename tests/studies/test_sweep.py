@@ -27,6 +27,7 @@ def finished(*arguments, **options):
     with started(*arguments, **options) as child:
         out, err = child.communicate()
     assert "Traceback" not in err
+    assert "internal error" not in err, err
     return child.returncode, out
 
 

@@ -26,15 +26,16 @@ def check(
     as_json: options.Json = False,
 ) -> Status:
     """Validate a scenario; with a plan, audit it."""
-    from wdmdsl import api, checker, compiler
+    from wdmdsl import checker, compiler
     from wdmdsl.formats.documents import read_plan
     from wdmdsl.ir import InputError
     from wdmdsl.report.answer import disappointment
+    from wdmdsl.studies.runs import read
 
     scenario = plan = None
     diagnostics: list[Diagnostic] = []
     try:
-        scenario = api.load(file, overrides=options.overrides(assignments))
+        scenario = read(file, options.overrides(assignments))
         diagnostics += scenario.origin.remarks
         if plan_file:
             plan = read_plan(plan_file)

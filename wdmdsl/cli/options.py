@@ -86,8 +86,8 @@ def folder(out: Path | None, file: Path) -> Path:
 
 def scenario(file: Path, assignments: list[str] | None) -> Scenario:
     """Load a scenario, and show its notes and warnings."""
-    from wdmdsl.api import load
+    from wdmdsl.studies.runs import read
 
-    loaded = load(file, overrides=overrides(assignments))
+    loaded = read(file, overrides(assignments))
     console.diagnose(loaded.origin.remarks)
     return loaded

@@ -75,9 +75,10 @@ def report(
 
 def _read(folder: Path) -> tuple[Report, bool]:
     """The report of the folder, and whether its plan, if any, passed the audit."""
-    from wdmdsl import api, checker
+    from wdmdsl import checker
     from wdmdsl.formats.documents import read_document
     from wdmdsl.report import output
+    from wdmdsl.studies.runs import report_of
     from wdmdsl.studies.study import STUDY, Study
     from wdmdsl.studies.study_report import StudyReport
 
@@ -85,4 +86,4 @@ def _read(folder: Path) -> tuple[Report, bool]:
         return StudyReport(read_document(folder / STUDY, Study)), True
     scenario, plan = output.read_run(folder)
     verdict = checker.audit(scenario, plan)
-    return api.report_of(scenario, plan, verdict), verdict.passed or not plan.found
+    return report_of(scenario, plan, verdict), verdict.passed or not plan.found

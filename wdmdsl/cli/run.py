@@ -33,9 +33,12 @@ def run(
 
     Writes plan.json, scenario.json and report.html. Ctrl-C writes the best plan so far.
     """
-    from wdmdsl import api, compiler
+    from wdmdsl import compiler
     from wdmdsl.ir import Verdict
     from wdmdsl.report import output
+    from wdmdsl.strategies import registry
+    from wdmdsl.strategies.run import InvalidDesignError
+    from wdmdsl.studies.runs import save
     from wdmdsl.studies.settings import Settings
 
     spread = seeds > 1 or scheduler is not None
@@ -57,12 +60,17 @@ def run(
                 plan = compiler.solve(program, watch=watch, announce=line.announce)
         except compiler.Interrupted as interrupt:
             plan, interrupted = interrupt.plan, True
+        except InvalidDesignError as error:
+            if program.strategy in registry.built_in():
+                raise
+            line.announce(f"The strategy `{program.strategy}` is at fault: {error}")
+            return Status.FAILED
     if interrupted and not plan.found:
         console.warn("Interrupted before a plan was found. Nothing was written.")
         return Status.INTERRUPTED
 
     with undisturbed():
-        report = api.save(folder, scenario, plan, Verdict(metrics=plan.metrics))
+        report = save(folder, scenario, plan, Verdict(metrics=plan.metrics))
         console.summarize(report.document)
         console.say("", f"Wrote {folder / output.REPORT}, {output.PLAN} and {output.SCENARIO}.")
     return Status.INTERRUPTED if interrupted else _status(scenario, plan)

@@ -14,6 +14,7 @@ from wdmdsl.ir import Diagnostic, InputError, Origin, Plan, Scenario, Span
 MAX_BYTES = 2**30
 #: A file that is wrong on every line is explained well enough by its first errors.
 _MOST_ERRORS = 10
+_LONGEST_LINE = 2000
 _GAP = re.compile(r"[\s,:]*")
 _DECODER = json.JSONDecoder()
 
@@ -35,7 +36,7 @@ def read_text(path: Path) -> str:
         if path.stat().st_size > MAX_BYTES:
             raise _refusal(path, f"the file is larger than {MAX_BYTES >> 20} MB", "check the path")
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES)
+            data = file.read() if path.is_file() else file.read(MAX_BYTES)  # A pipe has no size.
         return data.decode(json.detect_encoding(data))
     except OSError as error:
         raise _refusal(path, f"cannot read the file: {error.strerror}", "check the path") from None
@@ -44,7 +45,10 @@ def read_text(path: Path) -> str:
 
 
 def read_document(path: Path, model: type[Model]) -> Model:
-    text = read_text(path)
+    return parse_document(path, read_text(path), model)
+
+
+def parse_document(path: Path, text: str, model: type[Model]) -> Model:
     try:
         return model.model_validate_json(text)
     except InputError as error:
@@ -115,6 +119,20 @@ def _offset(text: str, place: Sequence[str | int]) -> int:
             break
         at = cursor
     return at
+
+
+def entry_spans(path: Path, text: str, key: str) -> list[Span]:
+    """Where each entry of the list `key` starts, in valid JSON."""
+    spans, line, counted = [], 1, 0
+    cursor = _skip(text, _offset(text, [key]) + 1)
+    while text[cursor] != "]":
+        line, counted = line + text.count("\n", counted, cursor), cursor
+        start, end = text.rfind("\n", 0, cursor) + 1, _DECODER.raw_decode(text, cursor)[1]
+        shown = text[start : min(end, start + _LONGEST_LINE)].partition("\n")[0]
+        shown = shown if cursor - start < len(shown) else ""
+        spans.append(Span(file=str(path), line=line, column=cursor - start + 1, text=shown))
+        cursor = _skip(text, end)
+    return spans
 
 
 def _skip(text: str, at: int) -> int:

@@ -1,0 +1,46 @@
+"""The two ends of a single run: its scenario read, and its files written."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wdmdsl import checker, compiler, language
+from wdmdsl.formats.documents import read_scenario
+from wdmdsl.ir import InputError, Plan, Scenario, Verdict
+from wdmdsl.report import output
+
+if TYPE_CHECKING:
+    from wdmdsl.report.templating import Report
+
+
+def read(path: Path, overrides: Mapping[str, str]) -> Scenario:
+    """The scenario of a `.wdm` file, or of an earlier run's `scenario.json`."""
+    if path.suffix.lower() != ".json":
+        return language.load(path, overrides=overrides)
+    scenario = read_scenario(path)
+    if overrides:
+        message, mend = "a scenario.json has no params to set", "use the .wdm file"
+        raise InputError(scenario.error("", "set", message, mend))
+    return scenario
+
+
+def report_of(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> Report:
+    """`verdict` spares a second audit of a plan that has just had one."""
+    from wdmdsl.report.plan_report import PlanReport
+
+    verdict = verdict or checker.audit(scenario, plan)
+    direct_cost = compiler.direct_cost(scenario) if verdict.passed else None
+    return PlanReport(scenario, plan, verdict, direct_cost)
+
+
+def save(folder: Path, scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> Report:
+    """Write the files of a run. A fault in the report does not lose the plan."""
+    files = {output.PLAN: plan.to_json(), output.SCENARIO: output.scenario_text(scenario)}
+    output.write(folder, files)
+    with output.writing(folder):
+        (folder / output.REPORT).unlink(missing_ok=True)
+    report = report_of(scenario, plan, verdict)
+    output.write(folder, {output.REPORT: report.html()})
+    return report
