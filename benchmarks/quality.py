@@ -16,10 +16,10 @@ import wdmdsl
 
 #: Lightpaths offered, by network and wavelengths.
 LOADS = {
-    ("internet2", 8): (30, 50, 70, 90),
-    ("internet2", 16): (60, 100, 140, 180),
-    ("eon18", 8): (80, 130, 180, 230),
-    ("eon18", 16): (160, 240, 320, 400),
+    ("internet2", 8): (40, 70, 100, 130),
+    ("internet2", 16): (100, 140, 180, 240),
+    ("eon18", 8): (120, 180, 240, 300),
+    ("eon18", 16): (240, 320, 400, 500),
 }
 ALGORITHMS = {
     "`slerp`": "slerp",

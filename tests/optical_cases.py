@@ -3,6 +3,7 @@
 import numpy as np
 
 from tests.builders import random_traffic, scenario
+from wdmdsl.compiler import configure, solve
 from wdmdsl.ir import Converter, Guard, Link, Transceiver
 
 SLOW = Transceiver(name="t10", rate_gbps=10, reach_km=2000)
@@ -58,3 +59,25 @@ def random_network(seed, nodes=5, waves=4, slots=1, most=25.0, density=0.5, **fi
     }
     gbps = random_traffic(seed, nodes, slots, most, density)
     return scenario(gbps, policy=policy, **chosen | fields)
+
+
+def line(*lengths, **fields):
+    """A, B, C and so on, joined one way."""
+    return [
+        Link(source=chr(65 + hop), target=chr(66 + hop), length_km=km, **fields)
+        for hop, km in enumerate(lengths)
+    ]
+
+
+def own_lightpaths(gbps, links, *goals, policy=None, **fields):
+    """A scenario without grooming."""
+    policy = {"grooming": False} | (policy or {})
+    return scenario(gbps, links=links, goals=goals or ["cost"], policy=policy, **fields)
+
+
+def solved(question, strategy="auto", work_limit=2, **options):
+    return solve(configure(question, strategy=strategy, options=options, work_limit=work_limit))
+
+
+def values(plan):
+    return [outcome.value for outcome in plan.objective] if plan.found else None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wdmdsl.ir import Diagnostic, Scenario
-from wdmdsl.strategies.features import FEATURES
+from wdmdsl.strategies.features import FEATURES, OF_CHANGE
 from wdmdsl.strategies.strategy import Strategy, deferred
 
 _ALWAYS = {"cost", "transceivers", "lightpaths", "reconfigurations", "carried", "blocking"}
@@ -38,7 +38,7 @@ EXACT = Strategy(
     name="exact",
     summary="one MILP in SCIP: proves the optimum of small scenarios",
     solve=deferred("wdmdsl.strategies.exact.solve"),
-    handles=set(FEATURES),
+    handles=set(FEATURES) - OF_CHANGE,
     objectives=_ALWAYS | _OPTICAL | _PER_UNIT_CARRIED | {"throughput"},
     objections=_objections,
 )

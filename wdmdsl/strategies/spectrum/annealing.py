@@ -12,10 +12,10 @@ from wdmdsl.strategies.spectrum.records import NONE, Tactics
 from wdmdsl.strategies.spectrum.repair import Allowance, forget, patience, records
 
 #: The weight in hops of a request of the greatest value: far above any detour or device.
-_FULL_WEIGHT = 20.0
-#: A round cools through these. At the first, one move in fifty that loses a lightpath is taken.
-_TEMPERATURES = np.geomspace(5.0, 1.0, 8).tolist()
-_SHAKE = 0.1
+_FULL_WEIGHT = 12.0
+#: A round cools through these. At the first, one move in a hundred that loses a lightpath is taken.
+_TEMPERATURES = np.geomspace(2.5, 0.5, 8).tolist()
+_SHAKE = 0.03
 #: Moves for each request at each temperature of the first round, and the growth of later ones.
 _FIRST_MOVES, _LONGER = 2, 2
 
@@ -35,6 +35,8 @@ def anneal(board: Board, allowance: Allowance) -> Iterator[Placement]:
     moves = _FIRST_MOVES * len(requests)
     while moves < patience(board) and not allowance.over:
         for temperature in _TEMPERATURES:
+            if temperature == _TEMPERATURES[-1]:  # A request of little value affords no detour.
+                board.fit(np.flatnonzero(requests["hops"] == 0))
             forget(board, 0.0)
             for _ in records(board, allowance, record, moves, Tactics(temperature, 0.0, _SHAKE)):
                 record = (float(board.state.tally["missing"][0]), -math.inf)

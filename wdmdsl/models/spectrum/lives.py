@@ -1,0 +1,203 @@
+"""Rows that tell which lightpaths stay as they are: Huiban and Mateus (8), (9) and (15).
+
+Their Δp sees only a channel's source, and so misses a channel that passes to another lightpath
+from the same node. Here the flow of light is split by lifetime, which misses nothing.
+"""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Bools, Ints
+from wdmdsl.lp import ABSENT, Linear
+from wdmdsl.models import moments
+from wdmdsl.models.assembly import wanted_metrics
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.instance import Instance
+from wdmdsl.models.spectrum import routing
+from wdmdsl.models.spectrum.links import Loads
+from wdmdsl.models.spectrum.network import RouteNetwork
+from wdmdsl.models.spectrum.routing import Routed
+from wdmdsl.models.today import Survivor
+
+_FLOW, _DROP, _INTO, _OUT = range(4)
+
+
+class Lives(NamedTuple):
+    """`routed` is indexed by lifetime instead of period, and `up` by lifetime and period.
+
+    `kept[lifetime, survivor]` of its lightpaths are running ones. Each column of `claims` is a
+    variable of `routed` and a variable of `kept` that is part of it.
+    """
+
+    routed: Routed
+    up: Bools
+    survivors: list[Survivor]
+    kept: Ints
+    claims: Ints
+
+
+def counts_changes(instance: Instance) -> bool:
+    wanted, exists = wanted_metrics(instance.scenario), instance.today.exists
+    moving = exists or instance.reconfigurable
+    return (moving and "channel_changes" in wanted) or (exists and "reconfigurations" in wanted)
+
+
+def copies(instance: Instance) -> int:
+    """How many more times than once a period the flow of light is in the model."""
+    if not (instance.reconfigurable and counts_changes(instance)):
+        return 0
+    return moments.lifetime_count(instance.periods, instance.scenario.policy.periodic)
+
+
+def _traces(instance: Instance, network: RouteNetwork, survivors: list[Survivor]) -> Ints:
+    """The rows of survivor, kind of variable, arc (or state, or switch) and wavelength.
+
+    A survivor that cannot be followed through the network has none.
+    """
+    arcs = {(arc[0], arc[2]): number for number, arc in enumerate(network.arcs.tolist())}
+    switches = {(s[0], s[2]): number for number, s in enumerate(network.switches.tolist())}
+    roots = {tuple(network.states[s, :2].tolist()): s for s in np.flatnonzero(network.roots)}
+    found = []
+    for number, (source, _, kind, links, running) in enumerate(survivors):
+        waves, trace = running.wavelengths or (0,) * len(links), []
+        try:
+            state = int(roots[kind, source])
+            for hop, link in enumerate(links):
+                regenerated = running.route[hop] in running.regenerators
+                if regenerated or (hop and waves[hop] != waves[hop - 1]):
+                    switch = switches[state, regenerated]
+                    trace += [(_INTO, switch, waves[hop - 1]), (_OUT, switch, waves[hop])]
+                    state = network.switches[switch, 1]
+                trace.append((_FLOW, arcs[state, link], waves[hop]))
+                state = network.arcs[arcs[state, link], 1]
+        except KeyError:
+            continue
+        found += [(number, *step) for step in (*trace, (_DROP, state, waves[-1]))]
+    return np.array(found, np.int64).reshape(-1, 4)
+
+
+def _keep(form: Formulation, routed: Routed, up: Bools, *, apart: bool, counted: bool) -> Lives:
+    """`flow ≥ Σ kept` wherever a running lightpath passes; pinned ones are always kept."""
+    model, width = form.model, routed.flow.shape[2]
+    alike = Counter(s for s in form.instance.today.survivors if counted or s.running.pinned)
+    survivors, many = list(alike), np.array(list(alike.values()))
+    traces = _traces(form.instance, routed.network, survivors)
+    traces[:, 3] *= apart
+    possible = np.isin(np.arange(len(many)), traces[:, 0])
+    possible[traces[traces[:, 3] >= width, 0]] = False
+    where = possible & (up[:, :1] | (not counted))
+    kept = model.variables("keep", where.shape, upper=many, integer=True, where=where)
+    if counted:
+        model.add(model.rows("keep", many.shape, upper=many), kept)
+    pinned = np.array([each.running.pinned for each in survivors], bool)
+    lasting = kept[:1] if counted else kept
+    model.add(model.rows("pin", lasting.shape, lower=many, where=pinned), lasting)
+    claims = [np.zeros((2, 0), np.int64)]
+    for part, variables in enumerate(routed[1:]):
+        who, _, place, wave = traces[(traces[:, 1] == part) & possible[traces[:, 0]]].T
+        # Where wavelengths are not told apart, a converter has no variables and needs none.
+        used = np.zeros(variables.shape, bool)
+        used[:, place, wave] = where[:, who]
+        used &= (variables != ABSENT) | (part in (_FLOW, _DROP))
+        rows = model.rows("kept", variables.shape, lower=0, where=used)
+        model.add(rows, variables)
+        model.add(rows[:, place, wave], kept[:, who], -1)
+        claims.append(np.stack([variables[:, place, wave].ravel(), kept[:, who].ravel()]))
+    every = np.concatenate(claims, axis=1)
+    return Lives(routed, up, survivors, kept, every[:, (every != ABSENT).all(axis=0)])
+
+
+def _by_lifetime(form: Formulation, routed: Routed, waves: Ints | None) -> tuple[Routed, Bools]:
+    """`flow[period] = Σ flow[lifetime]`."""
+    up = moments.lifetimes(len(form.count), form.scenario.policy.periodic)
+    parts = routing.light(form, routed.network, waves, len(up))
+    life, period = np.nonzero(up)
+    for whole, part in zip(routed[1:], parts[1:], strict=True):
+        rows = form.model.rows("lifetimes", whole.shape, lower=0, upper=0, where=whole != ABSENT)
+        form.model.add(rows, whole, -1)
+        form.model.add(rows[period], part[life])
+    return parts, up
+
+
+def _hops(lives: Lives) -> Ints:
+    """The survivor, link, fibre and wavelength of each hop of a running lightpath."""
+    found = [
+        (number, *hop)
+        for number, (_, _, _, links, running) in enumerate(lives.survivors)
+        for hop in zip(links, running.fibers, running.wavelengths, strict=False)
+    ]
+    return np.array(found, np.int64).reshape(-1, 4).T
+
+
+def _channel_changes(form: Formulation, lives: Lives, links: int, *, apart: bool) -> Linear:
+    """On each wavelength of a link, the more of those that come and those that go."""
+    model, today, (routed, up) = form.model, form.instance.today, lives[:2]
+    before, after = moments.steps(up.shape[1], form.scenario.policy.periodic)
+    shape = (len(after) + today.exists, links, routed.flow.shape[2])
+    running = np.zeros(shape)
+    for (link, wave), count in today.channels.items():
+        if link >= 0 and wave * apart < shape[2]:
+            running[-1, link, wave * apart] += count
+    changed = model.variables("retuned", shape)
+    come, go = model.rows("come", shape, lower=0), model.rows("go", shape, lower=running)
+    for rows, now, other in ((come, after, before), (go, before, after)):
+        model.add(rows, changed)
+        life, step = np.nonzero(up[:, now] & ~up[:, other])
+        model.add(rows[step[:, None], routed.link], routed.flow[life], -1)
+    if today.exists:
+        model.add(come[-1, routed.link], routed.flow[up[:, 0]], -1)
+        who, link, _, wave = _hops(lives)
+        for rows in (come, go):
+            model.add(rows[-1, link, (wave * apart).clip(max=shape[2] - 1)], lives.kept[:, who])
+    return Linear.of(changed) + Linear(constant=today.channels.total() - running.sum())
+
+
+def _setups(form: Formulation, lives: Lives) -> Linear:
+    before, after = moments.steps(lives.up.shape[1], form.scenario.policy.periodic)
+    births = (lives.up[:, after] & ~lives.up[:, before]).sum(axis=1)
+    births += lives.up[:, 0] * form.instance.today.exists
+    return Linear.of(lives.routed.drop, births[:, None, None]) + Linear.of(lives.kept, -1)
+
+
+def own_fibers(form: Formulation, lives: Lives, loads: Loads, taken: Ints | None) -> None:
+    """A lightpath that is kept stays on its fibres, which are then in use."""
+    model, (who, link, fiber, wave) = form.model, _hops(lives)
+    if not len(who):
+        return
+    used = model.variables("kept_fiber", (len(loads.fibers), int(fiber.max()) + 1))
+    rows = model.rows("kept_fiber", (len(lives.up), len(who)), lower=0)
+    model.add(rows, used[link, fiber])
+    model.add(rows, lives.kept[:, who], -1)
+    rows = model.rows("kept_fibers", loads.fibers.shape, lower=0)
+    model.add(rows, loads.fibers)
+    model.add(rows[:, None], used, -1)
+    if taken is not None and taken.size:
+        kind = np.array([each.kind for each in lives.survivors])[who]
+        rows = model.rows("kept_channel", (len(taken), len(who)), lower=0)
+        model.add(rows, taken[:, link, kind, wave.clip(max=taken.shape[3] - 1), fiber])
+        life, period = np.nonzero(lives.up)
+        model.add(rows[period], lives.kept[life][:, who], -1)
+
+
+def track(form: Formulation, routed: Routed, links: int, waves: Ints | None) -> Lives | None:
+    """The rows for pins and for the metrics of change, if the scenario has any."""
+    instance, apart, counted = form.instance, waves is not None, counts_changes(form.instance)
+    # Over only some of the slots, the rows that count lightpaths by pair have to do.
+    counted &= form.complete or not instance.reconfigurable
+    if not (counted or instance.today.pinned.any()) or not routed.flow.shape[2]:
+        return None
+    up: Bools = np.eye(len(form.count), dtype=bool)
+    if counted and len(up) > 1:
+        routed, up = _by_lifetime(form, routed, waves)
+    lives = _keep(form, routed, up, apart=apart, counted=counted)
+    if counted and "channel_changes" in form.metrics:
+        changed = _channel_changes(form, lives, links, apart=apart)
+        form.model.limit("retuned", form.metrics["channel_changes"] + changed * -1, lower=0)
+    if counted and "reconfigurations" in form.metrics:
+        total = Linear.of(form.model.variables("new_lightpaths", integer=True))
+        for part in (_setups(form, lives), form.metrics["reconfigurations"]):
+            form.model.limit("new_lightpaths", total + part * -1, lower=0)
+        form.metrics["reconfigurations"] = total
+    return lives
