@@ -89,7 +89,7 @@ class Ledger:
         trivial = 0.0 if METRICS[metric].better == "minimize" else math.inf
         return self._floors.get(metric) or Floor(metric, trivial, _NOTHING)
 
-    def _least(self, total: Sum, sign: int) -> tuple[float, str]:
+    def least(self, total: Sum, sign: int) -> tuple[float, str]:
         """What the floors of its metrics say about `sign × total`."""
         least, arguments = 0.0, []
         for term in total.terms:
@@ -105,7 +105,7 @@ class Ledger:
         for condition in self._scenario.requires:
             lower, upper = interval(self._scenario, condition)
             for sign, limit, word in ((1, upper, "least"), (-1, -lower, "most")):
-                least, argument = self._least(condition, sign)
+                least, argument = self.least(condition, sign)
                 if math.isfinite(least) and math.isfinite(limit) and _below(limit, least):
                     self.refutation = self.refutation or (
                         f"`require {condition}` cannot hold: {condition.label} is at {word} "
@@ -117,7 +117,7 @@ class Ledger:
         objective = self._scenario.objectives[stage]
         with self.lock:
             reached = self.best.values if self.best else ()
-            known = [self._least(objective, objective.sign)]
+            known = [self.least(objective, objective.sign)]
             for floor in self._stage_floors.values():
                 if floor.stage == stage and len(reached) >= len(floor.given):
                     earlier = zip(floor.given, reached, strict=False)
