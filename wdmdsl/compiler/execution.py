@@ -1,9 +1,11 @@
 """Running a program, and making an audited plan of what the run knows at its end."""
 
+import gc
 import math
 import platform
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -60,7 +62,7 @@ def solve(
         run.tasks.wait(_GRACE_S)
     if run.tasks.errors:
         raise run.tasks.errors[0]
-    with run.ledger.lock:
+    with run.ledger.lock, _collector_paused():
         plan = _conclude(run, program.strategy)
     if run.clock.cause == "interrupt":
         raise Interrupted(plan)
@@ -82,6 +84,18 @@ def _wait(run: Run) -> None:
         if run.clock.seconds_left <= 0 or (run.clock.cause and not run.repeatable):
             run.clock.stop("time")
             given_up = min(given_up, time.monotonic() + _GRACE_S)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large plan is many small objects, which the collector would walk over again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _conclude(run: Run, strategy: str) -> Plan:
