@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import wdmdsl
 from tests import builders
 from tests.report.worked import worked
 from wdmdsl.ir import Diagnostic, Node, Span
@@ -29,6 +30,17 @@ def pixels(raster):
 def test_the_heat_map_has_the_worked_loads():
     # 50%, 100% and 10%; 27.5%, 77.5% and 12.5%; 70% by day; 20% by night.
     assert pixels(figures.utilization(USAGE)) == [[3, 5, 1], [2, 4, 1], [0, 4, 0], [1, 0, 0]]
+
+
+@pytest.mark.parametrize("routing", ["fixed", "variable"])
+def test_the_loads_agree_with_the_audits_metrics(routing):
+    gbps = builders.random_traffic(1, nodes=4, slots=3, most=6)
+    scenario = builders.scenario(gbps, policy={"routing": routing}, solve={"work_limit": 0.2})
+    plan = wdmdsl.solve(scenario)
+    usage = Usage(scenario, plan)
+    assert usage.load.sum() / gbps.sum() == pytest.approx(plan.metrics["hops"])
+    assert usage.utilization.max() == pytest.approx(plan.metrics["congestion"])
+    assert plan.metrics["hops"] > 1
 
 
 def test_the_schedule_has_the_lightpaths_that_change():

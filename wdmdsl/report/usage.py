@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wdmdsl.checker import pair_loads
 from wdmdsl.ir import Floats, Ints, Lightpath, Plan, Scenario
+from wdmdsl.report.loads import loads
 
 
 class Usage:
@@ -23,10 +23,16 @@ class Usage:
         self.alike = Counter(plan.lightpaths)
         self.pairs = sorted({self.ends(lightpath) for lightpath in self.alike})
         self.row = {pair: index for index, pair in enumerate(self.pairs)}
-        sources, targets = np.array(self.pairs, int).reshape(-1, 2).T
-        load, capacity = pair_loads(scenario, plan)
-        self.load: Floats = load[:, sources, targets].T
-        self.capacity: Floats = capacity[:, sources, targets].T
+        #: Lightpaths and their Gbps.
+        self.counts: Ints = np.zeros((len(self.pairs), len(self.slots)), np.int64)
+        self.capacity: Floats = np.zeros(self.counts.shape)
+        for lightpath, count in self.alike.items():
+            cells = self.row[self.ends(lightpath)], self.when(lightpath)
+            kind = scenario.transceivers[self.kind[lightpath.transceiver]]
+            self.counts[cells] += count
+            self.capacity[cells] += count * kind.rate_gbps
+        named = {(self.names[a], self.names[b]): row for (a, b), row in self.row.items()}
+        self.load = loads(scenario, plan, named)
         self.offered: Floats = scenario.traffic.gbps.sum(axis=(1, 2)) * plan.traffic_scale
         self.busiest = int(self.offered.argmax())
 
@@ -45,14 +51,6 @@ class Usage:
     def utilization(self) -> Floats:
         lit = self.capacity > 0
         return np.divide(self.load, self.capacity, out=np.zeros_like(self.load), where=lit)
-
-    @cached_property
-    def counts(self) -> Ints:
-        """Lightpaths by pair and slot."""
-        counts = np.zeros(self.load.shape, np.int64)
-        for lightpath, count in self.alike.items():
-            counts[self.row[self.ends(lightpath)], self.when(lightpath)] += count
-        return counts
 
     @cached_property
     def link_peaks(self) -> Ints:
