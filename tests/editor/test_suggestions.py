@@ -79,7 +79,7 @@ def test_half_typed_text_gets_an_answer_everywhere():
 def test_the_manual_has_the_current_reference_of_everything():
     pages = [
         (DOCS / f"{name}.md").read_text(encoding="utf-8")
-        for name in ("language", "traffic", "importing")
+        for name in ("language", "traffic", "importing", "reconfiguration")
     ]
     assert [refreshed(page) for page in pages] == pages, (
         "run python -m wdmdsl.editor.reference docs/*.md"
@@ -93,7 +93,7 @@ def test_highlighting_knows_every_keyword_and_unit():
     scopes = {rule["name"].removesuffix(".wdm"): rule.get("match") for rule in grammar["patterns"]}
     for scope, words, before in (
         ("keyword.control", STATEMENTS, ""),
-        ("storage.type", BLOCKS, ""),
+        ("storage.type", [word for word in BLOCKS if not BLOCKS[word].inside], ""),
         ("keyword.other.unit", UNITS, "1"),
     ):
         assert [re.search(scopes[scope], before + word)[0] for word in words] == list(words)

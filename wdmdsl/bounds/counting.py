@@ -28,6 +28,7 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
         fullest = instance.unit_gbps / slowest / instance.largest_scale
         yield Floor("congestion", fullest, "the busiest node has no room for more lightpaths")
     yield Floor("single_hop", 1, "a share is at most one")
+    yield from _by_what_runs(instance)
     if not instance.carries_all or not offered:
         return
     if refutation := next(_refutations(instance), None):
@@ -35,7 +36,10 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
         return
     ports = fewest_ports(instance).sum(axis=1)
     yield Floor("transceivers", _both_sides(instance, ports), _NODE_BOUND)
-    yield Floor("cost", _both_sides(instance, _least_price(instance).sum(axis=1)) / 2, _NODE_BOUND)
+    price = _least_price(instance).sum(axis=1)
+    # Where ports are installed, one side may need none bought.
+    both = float(price.sum()) if instance.today.exists else _both_sides(instance, price)
+    yield Floor("cost", both / 2, _NODE_BOUND)
     by_slot = whole(instance.node_traffic / instance.size.max()).sum(axis=2).max()
     yield Floor("lightpaths", by_slot if instance.reconfigurable else ports.max(), _NODE_BOUND)
     volume = instance.demand.sum(axis=0)
@@ -66,11 +70,29 @@ def fewest_ports(instance: Instance) -> Floats:
 
 
 def _least_price(instance: Instance) -> Floats:
-    """What the lightpaths that start and end at each node cost at least, by side."""
+    """What the ports that each node still has to buy cost at least, by side."""
     per_unit = (instance.price / instance.size).min()
-    by_volume = instance.node_traffic.max(axis=1) * per_unit
-    by_count = fewest_ports(instance) * instance.price.min()
-    return np.asarray(np.maximum(by_volume * (1 - 1e-6), by_count))
+    installed = instance.today.ports
+    missing = instance.node_traffic.max(axis=1) * (1 - 1e-6) - instance.size @ installed
+    by_count = (fewest_ports(instance) - installed.sum(axis=1)) * instance.price.min()
+    return np.asarray(np.maximum(missing * per_unit, by_count).clip(0))
+
+
+def _by_what_runs(instance: Instance) -> Iterator[Proof]:
+    today, names = instance.today, instance.scenario.names
+    if today.lost_channels:
+        yield Floor("channel_changes", today.lost_channels, "the outage darkens these channels")
+    pinned = np.stack([today.pinned.sum(axis=(0, 2)), today.pinned.sum(axis=(0, 1))])
+    for side, node in np.argwhere(pinned > instance.ports)[:1]:
+        yield Refutation(
+            f"pinned lightpaths take {pinned[side, node]} {_SIDES[side][1]} at "
+            f"`{names[node]}`, which has room for {instance.ports[side, node]:.0f}"
+        )
+    for _, source, target in np.argwhere((today.pinned > 0) & ~instance.allowed)[:1]:
+        yield Refutation(
+            f"a lightpath from `{names[source]}` to `{names[target]}` is pinned, but "
+            f"{instance.graph.limit_in_words}"
+        )
 
 
 def _refutations(instance: Instance) -> Iterator[Refutation]:

@@ -22,6 +22,8 @@ def all_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
         yield from spectrum_proofs(instance, budget)
     relaxation = Relaxation(instance, budget)
     yield from relaxation.linear(share=0.2)
+    if instance.today.exists:
+        yield from relaxation.with_flows(share=0.2)
     yield from price_proofs(instance, budget, steps=100, share=0.2)
     told: list[Proof] = []
     relaxation.integer(0.2, lambda: math.inf, told.append)

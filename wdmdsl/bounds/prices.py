@@ -24,7 +24,7 @@ KERNELS = (
     kernels.fixed_loads,
     kernels.buy,
 )
-#: The work of one step of the ascent for each of its elementary operations, and the most it may take.
+#: The work of one step of the ascent for each elementary operation, and the most it may take.
 _WORK, _LONGEST_STEP = 1e-9, 0.012
 _MOST_SLOTS, _MOST_FIXED_NODES, _FEWEST_STEPS = 200, 50, 50
 #: Prices under this are taken as zero where that saves time.
@@ -187,7 +187,8 @@ def price_proofs(instance: Instance, budget: Budget, steps: int, share: float) -
     for bound in _ascend(lagrangian, budget, steps) if steps >= _FEWEST_STEPS else ():
         yield Floor("lightpaths", bound, argument)
         yield Floor("transceivers", 2 * bound, argument)
-        yield Floor("cost", bound * float(instance.price[0]), argument)
+        to_buy = bound - instance.today.ports.sum() / 2
+        yield Floor("cost", float(to_buy * instance.price[0]), argument)
 
 
 def exercise(instance: Instance) -> None:

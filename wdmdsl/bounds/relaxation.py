@@ -1,4 +1,4 @@
-"""Bounds from models over a few slots, to which slots and cut-sets are added as they prove to matter."""
+"""Bounds from models over a few slots, which gain slots and cut-sets as those prove to matter."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ import numpy as np
 from wdmdsl.bounds.proof import Proof, Refutation, StageFloor
 from wdmdsl.bounds.separation import Separator
 from wdmdsl.ir import METRICS, Sum
-from wdmdsl.lp import Budget, Solution, scip
+from wdmdsl.lp import Budget, Linear, Solution, scip
 from wdmdsl.lp.highs import Relaxation as LinearProgram
 from wdmdsl.models import assembly, cuts, transit
 from wdmdsl.models.formulation import Formulation
@@ -19,6 +19,8 @@ from wdmdsl.models.instance import Instance
 _MOST_DEMANDS, _MOST_ROUNDS = 40_000, 12
 #: The slots that get flows, and the variables beyond which SCIP gains nothing by them.
 _FLOW_SLOTS, _MOST_FLOWS = 2, 4_000
+#: Variables up to which an LP with flows is tried, and its slowdown on four times the slots.
+_MOST_LINEAR_FLOWS, _SLOWER = 130_000, 8
 _BUILD_WORK = 3e-7
 #: Rounds go on while each lifts the bound by this share.
 _PROGRESS = 1e-4
@@ -69,10 +71,13 @@ class Relaxation:
         """With flows in the first so many slots, or else with transit rows in all that matter."""
         instance, scenario = self._instance, self._instance.scenario
         if flows:
-            form = assembly.flow_model(instance, self.slots[:slots])[0]
+            form, routed = assembly.flow_model(instance, self.slots[:slots])
+            if form.complete:
+                assembly.moved_traffic(form, routed)
         else:
             form = assembly.equipment_model(instance, self.slots)
             transit.transit(form)
+        form.metrics.setdefault("routing_changes", Linear())
         if len(self._sets):
             cuts.cut_sets(form, self._sets)
         limits: list[tuple[Sum, int, float]] = []
@@ -122,8 +127,29 @@ class Relaxation:
             if not self._extend(form, result) or stalled:
                 return
 
+    def with_flows(self, share: float) -> Iterator[Proof]:
+        """The LP with flows, in ever more slots. It sees how far traffic has to go to use the
+        spare room of a running network, and what that takes of the links."""
+        instance, slots = self._instance, 1
+        busiest = np.argsort(-instance.demand.sum(axis=(1, 2)), kind="stable").tolist()
+        known, self.slots = self.slots, list(dict.fromkeys([*self.slots, *busiest]))
+        while self.applies and not self._budget.stopped:
+            if assembly.estimate_size(instance, slots).variables > _MOST_LINEAR_FLOWS:
+                break
+            form = self.model(flows=True, slots=slots)
+            matrix = form.model.matrix()
+            self._budget.spend(matrix.rows.nnz * _BUILD_WORK)
+            before, large = self._budget.remaining, len(matrix.cost) > 3000
+            result = LinearProgram(matrix, interior=large).solve(self._budget, share)
+            yield from self._conclude(form, result, self._argument("an LP", True))
+            slow = _SLOWER * (before - self._budget.remaining) > share * self._budget.remaining
+            if result.point is None or form.complete or slow:
+                break
+            slots = min(4 * slots, instance.slots)
+        self.slots = known
+
     def _extend(self, form: Formulation, result: Solution) -> bool:
-        """Take in slots and cut-sets that the solution does not meet. Returns whether there were any."""
+        """Take in slots and cut-sets that the solution misses. Returns whether there were any."""
         self._separator, count = self._separator or Separator(form), result(form.count)[0]
         missing = transit.shortfall(self._instance, count)
         missing[self.slots] = 0

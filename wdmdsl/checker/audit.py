@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from wdmdsl.checker.changes import Changes
 from wdmdsl.checker.conditions import differ, unmet
 from wdmdsl.checker.equipment import Equipment
 from wdmdsl.checker.flows import Flows
@@ -25,15 +26,15 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
     flows = Flows(scenario, design, equipment.capacity)
     # A Q factor can be computed only for lightpaths that lie properly on the fibres.
     on_fiber = [*optics.violations()] or [*check_quality(scenario, design)]
-    found = [*equipment.violations(), *on_fiber, *flows.violations()]
+    changes = Changes(scenario, design)
+    found = [*equipment.violations(), *on_fiber, *flows.violations(), *changes.violations()]
     scale = design.traffic_scale
     if scale < 0 or (scale != 1 and not scenario.scales_traffic):
         found.append(Violation(rule="traffic_scale", message=f"the traffic is scaled by {scale:g}"))
 
     bought, laid = equipment.metrics(), optics.metrics()
-    counted = (
-        bought | laid | flows.metrics(optics.gbps_km) | {"cost": bought["cost"] + laid["cost"]}
-    )
+    counted = bought | laid | flows.metrics(optics.gbps_km) | changes.metrics()
+    counted["cost"] = bought["cost"] + laid["cost"]
     metrics: dict[str, float] = {
         name: int(counted[name])
         if metric.unit == "count"

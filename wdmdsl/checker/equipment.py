@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wdmdsl.checker.changes import in_stock
 from wdmdsl.checker.references import label, when
 from wdmdsl.ir import Design, Floats, Hop, Ints, Scenario, Violation
 
@@ -34,6 +35,12 @@ class Equipment:
             active[1, kind[name], node[target]] += up
         #: Transmitters, then receivers, by type and node.
         self.installed = active.max(axis=3)
+        #: Those of them that are not there yet.
+        self.bought = self.installed.copy()
+        for (name, device, type_name), count in in_stock(scenario).items():
+            if type_name is not None:
+                place = int(device == "receivers"), kind[type_name], node[name]
+                self.bought[place] = max(self.bought[place] - count, 0)
         self._fullest = int(active[0].sum(axis=(0, 1)).max())
 
     def violations(self) -> Iterator[Violation]:
@@ -46,7 +53,10 @@ class Equipment:
         for side, ports in enumerate(("transmitters", "receivers")):
             for node, needed in zip(scenario.nodes, self.installed[side].sum(axis=0), strict=True):
                 limit = getattr(node, ports)
-                if limit is not None and needed > limit:
+                if needed and not node.in_service:
+                    message = f"`{node.name}` is out of service, and needs {needed} {ports}"
+                    yield Violation(rule="outage", message=message)
+                elif limit is not None and needed > limit:
                     message = f"`{node.name}` needs {needed} {ports} and has room for {limit}"
                     yield Violation(rule="ports", message=message)
         if scenario.policy.symmetric:
@@ -64,13 +74,10 @@ class Equipment:
                 yield Violation(rule="symmetric", message=message)
 
     def metrics(self) -> dict[str, float]:
-        by_kind = self.installed.sum(axis=(0, 2)).tolist()
+        by_kind = self.bought.sum(axis=(0, 2)).tolist()
         kinds = self._scenario.transceivers
-        first = 0 if self._scenario.policy.periodic else 1
-        rises = (np.maximum(up - np.roll(up, 1), 0)[first:] for up in self._up.values())
         return {
             "cost": sum(kind.cost * ports / 2 for kind, ports in zip(kinds, by_kind, strict=True)),
-            "transceivers": sum(by_kind),
+            "transceivers": int(self.installed.sum()),
             "lightpaths": self._fullest,
-            "reconfigurations": sum(int(rise.sum()) for rise in rises),
         }

@@ -12,6 +12,7 @@ from wdmdsl.ir import Design, Floats, Route, Scenario, Violation
 
 #: Light in fibre covers 200 km in a millisecond.
 _KM_PER_MS = 200.0
+_Path = tuple[str, ...]
 
 
 class Flows:
@@ -26,6 +27,12 @@ class Flows:
         self.load: Floats = np.zeros_like(capacity)
         self._direct = self._moved = 0.0
         self._found: list[Violation] = []
+        #: Gbps by demand and path: today, and in each slot where routes must be symmetric.
+        self._today: dict[tuple[str, str], dict[_Path, float]] = defaultdict(dict)
+        self._volumes: dict[_Path, Floats] = {}
+        for carried in scenario.existing.routes if scenario.existing else ():
+            paths = self._today[carried.path[0], carried.path[-1]]
+            paths[carried.path] = paths.get(carried.path, 0) + carried.rate_gbps
         demands: dict[tuple[str, str], list[Route]] = defaultdict(list)
         for number, route in enumerate(design.routes):
             for rule, fault in self._faults(route):
@@ -64,6 +71,17 @@ class Flows:
             change = (volumes - np.roll(volumes, 1, axis=1))[:, 0 if policy.periodic else 1 :]
             gained, lost = np.maximum(change, 0).sum(axis=0), np.maximum(-change, 0).sum(axis=0)
             self._moved += np.minimum(gained, lost).sum()
+        if today := self._today.get((source, target)):
+            first = dict(zip(row, volumes[:, 0].tolist(), strict=True))
+            stays = sum(min(gbps, first.get(path, 0)) for path, gbps in today.items())
+            self._moved += max(min(sum(today.values()), sum(first.values())) - stays, 0)
+        if policy.symmetric_routes:
+            self._volumes |= zip(row, volumes, strict=True)
+        if policy.unit_gbps:
+            units = volumes / policy.unit_gbps
+            if (abs(units - np.rint(units)) > TOLERANCE * (1 + units / 100)).any():
+                message = f"the demand {source} -> {target} splits a unit between paths"
+                self._found.append(Violation(rule="unit", message=message))
         if policy.flows == "unsplittable" and ((volumes > 0).sum(axis=0) > 1).any():
             message = f"the demand {source} -> {target} takes several paths at once"
             self._found.append(Violation(rule="unsplittable", message=message))
@@ -77,6 +95,10 @@ class Flows:
         yield from self._found
         scenario = self._scenario
         names, slots = scenario.names, scenario.traffic.slots
+        for path, volume in self._volumes.items():
+            if (volume > self._volumes.get(path[::-1], 0) + TOLERANCE * (1 + volume)).any():
+                message = f"more traffic takes {' -> '.join(path)} than the same path in reverse"
+                yield Violation(rule="symmetric_routes", message=message)
         least = 0 if scenario.allows_blocking else 1 - TOLERANCE
         wrong = (self._offered > 0) & ((self._share < least) | (self._share > 1 + TOLERANCE))
         for source, target in np.argwhere(wrong.any(axis=2)):

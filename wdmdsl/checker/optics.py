@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from wdmdsl.checker.changes import in_stock
 from wdmdsl.checker.quality import stretches
 from wdmdsl.checker.references import label, when
 from wdmdsl.ir import Design, Floats, Hop, Ints, Lightpath, Scenario, Violation
@@ -48,7 +49,7 @@ class Optics:
             yield "route", "has no unbroken route from its source to its target"
             return
         if any(pair not in self._links for pair in pairwise(path)):
-            yield "link", "uses a link that does not exist"
+            yield "link", "uses a link that does not exist, or is out of service"
             return
         if len(set(path)) < len(path):
             yield "loop", "visits a node twice"
@@ -131,10 +132,15 @@ class Optics:
 
     def metrics(self) -> dict[str, float]:
         """Its `cost` is that of fibres, converters and regenerators."""
-        fibers, converters = self.fibers(), sum(self.converters().values())
-        cost = converters * self._scenario.converter.cost if self._scenario.converter else 0.0
-        regenerators = sum(self.regenerators().values())
-        cost += regenerators * self._scenario.regenerator.cost if self._scenario.regenerator else 0
+        scenario, fibers, stock, cost = self._scenario, self.fibers(), in_stock(self._scenario), 0.0
+        for device, offer, needed in (
+            ("converters", scenario.converter, self.converters()),
+            ("regenerators", scenario.regenerator, self.regenerators()),
+        ):
+            bought = sum(
+                max(count - stock[node, device, None], 0) for node, count in needed.items()
+            )
+            cost += bought * offer.cost if offer else 0
         for source, target, fiber in fibers:
             link = self._links[source, target]
             cost += link.fiber_cost if fiber >= link.lit else 0
@@ -145,6 +151,6 @@ class Optics:
             "channels": int(loads.sum(axis=0).max()),
             "max_link_load": int(loads.max()),
             "fibers": len(fibers),
-            "converters": converters,
-            "regenerators": regenerators,
+            "converters": sum(self.converters().values()),
+            "regenerators": sum(self.regenerators().values()),
         }

@@ -10,9 +10,12 @@ def label(number: int, entry: Lightpath | Route) -> str:
     return f"{kind} {number} ({entry.source} -> {entry.target})"
 
 
-def when(entry: Lightpath | Route) -> slice | list[int]:
+def when(entry: Lightpath | Route) -> slice | int | list[int]:
     """An index for the slots in which the entry applies."""
-    return slice(None) if entry.slots is None else list(entry.slots)
+    if entry.slots is None:
+        return slice(None)
+    # Most routes of a large plan have one slot, and a plain number is a far quicker index.
+    return entry.slots[0] if len(entry.slots) == 1 else list(entry.slots)
 
 
 def check_references(scenario: Scenario, design: Design) -> Iterator[Violation]:

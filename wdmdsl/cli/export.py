@@ -31,7 +31,7 @@ def export(
     """Write a plan for other tools. It is audited again first."""
     from wdmdsl import checker
     from wdmdsl.formats import export as writers
-    from wdmdsl.report import output
+    from wdmdsl.report import output, work_order
     from wdmdsl.report.materials import Materials
     from wdmdsl.report.usage import Usage
     from wdmdsl.report.wording import listed
@@ -44,6 +44,8 @@ def export(
     files = writers.export(scenario, plan, to.value, slot)
     if to == Target.CSV:
         files["materials.csv"] = Materials(Usage(scenario, plan)).to_csv()
+        if orders := work_order.orders_of(scenario, plan):
+            files["work_order.csv"] = work_order.to_csv(orders)
     output.write(out or folder, files)
     console.say(f"Wrote {listed(list(files))} in {out or folder}.")
     return Status.DONE

@@ -46,6 +46,7 @@ def run(
     scenario = settings.applied_to(options.scenario(file, assignments))
     program = compiler.compile(scenario)
     folder, names = options.folder(out, file), (output.PLAN, output.SCENARIO, output.REPORT)
+    output.spare_inputs(folder, scenario)
     output.prepare(folder, *names)
 
     interrupted = False

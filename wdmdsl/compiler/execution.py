@@ -13,7 +13,7 @@ from wdmdsl.bounds.counting import counting_proofs
 from wdmdsl.checker import audit
 from wdmdsl.checker.conditions import differ
 from wdmdsl.compiler.program import Program, compile
-from wdmdsl.ir import Design, Outcome, Plan, Progress, Record, Scenario
+from wdmdsl.ir import Design, Objective, Outcome, Plan, Progress, Record, Scenario, Term
 from wdmdsl.ir.plan import Status
 from wdmdsl.strategies import registry
 from wdmdsl.strategies.proving import solve_with_bounds
@@ -24,6 +24,9 @@ from wdmdsl.strategies.strategy import Strategy
 _GRACE_S = 2.0
 _HISTORY_POINTS = 400
 _SELF_BOUNDING = ("auto", "search", "exact")
+#: What breaks ties without wavelengths, and with them. Over more periods than so few it would
+#: count the schedule rather than the upgrade, and make every model far larger.
+_CHANGES, _FEW_PERIODS = ("reconfigurations", "channel_changes"), 6
 _PACKAGES = ("wdmdsl", "numpy", "numba", "pyscipopt", "highspy")
 
 
@@ -48,7 +51,8 @@ def solve(
     program = question if isinstance(question, Program) else compile(question)
     scenario = program.scenario
     strategy = registry.find(scenario.solve.strategy, scenario)
-    run = Run(scenario, strategy.settings(scenario), watch, announce)
+    asked = _with_tie_break(scenario) if strategy.name in _SELF_BOUNDING else scenario
+    run = Run(asked, strategy.settings(scenario), watch, announce)
     try:
         for proof in counting_proofs(run.instance):
             run.ledger.record(proof)
@@ -63,10 +67,20 @@ def solve(
     if run.tasks.errors:
         raise run.tasks.errors[0]
     with run.ledger.lock, _collector_paused():
-        plan = _conclude(run, program.strategy)
+        plan = _conclude(run, scenario, program.strategy)
     if run.clock.cause == "interrupt":
         raise Interrupted(plan)
     return plan
+
+
+def _with_tie_break(scenario: Scenario) -> Scenario:
+    """Of equally good plans, the one that disturbs a running network least is wanted."""
+    metrics = {term.metric for stage in scenario.objectives for term in stage.terms}
+    periods = len(scenario.traffic.slots) if scenario.policy.lightpaths != "static" else 1
+    if not scenario.existing or metrics & {*_CHANGES} or periods > _FEW_PERIODS:
+        return scenario
+    last = Objective(terms=(Term(metric=_CHANGES[scenario.has_fibers]),))
+    return scenario.model_copy(update={"objectives": (*scenario.objectives, last)})
 
 
 def _solve(run: Run, strategy: Strategy) -> None:
@@ -98,8 +112,8 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _conclude(run: Run, strategy: str) -> Plan:
-    scenario, ledger = run.scenario, run.ledger
+def _conclude(run: Run, scenario: Scenario, strategy: str) -> Plan:
+    ledger, stages = run.ledger, range(len(scenario.objectives))
     design, metrics, reason = Design(), {}, None
     status: Status
     if ledger.best:
@@ -117,7 +131,7 @@ def _conclude(run: Run, strategy: str) -> Plan:
         metrics = verdict.metrics
         if any(map(differ, ledger.values(metrics), ledger.best.values)):
             raise AssertionError(f"promised {ledger.best.values}, got {ledger.values(metrics)}")
-        status = "optimal" if ledger.settled else "feasible"
+        status = "optimal" if all(map(ledger.is_closed, stages)) else "feasible"
     elif ledger.refutation:
         status, reason = "infeasible", ledger.refutation
     else:
@@ -125,11 +139,11 @@ def _conclude(run: Run, strategy: str) -> Plan:
     return Plan(
         status=status,
         reason=reason,
-        objective=tuple(_outcome(run, stage, metrics) for stage in range(len(ledger.steps))),
+        objective=tuple(_outcome(run, stage, metrics) for stage in stages),
         metrics=metrics,
         nodes=scenario.names,
         slots=scenario.traffic.slots,
-        run=_record(run, strategy),
+        run=_record(run, scenario, strategy),
         **dict(design),
     )
 
@@ -162,8 +176,8 @@ def _versions() -> dict[str, str]:
     return found
 
 
-def _record(run: Run, strategy: str) -> Record:
-    scenario, clock, history = run.scenario, run.clock, run.history
+def _record(run: Run, scenario: Scenario, strategy: str) -> Record:
+    clock, history = run.clock, run.history
     stride = len(history) // _HISTORY_POINTS + 1
     return Record(
         strategy=strategy,

@@ -111,4 +111,5 @@ def direct_cost(scenario: Scenario) -> float | None:
     """The price of the transceivers of static lightpaths that give each demand its own."""
     instance = Instance(scenario)
     found = direct_lightpaths(instance) if instance.carries_all else None
+    found = None if scenario.existing else found  # It would buy again what is installed.
     return float(np.tensordot(instance.price, found[0], 1).sum()) if found else None

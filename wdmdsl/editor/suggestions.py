@@ -10,7 +10,7 @@ from wdmdsl.editor import reference
 from wdmdsl.editor.cursor import Cursor, Frame
 from wdmdsl.ir import METRICS, InputError
 from wdmdsl.language import kinds
-from wdmdsl.language.blocks import BLOCKS, STATEMENTS
+from wdmdsl.language.blocks import BLOCKS, KEYWORDS
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Function
 from wdmdsl.language.imports import Loader, standard_modules
@@ -126,7 +126,7 @@ def _head(frame: Frame, declared: _Declared) -> Iterator[Suggestion]:
     if frame.entry[:1] == ["guard"]:
         yield from declared.names("transceiver")
     elif (
-        frame.entry[:1] == ["link"]
+        frame.entry[:1] in (["link"], ["lightpath"], ["pin"], ["route"], ["spare"])
         or frame.owner == "traffic"
         or (frame.entry == ["node"] and not frame.owner)
     ):
@@ -134,9 +134,10 @@ def _head(frame: Frame, declared: _Declared) -> Iterator[Suggestion]:
     if frame.entry:
         return
     if not frame.bracket:
-        yield from _keywords([*STATEMENTS, *BLOCKS])
+        yield from _keywords(KEYWORDS)
     elif frame.owner in BLOCKS:
         yield from _keywords(("node", "link") if frame.owner == "topology" else ())
+        yield from _keywords(word for word, block in BLOCKS.items() if block.inside == frame.owner)
         yield from map(_about, BLOCKS[frame.owner].fields.values())
 
 

@@ -33,7 +33,9 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
 
 
 def lightpaths_csv(view: PlanView) -> str:
-    header = "lightpath source target transceiver gbps route km fibers wavelengths slots"
+    header = (
+        "lightpath source target transceiver gbps route km fibers wavelengths slots regenerators"
+    )
     rows = (
         (
             number,
@@ -46,6 +48,7 @@ def lightpaths_csv(view: PlanView) -> str:
             _by_hop([hop.fiber for hop in lightpath.hops or ()]),
             _by_hop([hop.wavelength for hop in lightpath.hops or ()]),
             view.when(lightpath.slots),
+            " > ".join(lightpath.regenerators or ()),
         )
         for number, lightpath in view.lightpaths
     )

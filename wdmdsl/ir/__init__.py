@@ -2,6 +2,7 @@
 
 from wdmdsl.ir.base import Bools, Floats, Ints
 from wdmdsl.ir.diagnostic import Diagnostic, InputError, Span, did_you_mean
+from wdmdsl.ir.existing import Carried, Existing, Item, Running, Spare
 from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
@@ -15,15 +16,18 @@ from wdmdsl.ir.verdict import Verdict, Violation
 __all__ = [
     "METRICS",
     "Bools",
+    "Carried",
     "Condition",
     "Converter",
     "Design",
     "Diagnostic",
+    "Existing",
     "Floats",
     "Guard",
     "Hop",
     "InputError",
     "Ints",
+    "Item",
     "Lightpath",
     "Link",
     "Node",
@@ -38,10 +42,12 @@ __all__ = [
     "Record",
     "Regenerator",
     "Route",
+    "Running",
     "Scenario",
     "Simulation",
     "Solve",
     "Span",
+    "Spare",
     "Sum",
     "Term",
     "Traffic",

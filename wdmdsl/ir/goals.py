@@ -19,7 +19,7 @@ class Metric(NamedTuple):
 
 
 METRICS: dict[str, Metric] = {
-    "cost": Metric("Price of all equipment.", "price"),
+    "cost": Metric("Price of all equipment that has to be bought.", "price"),
     "transceivers": Metric("Transmitters plus receivers installed.", "count"),
     "lightpaths": Metric("Lightpaths in the fullest slot.", "count"),
     "reconfigurations": Metric("Lightpath set-ups over one period.", "count"),
@@ -35,7 +35,10 @@ METRICS: dict[str, Metric] = {
     "single_hop": Metric("Share of carried traffic that crosses one.", "fraction", "maximize"),
     "congestion": Metric("How full the fullest lightpath is.", "fraction"),
     "delay": Metric("Mean propagation delay of carried traffic.", "ms", needs="lengths"),
-    "routing_changes": Metric("Traffic moved to other paths between slots.", "Gbps"),
+    "channel_changes": Metric(
+        "Channels lit, darkened or given to another lightpath.", "count", needs="fibers"
+    ),
+    "routing_changes": Metric("Traffic moved to other paths.", "Gbps"),
     "carried": Metric("Traffic carried, averaged over the slots.", "Gbps", "maximize"),
     "blocking": Metric("Share of the traffic that is not carried.", "fraction"),
     "throughput": Metric("The busiest slot of the traffic as scaled.", "Gbps", "maximize"),

@@ -20,6 +20,7 @@ class Node(Strict):
     receivers: int | None = Field(
         None, ge=0, description="The most receivers, of all types, that fit at the node."
     )
+    in_service: bool = Field(True, description="If false, its links, ports and traffic are down.")
 
 
 class Link(Strict):

@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import pairwise
 from typing import Literal, Self
 
 from pydantic import Field, InstanceOf, model_validator
@@ -10,6 +11,8 @@ from pydantic.json_schema import SkipJsonSchema
 
 from wdmdsl.ir.base import Strict
 from wdmdsl.ir.diagnostic import Diagnostic, InputError, did_you_mean
+from wdmdsl.ir.existing import Existing
+from wdmdsl.ir.existing_rules import contradictions
 from wdmdsl.ir.goals import METRICS, Condition, Objective, Term
 from wdmdsl.ir.limits import MAX_NODES, MAX_TRANSCEIVER_TYPES
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
@@ -36,11 +39,14 @@ class Scenario(Strict):
     version: Literal[1] = 1
     nodes: tuple[Node, ...] = Field(max_length=MAX_NODES)
     links: tuple[Link, ...] = ()
+    #: Those that are out of service. Only lightpaths that ran before can lie on them.
+    cut_links: tuple[Link, ...] = ()
     transceivers: tuple[Transceiver, ...] = Field(max_length=MAX_TRANSCEIVER_TYPES)
     guards: tuple[Guard, ...] = ()
     converter: Converter | None = None
     regenerator: Regenerator | None = None
     quality: Quality | None = None
+    existing: Existing | None = None
     traffic: Traffic
     policy: Policy = Policy()
     objectives: tuple[Objective, ...] = Field(
@@ -71,6 +77,18 @@ class Scenario(Strict):
     @property
     def has_lengths(self) -> bool:
         return bool(self.links) and all(link.length_km is not None for link in self.links)
+
+    @property
+    def lost_lightpaths(self) -> list[int]:
+        """The numbers of the running lightpaths that an outage takes down."""
+        cut = {(link.source, link.target) for link in self.cut_links}
+        down = {node.name for node in self.nodes if not node.in_service}
+        lightpaths = self.existing.lightpaths if self.existing and (cut or down) else ()
+        return [
+            number
+            for number, running in enumerate(lightpaths)
+            if not (down.isdisjoint(running.route) and cut.isdisjoint(pairwise(running.route)))
+        ]
 
     @property
     def allows_blocking(self) -> bool:
@@ -105,6 +123,7 @@ class Scenario(Strict):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         errors = [*self._duplicates(), *self._dangling(), *self._missing(), *self._senseless()]
+        errors = errors or [*contradictions(self)]
         if errors:
             raise InputError(*errors)
         return self
@@ -112,7 +131,7 @@ class Scenario(Strict):
     def _duplicates(self) -> Iterator[Diagnostic]:
         groups: dict[str, Sequence[Hashable]] = {
             "nodes": self.names,
-            "links": [f"{link.source} -> {link.target}" for link in self.links],
+            "links": [f"{link.source} -> {link.target}" for link in self.links + self.cut_links],
             "transceivers": [kind.name for kind in self.transceivers],
         }
         for group, keys in groups.items():

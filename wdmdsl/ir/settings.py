@@ -26,6 +26,12 @@ class Policy(Strict):
     symmetric: bool = Field(
         False, description="Whether each lightpath has a twin on the same route in reverse."
     )
+    symmetric_routes: bool = Field(
+        False, description="Whether each demand takes the paths of the opposite one in reverse."
+    )
+    unit_gbps: float | None = Field(
+        None, ge=1e-6, description="Demands are rounded up to whole units, and a unit is not split."
+    )
     max_hops: int | None = Field(None, ge=1, description="The most lightpaths on a demand's path.")
     utilization: float = Field(1, gt=0, le=1, description="How full a lightpath may be.")
 

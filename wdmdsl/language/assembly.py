@@ -16,7 +16,7 @@ from wdmdsl.ir import (
     did_you_mean,
 )
 from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
-from wdmdsl.language import syntax
+from wdmdsl.language import operating, syntax
 from wdmdsl.language.goals import evaluate_condition, evaluate_stage
 from wdmdsl.language.kinds import strategy_options
 from wdmdsl.language.limits import MAX_REPORTED_ERRORS
@@ -190,8 +190,8 @@ class _Assembly:
                 mend = did_you_mean(name, names) or "declare it inside `topology { ... }`"
                 at = module.declarations["node", name].at
                 self.errors.add(at.error("unknown-name", f"there is no node `{name}`", mend))
-        self._add_traffic(series, names)
         self.parts["nodes"] = [Node(name=site.name, **site.fields) for site in network.sites]
+        self._add_traffic(series, names)
         self._spread("nodes", [site.span for site in network.sites])
         self._add_links(network)
 
@@ -215,7 +215,11 @@ class _Assembly:
             )
             self.errors.add(InputError(problem))
         with self.module.locating(at):
-            self.parts["traffic"] = Traffic(slots=series.slots, gbps=on_nodes(series, names))
+            gbps, remarks = on_nodes(series, names), self.module.remarks
+            gbps = operating.in_service(gbps, self.parts["nodes"], at, remarks)
+            if unit := self.parts.get("policy", {}).get("unit_gbps"):
+                gbps = operating.in_whole_units(gbps, unit, at, remarks)
+            self.parts["traffic"] = Traffic(slots=series.slots, gbps=gbps)
 
     def _add_links(self, network: Network) -> None:
         fibers = self.module.value("fibers")
@@ -226,5 +230,12 @@ class _Assembly:
                 mend = "add links to the topology, or remove this block"
                 raise at.error("missing", "there are no links for these fibres", mend)
         links = resolve_links(network, fibers, self.module.remarks)
-        self.parts["links"] = [link for link, _ in links]
-        self._spread("links", [span for _, span in links])
+        self.parts["links"] = [link for link, _, _ in links]
+        with self.errors.collecting():
+            if survey := self.module.value("existing"):
+                self._place("existing", self.module.declarations["existing", ""].at)
+                operating.add_existing(survey, self.parts, self.spans, self.errors)
+        resolved = list(zip(self.parts["links"], links, strict=True))
+        for group, wanted in (("links", True), ("cut_links", False)):
+            self.parts[group] = [link for link, (_, _, up) in resolved if up == wanted]
+            self._spread(group, [span for _, span, up in links if up == wanted])

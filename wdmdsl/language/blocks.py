@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from wdmdsl.ir import Converter, Guard, Link, Node, Policy, Simulation, Solve, Transceiver
+from wdmdsl.ir.existing import Carried, Spare
+from wdmdsl.ir.limits import MAX_LIGHTPATHS
 from wdmdsl.ir.quality import Physics, Quality, Regenerator
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field, fields_of
@@ -13,12 +15,16 @@ DEFAULT_WAVELENGTHS = 80
 
 
 class Block(NamedTuple):
-    """`subject` says what follows the keyword: nothing, one name, or two with an arrow."""
+    """`subject` says what follows the keyword: nothing, one name, or two with an arrow.
+
+    It is a statement, unless it stands only `inside` another block.
+    """
 
     description: str
     example: str
     fields: Mapping[str, Field]
     subject: Literal["name", "pair"] | None = None
+    inside: str | None = None
 
 
 def _table(*fields: Field) -> dict[str, Field]:
@@ -28,6 +34,7 @@ def _table(*fields: Field) -> dict[str, Field]:
 _NODE = fields_of(Node)
 _LINK = fields_of(Link)
 _LINK["cost"] = _LINK.pop("fiber_cost")._replace(name="cost", kind=kinds.PRICE, bounds={})
+_LINK["in_service"] = Field("in_service", kinds.FLAG, "If false, nothing can cross it.", True)
 _SOLVE = fields_of(Solve, without=("options",))
 
 ROUTE_FACTOR = Field(
@@ -46,7 +53,7 @@ BLOCKS = {
     "nodes": Block(
         "Values for every node that gives none of its own.",
         "nodes { transmitters = 8, receivers = 8 }",
-        {name: field for name, field in _NODE.items() if name not in ("lat", "lon")},
+        {name: field for name, field in _NODE.items() if name not in ("lat", "lon", "in_service")},
     ),
     "link": Block(
         "Fibres between two nodes: `--` for both directions, `->` for one.",
@@ -100,6 +107,48 @@ BLOCKS = {
         "traffic { A -> B = [4, 9] Gbps }",
         _table(Field("slots", kinds.NAMES, "Names of the slots; numbers from 1 if absent.", None)),
     ),
+    "existing": Block(
+        "The network as it runs today.",
+        'existing = plan("old/plan.json") { pin A -- B }',
+        _table(Field("pinned", kinds.FLAG, "Whether all its lightpaths are pinned.", False)),
+    ),
+    "lightpath": Block(
+        "A lightpath that runs: `--` for both directions, `->` for one.",
+        "lightpath A -> C { via = [B], wavelength = 3 }",
+        _table(
+            Field("transceiver", kinds.NAME, "Its type, if there are several.", None),
+            Field("via", kinds.NAMES, "The nodes that it passes, in order.", None),
+            Field("wavelength", kinds.INDICES, "Its wavelength, counted from 0.", None),
+            Field("fiber", kinds.INDICES, "Its fibre, counted from 0; the first if absent.", None),
+            Field("regenerators", kinds.NAMES, "Where it is regenerated.", None),
+            Field("count", kinds.WHOLE, "How many run.", 1, {"ge": 0, "le": MAX_LIGHTPATHS}),
+            Field("pinned", kinds.FLAG, "Whether it must stay as it is.", False),
+        ),
+        "pair",
+        "existing",
+    ),
+    "pin": Block(
+        "The lightpaths between two nodes must stay as they are, in every slot.",
+        "pin A -- B",
+        _table(Field("wavelength", kinds.WHOLE, "Only those on this wavelength.", None)),
+        "pair",
+        "existing",
+    ),
+    "route": Block(
+        "Traffic as it rides today, which `routing_changes` counts from.",
+        "route A -> C { via = [B], rate = 4 Gbps }",
+        _table(Field("via", kinds.NAMES, "Where it changes lightpaths, in order.", None))
+        | fields_of(Carried),
+        "pair",
+        "existing",
+    ),
+    "spare": Block(
+        "Equipment that stands idle at a node.",
+        "spare A { transmitters = 2, receivers = 2 }",
+        fields_of(Spare),
+        "name",
+        "existing",
+    ),
     "policy": Block("The rules of operation.", "policy { routing = fixed }", fields_of(Policy)),
     "simulate": Block(
         "Settings of `wdm simulate`.", "simulate { routing = least_loaded }", fields_of(Simulation)
@@ -121,7 +170,4 @@ STATEMENTS = {
     "require": ("Constrains a metric.", "require wavelengths <= 40"),
     "expect": ("Checks a metric after solving.", "expect cost <= 20"),
 }
-
-#: Words of the language that this version cannot plan for. They are refused, never ignored.
-UNSUPPORTED_STATEMENTS = ("existing",)
-UNSUPPORTED_METRICS = ("channel_changes",)
+KEYWORDS = (*STATEMENTS, *(keyword for keyword, block in BLOCKS.items() if not block.inside))

@@ -6,7 +6,6 @@ from wdmdsl.ir import METRICS, Condition, Objective, Term
 from wdmdsl.ir.goals import Sense
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.arithmetic import operate
-from wdmdsl.language.blocks import UNSUPPORTED_METRICS
 from wdmdsl.language.expressions import Evaluator
 from wdmdsl.language.units import RATE, TIME, from_base
 from wdmdsl.language.values import Metrics, Quantity, Text, Value, Word
@@ -60,11 +59,7 @@ def _with_metrics(module: Evaluator, expression: syntax.Expression) -> Value:
                 with module.locating(first.at.to(operand.at)):
                     value = operate(value, operator.text, _with_metrics(module, operand))
             return value
-    value = module.evaluate(expression)
-    if isinstance(value, Word) and value.text in UNSUPPORTED_METRICS and value.text not in METRICS:
-        message = f"this version cannot measure `{value.text}`"
-        raise value.at.error("unsupported", message, "remove it")
-    return value
+    return module.evaluate(expression)
 
 
 def _weights(value: Value) -> Mapping[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from wdmdsl.formats import Network
+from wdmdsl.formats.survey import Survey
 from wdmdsl.language.units import PLAIN, UNITS, Dimension, spell_number, to_base, unit_help
 from wdmdsl.language.values import (
     File,
@@ -161,6 +162,19 @@ def _topology(value: Value) -> Network:
     return value
 
 
+def _running(value: Value) -> Survey:
+    if not isinstance(value, Survey):
+        raise expected("a running network", value, 'write, for example, `plan("old/plan.json")`')
+    return value
+
+
+def _indices(value: Value) -> tuple[int, ...]:
+    numbers = tuple(map(_whole, value.values if isinstance(value, Items) else (value,)))
+    if min(numbers, default=0) < 0:
+        raise Mismatch("these are numbered from 0", "write zero or more")
+    return numbers
+
+
 def _strategy(value: Value) -> Word:
     if not isinstance(value, Word | Text):
         raise expected("the name of a strategy", value)
@@ -205,4 +219,6 @@ PATH = Kind("a path in quotes", _path)
 PRICE = Kind("a number, or a price by length", _price)
 TRAFFIC = Kind("traffic", _traffic)
 TOPOLOGY = Kind("a topology", _topology)
+RUNNING = Kind("a running network", _running)
+INDICES = Kind("a whole number, or one for each hop", _indices)
 STRATEGY = Kind("a name, with any options", _strategy)

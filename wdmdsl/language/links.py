@@ -17,7 +17,9 @@ _NEED_FIBERS = ("wavelengths", "lit", "cost")
 
 def resolve_links(
     network: Network, fibers: Record | None, remarks: list[Diagnostic]
-) -> list[tuple[Link, Span | None]]:
+) -> list[tuple[Link, Span | None, bool]]:
+    """Each link, where it was written, and whether it is in service."""
+    down = {site.name for site in network.sites if not site.fields.get("in_service", True)}
     defaults = {"wavelengths": DEFAULT_WAVELENGTHS, **fibers.fields} if fibers else {}
     parallel: defaultdict[tuple[str, str], list[Arc]] = defaultdict(list)
     for arc in network.measured(remarks).arcs:
@@ -25,9 +27,10 @@ def resolve_links(
     errors = Errors()
     links = []
     for arcs in parallel.values():
+        up = [arc for arc in arcs if arc.fields.get("in_service", True) and not down & {*arc.ends}]
         with errors.collecting():
-            link = _merged([_link(arc, defaults) for arc in arcs], arcs[-1], remarks)
-            links.append((link, arcs[0].span))
+            link = _merged([_link(arc, defaults) for arc in up or arcs], arcs[-1], remarks)
+            links.append((link, arcs[0].span, bool(up)))
     errors.check()
     return links
 
@@ -42,6 +45,7 @@ def _link(arc: Arc, defaults: Mapping[str, Any]) -> Link:
             message = f"`{name}` on a link means nothing without a `fibers` block"
             raise _error(arc, "missing", message, f"add `{BLOCKS['fibers'].example}`")
     fields = {**defaults, **{key: value for key, value in arc.fields.items() if value is not None}}
+    fields.pop("in_service", None)
     price = fields.get("fiber_cost")
     if isinstance(price, Price):
         if price.per_span and "length_km" not in fields:

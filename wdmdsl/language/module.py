@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from wdmdsl.formats import Network, Site
 from wdmdsl.ir import Diagnostic, InputError, did_you_mean
 from wdmdsl.language import kinds, syntax
-from wdmdsl.language.blocks import BLOCKS, STATEMENTS, UNSUPPORTED_STATEMENTS
+from wdmdsl.language.blocks import BLOCKS, KEYWORDS, STATEMENTS
 from wdmdsl.language.demands import evaluate_traffic
+from wdmdsl.language.existing import evaluate_existing
 from wdmdsl.language.expressions import Evaluator
 from wdmdsl.language.parser import parse
 from wdmdsl.language.records import check_form, evaluate_record, misplaced_demand
@@ -96,16 +97,15 @@ class Module(Evaluator):
             self._add(keyword, name, names[0].at, lambda: self.evaluate(self.params[name]))
             self.params[name] = entry.value
             return
-        if keyword not in BLOCKS:
+        if keyword not in BLOCKS or BLOCKS[keyword].inside:
             raise _unknown_statement(entry)
         check_form(entry)
         if BLOCKS[keyword].subject == "pair":
             self.listed[keyword].append(entry)
             return
         evaluate = {"topology": self._topology, "traffic": self._traffic}.get(keyword)
-        evaluate = evaluate or partial(
-            evaluate_site if keyword == "node" else evaluate_record, self
-        )
+        special = {"node": evaluate_site, "existing": evaluate_existing}
+        evaluate = evaluate or partial(special.get(keyword, evaluate_record), self)
         at = names[0].at if names else entry.keyword.at
         self._add(keyword, names[0].text if names else "", at, partial(evaluate, entry))
 
@@ -120,7 +120,7 @@ class Module(Evaluator):
         """Let what a faulty statement meant to declare repeat its error, not cause new ones."""
         head = _HEAD.match(at.text[:1000])
         assert head is not None
-        known = [*BLOCKS, *_NAMED]
+        known = [*(word for word in KEYWORDS if word in BLOCKS), *_NAMED]
         meant = head[1] if head[1] in known else did_you_mean(head[1], known) or ""
         keyword = meant.split("`")[1] if "`" in meant else meant
 
@@ -240,12 +240,13 @@ class Module(Evaluator):
 
 def _unknown_statement(entry: syntax.Entry) -> InputError:
     at, word = entry.keyword
-    if word in UNSUPPORTED_STATEMENTS:
-        return at.error("unsupported", f"this version cannot plan with `{word}`", "remove it")
-    mend = did_you_mean(word, [*BLOCKS, *STATEMENTS])
+    if word in BLOCKS:
+        inside = f"write it inside `{BLOCKS[word].inside} {{ ... }}`"
+        return at.error("syntax", f"`{word}` cannot stand here", inside)
+    mend = did_you_mean(word, KEYWORDS)
     if home := next((kind for kind, block in BLOCKS.items() if word in block.fields), None):
         mend = f"`{word}` is a field: write it inside `{home} {{ ... }}`"
     elif not mend and entry.value is not None and entry.subject is None:
         mend = f"to declare a value, write `param {word} = ...`"
-    mend = mend or f"statements are {', '.join([*STATEMENTS, *BLOCKS])}"
+    mend = mend or f"statements are {', '.join(KEYWORDS)}"
     return at.error("unknown-name", f"unknown statement `{word}`", mend)

@@ -1,4 +1,4 @@
-"""The function `read`."""
+"""The functions `read` and `plan`."""
 
 from dataclasses import replace
 from functools import cache
@@ -7,6 +7,7 @@ from typing import Any
 
 from wdmdsl.formats import Network, Options, locate
 from wdmdsl.formats.decoding import is_encoding
+from wdmdsl.formats.survey import Survey
 from wdmdsl.language import kinds
 from wdmdsl.language.blocks import ROUTE_FACTOR
 from wdmdsl.language.fields import Field
@@ -45,6 +46,13 @@ def _read(
     return File(cache(network), cache(traffic))
 
 
+def _plan(context: Context, path: Text, slot: str | None, **given: Any) -> Survey:
+    from wdmdsl.formats.running import read_running
+
+    options = Options(**given, named_at=path.at.span)
+    return read_running(_find(path), options, context.module.remarks, slot)
+
+
 def _encoding(value: Value) -> str:
     name: str = kinds.NAME.convert(value)
     if not is_encoding(name):
@@ -62,7 +70,22 @@ def _option(name: str, kind: kinds.Kind, description: str, **bounds: float) -> F
     return Field(name, kind, description, None, bounds)
 
 
+_ENCODING = _option("encoding", kinds.Kind("a name", _encoding), "The file's code page.")
+_SHEET = _option("sheet", kinds.NAME, "The one sheet of a workbook to read.")
+
 TABLE = (
+    Function(
+        "plan",
+        "The running network in a plan file, or in a table of lightpaths.",
+        'plan("old/plan.json")',
+        _plan,
+        (
+            Field("path", kinds.PATH, "A plan file, a CSV file or a workbook."),
+            _option("slot", kinds.NAME, "The slot of the plan that is today; the last if absent."),
+            _ENCODING,
+            _SHEET,
+        ),
+    ),
     Function(
         "read",
         "The topology or the traffic in a file, whose format is recognised by its content.",
@@ -76,9 +99,9 @@ TABLE = (
             _option("decimal", kinds.Kind('`"."` or `","`', _decimal_mark), "The decimal mark."),
             _option("dates", kinds.choice("day_first", "month_first"), "How to read 03/04/2004."),
             _option("duplicates", kinds.choice("sum", "max", "mean"), "For a pair given twice."),
-            _option("encoding", kinds.Kind("a name", _encoding), "The file's code page."),
+            _ENCODING,
             _option("column", kinds.NAME, "The column that holds the traffic."),
-            _option("sheet", kinds.NAME, "The one sheet of a workbook to read."),
+            _SHEET,
             _option("layer", kinds.NAME, "The layer of a Net2Plan design."),
             _option("directed", kinds.FLAG, "Whether each listed link runs one way only."),
             _option("nodes", kinds.PATH, "A table of nodes, to go with a table of links."),

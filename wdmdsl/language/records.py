@@ -110,10 +110,11 @@ def _unknown_field(kind: str, name: syntax.Name) -> InputError:
         mend = "write numbers with a decimal point and no separator, such as 1500.5"
         return name.at.error("syntax", "a comma cannot stand inside a number", mend)
     known = [*BLOCKS[kind].fields, *(("node", "link") if kind == "topology" else ())]
+    known += [keyword for keyword, block in BLOCKS.items() if block.inside == kind]
     other = _OTHER_WORDS.get(name.text, "")
     mend = did_you_mean(other if other in known else name.text, known) or (
         f"write, for example, `{BLOCKS[kind].example}`"
-        if kind in ("topology", "traffic")
+        if kind in ("topology", "traffic", "existing")
         else f"its fields are {', '.join(known)}"
     )
     return name.at.error("unknown-name", f"`{kind}` has no field `{name.text}`", mend)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from wdmdsl.formats import Network
+from wdmdsl.formats.survey import Survey
 from wdmdsl.language.names import quote
 from wdmdsl.language.source import At
 from wdmdsl.language.units import PLAIN, Dimension, from_base, spell_number
@@ -85,7 +86,18 @@ class Namespace(NamedTuple):
 
 
 Value: TypeAlias = (
-    Quantity | Text | Word | Items | Metrics | Price | Record | File | Namespace | Network | Series
+    Quantity
+    | Text
+    | Word
+    | Items
+    | Metrics
+    | Price
+    | Record
+    | File
+    | Namespace
+    | Network
+    | Series
+    | Survey
 )
 
 _NOUNS = {
@@ -96,6 +108,7 @@ _NOUNS = {
     Namespace: "a module",
     Network: "a topology",
     Series: "traffic",
+    Survey: "a running network",
 }
 
 

@@ -16,7 +16,7 @@ from wdmdsl.traffic import numbered
 
 def to_text(scenario: Scenario) -> str:
     """A scenario file that stands alone: no module, param or other file."""
-    sections = (_topology, _equipment, _traffic, _goals)
+    sections = (_topology, _equipment, _existing, _traffic, _goals)
     texts = ("\n".join(section(scenario)) for section in sections)
     return "\n\n".join(text for text in texts if text) + "\n"
 
@@ -27,6 +27,8 @@ def spell_value(field: Field, value: Any) -> str:
     if isinstance(value, str):
         return quote(value) if field.kind == kinds.NAME else value
     if isinstance(value, tuple):
+        if field.kind == kinds.INDICES:
+            return str(list(value) if len(set(value)) > 1 else value[0])
         return f"[{', '.join(map(quote, value))}]"
     # A share of many digits would not survive the way to a percentage and back.
     return (
@@ -62,16 +64,17 @@ def _topology(scenario: Scenario) -> Iterator[str]:
     common = Counter(link.wavelengths for link in scenario.links).most_common(1)
     shared = {"wavelengths": common[0][0]} if scenario.has_fibers else {}
     placed = {node.name for node in scenario.nodes if node.lat is not None}
-    links = list(reversed(scenario.links))
+    links = list(reversed(scenario.links + scenario.cut_links))
     while links:
         link = links.pop()
-        both = bool(links) and links[-1] == _reversed(link)
+        cut = link in scenario.cut_links
+        both = links[-1:] == [_reversed(link)] and cut == (links[-1] in scenario.cut_links)
         if both:
             links.pop()
         head = link_head(link.source, link.target, both)
         # Between nodes with coordinates, having no length has to be said.
         measurable = {"length_km": "measured"} if {link.source, link.target} <= placed else {}
-        yield "  " + spell_block(head, dict(link), shared | measurable)
+        yield "  " + spell_block(head, dict(link) | {"in_service": not cut}, shared | measurable)
     yield "}"
     if shared:
         yield spell_block("fibers", shared, {"wavelengths": None})
@@ -102,6 +105,28 @@ def _equipment(scenario: Scenario) -> Iterator[str]:
             name += "_"
         physics = spell_block(f"physics {name}", dict(scenario.quality.physics))
         yield from [physics] * ("{" in physics)
+
+
+def _existing(scenario: Scenario) -> Iterator[str]:
+    if scenario.existing is None:
+        return
+
+    def entry(keyword: str, nodes: tuple[str, ...], values: Mapping[str, Any]) -> str:
+        head = f"{keyword} {spell_name(nodes[0])} -> {spell_name(nodes[-1])}"
+        return "  " + spell_block(head, {**values, "via": nodes[1:-1] or None})
+
+    yield "existing {"
+    for running in scenario.existing.lightpaths:
+        values = {
+            "wavelength": running.wavelengths or None,
+            "fiber": running.fibers if any(running.fibers) else None,
+            "regenerators": running.regenerators or None,
+        }
+        yield entry("lightpath", running.route, dict(running) | values)
+    yield from (entry("route", route.path, dict(route)) for route in scenario.existing.routes)
+    for spare in scenario.existing.spares:
+        yield "  " + spell_block(f"spare {spell_name(spare.node)}", dict(spare))
+    yield "}"
 
 
 def _traffic(scenario: Scenario) -> Iterator[str]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Scenario
-from wdmdsl.models import cuts, equipment, flows
+from wdmdsl.lp import Linear
+from wdmdsl.models import changes, cuts, equipment, flows, moments, rerouting
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.grid import interval
 from wdmdsl.models.instance import Instance
@@ -30,7 +31,10 @@ def equipment_model(instance: Instance, slots: Sequence[int] | None = None) -> F
     equipment.ports(form)
     equipment.fullest_slot(form)
     if "reconfigurations" in wanted:
-        equipment.setups(form)
+        changes.setups(form)
+    if instance.today.exists or "channel_changes" in wanted:
+        changes.pins(form)
+        changes.channels(form, wanted)
     if instance.scenario.policy.symmetric:
         equipment.symmetry(form)
     if instance.carries_all:
@@ -51,6 +55,15 @@ def flow_model(
     return form, routed
 
 
+def moved_traffic(form: Formulation, routed: flows.Flows) -> rerouting.Rides | None:
+    """The metric `routing_changes`, where all slots are there and all traffic is carried."""
+    if rerouting.is_counted(form.instance, wanted_metrics(form.scenario)):
+        return rerouting.rides(form, routed)
+    if form.instance.carries_all:
+        form.metrics["routing_changes"] = Linear()
+    return None
+
+
 def requirements(form: Formulation) -> None:
     """A row for each `require` whose metrics the families have defined. Call it last."""
     for condition in form.scenario.requires:
@@ -65,9 +78,15 @@ def estimate_size(instance: Instance, slots: int | None = None) -> Size:
     pairs, demands = int(instance.pairs.sum()), int(np.count_nonzero(instance.peak))
     by_source = flows.by_source(instance)
     commodities = slots * nodes if by_source else demands * (1 if instance.fixed else slots)
+    if slots == instance.slots and rerouting.is_counted(
+        instance, wanted_metrics(instance.scenario)
+    ):
+        lives = moments.lifetime_count(slots, instance.scenario.policy.periodic)
+        commodities += commodities if instance.fixed else commodities // slots * lives
     routed = commodities * pairs * (max(instance.hop_limit - 1, 1) if instance.limits_hops else 1)
     counts = (slots if instance.reconfigurable else 1) * int(instance.allowed.sum())
-    linking = 0 if by_source else commodities * pairs
+    linking = commodities * pairs if flows.in_shares(instance) else 0
+    routed *= 2 if instance.scenario.policy.unit_gbps else 1
     rows = commodities * nodes + slots * (pairs + 2 * demands) + linking
     nonzeros = routed * (3 + (slots if instance.fixed else 1)) + 2 * linking + 8 * slots * pairs
     return Size(routed + counts + 2 * slots * demands, rows, nonzeros + 4 * counts)

@@ -1,7 +1,8 @@
-"""Rows about lightpaths as equipment: ports, set-ups and symmetry (thesis 4.3.3)."""
+"""Rows about lightpaths as equipment: ports and symmetry (thesis 4.3.3)."""
 
 import numpy as np
 
+from wdmdsl.ir import Ints
 from wdmdsl.lp import Linear
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.formulation import Formulation
@@ -24,7 +25,18 @@ def ports(form: Formulation) -> None:
         least = whole(instance.node_traffic.max(axis=1) / instance.size.max())
         model.add(model.rows("busiest_slot", (2, nodes), lower=least)[:, None], installed)
     form.metrics["transceivers"] = Linear.of(installed)
-    form.metrics["cost"] = Linear.of(installed, instance.price[:, None] / 2)
+    new = bought(form, installed, instance.today.ports)
+    form.metrics["cost"] = Linear.of(new, instance.price[:, None] / 2)
+
+
+def bought(form: Formulation, needed: Ints, stock: Ints) -> Ints:
+    """`bought ≥ needed − stock`: what is installed is not bought again."""
+    stocked = stock > 0
+    new = form.model.variables("bought", needed.shape, integer=True, where=stocked)
+    rows = form.model.rows("bought", needed.shape, upper=stock, where=stocked)
+    form.model.add(rows, needed)
+    form.model.add(rows, new, -1)
+    return np.where(stocked, new, needed)
 
 
 def fullest_slot(form: Formulation) -> None:
@@ -37,19 +49,6 @@ def fullest_slot(form: Formulation) -> None:
     form.model.add(rows, most)
     form.model.add(rows[:, None, None, None], form.count, -1)
     form.metrics["lightpaths"] = Linear.of(most)
-
-
-def setups(form: Formulation) -> None:
-    """`set-ups[t] ≥ count[t] − count[t − 1]`, (4.14) and (4.15) without the tear-downs."""
-    counted = np.zeros(form.count.shape, bool)
-    if form.instance.reconfigurable:
-        counted[0 if form.scenario.policy.periodic else 1 :] = form.instance.allowed
-    rises = form.model.variables("setups", counted.shape, integer=True, where=counted)
-    rows = form.model.rows("setups", counted.shape, lower=0, where=counted)
-    form.model.add(rows, rises)
-    form.model.add(rows, form.count, -1)
-    form.model.add(rows, np.roll(form.count, 1, axis=0))
-    form.metrics["reconfigurations"] = Linear.of(rises)
 
 
 def symmetry(form: Formulation) -> None:

@@ -24,17 +24,26 @@ class Commodities(NamedTuple):
 
 
 class Flows(NamedTuple):
-    """`flow` is indexed by commodity, place in the path (if hops are limited), start and end."""
+    """`flow` is indexed by commodity, place in the path (if hops are limited), start and end.
+
+    Where traffic comes in whole units, each commodity's flows are multiples of its `quantum`.
+    """
 
     commodities: Commodities
     flow: Ints
     delivered: Ints
     scale: Ints
+    quantum: Floats | None = None
+
+
+def in_shares(instance: Instance) -> bool:
+    """Whether a flow is a share of one demand, rather than an amount."""
+    return instance.fixed or instance.unsplittable
 
 
 def by_source(instance: Instance) -> bool:
     """Whether all traffic from one node can be a single commodity without changing the optimum."""
-    return not (instance.fixed or instance.unsplittable)
+    return not (in_shares(instance) or instance.scenario.policy.symmetric_routes)
 
 
 def _from_sources(demand: Floats) -> Commodities:
@@ -51,10 +60,13 @@ def _commodities(form: Formulation) -> Commodities:
         slots = np.tile(np.arange(len(demand)), (len(source), 1))
         return Commodities(source, unit[target], slots, demand[:, source, target].T)
     slot, source, target = np.nonzero(demand)
-    return Commodities(source, unit[target], slot[:, None], demand[slot, source, target, None])
+    size = demand[slot, source, target, None]
+    if not form.instance.unsplittable:
+        return Commodities(source, unit[target] * size, slot[:, None], np.ones_like(size))
+    return Commodities(source, unit[target], slot[:, None], size)
 
 
-def _conserved(form: Formulation, goods: Commodities, *, integer: bool, optional: bool) -> Flows:
+def conserved(form: Formulation, goods: Commodities, *, integer: bool, optional: bool) -> Flows:
     """`inflow − outflow = delivered` at every node but the source, (4.3) and (4.7)."""
     model, instance = form.model, form.instance
     levels = instance.hop_limit if instance.limits_hops else 1
@@ -111,10 +123,53 @@ def _connectivity(form: Formulation) -> None:
     if not form.instance.reconfigurable:
         tiny = np.asarray(tiny.any(axis=0))[None]
     goods = _from_sources(tiny.astype(np.float64))
-    tokens = _conserved(
-        form, goods._replace(volume=goods.volume / 2), integer=False, optional=False
-    )
+    tokens = conserved(form, goods._replace(volume=goods.volume / 2), integer=False, optional=False)
     _lit_pairs_only(form, tokens, form.instance.nodes)
+
+
+def _small_sources(form: Formulation, flows: Flows) -> None:
+    """`flow ≤ all of its commodity × lightpaths`, Huiban and Mateus (19), where that is tighter."""
+    total = flows.commodities.need.sum(axis=1)
+    present = (total < form.instance.size.max())[:, None, None] & (flows.flow != ABSENT).any(axis=1)
+    rows = form.model.rows("small", present.shape, upper=0, where=present)
+    form.model.add(rows[:, None], flows.flow)
+    count = form.count[form.period[flows.commodities.slot[:, 0]]]
+    form.model.add(rows[:, None], count, -total[:, None, None, None])
+
+
+def in_steps(form: Formulation, variables: Ints, step: Floats) -> None:
+    """`variable = step × a whole number`."""
+    steps = form.model.variables("units", variables.shape, integer=True, where=variables != ABSENT)
+    rows = form.model.rows("units", variables.shape, lower=0, upper=0, where=variables != ABSENT)
+    form.model.add(rows, variables, 1 / step)
+    form.model.add(rows, steps, -1)
+
+
+def in_whole_units(form: Formulation, flows: Flows) -> Flows:
+    """Stosic and Spasenovski's whole λ. A share must be whole units in each of its slots."""
+    instance, unit = form.instance, form.scenario.policy.unit_gbps
+    if unit is None or (instance.unsplittable and instance.carries_all):
+        return flows
+    units = flows.commodities.volume * (instance.unit_gbps / unit)
+    if in_shares(instance):
+        quantum = 1 / np.gcd.reduce(np.rint(units).astype(np.int64), axis=1).clip(1)
+    else:
+        quantum = 1 / units[:, 0]
+    in_steps(form, flows.flow, quantum[:, None, None, None])
+    return flows._replace(quantum=quantum)
+
+
+def _mirrored(form: Formulation, flows: Flows) -> None:
+    """`flow[s, d, i, j] = flow[d, s, j, i]`, Stosic and Spasenovski (20)."""
+    goods = flows.commodities
+    target = goods.need.argmax(axis=1)
+    lower, upper = np.minimum(goods.source, target), np.maximum(goods.source, target)
+    order = np.lexsort((goods.source, upper, lower, goods.slot[:, 0]))
+    there, back = flows.flow[order[::2]], flows.flow[order[1::2]].swapaxes(2, 3)
+    present = ((there != ABSENT) | (back != ABSENT)).any(axis=1)
+    rows = form.model.rows("mirrored", present.shape, lower=0, upper=0, where=present)
+    form.model.add(rows[:, None], there)
+    form.model.add(rows[:, None], back, -1)
 
 
 def _one_path(form: Formulation, flows: Flows, most: float) -> None:
@@ -142,7 +197,7 @@ def route(form: Formulation) -> Flows:
     """All rows that the routing policy asks for."""
     instance = form.instance
     whole = instance.carries_all
-    flows = _conserved(
+    flows = conserved(
         form, _commodities(form), integer=instance.unsplittable and whole, optional=not whole
     )
     _capacity(form, flows)
@@ -151,11 +206,16 @@ def route(form: Formulation) -> Flows:
         flows = _scaled(form, flows)
     if instance.unsplittable and not whole:
         _one_path(form, flows, instance.largest_scale if scaling else 1)
-    if not by_source(instance) and not scaling:
+    if in_shares(instance) and not scaling:
         _lit_pairs_only(form, flows, 1)
     elif whole:
         _connectivity(form)
-    return flows
+        # They add a row for each flow, which a day or a week of slots cannot afford.
+        if instance.today.exists or not form.scenario.policy.periodic:
+            _small_sources(form, flows)
+    if form.scenario.policy.symmetric_routes:
+        _mirrored(form, flows)
+    return in_whole_units(form, flows)
 
 
 def traffic_metrics(form: Formulation, flows: Flows, wanted: set[str]) -> None:

@@ -21,7 +21,9 @@ def _steps(scenario: Scenario, metric: str) -> list[Fraction] | None:
     twins = 2 if scenario.policy.symmetric else 1
     ports = twins * 2 if static else twins
     if metric == "cost":
-        prices = [_exactly(kind.cost) * ports / 2 for kind in scenario.transceivers]
+        # Where some are installed, a lightpath may need only one of its ports bought.
+        bought = 1 if scenario.existing else ports
+        prices = [_exactly(kind.cost) * bought / 2 for kind in scenario.transceivers]
         prices += [_exactly(link.fiber_cost) for link in scenario.links]
         devices = scenario.converter, scenario.regenerator
         return prices + [_exactly(device.cost) for device in devices if device]

@@ -7,6 +7,7 @@ from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats, Ints, Scenario
 from wdmdsl.models.grid import ceiling
+from wdmdsl.models.today import Today
 from wdmdsl.optical.graph import FiberGraph
 
 #: A load may pass a capacity by this much in a plan of ours: far less than the audit allows.
@@ -40,6 +41,7 @@ class Instance:
         self.unsplittable = policy.flows == "unsplittable" and self.hop_limit > 1
         limits = [[node.transmitters, node.receivers] for node in scenario.nodes]
         self.ports: Floats = np.nan_to_num(np.array(limits, float).reshape(-1, 2).T, nan=np.inf)
+        self.ports[:, [not node.in_service for node in scenario.nodes]] = 0
 
     @property
     def periods(self) -> int:
@@ -53,6 +55,10 @@ class Instance:
     def carries_all(self) -> bool:
         """Whether every plan carries exactly the traffic as written."""
         return not (self.scenario.allows_blocking or self.scenario.scales_traffic)
+
+    @cached_property
+    def today(self) -> Today:
+        return Today(self.graph)
 
     @cached_property
     def peak(self) -> Floats:
@@ -85,6 +91,12 @@ class Instance:
         return hops, before.astype(np.int64)
 
     @cached_property
+    def fewest_links(self) -> Floats:
+        """The fewest links from node to node; zero where none lead."""
+        links = csgraph.shortest_path(self.graph.link >= 0, unweighted=True)
+        return np.asarray(np.nan_to_num(links, posinf=0))
+
+    @cached_property
     def most_lightpaths(self) -> Floats:
         """The most that can start and end at each node, by side, whatever limits them."""
         scenario, most = self.scenario, self.ports.copy()
@@ -95,6 +107,9 @@ class Instance:
         cheapest = self.price.min(initial=np.inf)
         by_cost = ceiling(scenario, "cost") / cheapest if 0 < cheapest < np.inf else np.inf
         by_count = min(ceiling(scenario, "transceivers") / 2, ceiling(scenario, "lightpaths"))
+        if self.today.exists:  # The money may all go to one side, beside what is installed.
+            most = np.minimum(most, 2 * max(0.0, by_cost) + self.today.ports.sum(axis=1))
+            by_cost = np.inf
         return np.minimum(most, max(0.0, min(by_cost, by_count)))
 
     @cached_property

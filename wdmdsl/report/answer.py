@@ -1,5 +1,6 @@
 """The answer in words: what to buy, what it costs, and how sure that is."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from wdmdsl.checker import unmet
@@ -30,11 +31,16 @@ def headline(plan: Plan, materials: Materials | None) -> str:
         return "No plan was found. One may still exist."
     if not materials:
         return "There is nothing to buy: the plan has no lightpaths."
-    counts = {noun: plan.metrics.get(f"{noun}s") for noun in _GOODS}
+    counts: Counter[str] = Counter(dict.fromkeys(_GOODS, 0))
+    for (device, kind), count in materials.to_buy.items():
+        counts["transceiver" if kind else device[:-1]] += count
     goods = listed([counted(count, noun) for noun, count in counts.items() if count])
+    deeds = [f"buy {goods}"] * bool(goods)
     if fibers := materials.fibers_to_light.total():
-        goods += f", and light {counted(fibers, 'fibre')}"
-    return f"Buy {goods}, at a cost of {measure('cost', plan.metrics['cost'])}."
+        deeds.append(f"light {counted(fibers, 'fibre')}")
+    if not deeds:
+        return "There is nothing to buy: the installed equipment is enough."
+    return sentence(f"{', and '.join(deeds)}, at a cost of {measure('cost', plan.metrics['cost'])}")
 
 
 def findings(
@@ -77,7 +83,8 @@ def disappointment(condition: Condition, metrics: dict[str, float]) -> str:
 
 def _carriage(scenario: Scenario, plan: Plan, materials: Materials) -> str:
     metrics, slots = plan.metrics, len(scenario.traffic.slots)
-    timed = scenario.policy.lightpaths == "reconfigurable" and metrics["reconfigurations"] > 0
+    timed = any(lightpath.slots is not None for lightpath in plan.lightpaths)
+    timed &= metrics["reconfigurations"] > 0
     lightpaths = counted(metrics["lightpaths"], "lightpath")
     if "wavelengths" in metrics:
         lightpaths += f" on {counted(metrics['wavelengths'], 'wavelength')}"

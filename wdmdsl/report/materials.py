@@ -4,6 +4,7 @@ from collections import Counter
 
 from wdmdsl.checker import inventory
 from wdmdsl.formats.csv_export import csv_text
+from wdmdsl.ir import Item
 from wdmdsl.report.document import Entry, Table, table
 from wdmdsl.report.usage import Usage
 from wdmdsl.report.wording import number
@@ -18,22 +19,39 @@ class Materials:
             "Regenerator": (usage.scenario.regenerator, self._stock.regenerators),
         }
         self.regenerators = self._stock.regenerators
+        #: What is needed beyond what is installed, by device and type.
+        self.to_buy: Counter[tuple[str, str | None]] = Counter()
+        installed = usage.scenario.existing.installed if usage.scenario.existing else Counter()
+        for item, count in (self._needed() - installed).items():
+            self.to_buy[item.device, item.transceiver] += count
         used = ((usage.scenario.links[usage.link[a, b]], n) for a, b, n in self._stock.fibers)
         #: The dark fibres that cost something, by link.
         self.fibers_to_light = Counter(
             link for link, fiber in used if link.fiber_cost and fiber >= link.lit
         )
 
+    def _needed(self) -> Counter[Item]:
+        stock, usage = self._stock, self._usage
+        needed = Counter({Item(node, "converters"): n for node, n in stock.converters.items()})
+        needed.update({Item(node, "regenerators"): n for node, n in stock.regenerators.items()})
+        for name, kind in usage.kind.items():
+            for index, node in enumerate(usage.names):
+                needed[Item(node, "transmitters", name)] = int(stock.transmitters[kind, index])
+                needed[Item(node, "receivers", name)] = int(stock.receivers[kind, index])
+        return needed
+
     def _items(self) -> list[tuple[str, int, float, float]]:
         """Each with its quantity, its unit price and its cost."""
         scenario = self._usage.scenario
         items: list[tuple[str, int, float]] = []
-        for index, kind in enumerate(scenario.transceivers):
-            for port, counts in self.ports.items():
+        for kind in scenario.transceivers:
+            for port in self.ports:
                 name = f"{kind.name} {port}, {number(kind.rate_gbps)} Gbps"
-                items.append((name, int(counts[index].sum()), kind.cost / 2))
-        for name, (device, by_node) in self._devices.items():
-            items.append((name, sum(by_node.values()), device.cost if device else 0))
+                items.append((name, self.to_buy[f"{port}s", kind.name], kind.cost / 2))
+        for name, (device, _) in self._devices.items():
+            items.append(
+                (name, self.to_buy[f"{name.lower()}s", None], device.cost if device else 0)
+            )
         for link, count in self.fibers_to_light.items():
             items.append((f"Fibre {link.source} → {link.target}", count, link.fiber_cost))
         return [(name, count, price, count * price) for name, count, price in items if count]

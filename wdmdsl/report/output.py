@@ -35,6 +35,14 @@ def prepare(folder: Path, *names: str) -> None:
                 raise IsADirectoryError(0, "a folder is in the way")
 
 
+def spare_inputs(folder: Path, scenario: Scenario) -> None:
+    """Refuse to write a plan over the one that the scenario starts from."""
+    read = scenario.origin.spans.get("existing.lightpaths.0")
+    if read and Path(read.file).resolve() == (folder / PLAN).resolve():
+        message = f"the new plan would replace `{folder / PLAN}`, which is the existing network"
+        raise InputError(scenario.error("existing", "output", message, "choose another --out"))
+
+
 def write(folder: Path, files: Mapping[str, str]) -> None:
     """Replace the files only when all of them are written in full. The first is replaced last."""
     prepare(folder, *files)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from wdmdsl.checker import unmet
 from wdmdsl.ir import Plan, Scenario, Verdict
-from wdmdsl.report import answer, explorer, figures, netmap, repeat, shortfalls, tables
+from wdmdsl.report import answer, explorer, figures, netmap, repeat, shortfalls, tables, work_order
 from wdmdsl.report.document import Document, present
 from wdmdsl.report.materials import Materials
 from wdmdsl.report.raster import HEAT_LEGEND
@@ -52,6 +52,8 @@ class PlanReport(Report):
         parts = {"quality": shortfalls.quality, "blocked": shortfalls.blocked}
         sections = {name: part for name, make in parts.items() if usage and (part := make(usage))}
         details = [section.finding for section in sections.values()]
+        orders = work_order.orders_of(scenario, plan) if plan.found else []
+        details += [work_order.finding(orders)] if orders else []
         settled = plan.found and not unmet(scenario.expects, plan.metrics)
         strategy = repeat.call(scenario.solve.strategy, scenario.solve.options)
         return Document(
@@ -62,6 +64,8 @@ class PlanReport(Report):
             present(
                 objectives=tables.objectives(plan),
                 materials=materials.bill() if materials else None,
+                work_by_node=work_order.nodes_table(orders),
+                work_order=work_order.steps_table(orders),
                 conditions=tables.conditions(scenario, plan) if plan.found else None,
                 metrics=tables.metrics(plan),
                 nodes=materials.by_node() if materials else None,

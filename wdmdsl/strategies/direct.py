@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from wdmdsl.checker import audit
 from wdmdsl.ir import Design, Floats, Ints
 from wdmdsl.models.instance import SLACK, Instance
 from wdmdsl.strategies import drawing
@@ -11,16 +12,23 @@ from wdmdsl.strategies.drawing import Flow
 from wdmdsl.strategies.run import Run
 
 
+def fewest_hops(instance: Instance, source: int, target: int) -> tuple[int, ...]:
+    """A path of as few lightpaths as can be. There must be one."""
+    if instance.scenario.policy.symmetric_routes and source > target:
+        return fewest_hops(instance, target, source)[::-1]
+    path = [target]
+    while path[-1] != source:
+        path.append(int(instance.fewest_hops[1][source, path[-1]]))
+    return tuple(path[::-1])
+
+
 def _flows(instance: Instance) -> list[Flow] | None:
-    hops, before = instance.fewest_hops
+    hops = instance.fewest_hops[0]
     flows = []
     for source, target in np.argwhere(instance.peak > 0).tolist():
         if hops[source, target] > instance.hop_limit:
             return None
-        path = [target]
-        while path[-1] != source:
-            path.append(int(before[source, path[-1]]))
-        flows.append(Flow(tuple(path[::-1]), 1.0))
+        flows.append(Flow(fewest_hops(instance, source, target), 1.0))
     return flows
 
 
@@ -54,13 +62,26 @@ def direct_lightpaths(instance: Instance) -> tuple[Ints, list[Flow]] | None:
     ), flows
 
 
+def _offer_idle(run: Run) -> None:
+    """No traffic is carried: on all that runs today, or on as little as is pinned."""
+    instance, survivors = run.instance, run.instance.today.survivors
+    scale = 0.0 if run.scenario.scales_traffic and instance.peak.any() else 1.0
+    pinned = [each for each in survivors if each.running.pinned]
+    for kept in [survivors] * (pinned != survivors) + [pinned]:
+        on_links = bool(run.scenario.links)
+        lightpaths = tuple(each.running.as_lightpath(on_links=on_links) for each in kept)
+        design = Design(traffic_scale=scale, lightpaths=lightpaths)
+        # What runs today may break a limit on ports, or the threshold of quality.
+        if not kept or audit(run.scenario, design).passed:
+            run.offer(design)
+
+
 def offer_direct(run: Run) -> None:
     """Give the run a first plan at once, unless ports or wavelengths stand in the way."""
-    instance = run.instance
+    instance, today = run.instance, run.instance.today
     if not instance.carries_all or not instance.peak.any():
-        scale = 0.0 if run.scenario.scales_traffic and instance.peak.any() else 1.0
-        run.offer(Design(traffic_scale=scale))
-    found = None if run.scenario.needs_routes else direct_lightpaths(instance)
+        _offer_idle(run)
+    found = None if run.scenario.needs_routes or today.exists else direct_lightpaths(instance)
     if found is None:
         return
     count, flows = found

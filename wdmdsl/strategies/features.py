@@ -66,9 +66,25 @@ FEATURES: dict[str, Feature] = {
     "converters": Feature("wavelength converters", "converter", lambda s: s.converter),
     "regenerators": Feature("regenerators", "regenerator", lambda s: s.regenerator),
     "quality": Feature("signal quality", "quality", lambda s: s.quality),
+    "existing": Feature("an existing network", "existing", lambda s: s.existing),
+    "pinned": Feature(
+        "pinned lightpaths",
+        "existing",
+        lambda s: s.existing and any(running.pinned for running in s.existing.lightpaths),
+    ),
+    # A link that is out of service needs no understanding: it is not among the scenario's links.
+    "outage": Feature(
+        "nodes out of service", "nodes.0", lambda s: not all(n.in_service for n in s.nodes)
+    ),
+    "units": Feature("traffic in whole units", "policy.unit_gbps", lambda s: s.policy.unit_gbps),
+    "symmetric_routes": Feature(
+        "symmetric routes", "policy.symmetric_routes", lambda s: s.policy.symmetric_routes
+    ),
     "stages": Feature("objectives with `then`", "objectives.1", lambda s: len(s.objectives) > 1),
     "require": Feature("`require`", "requires.0", lambda s: s.requires),
 }
+#: The features of a network that is already running.
+OF_CHANGE = frozenset({"existing", "pinned", "outage", "units", "symmetric_routes"})
 
 
 def features(scenario: Scenario) -> list[str]:

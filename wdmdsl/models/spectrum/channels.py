@@ -53,7 +53,9 @@ def guards(form: Formulation, routed: Routed, loads: Loads, grid: Grid) -> Ints:
     rows = model.rows("in_use", (links,), lower=0)
     model.add(rows, loads.fibers)
     model.add(rows[:, None], lit, -1)
-    rows = model.rows("fibers_in_order", (links, most - 1), lower=0, where=exists[:, 1:])
+    # Fibres are alike only as long as nothing runs on them.
+    alike = exists[:, 1:] & (not form.instance.today.exists)
+    rows = model.rows("fibers_in_order", (links, most - 1), lower=0, where=alike)
     model.add(rows, lit[:, :-1])
     model.add(rows, lit[:, 1:], -1)
 

@@ -13,7 +13,9 @@ def own_lightpaths(form: Formulation) -> Ints:
     instance, scenario = form.instance, form.scenario
     form.metrics["throughput"] = Linear(constant=scenario.traffic.peak_gbps)
     form.metrics["carried"] = Linear(constant=float(scenario.traffic.gbps.sum()) / instance.slots)
-    form.metrics["blocking"] = form.metrics["routing_changes"] = Linear()
+    form.metrics["blocking"] = Linear()
+    if not instance.today.routes:
+        form.metrics["routing_changes"] = Linear()
     if scenario.scales_traffic:
         return _scaled(form)
     if scenario.allows_blocking:

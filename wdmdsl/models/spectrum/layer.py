@@ -10,7 +10,8 @@ from wdmdsl.models.assembly import Size, wanted_metrics
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.grid import ceiling
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.spectrum import channels, links, routing
+from wdmdsl.models.spectrum import channels, links, lives, routing
+from wdmdsl.models.spectrum.lives import Lives
 from wdmdsl.models.spectrum.network import RouteNetwork
 from wdmdsl.optical.grid import Grid
 
@@ -18,13 +19,16 @@ from wdmdsl.optical.grid import Grid
 class Layer(NamedTuple):
     """`present` tells which types a link has.
 
-    `taken` is there if guards make it matter which fibre a lightpath is on.
+    `taken` is there if guards make it matter which fibre a lightpath is on, and `lives` if it
+    matters which lightpaths stay. With `any_wave`, each hop may take any free channel.
     """
 
     routed: routing.Routed
     loads: links.Loads
     present: Ints
     taken: Ints | None = None
+    lives: Lives | None = None
+    any_wave: bool = False
 
 
 def usable_waves(instance: Instance, most: float = math.inf) -> Ints:
@@ -41,22 +45,43 @@ def _routes(form: Formulation, network: RouteNetwork, waves: Ints, *, apart: boo
     if form.scenario.policy.symmetric:
         routing.twins(form, routed)
     loads = links.count(form, routed, grid)
+    lasting = lives.track(form, routed, len(grid.waves), waves if apart else None)
     if not form.scenario.has_fibers:
-        return Layer(routed, loads, np.zeros(0, np.int64))
-    return Layer(routed, loads, links.room(form, loads, grid, waves))
+        return Layer(routed, loads, np.zeros(0, np.int64), lives=lasting)
+    return Layer(routed, loads, links.room(form, loads, grid, waves), lives=lasting)
 
 
 def pooled(form: Formulation, network: RouteNetwork) -> Layer:
-    """Routes within the capacity of each link: a relaxation, as if every node could convert."""
+    """Routes within the capacity of each link: a relaxation, as if every node could convert.
+
+    It is the bound of Huiban and Mateus, section 4.3, with a fibre for each wavelength.
+    """
     return _routes(form, network, usable_waves(form.instance), apart=False)
+
+
+def converts_freely(instance: Instance) -> bool:
+    """Whether every node converts and nothing counts against it, as in Stosic and Spasenovski."""
+    scenario, wanted = instance.scenario, wanted_metrics(instance.scenario)
+    offer = scenario.converter
+    if offer is None or offer.nodes is not None or scenario.guards or scenario.quality:
+        return False
+    counted = {"converters", "wavelengths", *["cost"] * bool(offer.cost)}
+    if instance.reconfigurable and not lives.copies(instance):
+        counted.add("reconfigurations")
+    return not wanted & counted
 
 
 def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.inf) -> Layer:
     """Routes, fibres and wavelengths, for the plans that use no more than `most_waves`."""
     instance, wanted = form.instance, wanted_metrics(form.scenario)
     grid, has_fibers = Grid(instance.graph), form.scenario.has_fibers
+    if converts_freely(instance):
+        layer = pooled(form, network)._replace(any_wave=True)
+        if layer.lives:
+            lives.own_fibers(form, layer.lives, layer.loads, None)
+        return layer
     layer = _routes(form, network, usable_waves(instance, most_waves), apart=has_fibers)
-    if instance.reconfigurable and "reconfigurations" in wanted:
+    if instance.reconfigurable and "reconfigurations" in wanted and not lives.copies(instance):
         routing.setups(form, layer.routed)
     if not has_fibers:
         return layer
@@ -64,13 +89,15 @@ def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.i
     if "wavelengths" in wanted:
         channels.highest_wavelength(form, layer.routed, layer.loads, grid)
     if grid.widest_guard > 0:
-        return layer._replace(taken=channels.guards(form, layer.routed, layer.loads, grid))
+        layer = layer._replace(taken=channels.guards(form, layer.routed, layer.loads, grid))
+    if layer.lives:
+        lives.own_fibers(form, layer.lives, layer.loads, layer.taken)
     return layer
 
 
 def estimate_size(instance: Instance, network: RouteNetwork, width: int) -> Size:
     """About how large the layer is with that many wavelengths told apart."""
-    grid, copies = Grid(instance.graph), instance.periods * width
+    grid, copies = Grid(instance.graph), (instance.periods + lives.copies(instance)) * width
     arcs, states, switches = len(network.arcs), len(network.states), len(network.switches)
     guarded = (
         int(grid.fibers.sum()) * len(instance.size) * min(max(grid.widest_guard, 0), width - 1)

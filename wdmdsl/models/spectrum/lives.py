@@ -22,6 +22,8 @@ from wdmdsl.models.spectrum.routing import Routed
 from wdmdsl.models.today import Survivor
 
 _FLOW, _DROP, _INTO, _OUT = range(4)
+#: Lifetimes grow with the square of the periods.
+_FEW_PERIODS = 4
 
 
 class Lives(NamedTuple):
@@ -40,8 +42,10 @@ class Lives(NamedTuple):
 
 def counts_changes(instance: Instance) -> bool:
     wanted, exists = wanted_metrics(instance.scenario), instance.today.exists
-    moving = exists or instance.reconfigurable
-    return (moving and "channel_changes" in wanted) or (exists and "reconfigurations" in wanted)
+    # Otherwise `routing.setups` counts set-ups with fewer rows, but misses a retuned converter.
+    converts = instance.scenario.converter and 1 < instance.periods <= _FEW_PERIODS
+    setups = bool(exists or converts) and "reconfigurations" in wanted
+    return setups or ((exists or instance.reconfigurable) and "channel_changes" in wanted)
 
 
 def copies(instance: Instance) -> int:

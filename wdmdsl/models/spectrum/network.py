@@ -57,6 +57,7 @@ def by_node(instance: Instance) -> RouteNetwork:
     longest = np.sort(graph.length)[::-1][: instance.nodes - 1].sum()
     remembers = scenario.quality or scenario.policy.symmetric or (graph.reach < longest).any()
     changes = instance.reconfigurable and "reconfigurations" in wanted_metrics(scenario)
+    changes &= not instance.today.exists  # Then lifetimes tell lightpaths apart.
     faithful = not (remembers or changes or switches)
     return RouteNetwork(
         states.reshape(3, -1).T, np.column_stack(arcs), _table(switches), [], faithful
@@ -81,10 +82,15 @@ def by_route(
 ) -> RouteNetwork | None:
     """One state for each loop-free route and last regenerator on it; None if those are too many.
 
-    With `most_hops`, plans that have longer routes are no flow in it.
+    With `most_hops`, plans that have longer routes, other than those of today, are no flow in it.
     """
     graph, grid, tree = instance.graph, Grid(instance.graph), _Tree()
     stretches = Stretches(graph)
+    running = {
+        (each.kind, each.source, *graph.head[list(each.links[:hops])].tolist())
+        for each in (instance.today.survivors if most_hops else ())
+        for hops in range(2, len(each.links) + 1)
+    }
     for kind, source in np.argwhere(instance.allowed.any(axis=2)).tolist():
         # Each entry has all the states of one route, with what their signals have gathered.
         waiting = [[(tree.add(kind, (source,)), Stretch())]]
@@ -94,7 +100,8 @@ def by_route(
             states = waiting.pop()
             route = tree.routes[states[0][0]]
             for link, end, _ in graph.exits[route[-1]]:
-                if end in route or len(route) > (most_hops or len(route)):
+                too_long = len(route) > (most_hops or len(route))
+                if end in route or (too_long and (kind, *route, end) not in running):
                     continue
                 arrived = []
                 for state, stretch in states:

@@ -6,6 +6,7 @@ import numpy as np
 
 from wdmdsl.ir import Ints
 from wdmdsl.lp import Linear
+from wdmdsl.models.equipment import bought
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.spectrum.network import RouteNetwork
 
@@ -32,12 +33,12 @@ class Routed(NamedTuple):
         return np.asarray(self.network.states[self.network.arcs[:, 0], 0])
 
 
-def route(form: Formulation, network: RouteNetwork, waves: Ints | None) -> Routed:
+def light(form: Formulation, network: RouteNetwork, waves: Ints | None, periods: int) -> Routed:
     """What arrives in a state on a wavelength goes on, is switched, or ends there as a lightpath.
 
     `waves` has the wavelengths of each link. Without it, they are not told apart.
     """
-    model, periods = form.model, len(form.count)
+    model = form.model
     width = 1 if waves is None else int(waves.max(initial=0))
     kind, source, node = network.states.T
     before, after, link = network.arcs.T
@@ -68,10 +69,17 @@ def route(form: Formulation, network: RouteNetwork, waves: Ints | None) -> Route
     passes = model.rows("switch", into.shape[:2], lower=0, upper=0, where=matters)
     model.add(passes[..., None], into)
     model.add(passes[..., None], out, -1)
+    return Routed(network, flow, drop, into, out)
+
+
+def route(form: Formulation, network: RouteNetwork, waves: Ints | None) -> Routed:
+    """`light` in each period, which ends as the lightpaths that are counted."""
+    model, routed = form.model, light(form, network, waves, len(form.count))
+    kind, source, node = network.states.T
     ends = model.rows("ends", form.count.shape, lower=0, upper=0, where=form.instance.allowed)
     model.add(ends, form.count, -1)
-    model.add(ends[:, kind, source, node, None], drop)
-    return Routed(network, flow, drop, into, out)
+    model.add(ends[:, kind, source, node, None], routed.drop)
+    return routed
 
 
 def twins(form: Formulation, routed: Routed) -> None:
@@ -104,7 +112,8 @@ def devices(form: Formulation, routed: Routed) -> None:
         chosen = network.switches[:, 2] == regenerates
         model.add(rows[:, node[chosen], None], routed.into[:, chosen], -1)
         form.metrics[metric] = Linear.of(installed)
-        form.metrics["cost"] += Linear.of(installed, offer.cost if offer else 0)
+        new = bought(form, installed, form.instance.today.devices[regenerates])
+        form.metrics["cost"] += Linear.of(new, offer.cost if offer else 0)
     fewest_regenerators(form)
 
 
@@ -114,12 +123,20 @@ def fewest_regenerators(form: Formulation) -> None:
         return
     model = form.model
     if "regenerators" not in form.metrics:
-        form.metrics["regenerators"] = Linear.of(model.variables("regenerators", integer=True))
-        form.metrics["cost"] += form.metrics["regenerators"] * form.scenario.regenerator.cost
+        installed = model.variables("regenerators", (1,), integer=True)
+        new = bought(form, installed, form.instance.today.devices[1].sum(keepdims=True))
+        form.metrics["regenerators"] = Linear.of(installed)
+        form.metrics["cost"] += Linear.of(new, form.scenario.regenerator.cost)
     rows = model.rows("regenerated", (len(form.count),), lower=0)
     model.add(rows[:, None], form.metrics["regenerators"].columns)
     needed = np.nan_to_num(form.instance.graph.regenerations, posinf=0)
     model.add(rows[:, None, None, None], form.count, -needed)
+
+
+def beyond_transceivers(form: Formulation) -> None:
+    """What is known of the cost with no routes at all: fibres and converters can only add to it."""
+    fewest_regenerators(form)
+    form.metrics["cost"] += Linear.of(form.model.variables("other_cost"))
 
 
 def setups(form: Formulation, routed: Routed) -> None:

@@ -6,6 +6,7 @@ from wdmdsl.strategies.exact import solve as exact
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import estimate_size
 from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.upgrade import offer_unchanged
 
 #: SCIP mostly proves a model with no more variables than this within a second.
 _TINY = 500
@@ -31,6 +32,7 @@ def choose(instance: Instance) -> tuple[str, str]:
 
 def solve(run: Run) -> None:
     if choose(run.instance)[0] == "exact":
+        offer_unchanged(run)
         offer_direct(run)
         exact.optimize(run, min(_EXACT_SHARE, _EXACT_SECONDS / max(run.remaining, 1e-9)))
     if not run.stopped:

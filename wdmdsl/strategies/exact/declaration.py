@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 
 from wdmdsl.ir import Diagnostic, Scenario
-from wdmdsl.strategies.features import FEATURES, OF_CHANGE
+from wdmdsl.strategies.features import FEATURES
 from wdmdsl.strategies.strategy import Strategy, deferred
 
 _ALWAYS = {"cost", "transceivers", "lightpaths", "reconfigurations", "carried", "blocking"}
 _OPTICAL = {"wavelengths", "channels", "max_link_load", "fibers", "converters", "regenerators"}
-_PER_UNIT_CARRIED = {"hops", "single_hop", "delay"}
+_OPTICAL |= {"channel_changes"}
+#: These are linear only if all traffic is carried, as it is written.
+_OF_ALL_TRAFFIC = {"hops", "single_hop", "delay", "routing_changes"}
 
 
 def _linear_metrics(scenario: Scenario) -> set[str]:
     linear = _ALWAYS | _OPTICAL | {"throughput"}
     if not (scenario.allows_blocking or scenario.scales_traffic):
-        linear |= _PER_UNIT_CARRIED - ({"delay"} if scenario.needs_routes else set())
+        linear |= _OF_ALL_TRAFFIC - ({"delay"} if scenario.needs_routes else set())
     return linear
 
 
@@ -38,8 +40,8 @@ EXACT = Strategy(
     name="exact",
     summary="one MILP in SCIP: proves the optimum of small scenarios",
     solve=deferred("wdmdsl.strategies.exact.solve"),
-    handles=set(FEATURES) - OF_CHANGE,
-    objectives=_ALWAYS | _OPTICAL | _PER_UNIT_CARRIED | {"throughput"},
+    handles=set(FEATURES),
+    objectives=_ALWAYS | _OPTICAL | _OF_ALL_TRAFFIC | {"throughput"},
     objections=_objections,
 )
 STRATEGIES = (EXACT,)

@@ -9,11 +9,14 @@ from wdmdsl.ir import Bools, Floats
 from wdmdsl.lp import Solution
 from wdmdsl.models.flows import Flows
 from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.rerouting import Rides
 from wdmdsl.strategies.drawing import Flow
 
 #: Flow below this is the solver's noise.
 _NOISE = 1e-10
 _Path = tuple[int, ...]
+#: Amounts by target and path.
+_Found = dict[int, dict[_Path, float]]
 
 
 def _shortest_walk(usable: Bools, source: int, ends: Bools) -> _Path | None:
@@ -40,11 +43,11 @@ def _without_loops(walk: _Path) -> _Path:
     return tuple(path)
 
 
-def _peel(flow: Floats, source: int) -> dict[int, dict[_Path, float]]:
+def _peel(flow: Floats, source: int) -> _Found:
     """The paths of one commodity by target, shortest first. What circulates is left behind."""
     levels = len(flow)
     kept = flow.sum(axis=1) - np.roll(flow, -1, axis=0).sum(axis=2)
-    found: dict[int, dict[_Path, float]] = defaultdict(lambda: defaultdict(float))
+    found: _Found = defaultdict(lambda: defaultdict(float))
     while walk := _shortest_walk(flow > _NOISE, source, kept > _NOISE):
         level = np.arange(len(walk) - 1) % levels
         arcs, end = (level, walk[:-1], walk[1:]), (level[-1], walk[-1])
@@ -55,17 +58,52 @@ def _peel(flow: Floats, source: int) -> dict[int, dict[_Path, float]]:
     return found
 
 
-def decompose(form: Formulation, flows: Flows, solution: Solution) -> Iterator[Flow]:
+def _amounts(flows: Flows, solution: Solution) -> Floats:
+    values = solution(flows.flow)
+    if flows.quantum is None:
+        return values
+    quantum = flows.quantum[:, None, None, None]
+    return np.asarray(np.rint(values / quantum) * quantum)
+
+
+def _from_rides(rides: Rides, solution: Solution, commodities: int) -> list[_Found]:
+    """The paths of each commodity, put together from those of its parts."""
+    goods, quantum = rides.parts.commodities, rides.parts.quantum
+    values = _amounts(rides.parts, solution)
+    peeled = [_peel(values[part], source) for part, source in enumerate(goods.source.tolist())]
+    for (part, path), amount in zip(rides.today, solution(rides.kept), strict=True):
+        amount = amount if quantum is None else np.rint(amount / quantum[part]) * quantum[part]
+        peeled[part][path[-1]][path] += amount
+    found: list[_Found] = [defaultdict(lambda: defaultdict(float)) for _ in range(commodities)]
+    for by_target, within in zip(peeled, rides.within, strict=True):
+        for commodity in np.unique(within[within >= 0]).tolist():
+            for target, paths in by_target.items():
+                for path, amount in paths.items():
+                    found[commodity][target][path] += amount
+    return found
+
+
+def decompose(
+    form: Formulation, flows: Flows, solution: Solution, rides: Rides | None = None
+) -> Iterator[Flow]:
     """Shares that sum to one, or to what is carried where traffic may be blocked."""
     goods, instance = flows.commodities, form.instance
+    mirrored = form.scenario.policy.symmetric_routes
     lit = np.rint(solution(form.count)).sum(axis=1) > 0
-    values = solution(flows.flow)
+    values = _amounts(flows, solution)
+    ridden = _from_rides(rides, solution, len(values)) if rides else None
     for commodity, source in enumerate(goods.source.tolist()):
         slots = goods.slot[commodity, goods.volume[commodity] > 0]
         usable = lit[form.period[slots]].all(axis=0)
-        found = _peel(values[commodity] * usable, source)
+        found = ridden[commodity] if ridden else _peel(values[commodity] * usable, source)
         for target in np.flatnonzero(goods.need[commodity]).tolist():
-            paths: dict[_Path, float] = found[target]
+            if mirrored and target < source:
+                continue
+            paths = {
+                path: amount
+                for path, amount in found[target].items()
+                if not ridden or (amount > _NOISE and usable[path[:-1], path[1:]].all())
+            }
             if instance.unsplittable and paths:
                 widest = max(paths, key=paths.__getitem__)
                 paths = {widest: paths[widest]}
@@ -78,4 +116,5 @@ def decompose(form: Formulation, flows: Flows, solution: Solution) -> Iterator[F
                 paths, whole = {walk: 1.0} if walk else {}, 1.0
             when = None if instance.fixed else tuple(form.slots[slots].tolist())
             for path, amount in paths.items():
-                yield Flow(path, round(float(amount / whole), 13), when)
+                for way in (path, path[::-1])[: 1 + mirrored]:
+                    yield Flow(way, round(float(amount / whole), 13), when)

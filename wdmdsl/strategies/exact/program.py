@@ -26,6 +26,7 @@ def estimate_size(instance: Instance, most_waves: float = math.inf) -> Size:
     if not instance.scenario.needs_routes:
         return upper
     width = int(layer.usable_waves(instance, most_waves).max())
+    width = 1 if layer.converts_freely(instance) else width
     lower = layer.estimate_size(instance, route_network(instance, _MOST_STATES), width)
     return Size(*(first + second for first, second in zip(upper, lower, strict=True)))
 
@@ -38,11 +39,14 @@ class TrafficModel:
 
     def __init__(self, instance: Instance, *, every_slot: bool = False) -> None:
         whole = instance.scenario
+        # Round a cycle the last slot could stand in for the first, which today's network leads to.
+        every_slot |= instance.today.exists and instance.reconfigurable and whole.policy.periodic
         self._reduction = Reduction(whole, whole, {}) if every_slot else drop_dominated(whole)
         if self._reduction.covers:
             allowed, instance = instance.allowed, Instance(self._reduction.reduced)
             instance.allowed = allowed
         self.form, self._flows = assembly.flow_model(instance)
+        self._rides = assembly.moved_traffic(self.form, self._flows)
         self.model = self.form.model
 
     def design_with(self, solution: Solution, lightpaths: tuple[Lightpath, ...]) -> Design:
@@ -50,7 +54,9 @@ class TrafficModel:
         design = Design(
             traffic_scale=max(float(solution(self._flows.scale)), 0.0) if scaled else 1.0,
             lightpaths=lightpaths,
-            routes=drawing.routes(form.instance, decompose(form, self._flows, solution)),
+            routes=drawing.routes(
+                form.instance, decompose(form, self._flows, solution, self._rides)
+            ),
         )
         return self._reduction.restore(design)
 

@@ -8,6 +8,7 @@ from wdmdsl.strategies.direct import offer_direct
 from wdmdsl.strategies.exact.program import ExactModel
 from wdmdsl.strategies.exact.stages import solve_stages
 from wdmdsl.strategies.run import InvalidDesignError, Run
+from wdmdsl.strategies.upgrade import offer_unchanged
 
 _ARGUMENT = "SCIP's branch and bound on the exact model"
 _TOO_MANY_ROUTES = (
@@ -17,6 +18,7 @@ _TOO_MANY_ROUTES = (
 
 
 def solve(run: Run) -> None:
+    offer_unchanged(run)
     offer_direct(run)
     optimize(run)
 

@@ -76,6 +76,10 @@ def _limits(run: Run) -> str:
     limits = [f"`require {condition}`" for condition in scenario.requires]
     if (instance.ports < math.inf).any():
         limits.append("the limits on ports")
+    if instance.today.pinned.any():
+        limits.append("the pinned lightpaths")
+    if scenario.policy.unit_gbps:
+        limits.append("whole units")
     if scenario.has_fibers:
         most = max(link.wavelengths or 0 for link in scenario.links)
         limits.append(f"the {most} wavelength{'s' * (most > 1)} of a fibre")

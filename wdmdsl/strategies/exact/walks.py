@@ -1,30 +1,19 @@
 """Taking a solver's flow of light apart into lightpaths."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from wdmdsl.ir import Hop, Ints, Lightpath
+from wdmdsl.ir import Bools, Hop, Ints, Lightpath
 from wdmdsl.lp import Solution
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum.layer import Layer
+from wdmdsl.models.spectrum.lives import Lives
 from wdmdsl.models.spectrum.routing import Routed
 from wdmdsl.strategies import drawing
 from wdmdsl.strategies.drawing import Slots
-
-
-class Step(NamedTuple):
-    link: int
-    wave: int
-    regenerated: bool
-    fiber: int = 0
-
-
-class Walk(NamedTuple):
-    kind: int
-    steps: tuple[Step, ...]
+from wdmdsl.strategies.exact.fibers import Step, Walk, on_lasting_channels
 
 
 def _whole(solution: Solution, variables: Ints) -> Ints:
@@ -79,17 +68,50 @@ def _on_fibers(walks: list[Walk], taken: Ints | None) -> Iterator[Walk]:
         yield Walk(kind, tuple(placed))
 
 
+def _kept(
+    lives: Lives, solution: Solution, *, on_fibers: bool
+) -> tuple[list[tuple[Walk, Bools]], Solution]:
+    """The running lightpaths that stay, and the solution without their flow."""
+    assert solution.point is not None
+    kept, count = [], _whole(solution, lives.kept)
+    for life, number in np.argwhere(count).tolist():
+        _, _, kind, links, running = lives.survivors[number]
+        waves = running.wavelengths if on_fibers else (0,) * len(links)
+        sites = [node in running.regenerators for node in running.route]
+        steps = tuple(map(Step, links, waves, sites, running.fibers if on_fibers else waves))
+        kept += [(Walk(kind, steps), lives.up[life])] * count[life, number]
+    rest = solution.point.copy()
+    np.subtract.at(rest, lives.claims[0], _whole(solution, lives.claims[1]))
+    return kept, solution._replace(point=rest)
+
+
+def _with_periods(
+    instance: Instance, layer: Layer, solution: Solution, *, on_fibers: bool
+) -> Iterable[tuple[Walk, Bools]]:
+    taken = None if layer.taken is None else _whole(solution, layer.taken)
+    routed, lifetimes = layer.routed, np.eye(len(layer.routed.flow), dtype=bool)
+    kept: list[tuple[Walk, Bools]] = []
+    if layer.lives:
+        routed, lifetimes = layer.lives.routed, layer.lives.up
+        kept, solution = _kept(layer.lives, solution, on_fibers=on_fibers)
+    found = [sorted(_walks(instance, routed, solution, life)) for life in range(len(lifetimes))]
+    lasting = layer.lives or layer.any_wave
+    if on_fibers and not lasting:
+        for period, walks in enumerate(found):
+            found[period] = list(_on_fibers(walks, None if taken is None else taken[period]))
+    new = [(walk, up) for walks, up in zip(found, lifetimes, strict=True) for walk in walks]
+    if on_fibers and lasting:
+        return on_lasting_channels(instance, kept, new, taken, any_wave=layer.any_wave)
+    return kept + new
+
+
 def scheduled_walks(
     instance: Instance, layer: Layer, solution: Solution, *, on_fibers: bool
 ) -> Iterator[tuple[Walk, Slots]]:
     """Walks that are the same in several periods are one lightpath."""
-    periods = len(layer.routed.flow)
-    series: dict[Walk, Ints] = defaultdict(lambda: np.zeros(periods, np.int64))
-    for period in range(periods):
-        walks = sorted(_walks(instance, layer.routed, solution, period))
-        taken = None if layer.taken is None else _whole(solution, layer.taken[period])
-        for walk in _on_fibers(walks, taken) if on_fibers else walks:
-            series[walk][period] += 1
+    series: dict[Walk, Ints] = defaultdict(lambda: np.zeros(len(layer.routed.flow), np.int64))
+    for walk, up in _with_periods(instance, layer, solution, on_fibers=on_fibers):
+        series[walk] += up
     return ((walk, slots) for walk in sorted(series) for slots in drawing.schedules(series[walk]))
 
 

@@ -73,7 +73,13 @@ class Board:
         self.state.hops[entries(lengths, self.state.stride)] = placement.hops
         moves.switch(self.plant, self.state, self._light, lengths)
 
+    def light(self, lengths: Ints) -> None:
+        """Put up those waiting requests that many of whose hops are written down."""
+        hops = np.maximum(lengths, self.requests["hops"]).astype(np.int64)
+        moves.switch(self.plant, self.state, self._light, hops)
+
     def lift(self, chosen: Bools) -> None:
+        chosen = chosen & (self.requests["fixed"] == 0)
         hops = np.where(chosen, 0, self.requests["hops"]).astype(np.int64)
         twin = self.requests["twin"]
         hops[twin[chosen & (twin != NONE)]] = 0
@@ -87,6 +93,7 @@ class Board:
         chosen[hops["request"][outside | (hops["wave"] >= limits["waves"])]] = True
         for link in np.flatnonzero(now.load.max(axis=1) > self.links["room"]):
             users = self.random.permutation(hops["request"][now.link == link])
+            users = users[np.argsort(-self.requests["fixed"][users], kind="stable")]
             up = self.state.up[self.requests["schedule"][users]] * ~chosen[users, None]
             chosen[users] |= (up * up.cumsum(axis=0) > self.links["room"][link]).any(axis=1)
         self.lift(chosen)
@@ -135,8 +142,8 @@ class Board:
     def _advance(
         self, tactics: Tactics, order: Ints, hints: Ints, most: int, record: tuple[float, float]
     ) -> int:
-        arrays = self.plant, self.state, self._scratch, self._light
-        done = moves.advance(*arrays, tactics, order, hints, most, record)
+        arrays = self.plant, self.state, self._scratch
+        done = moves.advance(arrays, self._light, tactics, order, hints, most, record)
         self.moves += done
         self._budget.spend(1e-4 + self.state.tally["effort"][0] / moves.EFFORT_PER_WORK)
         return done

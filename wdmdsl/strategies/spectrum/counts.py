@@ -8,15 +8,18 @@ import numpy as np
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.models.grid import ceiling
-from wdmdsl.models.instance import Instance
+from wdmdsl.models.instance import SLACK, Instance
 from wdmdsl.strategies import drawing
 from wdmdsl.strategies.direct import cover
 from wdmdsl.strategies.drawing import Request
+from wdmdsl.traffic.domination.slots import EQUIPMENT_METRICS, exact_kind
 
 #: Where lightpaths are counted and not priced, their prices still decide between equals.
 _TIE_BREAK = 1e-6
 #: Lightpaths are set up anew in each slot only if that makes no more than so many.
 _MOST_SHORT_LIVED = 20_000
+#: A slot is compared with so many of the busiest.
+_MOST_COMPARED = 50
 
 
 def covering(instance: Instance, load: Floats, *, fewest: bool) -> Ints:
@@ -55,6 +58,27 @@ def candidates(instance: Instance, scale: float = 1.0) -> Iterator[list[Request]
     ):
         every = range(instance.slots)
         yield [r._replace(slots=(slot,)) for r in seen[0] for slot in r.slots or every]
+
+
+def stand_ins(instance: Instance) -> Ints:
+    """For each slot, one whose lightpaths will do for it too at no loss; most often itself."""
+    stand_in = np.arange(instance.slots)
+    wishes = wanted_metrics(instance.scenario)
+    if not (
+        instance.reconfigurable and wishes <= EQUIPMENT_METRICS and exact_kind(instance.scenario)
+    ):
+        return stand_in
+    load = instance.demand.reshape(instance.slots, -1)
+    if (instance.size == np.rint(instance.size)).all():
+        load = np.maximum(np.ceil(load - SLACK), load > 0)
+    kept: list[int] = []
+    for slot in np.argsort(-load.sum(axis=1), kind="stable").tolist():
+        covers = np.flatnonzero((load[kept[:_MOST_COMPARED]] >= load[slot]).all(axis=1))
+        if len(covers):
+            stand_in[slot] = kept[covers[-1]]
+        else:
+            kept.append(slot)
+    return stand_in
 
 
 def _when(request: Request) -> slice | list[int]:

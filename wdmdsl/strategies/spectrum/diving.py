@@ -24,6 +24,8 @@ _NOISE = 0.25
 _FREED = (0.2, 0.5)
 #: Among more fractions than this, several are rounded up at once.
 _MANY = 150
+#: How often a dive may back out of a dead end, and the share of the counts that it frees to do so.
+_ESCAPES, _UNDONE = 6, 0.2
 
 
 class Diver:
@@ -35,8 +37,10 @@ class Diver:
         self._relaxation = Relaxation(matrix)
         self._whole = np.flatnonzero(matrix.integer)
         self._groups: Sequence[Ints] = [g[g != ABSENT] for g in (first, form.count, self._whole)]
-        #: The point that later dives keep a part of.
+        #: The point that later dives keep a part of, and the value that they must beat.
         self._start: Solution | None = None
+        self._cutoff = np.inf
+        self._last = self._whole[:0]
 
     def bound(self, share: float) -> Solution:
         """The LP as it stands."""
@@ -50,7 +54,13 @@ class Diver:
         self._relaxation.add_rows(matrix, np.full(len(most), -np.inf), most)
 
     def keep(self, solution: Solution) -> None:
-        self._start = solution
+        """Go on from a solution that has led to a plan."""
+        self._start, self._cutoff = solution, solution.bound - _WHOLE
+
+    def stay_near(self, solution: Solution) -> None:
+        """Go on from one that has not, if there is no other."""
+        if self._cutoff == np.inf:
+            self._start = solution
 
     def _fix(self, variables: Ints, values: Floats) -> Solution:
         self._relaxation.set_bounds(variables, values, values)
@@ -74,6 +84,7 @@ class Diver:
                 return found
             self._relaxation.set_bounds(chosen, self._matrix.lower[chosen], upper)
         variable, value = fractions[[apart.argmin()]], values[[apart.argmin()]]
+        self._last = variable
         near = self._fix(variable, np.rint(value))
         if near.point is not None and near.bound <= solution.bound + _SLIGHT * abs(solution.bound):
             return near
@@ -83,7 +94,7 @@ class Diver:
         self._relaxation.set_bounds(variable, np.rint(value), np.rint(value))
         return near
 
-    def _dive(self, cutoff: float, allowance: Allowance) -> Solution | None:
+    def _dive(self, allowance: Allowance) -> Solution | None:
         whole, matrix = self._whole, self._matrix
         self._relaxation.set_bounds(whole, matrix.lower[whole], matrix.upper[whole])
         if self._start is not None:
@@ -91,7 +102,18 @@ class Diver:
             solution = self._fix(kept, np.rint(self._start(kept)))
         else:
             solution = self._relaxation.solve(self._budget)
-        while solution.point is not None and solution.bound < cutoff and not allowance.over:
+        escapes = 0
+        while not allowance.over:
+            if solution.point is None and escapes < _ESCAPES and self._cutoff == np.inf:
+                escapes += 1
+                counts = self._groups[1]
+                freed = counts[self._random.random(len(counts)) < _UNDONE]
+                freed = np.union1d(freed, self._last)
+                self._relaxation.set_bounds(freed, matrix.lower[freed], matrix.upper[freed])
+                solution = self._relaxation.solve(self._budget)
+                continue
+            if solution.point is None or solution.bound >= self._cutoff:
+                break
             off = np.abs(solution.point - np.rint(solution.point)) > _WHOLE
             fractions = next(
                 (group[off[group]] for group in self._groups if off[group].any()), None
@@ -105,7 +127,7 @@ class Diver:
         """Solutions better than the one that is kept, until so many dives in a row bring none."""
         failures = 0
         while failures < patience and not allowance.over:
-            start = self._start
-            if found := self._dive(start.bound - _WHOLE if start else np.inf, allowance):
+            cutoff = self._cutoff
+            if found := self._dive(allowance):
                 yield found
-            failures = failures + 1 if self._start is start else 0
+            failures = failures + 1 if self._cutoff == cutoff else 0

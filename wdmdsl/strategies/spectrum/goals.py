@@ -20,6 +20,8 @@ _MEASURED = (
     "fibers",
     "converters",
     "regenerators",
+    "reconfigurations",
+    "channel_changes",
 )
 #: A stage of the objective counts this much less than the one before it.
 _LATER = 1 / 30
@@ -47,6 +49,12 @@ class Goals:
                 if term.metric in _MEASURED and factor * term.weight > 0:
                     known = self.weights.get(term.metric, 0.0)
                     self.weights[term.metric] = known + factor * term.weight
+
+    @property
+    def may_move_running(self) -> bool:
+        """Whether moving what runs could make a placement better."""
+        first = {term.metric for term in self._scenario.objectives[0].terms}
+        return bool(self._limits) or not first <= {"reconfigurations", "channel_changes"}
 
     def breach(self, placement: Placement) -> float:
         """By how much the `require`s are missed."""

@@ -30,6 +30,8 @@ def build_plant(instance: Instance, grid: Grid, requests: int) -> Plant:
     if graph.model is not None:  # But there is, when neighbours disturb each other.
         waves = grid.waves
     fibers = np.minimum(grid.fibers, max(requests, 1))
+    if instance.today.exists:  # What runs may be on any of them.
+        waves, fibers = grid.waves, grid.fibers
     exits = np.flatnonzero(grid.usable)
     exits = exits[np.argsort(graph.tail[exits], kind="stable")]
     starts = np.searchsorted(graph.tail[exits], np.arange(nodes + 1))
@@ -71,6 +73,9 @@ def build_state(instance: Instance, plant: Plant, wanted: Sequence[Request]) -> 
     up = np.zeros((len(schedules), instance.slots), np.uint8)
     for slots, row in schedules.items():
         up[row, slice(None) if slots is None else list(slots)] = 1
+    change = np.diff(up.astype(np.int8), prepend=up[:, [-instance.scenario.policy.periodic]])
+    timing = {"rises": (change > 0).sum(axis=1), "flips": (change != 0).sum(axis=1)}
+    timing["first"] = up[:, 0]
     # Slots with the same lightpaths are one period.
     up = up[:, list({column.tobytes(): slot for slot, column in enumerate(up.T)}.values())]
     bits = np.packbits(np.pad(up, ((0, 0), (0, -up.shape[1] % 64))), axis=1)
@@ -78,11 +83,14 @@ def build_state(instance: Instance, plant: Plant, wanted: Sequence[Request]) -> 
     ends = np.array([request[:3] for request in wanted]).reshape(-1, 3)
     requests["source"], requests["target"], requests["kind"] = ends.T
     requests["schedule"] = [schedules[request.slots] for request in wanted]
+    for name, by_schedule in timing.items():
+        requests[name] = by_schedule[requests["schedule"]]
     requests["twin"] = twins(wanted) if instance.scenario.policy.symmetric else NONE
     stride = min(instance.nodes - 1, max(_MOST_ENTRIES // max(size, 1), _ENOUGH_HOPS))
     if stride < instance.nodes - 1:
         pairs = {request[:2] for request in wanted}
         stride = max(stride, *(len(instance.graph.shortest_route(*pair)) for pair in pairs))
+        stride = max([stride, *(len(each.links) for each in instance.today.survivors)])
     return State(
         requests=requests,
         hops=records(types.HOP, size * stride),

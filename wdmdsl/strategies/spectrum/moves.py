@@ -29,25 +29,15 @@ NOISE = 1e-6
 
 
 @inner
-def _light_up(
-    plant: Plant,
-    state: State,
-    scratch: Scratch,
-    light: Light | None,
-    number: int,
-    favourite: int,
-    budget: float,
-) -> bool:
-    hops = find_route(plant, state, scratch, light, number, favourite, budget)
-    for node in range(len(scratch.forced)):
-        scratch.forced[node] = NONE
-    if not hops:
-        return False
-    make_way(plant, state, light, number, hops)
-    lay(plant, state, light, number, hops)
-    if light is not None:
-        return settle(plant, state, scratch, light, number)
-    return True
+def _follow(plant: Plant, state: State, scratch: Scratch, number: int) -> int:
+    """Force the next route to be the reverse of a lightpath's. Returns the favourite wavelength."""
+    request, start = state.requests[number], number * state.stride
+    for hop in state.hops[start : start + request.hops]:
+        link = plant.links[plant.fibers[hop.fiber].link]
+        scratch.forced[link.head] = link.back
+    if request.weight > _STRAYING * request.base:
+        return below(scratch.random, state.tally[0].waves)
+    return int(state.hops[start].wave)
 
 
 @inner
@@ -61,18 +51,25 @@ def _place(
     budget: float,
 ) -> None:
     """Put a request up, and its twin on the same route, within the budget; or change nothing."""
-    request, tally, start = state.requests[number], state.tally[0], number * state.stride
-    tally.lifted = 0
-    up = _light_up(plant, state, scratch, light, number, favourite, budget)
-    if up and request.twin != NONE:
-        for hop in state.hops[start : start + request.hops]:
-            link = plant.links[plant.fibers[hop.fiber].link]
-            scratch.forced[link.head] = link.back
-        favourite = state.hops[start].wave
-        if request.weight > _STRAYING * request.base:
-            favourite = below(scratch.random, tally.waves)
-        up = _light_up(plant, state, scratch, light, request.twin, favourite, np.inf)
+    request, tally = state.requests[number], state.tally[0]
+    tally.lifted, up, most = 0, True, budget
+    for one in (number, request.twin):
+        if one == NONE or not up:
+            break
+        if one != number:
+            favourite, most = _follow(plant, state, scratch, number), np.inf
+        hops = find_route(plant, state, scratch, light, one, favourite, most)
+        for node in range(len(scratch.forced)):
+            scratch.forced[node] = NONE
+        up = hops > 0
+        if up:
+            make_way(plant, state, light, one, hops)
+            lay(plant, state, light, one, hops)
+        if light is not None:
+            up = up and settle(plant, state, scratch, light, one)
     victims = state.lifted[: tally.lifted]
+    for other in victims:
+        up &= not state.requests[other].fixed
     if up and light is not None:
         lost = 0.0
         for other in victims:
@@ -92,16 +89,15 @@ def _shake(plant: Plant, state: State, scratch: Scratch, light: Light | None) ->
         other = below(scratch.random, len(state.requests))
         if state.requests[other].excess > state.requests[number].excess:
             number = other
-    lift(plant, state, light, number)
+    if not state.requests[number].fixed:
+        lift(plant, state, light, number)
     state.requests[number].weight = state.requests[number].base
     return number
 
 
-@inner
-def _advance(
-    plant: Plant,
-    state: State,
-    scratch: Scratch,
+@kernel
+def advance(
+    arrays: tuple[Plant, State, Scratch],
     light: Light | None,
     tactics: Tactics,
     order: Ints,
@@ -109,6 +105,14 @@ def _advance(
     most: int,
     record: tuple[float, float],
 ) -> int:
+    """Make up to `most` moves, and no more than a batch of effort. Returns how many there were.
+
+    With an `order`, each of those requests gets one try at the lowest wavelength, on the links
+    `hints[request]` if there are any, and for half its weight, which throws no equal out. Otherwise
+    requests are drawn from the queue until the missing value and the excess are below `record`.
+    """
+    plant, state = by_reference(arrays[0]), by_reference(arrays[1])
+    scratch = by_reference(arrays[2])
     tally, random, moves = state.tally[0], scratch.random, 0
     tally.effort, waves = 0, 1
     for link in plant.links:
@@ -144,28 +148,6 @@ def _advance(
         moves += 1
         tally.effort += _MOVE_EFFORT
     return moves
-
-
-@kernel
-def advance(
-    plant: Plant,
-    state: State,
-    scratch: Scratch,
-    light: Light | None,
-    tactics: Tactics,
-    order: Ints,
-    hints: Ints,
-    most: int,
-    record: tuple[float, float],
-) -> int:
-    """Make up to `most` moves, and no more than a batch of effort. Returns how many there were.
-
-    With an `order`, each of those requests gets one try at the lowest wavelength, on the links
-    `hints[request]` if there are any, and for half its weight, which throws no equal out. Otherwise
-    requests are drawn from the queue until the missing value and the excess are below `record`.
-    """
-    network, lightpaths, room = by_reference(plant), by_reference(state), by_reference(scratch)
-    return _advance(network, lightpaths, room, light, tactics, order, hints, most, record)
 
 
 @kernel

@@ -9,6 +9,8 @@ from wdmdsl.strategies.spectrum.records import NONE, THROUGH, Plant, State
 
 #: However wasteful a lightpath is, throwing it out is not free.
 _LEAST_WORTH = 0.25
+#: More than any route may cost.
+_PRICELESS = 1e15
 
 
 @inlined
@@ -29,6 +31,8 @@ def in_the_way(plant: Plant, state: State, number: int, other: int, apart: int) 
 def worth(state: State, number: int) -> float:
     """What is lost by throwing a lightpath out."""
     request = state.requests[number]
+    if request.fixed:
+        return _PRICELESS
     return float(max(request.weight - request.excess, _LEAST_WORTH))
 
 

@@ -144,7 +144,7 @@ def _retune(plant: Plant, state: State, scratch: Scratch, number: int, at: int) 
             _offer(scratch, tally, plant.width, new.cost + plant.ahead[request.target, label.node])
 
 
-@inlined
+@inner
 def _cross(
     plant: Plant,
     state: State,

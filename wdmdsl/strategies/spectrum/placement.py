@@ -10,7 +10,7 @@ from wdmdsl.ir import Bools, Hop, Ints, Lightpath
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.grid import Grid
 from wdmdsl.strategies.drawing import Request
-from wdmdsl.strategies.spectrum.records import CONVERTER, REGENERATOR, Plant, State
+from wdmdsl.strategies.spectrum.records import CONVERTER, REGENERATOR, Plant, Records, State
 
 
 def entries(hops: Ints, stride: int) -> Ints:
@@ -18,6 +18,17 @@ def entries(hops: Ints, stride: int) -> Ints:
     offsets = np.arange(len(hops)) * stride - (np.cumsum(hops) - hops)
     places: Ints = np.repeat(offsets, hops) + np.arange(hops.sum())
     return places
+
+
+def marks(hops: Records, requests: int) -> Ints:
+    """For each request a number that tells its channels and devices from any others; or zero."""
+    mixed = ((hops["fiber"] << 16 | hops["wave"]) << 2 | hops["device"]).astype(np.uint64)
+    for _ in range(2):
+        mixed = (mixed + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    found = np.zeros(requests, np.uint64)
+    np.add.at(found, hops["request"], mixed)
+    return found.view(np.int64)
 
 
 class Placement:
@@ -46,6 +57,10 @@ class Placement:
         used = plant.fibers["users"] > 0
         earlier = np.cumsum(used) - used
         self._rank = earlier - earlier[plant.links["first_fiber"]][plant.fibers["link"]]
+        if instance.today.exists:  # Those on which something runs keep theirs.
+            self._rank = np.arange(len(used)) - plant.links["first_fiber"][plant.fibers["link"]]
+        dark = used & (self._rank >= grid.lit[plant.fibers["link"]])
+        self._lighting = float(grid.fiber_cost[plant.fibers["link"][dark]].sum())
         self.fibers: Ints = np.bincount(plant.fibers["link"][used], minlength=len(plant.links))
 
     @property
@@ -57,6 +72,23 @@ class Placement:
         """The requests that are placed."""
         return list(compress(self.wanted, self.placed))
 
+    @cached_property
+    def at_home(self) -> Bools:
+        """Whether each request lies where a lightpath runs today."""
+        return np.asarray(
+            self.placed & (marks(self.hops, len(self.lengths)) == self._requests["home"])
+        )
+
+    def _changes(self) -> dict[str, float]:
+        """At most: a channel that passes from one lightpath to another is counted twice."""
+        today, requests = self._instance.today, self._requests
+        setups, channels = requests["rises"] @ self.placed, requests["flips"] @ self.lengths
+        if today.exists:
+            new = self.placed & (requests["first"] > 0) & ~self.at_home
+            setups += new.sum()
+            channels += self.lengths @ new + today.channels.total() - self.lengths @ self.at_home
+        return {"reconfigurations": int(setups), "channel_changes": int(channels)}
+
     def _at_peak(self, places: Ints, requests: Ints, size: int) -> Ints:
         """How many of the requests are up at once at each place, at most."""
         active = np.zeros((size, self._up.shape[1]), np.int64)
@@ -64,27 +96,27 @@ class Placement:
         peak: Ints = active.max(axis=1)
         return peak
 
-    def _devices(self, device: int) -> int:
+    def _devices(self, device: int) -> Ints:
         there = self.hops["device"] == device
         nodes = self._instance.graph.tail[self.link[there]]
-        return int(self._at_peak(nodes, self.hops["request"][there], self._instance.nodes).sum())
+        return self._at_peak(nodes, self.hops["request"][there], self._instance.nodes)
 
     @cached_property
     def metrics(self) -> dict[str, float]:
         """The metrics that do not depend on how traffic rides the lightpaths."""
         instance, grid, up = self._instance, self._grid, np.flatnonzero(self.placed)
-        kinds, requests = len(instance.size), self._requests[up]
-        ports = sum(
-            self._at_peak(requests[end] * kinds + requests["kind"], up, instance.nodes * kinds)
-            .reshape(-1, kinds)
-            .sum(axis=0)
-            for end in ("source", "target")
+        today, nodes, requests = instance.today, instance.nodes, self._requests[up]
+        places = (requests["kind"] * nodes + requests[end] for end in ("source", "target"))
+        ports = np.reshape(
+            [self._at_peak(at, up, today.ports[0].size) for at in places], today.ports.shape
         )
-        converters, regenerators = self._devices(CONVERTER), self._devices(REGENERATOR)
-        devices = converters * grid.converter_cost + regenerators * grid.regenerator_cost
-        dark = np.maximum(self.fibers - grid.lit, 0) @ grid.fiber_cost
-        return {
-            "cost": float(ports @ instance.price / 2 + dark + devices),
+        devices = np.stack([self._devices(CONVERTER), self._devices(REGENERATOR)])
+        cost = (ports - today.ports).clip(0).sum(axis=(0, 2)) @ instance.price / 2
+        prices = grid.converter_cost, grid.regenerator_cost
+        cost += (devices - today.devices).clip(0).sum(axis=1) @ prices + self._lighting
+        converters, regenerators = devices.sum(axis=1).tolist()
+        return self._changes() | {
+            "cost": float(cost),
             "transceivers": int(np.sum(ports)),
             "lightpaths": int(self._at_peak(np.zeros_like(up), up, 1)[0]),
             "wavelengths": int(self.hops["wave"].max(initial=-1)) + 1,

@@ -9,7 +9,14 @@ from wdmdsl.strategies.spectrum.board import Board
 from wdmdsl.strategies.spectrum.goals import Goals
 from wdmdsl.strategies.spectrum.placement import Placement
 from wdmdsl.strategies.spectrum.records import THROUGH
-from wdmdsl.strategies.spectrum.repair import Allowance, forget, patience, records, repair
+from wdmdsl.strategies.spectrum.repair import (
+    BASE_WEIGHT,
+    Allowance,
+    forget,
+    patience,
+    records,
+    repair,
+)
 
 #: Moves for each request that a first attempt gets, and the factor for each one after a failure.
 _FIRST_MOVES, _MORE_MOVES = 3, 1.5
@@ -17,8 +24,8 @@ _FIRST_MOVES, _MORE_MOVES = 3, 1.5
 _MORE_MOVES_FOR_FIBERS = 1.03
 #: The limits on a link, by the metric that they cap.
 _CAPS = {"wavelengths": "waves", "max_link_load": "room"}
-#: While limits are met with ease, they fall by this share at a time.
-_BOLDEST = 0.04
+#: While limits are met within so many moves a request, they fall faster, up to a share at a time.
+_EASY, _BOLDEST = 0.1, 0.04
 #: How often an attempt may give back what a less pressing metric has reached.
 _LOOSENING = 0.5
 
@@ -33,6 +40,9 @@ class Polish:
         self._stride = dict.fromkeys(_CAPS, 1)
         self._least = self._node_floors()
         goals.set_prices(board)
+        # A board that has taken over a placement has no weights yet.
+        board.requests["base"] = np.maximum(board.requests["base"], BASE_WEIGHT)
+        forget(board, 0.0)
 
     def _node_floors(self) -> dict[str, float]:
         """What the lightpaths that start or end at one node need of its links."""
@@ -79,7 +89,10 @@ class Polish:
             pick = min(int(board.random.geometric(0.5)) - 1, len(attempts) - 1)
             metric, what = attempts[pick]
             allowed = moves.setdefault(what, _FIRST_MOVES * size + 100)
-            if len(attempts) == 1 and self._stride.get(what) == 1:  # Nothing else needs a turn.
+            bold = self._stride.get(what, 1) > 1
+            if bold:
+                allowed = _EASY * size
+            elif len(attempts) == 1 and what in _CAPS:  # Nothing else needs a turn.
                 allowed = moves[what] = patience(board) - 1
             self._hold(metric)
             before = self._goals.score(self.best)
@@ -89,7 +102,7 @@ class Polish:
                     self.best = found
                     if better:
                         yield found
-            if self._goals.score(self.best) == before:
+            if self._goals.score(self.best) == before and not bold:
                 moves[what] *= _MORE_MOVES_FOR_FIBERS if what == "fibers" else _MORE_MOVES
             board.restore(self.best)
 
@@ -123,13 +136,11 @@ class Polish:
             self._cap(metric, math.ceil(max(target, self._lowest(metric))))
             board.enforce_limits()
             start = board.moves
-            bold = self._stride[metric] > 1
-            if done := repair(board, limit, len(board.requests) / 2 if bold else moves):
+            if done := repair(board, limit, moves):
                 yield
-            easy = done and board.moves - start < len(board.requests) / 2
-            self._stride[metric] = 1
-            if easy:
-                self._stride[metric] = max(int(_BOLDEST * self.best.metrics[metric]), 1)
+            easy = done and board.moves - start < _EASY * len(board.requests)
+            faster = min(2 * self._stride[metric], int(_BOLDEST * self.best.metrics[metric]))
+            self._stride[metric] = max(faster, 1) if easy else 1
 
     def _close_a_fiber(self, metric: str) -> None:
         """One that carries little for its price is the likeliest."""

@@ -15,22 +15,24 @@ from wdmdsl.models import assembly
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.grid import MARGIN
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.spectrum import demands, layer
+from wdmdsl.models.spectrum import demands, layer, routing
 from wdmdsl.models.spectrum.network import RouteNetwork, by_route, route_network
 from wdmdsl.optical.grid import Grid
+from wdmdsl.strategies import drawing
 from wdmdsl.strategies.drawing import Request
 from wdmdsl.strategies.exact.program import TrafficModel
 from wdmdsl.strategies.exact.stages import solve_stages
 from wdmdsl.strategies.exact.walks import scheduled_walks
 from wdmdsl.strategies.run import InvalidDesignError, Run
+from wdmdsl.strategies.spectrum import counts
 from wdmdsl.strategies.spectrum.assignment import place
 from wdmdsl.strategies.spectrum.board import Hints
 from wdmdsl.strategies.spectrum.diving import Diver
 from wdmdsl.strategies.spectrum.engine import Engine
 from wdmdsl.strategies.spectrum.repair import Allowance
 
-_ARGUMENT = "SCIP's branch and bound on all routes within reach and the links' capacity"
-_LP_ARGUMENT = "the LP of all routes within reach and the links' capacity"
+_ON_LINKS = "all routes within reach and the links' capacity"
+_ON_EQUIPMENT = "the ports that each demand's own lightpaths need"
 #: Variables with which SCIP still gets somewhere: in general, and on one-hop lightpaths, where
 #: little is left but an LP.
 _LARGEST, _LARGEST_ONE_HOP = 25_000, 100_000
@@ -41,23 +43,37 @@ _MOST_STATES = 8_000
 _ASSIGN_SHARE = 0.02
 #: Dives in a row that may bring nothing: on one-hop lightpaths, and in general.
 _FEW_DIVES, _MANY_DIVES = 2, 30
+#: One-hop lightpaths get more than one dive only if their LP is within this share of the bound.
+_NEAR = 0.02
 #: The part of the model's share that goes to dives; SCIP gets the rest.
 _DIVING = 0.75
 #: Links with this much of the greatest pressure are given less room.
-_PRESSED = 0.9
+_PRESSED = 0.3
 
 #: Makes a plan of a solution. If its lightpaths find no wavelengths, returns the links' pressure.
-_Build = Callable[[Solution, Sequence[Request], Hints], Floats | None]
+_Build = Callable[[Solution, Sequence[Request], Hints | None], Floats | None]
 
 
 def _solve(
-    run: Run, form: Formulation, network: RouteNetwork, build: _Build, share: float, *, proves: bool
+    run: Run,
+    form: Formulation,
+    network: RouteNetwork | None,
+    build: _Build,
+    share: float,
+    *,
+    proves: bool,
 ) -> None:
+    """Without a network, the model takes the links to have room for anything."""
     instance, graph = form.instance, form.instance.graph
-    optical = layer.pooled(form, network)
+    optical = layer.pooled(form, network) if network else None
+    if optical is None:
+        routing.beyond_transceivers(form)
     assembly.requirements(form)
 
     def use(solution: Solution) -> Floats | None:
+        if optical is None:
+            count = np.rint(solution(form.count)).astype(np.int64)
+            return build(solution, list(drawing.requests(count)), None)
         found = list(scheduled_walks(instance, optical, solution, on_fibers=False))
         wanted = [
             Request(int(graph.tail[steps[0].link]), int(graph.head[steps[-1].link]), kind, slots)
@@ -65,19 +81,20 @@ def _solve(
         ]
         return build(solution, wanted, [[step.link for step in walk.steps] for walk, _ in found])
 
-    dived = _dive(run, form, optical, use, share * _DIVING, proves=proves)
+    argument = (_ON_LINKS if optical else _ON_EQUIPMENT) if proves else None
+    dived = _dive(run, form, optical, use, share * _DIVING, argument)
     if proves or not dived:
-        solve_stages(run, form, use, share * (1 - _DIVING * dived), _ARGUMENT if proves else None)
+        argument = argument and f"SCIP's branch and bound on {argument}"
+        solve_stages(run, form, use, share * (1 - _DIVING * dived), argument)
 
 
 def _dive(
     run: Run,
     form: Formulation,
-    optical: layer.Layer,
+    optical: layer.Layer | None,
     use: Callable[[Solution], Floats | None],
     share: float,
-    *,
-    proves: bool,
+    argument: str | None,
 ) -> bool:
     """Whether that led to a plan. Links on which wavelengths run short get less room."""
     first, ledger, dived = run.scenario.objectives[0], run.ledger, False
@@ -85,44 +102,52 @@ def _dive(
         return False
     form.model.objective = form.expression(first) * first.sign
     allowance = Allowance(run, share).until(lambda: ledger.is_closed(0))
-    diver = Diver(form, optical.present, run, run.seed)
+    diver = Diver(form, optical.present if optical else np.zeros(0, np.int64), run, run.seed)
     root = diver.bound(share)
     if root.point is None:
         return False
-    if proves:
-        ledger.record(StageFloor(0, root.bound - MARGIN / 10, _LP_ARGUMENT))
+    if argument:
+        ledger.record(StageFloor(0, root.bound - MARGIN / 10, f"the LP of {argument}"))
     elif ledger.best and root.bound >= ledger.best.values[0]:
         return True
-    for solution in diver.dives(allowance, _MANY_DIVES if proves else _FEW_DIVES):
+    for solution in diver.dives(allowance, _MANY_DIVES if argument else _FEW_DIVES):
         pressure = use(solution)
         if pressure is None:
             diver.keep(solution)
             dived = True
+            if not argument and root.bound > ledger.bound(0)[0] + _NEAR * abs(root.bound):
+                break
             continue
+        if optical is None:
+            break
         load = np.rint(solution(optical.loads.load).sum(axis=2))
         pressed = (pressure >= _PRESSED * pressure.max()) & (load > 1) & (load == load.max(axis=0))
         diver.limit(optical.loads.load[pressed], load[pressed] - 1)
+        diver.stay_near(solution)
     return dived
 
 
-def _fits(instance: Instance, network: RouteNetwork, variables: int, largest: int) -> bool:
-    return variables + layer.estimate_size(instance, network, 1).variables <= largest
-
-
 def with_own_lightpaths(run: Run, engine: Engine, share: float) -> None:
-    instance = run.instance
-    network = route_network(instance, _MOST_STATES)
-    variables = instance.periods * int(instance.allowed.sum())
+    instance, stand_in = run.instance, counts.stand_ins(run.instance)
+    slots, period = np.unique(stand_in, return_inverse=True)
+    periods = len(slots) if instance.reconfigurable else 1
+    variables = periods * int(instance.allowed.sum())
     variables += 0 if instance.carries_all else int(np.count_nonzero(instance.demand))
-    if run.stopped or not _fits(instance, network, variables, _LARGEST):
+    if run.stopped or variables > _LARGEST:
         return
-    form = assembly.equipment_model(instance)
+    network = route_network(instance, _MOST_STATES)
+    variables += layer.estimate_size(instance, network, 1).variables * periods // instance.periods
+    form = assembly.equipment_model(instance, slots.tolist())
     demands.own_lightpaths(form)
 
-    def build(solution: Solution, wanted: Sequence[Request], hints: Hints) -> Floats | None:
-        return engine.attempt(wanted, _ASSIGN_SHARE, hints)
+    def build(solution: Solution, wanted: Sequence[Request], hints: Hints | None) -> Floats | None:
+        spread = [
+            r._replace(slots=r.slots and tuple(np.flatnonzero(np.isin(period, r.slots)).tolist()))
+            for r in wanted
+        ]
+        return engine.attempt(spread, _ASSIGN_SHARE, hints)
 
-    _solve(run, form, network, build, share, proves=True)
+    _solve(run, form, network if variables <= _LARGEST else None, build, share, proves=True)
 
 
 def with_grooming(run: Run, share: float, *, one_hop: bool) -> None:
@@ -133,6 +158,7 @@ def with_grooming(run: Run, share: float, *, one_hop: bool) -> None:
         neighbours = np.zeros(graph.reachable.shape, bool)
         crosses = (graph.length <= graph.reach[:, None]) & Grid(graph).usable
         neighbours[:, graph.tail, graph.head] = crosses
+        neighbours |= instance.today.count > 0
         instance.graph, instance.allowed = graph, run.instance.allowed & neighbours
     variables = assembly.estimate_size(instance).variables
     cells = variables * instance.nodes**2 / max(instance.pairs.sum(), 1)
@@ -140,11 +166,11 @@ def with_grooming(run: Run, share: float, *, one_hop: bool) -> None:
     if run.stopped or variables > largest or cells > _MOST_CELLS:
         return
     network = by_route(instance, largest, 1) if one_hop else route_network(instance, _MOST_STATES)
-    if network is None or not _fits(instance, network, variables, largest):
+    if network is None or variables + layer.estimate_size(instance, network, 1).variables > largest:
         return
     traffic = TrafficModel(instance)
 
-    def build(solution: Solution, wanted: Sequence[Request], hints: Hints) -> Floats | None:
+    def build(solution: Solution, wanted: Sequence[Request], hints: Hints | None) -> Floats | None:
         found = place(
             run, traffic.form.instance, wanted, run.seed, _ASSIGN_SHARE, hints, polish=True
         )

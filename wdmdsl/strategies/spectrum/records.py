@@ -29,11 +29,13 @@ FIBER = _record("link users", "price")
 #: The links that leave it are `exits[first:last]`. A device that cannot stand there costs infinity.
 NODE = _record("first last", "converter regenerator")
 #: It is up if it has `hops`; otherwise it last `had` so many, and is at `place` in the queue.
-#: `weight` is what the search
-#: would pay to have it up, from `base` upward. `excess` is what it pays above `least`, the price of
-#: its cheapest route.
+#: `weight` is what the search would pay to have it up, from `base` upward. `excess` is what it pays
+#: above `least`, the price of its cheapest route.
+#: One that is `fixed` is never lifted by a move. `home` marks the channels on
+#: which it runs today. It `rises` and `flips` so often between slots, and may be up in the `first`.
 REQUEST = _record(
-    "source target kind schedule twin hops had place", "value base weight least excess"
+    "source target kind schedule twin hops had place fixed home rises flips first",
+    "value base weight least excess",
 )
 #: `next` is the next hop on the same channel, and `before` the fibre that the light came from.
 HOP = _record("fiber wave device request next before")

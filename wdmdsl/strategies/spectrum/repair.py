@@ -11,9 +11,9 @@ from wdmdsl.strategies.spectrum.board import Board, Hints
 from wdmdsl.strategies.spectrum.records import Tactics
 
 #: At first a request takes a detour of this many hops rather than throw another out.
-BASE_WEIGHT = 3.0
+BASE_WEIGHT = 2.5
 #: Requests that are hard to place grow heavy, so that the others go round them.
-_REPAIR = Tactics(temperature=0.3, growth=0.1, shake=0.0)
+_REPAIR = Tactics(temperature=0.3, growth=0.3, shake=0.0)
 #: What is left of a request's gain in weight after as many moves as there are requests.
 _MEMORY = 0.99
 #: Moves without progress, for each pair of requests, after which a search is taken to be stuck.
@@ -37,6 +37,12 @@ class Allowance:
         shorter = copy.copy(self)
         shorter._pointless = pointless
         return shorter
+
+    def part(self, share: float) -> "Allowance":
+        """That share of what is left of this one."""
+        smaller = copy.copy(self)
+        smaller._kept += (1 - share) * max(self._budget.remaining - self._kept, 0)
+        return smaller
 
     @property
     def over(self) -> bool:

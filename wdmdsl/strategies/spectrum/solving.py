@@ -12,8 +12,8 @@ from wdmdsl.strategies.spectrum.engine import Engine
 
 #: Shares of what is left of the run. SCIP keeps its core until it is done.
 _ONE_HOP_SHARE, _POOLED_SHARE, _EXACT_SHARE = 0.2, 0.8, 0.6
-#: Variables of an exact model that may still close a gap.
-_SMALL = 15_000
+#: Variables of an exact model that may still close a gap: at most, at once, and for each second.
+_SMALL, _TINY, _PER_SECOND = 15_000, 1_500, 1_000
 #: Routes and wavelengths decide these by themselves, and the LP bounds them as well as a MILP.
 _SEARCHED = {"wavelengths", "max_link_load", "hops", "single_hop", "routing_changes"}
 
@@ -21,7 +21,8 @@ _SEARCHED = {"wavelengths", "max_link_load", "hops", "single_hop", "routing_chan
 def _finish_exactly(run: Run) -> None:
     if run.stopped or run.instance.nodes**3 > _SMALL:
         return
-    if estimate_size(run.instance, exact.wavelengths_to_beat(run)).variables <= _SMALL:
+    variables = estimate_size(run.instance, exact.wavelengths_to_beat(run)).variables
+    if variables <= min(_SMALL, _TINY + _PER_SECOND * run.remaining):
         exact.optimize(run, _EXACT_SHARE)
 
 

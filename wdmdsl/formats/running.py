@@ -1,0 +1,127 @@
+"""Reading the network that runs today, from a plan file."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from wdmdsl.formats import documents
+from wdmdsl.formats.document import Document
+from wdmdsl.formats.lightpath_table import read_lightpaths
+from wdmdsl.formats.options import Options
+from wdmdsl.formats.survey import Listed, Ridden, Survey
+from wdmdsl.ir import (
+    Diagnostic,
+    InputError,
+    Ints,
+    Item,
+    Lightpath,
+    Plan,
+    Running,
+    Scenario,
+    Span,
+    did_you_mean,
+)
+
+
+def read_running(
+    path: Path, options: Options, remarks: list[Diagnostic], slot: str | None = None
+) -> Survey:
+    """A plan as it stands in that slot, or in its last; or else a table of lightpaths."""
+    document = Document(path, options, remarks)
+    if not document.is_workbook and document.text.lstrip().startswith("{"):
+        return _PlanFile(document).survey(slot)
+    if slot is not None:
+        raise document.error("a table of lightpaths has no slots", "remove `slot`")
+    return Survey(read_lightpaths(document))
+
+
+def companion(path: Path, plan: Plan) -> Scenario | None:
+    """The scenario of the plan at `path`, if it lies beside it as `wdm run` wrote it."""
+    with suppress(InputError):
+        if plan.run and (file := path.with_name("scenario.json")).is_file():
+            scenario = documents.read_scenario(file)
+            return scenario if scenario.fingerprint == plan.run.fingerprint else None
+    return None
+
+
+def checked_plan(path: Path) -> Plan:
+    """A plan whose lightpaths can be followed, whatever scenario it is for."""
+    return _PlanFile(Document(path, Options(), [])).plan
+
+
+def _fault(entry: Lightpath, slots: int) -> str | None:
+    hops = entry.hops or ()
+    starts, ends = [hop.source for hop in hops], [hop.target for hop in hops]
+    if hops and [*starts, entry.target] != [entry.source, *ends]:
+        return "has no unbroken route from its source to its target"
+    if not all((entry.source, entry.target, entry.transceiver, *ends, *(entry.regenerators or ()))):
+        return "has an empty name"
+    if len({hop.wavelength is None for hop in hops}) > 1:
+        return "has a wavelength on only some of its hops"
+    if any(min(hop.wavelength or 0, hop.fiber or 0) < 0 for hop in hops):
+        return "has a negative fibre or wavelength"
+    if any(not 0 <= slot < slots for slot in entry.slots or ()):
+        return f"must list slots from 0 to {slots - 1}"
+    return None
+
+
+class _PlanFile:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.plan = plan = documents.parse_document(document.path, document.text, Plan)
+        if "lightpaths" not in plan.model_fields_set:
+            raise document.error("this is not a plan file", "give the plan.json that `wdm` wrote")
+        if not plan.found:
+            message = f"this file holds no plan: its status is `{plan.status}`"
+            raise document.error(message, "give a plan that was found")
+        self._slots = plan.slots or ("1",)
+        self._spans = documents.entry_spans(document.path, document.text, "lightpaths")
+        for entry, span in zip(plan.lightpaths, self._spans, strict=True):
+            if fault := _fault(entry, len(self._slots)):
+                listed = Listed(span, (entry.source, entry.target))
+                raise listed.error("value", fault, "see the plan file in docs/files.md")
+
+    def _number(self, slot: str | None) -> int:
+        if slot is not None and slot not in self._slots:
+            mend = did_you_mean(slot, self._slots) or f"its last is `{self._slots[-1]}`"
+            span = self._document.options.named_at or self._document.span()
+            message = f"the plan has no slot `{slot}`"
+            raise InputError(Diagnostic(code="unknown-name", message=message, span=span, help=mend))
+        return len(self._slots) - 1 if slot is None else self._slots.index(slot)
+
+    def survey(self, slot: str | None) -> Survey:
+        now, before = self._number(slot), companion(self._document.path, self.plan)
+        rates = {kind.name: kind.rate_gbps for kind in before.transceivers} if before else {}
+        # What only later periods of a sequence need has not been bought yet.
+        past = len(self._slots) if before and before.policy.periodic else now + 1
+        needed: dict[Item, Ints] = defaultdict(lambda: np.zeros(len(self._slots), np.int64))
+        lit = Counter({(k.source, k.target): k.lit for k in before.links} if before else {})
+        lightpaths = []
+        for entry, span in zip(self.plan.lightpaths, self._spans, strict=True):
+            running = Running.of(entry)
+            for item in running.items:
+                needed[item][slice(None) if entry.slots is None else list(entry.slots)] += 1
+            if entry.slots is None or min(entry.slots, default=past) < past:
+                for start, end, fiber, _ in running.channels:
+                    lit[start, end] = max(lit[start, end], fiber + 1)
+            if entry.slots is None or now in entry.slots:
+                rate = rates.get(entry.transceiver)
+                lightpaths.append(Listed(span, rate_gbps=rate, **dict(running)))
+        installed = Counter({item: int(series[:past].max()) for item, series in needed.items()})
+        installed |= before.existing.installed if before and before.existing else Counter()
+        busy = Counter({item: int(series[now]) for item, series in needed.items()})
+        return Survey(tuple(lightpaths), (*self._routes(now, before),), (), installed - busy, lit)
+
+    def _routes(self, now: int, before: Scenario | None) -> Iterator[Ridden]:
+        span = Span(file=self._document.name)
+        node = {name: index for index, name in enumerate(before.names if before else ())}
+        for route in self.plan.routes:
+            if (route.slots is None or now in route.slots) and len(route.path) > 1:
+                gbps = None
+                if before and {route.source, route.target} <= node.keys():
+                    offered = before.traffic.gbps[now, node[route.source], node[route.target]]
+                    gbps = float(offered) * route.share * self.plan.traffic_scale
+                yield Ridden(span, route.path, gbps, route.share)

@@ -1,0 +1,133 @@
+"""The network as it runs today."""
+
+from collections import Counter
+from itertools import pairwise
+from typing import Literal, NamedTuple, Self
+
+from pydantic import Field, NonNegativeInt, model_validator
+
+from wdmdsl.ir.base import Name, Strict
+from wdmdsl.ir.limits import MAX_LIGHTPATHS
+from wdmdsl.ir.plan import Hop, Lightpath
+
+Device = Literal["transmitters", "receivers", "converters", "regenerators"]
+
+
+class Item(NamedTuple):
+    """A kind of equipment at one node. Only transmitters and receivers have a `transceiver`."""
+
+    node: str
+    device: Device
+    transceiver: str | None = None
+
+
+class Running(Strict):
+    """A lightpath that is up today. Where there are no links, its route is its two ends."""
+
+    route: tuple[Name, ...] = Field(min_length=2)
+    transceiver: Name
+    fibers: tuple[NonNegativeInt, ...] = ()
+    wavelengths: tuple[NonNegativeInt, ...] = ()
+    regenerators: tuple[Name, ...] = ()
+    pinned: bool = False
+
+    @model_validator(mode="after")
+    def _one_channel_a_hop(self) -> Self:
+        if {len(self.fibers), len(self.wavelengths)} not in ({0}, {len(self.route) - 1}):
+            raise ValueError("give a fibre and a wavelength for each hop, or for none")
+        return self
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.route[0], self.route[-1]
+
+    @property
+    def channels(self) -> list[tuple[str, str, int, int]]:
+        """Link, fibre and wavelength of each hop; none where there are no wavelengths."""
+        route = self.route
+        return list(zip(route, route[1:], self.fibers, self.wavelengths, strict=False))
+
+    @property
+    def items(self) -> list[Item]:
+        """The equipment that it takes."""
+        changes = zip(self.route[1:], pairwise(self.wavelengths), strict=False)
+        converting = [node for node, (old, new) in changes if old != new]
+        return [
+            Item(self.route[0], "transmitters", self.transceiver),
+            Item(self.route[-1], "receivers", self.transceiver),
+            *(Item(node, "regenerators") for node in self.regenerators),
+            *(Item(node, "converters") for node in converting if node not in self.regenerators),
+        ]
+
+    @classmethod
+    def of(cls, lightpath: Lightpath) -> "Running":
+        """A lightpath of a plan whose hops are unbroken."""
+        hops = lightpath.hops or ()
+        route = (lightpath.source, *(hop.target for hop in hops[:-1]), lightpath.target)
+        tuned = [hop for hop in hops if hop.wavelength is not None]
+        return cls(
+            route=route,
+            transceiver=lightpath.transceiver,
+            fibers=tuple(hop.fiber or 0 for hop in tuned),
+            wavelengths=tuple(hop.wavelength or 0 for hop in tuned),
+            regenerators=lightpath.regenerators or (),
+        )
+
+    def as_lightpath(self, *, on_links: bool, slots: tuple[int, ...] | None = None) -> Lightpath:
+        channels = self.channels or [(*link, None, None) for link in pairwise(self.route)]  # type: ignore[misc]
+        hops = (Hop(source=a, target=b, fiber=f, wavelength=w) for a, b, f, w in channels)
+        return Lightpath(
+            source=self.route[0],
+            target=self.route[-1],
+            transceiver=self.transceiver,
+            slots=slots,
+            hops=tuple(hops) if on_links else None,
+            regenerators=self.regenerators or None,
+        )
+
+
+class Carried(Strict):
+    """Traffic that rides the lightpaths between consecutive nodes of `path` today."""
+
+    path: tuple[Name, ...] = Field(min_length=2)
+    rate_gbps: float = Field(gt=0, description="How much of the demand takes this path.")
+
+
+class Spare(Strict):
+    """Equipment that stands idle at a node."""
+
+    node: Name
+    transceiver: str | None = Field(
+        None, description="The type of the ports, if there are several."
+    )
+    transmitters: int = Field(0, ge=0, le=MAX_LIGHTPATHS, description="Idle transmitters.")
+    receivers: int = Field(0, ge=0, le=MAX_LIGHTPATHS, description="Idle receivers.")
+    converters: int = Field(0, ge=0, le=MAX_LIGHTPATHS, description="Idle wavelength converters.")
+    regenerators: int = Field(0, ge=0, le=MAX_LIGHTPATHS, description="Idle regenerators.")
+
+    @property
+    def items(self) -> Counter[Item]:
+        return +Counter(
+            {
+                Item(self.node, "transmitters", self.transceiver): self.transmitters,
+                Item(self.node, "receivers", self.transceiver): self.receivers,
+                Item(self.node, "converters"): self.converters,
+                Item(self.node, "regenerators"): self.regenerators,
+            }
+        )
+
+
+class Existing(Strict):
+    """What runs, how the traffic rides it as far as that is known, and what stands idle."""
+
+    lightpaths: tuple[Running, ...] = Field((), max_length=MAX_LIGHTPATHS)
+    routes: tuple[Carried, ...] = ()
+    spares: tuple[Spare, ...] = ()
+
+    @property
+    def installed(self) -> Counter[Item]:
+        """All equipment, busy or idle. None of it is bought again."""
+        found = Counter(item for running in self.lightpaths for item in running.items)
+        for spare in self.spares:
+            found.update(spare.items)
+        return found

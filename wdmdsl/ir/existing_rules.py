@@ -1,0 +1,198 @@
+"""Where the running network, an outage or a rule on routes contradicts the rest of a scenario."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import islice, pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wdmdsl.ir.diagnostic import Diagnostic, did_you_mean
+from wdmdsl.ir.existing import Existing, Running
+
+if TYPE_CHECKING:
+    from wdmdsl.ir.scenario import Scenario
+
+#: A file that was made for another network is explained well enough by its first errors.
+_MOST_ERRORS = 10
+#: A figure is a whole number of units if it is this near to one; nearer than the audit asks.
+WHOLE_TOLERANCE = 1e-8
+
+_Fault = tuple[str, str, str]
+
+
+def contradictions(scenario: Scenario) -> Iterator[Diagnostic]:
+    yield from _outages(scenario)
+    yield from _routing_rules(scenario)
+    if scenario.existing:
+        yield from islice(_Survey(scenario, scenario.existing).faults(), _MOST_ERRORS)
+
+
+def _outages(scenario: Scenario) -> Iterator[Diagnostic]:
+    gbps = scenario.traffic.gbps
+    linked = {end for link in scenario.links for end in (link.source, link.target)}
+    for index, node in enumerate(scenario.nodes):
+        if node.in_service:
+            continue
+        if node.name in linked or gbps[:, index].any() or gbps[:, :, index].any():
+            message = f"`{node.name}` is out of service, but has links or traffic"
+            yield scenario.error(f"nodes.{index}", "value", message, "remove them")
+    if scenario.cut_links and not scenario.links:
+        message, mend = "every link is out of service", "leave one in service"
+        yield scenario.error("cut_links.0", "value", message, mend)
+
+
+def _routing_rules(scenario: Scenario) -> Iterator[Diagnostic]:
+    policy, gbps = scenario.policy, scenario.traffic.gbps
+    if policy.symmetric_routes and not policy.symmetric:
+        message, mend = "symmetric routes need symmetric lightpaths", "add `symmetric = true`"
+        yield scenario.error("policy.symmetric_routes", "missing", message, mend)
+    if policy.symmetric_routes:
+        for _, *pair in np.argwhere(gbps != gbps.swapaxes(1, 2))[:1]:
+            first, second = (scenario.names[node] for node in pair)
+            message = f"symmetric routes need as much traffic from `{first}` to `{second}` as back"
+            mend = "put the step `symmetric` on the traffic"
+            yield scenario.error("policy.symmetric_routes", "value", message, mend)
+    if (unit := policy.unit_gbps) is None:
+        return
+    for index, kind in enumerate(scenario.transceivers):
+        units = kind.rate_gbps / unit
+        if not 0.5 < units < 1e9 or abs(units - round(units)) > WHOLE_TOLERANCE:
+            message = f"the rate of `{kind.name}` is {units:.6g} units, which is no whole number"
+            mend = "give as its rate what whole units fill of it"
+            yield scenario.error(f"transceivers.{index}.rate_gbps", "value", message, mend)
+            return
+    if (abs(gbps / unit - np.rint(gbps / unit)) > WHOLE_TOLERANCE * (1 + gbps / unit)).any():
+        message = "a demand is no whole number of units"
+        yield scenario.error("policy.unit_gbps", "value", message, "round the traffic up")
+    if scenario.scales_traffic:
+        message = "`throughput` scales the traffic by any factor, which leaves no whole units"
+        yield scenario.error("policy.unit_gbps", "unsupported", message, "maximize `carried`")
+
+
+class _Survey:
+    """Holds what runs against the network in which it is said to run."""
+
+    def __init__(self, scenario: Scenario, existing: Existing) -> None:
+        self._scenario, self._existing = scenario, existing
+        self._nodes = dict.fromkeys(scenario.names)
+        self._kinds = {kind.name: kind for kind in scenario.transceivers}
+        links = (*scenario.links, *scenario.cut_links)
+        self._links = {(link.source, link.target): link for link in links}
+        self._guards: defaultdict[str, dict[str, int]] = defaultdict(dict)
+        for guard in scenario.guards:
+            self._guards[guard.first][guard.second] = guard.channels
+            self._guards[guard.second][guard.first] = guard.channels
+        self._users: dict[tuple[str, str, int, int], Running] = {}
+
+    def faults(self) -> Iterator[Diagnostic]:
+        scenario, existing, sound = self._scenario, self._existing, True
+        lost = set(scenario.lost_lightpaths)
+        for index, running in enumerate(existing.lightpaths):
+            fault = next(self._of_lightpath(running, lost=index in lost), None)
+            if fault:
+                sound, (code, message, mend) = False, fault
+                message = f"the lightpath `{' -> '.join(running.ends)}` {message}"
+                yield scenario.error(f"existing.lightpaths.{index}", code, message, mend)
+        for index, route in enumerate(existing.routes):
+            for code, message, mend in islice(self._of_nodes(route.path), 1):
+                yield scenario.error(f"existing.routes.{index}", code, f"a route {message}", mend)
+        for index, spare in enumerate(existing.spares):
+            faults = [*self._of_nodes((spare.node,))]
+            if spare.transceiver or spare.transmitters or spare.receivers:
+                faults += self._of_kind(spare.transceiver)
+            for code, message, mend in faults:
+                yield scenario.error(f"existing.spares.{index}", code, f"a spare {message}", mend)
+        if sound and scenario.policy.symmetric:
+            yield from self._without_twins()
+
+    def _of_nodes(self, names: tuple[str, ...]) -> Iterator[_Fault]:
+        for name in names:
+            if name not in self._nodes:
+                mend = did_you_mean(name, self._nodes) or "declare the node in the topology"
+                yield "unknown-name", f"names `{name}`, which is not in the topology", mend
+        if len(set(names)) < len(names):
+            yield "value", "visits a node twice", "correct its route"
+
+    def _of_kind(self, name: str | None) -> Iterator[_Fault]:
+        if name is None:
+            yield "missing", "needs a `transceiver`", f"name one of {', '.join(self._kinds)}"
+        elif name not in self._kinds:
+            mend = did_you_mean(name, self._kinds) or "declare the transceiver"
+            yield "unknown-name", f"has the unknown transceiver `{name}`", mend
+
+    def _of_lightpath(self, running: Running, *, lost: bool) -> Iterator[_Fault]:
+        """Each check may rely on those before it: only the first fault is read."""
+        scenario = self._scenario
+        yield from self._of_nodes(running.route)
+        yield from self._of_kind(running.transceiver)
+        if not self._links and (len(running.route) > 2 or running.regenerators):
+            yield "value", "has a route, and the scenario has no links", "add links, or remove it"
+        for start, end in pairwise(running.route) if self._links else ():
+            if (start, end) not in self._links:
+                mend = "give its route, or add the link"
+                yield (
+                    "unknown-name",
+                    f"goes from `{start}` to `{end}`, where there is no link",
+                    mend,
+                )
+        if bool(running.wavelengths) != scenario.has_fibers:
+            has = "has wavelengths, and the scenario none"
+            fault = has if running.wavelengths else "needs a wavelength"
+            yield "missing", fault, "lightpaths have wavelengths where there is a `fibers` block"
+        yield from self._of_devices(running)
+        yield from self._of_channels(running)
+        if lost and running.pinned:
+            yield "value", "is pinned, and needs something that is out of service", "unpin it"
+
+    def _of_devices(self, running: Running) -> Iterator[_Fault]:
+        scenario, kind = self._scenario, self._kinds[running.transceiver]
+        sites = running.regenerators
+        if not set(sites) <= set(running.route[1:-1]) or len(set(sites)) < len(sites):
+            yield "value", "can be regenerated only at inner nodes of its route, once", "list those"
+        for node, device, _ in running.items[2:]:
+            offer = scenario.converter if device == "converters" else scenario.regenerator
+            if offer is None or (offer.nodes is not None and node not in offer.nodes):
+                does = "changes wavelength" if device == "converters" else "is regenerated"
+                mend = f"let a `{device[:-1]}` block allow one there"
+                yield "value", f"{does} at `{node}`, where no {device[:-1]} may stand", mend
+        km = 0.0
+        for start, end in pairwise(running.route) if self._links and kind.reach_km else ():
+            km = km * (start not in sites) + (self._links[start, end].length_km or 0)
+            if kind.reach_km and km > kind.reach_km * (1 + 1e-10):
+                fault = f"goes {km:g} km, and `{kind.name}` reaches {kind.reach_km:g} km"
+                yield "value", fault, "correct the lengths, the reach or the route"
+
+    def _of_channels(self, running: Running) -> Iterator[_Fault]:
+        guards = self._guards[running.transceiver]
+        widest = max(guards.values(), default=0)
+        for start, end, fiber, wave in running.channels:
+            link, where = self._links[start, end], f"`{start} -> {end}`"
+            if fiber >= link.fibers:
+                fault = f"is on fibre {fiber} of {where}, which has {link.fibers}"
+                yield "value", fault, "fibres are numbered from 0"
+            if wave >= (link.wavelengths or 0):
+                fault = f"is on wavelength {wave} of {where}, which has {link.wavelengths}"
+                yield "value", fault, "wavelengths are numbered from 0"
+            for near in range(wave - widest, wave + widest + 1):
+                other = self._users.get((start, end, fiber, near))
+                if other and abs(near - wave) <= guards.get(other.transceiver, 0):
+                    meets = "shares" if near == wave else "breaks a guard at"
+                    fault = f"{meets} wavelength {wave} of fibre {fiber} on {where} with"
+                    mend = "correct the wavelength or the fibre of one"
+                    yield "value", f"{fault} `{' -> '.join(other.ends)}`", mend
+        self._users |= dict.fromkeys(running.channels, running)
+
+    def _without_twins(self) -> Iterator[Diagnostic]:
+        lightpaths = self._existing.lightpaths
+        alike = Counter((each.transceiver, each.route, each.pinned) for each in lightpaths)
+        for index, each in enumerate(lightpaths):
+            key = each.transceiver, each.route, each.pinned
+            if alike[key] > alike[each.transceiver, each.route[::-1], each.pinned]:
+                alike[key] -= 1
+                twin = "pinned twin" if each.pinned else "twin"
+                message = f"the lightpath `{' -> '.join(each.ends)}` has no {twin} in reverse"
+                mend = "under `symmetric = true`, lightpaths run and are pinned in pairs"
+                yield self._scenario.error(f"existing.lightpaths.{index}", "value", message, mend)

@@ -1,0 +1,188 @@
+"""An order of set-ups and tear-downs that makes before it breaks, wherever that can be done.
+
+A lightpath is set up as soon as its channels and its equipment are free. One is torn down early
+only to free them, and without harm if what is left between its ends holds their traffic.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+from wdmdsl.ir import Item, Running, Scenario
+from wdmdsl.migration.steps import Step
+
+Pair = tuple[str, str]
+#: Loads are sums of shares that were rounded.
+_TOLERANCE = 1e-6
+#: When nothing can go on, this many waiting lightpaths are compared for the least harm.
+_COMPARED = 40
+
+
+class Obstacle(NamedTuple):
+    """`resource` must be given up by one of `holders`."""
+
+    resource: Hashable
+    holders: list[Running]
+    words: str
+
+
+class Sequence:
+    """`loads` are the Gbps between nodes before the move; without them all lightpaths are full."""
+
+    def __init__(
+        self,
+        old: Counter[Running],
+        new: Counter[Running],
+        stock: Counter[Item],
+        scenario: Scenario | None,
+        loads: Mapping[Pair, float] | None,
+    ) -> None:
+        self._going, self._coming = old - new, new - old
+        self._rates = {k.name: k.rate_gbps for k in scenario.transceivers} if scenario else {}
+        self._guards: dict[str, dict[str, int]] = defaultdict(dict)
+        for guard in scenario.guards if scenario else ():
+            self._guards[guard.first][guard.second] = guard.channels
+            self._guards[guard.second][guard.first] = guard.channels
+        self._free: dict[Hashable, int] = dict(stock.items())
+        for node in scenario.nodes if scenario else ():
+            for device in ("transmitters", "receivers"):
+                if (limit := getattr(node, device)) is not None:
+                    self._free[node.name, device] = limit
+        self._holders: dict[Hashable, Counter[Running]] = defaultdict(Counter)
+        self._capacity: dict[Pair, float] = defaultdict(float)
+        for running in old.elements():
+            self._switch(running, 1)
+        self._cut = {(k.source, k.target) for k in scenario.cut_links} if scenario else set()
+        self._down = {n.name for n in scenario.nodes if not n.in_service} if scenario else set()
+        self._loads = dict(self._capacity if loads is None else loads)
+        self._steps: list[Step] = []
+        #: The tear-downs that have cut traffic off, by pair, until it is carried again.
+        self._broken: dict[Pair, list[int]] = defaultdict(list)
+        self._waiting: dict[Hashable, dict[Running, None]] = defaultdict(dict)
+
+    def _rate(self, running: Running) -> float:
+        return self._rates.get(running.transceiver, 1.0)
+
+    def _equipment(self, running: Running) -> list[Hashable]:
+        sockets = [item[:2] for item in running.items[:2] if item[:2] in self._free]
+        return [*running.items, *sockets]
+
+    def _switch(self, running: Running, sign: int) -> None:
+        self._capacity[running.ends] += sign * self._rate(running)
+        for resource in self._equipment(running):
+            self._free[resource] = self._free.get(resource, 0) - sign
+        for resource in (*self._equipment(running), *running.channels, running.ends):
+            self._holders[resource][running] += sign
+
+    def _leaving(self, resource: Hashable) -> list[Running]:
+        return [r for r, n in self._holders.get(resource, {}).items() if n and self._going[r]]
+
+    def _obstacles(self, running: Running) -> Iterator[Obstacle]:
+        guards = self._guards[running.transceiver]
+        widest = max(guards.values(), default=0)
+        for start, end, fiber, wave in running.channels:
+            for near in range(wave - widest, wave + widest + 1):
+                for holder in self._leaving(channel := (start, end, fiber, near)):
+                    if abs(near - wave) <= guards.get(holder.transceiver, 0):
+                        words = f"wavelength {near} of fibre {fiber} on {start} → {end}"
+                        yield Obstacle(channel, [holder], words)
+        for resource in self._equipment(running):
+            if self._free.get(resource, 0) <= 0 and (holders := self._leaving(resource)):
+                assert isinstance(resource, tuple)
+                what = "a" if isinstance(resource, Item) else "room for a"
+                yield Obstacle(resource, holders, f"{what} {resource[1][:-1]} at {resource[0]}")
+
+    def _is_spare(self, running: Running) -> bool:
+        left = self._capacity[running.ends] - self._rate(running)
+        return left >= self._loads.get(running.ends, 0) * (1 - _TOLERANCE) - _TOLERANCE
+
+    def _tear_down(self, running: Running, wanted: str | None = None) -> list[Running]:
+        """Returns the lightpaths that were waiting for something of it."""
+        if wanted and not self._is_spare(running):
+            self._broken[running.ends].append(len(self._steps))
+            self._steps.append(Step("tear down", old=running, wanted=wanted))
+        else:
+            self._steps.append(Step("tear down", old=running))
+        self._going[running] -= 1
+        self._switch(running, -1)
+        resources = (*self._equipment(running), *running.channels)
+        return [other for resource in resources for other in self._waiting.pop(resource, ())]
+
+    def _set_up(self, running: Running) -> list[Running]:
+        """If it can take over from one between the same nodes, that is a move."""
+        self._coming[running] -= 1
+        if not self._coming[running]:
+            del self._coming[running]
+        self._switch(running, 1)
+        # It may have made a lightpath spare that others wait for.
+        ends, woken = running.ends, list(self._waiting.pop(running.ends, ()))
+        if replaced := next(filter(self._is_spare, self._leaving(ends)), None):
+            woken += self._tear_down(replaced)
+            self._steps.pop()
+        self._steps.append(Step("move" if replaced else "set up", new=running, old=replaced))
+        if self._capacity[ends] >= self._loads.get(ends, 0) * (1 - _TOLERANCE):
+            self._restore(self._broken.pop(ends, []))
+        return woken
+
+    def _restore(self, broken: list[int]) -> None:
+        for place in broken:
+            self._steps[place] = self._steps[place]._replace(restored_by=len(self._steps))
+
+    def _proceed(self, queue: list[Running]) -> None:
+        """Set up all that can be, with no traffic cut off."""
+        queue = queue[::-1]
+        while queue:
+            running = queue.pop()
+            while self._coming[running]:
+                obstacles = list(self._obstacles(running))
+                spare = [next(filter(self._is_spare, found.holders), None) for found in obstacles]
+                if not all(spare):
+                    for obstacle in obstacles:
+                        for key in (obstacle.resource, *(each.ends for each in obstacle.holders)):
+                            self._waiting[key][running] = None
+                    break
+                queue += self._tear_down(spare[0]) if spare and spare[0] else self._set_up(running)
+
+    def _force(self) -> list[Running]:
+        """Make way for one lightpath: one that mends a break, or else one that breaks least."""
+        mending = [r for r in self._coming if r.ends in self._broken]
+        candidates = (mending or list(self._coming))[:_COMPARED]
+
+        def harm(running: Running) -> tuple[int, bool]:
+            """Fewest breaks first, and then one that it mends itself."""
+            harmful = [
+                o.holders
+                for o in self._obstacles(running)
+                if not any(map(self._is_spare, o.holders))
+            ]
+            victims = {min(holders, key=lambda r: r.ends != running.ends) for holders in harmful}
+            return len(victims), all(victim.ends != running.ends for victim in victims)
+
+        chosen, woken = min(candidates, key=harm), []
+        while obstacle := next(self._obstacles(chosen), None):
+            victim = min(
+                obstacle.holders, key=lambda r: (not self._is_spare(r), r.ends != chosen.ends)
+            )
+            woken += self._tear_down(victim, obstacle.words)
+        return [chosen, *woken]
+
+    def after(self, steps: list[Step]) -> list[Step]:
+        """Those steps, and then all that concern lightpaths."""
+        self._steps = list(steps)
+        for running in list(self._going.elements()):
+            if self._down & {*running.route} or self._cut & {*pairwise(running.route)}:
+                self._tear_down(running)
+                self._steps[-1] = self._steps[-1]._replace(lost=True)
+                # What it carried is cut off whatever the order.
+                ends = running.ends
+                self._loads[ends] = min(self._loads.get(ends, 0), self._capacity[ends])
+        self._proceed(list(self._coming))
+        while self._coming:
+            self._proceed(self._force())
+        if len(self._steps) > len(steps) or self._going.total():
+            self._steps.append(Step("reroute"))
+        self._restore([place for broken in self._broken.values() for place in broken])
+        for running in list(self._going.elements()):
+            self._tear_down(running)
+        return self._steps

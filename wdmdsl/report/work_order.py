@@ -1,0 +1,164 @@
+"""Work orders in words."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from wdmdsl.formats.csv_export import csv_text
+from wdmdsl.ir import Plan, Running, Scenario
+from wdmdsl.migration import Step, WorkOrder, work_orders
+from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
+from wdmdsl.report.tables import MOST_ROWS, cut_note
+from wdmdsl.report.wording import counted, listed, number
+
+#: A sequence of more periods than this is a schedule for a controller, not a list of jobs.
+_MOST_PERIODS = 50
+_COLUMNS = ("Slot", "Step", "Do", "What", "Note")
+_BY_NODE = {"install": "Install", "set up": "Set up", "move": "Move", "tear down": "Tear down"}
+
+
+def orders_of(scenario: Scenario, plan: Plan) -> list[WorkOrder]:
+    """Those that a plan's own scenario calls for: none for a cycle that starts from nothing."""
+    if scenario.existing is None and scenario.policy.periodic:
+        return []
+    found = work_orders(scenario.existing, plan, scenario)
+    return [order for _, order in zip(range(_MOST_PERIODS), found, strict=False)]
+
+
+def _by_hop(values: tuple[int, ...]) -> str:
+    return ", ".join(map(str, values if len(set(values)) > 1 else values[:1]))
+
+
+def _lying(running: Running) -> str:
+    words = [" → ".join(running.route), running.transceiver]
+    if running.wavelengths:
+        words.append(f"wavelength {_by_hop(running.wavelengths)}")
+    if any(running.fibers):
+        words.append(f"fibre {_by_hop(running.fibers)}")
+    if running.regenerators:
+        words.append(f"regenerated at {listed(running.regenerators)}")
+    return f"{words[0]} ({'; '.join(words[1:])})"
+
+
+def _what(step: Step) -> str:
+    if item := step.item:
+        noun = " ".join(filter(None, [item.transceiver, item.device[:-1]]))
+        return f"{counted(step.quantity, noun)} at {item.node}"
+    if step.fiber:
+        return f"fibre {step.fiber[2]} of {step.fiber[0]} → {step.fiber[1]}"
+    lightpaths = [_lying(each) for each in (step.old, step.new) if each]
+    return " to ".join(lightpaths) or "the traffic, to the routes of the new plan"
+
+
+def _note(step: Step) -> str:
+    if step.wanted:
+        return f"Interrupts traffic until step {step.restored_by}, to free {step.wanted}."
+    return "The outage has taken it down." if step.lost else ""
+
+
+def _rows(orders: Sequence[WorkOrder]) -> Iterator[tuple[str, int, str, str, str]]:
+    for order in orders:
+        for place, step in enumerate(order.steps, 1):
+            yield order.slot, place, step.action, _what(step), _note(step)
+
+
+def steps_table(orders: Sequence[WorkOrder], most: int | None = MOST_ROWS) -> Table:
+    every = list(_rows(orders))
+    rows: list[list[Entry]] = [
+        [slot if len(orders) > 1 else None, Cell(str(place), place), *words]
+        for slot, place, *words in every[:most]
+    ]
+    note = cut_note(len(every), "the first", most or len(every))
+    return table("Work order", _COLUMNS, rows, note=note and f"{note} `wdm export` writes all.")
+
+
+def _ends(step: Step) -> Sequence[str]:
+    lightpath = step.new or step.old
+    return lightpath.ends if lightpath else step.nodes
+
+
+def nodes_table(orders: Sequence[WorkOrder]) -> Table:
+    """A lightpath counts at both of its ends, and as a cross-connection where it passes."""
+    work: dict[str, Counter[str]] = defaultdict(Counter)
+    for step in (step for order in orders for step in order.steps):
+        for node in step.nodes:
+            work[node][step.action if node in _ends(step) else "passes"] += step.quantity
+    columns = _BY_NODE | {"light": "Fibres to light", "passes": "Cross-connect"}
+    rows: list[list[Entry]] = [
+        [node, *(work[node][key] or None for key in columns)] for node in sorted(work)
+    ]
+    note = "A lightpath counts at both of its ends, and is cross-connected where it passes."
+    return table("Work by node", ["Node", *columns.values()], rows, note=note)
+
+
+def _summary(orders: Sequence[WorkOrder]) -> str:
+    totals = sum((order.totals for order in orders), Counter[str]())
+    done = [action for action in ("set up", "move", "tear down") if totals[action]]
+    jobs = [f"{action} {number(totals[action])}" for action in done]
+    if not jobs:
+        return "No lightpath changes."
+    jobs[0] = f"{done[0].capitalize()} {counted(totals[done[0]], 'lightpath')}"
+    if len(orders) > 1:
+        return f"{listed(jobs)}, over {number(len(orders))} slots."
+    return f"{listed(jobs)}; {number(orders[0].kept)} stay{'s' * (orders[0].kept == 1)} in place."
+
+
+def _safety(orders: Sequence[WorkOrder]) -> str:
+    if not any(order.steps for order in orders):
+        return ""
+    if breaks := sum(len(order.interruptions) for order in orders):
+        return (
+            f"{counted(breaks, 'step')} must interrupt traffic, for want of a free channel or a "
+            "spare port; the work order says which."
+        )
+    return "The work order makes before it breaks: no step interrupts traffic."
+
+
+def finding(orders: Sequence[WorkOrder]) -> str:
+    return f"{_summary(orders)} {_safety(orders)}".strip()
+
+
+def document(orders: Sequence[WorkOrder]) -> Document:
+    tables = present(nodes=nodes_table(orders), steps=steps_table(orders, None))
+    harmful = any(order.interruptions for order in orders)
+    findings = list(filter(None, [_safety(orders)]))
+    return Document(
+        "Work order",
+        _summary(orders),
+        "warning" if harmful else "good",
+        findings,
+        tables,
+        [*tables],
+    )
+
+
+def to_csv(orders: Sequence[WorkOrder]) -> str:
+    places = (" > ".join(step.nodes) for order in orders for step in order.steps)
+    rows = ((*row, nodes) for row, nodes in zip(_rows(orders), places, strict=True))
+    return csv_text(("slot", "step", "action", "what", "note", "nodes"), rows)
+
+
+def _step_data(step: Step) -> dict[str, object]:
+    found: dict[str, object] = {"action": step.action, "nodes": step.nodes}
+    for name, lightpath in (("old", step.old), ("new", step.new)):
+        if lightpath:
+            found[name] = lightpath.model_dump(mode="json", exclude_defaults=True)
+    if step.item:
+        found |= {
+            "device": step.item.device,
+            "transceiver": step.item.transceiver,
+            "count": step.quantity,
+        }
+    if step.fiber:
+        found["fiber"] = step.fiber[2]
+    if step.wanted:
+        found["interrupts"] = {"until": step.restored_by, "to_free": step.wanted}
+    return found | ({"lost": True} if step.lost else {})
+
+
+def as_data(orders: Sequence[WorkOrder]) -> dict[str, object]:
+    return {
+        "orders": [
+            {"slot": order.slot, "kept": order.kept, "steps": list(map(_step_data, order.steps))}
+            for order in orders
+        ]
+    }

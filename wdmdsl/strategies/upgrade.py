@@ -1,0 +1,93 @@
+"""Plans that need no search: the running network, with lightpaths added where it falls short."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from wdmdsl.checker import audit
+from wdmdsl.ir import Design, Floats, Ints
+from wdmdsl.models.instance import SLACK, Instance
+from wdmdsl.models.today import Path
+from wdmdsl.strategies import drawing
+from wdmdsl.strategies.direct import cover, fewest_hops
+from wdmdsl.strategies.drawing import Flow
+from wdmdsl.strategies.run import Run
+
+#: Shares that are read back from a plan file may overfill a lightpath by this much.
+_NOISE = 100 * SLACK
+
+
+def todays_flows(instance: Instance) -> list[Flow]:
+    """Each demand on its paths of today, in their shares, and else on as few lightpaths as can be.
+
+    No traffic moves, however it grows. Demands that no lightpaths can carry are left out.
+    """
+    flows, reached = [], instance.fewest_hops[0] <= instance.hop_limit
+    for source, target in np.argwhere((instance.peak > 0) & reached).tolist():
+        gbps: dict[Path, float] = defaultdict(float)
+        for path, amount in instance.today.routes.get((source, target), {(): 1.0}).items():
+            lit = path and instance.pairs[path[:-1], path[1:]].all()
+            usable = lit and len(path) - 1 <= instance.hop_limit
+            gbps[path if usable else fewest_hops(instance, source, target)] += amount
+        if instance.unsplittable:
+            gbps = {max(gbps, key=gbps.__getitem__): 1.0}
+        flows += [Flow(path, amount / sum(gbps.values())) for path, amount in gbps.items()]
+    return flows
+
+
+def link_by_link(instance: Instance, running: Ints) -> list[Flow] | None:
+    """What a demand's own lightpaths cannot take goes over lightpaths of one link each.
+
+    That lights the fewest channels. None if some demand cannot go that way.
+    """
+    hops, before = csgraph.shortest_path(
+        instance.pairs & (instance.graph.link >= 0), unweighted=True, return_predecessors=True
+    )
+    wanted = instance.peak > 0
+    if (hops[wanted] > instance.hop_limit).any():
+        return None
+    capacity, flows = np.tensordot(instance.size, running, 1), []
+    for source, target in np.argwhere(wanted).tolist():
+        own = min(capacity[source, target] / instance.peak[source, target], 1.0)
+        own = 1.0 if hops[source, target] == 1 else np.floor(own) if instance.unsplittable else own
+        path = [target]
+        while path[-1] != source:
+            path.append(int(before[source, path[-1]]))
+        parts = (Flow((source, target), float(own)), Flow(tuple(path[::-1]), float(1 - own)))
+        flows += [flow for flow in parts if flow.share > 0]
+    return flows
+
+
+def peak_loads(instance: Instance, flows: list[Flow]) -> Floats:
+    """On each pair, of flows that are the same in every slot."""
+    series, load = (
+        instance.demand.transpose(1, 2, 0),
+        np.zeros((*instance.peak.shape, instance.slots)),
+    )
+    for path, share, _ in flows:
+        for hop in pairwise(path):
+            load[hop] += share * series[path[0], path[-1]]
+    return np.asarray(load.max(axis=2))
+
+
+def enlarged(instance: Instance, running: Ints, flows: list[Flow]) -> Ints:
+    """Static counts by type, source and target: those that run, and what the flows need beyond."""
+    load, capacity = peak_loads(instance, flows), np.tensordot(instance.size, running, 1)
+    load = np.maximum(load, load.T) if instance.scenario.policy.symmetric else load
+    return running + cover(instance, np.where(load > capacity * (1 + _NOISE), load - capacity, 0))
+
+
+def offer_unchanged(run: Run) -> None:
+    """The network as it runs, if it carries the traffic as it rides today."""
+    instance, scenario = run.instance, run.scenario
+    if not instance.today.survivors:
+        return
+    survivors = (each.running for each in instance.today.survivors)
+    design = Design(
+        lightpaths=tuple(each.as_lightpath(on_links=bool(scenario.links)) for each in survivors),
+        routes=drawing.routes(instance, todays_flows(instance)),
+    )
+    if audit(scenario, design).passed:
+        run.offer(design)
