@@ -1,11 +1,13 @@
 """The answer in words: what to buy, what it costs, and how sure that is."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from wdmdsl.checker import unmet
 from wdmdsl.ir import METRICS, Condition, Outcome, Plan, Scenario
-from wdmdsl.report.materials import Materials
 from wdmdsl.report.wording import (
     counted,
     duration,
@@ -17,6 +19,9 @@ from wdmdsl.report.wording import (
     percent_up,
     sentence,
 )
+
+if TYPE_CHECKING:
+    from wdmdsl.report.materials import Materials
 
 #: A gap below this is the noise of floating point.
 NO_GAP = 1e-9
