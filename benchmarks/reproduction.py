@@ -100,7 +100,7 @@ def beside(ours, printed):
 def cell(entry, run):
     """A star marks a plan that is proven optimal, and a dagger a tabu search that was cut off."""
     text = f"{round(run['transceivers'], 1):g}"
-    if entry.name in ("auto", "exact") and run["transceivers"] == run["bound"]:
+    if entry.name == "auto" and run["transceivers"] == run["bound"]:
         text += "\\*"
     elif entry.name == "tabu" and run["cut_off"]:
         text += "†"
@@ -123,7 +123,7 @@ def report(table, cases, runs):
         for name, (entry, run) in found.items():
             printed = entry.printed and entry.printed / case.printed_bound
             ratios[case.policy, name].append((run["transceivers"] / run["node_bound"], printed))
-            if name != "exact" and run["transceivers"] < auto["transceivers"]:
+            if run["transceivers"] < auto["transceivers"]:
                 losses.append(f"{case.name} ({name})")
     header = [f"`{name}`" for name in names]
     print_table(f"Table {table}: ours (printed)", ["Case", "Policy", "Node bound", *header], rows)

@@ -2,6 +2,7 @@
 
 Tables III and IV are from Skorin-Kapov, Pavon-Mariño, Garcia-Manrubia and Aparicio-Pardo, and
 Tables 4.5 to 4.9 from Aparicio Pardo's thesis. The figures count transmitters plus receivers.
+Those of the papers' MILPs stand beside `auto`, which proves the optimum where it can.
 """
 
 from itertools import product
@@ -94,19 +95,19 @@ TABLE_4_6 = "62 68 64 68 38  336 402 358 392 286  3046 3556 3292 3360 2739"
 #: Tables 4.8 and 4.9 have a column for each network of `NETWORKS` and each load.
 BOUNDS_4_8 = "12 71 647 36 248 2385 39 278 2659"
 TABLE_4_8 = {
-    "exact": ("16 71.2 647.2", "0 0.2 2.9"),
     "garf": ("21.6 72.4 651.4 60 271 2400 64 301 2671", "2.2 0.2 6.1 6.8 2.3 8.0 4.4 0.9 2.6"),
     "tabu": ("16.4 71.4 648.6 52 260 2393 66 290 2669", "2.4 3.5 33.6 8.4 9.1 45 8.2 11.6 53.8"),
     "lagrangean": ("48.2 89 671.8 93 369 2497 108 396 2770", "4.8 2.1 34.7 1.7 4 43.7 2.4 4 51.2"),
     "icet": ("24.6 73 653.6 74 275 2405 88 303 2682", "2.6 3.2 33.5 10.7 0.8 44 11.9 11.7 54.1"),
+    "auto": ("16 71.2 647.2", "0 0.2 2.9"),
 }
 TABLE_4_9 = {
-    "exact": ("16 71.6 662.4",),
     "garf": ("23.2 72.4 673.6 58 274 2456 68 312 2778",),
     "tabu": ("25.6 74 724 138 326 2552 216 406 3150",),
     "lagrangean": ("23.6 100.8 747.2 110 382 2652 168 430 3240",),
     "three_step": ("19.2 76.4 686.4 58 276 2454 58 308 2774",),
     "ucmt": ("18.8 80.4 728 56 288 2576 62 346 3156",),
+    "auto": ("16 71.6 662.4",),
 }
 NETWORKS = ("six", "abilene-24", "abilene-168")
 #: Slots kept: Table 4.7 by any slot and by neighbours, and the week of 4.5.1.
@@ -115,7 +116,7 @@ TABLE_4_7["abilene-672"] = (172, None)
 
 #: The papers' tabu runs took up to four days. Ours are cut off at this much work.
 TABU_WORK = 5
-#: The other heuristics end by themselves within this.
+#: The other heuristics end by themselves within this, but for the MILPs of `three_step`.
 AMPLE_WORK = 30
 
 
@@ -145,16 +146,15 @@ def _skorin_kapov(table, module, totals, rows, tabu_size, auto_work):
         traffic += f" | daily(slots = 24, noise = {noise}%, seed = draw)"
         halves = figures[: len(figures) // 2], figures[len(figures) // 2 :]
         for policy, (*exact, found) in zip(("reconfigurable", "static"), halves, strict=True):
-            entries = [Entry("exact", 1.5, printed) for printed in exact]
-            entries += [Entry(tabu, TABU_WORK, found), Entry("auto", auto_work)]
-            yield Case(table, f"{total}G-{noise}%", policy, traffic, bound, tuple(entries))
+            entries = Entry(tabu, TABU_WORK, found), Entry("auto", auto_work, *exact)
+            yield Case(table, f"{total}G-{noise}%", policy, traffic, bound, entries)
 
 
 def _three_step():
     synthetic = zip(product((4, 6, 8), LOADS, NOISES), _rows(TABLE_4_5, 9), strict=True)
     for (nodes, load, noise), (*figures, bound) in synthetic:
         for policy, found, exact in zip(VARIANTS, figures[::2], figures[1::2], strict=True):
-            entries = Entry("exact", 0.4, exact), Entry("three_step", 2, found), Entry("auto", 0.6)
+            entries = Entry("three_step", 1, found), Entry("auto", 0.6, exact)
             traffic = two_level(nodes, load, noise)
             yield Case("4.5", f"N{nodes}-{load}-{noise}%", policy, traffic, bound, entries)
     for load, (*figures, bound) in zip(LOADS, _rows(TABLE_4_6, 5), strict=True):
@@ -170,9 +170,8 @@ def _comparison(table, policy, printed):
         for name, rows in printed.items():
             figures = [float(row.split()[column]) for row in rows if column < len(row.split())]
             options = f"(tabu_size = {4 if small else 7})" if name in ("garf", "tabu") else ""
-            work = {"exact": 2, "tabu": TABU_WORK}.get(name, AMPLE_WORK)
-            entries += [Entry(name + options, work, *figures)] if figures else []
-        entries.append(Entry("auto", 1 if small else 4))
+            work = {"auto": 1 if small else 4, "tabu": TABU_WORK}.get(name, AMPLE_WORK)
+            entries.append(Entry(name + options, work, *figures))
         objective = "transceivers" + " then reconfigurations" * (policy == "reconfigurable")
         bound, traffic = float(BOUNDS_4_8.split()[column]), thesis_traffic(network, load)
         yield Case(table, f"{network}-{load}", policy, traffic, bound, tuple(entries), objective)

@@ -66,6 +66,14 @@ def test_the_seed_decides_the_plan(name):
     assert any(design(seed) != first for seed in range(1, 6))
 
 
+def test_three_step_designs_even_if_step_1_used_up_the_limit():
+    gbps = random_traffic(1, 5, 3, most=1, density=1)
+    hurried = metrics("three_step", gbps, "variable-unsplittable", work=1e-4)
+    assert (
+        hurried["lightpaths"] == metrics("ucmt", gbps, "variable-unsplittable")["lightpaths"] < 20
+    )
+
+
 def test_weak_domination_saves_what_the_maximum_cannot():
     relay = [[[0, 10, 0], [0, 0, 10], [0, 0, 0]], [[0, 0, 10], [0, 0, 0], [0, 0, 0]]]
     for policy in STATIC:

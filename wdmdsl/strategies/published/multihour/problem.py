@@ -6,11 +6,12 @@ import numpy as np
 
 from wdmdsl.bounds.counting import fewest_ports
 from wdmdsl.ir import Design, Floats, Ints
+from wdmdsl.lp import Budget
 from wdmdsl.strategies.published.multihour import activity, delivery
 from wdmdsl.strategies.published.multihour.topology import prepare_kernels
 from wdmdsl.strategies.run import Run
 from wdmdsl.traffic.domination import filtering
-from wdmdsl.traffic.domination.effort import Portion
+from wdmdsl.traffic.domination.effort import Allowance, Portion
 from wdmdsl.traffic.domination.routing import Routing
 from wdmdsl.traffic.domination.support import Kind
 
@@ -32,7 +33,8 @@ class Problem:
         self.reconfigurable = instance.reconfigurable
         self.random = np.random.default_rng(run.seed)
         kept_back = delivery.expected_work(instance) / max(run.remaining, 1e-9)
-        self.budget = Portion(run, 1 - min(max(kept_back, _LEAST_KEPT), _MOST_KEPT))
+        self._granted = Portion(run, 1 - min(max(kept_back, _LEAST_KEPT), _MOST_KEPT))
+        self.budget: Budget = self._granted
         #: The domination that suits the policy, as in thesis Table 4.4.
         self.kind: Kind = (
             "total" if instance.fixed else "unsplittable" if instance.unsplittable else "weak"
@@ -48,6 +50,11 @@ class Problem:
             periodic = self.run.scenario.policy.periodic
             return filtering.covers_by_neighbors(demand, self.kind, budget, periodic=periodic)
         return filtering.covers_by_any(demand, self.kind, budget)
+
+    def ensure(self, work: float) -> None:
+        """Have this much work left, even beyond the limit."""
+        if self.budget.stopped or self.budget.remaining < work:
+            self.budget = Allowance(work)
 
     def option(self, name: str) -> int:
         return int(self.run.options[name])
@@ -86,7 +93,7 @@ class Problem:
         Without `routings`, a multicommodity flow is solved for each original slot, or else one
         for the matrix `routed_for`, which dominates them totally.
         """
-        run, cut_short = self.run, self.budget.stopped
+        run, cut_short = self.run, self._granted.stopped
         count = count[self._place] if self.reconfigurable else self.as_built(count)
         matrices = run.instance.demand if routed_for is None else routed_for[None]
         if routings := routings or delivery.route_each(run, count, matrices):

@@ -9,6 +9,8 @@ from wdmdsl.traffic.domination.routing import Routing, chain
 
 #: Step 1 is nearly all of the work.
 _FIRST_STEP_SHARE = 0.9
+#: SCIP can overrun its share, and without step 2 nothing is gained. It seldom needs this much.
+_SECOND_STEP_WORK = 0.3
 
 
 @algorithm
@@ -19,6 +21,7 @@ def solve(problem: Problem) -> None:
             f"the limit cut {dominating.unsolved} of the programs of step 1 short; "
             "each gave its best point, at worst the element-wise maximum"
         )
+    problem.ensure(_SECOND_STEP_WORK)
     if problem.run.instance.unsplittable:
         count, routing = konda_chow.unsplittable(dominating.matrix, problem)
         problem.deliver(count[None], _unsplit_routings(problem, dominating, routing))
