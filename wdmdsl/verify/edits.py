@@ -8,7 +8,8 @@ import numpy as np
 from wdmdsl.ir import Floats, InputError, Node, Objective, Policy, Scenario, Term, Traffic
 from wdmdsl.verify.property import UndecidedError, premise
 
-_ENDS = ("source", "target")
+#: Fields that hold a node, a path of nodes, and a choice of nodes.
+_ENDS, _PATHS, _SITES = ("source", "target", "node"), ("route", "path"), ("nodes", "regenerators")
 
 
 def changed(scenario: Scenario, **fields: Any) -> Scenario:
@@ -18,12 +19,17 @@ def changed(scenario: Scenario, **fields: Any) -> Scenario:
         raise UndecidedError(error.diagnostics[0].message) from None
 
 
-def numbered(gbps: Floats) -> Traffic:
+def numbered(gbps: Floats, policy: Policy) -> Traffic:
+    """The traffic, raised as far as the policy needs it to be symmetric or in whole units."""
+    if policy.symmetric_routes:
+        gbps = np.maximum(gbps, gbps.swapaxes(1, 2))
+    if policy.unit_gbps:
+        gbps = np.ceil(np.round(gbps / policy.unit_gbps, 6)) * policy.unit_gbps
     return Traffic(slots=tuple(str(slot + 1) for slot in range(len(gbps))), gbps=gbps)
 
 
 def with_traffic(scenario: Scenario, gbps: Floats) -> Scenario:
-    return changed(scenario, traffic=numbered(gbps))
+    return changed(scenario, traffic=numbered(gbps, scenario.policy))
 
 
 def with_policy(scenario: Scenario, **rules: Any) -> Scenario:
@@ -36,7 +42,7 @@ def as_in_the_papers(scenario: Scenario, gbps: Floats, **rules: Any) -> Scenario
     return Scenario(
         nodes=tuple(Node(name=name) for name in scenario.names),
         transceivers=scenario.transceivers[:1],
-        traffic=numbered(np.array(gbps, ndmin=3)),
+        traffic=numbered(np.array(gbps, ndmin=3), Policy()),
         policy=Policy(**rules),
         objectives=(Objective(terms=(Term(metric="transceivers"),)),),
     )
@@ -45,7 +51,7 @@ def as_in_the_papers(scenario: Scenario, gbps: Floats, **rules: Any) -> Scenario
 def _mentions(part: Any) -> Iterator[str]:
     if isinstance(part, dict):
         for key, value in part.items():
-            yield from [value] if key in _ENDS else _mentions(value)
+            yield from [value] if key in _ENDS else value if key in _PATHS else _mentions(value)
     elif isinstance(part, tuple):
         for item in part:
             yield from _mentions(item)
@@ -55,7 +61,7 @@ def _renamed(part: Any, names: Mapping[str, str], key: str = "") -> Any:
     """A dumped part of a scenario, without the entries that mention a node outside `names`."""
     if isinstance(part, dict):
         return {key: _renamed(value, names, key) for key, value in part.items()}
-    if isinstance(part, tuple) and key == "nodes":
+    if isinstance(part, tuple) and key in _PATHS + _SITES:
         return tuple(names[name] for name in part if name in names)
     if isinstance(part, tuple):
         return tuple(_renamed(item, names) for item in part if set(_mentions(item)) <= set(names))

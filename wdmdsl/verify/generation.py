@@ -1,14 +1,14 @@
 """Small random scenarios. Each shrinks towards two nodes, one slot and no special feature."""
 
 from collections.abc import Callable, Collection
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 from hypothesis import reject
 from hypothesis import strategies as st
 
-from wdmdsl.ir import METRICS, Floats, InputError, Scenario
+from wdmdsl.ir import METRICS, Floats, InputError, Policy, Scenario
 from wdmdsl.verify.edits import numbered
 
 _RATE = 10
@@ -23,9 +23,20 @@ _POLICY: dict[str, dict[str, Any]] = {
     "symmetric": {"symmetric": True},
     "max_hops": {"max_hops": 2},
     "utilization": {"utilization": 0.8},
+    "units": {"unit_gbps": 2.5},
+    "symmetric_routes": {"symmetric": True, "symmetric_routes": True},
 }
 #: Features on which much else depends are drawn more often than the rest.
-_COMMON = {"reconfigurable", "fixed", "unsplittable", "links", "fibers", "quality", "stages"}
+_COMMON = {
+    "reconfigurable",
+    "fixed",
+    "unsplittable",
+    "links",
+    "fibers",
+    "quality",
+    "existing",
+    "stages",
+}
 _LIMITS = {
     "cost": (12, 6, 20),
     "transceivers": (24, 12, 40),
@@ -71,7 +82,7 @@ def _links(draw: st.DrawFn, names: list[str], has: _Has) -> list[dict[str, Any]]
     if has("fibers"):
         fibers = {
             "wavelengths": draw(st.sampled_from((4, 6, 2))),
-            "fibers": draw(st.integers(1, 2)),
+            "fibers": draw(st.sampled_from((1, 1, 2))),
         }
         fibers["fiber_cost"] = 0.5 if has("fiber_cost") else 0
     links = []
@@ -104,7 +115,21 @@ def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
             "threshold_db": draw(st.sampled_from((17, 21, 24))),
             "estimate": draw(st.sampled_from(("dynamic", "static"))),
         }
+    if has("existing"):
+        fields["existing"] = {"lightpaths": _running(draw, names, has)}
     return fields
+
+
+def _running(draw: st.DrawFn, names: list[str], has: _Has) -> list[dict[str, Any]]:
+    """Twin lightpaths between some neighbours on the line."""
+    running = []
+    for pair in pairwise(names):
+        if not draw(st.booleans()):
+            lightpath = {"transceiver": "t10", "pinned": has("pinned")}
+            if has("fibers"):
+                lightpath |= {"fibers": [0], "wavelengths": [draw(st.integers(0, 1))]}
+            running += [lightpath | {"route": route} for route in (pair, pair[::-1])]
+    return running
 
 
 def _goals(draw: st.DrawFn, metrics: list[str], has: _Has) -> dict[str, Any]:
@@ -127,13 +152,16 @@ def _goals(draw: st.DrawFn, metrics: list[str], has: _Has) -> dict[str, Any]:
 
 
 @st.composite
-def scenarios(draw: st.DrawFn, features: Collection[str], objectives: Collection[str]) -> Scenario:
-    """Scenarios with none but those features and objectives."""
+def scenarios(
+    draw: st.DrawFn, features: Collection[str], objectives: Collection[str], *, rich: bool = False
+) -> Scenario:
+    """Scenarios with none but those features and objectives. `rich` ones have most of them."""
     drawn: dict[str, bool] = {}
 
     def has(feature: str) -> bool:
         if feature not in drawn:
             odds = (False, True, False) if feature in _COMMON else (False, True, *[False] * 4)
+            odds = (False, *[True] * 5) if rich else odds
             drawn[feature] = feature in features and draw(st.sampled_from(odds))
         return drawn[feature]
 
@@ -143,7 +171,7 @@ def scenarios(draw: st.DrawFn, features: Collection[str], objectives: Collection
     fields["policy"] = {
         rule: value for name, rules in _POLICY.items() if has(name) for rule, value in rules.items()
     }
-    fields["traffic"] = numbered(_traffic(draw, nodes, slots))
+    fields["traffic"] = numbered(_traffic(draw, nodes, slots), Policy(**fields["policy"]))
     fields["solve"] = {"seed": draw(st.integers(0, 999))}
     try:
         bare = Scenario.model_validate(fields)

@@ -113,12 +113,17 @@ class Trial:
         if self.failure:
             self._cut_down()
             return
-        cases = variations(given) if given else scenarios(about.features, about.objectives)
+        rich = False
         with contextlib.suppress(_Enough, FalsifiedError):
             for batch in range(2**31):
                 if self._over:
                     break
-                self._batch(cases, zlib.crc32(f"{seed} {about.name} {batch}".encode()))
+                drawn = scenarios(about.features, about.objectives, rich=rich)
+                before = self.exercised.total()
+                batch_seed = zlib.crc32(f"{seed} {about.name} {batch}".encode())
+                self._batch(variations(given) if given else drawn, batch_seed)
+                # A strategy may need several features at once, which plain cases seldom have.
+                rich ^= self.exercised.total() == before
 
     def _cut_down(self) -> None:
         """Hypothesis shrinks only what it has drawn. A given scenario loses parts instead."""

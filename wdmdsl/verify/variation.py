@@ -53,8 +53,10 @@ def variations(draw: st.DrawFn, scenario: Scenario) -> Scenario:
         reject()
     try:
         part = among(scenario, _some_nodes(draw, scenario))
+        running = part.existing.lightpaths if part.existing else ()
+        most = max([_MOST_WAVELENGTHS, *(k + 1 for entry in running for k in entry.wavelengths)])
         links = [
-            link.model_copy(update={"wavelengths": min(link.wavelengths, _MOST_WAVELENGTHS)})
+            link.model_copy(update={"wavelengths": min(link.wavelengths, most)})
             if link.wavelengths
             else link
             for link in part.links

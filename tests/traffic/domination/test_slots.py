@@ -77,6 +77,14 @@ def test_where_set_ups_count_only_a_neighbor_covers(periodic):
     assert set(drop_dominated(scenario(gbps, policy=policy)).covers) == {0, 1, 2, 4}
 
 
+def test_the_first_slot_stays_where_it_follows_both_the_last_and_today():
+    gbps = [[[0, 10 * there], [10 * back, 0]] for there, back in [(1, 0), (0, 1), (2, 0)]]
+    today = {"lightpaths": [{"route": ["A", "B"], "transceiver": "t10"}]}
+    fields = {"policy": MOVING, "goals": ["transceivers", "reconfigurations"]}
+    assert set(drop_dominated(scenario(gbps, **fields)).covers) == {0}
+    assert not drop_dominated(scenario(gbps, existing=today, **fields)).covers
+
+
 @pytest.mark.parametrize("policy", POLICIES)
 def test_the_optimum_is_unchanged_and_every_slot_is_routed(policy):
     gbps = random_traffic(2, 4, 4, density=1) * np.array([0.01, 1, 0.3, 0.1])[:, None, None]

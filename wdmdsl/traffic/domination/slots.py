@@ -17,6 +17,8 @@ EQUIPMENT_METRICS = frozenset(
     {"cost", "transceivers", "lightpaths", "fibers", "converters", "regenerators"}
     | {"wavelengths", "channels", "max_link_load"}
 )
+#: Of static lightpaths, these count only what differs from an existing network.
+_CHANGES = frozenset({"reconfigurations", "channel_changes"})
 #: Metrics that a dominated slot need not worsen: the worst slot decides, or the changes between.
 _BY_WORST_SLOT = frozenset({"congestion", "throughput", "reconfigurations"})
 #: The rules of operation under which the argument is known to hold.
@@ -48,7 +50,7 @@ def exact_kind(scenario: Scenario) -> Kind | None:
     if not policy.model_dump(exclude_defaults=True).keys() <= _KNOWN_RULES:
         return None
     for metric, monotone in _wishes(scenario):
-        same_plans = metric in EQUIPMENT_METRICS and policy.lightpaths == "static"
+        same_plans = policy.lightpaths == "static" and metric in EQUIPMENT_METRICS | _CHANGES
         if not (same_plans or (monotone and metric in EQUIPMENT_METRICS | _BY_WORST_SLOT)):
             return None
     # A detour within the dominating slot changes a demand's paths, and lengthens them.
@@ -130,6 +132,8 @@ def drop_dominated(scenario: Scenario) -> Reduction:
     if policy.lightpaths == "reconfigurable" and "reconfigurations" in dict(_wishes(scenario)):
         by = "the slot before or after"
         covers = filtering.covers_by_neighbors(traffic.gbps, kind, budget, periodic=policy.periodic)
+        if scenario.existing and policy.periodic:
+            covers.pop(0, None)  # It follows both the last slot and the network of today.
     else:
         by, covers = "another", filtering.covers_by_any(traffic.gbps, kind, budget)
     if not covers:
