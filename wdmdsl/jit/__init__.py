@@ -16,8 +16,11 @@ import numpy as np
 import platformdirs
 from numpy.typing import NDArray
 
+from wdmdsl.jit.pipeline import Deferred
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Stream = NDArray[np.uint64]
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": Deferred}
 _PACKAGE = Path(__file__).parent.parent
 #: What shows that a file holds kernels, or the state that they work on.
 _MARK = re.compile(rb"@kernel|@inner|@inlined|\(NamedTuple\)")
@@ -80,18 +83,17 @@ def kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """Compile a function that only a `@kernel` calls. That takes half the time."""
-    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _compiled(function, **_INNER)
 
 
 def inlined(function: _Function) -> _Function:
     """Like `inner`, but its code is put in place of each call."""
-    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+    return _compiled(function, forceinline=True, **_INNER)
 
 
 def reducing(function: _Function) -> _Function:
     """Like `inner`, but minima and sums may be reordered, so that they use vector instructions."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return _compiled(function, fastmath={"nnan", "nsz", "reassoc"}, **options)
+    return _compiled(function, fastmath={"nnan", "nsz", "reassoc"}, **_INNER)
 
 
 @numba.extending.intrinsic  # type: ignore[untyped-decorator]

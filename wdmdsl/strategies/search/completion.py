@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Ints
+from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.run import Run
-from wdmdsl.strategies.search.kernels.anneal import BUY, REROUTE
+from wdmdsl.strategies.search.kernels.anneal import BUY, REDO, REROUTE, WIDEN
 from wdmdsl.strategies.search.kernels.state import BIG, GOAL, LIMIT
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.problem import Layout
-from wdmdsl.strategies.search.styles import ROUTING
+from wdmdsl.strategies.search.styles import PLAIN
 
 #: Rerouting goes on in bursts of this much work an overfull lane, while they help.
 _BURST, _BURSTS_IN_VAIN = 1e-4, 3
@@ -24,12 +25,13 @@ class Completion(NamedTuple):
     failed: list[int]
 
 
-def reroute(run: Run, network: Network) -> bool:
+def reroute(run: Run, network: Network, bursts: float = np.inf) -> bool:
     """Try to end all overflow by moving whole demands."""
     least, in_vain = np.inf, 0
-    while not network.fits and in_vain < _BURSTS_IN_VAIN and not run.stopped:
+    while not network.fits and in_vain < _BURSTS_IN_VAIN and bursts and not run.stopped:
+        bursts -= 1
         overfull = int(network.tally["overfull"])
-        network.work(REROUTE, min(_BURST * (overfull + 3), 0.05), _REROUTE_TEMPERATURE)
+        network.work(REROUTE, min(_BURST * (overfull + 3), 0.3), _REROUTE_TEMPERATURE)
         run.spend(network.work_done())
         penalty = float(network.tally["penalty"])
         least, in_vain = (penalty, 0) if penalty < 0.9 * least else (least, in_vain + 1)
@@ -41,24 +43,33 @@ def _worst_first(network: Network) -> Ints:
     return np.argsort(-overflow, kind="stable")[: np.count_nonzero(overflow)]
 
 
-def settle(run: Run, network: Network, *, thorough: bool = False) -> bool:
-    """Try to route all traffic on the lightpaths as they are. Unless `thorough`, the first
-    layer that fails ends it."""
-    if network.rules.unsplittable:
-        return reroute(run, network)
+def settle(run: Run, network: Network) -> bool:
+    """Try to route all traffic on the lightpaths as they are. Where all layers share
+    them, the first that fails ends it."""
+    if not network.problem.balances:
+        style = network.style
+        network.restyle(PLAIN)
+        reroute(run, network)
+        network.restyle(style)
+        return network.fits
     for layer in _worst_first(network).tolist():
         balanced = network.balance(layer)
         run.spend(network.work_done())
-        if run.stopped or not (balanced or thorough):
+        if run.stopped or not (balanced or network.rules.reconfigurable):
             break
     return network.fits
 
 
+def _overfull(network: Network, layer: int) -> Ints:
+    listed = network.flows.overfull[layer]
+    return np.array(listed[1 : 1 + listed[0]], np.int64)
+
+
 def _buy(network: Network, layer: int) -> bool:
     """Add a lightpath where the layer overflows most."""
-    lanes = network.flows.overfull[layer, 1 : 1 + network.flows.overfull[layer, 0]]
+    lanes = _overfull(network, layer)
     lane = lanes[network.flows.lanes["slack"][lanes].argmin()]
-    return network.work(BUY, 1e-4, lane=lane)
+    return network.work(WIDEN if network.problem.balances else BUY, 0, lane=int(lane))
 
 
 def mend(run: Run, network: Network, cutoff: float, enough: int = 0) -> list[int]:
@@ -66,21 +77,31 @@ def mend(run: Run, network: Network, cutoff: float, enough: int = 0) -> list[int
 
     It gives up once the goal has reached `cutoff` and `enough` such slots are known.
     """
-    network.restyle(ROUTING)
+    balancing = network.problem.balances
+    network.restyle(PLAIN)
     network.lights.gauges[GOAL, LIMIT] = BIG
     failed: list[int] = []
-    splittable = not network.rules.unsplittable
-    if not splittable:
+    if not balancing:
         reroute(run, network)
     for layer in _worst_first(network).tolist():
-        while network.flows.overfull[layer, 0] and not (splittable and network.balance(layer)):
+        while (
+            not network.fits
+            and network.flows.overfull[layer, 0]
+            and not (balancing and network.balance(layer))
+        ):
             failed += [slot for slot in _tightest_slots(network, layer) if slot not in failed]
             run.spend(network.work_done())
             if run.stopped or (network.goal >= cutoff and len(failed) >= enough):
                 return failed
-            for _ in range(1 + int(network.flows.overfull[layer, 0]) // 16):
+            for _ in range(
+                1 + int(-network.flows.lanes["slack"][_overfull(network, layer)].sum() / 3)
+                if balancing
+                else 1
+            ):
                 if network.flows.overfull[layer, 0] and not _buy(network, layer):
                     return failed
+            if not balancing:
+                reroute(run, network, bursts=1)
         run.spend(network.work_done())
         if run.stopped:
             break
@@ -102,16 +123,37 @@ def complete(
     Unsplittable routes are hard to find, so those of an `earlier` layout are the start.
     """
     instance = run.instance
-    if partial.rules.unsplittable and layout.slots is not None and earlier is not None:
-        layout = _overlaid(layout, earlier, instance.nodes**2)
+    pairs, others = instance.nodes**2, np.setdiff1d(np.arange(instance.slots), partial.slots)
+    if layout.slots is not None and len(others):
+        if partial.rules.unsplittable and earlier is not None and earlier.slots is not None:
+            layout = _overlaid(layout, earlier, pairs)
+        else:
+            layout = _repeated(layout, others, instance)
     network = Network(partial.problem, np.arange(instance.slots), layout, partial.flows.random)
+    if partial.problem.balances and not partial.rules.fixed:
+        for layer in np.intersect1d(_worst_first(network), others).tolist():
+            network.work(REDO, 0, lane=layer * pairs)
     return Completion(network, mend(run, network, cutoff, 1 + len(partial.slots) // 4))
+
+
+def _repeated(layout: Layout, others: Ints, instance: Instance) -> Layout:
+    """The routes of the busiest slot for the others too, so that a plan can list them once."""
+    assert layout.slots is not None
+    pairs = instance.nodes**2
+    busiest = int(instance.demand[layout.slots].sum(axis=(1, 2)).argmax())
+    model = layout.hops[layout.hops["demand"] // pairs == busiest]
+    copies = np.tile(model, len(others))
+    shift = (np.arange(len(others)) + len(layout.slots) - busiest) * pairs
+    for name in ("demand", "lane"):
+        copies[name] += np.repeat(shift, len(model)).astype(np.int32)
+    return Layout(
+        layout.up, np.concatenate([layout.hops, copies]), np.concatenate([layout.slots, others])
+    )
 
 
 def _overlaid(top: Layout, bottom: Layout, pairs: int) -> Layout:
     assert top.slots is not None
-    if bottom.slots is None:
-        return top
+    assert bottom.slots is not None
     rest = bottom.hops[~np.isin(bottom.slots[bottom.hops["demand"] // pairs], top.slots)]
     for name in ("demand", "lane"):
         rest[name] += len(top.slots) * pairs

@@ -1,65 +1,88 @@
-"""Fewer lightpaths: take one away, and anneal until the traffic fits again."""
+"""Fewer lightpaths: take some away, and anneal until the traffic fits again."""
 
-import itertools
 import math
+
+import numpy as np
 
 from wdmdsl.jit import Stream
 from wdmdsl.strategies.search import styles
 from wdmdsl.strategies.search.completion import complete, mend, settle
+from wdmdsl.strategies.search.diving import can_dive, dive
 from wdmdsl.strategies.search.kernels.anneal import ANNEAL, FORCE, SHED
-from wdmdsl.strategies.search.kernels.state import BIG, GOAL, LIMIT
+from wdmdsl.strategies.search.kernels.state import BIG, ELASTIC, GOAL, HARD, LIGHTPATHS, LIMIT
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.problem import Layout
 from wdmdsl.strategies.search.rounds import SLICE, Pace, cooling, lengths
-from wdmdsl.strategies.search.styles import Style
+from wdmdsl.strategies.search.styles import Round, Style
 
-DEBUG = False
-_FIRST_STRIDE = 0.02
+#: A round aims at most this share of the way from the best value to the bound.
+_BOLDNESS = 0.25
+#: The share of a round for its second style, and of the budget for each kind of checking.
+_FINISH_SHARE, _CHECK_SHARE = 0.25, 0.3
+#: Every so many dives take in the whole network.
+_WHOLE_DIVES = 8
+#: With fewer lightpaths a node than this, some rounds start hotter.
+_SPARSE = 2.5
 
 
 class Descent:
-    """One searcher. A *draft* is a layout that carries the phase's slots, and maybe all."""
+    """One searcher. A *draft* is a layout that carries the phase's slots, and maybe all.
+
+    The *stride* is how many steps under the best value a round aims.
+    """
 
     def __init__(self, phase: Phase, random: Stream) -> None:
         self._phase, self._run, self._random = phase, phase.run, random
         self._draft: tuple[Layout, float] | None = None
-        self._settling, self._completing = Pace(self._run, 0.3), Pace(self._run, 0.3)
-        self._stride = 1
-        self._load(phase.best, styles.HARD)
+        self._stride, self._rounds = 1, 0
+        self._settling = Pace(self._run, _CHECK_SHARE)
+        self._completing = Pace(self._run, _CHECK_SHARE)
+        if phase.problem.rules.fixed:  # Fixed routes for one slot are of no use in the others.
+            phase.heed_peaks()
+        self._load(phase.best, styles.PLAIN)
 
     def search(self, turn: int) -> None:
-        phase = self._phase
-        usual = styles.UNSPLITTABLE if phase.problem.rules.unsplittable else styles.SPLITTABLE
+        phase, kinds = self._phase, styles.rounds_for(self._phase.problem)
         self._shed()
-        if self._draft:
-            self._complete(styles.HARD)
+        self._complete()
         phase.heed_peaks()
-        if math.isfinite(phase.value):
-            self._stride = max(1, int(_FIRST_STRIDE * phase.value / phase.step))
-        for length, style in zip(
-            lengths(phase), itertools.islice(itertools.cycle(usual), turn, None), strict=False
-        ):
+        self._stride = self._longest_stride()
+        # The larger the demands, the less their rounding matters and the better a dive does.
+        share = min(0.8, 0.15 + float(phase.run.instance.peak.mean()) / 5)
+        diving, dives = Pace(self._run, share, saves=True), 0
+        for number, length in enumerate(lengths(phase), turn):
+            kind = kinds[number % len(kinds)]
+            while phase.found and can_dive(phase.problem) and diving.due and phase.left > 0:
+                with diving:
+                    self._dive(whole=dives % _WHOLE_DIVES == 0)
+                dives += 1
+            if not phase.found:
+                repair = kind[0]._replace(drop=styles.REPAIR.drop)
+                first = repair if number % 2 and repair.mode != ELASTIC else styles.REPAIR
+                self._round(self._network.layout(), length, (first, styles.REPAIR))
+                self._stride = self._longest_stride()
+                continue
             before = phase.value
-            self._round(length, style if math.isfinite(before) else styles.REPAIR)
-            if math.isfinite(before):
-                gained = (before - phase.value) / phase.step
-                self._stride = max(
-                    1,
-                    int(1.5 * gained if gained >= self._stride else max(gained, self._stride / 3)),
-                )
-            if DEBUG:
-                print(
-                    f"{self._run.clock.seconds:.2f} len {length:.2f} K {len(phase.slots)} {before}->{phase.value} goal {self._network.goal} over {self._network.tally['overflow']:.3f} stride {self._stride}",
-                    flush=True,
-                )
+            self._round(phase.best, length, kind)
+            gained = (before - phase.value) / phase.step
+            wanted = 1.5 * gained if gained >= self._stride else max(gained, self._stride / 3)
+            self._stride = int(np.clip(wanted, 1, self._longest_stride()))
+
+    def _longest_stride(self) -> int:
+        phase = self._phase
+        if not phase.found:
+            return 1
+        return max(
+            1, int(_BOLDNESS * min(phase.value - phase.floor(), phase.value / 5) / phase.step)
+        )
 
     def _load(self, layout: Layout, style: Style) -> None:
         self._network = Network(self._phase.problem, self._phase.slots, layout, self._random)
         self._network.restyle(style)
 
     def _work(self, task: int, work: float, temperature: float = 0.0) -> bool:
-        done = self._network.work(task, work, temperature)
+        done = self._network.work(task, work, temperature, record=min(self._cutoff, BIG))
         self._run.spend(self._network.work_done())
         return done
 
@@ -68,70 +91,87 @@ class Descent:
         drafted = self._draft[1] - self._phase.step / 2 if self._draft else math.inf
         return min(self._phase.cutoff, drafted)
 
-    def _round(self, length: float, style: Style) -> None:
-        phase, stride = self._phase, self._stride
-        self._load(phase.best, style)
-        for temperature in cooling(phase, length, style):
-            self._lower(self._cutoff - (stride - 1) * phase.step)
-            done = self._work(ANNEAL, min(SLICE, length / 50), temperature)
-            cool = temperature**2 < style.hot * style.cold or stride == 1
-            if done or (style.stiffness and cool and self._settling.due and self._settle()):
+    def _round(self, start: Layout, length: float, kind: Round) -> None:
+        self._load(start, kind[0])
+        self._rounds += 1
+        sparse = self._network.lights.meters[LIGHTPATHS] < _SPARSE * self._run.instance.nodes
+        self._anneal(length * (1 - _FINISH_SHARE * (len(kind) - 1)), self._rounds * bool(sparse))
+        for style in kind[1:]:
+            self._settle()
+            self._network.restyle(style)
+            self._anneal(length * _FINISH_SHARE)
+        # A stride that was too long still gives a better plan if little has to be bought back.
+        if self._network.goal < self._cutoff - self._phase.step and self._network.within_limits:
+            mend(self._run, self._network, self._cutoff)
+        self._settle()
+        self._complete()
+
+    def _anneal(self, length: float, number: int = 0) -> None:
+        phase, style = self._phase, self._network.style
+        for temperature in cooling(phase, length, style, number):
+            if style.mode != ELASTIC:
+                self._lower(self._cutoff - (self._stride - 1) * phase.step)
+            cool = temperature**2 < style.hot * style.cold or self._stride == 1
+            if self._work(ANNEAL, min(SLICE, length / 50), temperature):
                 self._shed()
-            elif style.grudge:
-                self._network.restyle(style, style.kept)
-            if self._draft and self._completing.due:
-                self._complete(style)
-        network = self._network
-        if network.goal < self._cutoff - phase.step and network.within_limits:
-            mend(self._run, network, self._cutoff)
-        if self._settle():
-            self._shed()
-        if self._draft:
-            self._complete(style)
+            elif phase.problem.balances and cool and self._settling.due:
+                self._settle()
+            if style.grudge:
+                self._network.forgive()
+            if self._completing.due:
+                self._complete()
+
+    def _dive(self, *, whole: bool) -> None:
+        phase = self._phase
+        self._load(phase.best, styles.PLAIN)
+        layout = dive(phase, self._network, whole=whole)
+        hopeful = layout is not None and layout.up.sum() <= phase.best.up.sum()
+        self._load(layout if layout and hopeful else phase.best, styles.PLAIN)
+        mend(self._run, self._network, phase.cutoff)
+        self._settle()
+        self._complete()
 
     def _lower(self, limit: float) -> None:
         """Take lightpaths away until the goal is under the limit."""
         network = self._network
         network.lights.gauges[GOAL, LIMIT] = min(limit, BIG)
-        while network.goal > limit and self._work(FORCE, 10 * SLICE) and not self._run.stopped:
+        while network.goal > limit and self._phase.left > 0 and self._work(FORCE, 10 * SLICE):
             pass
 
-    def _settle(self) -> bool:
+    def _settle(self) -> None:
+        """See whether the lightpaths, as they are, do for the phase's slots."""
         network = self._network
-        if not network.within_limits or network.goal >= self._cutoff:
-            return False
-        with self._settling:
-            return settle(self._run, network, thorough=network.rules.reconfigurable)
+        if network.within_limits and network.goal < self._cutoff:
+            with self._settling:
+                settle(self._run, network)
+            self._shed()
 
     def _shed(self) -> None:
-        """Drop what is not needed from a network in which all fits, and take it as the draft."""
+        """If all fits, drop what is not needed and take the rest as the draft."""
         network = self._network
         if network.fits and network.within_limits:
-            while (
-                not network.style.stiffness and not self._work(SHED, SLICE) and self._phase.left > 0
-            ):
+            shedding = network.style.mode == HARD and not network.rules.allowance
+            while shedding and not self._work(SHED, SLICE) and self._phase.left > 0:
                 pass
             self._draft = network.layout(), network.goal
 
-    def _complete(self, style: Style) -> None:
+    def _complete(self) -> None:
         """Make a plan of the draft, or learn which slots it neglects."""
-        assert self._draft is not None
-        phase, (layout, goal) = self._phase, self._draft
-        self._draft = None
-        if goal >= phase.cutoff:
+        phase, draft, self._draft = self._phase, self._draft, None
+        if draft is None or draft[1] >= phase.cutoff:
             return
         with self._completing:
-            whole, failed = complete(self._run, self._network, layout, phase.best, phase.cutoff)
+            whole, failed = complete(self._run, self._network, draft[0], phase.best, phase.cutoff)
             built = whole.fits and phase.submit(whole)
             self._run.spend(whole.work_done())
         fresh = [slot for slot in failed if slot not in phase.slots]
         phase.heed(fresh if whole.rules.fixed else fresh[: 1 + len(phase.slots) // 4])
-        if DEBUG:
-            print(
-                f"   {self._run.clock.seconds:.2f} draft {goal} -> {whole.goal} {built} failed {len(failed)}"
-            )
         if not built or len(phase.slots) > len(self._network.slots):
+            style = self._network.style
             self._load(self._network.layout(), style)
+            if style.mode == ELASTIC:  # It only keeps lightpaths fitted that fit to begin with.
+                mend(self._run, self._network, math.inf)
+                self._network.restyle(style)
 
 
 def descend(phase: Phase, random: Stream, turn: int) -> None:

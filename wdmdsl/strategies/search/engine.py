@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from wdmdsl import jit
+from wdmdsl.bounds.counting import fewest_ports
 from wdmdsl.ir import Floats, Ints, Objective, Sum, Term
 from wdmdsl.models.grid import ceiling
 from wdmdsl.strategies.direct import direct_lightpaths
@@ -23,19 +24,17 @@ from wdmdsl.strategies.search.refinement import carry, polish, stretch
 #: Parts of the remaining budget: for a stage that is not the last, for a stricter policy, and
 #: for the equipment before the rest of a goal is looked at.
 _STAGE_SHARE, _STRICTER_SHARE, _EQUIPMENT_SHARE = 0.65, 0.35, 0.6
-#: The least improvement that counts where a goal is continuous.
-_FINEST_STEP = 1e-5
 
 Searcher = Callable[[Phase, jit.Stream, int], None]
 Done = Callable[[Phase], bool]
 
 
 def _feasible(phase: Phase) -> bool:
-    return math.isfinite(phase.value)
+    return phase.found
 
 
 class Engine:
-    """Each phase starts from the best layout of the one before, and keeps what earlier stages reached."""
+    """Each phase starts from the last one's best layout, and keeps what earlier stages reached."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._instance = run, run.instance
@@ -50,7 +49,7 @@ class Engine:
         link_limits = self._link_limits(
             ceiling(scenario, "wavelengths"), ceiling(scenario, "max_link_load")
         )
-        self._problem = Problem(instance, catalog, link_limits, rules, np.zeros(0), np.zeros(0))
+        self._problem = Problem(instance, catalog, link_limits, rules, np.zeros(0))
         direct = direct_lightpaths(instance) if instance.carries_all else None
         count = direct[0] if direct else np.zeros(instance.allowed.shape, np.int64)
         self._layout = Layout(catalog.by_option(count), np.zeros(0, HOP), None)
@@ -83,27 +82,27 @@ class Engine:
 
         def closed(phase: Phase) -> bool:
             # The next stage needs a layout to start from, even if others found the best plan.
-            return ledger.is_closed(stage) and (_feasible(phase) or stage + 1 == len(ledger.steps))
+            return ledger.is_closed(stage) and (phase.found or stage + 1 == len(ledger.steps))
 
         if metrics & {"carried", "blocking"}:
             phase = self._phase(carry, None, share, lambda phase: closed(phase) or phase.value == 0)
-            if _feasible(phase):
+            if phase.found:
                 self._amend(allowance=phase.value * (1 + 1e-9))
         elif metrics & {"throughput", "congestion"}:
             phase = self._phase(stretch, None, share, closed)
-            if _feasible(phase):
+            if phase.found:
                 self._amend(scale=math.exp(-phase.value))
         elif objective.label in ("wavelengths", "max_link_load"):
             self._squeeze(stage, objective.label, share)
         elif objective.label == "routing_changes" and not self._problem.rules.fixed:
             self._amend(fixed=True)
             self._layout = Layout(self._layout.up, np.zeros(0, HOP), None)
-            self._equip(self._scarcest(), share, _feasible)
+            self._phase(descend, self._scarcest(), share, _feasible)
         elif gauge.weights[SETUPS] or gauge.counts_traffic:
             if stage == 0 and gauge.weights[:SETUPS].any():
                 self._equip(gauge, share * _EQUIPMENT_SHARE, closed)
             elif stage == 0:
-                self._equip(self._scarcest(), share * _EQUIPMENT_SHARE, _feasible)
+                self._equip(self._scarcest(), share * _EQUIPMENT_SHARE, lambda _: bool(ledger.best))
             self._phase(polish, gauge, share, closed)
         else:
             self._equip(gauge if gauge.weights.any() else self._scarcest(), share, closed)
@@ -128,7 +127,7 @@ class Engine:
                     *((aim, math.inf) if metric == "wavelengths" else (math.inf, aim))
                 )
                 limits[:] = np.minimum(fitted, lower)
-            if _feasible(self._phase(descend, self._scarcest(), share / 3, _feasible)):
+            if self._phase(descend, self._scarcest(), share / 3, _feasible).found:
                 fitted[:] = limits
             else:
                 stride /= 4
@@ -142,8 +141,14 @@ class Engine:
         """A plan with static lightpaths is a plan with reconfigurable ones, and is found sooner."""
         rules = self._problem.rules
         if rules.reconfigurable and self._layout.up.shape[1] == 1:
+            static = rules._replace(reconfigurable=False)
+            least = gauge.of_static(fewest_ports(self._instance).sum(axis=1).max())
             self._phase(
-                descend, gauge, share * _STRICTER_SHARE, done, rules._replace(reconfigurable=False)
+                descend,
+                gauge,
+                share * _STRICTER_SHARE,
+                lambda phase: done(phase) or phase.cutoff < least,
+                static,
             )
         self._phase(descend, gauge, share, done)
 
@@ -157,14 +162,17 @@ class Engine:
     ) -> Phase:
         run, rules = self._run, rules or self._problem.rules
         goal = gauge.weights if gauge else np.zeros(LIMIT)
-        gauges = np.array([np.append(goal, BIG), np.append(0 * goal, BIG), *self._limits])
+        # A descent gets under a limit on its own goal by way of layouts that break it.
+        limits = [
+            row for row in self._limits if searcher is not descend or (row[:LIMIT] != goal).any()
+        ]
+        gauges = np.array([np.append(goal, BIG), np.append(0 * goal, BIG), *limits])
         few_slots = searcher is descend and not (
             rules.reconfigurable or rules.allowance or gauges[:, RIDDEN:LIMIT].any()
         )
-        problem = self._problem._replace(rules=rules, gauges=gauges, pull=goal)
-        step = (gauge.step if gauge else 0) or _FINEST_STEP
+        problem = self._problem._replace(rules=rules, gauges=gauges)
         phase = Phase(
-            run, problem, self._layout, share=share, step=step, all_slots=not few_slots, done=done
+            run, problem, self._layout, share=share, gauge=gauge, all_slots=not few_slots, done=done
         )
         self._phases += 1
         if phase.left > 0:

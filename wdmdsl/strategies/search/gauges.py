@@ -8,7 +8,15 @@ import numpy as np
 from wdmdsl.ir import Floats, Sum
 from wdmdsl.models.grid import interval, step
 from wdmdsl.models.instance import Instance
-from wdmdsl.strategies.search.kernels.state import BIG, LIMIT, METERS, RIDDEN
+from wdmdsl.strategies.search.kernels.state import (
+    BIG,
+    COST,
+    LIGHTPATHS,
+    LIMIT,
+    METERS,
+    RIDDEN,
+    TRANSCEIVERS,
+)
 
 _KM_PER_MS = 200.0
 #: A continuous gauge may pass its limit by this much: the noise of a long sum.
@@ -30,11 +38,16 @@ class Gauge:
     """`sign × total`, as far as meters measure it, in `unit`s of about one lightpath."""
 
     def __init__(self, instance: Instance, total: Sum, sign: int = 1) -> None:
-        worth = scales(instance)
+        self.total, worth = total, scales(instance)
         weights = np.zeros(LIMIT)
         for term in total.terms:
             if term.metric in worth:
                 weights[METERS.index(term.metric)] += sign * term.weight * worth[term.metric]
+        if len(instance.price) == 1 and not any(
+            link.fiber_cost for link in instance.scenario.links
+        ):
+            # Cost is then the count of ports, and gauges that say the same should look the same.
+            weights[:2] = 0, weights[TRANSCEIVERS] + weights[COST] * instance.price[0] / 2
         self.complete = all(term.metric in worth for term in total.terms)
         typical = np.ones(LIMIT)
         typical[:2] = instance.price.mean() or 1.0, 2
@@ -47,6 +60,10 @@ class Gauge:
     @property
     def counts_traffic(self) -> bool:
         return bool(self.weights[RIDDEN:].any())
+
+    def of_static(self, lightpaths: float) -> float:
+        """The least reading with that many static lightpaths."""
+        return float(lightpaths * (2 * self.weights[TRANSCEIVERS] + self.weights[LIGHTPATHS]))
 
     def at_most(self, limit: float) -> Floats:
         """A row for the kernels, with a limit in the metric's own unit."""

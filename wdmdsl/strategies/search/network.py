@@ -7,22 +7,21 @@ import numpy as np
 
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import Stream
+from wdmdsl.strategies.search.allocation import empty_flows, empty_lights
 from wdmdsl.strategies.search.kernels import anneal, state, transfer
 from wdmdsl.strategies.search.kernels.balance import balance
-from wdmdsl.strategies.search.kernels.state import BIG, NONE, Flows, Lights, Records
+from wdmdsl.strategies.search.kernels.state import BIG, NONE, Records
 from wdmdsl.strategies.search.problem import Layout, Problem
-from wdmdsl.strategies.search.styles import ROUTING, Style
+from wdmdsl.strategies.search.styles import PLAIN, Style
 
 #: Units of work, in the run's sense, of one step that the kernels count.
 WORK_PER_STEP = 2.5e-8
-#: A demand counts as at least this, so that it overflows a pair that has no lightpath.
-_SMALLEST_DEMAND = 1e-7
-#: Long paths are cut short where all of them together would take more cells than this.
-_MOST_CELLS = 40_000_000
-_UNLIMITED = 2**30
-_STEPS_PER_CALL = 1500
+#: What Python takes around one call of a kernel, and to set a network up.
+_STEPS_PER_CALL, _STEPS_PER_NETWORK = 5_000, 60_000
+_GRUDGE_KEPT = 0.9
 #: Balancing aims this far below capacity, so that it gets under it in few sweeps.
 _BALANCE_MARGIN, _FINEST_MARGIN = 0.008, 1e-4
+#: What a hop costs beside the square of an overflow, and the sweeps between looks at the result.
 _BALANCE_TOLL, _SWEEPS = 0.02, 6
 
 
@@ -34,20 +33,23 @@ class Network:
     ) -> None:
         self.problem, self.instance, self.rules = problem, problem.instance, problem.rules
         self.slots: Ints = np.array(slots, np.int64)
-        self._orders = np.zeros(1, anneal.ORDERS)
+        self._orders = np.zeros(1, state.ORDERS)
         periods = len(self.slots) if self.rules.reconfigurable else 1
         count = np.broadcast_to(layout.up, (len(layout.up), periods)).copy()
         hops, cells_per_lane = self._adapted(layout), 6
+        lanes = self.instance.nodes**2 * (1 if self.rules.fixed else len(self.slots))
         while True:
-            self.flows = self._empty_flows(cells_per_lane, len(hops), random)
-            self.lights = self._empty_lights(periods)
+            self.flows = empty_flows(
+                problem, self.slots, cells_per_lane * (lanes + 20_000) + 2 * len(hops), random
+            )
+            self.lights = empty_lights(problem, periods)
             self.tally = self.flows.tally[0]
-            self._set(ROUTING)
+            self._set(PLAIN)
             transfer.load(self.flows, self.lights, count, hops)
             if not self.tally["starved"]:
                 break
             cells_per_lane *= 4
-        self._counted = -4 * len(self.flows.lanes) - self.flows.volume.size // 4 - 10_000
+        self._counted = -4 * len(self.flows.lanes) - self.flows.volume.size // 4 - _STEPS_PER_NETWORK
 
     def _adapted(self, layout: Layout) -> Records:
         """The layout's routes, numbered for this network's layers."""
@@ -66,116 +68,55 @@ class Network:
         hops["lane"] += shift
         return hops
 
-    def _empty_flows(self, cells_per_lane: int, loaded: int, random: Stream) -> Flows:
-        instance, nodes = self.instance, self.instance.nodes
-        fewest = instance.fewest_hops[0]
-        demand = instance.demand[self.slots] * (self.rules.scale * (fewest <= instance.hop_limit))
-        demand = np.where(demand > 0, np.maximum(demand, _SMALLEST_DEMAND), 0)
-        volume = demand.reshape(len(demand), -1).T if self.rules.fixed else demand.reshape(-1, 1)
-        volume, layers = np.ascontiguousarray(volume), len(volume) // nodes**2
-        layer = np.zeros((nodes, nodes), state.LANE)
-        layer["tail"], layer["head"] = np.indices((nodes, nodes))
-        layer["riders"] = layer["first"] = NONE
-        layer["allowed"], layer["weight"] = instance.pairs, 1
-        layer["km"] = np.nan_to_num(instance.graph.distance, posinf=0)
-        lanes = np.tile(layer.ravel().view(np.uint8), layers).view(state.LANE)
-        lanes["layer"] = np.repeat(np.arange(layers), nodes**2)
-        lanes["size"], lanes["total"] = volume.max(axis=1), volume.sum(axis=1)
-        tally = np.zeros(1, state.TALLY)
-        affordable = max(4, 2 * _MOST_CELLS // (instance.slots * nodes**2))
-        needed = int(fewest[np.isfinite(fewest)].max())
-        hop_limit = min(instance.hop_limit, max(affordable, needed + 2))
-        tally["nodes"], tally["free"], tally["hop_limit"] = nodes, NONE, hop_limit
-        tally["unsplittable"] = self.rules.unsplittable
-        return Flows(
-            tally=tally,
-            lanes=lanes,
-            cells=np.empty(cells_per_lane * (len(lanes) + 50_000) + 2 * loaded, state.CELL),
-            volume=volume,
-            spare=np.zeros_like(volume),
-            price=np.zeros(volume.shape),
-            bits=np.zeros((layers, 4, nodes, (nodes + 63) // 64), np.uint64),
-            overfull=np.zeros((layers, nodes**2 + 1), np.int32),
-            journal=np.empty((2, len(lanes)), np.int32),
-            trail=np.zeros((hop_limit + 5, nodes + 1), np.int64),
-            label=np.zeros((2, nodes)),
-            random=random,
-        )
-
-    def _empty_lights(self, periods: int) -> Lights:
-        instance, scenario = self.instance, self.instance.scenario
-        kinds, nodes = len(instance.size), instance.nodes
-        links = scenario.links if scenario.needs_routes else ()
-        ports = 2 * kinds * nodes
-        peaks = np.zeros(ports + 2 + len(links), state.PEAK)
-        peaks["at_peak"] = periods
-        peaks["price"][:ports] = np.tile(np.repeat(instance.price / 2, nodes), 2)
-        on_links = peaks[ports + 2 :]
-        on_links["price"] = [link.fiber_cost for link in links]
-        on_links["lit"] = [link.lit for link in links]
-        on_links["wavelengths"] = [link.wavelengths or _UNLIMITED for link in links]
-        on_links["limit"] = self.problem.link_limits
-        ends = np.zeros((periods, 2, nodes), state.NODE)
-        if not scenario.allows_blocking:
-            need = instance.node_traffic.swapaxes(0, 1) * self.rules.scale
-            ends["need"] = need if periods > 1 else need.max(axis=0)
-        books = np.zeros(1, state.BOOKS)
-        books["kinds"], books["nodes"], books["periodic"] = kinds, nodes, scenario.policy.periodic
-        books["excess"] = np.maximum(ends["need"], 1)[ends["need"] > state.EPSILON].sum()
-        return Lights(
-            books=books,
-            options=self.problem.catalog.options,
-            first_option=self.problem.catalog.first_option,
-            route=self.problem.catalog.route,
-            up=np.zeros((len(self.problem.catalog.options), periods), np.int32),
-            series=np.zeros((len(peaks), periods), np.int32),
-            peaks=peaks,
-            ends=ends,
-            sockets=np.minimum(instance.ports, _UNLIMITED).astype(np.int32),
-            meters=np.zeros(len(state.METERS)),
-            gauges=self.problem.gauges.copy(),
-            changes=np.zeros(24 * periods, state.CHANGE),
-        )
-
     def _set(self, style: Style) -> None:
         self.style, tally = style, self.tally
-        tally["mode"] = state.SOFT if style.stiffness else state.HARD
-        tally["jump"], tally["toll"] = style.jump, style.toll / len(self.slots)
-        for name in ("stiffness", "margin", "floor", "chunk", "invite", "hope", "haste"):
+        for name in ("mode", "jump", "stiffness", "hope"):
             tally[name] = getattr(style, name)
+        # Layers with the same lightpaths share one round's worth of energy.
+        alike = not self.rules.reconfigurable or self.rules.fixed
+        tally["toll"] = style.toll / (len(self.slots) if alike else 1)
+        self._weight = style.weight
+        if alike and style.mode == state.SOFT:
+            self._weight /= len(self.flows.overfull)
 
-    def restyle(self, style: Style, kept: float = 0.0) -> None:
+    def restyle(self, style: Style) -> None:
         self._set(style)
-        self.lights.gauges[state.PULL, : state.LIMIT] = style.pull * self.problem.pull
-        layers = 1 if self.rules.reconfigurable else len(self.flows.overfull)
-        if self.rules.reconfigurable and not self.rules.fixed:
-            self.tally["toll"] = style.toll
-        transfer.reweigh(self.flows, kept, style.weight / layers**style.shared)
+        self.lights.gauges[state.PULL] = np.append(
+            style.pull * self.problem.gauges[state.GOAL, :-1], BIG
+        )
+        self.forgive(kept=0.0)
+
+    def forgive(self, kept: float = _GRUDGE_KEPT) -> None:
+        transfer.reweigh(self.flows, kept, self._weight)
         self.tally["work"] += len(self.flows.lanes) // 2
 
-    def work(self, task: int, work: float, temperature: float = 0.0, **orders: float) -> bool:
+    def work(
+        self,
+        task: int,
+        work: float,
+        temperature: float = 0.0,
+        *,
+        record: float = BIG,
+        lane: int = NONE,
+    ) -> bool:
         """Run the kernel for that much work. Returns whether the task reached its end."""
-        style = self.style
-        orders = {"record": BIG, "lane": NONE, "allowance": self.rules.allowance} | orders
-        orders |= {"task": task, "work": work / WORK_PER_STEP, "temperature": temperature}
-        orders |= {
-            name: getattr(style, name)
-            for name in ("reroutes", "focus", "flatten", "drop", "grudge")
-        }
-        self._orders[0] = tuple(orders.get(name, 0) for name in anneal.ORDERS.names or ())
+        style, steps = self.style, int(work / WORK_PER_STEP) + 1
+        shares = style.reroutes, style.focus, style.flatten, style.drop, style.grudge
+        self._orders[0] = (task, steps, lane, temperature, record, self.rules.allowance, *shares)
         done = anneal.search(self.flows, self.lights, self._orders)
         self._tend()
         if done or task == anneal.ANNEAL:
             self.tally["failures"] = 0
         return done
 
-    def balance(self, layer: int, patience: float = 0.8) -> bool:
-        """Try to route one layer without overflow, while each effort leaves under `patience` of it."""
+    def balance(self, layer: int) -> bool:
+        """Try to route one layer without overflow, for as long as that keeps shrinking."""
         pairs = self.instance.nodes**2
+        patience = 0.9 if self.rules.fixed else 0.8
         self.flows.price[layer * pairs : (layer + 1) * pairs] = 0
         before, toll, margin = math.inf, _BALANCE_TOLL, _BALANCE_MARGIN
         while self.flows.overfull[layer, 0]:
-            left = balance(self.flows, layer, _SWEEPS, toll, margin)
+            left = balance(self.flows, layer, _SWEEPS * (1 + self.rules.fixed), toll, margin, 0.0)
             self._tend()
             if left > patience * before:
                 # The margin that is aimed for may itself be what does not fit.
@@ -184,6 +125,11 @@ class Network:
                 toll, margin, left = toll / 3, margin / 8, math.inf
             before = left
         return True
+
+    def relax(self, sweeps: int, worth: float) -> None:
+        """Balance the only layer, while lanes that are `loose` buy capacity by the fraction."""
+        balance(self.flows, 0, sweeps, _BALANCE_TOLL / 2, _BALANCE_MARGIN / 3, worth)
+        self._tend()
 
     def _tend(self) -> None:
         """Count the call, and see to it that there are cells to spare."""

@@ -6,11 +6,17 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from wdmdsl.models.slots import ranked_slots
 from wdmdsl.strategies.run import Run
-from wdmdsl.strategies.search import styles
 from wdmdsl.strategies.search.delivery import deliver
+from wdmdsl.strategies.search.gauges import Gauge
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.problem import Layout, Problem
+
+#: The least improvement that counts where a goal is continuous.
+_FINEST_STEP = 1e-5
+#: The slots to look at before any has failed. A column costs far less than a layer.
+_VARIABLE_SLOTS, _FIXED_SLOTS = 8, 96
 
 
 class Phase:
@@ -27,13 +33,13 @@ class Phase:
         start: Layout,
         *,
         share: float,
-        step: float,
+        gauge: Gauge | None,
         all_slots: bool,
         done: Callable[["Phase"], bool],
     ) -> None:
         self.run, self.problem, self.best, self.value = run, problem, start, math.inf
         #: The least improvement of the goal that counts.
-        self.step = step
+        self.step, self._gauge = (gauge.step if gauge else 0) or _FINEST_STEP, gauge
         self._end, self._done = run.remaining * (1 - share), done
         totals = run.instance.demand.sum(axis=(1, 2))
         self.slots: list[int] = list(range(len(totals))) if all_slots else [int(np.argmax(totals))]
@@ -45,9 +51,21 @@ class Phase:
         return 0.0 if self.run.stopped or self._done(self) else self.run.remaining - self._end
 
     @property
+    def found(self) -> bool:
+        return math.isfinite(self.value)
+
+    @property
     def cutoff(self) -> float:
         """A goal is an improvement if it is under this."""
         return self.value - self.step / 2
+
+    def floor(self) -> float:
+        """The least that the goal can be, as far as is proven."""
+        ledger, gauge = self.run.ledger, self._gauge
+        if gauge is None:
+            return 0.0
+        first = gauge.total == self.run.scenario.objectives[0]
+        return (ledger.bound(0)[0] if first else ledger.least(gauge.total, 1)[0]) / gauge.unit
 
     def heed(self, slots: Iterable[int]) -> None:
         """Look at these slots too from now on."""
@@ -55,11 +73,9 @@ class Phase:
             self.slots = sorted({*self.slots, *slots})
 
     def heed_peaks(self) -> None:
-        """Look at the slots in which most nodes are at their busiest."""
-        traffic = self.run.instance.node_traffic
-        votes = np.bincount(traffic.argmax(axis=1).ravel(), traffic.max(axis=1).ravel())
-        ranked = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
-        self.heed(ranked[: styles.PEAK_SLOTS].tolist())
+        """Look at the slots that are likely to matter."""
+        most = _FIXED_SLOTS if self.problem.rules.fixed else _VARIABLE_SLOTS
+        self.heed(ranked_slots(self.run.instance)[:most].tolist())
 
     def submit(self, network: Network, value: float | None = None) -> bool:
         """Take a network that carries every slot, if it is better and can be built."""

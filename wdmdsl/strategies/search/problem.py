@@ -10,6 +10,9 @@ from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.search.catalog import Catalog
 from wdmdsl.strategies.search.kernels.state import Records
 
+#: Demands, over all layers, beyond which balanced routes make a plan too large to be of use.
+_MOST_BALANCED = 150_000
+
 
 class Rules(NamedTuple):
     """The policy that a search keeps, which may be stricter than the scenario's."""
@@ -23,14 +26,27 @@ class Rules(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """`pull` weighs the meters as part of the energy. `link_limits` shrink as the search learns."""
+    """`link_limits` are shared by all phases, and shrink where wavelengths prove to be short."""
 
     instance: Instance
     catalog: Catalog
     link_limits: Ints
     rules: Rules
     gauges: Floats
-    pull: Floats
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a pair's lightpaths are just a number, which can follow its load."""
+        return len(self.instance.size) == 1 and not self.instance.scenario.policy.symmetric
+
+    @property
+    def balances(self) -> bool:
+        """Whether routing is worked out as well as an LP would, rather than demand by demand.
+
+        That splits most demands in a way of their own in each slot, which a plan has to list.
+        """
+        demands = self.instance.nodes**2 * (1 if self.rules.fixed else self.instance.slots)
+        return not self.rules.unsplittable and demands <= _MOST_BALANCED
 
 
 class Layout(NamedTuple):

@@ -7,14 +7,13 @@ import numpy as np
 from wdmdsl.jit import Stream
 from wdmdsl.strategies.search import styles
 from wdmdsl.strategies.search.completion import settle
+from wdmdsl.strategies.search.delivery import deliver
 from wdmdsl.strategies.search.kernels.anneal import ANNEAL
-from wdmdsl.strategies.search.kernels.state import BIG
+from wdmdsl.strategies.search.kernels.state import BIG, ELASTIC, GOAL, SETUPS
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.rounds import SLICE, Pace, cooling, lengths
 from wdmdsl.strategies.search.styles import Style
-
-DEBUG = False
 
 
 def _start(phase: Phase, random: Stream, style: Style) -> Network:
@@ -25,7 +24,8 @@ def _start(phase: Phase, random: Stream, style: Style) -> Network:
 
 def polish(phase: Phase, random: Stream, turn: int) -> None:
     """Lower any goal, such as set-ups or hops, by making it the energy."""
-    run, style = phase.run, styles.POLISH
+    run, by_setups = phase.run, phase.problem.gauges[GOAL, SETUPS] > 0
+    style = styles.FEWER_SETUPS if by_setups else styles.SHORTER_PATHS
     submitting = Pace(run, 0.2)
     for length in lengths(phase):
         network = _start(phase, random, style)
@@ -37,24 +37,22 @@ def polish(phase: Phase, random: Stream, turn: int) -> None:
             run.spend(network.work_done())
         if network.goal < phase.cutoff and settle(run, network):
             phase.submit(network)
-        if DEBUG:
-            print(
-                f"{run.clock.seconds:.2f} polish {length:.2f} best {phase.value} goal {network.goal} over {network.tally['overflow']:.3f}",
-                flush=True,
-            )
 
 
 def carry(phase: Phase, random: Stream, turn: int) -> None:
     """Carry as much as the limits allow: overflow is traffic that is blocked."""
     run, style = phase.run, styles.CARRY
-    for length in lengths(phase):
-        network = _start(phase, random, style if math.isfinite(phase.value) else styles.REPAIR)
-        for temperature in cooling(phase, length, network.style):
+    for number, length in enumerate(lengths(phase), turn):
+        network = _start(phase, random, style if phase.found else styles.REPAIR)
+        for temperature in cooling(phase, length, network.style, number):
             done = network.work(ANNEAL, min(SLICE, length / 50), temperature)
             run.spend(network.work_done())
             if done:
                 break
-        phase.submit(network, float(network.overflow().sum()))
+        taken = phase.submit(network, float(network.overflow().sum()))
+        # Under fixed routing overflow only estimates what is blocked, so the audit must judge.
+        if not taken and network.rules.fixed and network.within_limits:
+            deliver(run, network, network.layout())
 
 
 def _headroom(network: Network) -> float:
@@ -70,18 +68,19 @@ def _headroom(network: Network) -> float:
 def stretch(phase: Phase, random: Stream, turn: int) -> None:
     """Fit as large a multiple of the traffic as possible. The goal is minus its logarithm."""
     run, problem = phase.run, phase.problem
-    usual = styles.UNSPLITTABLE if problem.rules.unsplittable else styles.SPLITTABLE
+    kinds = styles.rounds_for(problem)
+    usual = [style for kind in kinds for style in kind if style.mode != ELASTIC]
     scale, growth = min(run.instance.largest_scale, 1e6) / 2, 1.0
-    for length in lengths(phase):
+    for number, length in enumerate(lengths(phase), turn):
         fitted = True
         while fitted and phase.left > 0:
-            if math.isfinite(phase.value):
+            if phase.found:
                 scale = math.exp(-phase.value) * (1 + growth)
             scaled = problem._replace(rules=problem.rules._replace(scale=scale))
             network = Network(scaled, phase.slots, phase.best, random)
-            for style in (styles.REPAIR, usual[turn % len(usual)]):
+            for style in (styles.REPAIR, usual[number % len(usual)]):
                 network.restyle(style)
-                for temperature in cooling(phase, length / 2, style):
+                for temperature in cooling(phase, length / 2, style, number):
                     network.work(ANNEAL, min(SLICE, length / 50), temperature)
                     run.spend(network.work_done())
                     if network.fits and network.within_limits:

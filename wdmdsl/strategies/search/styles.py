@@ -1,53 +1,86 @@
-"""Ways to anneal. Energy is measured in lightpaths' worth of traffic."""
+"""Ways to anneal, and which of them suit which policy. The figures were tuned on traces and
+generated traffic of 11 to 100 nodes."""
 
 from typing import NamedTuple
 
+from wdmdsl.strategies.search.kernels.state import ELASTIC, HARD, SOFT
+from wdmdsl.strategies.search.problem import Problem
+
 
 class Style(NamedTuple):
-    """With `stiffness` capacities are soft, and the routing has to be balanced afterwards."""
+    """Energy is measured in the traffic of one lightpath. `state.py` describes the modes."""
 
-    hot: float = 0.0
-    cold: float = 0.0
+    mode: int = HARD
+    #: The temperature at the start and at the end of a round.
+    hot: float = 0.05
+    cold: float = 0.005
+    #: Energy of each hop that traffic takes, of overflow, and of any overflow at all.
     toll: float = 0.1
     weight: float = 1.0
-    shared: float = 0.0
     jump: float = 0.02
+    #: Under `SOFT`, how hard a lane resists guests; under `ELASTIC`, the reward for emptiness.
     stiffness: float = 0.0
-    margin: float = 0.1
-    floor: float = 0.1
-    chunk: float = 1.0
-    invite: float = 0.0
-    hope: float = 0.5
-    haste: float = 0.0
-    reroutes: float = 0.3
-    focus: float = 0.7
-    flatten: float = 0.0
-    drop: float = 0.0
-    pull: float = 0.0
+    #: What a lane's weight grows by each time that it is found overfull.
     grudge: float = 0.0
-    kept: float = 0.9
+    #: The energy of the goal itself. Without it, only a limit keeps the goal down.
+    pull: float = 0.0
+    #: The share of the penalty in layers not yet tried that a move is hoped to remove.
+    hope: float = 0.1
+    #: Shares of the moves: that start from an overfull lane, that only reroute, that only drop a
+    #: lightpath, and that make neighbouring periods alike.
+    focus: float = 0.7
+    reroutes: float = 0.3
+    drop: float = 0.0
+    flatten: float = 0.0
 
 
-ROUTING = Style()
-HARD = Style(hot=0.05, cold=0.005)
-REPAIR = Style(hot=0.05, cold=0.01, drop=0.1)
-SOFT = Style(
-    hot=0.4,
-    cold=0.04,
-    toll=1,
-    weight=5,
-    shared=1,
-    jump=0.05,
-    stiffness=0.4,
-    invite=0.5,
-    hope=0,
-    haste=0.6,
-    focus=0.2,
+#: A round anneals in the first style, and then for a shorter time in the second, if any.
+Round = tuple[Style, ...]
+
+PLAIN = Style()
+REPAIR = Style(cold=0.01, drop=0.1)
+CARRY = Style(cold=0.001, toll=0.01, jump=0, drop=0.02)
+FEWER_SETUPS = Style(
+    hot=0.5,
+    cold=0.05,
+    toll=0.02,
+    weight=10,
+    jump=0.2,
+    pull=1,
+    hope=0.5,
+    focus=0.5,
+    drop=0.05,
+    flatten=0.5,
 )
-POLISH = Style(
-    hot=0.5, cold=0.05, toll=0.02, weight=10, jump=0.2, pull=1, flatten=0.5, drop=0.05, focus=0.5
+SHORTER_PATHS = Style(cold=0.001, toll=0.02, weight=10, jump=0.1, pull=1, focus=0.5, reroutes=0.5)
+
+_FINE = Style(hot=0.02, cold=0.004, toll=0.03, grudge=0.02)
+_FIRM = Style(toll=0.5, jump=0.01, hope=0, focus=0.4)
+_STUBBORN = Style(hot=0.1, cold=0.01, toll=0.3, grudge=0.03)
+_LOOSE = Style(
+    SOFT, hot=0.4, cold=0.04, toll=1, weight=5, jump=0.05, stiffness=0.4, hope=0, focus=0.2
 )
-CARRY = Style(hot=0.05, cold=0.001, toll=0.01, jump=0)
-SPLITTABLE = (SOFT,)
-UNSPLITTABLE = (HARD,)
-PEAK_SLOTS = 8
+_MILD = _LOOSE._replace(hot=0.15, cold=0.015, toll=0.6, jump=0.03, stiffness=0.5, focus=0.3)
+_RECREATE = Style(ELASTIC, hot=0.25, cold=0.04, toll=0.05, stiffness=0.55)
+_FROZEN = _RECREATE._replace(hot=0.05, cold=0.02, stiffness=0.25)
+
+
+def rounds_for(problem: Problem) -> tuple[Round, ...]:
+    """The kinds of round that the searchers take in turn."""
+    rules = problem.rules
+    if rules.allowance:
+        return ((CARRY,),)
+    if rules.reconfigurable:  # A period in which all fits is best left alone.
+        soft, hard = _MILD._replace(focus=1), PLAIN._replace(focus=1, hope=0)
+        return (
+            ((hard,),)
+            if rules.unsplittable
+            else ((soft, hard), (hard,), (_LOOSE._replace(focus=1), hard))
+        )
+    if rules.unsplittable:
+        if problem.is_plain and (rules.fixed or problem.instance.slots == 1):
+            return (_RECREATE, _FINE), (_RECREATE, _FROZEN)
+        return (_STUBBORN,), (_STUBBORN._replace(hot=0.2, toll=0.5), _FINE)
+    if rules.fixed:
+        return (_MILD,), (_MILD._replace(hot=0.1, cold=0.01, toll=0.3), _FINE)
+    return (_MILD, PLAIN), (_LOOSE, _FINE), (_MILD, _FINE), (_FIRM, _FINE)

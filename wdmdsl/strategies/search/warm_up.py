@@ -11,7 +11,7 @@ from wdmdsl.strategies.search.kernels import anneal, balance, transfer
 from wdmdsl.strategies.search.kernels.state import HOP, LIMIT
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.problem import Layout, Problem, Rules
-from wdmdsl.strategies.search.styles import ROUTING
+from wdmdsl.strategies.search.styles import PLAIN
 
 KERNELS = (
     anneal.search,
@@ -37,12 +37,10 @@ def exercise() -> None:
     instance = _smallest_instance()
     prices.exercise(instance)
     gauges, rules = np.zeros((2, LIMIT + 1)), Rules(False, False, False)
-    problem = Problem(
-        instance, build_catalog(instance), np.zeros(0, np.int64), rules, gauges, np.zeros(LIMIT)
-    )
+    problem = Problem(instance, build_catalog(instance), np.zeros(0, np.int64), rules, gauges)
     empty = Layout(np.zeros((2, 1), np.int32), np.zeros(0, HOP), None)
     network = Network(problem, [0], empty, jit.stream(0))
-    network.restyle(ROUTING)
+    network.restyle(PLAIN)
     network.balance(0)
     network.work(anneal.ANNEAL, 0)
     network.layout()

@@ -1,4 +1,4 @@
-"""Routing splittable traffic as well as an LP would: gradient projection on an augmented Lagrangian.
+"""Routing splittable traffic as an LP would, by gradient projection on an augmented Lagrangian.
 
 Each demand in turn shifts traffic from its dearest path to the cheapest. After each sweep the
 price of every lane rises by its overflow or falls by its slack.
@@ -7,7 +7,7 @@ price of every lane rises by its overflow or falls by its slack.
 from wdmdsl.ir import Floats
 from wdmdsl.jit import inner, kernel, reducing
 from wdmdsl.jit.reference import by_reference
-from wdmdsl.strategies.search.kernels.lanes import for_guests, lay, reshare
+from wdmdsl.strategies.search.kernels.lanes import for_guests, lay, reshare, widen
 from wdmdsl.strategies.search.kernels.paths import PATH, cheapest_path, slope
 from wdmdsl.strategies.search.kernels.state import BIG, HARD, NONE, PRICED, Flows
 
@@ -90,10 +90,30 @@ def _shift(flows: Flows, demand: int) -> None:
 
 
 @inner
-def _reprice(flows: Flows, index: int, margin: float) -> float:
+def _stretch(flows: Flows, index: int, worth: float) -> None:
+    """Give a loose lane the capacity at which its prices sum to `worth`, by Newton's method."""
+    lane, price, spare = flows.lanes[index], flows.price, flows.spare
+    highest = -BIG
+    for column in range(spare.shape[1]):
+        highest = max(highest, price[index, column] - spare[index, column])
+    more = highest - worth
+    for _ in range(3):
+        total, priced = 0.0, 0
+        for column in range(spare.shape[1]):
+            rate = price[index, column] - spare[index, column] - more
+            total, priced = total + max(rate, 0.0), priced + (rate > 0)
+        more += (total - worth) / priced
+    flows.tally[0].work += spare.shape[1] >> 3
+    widen(flows, index, NONE, max(more, (1 - lane.capacity) / spare.shape[1]))
+
+
+@inner
+def _reprice(flows: Flows, index: int, margin: float, worth: float) -> float:
     """Returns the lane's overflow."""
     lane, price, spare = flows.lanes[index], flows.price, flows.spare
-    if lane.capacity > 0.5:
+    if lane.loose:
+        _stretch(flows, index, worth)
+    if lane.capacity > 0.5 or lane.loose:
         margin = min(margin, max(for_guests(flows, index) / 4, 0.0))
         for column in range(spare.shape[1]):
             price[index, column] = max(
@@ -103,7 +123,9 @@ def _reprice(flows: Flows, index: int, margin: float) -> float:
 
 
 @kernel
-def balance(all_flows: Flows, layer: int, sweeps: int, toll: float, margin: float) -> float:
+def balance(
+    all_flows: Flows, layer: int, sweeps: int, toll: float, margin: float, worth: float
+) -> float:
     """Work on one layer until nothing overflows. Returns the overflow that is left."""
     flows = by_reference(all_flows)
     tally = flows.tally[0]
@@ -112,15 +134,17 @@ def balance(all_flows: Flows, layer: int, sweeps: int, toll: float, margin: floa
     overflow = 0.0
     for _ in range(sweeps):
         overflow = 0.0
-        if flows.overfull[layer, 0] == 0 or tally.fresh + tally.nodes**3 > len(flows.cells):
+        if (flows.overfull[layer, 0] == 0 and not worth) or tally.fresh + tally.nodes**3 > len(
+            flows.cells
+        ):
             break
         for demand in range(start, start + tally.nodes**2):
             own = flows.lanes[demand]
             tight = own.slack < margin if flows.spare.shape[1] > 1 else own.size > own.capacity
-            if own.size and (own.longest > 1 or tight):
+            if own.size and (own.longest > 1 or tight or worth > 0):
                 _shift(flows, demand)
         for index in range(start, start + tally.nodes**2):
-            overflow += _reprice(flows, index, margin)
+            overflow += _reprice(flows, index, margin, worth)
         tally.work += tally.nodes**2 >> 2
     tally.mode, tally.toll = HARD, usual_toll
     return overflow

@@ -4,12 +4,15 @@ Invariant: a lane's spare capacity is its capacity less the traffic of its cells
 the bit sets and the lists of overfull lanes agree with that.
 """
 
+import math
+
 import numpy as np
 
 from wdmdsl.ir import Floats
 from wdmdsl.jit import inlined, inner, reducing
 from wdmdsl.strategies.search.kernels.state import (
     BIG,
+    ELASTIC,
     EPSILON,
     LIFTED,
     LIT_IN,
@@ -24,6 +27,11 @@ from wdmdsl.strategies.search.kernels.state import (
 
 #: Less spare capacity than this is not worth a path of its own.
 CRUMB = 1e-8
+#: A soft lane resists from this share under full. It counts as having at least the least room,
+#: since the search routes more coarsely than balancing will.
+_MARGIN, _LEAST_ROOM = 0.1, 0.07
+#: How much more an elastic lane's last lightpath is rewarded as it gets nearly empty.
+_CURVE = 0.3
 
 
 @reducing
@@ -43,14 +51,25 @@ def for_guests(flows: Flows, index: int) -> float:
 
 
 @inlined
+def lacking(slack: float) -> int:
+    """How many lightpaths a lane is short of; negative if it has some to spare."""
+    return math.ceil(-slack - EPSILON)
+
+
+@inlined
 def penalty(flows: Flows, index: int, slack: float) -> float:
-    """The jump makes one large overflow cheaper than many small ones."""
+    """The energy of a lane with that slack. The jump favours one large overflow over many small."""
     lane, tally = flows.lanes[index], flows.tally[0]
+    if tally.mode == ELASTIC:
+        more = lacking(slack)
+        empty = max(slack + more, 0.0)
+        reward = tally.stiffness * empty * (1 - _CURVE * (1 - empty))
+        return float(lane.capacity / flows.spare.shape[1] + more - reward)
     if tally.mode == SOFT:
         left = for_guests(flows, index)
         if left > CRUMB:
-            squeeze = max(tally.margin * left - slack, 0.0)
-            return float(lane.weight * tally.stiffness * squeeze**2 / (left + tally.floor))
+            squeeze = max(_MARGIN * left - slack, 0.0)
+            return float(lane.weight * tally.stiffness * squeeze**2 / (left + _LEAST_ROOM))
     return float(lane.weight * (tally.jump - slack)) if slack < -EPSILON else 0.0
 
 
@@ -86,6 +105,8 @@ def set_slack(flows: Flows, index: int, slack: float) -> None:
     lane = flows.lanes[index]
     if lane.capacity < 0.5:  # Without lightpaths there is room for nothing, however small.
         slack = 0.0 if lane.riders == NONE else min(slack, -2 * EPSILON)
+        if flows.tally[0].mode == ELASTIC:  # It will get one, which others may share.
+            _mark(flows, index, LIT_OUT, LIT_IN, lane.riders != NONE)
     now = penalty(flows, index, slack)
     flows.tally[0].penalty += now - lane.penalty
     lane.penalty = now

@@ -4,7 +4,6 @@ Invariant: the meters and `books.excess` agree with `count`. Capacity follows se
 that a move can be turned down before any traffic is touched.
 """
 
-
 from wdmdsl.jit import inner
 from wdmdsl.strategies.search.kernels.state import (
     CHANNELS,
@@ -100,7 +99,6 @@ def _count(lights: Lights, index: int, period: int, delta: int) -> None:
             after = count[index, (period + 1) % periods]
             lights.meters[SETUPS] += max(after - old - delta, 0) - max(after - old, 0)
     count[index, period] = old + delta
-    lights.books[0].toll += delta * lights.options[index].toll / periods
     _count_ends(lights, index, period, delta)
     _count_links(lights, index, period, delta)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wdmdsl.jit import below, inner, lowest_bit, uniform
-from wdmdsl.strategies.search.kernels.lights import change, excess, port_row, revert
+from wdmdsl.strategies.search.kernels.lights import change, excess, port_row
 from wdmdsl.strategies.search.kernels.state import LIT_IN, LIT_OUT, NONE, Flows, Lights
 
 #: How many candidates compete for being the lightpath that is taken away, or added.
@@ -13,7 +13,7 @@ _MOST_EXCHANGED = 5
 
 
 @inner
-def _neighbour(flows: Flows, layer: int, kind: int, node: int) -> int:
+def neighbour(flows: Flows, layer: int, kind: int, node: int) -> int:
     """A random node that `node` has lightpaths to or from: the next one from a random place."""
     words = flows.bits.shape[3]
     place = below(flows.random, flows.tally[0].nodes)
@@ -35,7 +35,7 @@ def _own_excess(flows: Flows, layer: int, pair: int) -> float:
 
 
 @inner
-def _lit_option(flows: Flows, lights: Lights, pair: int, period: int) -> int:
+def lit_option(flows: Flows, lights: Lights, pair: int, period: int) -> int:
     first, options = (
         lights.first_option[pair],
         lights.first_option[pair + 1] - lights.first_option[pair],
@@ -54,13 +54,13 @@ def victim(flows: Flows, lights: Lights, layer: int, period: int, side: int, nod
     nodes, chosen, least = flows.tally[0].nodes, NONE, 0.0
     for _ in range(1 + below(flows.random, _RIVALS)):
         end = below(flows.random, nodes) if node == NONE else node
-        other = _neighbour(flows, layer, LIT_IN if side else LIT_OUT, end)
+        other = neighbour(flows, layer, LIT_IN if side else LIT_OUT, end)
         if other != NONE:
             pair = other * nodes + end if side else end * nodes + other
             use = _own_excess(flows, layer, pair)
             if chosen == NONE or use < least:
                 chosen, least = pair, use
-    return NONE if chosen == NONE else _lit_option(flows, lights, chosen, period)
+    return NONE if chosen == NONE else lit_option(flows, lights, chosen, period)
 
 
 @inner
@@ -118,7 +118,7 @@ def rewire(flows: Flows, lights: Lights, layer: int, period: int, pair: int) -> 
         lights.first_option[pair + 1] - lights.first_option[pair] > 1
         and uniform(flows.random) < 0.2
     ):
-        leaving = _lit_option(flows, lights, pair, period)
+        leaving = lit_option(flows, lights, pair, period)
     elif draw < 0.65:
         leaving = victim(flows, lights, layer, period, 0, tail)
         if draw < 0.45:
@@ -151,87 +151,9 @@ def _rebalance(
             near = pair if draw < 0.5 else wanted_pair(flows, layer, layer * nodes * nodes + pair)
             option, delta = NONE if near == NONE else some_option(flows, lights, near, period), 1
         elif draw < 0.4:
-            option, delta = _lit_option(flows, lights, pair, period), -1
+            option, delta = lit_option(flows, lights, pair, period), -1
         else:
             side = below(flows.random, 2)
             node = NONE if draw > 0.85 else (pair % nodes if side else pair // nodes)
             option, delta = victim(flows, lights, layer, period, side, node), -1
         change(lights, option, period, delta)
-
-
-@inner
-def prolong(flows: Flows, lights: Lights, period: int, ahead: int, behind: int) -> None:
-    """Repeat the changes made in one period in those around it, as far as that is possible.
-
-    A negative reach means up to where one of the lightpaths changes anyway.
-    """
-    books, periods = lights.books[0], lights.up.shape[1]
-    made, covered = books.changes, 1
-    stride = 1 if lights.options[0].twin == NONE else 2
-    for direction, reach in ((1, ahead), (-1, behind)):
-        for step in range(1, periods if reach < 0 else reach + 1):
-            other = (period + direction * step + periods) % periods
-            last = (other - direction + periods) % periods
-            if covered == periods or books.changes + made > len(lights.changes):
-                return
-            for entry in range(made):
-                option, net = lights.changes[entry].option, 0
-                for same in range(made):
-                    net += lights.changes[same].delta * (lights.changes[same].option == option)
-                there = lights.up[option, other]
-                if there + net < 0 or (reach < 0 and there + net != lights.up[option, last]):
-                    step = 0
-            if step == 0:
-                break
-            for entry in range(0, made, stride):
-                change(lights, lights.changes[entry].option, other, lights.changes[entry].delta)
-            covered += 1
-
-
-@inner
-def flatten(flows: Flows, lights: Lights, period: int) -> bool:
-    """Make a period more like its neighbour, around one lightpath in which they differ.
-
-    The chain goes on through lightpaths that share a node and differ the other way, which is
-    what keeps the ports in balance.
-    """
-    count, periods, total = lights.up, lights.up.shape[1], len(lights.options)
-    other = (period + (1 if uniform(flows.random) < 0.5 else periods - 1)) % periods
-    sign, side, node = 0, below(flows.random, 2), NONE
-    for _ in range(1 + below(flows.random, 6)):
-        found, offset = NONE, below(flows.random, total)
-        flows.tally[0].work += total >> 4
-        for step in range(total):
-            index = offset + step - (total if offset + step >= total else 0)
-            difference = count[index, other] - count[index, period]
-            end = lights.options[index].head if side else lights.options[index].tail
-            if difference and difference * sign <= 0 and (node < 0 or node == end):
-                found, sign = index, 1 if difference > 0 else -1
-                break
-        if not change(lights, found, period, sign):
-            break
-        side = 1 - side
-        node = lights.options[found].head if side else lights.options[found].tail
-    return bool(lights.books[0].changes > 0)
-
-
-@inner
-def retire(flows: Flows, lights: Lights, layer_step: int) -> bool:
-    """Give up one port: take a lightpath off it in every period in which all are busy."""
-    books, periods = lights.books[0], lights.up.shape[1]
-    side, node = below(flows.random, 2), below(flows.random, books.nodes)
-    kind = below(flows.random, books.kinds)
-    row = port_row(lights, side, kind, node)
-    ports, option, start = lights.peaks[row].peak, NONE, below(flows.random, periods)
-    for step in range(periods if ports else 0):
-        period = (start + step) % periods
-        if lights.series[row, period] < ports:
-            continue
-        for _ in range(20):
-            if option != NONE and lights.options[option].kind == kind and lights.up[option, period]:
-                break
-            option = victim(flows, lights, period * layer_step, period, side, node)
-        if not change(lights, option, period, -1):
-            revert(lights)
-            return False
-    return bool(ports > 0)

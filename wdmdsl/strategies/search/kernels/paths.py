@@ -1,4 +1,4 @@
-"""Finding a path for one demand. The path is left in `trail[PATH]`, as lanes from the target back."""
+"""Finding a path for one demand. It is left in `trail[PATH]`, as lanes from the target back."""
 
 import numpy as np
 
@@ -170,7 +170,7 @@ def _strain(flows: Flows, index: int, demand: int, share: float, push: bool) -> 
 
 @inner
 def _cheapest_two_hops(flows: Flows, demand: int, share: float, push: bool, best: float) -> float:
-    """What the best path of two hops costs if that is under `best`, with its middle in the trail."""
+    """What the best path of two hops costs, if under `best`. Its middle is left in the trail."""
     own, tally, bits = flows.lanes[demand], flows.tally[0], flows.bits
     row, column = demand - own.head, demand - own.tail * tally.nodes
     toll = 2 * (tally.toll * own.total * share + _TINY_TOLL)
@@ -233,7 +233,7 @@ def cheapest_path(flows: Flows, demand: int, share: float, push: bool) -> int:
     """
     own, tally, trail, label = flows.lanes[demand], flows.tally[0], flows.trail, flows.label
     nodes, toll = tally.nodes, tally.toll * own.total * share + _TINY_TOLL
-    base, best, best_hops = own.layer * nodes * nodes, BIG, 0
+    base, best, best_hops, bits = own.layer * nodes * nodes, BIG, 0, flows.bits
     if own.allowed:
         best, best_hops = toll + _strain(flows, demand, demand, share, push), 1
         if best > 2 * toll and tally.hop_limit > 1:
@@ -250,7 +250,12 @@ def cheapest_path(flows: Flows, demand: int, share: float, push: bool) -> int:
                 node = trail[FRONTIER, place] = trail[NEXT, place]
                 cost = label[1, place] = label[0, node]
                 last = base + node * nodes + own.head
-                lit = hops > 1 and flows.lanes[last].capacity > 0.5
+                lit = (
+                    hops > 1
+                    and bits[own.layer, LIT_IN, own.head, node >> 6]
+                    & (_ONE << np.uint64(node & 63))
+                    != 0
+                )
                 if (lit if own.allowed else flows.lanes[last].allowed) and cost + toll < best:
                     cost += toll + _strain(flows, last, demand, share, push)
                     if cost < best:

@@ -3,12 +3,24 @@
 import numpy as np
 
 from wdmdsl.jit import below, inner, lowest_bit, uniform
-from wdmdsl.strategies.search.kernels.lanes import lay, lift
+from wdmdsl.strategies.search.kernels.lanes import for_guests, lay, lift
 from wdmdsl.strategies.search.kernels.paths import PATH, cheapest_path, open_path, room
-from wdmdsl.strategies.search.kernels.state import LIT_IN, LIT_OUT, NONE, QUEUE, SOFT, Flows
+from wdmdsl.strategies.search.kernels.state import (
+    ELASTIC,
+    LIT_IN,
+    LIT_OUT,
+    NONE,
+    QUEUE,
+    SOFT,
+    Flows,
+)
 
 #: Overfull lanes of a layer that get another try after a move, on average.
 _RETRIES = 6
+#: Soft routing splits a demand into parts of about this size.
+_PART = 0.5
+#: The chance that a detour is offered a new lightpath that is no shorter: hard, and soft.
+_INVITED = (0.2, 0.5)
 
 
 @inner
@@ -23,8 +35,8 @@ def _place(flows: Flows, demand: int, push: bool) -> None:
     """Route what its own lane has not taken: over spare capacity, and the rest as overflow."""
     own, tally = flows.lanes[demand], flows.tally[0]
     left = 1.0 if own.first == NONE else 1.0 - flows.cells[own.first].share
-    if tally.mode == SOFT and left > 0:
-        parts = min(int(left * own.size / tally.chunk) + 1, 8)
+    if tally.mode == SOFT and left > 0 and not tally.unsplittable:
+        parts = min(int(left * own.size / _PART) + 1, 8)
         for _ in range(parts):
             _lay_path(
                 flows, demand, cheapest_path(flows, demand, left / parts, False), left / parts
@@ -54,7 +66,10 @@ def place_queued(flows: Flows, push: bool) -> None:
     for entry in range(tally.queued):
         demand, place = journal[QUEUE, entry], below(flows.random, entry + 1)
         if tally.unsplittable and tally.queued < 64:
-            size, place = lanes[demand].size * (0.5 + uniform(flows.random)), entry
+            size, place = (
+                lanes[demand].size * (0.6 + 0.8 * uniform(flows.random)) ** 3,
+                entry,
+            )
             while place > 0 and lanes[journal[QUEUE, place - 1]].size < size:
                 journal[QUEUE, place] = journal[QUEUE, place - 1]
                 place -= 1
@@ -62,7 +77,9 @@ def place_queued(flows: Flows, push: bool) -> None:
             journal[QUEUE, entry] = journal[QUEUE, place]
         journal[QUEUE, place] = demand
         share = min(room(flows, demand, demand), 1.0)
-        if tally.mode == SOFT and flows.spare.shape[1] == 1:
+        if tally.mode == ELASTIC:
+            continue
+        if tally.mode == SOFT and flows.spare.shape[1] == 1 and not tally.unsplittable:
             share = min(lanes[demand].capacity / lanes[demand].size, 1.0)
         if share == 1 or (share > 0 and not tally.unsplittable):
             lay(flows, demand, demand, share)
@@ -98,7 +115,7 @@ def evict(flows: Flows, index: int) -> None:
 def invite(flows: Flows, index: int) -> None:
     """Lift the demands for which new capacity on the lane is a shorter way."""
     lane, nodes, bits = flows.lanes[index], flows.tally[0].nodes, flows.bits
-    chance = flows.tally[0].invite * (lane.capacity - lane.total) / flows.spare.shape[1]
+    chance = _INVITED[int(flows.tally[0].mode == SOFT)] * for_guests(flows, index)
     if lane.longest > 1 or lane.listed != 0:
         lift(flows, index)
     for word in range(bits.shape[3]):

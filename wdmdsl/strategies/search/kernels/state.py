@@ -30,21 +30,30 @@ def _record(**fields: str) -> np.dtype[np.void]:
 
 #: `slack` is the least spare capacity of any column, and `capacity` their sum. `riders` starts
 #: the list of the cells on the lane, of which `guests` belong to other demands. `size` and
-#: `total` are the peak and the sum of the lane's own demand, and `first` starts its cells.
+#: `total` are the peak and the sum of the lane's own demand, and `first` starts its cells,
+#: of which the longest path has `longest` hops. `listed` is its place among the overfull lanes.
 LANE = _record(
-    slack="f8", capacity="f8", size="f8", total="f8", penalty="f8", weight="f8", km="f4",
-    riders="i4", guests="i4", listed="i4", first="i4", saved="i4", layer="i4",
-    tail="i2", head="i2", longest="i2", saved_longest="i2", lifted="?", pending="?", allowed="?",
+    slack="f8", capacity="f8", size="f8", total="f8", penalty="f8", weight="f8", stamp="i8",
+    km="f4", riders="i4", guests="i4", listed="i4", first="i4", saved="i4", layer="i4",
+    tail="i2", head="i2", longest="i2", saved_longest="i2",
+    lifted="?", pending="?", allowed="?", loose="?",
 )  # fmt: skip
 #: One hop of one path. `next` runs along the demand's paths, `before` and `after` along the lane.
 CELL = _record(share="f8", lane="i4", demand="i4", next="i4", before="i4", after="i4")
 #: A route as it is stored outside the kernels: the cells of each demand, in order.
 HOP = _record(share="f8", lane="i4", demand="i4")
+#: Totals over the lanes, the style in force, and the bookkeeping of the pool of cells.
 TALLY = _record(
-    penalty="f8", overflow="f8", ridden="f8", direct="f8", km="f8", jump="f8", toll="f8",
-    stiffness="f8", margin="f8", floor="f8", chunk="f8", invite="f8", hope="f8", haste="f8", mode="i8",
-    overfull="i8", free="i8", fresh="i8", lifted="i8", queued="i8", work="i8", hop_limit="i8",
-    nodes="i8", failures="i8", starved="?", unsplittable="?",
+    penalty="f8", overflow="f8", overfull="i8", ridden="f8", direct="f8", km="f8",
+    mode="i8", jump="f8", toll="f8", stiffness="f8", hope="f8",
+    free="i8", fresh="i8", lifted="i8", queued="i8", work="i8", failures="i8",
+    hop_limit="i8", nodes="i8", starved="?", unsplittable="?",
+)  # fmt: skip
+#: What one call is to do. Annealing ends early on a state with no more overflow than
+#: `allowance`, no excess, and a goal under `record`. The last five are those of the style.
+ORDERS = _record(
+    task="i8", work="i8", lane="i8", temperature="f8", record="f8", allowance="f8",
+    reroutes="f8", focus="f8", flatten="f8", drop="f8", grudge="f8",
 )  # fmt: skip
 
 
@@ -56,6 +65,7 @@ class Flows(NamedTuple):
     cells: Records
     volume: Floats
     spare: Floats
+    #: Balancing's multipliers, indexed likewise.
     price: Floats
     #: Bit sets by layer, one of the four kinds below, node and word.
     bits: NDArray[np.uint64]
@@ -71,19 +81,20 @@ class Flows(NamedTuple):
 
 #: The nodes that a node has lightpaths to and from, and those of them with room to spare.
 LIT_OUT, LIT_IN, OPEN_OUT, OPEN_IN = range(4)
-HARD, SOFT, PRICED = range(3)
+#: What a lane's load costs. `HARD` charges overflow. `SOFT` charges guests more as it fills,
+#: which judges lightpaths as an LP would although the routing is coarse. `ELASTIC` charges the
+#: lightpaths that the load needs. `PRICED` is for balancing.
+HARD, SOFT, ELASTIC, PRICED = range(4)
 LIFTED, QUEUE = range(2)
 
 #: One way to build a lightpath: its pair, its type and its stretch of `Lights.route`.
-OPTION = _record(
-    size="f8", toll="f8", tail="i4", head="i4", kind="i4", twin="i4", start="i4", end="i4"
-)
+OPTION = _record(size="f8", tail="i4", head="i4", kind="i4", twin="i4", start="i4", end="i4")
 #: Something that is counted in each period and paid for at its peak.
 PEAK = _record(price="f8", peak="i4", at_peak="i4", limit="i4", wavelengths="i4", lit="i4")
 CHANGE = _record(option="i4", period="i4", delta="i4")
 #: `need` is the capacity that the node's own traffic takes.
 NODE = _record(capacity="f8", need="f8")
-BOOKS = _record(excess="f8", toll="f8", changes="i8", kinds="i8", nodes="i8", periodic="?")
+BOOKS = _record(excess="f8", changes="i8", kinds="i8", nodes="i8", periodic="?")
 
 METERS = (
     "cost", "transceivers", "lightpaths", "reconfigurations", "channels", "fibers",

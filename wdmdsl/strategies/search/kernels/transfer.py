@@ -58,7 +58,7 @@ def store(lanes: Records, cells: Records, hops: Records) -> int:
 
 @kernel
 def reweigh(all_flows: Flows, kept: float, base: float) -> None:
-    """Let the weights of the lanes decay towards `base`."""
+    """Let the weights of the lanes decay towards `base`, and work out their penalties anew."""
     flows = by_reference(all_flows)
     for index in range(len(flows.lanes)):
         lane = flows.lanes[index]

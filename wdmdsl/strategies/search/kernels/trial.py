@@ -18,8 +18,9 @@ from wdmdsl.strategies.search.kernels.state import (
 
 #: Energy of breaking a limit by one lightpath: more than any move can gain.
 STRICTNESS = 1e3
-#: The share of the penalty in layers not yet tried that a move is hoped to remove.
-_HOPE = 0.5
+#: Layers are much alike, so after a share of them a move may have used this power of that
+#: share of what it is allowed. Nearly all bad moves then end after one layer.
+_HASTE = 0.6
 
 
 @inner
@@ -27,12 +28,12 @@ def energy(flows: Flows, lights: Lights) -> float:
     tally, meters = flows.tally[0], lights.meters
     meters[RIDDEN], meters[DIRECT], meters[KM] = tally.ridden, tally.direct, tally.km
     traffic = tally.penalty + tally.toll * tally.ridden
-    equipment = reading(lights, PULL, LIMIT) + lights.books[0].toll
+    equipment = reading(lights, PULL, LIMIT)
     return float(traffic + equipment + STRICTNESS * excess(lights))
 
 
 @inner
-def _resize(flows: Flows, lights: Lights, layer: int, start: int, end: int, sign: int) -> None:
+def resize(flows: Flows, lights: Lights, layer: int, start: int, end: int, sign: int) -> None:
     """Make the capacity of one layer follow a stretch of the changes, or go back."""
     nodes = flows.tally[0].nodes
     by_column = lights.up.shape[1] > 1 and len(flows.overfull) == 1
@@ -93,6 +94,7 @@ def attempt(flows: Flows, lights: Lights, first: int, ceiling: float, most_penal
     """
     layers, tally = len(flows.overfull), flows.tally[0]
     hope, turns, end = 0.0, 0, 0
+    tally.work += 4 * lights.books[0].changes
     before = energy(flows, lights)
     hopeless = before > ceiling + tally.penalty + STRICTNESS / 4
     alike = lights.up.shape[1] == 1 and before < ceiling < before + STRICTNESS / 8
@@ -107,10 +109,10 @@ def attempt(flows: Flows, lights: Lights, first: int, ceiling: float, most_penal
         if layer == NONE:
             break
         hope -= _layer_penalty(flows, layer) if tally.hope else 0.0
-        _resize(flows, lights, layer, start, end, 1)
+        resize(flows, lights, layer, start, end, 1)
         _reflow(flows, lights, layer, start, end)
         turns += 1
-        allowed = (ceiling - before) * ((turns / layers) ** tally.haste if alike else 1.0)
+        allowed = (ceiling - before) * ((turns / layers) ** _HASTE if alike else 1.0)
         hopeless = energy(flows, lights) > before + allowed + tally.hope * max(hope, 0.0)
         hopeless |= tally.penalty > most_penalty
     keep = not hopeless and not tally.starved and energy(flows, lights) <= ceiling
@@ -121,6 +123,6 @@ def attempt(flows: Flows, lights: Lights, first: int, ceiling: float, most_penal
     end = 0
     for turn in range(turns):
         layer, start, end = _stretch(lights, layers, first, turn, end)
-        _resize(flows, lights, layer, start, end, -1)
+        resize(flows, lights, layer, start, end, -1)
     revert(lights)
     return False

@@ -1,0 +1,127 @@
+"""The search on its own, with no solver beside it to make up for what it misses."""
+
+import numpy as np
+import pytest
+
+from tests.builders import POLICIES, TEN, both_ways, condition, random_traffic, scenario
+from wdmdsl import compiler
+from wdmdsl.ir import Transceiver
+from wdmdsl.strategies.search import engine
+
+ALL_POLICIES = POLICIES | {
+    "reconfigurable-unsplittable": {"lightpaths": "reconfigurable", "flows": "unsplittable"},
+    "reconfigurable-fixed": {"lightpaths": "reconfigurable", "routing": "fixed"},
+}
+CHAIN = both_ways(("A", "B", 400), ("B", "C", 400), ("C", "D", 400))
+SMALL = random_traffic(3, nodes=4, slots=2)
+
+
+@pytest.fixture(autouse=True)
+def _no_solver(monkeypatch):
+    monkeypatch.setattr(engine, "close", lambda run, given: None)
+
+
+def solved(gbps, strategy="search", work=0.4, seed=0, **fields):
+    return compiler.solve(
+        scenario(gbps, solve={"strategy": strategy, "work_limit": work, "seed": seed}, **fields)
+    )
+
+
+def values(plan):
+    return [stage.value for stage in plan.objective]
+
+
+@pytest.mark.parametrize("name", ALL_POLICIES)
+@pytest.mark.parametrize(
+    ("rules", "fields"),
+    [
+        ({}, {}),
+        ({"max_hops": 2, "utilization": 0.8}, {}),
+        ({"symmetric": True}, {}),
+        ({}, {"ports": 3}),
+        ({}, {"links": CHAIN, "transceivers": [TEN.model_copy(update={"reach_km": 800})]}),
+        (
+            {},
+            {
+                "goals": ["cost"],
+                "transceivers": [TEN, Transceiver(name="t25", rate_gbps=25, cost=1.5)],
+            },
+        ),
+    ],
+    ids=["plain", "hops", "symmetric", "ports", "reach", "rates"],
+)
+def test_it_comes_within_one_lightpath_of_the_optimum(name, rules, fields):
+    policy = ALL_POLICIES[name] | rules
+    exact = solved(SMALL, "exact", 20, policy=policy, **fields)
+    assert exact.status == "optimal"
+    assert (
+        0
+        <= values(solved(SMALL, policy=policy, **fields))[0] - values(exact)[0]
+        <= (1 if "goals" in fields else 2)
+    )
+
+
+@pytest.mark.parametrize("name", POLICIES)
+@pytest.mark.parametrize("goal", ["carried", "throughput"])
+def test_it_fills_limited_ports_nearly_as_well_as_the_optimum(name, goal):
+    question = {"policy": POLICIES[name], "goals": [goal], "ports": 1}
+    best = values(solved(SMALL, "exact", 20, **question))[0]
+    # Under fixed routing the search only estimates what is blocked, from each pair's peak.
+    near = 0.8 if goal == "carried" and name.startswith("fixed") else 0.9
+    assert near * best <= values(solved(SMALL, **question))[0] <= best * (1 + 1e-6)
+
+
+def test_congestion_is_what_the_largest_throughput_leaves():
+    largest = solved(SMALL, "exact", 20, goals=["throughput"], ports=4).traffic_scale
+    assert values(solved(SMALL, goals=["congestion"], ports=4))[0] == pytest.approx(
+        1 / largest, rel=0.05
+    )
+
+
+def test_tiny_traffic_rides_one_ring():
+    assert values(solved(1e-9 * (1 - np.eye(9)), work=1)) == [18]
+
+
+def test_set_ups_are_traded_against_transceivers():
+    """Each of three nodes is sent ten Gbps from A in a slot of its own."""
+    gbps = np.zeros((3, 4, 4))
+    gbps[[0, 1, 2], 0, [1, 2, 3]] = 10
+    policy = POLICIES["reconfigurable"]
+    assert values(solved(gbps, policy=policy, goals=["transceivers", "reconfigurations"])) == [4, 3]
+    assert values(
+        solved(gbps, policy=policy, requires=[condition("reconfigurations", "<=", 2)])
+    ) == [5]
+    assert values(
+        solved(gbps, policy=policy, goals=[{"transceivers": 1, "reconfigurations": 2}])
+    ) == [6]
+    at_most_five = [condition("transceivers", "<=", 5)]
+    assert values(
+        solved(gbps, policy=policy, goals=["reconfigurations"], requires=at_most_five)
+    ) == [2]
+
+
+def test_hops_as_a_second_stage_and_as_a_requirement():
+    gbps = random_traffic(1, nodes=5, slots=2, most=4)
+    goals = ["transceivers", "hops"]
+    assert values(solved(gbps, work=1, goals=goals)) == pytest.approx(
+        values(solved(gbps, "exact", 30, goals=goals)), rel=0.03
+    )
+    plan = solved(gbps, requires=[condition("hops", "<=", 1.1)])
+    assert plan.metrics["hops"] <= 1.1
+    assert plan.metrics["lightpaths"] < np.count_nonzero(gbps.any(axis=0))
+
+
+def test_a_spike_in_a_quiet_slot_is_found_among_many():
+    gbps = np.tile(random_traffic(2, nodes=6, slots=1, most=5), (60, 1, 1))
+    gbps[37] = 0
+    gbps[37, :2, 4:] = 14
+    assert values(solved(gbps, work=1))[0] <= values(solved(gbps[36:38], "exact", 30))[0] + 2
+
+
+def test_a_work_limit_repeats_a_run_and_a_seed_changes_it():
+    gbps = random_traffic(4, nodes=9, slots=5, most=5)
+    first, again, other = (
+        solved(gbps, seed=seed).model_dump(exclude={"run"}) for seed in (1, 1, 2)
+    )
+    assert first == again
+    assert first != other

@@ -1,0 +1,88 @@
+"""The kernels' state for a problem, with no lightpaths and no routes yet."""
+
+import numpy as np
+
+from wdmdsl.ir import Ints
+from wdmdsl.jit import Stream
+from wdmdsl.strategies.search.kernels import state
+from wdmdsl.strategies.search.kernels.state import NONE, Flows, Lights
+from wdmdsl.strategies.search.problem import Problem
+
+#: A demand counts as at least this, so that it overflows a pair that has no lightpath.
+_SMALLEST_DEMAND = 1e-7
+#: Long paths are cut short where all of them together would take more cells than this.
+_MOST_CELLS = 40_000_000
+_UNLIMITED = 2**30
+
+
+def empty_flows(problem: Problem, slots: Ints, cells: int, random: Stream) -> Flows:
+    instance, nodes = problem.instance, problem.instance.nodes
+    fewest = instance.fewest_hops[0]
+    demand = instance.demand[slots] * (problem.rules.scale * (fewest <= instance.hop_limit))
+    demand = np.where(demand > 0, np.maximum(demand, _SMALLEST_DEMAND), 0)
+    volume = demand.reshape(len(demand), -1).T if problem.rules.fixed else demand.reshape(-1, 1)
+    volume, layers = np.ascontiguousarray(volume), len(volume) // nodes**2
+    layer = np.zeros((nodes, nodes), state.LANE)
+    layer["tail"], layer["head"] = np.indices((nodes, nodes))
+    layer["riders"] = layer["first"] = NONE
+    layer["allowed"], layer["weight"] = instance.pairs, 1
+    layer["km"] = np.nan_to_num(instance.graph.distance, posinf=0)
+    lanes = np.tile(layer.ravel().view(np.uint8), layers).view(state.LANE)
+    lanes["layer"] = np.repeat(np.arange(layers), nodes**2)
+    lanes["size"], lanes["total"] = volume.max(axis=1), volume.sum(axis=1)
+    tally = np.zeros(1, state.TALLY)
+    affordable = max(4, 2 * _MOST_CELLS // (instance.slots * nodes**2))
+    needed = int(fewest[np.isfinite(fewest)].max())
+    hop_limit = min(instance.hop_limit, max(affordable, needed + 2))
+    tally["nodes"], tally["free"], tally["hop_limit"] = nodes, NONE, hop_limit
+    tally["unsplittable"] = problem.rules.unsplittable
+    return Flows(
+        tally=tally,
+        lanes=lanes,
+        cells=np.empty(cells, state.CELL),
+        volume=volume,
+        spare=np.zeros_like(volume),
+        price=np.zeros(volume.shape),
+        bits=np.zeros((layers, 4, nodes, (nodes + 63) // 64), np.uint64),
+        overfull=np.zeros((layers, nodes**2 + 1), np.int32),
+        journal=np.empty((2, len(lanes)), np.int32),
+        trail=np.zeros((hop_limit + 5, nodes + 1), np.int64),
+        label=np.zeros((2, nodes)),
+        random=random,
+    )
+
+
+def empty_lights(problem: Problem, periods: int) -> Lights:
+    instance, scenario = problem.instance, problem.instance.scenario
+    kinds, nodes = len(instance.size), instance.nodes
+    links = scenario.links if scenario.needs_routes else ()
+    ports = 2 * kinds * nodes
+    peaks = np.zeros(ports + 2 + len(links), state.PEAK)
+    peaks["at_peak"] = periods
+    peaks["price"][:ports] = np.tile(np.repeat(instance.price / 2, nodes), 2)
+    on_links = peaks[ports + 2 :]
+    on_links["price"] = [link.fiber_cost for link in links]
+    on_links["lit"] = [link.lit for link in links]
+    on_links["wavelengths"] = [link.wavelengths or _UNLIMITED for link in links]
+    on_links["limit"] = problem.link_limits
+    ends = np.zeros((periods, 2, nodes), state.NODE)
+    if not scenario.allows_blocking:
+        need = instance.node_traffic.swapaxes(0, 1) * problem.rules.scale
+        ends["need"] = need if periods > 1 else need.max(axis=0)
+    books = np.zeros(1, state.BOOKS)
+    books["kinds"], books["nodes"], books["periodic"] = kinds, nodes, scenario.policy.periodic
+    books["excess"] = np.maximum(ends["need"], 1)[ends["need"] > state.EPSILON].sum()
+    return Lights(
+        books=books,
+        options=problem.catalog.options,
+        first_option=problem.catalog.first_option,
+        route=problem.catalog.route,
+        up=np.zeros((len(problem.catalog.options), periods), np.int32),
+        series=np.zeros((len(peaks), periods), np.int32),
+        peaks=peaks,
+        ends=ends,
+        sockets=np.minimum(instance.ports, _UNLIMITED).astype(np.int32),
+        meters=np.zeros(len(state.METERS)),
+        gauges=problem.gauges.copy(),
+        changes=np.zeros(24 * periods + 200, state.CHANGE),
+    )

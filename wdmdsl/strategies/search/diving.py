@@ -1,0 +1,73 @@
+"""Fixed, splittable routing by way of its LP: fractional capacities, rounded a few at a time.
+
+Peaks that do not coincide are exploited by shares that move together, which single moves miss.
+"""
+
+import numpy as np
+
+from wdmdsl.ir import Bools
+from wdmdsl.strategies.search.network import Network
+from wdmdsl.strategies.search.phase import Phase
+from wdmdsl.strategies.search.problem import Layout, Problem
+
+#: What capacity costs beside the square of an overflow. More moves faster, and less precisely.
+_WORTH = 0.2
+#: Sweeps for each of the stages in which the worth comes down, and after each rounding.
+_STAGES, _STAGE_SWEEPS, _ROUNDING_SWEEPS = 10, 30, 10
+#: The share of the loose lanes that is rounded at a time, those nearest to a whole number first.
+_BATCH = 0.08
+
+
+def can_dive(problem: Problem) -> bool:
+    rules = problem.rules
+    static = not (rules.reconfigurable or rules.allowance)
+    return problem.is_plain and problem.balances and rules.fixed and static
+
+
+def _region(network: Network, random: np.random.Generator, whole: bool) -> Bools:
+    """The lanes to loosen: all, or those at a few nodes, or those among many."""
+    nodes = network.instance.nodes
+    if whole:
+        return np.asarray(network.flows.lanes["capacity"] > 0)
+    if random.random() < 0.5:
+        chosen = random.permutation(nodes) < random.integers(2, 5)
+        return np.asarray((chosen[:, None] | chosen).ravel())
+    chosen = random.permutation(nodes) < random.integers(5, 12)
+    return np.asarray((chosen[:, None] & chosen).ravel())
+
+
+def dive(phase: Phase, network: Network, *, whole: bool) -> Layout | None:
+    """New counts for a region, which may fall a little short. The network is of no further use."""
+    run, instance, flows = phase.run, network.instance, network.flows
+    random = np.random.default_rng(int(flows.random[0]) + int(1e6 * phase.run.clock.work))
+    lanes, columns = flows.lanes, flows.spare.shape[1]
+    lanes["loose"] = _region(network, random, whole) & lanes["allowed"]
+    if instance.fewest_hops[0].max() == 1:  # Longer paths are slow to find and hardly used.
+        network.tally["hop_limit"] = min(network.tally["hop_limit"], 3)
+    boost = max(1.0, 5 * float(instance.peak.mean()))
+    for stage in range(_STAGES if whole else _STAGES // 2):
+        network.relax(_STAGE_SWEEPS, _WORTH * boost ** (1 - stage / _STAGES if whole else 0.3))
+        run.spend(network.work_done())
+        if phase.left <= 0:
+            return None
+    threshold = random.uniform(0.3, 0.5)
+    while len(loose := np.flatnonzero(lanes["loose"])):
+        capacity = lanes["capacity"][loose] / columns
+        part = capacity % 1
+        distance = np.minimum(part / threshold, (1 - part) / (1 - threshold))
+        batch = max(int(_BATCH * len(loose)), int((distance < 0.03).sum()), 1)
+        nearest = np.argsort(distance, kind="stable")[:batch]
+        more, chosen = (
+            np.floor(capacity + 1 - threshold)[nearest] - capacity[nearest],
+            loose[nearest],
+        )
+        lanes["loose"][chosen] = False
+        lanes["capacity"][chosen] = np.rint(capacity[nearest] + more) * columns
+        lanes["slack"][chosen] += more
+        flows.spare[chosen] += more[:, None]
+        network.relax(_ROUNDING_SWEEPS, _WORTH)
+        run.spend(network.work_done())
+        if phase.left <= 0:
+            return None
+    count = np.rint(lanes["capacity"] / columns).astype(np.int64).reshape(instance.allowed.shape)
+    return network.layout()._replace(up=phase.problem.catalog.by_option(count))
