@@ -15,6 +15,8 @@ _LINEAR_SHARE, _SHORT_SHARE, _LONG_SHARE, _BRANCHING_SHARE, _EXACT_SHARE = 0.08,
 _SHORT_ASCENT, _LONG_ASCENT = 400, 5000
 #: Sizes up to which branching is worth a core: lightpath counts, and variables of the exact model.
 _MOST_COUNTS, _MOST_VARIABLES = 260, 2_500
+#: Up to here SCIP's cuts at the root still lift the LP's bound by a step now and then.
+_MOST_FOR_CUTS = 600
 
 
 def fits_scip(run: Run, variables: int) -> bool:
@@ -42,6 +44,8 @@ def close(run: Run, given: tuple[float, ...]) -> None:
         ledger.record(proof)
         if budget.stopped:
             break
+    if is_open() and _MOST_COUNTS < instance.allowed.sum() <= _MOST_FOR_CUTS:
+        relaxation.integer(_SHORT_SHARE * alone, cutoff, ledger.record)
     if stage == 0:
         run.record(price_proofs(instance, run, _SHORT_ASCENT, _SHORT_SHARE * alone))
         if is_open():

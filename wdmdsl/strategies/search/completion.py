@@ -57,6 +57,7 @@ def settle(run: Run, network: Network) -> bool:
         run.spend(network.work_done())
         if run.stopped or not (balanced or network.rules.reconfigurable):
             break
+    network.resume()
     return network.fits
 
 

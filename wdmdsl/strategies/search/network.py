@@ -86,6 +86,11 @@ class Network:
         )
         self.forgive(kept=0.0)
 
+    def resume(self) -> None:
+        """Go back to the style, which balancing has left."""
+        self._set(self.style)
+        self.forgive(kept=1.0)
+
     def forgive(self, kept: float = _GRUDGE_KEPT) -> None:
         transfer.reweigh(self.flows, kept, self._weight)
         self.tally["work"] += len(self.flows.lanes) // 2
