@@ -2,6 +2,6 @@
 
 from wdmdsl.checker.audit import audit
 from wdmdsl.checker.conditions import unmet
-from wdmdsl.checker.inventory import Inventory, inventory, pair_loads
+from wdmdsl.checker.inventory import Inventory, inventory
 
-__all__ = ["Inventory", "audit", "inventory", "pair_loads", "unmet"]
+__all__ = ["Inventory", "audit", "inventory", "unmet"]

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from wdmdsl.checker.equipment import Equipment
-from wdmdsl.checker.flows import Flows
 from wdmdsl.checker.optics import Optics
-from wdmdsl.ir import Design, Floats, Ints, Scenario
+from wdmdsl.ir import Design, Ints, Scenario
 
 
 class Inventory(NamedTuple):
@@ -23,9 +22,3 @@ def inventory(scenario: Scenario, design: Design) -> Inventory:
     return Inventory(
         ports[0], ports[1], optics.converters(), optics.fibers(), optics.regenerators()
     )
-
-
-def pair_loads(scenario: Scenario, design: Design) -> tuple[Floats, Floats]:
-    """The load and the capacity in Gbps, by slot, source and target, of an audited design."""
-    capacity = Equipment(scenario, design).capacity
-    return Flows(scenario, design, capacity).load.transpose(2, 0, 1), capacity.transpose(2, 0, 1)

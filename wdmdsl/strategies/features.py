@@ -83,8 +83,6 @@ FEATURES: dict[str, Feature] = {
     "stages": Feature("objectives with `then`", "objectives.1", lambda s: len(s.objectives) > 1),
     "require": Feature("`require`", "requires.0", lambda s: s.requires),
 }
-#: The features of a network that is already running.
-OF_CHANGE = frozenset({"existing", "pinned", "outage", "units", "symmetric_routes"})
 
 
 def features(scenario: Scenario) -> list[str]:

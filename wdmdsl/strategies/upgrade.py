@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from wdmdsl.checker import audit
-from wdmdsl.ir import Design, Floats, Ints
+from wdmdsl.ir import Design, Ints
 from wdmdsl.models.instance import SLACK, Instance
 from wdmdsl.models.today import Path
 from wdmdsl.strategies import drawing
@@ -19,15 +19,17 @@ from wdmdsl.strategies.run import Run
 _NOISE = 100 * SLACK
 
 
-def todays_flows(instance: Instance) -> list[Flow]:
+def todays_flows(instance: Instance, *, afresh: bool = False) -> list[Flow]:
     """Each demand on its paths of today, in their shares, and else on as few lightpaths as can be.
 
     No traffic moves, however it grows. Demands that no lightpaths can carry are left out.
+    `afresh` forgets today's paths.
     """
+    routes = {} if afresh else instance.today.routes
     flows, reached = [], instance.fewest_hops[0] <= instance.hop_limit
     for source, target in np.argwhere((instance.peak > 0) & reached).tolist():
         gbps: dict[Path, float] = defaultdict(float)
-        for path, amount in instance.today.routes.get((source, target), {(): 1.0}).items():
+        for path, amount in routes.get((source, target), {(): 1.0}).items():
             lit = path and instance.pairs[path[:-1], path[1:]].all()
             usable = lit and len(path) - 1 <= instance.hop_limit
             gbps[path if usable else fewest_hops(instance, source, target)] += amount
@@ -60,23 +62,20 @@ def link_by_link(instance: Instance, running: Ints) -> list[Flow] | None:
     return flows
 
 
-def peak_loads(instance: Instance, flows: list[Flow]) -> Floats:
-    """On each pair, of flows that are the same in every slot."""
-    series, load = (
-        instance.demand.transpose(1, 2, 0),
-        np.zeros((*instance.peak.shape, instance.slots)),
-    )
+def enlarged(instance: Instance, kept: Ints, flows: list[Flow], *, timed: bool = False) -> Ints:
+    """Counts by period, type, source and target: those kept, and what the flows need beyond them.
+
+    Unless they are `timed`, one period does for all slots.
+    """
+    series = instance.demand.transpose(1, 2, 0)
+    load, capacity = np.zeros(series.shape), np.tensordot(instance.size, kept, 1)
     for path, share, _ in flows:
         for hop in pairwise(path):
             load[hop] += share * series[path[0], path[-1]]
-    return np.asarray(load.max(axis=2))
-
-
-def enlarged(instance: Instance, running: Ints, flows: list[Flow]) -> Ints:
-    """Static counts by type, source and target: those that run, and what the flows need beyond."""
-    load, capacity = peak_loads(instance, flows), np.tensordot(instance.size, running, 1)
-    load = np.maximum(load, load.T) if instance.scenario.policy.symmetric else load
-    return running + cover(instance, np.where(load > capacity * (1 + _NOISE), load - capacity, 0))
+    load = np.maximum(load, load.swapaxes(0, 1)) if instance.scenario.policy.symmetric else load
+    loads = np.moveaxis(load if timed else load.max(axis=2, keepdims=True), 2, 0)
+    lacks = np.where(loads > capacity * (1 + _NOISE), loads - capacity, 0)
+    return kept + np.array([cover(instance, lack) for lack in lacks])
 
 
 def offer_unchanged(run: Run) -> None:

@@ -38,10 +38,17 @@ def solve_stages(
             _solve(run, form, use, share * part, argument, given)
         if ledger.best is None or run.stopped:
             return
-        reached = ledger.best.values[stage]
-        given += (reached,)
-        slack = ledger.steps[stage] / 2 or _STAGE_SLACK * max(1.0, abs(reached))
-        form.model.limit("earlier_stage", form.model.objective, upper=reached + slack)
+        given += (keep_to(run, form, stage),)
+
+
+def keep_to(run: Run, form: Formulation, stage: int) -> float:
+    """Hold the model to what the best plan has reached in a stage, and return that."""
+    assert run.ledger.best is not None
+    objective, reached = run.scenario.objectives[stage], run.ledger.best.values[stage]
+    slack = run.ledger.steps[stage] / 2 or _STAGE_SLACK * max(1.0, abs(reached))
+    total = form.expression(objective) * objective.sign
+    form.model.limit("earlier_stage", total, upper=reached + slack)
+    return reached
 
 
 def _solve(

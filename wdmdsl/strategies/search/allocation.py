@@ -60,6 +60,7 @@ def empty_lights(problem: Problem, periods: int) -> Lights:
     peaks = np.zeros(ports + 2 + len(links), state.PEAK)
     peaks["at_peak"] = periods
     peaks["price"][:ports] = np.tile(np.repeat(instance.price / 2, nodes), 2)
+    peaks["lit"][:ports] = instance.today.ports.ravel()
     on_links = peaks[ports + 2 :]
     on_links["price"] = [link.fiber_cost for link in links]
     on_links["lit"] = [link.lit for link in links]
@@ -71,6 +72,9 @@ def empty_lights(problem: Problem, periods: int) -> Lights:
         ends["need"] = need if periods > 1 else need.max(axis=0)
     books = np.zeros(1, state.BOOKS)
     books["kinds"], books["nodes"], books["periodic"] = kinds, nodes, scenario.policy.periodic
+    books["existing"] = instance.today.exists
+    meters = np.zeros(len(state.METERS))
+    meters[state.CHANGES] = instance.today.channels.total()
     books["excess"] = np.maximum(ends["need"], 1)[ends["need"] > state.EPSILON].sum()
     return Lights(
         books=books,
@@ -82,7 +86,7 @@ def empty_lights(problem: Problem, periods: int) -> Lights:
         peaks=peaks,
         ends=ends,
         sockets=np.minimum(instance.ports, _UNLIMITED).astype(np.int32),
-        meters=np.zeros(len(state.METERS)),
+        meters=meters,
         gauges=problem.gauges.copy(),
         changes=np.zeros(24 * periods + 200, state.CHANGE),
     )

@@ -1,5 +1,6 @@
 """The ways in which a lightpath can be built: by pair, type and, on fibres, route."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -59,6 +60,8 @@ def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:
                 backwards.append(link[before[tail][node]][node])
                 node = before[tail][node]
             routes[tuple(backwards[::-1])] = None
+    for each in instance.today.survivors:
+        found.get((each.source, each.target), {})[each.links] = None
     routes_of = {pair: sorted(routes, key=len) for pair, routes in found.items()}
     back = graph.link[graph.head, graph.tail].tolist()
     for (tail, head), forward in list(routes_of.items()) if symmetric else ():
@@ -70,15 +73,23 @@ def build_catalog(instance: Instance) -> Catalog:
     graph, lengths = instance.graph, instance.graph.length.tolist()
     routes_of = _routes(instance) if instance.scenario.needs_routes else {}
     entries: list[tuple[int, int, int, _Route]] = []
+    today = [
+        ((*each[:3], each.links if routes_of else ()), each.running.pinned)
+        for each in instance.today.survivors
+    ]
+    running, pinned = Counter(way for way, _ in today), Counter(way for way, pin in today if pin)
     for tail, head, kind in np.argwhere(instance.allowed.transpose(1, 2, 0)).tolist():
         routes = routes_of.get((tail, head), [()])
         length = {route: sum(lengths[hop] for hop in route) for route in routes}
         # Beyond its reach a lightpath is regenerated, and then takes the shortest route.
         reach = max(graph.reach[kind], min(length.values()))
-        entries += [(tail, head, kind, route) for route in routes if length[route] <= reach]
+        ways = ((tail, head, kind, route) for route in routes)
+        entries += [way for way in ways if length[way[3]] <= reach or way in running]
     options = np.zeros(len(entries), OPTION)
     for place, name in enumerate(("tail", "head", "kind")):
         options[name] = [entry[place] for entry in entries]
+    for name, counted in (("before", running), ("pinned", pinned)) if today else ():
+        options[name] = [counted[entry] for entry in entries]
     hops = np.array([len(entry[3]) for entry in entries], np.int64)
     options["end"], options["start"] = hops.cumsum(), hops.cumsum() - hops
     options["size"], options["twin"] = instance.size[options["kind"]], NONE

@@ -4,6 +4,7 @@ import math
 
 from wdmdsl.bounds.prices import price_proofs
 from wdmdsl.bounds.relaxation import Relaxation
+from wdmdsl.models.spectrum.lives import counts_changes
 from wdmdsl.strategies.exact import solve as exact
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import estimate_size
@@ -12,6 +13,7 @@ from wdmdsl.strategies.run import Run
 
 #: Shares of what is left of the run. A solver keeps its core until it is done.
 _LINEAR_SHARE, _SHORT_SHARE, _LONG_SHARE, _BRANCHING_SHARE, _EXACT_SHARE = 0.08, 0.08, 0.2, 0.4, 0.5
+_FLOWS_SHARE = 0.3
 _SHORT_ASCENT, _LONG_ASCENT = 400, 5000
 #: Sizes up to which branching is worth a core: lightpath counts, and variables of the exact model.
 _MOST_COUNTS, _MOST_VARIABLES = 260, 2_500
@@ -46,7 +48,9 @@ def close(run: Run, given: tuple[float, ...]) -> None:
             break
     if is_open() and _MOST_COUNTS < instance.allowed.sum() <= _MOST_FOR_CUTS:
         relaxation.integer(_SHORT_SHARE * alone, cutoff, ledger.record)
-    if stage == 0:
+    if is_open() and (instance.today.exists or (stage and counts_changes(instance))):
+        run.record(relaxation.with_flows(_FLOWS_SHARE * alone))
+    if stage == 0 and not instance.today.exists:
         run.record(price_proofs(instance, run, _SHORT_ASCENT, _SHORT_SHARE * alone))
         if is_open():
             run.record(price_proofs(instance, run, _LONG_ASCENT, _LONG_SHARE * alone))

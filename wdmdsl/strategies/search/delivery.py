@@ -1,12 +1,13 @@
 """Handing a finished network to the run, with wavelengths where it needs them."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from wdmdsl.ir import Design, Floats, Lightpath
+from wdmdsl.ir import Design, Floats, Ints, Lightpath, Route
 from wdmdsl.models.assembly import wanted_metrics
-from wdmdsl.strategies import drawing
+from wdmdsl.strategies import drawing, whole
 from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.search import export
 from wdmdsl.strategies.search.kernels.state import METERS
@@ -26,12 +27,17 @@ def deliver(run: Run, network: Network, layout: Layout) -> bool:
     if network.rules.scale < 1 and not scenario.scales_traffic:
         return True  # It is a step on the way to less congestion, and no plan yet.
     wanted, chosen = export.requests(network.problem.catalog, layout)
+    fitting = None if network.tally["overfull"] == 0 else _fitting(network)
+    if whole.is_needed(instance):
+        count = np.zeros((instance.periods, *instance.allowed.shape), np.int64)
+        for source, target, kind, slots in wanted:
+            count[slice(None) if slots is None else list(slots), kind, source, target] += 1
+        return _offer(run, count, wanted, export.routes(instance, layout, fitting), network, chosen)
     laid = None
     if scenario.needs_routes:
-        laid = _assigned(run, network, wanted, chosen)
+        laid = _assigned(run, wanted, network, chosen)
         if laid is None:
             return False
-    fitting = None if network.tally["overfull"] == 0 else _fitting(network)
     scale = network.rules.scale if scenario.scales_traffic else 1.0
 
     def build() -> Design:
@@ -52,6 +58,41 @@ def deliver(run: Run, network: Network, layout: Layout) -> bool:
     return True
 
 
+def offer_counts(run: Run, count: Ints, routes: tuple[Route, ...]) -> bool:
+    """Offer lightpaths by period (or one for all), type, source and target, if they fit."""
+    every = np.broadcast_to(count, (run.instance.periods, *count.shape[1:]))
+    return _offer(run, every, list(drawing.requests(every)), routes, None, ())
+
+
+def _offer(
+    run: Run,
+    count: Ints,
+    wanted: list[drawing.Request],
+    routes: tuple[Route, ...],
+    network: Network | None,
+    chosen: Sequence[int],
+) -> bool:
+    """The routes split traffic freely. Whole units or symmetric routes may take a little more."""
+    instance, needed = run.instance, count
+    if whole.is_needed(instance):
+        needed, flows = whole.conform(instance, count, routes)
+        routes, wanted = (
+            drawing.routes(instance, flows),
+            [*wanted, *drawing.requests(needed - count)],
+        )
+    run.spend(len(routes) * _SECONDS_PER_ROUTE)
+    ports = np.stack([needed.sum(axis=3), needed.sum(axis=2)]).max(axis=1).sum(axis=1)
+    if (ports > instance.ports).any():
+        return False
+    if run.scenario.needs_routes:
+        laid = _assigned(run, wanted, network, chosen)
+    else:
+        laid = drawing.on_shortest_routes(instance, wanted)
+    if laid is not None:
+        run.offer(Design(lightpaths=laid, routes=routes))
+    return laid is not None
+
+
 def _fitting(network: Network) -> Floats:
     """The part of its load that each lane can take, in the column where that is least."""
     flows, catalog, nodes = network.flows, network.problem.catalog, network.instance.nodes
@@ -67,16 +108,19 @@ def _fitting(network: Network) -> Floats:
 
 
 def _assigned(
-    run: Run, network: Network, wanted: list[drawing.Request], chosen: list[int]
+    run: Run, wanted: list[drawing.Request], network: Network | None, chosen: Sequence[int]
 ) -> tuple[Lightpath, ...] | None:
-    """The lightpaths with their wavelengths. If some get none, the links in the way are
-    given less to carry from now on."""
+    """The lightpaths with their wavelengths. The first of them are `chosen` options of a network.
+
+    If some get none, its links that are in the way are given less to carry from now on.
+    """
     from wdmdsl.strategies.spectrum import assign
 
-    problem = network.problem
-    hints = [problem.catalog.links(option) for option in chosen]
-    seed = int(network.flows.random[0]) % 2**31
-    scenario = run.scenario
+    scenario, hints, seed = run.scenario, None, run.seed
+    if network:
+        hints = [network.problem.catalog.links(option) for option in chosen]
+        hints += [[]] * (len(wanted) - len(hints))
+        seed = int(network.flows.random[0]) % 2**31
     priced = (
         scenario.converter
         or scenario.regenerator
@@ -87,6 +131,9 @@ def _assigned(
     if not result.unplaced:
         return result.lightpaths
     run.ledger.excuse = f"{len(result.unplaced)} of {len(wanted)} lightpaths found no wavelength"
+    if network is None:
+        return None
+    problem = network.problem
     load = network.lights.peaks["peak"][-len(problem.link_limits) :]
     blame = result.pressure * (load > 1)
     if blame.any():

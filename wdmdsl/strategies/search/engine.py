@@ -12,11 +12,12 @@ from wdmdsl.ir import Floats, Ints, Objective, Sum, Term
 from wdmdsl.models.grid import ceiling
 from wdmdsl.strategies.direct import direct_lightpaths
 from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.search import resuming
 from wdmdsl.strategies.search.catalog import build_catalog
 from wdmdsl.strategies.search.closing import close
 from wdmdsl.strategies.search.descent import descend
 from wdmdsl.strategies.search.gauges import Gauge, required
-from wdmdsl.strategies.search.kernels.state import BIG, HOP, LIMIT, RIDDEN, SETUPS
+from wdmdsl.strategies.search.kernels.state import BIG, CHANNELS, HOP, LIMIT, RIDDEN, SETUPS
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.problem import Layout, Problem, Rules
 from wdmdsl.strategies.search.refinement import carry, polish, stretch
@@ -53,6 +54,8 @@ class Engine:
         direct = direct_lightpaths(instance) if instance.carries_all else None
         count = direct[0] if direct else np.zeros(instance.allowed.shape, np.int64)
         self._layout = Layout(catalog.by_option(count), np.zeros(0, HOP), None)
+        if instance.today.exists:
+            self._layout = resuming.as_it_runs(self._problem)
         self._limits: list[Floats] = list(required(instance))
         self._phases = 0
 
@@ -71,10 +74,27 @@ class Engine:
                 return
             given = run.ledger.best.values[:stage] if run.ledger.best else ()
             run.tasks.spawn(partial(close, run, given))
+            self._take_up(stage)
             self._stage(stage, objective, _STAGE_SHARE if stage + 1 < len(stages) else 1.0)
             gauge = Gauge(self._instance, objective, objective.sign)
             if run.ledger.best and gauge.complete:
                 self._limits.append(gauge.at_most(run.ledger.best.values[stage]))
+
+    def _take_up(self, stage: int) -> None:
+        """A network that changes starts from what runs, or from a plan that is good already."""
+        run, instance, first = self._run, self._instance, self._run.scenario.objectives[0]
+        sequence = instance.reconfigurable and not run.scenario.policy.periodic
+        if not (instance.carries_all and (instance.today.exists or sequence)):
+            return
+        if stage == 0:
+            resuming.offer_unmoved(run)
+            unmoved, static = run.ledger.best, self._problem.rules._replace(reconfigurable=False)
+            gauge = Gauge(instance, first, first.sign)
+            self._phase(resuming.resume, gauge, 1.0, lambda _: False, static)
+            if run.ledger.best is not unmoved or not gauge.counts_traffic:
+                return
+        if best := run.ledger.best:
+            self._layout = resuming.layout_of(self._problem, best.build()) or self._layout
 
     def _stage(self, stage: int, objective: Objective, share: float) -> None:
         ledger, metrics = self._run.ledger, {term.metric for term in objective.terms}
@@ -98,8 +118,13 @@ class Engine:
             self._amend(fixed=True)
             self._layout = Layout(self._layout.up, np.zeros(0, HOP), None)
             self._phase(descend, self._scarcest(), share, _feasible)
-        elif gauge.weights[SETUPS] or gauge.counts_traffic:
-            if stage == 0 and gauge.weights[:SETUPS].any():
+        elif self._instance.today.exists and gauge.counts_changes and not gauge.counts_traffic:
+            if self._layout.up.shape[1] == 1:
+                static = self._problem.rules._replace(reconfigurable=False)
+                self._phase(descend, gauge, share * _EQUIPMENT_SHARE, closed, static)
+            self._phase(polish, gauge, share, closed)
+        elif gauge.counts_changes or gauge.counts_traffic:
+            if stage == 0 and gauge.weights[[*range(SETUPS), CHANNELS]].any():
                 self._equip(gauge, share * _EQUIPMENT_SHARE, closed)
             elif stage == 0:
                 self._equip(self._scarcest(), share * _EQUIPMENT_SHARE, lambda _: bool(ledger.best))
@@ -112,7 +137,9 @@ class Engine:
 
     def _scarcest(self) -> Gauge:
         """What to save on where the objective does not say."""
-        metric = "cost" if ceiling(self._run.scenario, "cost") < math.inf else "transceivers"
+        scenario = self._run.scenario
+        metric = "reconfigurations" if scenario.existing else "transceivers"
+        metric = "cost" if ceiling(scenario, "cost") < math.inf else metric
         return Gauge(self._instance, Sum(terms=(Term(metric=metric),)))
 
     def _squeeze(self, stage: int, metric: str, share: float) -> None:

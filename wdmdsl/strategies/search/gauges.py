@@ -10,11 +10,13 @@ from wdmdsl.models.grid import interval, step
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.search.kernels.state import (
     BIG,
+    CHANGES,
     COST,
     LIGHTPATHS,
     LIMIT,
     METERS,
     RIDDEN,
+    SETUPS,
     TRANSCEIVERS,
 )
 
@@ -28,7 +30,7 @@ def scales(instance: Instance) -> dict[str, float]:
     scenario = instance.scenario
     worth = dict.fromkeys(("cost", "transceivers", "lightpaths", "reconfigurations"), 1.0)
     if scenario.has_fibers:
-        worth |= {"channels": 1.0, "fibers": 1.0}
+        worth |= {"channels": 1.0, "fibers": 1.0, "channel_changes": 1.0}
     per_unit = 1 / (float(instance.demand.sum()) or 1.0)
     worth |= {"hops": per_unit, "single_hop": per_unit}
     return worth | ({"delay": per_unit / _KM_PER_MS} if scenario.has_lengths else {})
@@ -43,9 +45,8 @@ class Gauge:
         for term in total.terms:
             if term.metric in worth:
                 weights[METERS.index(term.metric)] += sign * term.weight * worth[term.metric]
-        if len(instance.price) == 1 and not any(
-            link.fiber_cost for link in instance.scenario.links
-        ):
+        priced = instance.today.exists or any(link.fiber_cost for link in instance.scenario.links)
+        if len(instance.price) == 1 and not priced:
             # Cost is then the count of ports, and gauges that say the same should look the same.
             weights[:2] = 0, weights[TRANSCEIVERS] + weights[COST] * instance.price[0] / 2
         self.complete = all(term.metric in worth for term in total.terms)
@@ -60,6 +61,10 @@ class Gauge:
     @property
     def counts_traffic(self) -> bool:
         return bool(self.weights[RIDDEN:].any())
+
+    @property
+    def counts_changes(self) -> bool:
+        return bool(self.weights[[SETUPS, CHANGES]].any())
 
     def of_static(self, lightpaths: float) -> float:
         """The least reading with that many static lightpaths."""

@@ -19,6 +19,8 @@ WORK_PER_STEP = 2.5e-8
 #: What Python takes around one call of a kernel, and to set a network up.
 _STEPS_PER_CALL, _STEPS_PER_NETWORK = 5_000, 60_000
 _GRUDGE_KEPT = 0.9
+#: The energy of a set-up in a running network, which keeps a search from drifting away from it.
+_INERTIA = 0.05
 #: Balancing aims this far below capacity, so that it gets under it in few sweeps.
 _BALANCE_MARGIN, _FINEST_MARGIN = 0.008, 1e-4
 #: What a hop costs beside the square of an overflow, and the sweeps between looks at the result.
@@ -49,7 +51,9 @@ class Network:
             if not self.tally["starved"]:
                 break
             cells_per_lane *= 4
-        self._counted = -4 * len(self.flows.lanes) - self.flows.volume.size // 4 - _STEPS_PER_NETWORK
+        self._counted = (
+            -4 * len(self.flows.lanes) - self.flows.volume.size // 4 - _STEPS_PER_NETWORK
+        )
 
     def _adapted(self, layout: Layout) -> Records:
         """The layout's routes, numbered for this network's layers."""
@@ -84,6 +88,7 @@ class Network:
         self.lights.gauges[state.PULL] = np.append(
             style.pull * self.problem.gauges[state.GOAL, :-1], BIG
         )
+        self.lights.gauges[state.PULL, state.SETUPS] += _INERTIA * self.instance.today.exists
         self.forgive(kept=0.0)
 
     def resume(self) -> None:

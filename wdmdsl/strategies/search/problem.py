@@ -37,7 +37,8 @@ class Problem(NamedTuple):
     @property
     def is_plain(self) -> bool:
         """Whether a pair's lightpaths are just a number, which can follow its load."""
-        return len(self.instance.size) == 1 and not self.instance.scenario.policy.symmetric
+        scenario = self.instance.scenario
+        return len(self.instance.size) == 1 and not (scenario.policy.symmetric or scenario.existing)
 
     @property
     def balances(self) -> bool:

@@ -9,7 +9,7 @@ from wdmdsl.strategies.search import styles
 from wdmdsl.strategies.search.completion import settle
 from wdmdsl.strategies.search.delivery import deliver
 from wdmdsl.strategies.search.kernels.anneal import ANNEAL
-from wdmdsl.strategies.search.kernels.state import BIG, ELASTIC, GOAL, SETUPS
+from wdmdsl.strategies.search.kernels.state import BIG, CHANGES, ELASTIC, GOAL, SETUPS
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.rounds import SLICE, Pace, cooling, lengths
@@ -24,7 +24,7 @@ def _start(phase: Phase, random: Stream, style: Style) -> Network:
 
 def polish(phase: Phase, random: Stream, turn: int) -> None:
     """Lower any goal, such as set-ups or hops, by making it the energy."""
-    run, by_setups = phase.run, phase.problem.gauges[GOAL, SETUPS] > 0
+    run, by_setups = phase.run, phase.problem.gauges[GOAL, [SETUPS, CHANGES]].max() > 0
     style = styles.FEWER_SETUPS if by_setups else styles.SHORTER_PATHS
     submitting = Pace(run, 0.2)
     for length in lengths(phase):

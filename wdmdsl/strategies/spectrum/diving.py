@@ -41,6 +41,7 @@ class Diver:
         self._start: Solution | None = None
         self._cutoff = np.inf
         self._last = self._whole[:0]
+        self._given: tuple[Ints, Floats] | None = None
 
     def bound(self, share: float) -> Solution:
         """The LP as it stands."""
@@ -57,10 +58,15 @@ class Diver:
         """Go on from a solution that has led to a plan."""
         self._start, self._cutoff = solution, solution.bound - _WHOLE
 
-    def stay_near(self, solution: Solution) -> None:
-        """Go on from one that has not, if there is no other."""
-        if self._cutoff == np.inf:
-            self._start = solution
+    def retreat(self, solution: Solution, fewer: Bools) -> None:
+        """Let the next dive keep the solution's longer lightpaths, less one of each given pair.
+
+        Lightpaths between neighbours make up for them.
+        """
+        graph, count = self._form.instance.graph, self._form.count
+        kept = (count != ABSENT) & ((graph.link < 0) | fewer)
+        values = np.maximum(np.rint(solution(count)) - fewer, 0)
+        self._given = count[kept], values[kept]
 
     def _fix(self, variables: Ints, values: Floats) -> Solution:
         self._relaxation.set_bounds(variables, values, values)
@@ -97,7 +103,9 @@ class Diver:
     def _dive(self, allowance: Allowance) -> Solution | None:
         whole, matrix = self._whole, self._matrix
         self._relaxation.set_bounds(whole, matrix.lower[whole], matrix.upper[whole])
-        if self._start is not None:
+        if self._given is not None:
+            solution, self._given = self._fix(*self._given), None
+        elif self._start is not None:
             kept = self._form.count[self._kept_counts()]
             solution = self._fix(kept, np.rint(self._start(kept)))
         else:

@@ -9,19 +9,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wdmdsl.bounds.proof import StageFloor
-from wdmdsl.ir import Floats
+from wdmdsl.ir import Bools, Floats
 from wdmdsl.lp import Solution
 from wdmdsl.models import assembly
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.grid import MARGIN
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.spectrum import demands, layer, routing
+from wdmdsl.models.spectrum import demands, layer, lives, routing
 from wdmdsl.models.spectrum.network import RouteNetwork, by_route, route_network
 from wdmdsl.optical.grid import Grid
 from wdmdsl.strategies import drawing
 from wdmdsl.strategies.drawing import Request
 from wdmdsl.strategies.exact.program import TrafficModel
-from wdmdsl.strategies.exact.stages import solve_stages
+from wdmdsl.strategies.exact.stages import keep_to, solve_stages
 from wdmdsl.strategies.exact.walks import scheduled_walks
 from wdmdsl.strategies.run import InvalidDesignError, Run
 from wdmdsl.strategies.spectrum import counts
@@ -32,15 +32,17 @@ from wdmdsl.strategies.spectrum.engine import Engine
 from wdmdsl.strategies.spectrum.repair import Allowance
 
 _ON_LINKS = "all routes within reach and the links' capacity"
-_ON_EQUIPMENT = "the ports that each demand's own lightpaths need"
+_ON_EQUIPMENT = "the lightpaths and ports that the demands need"
 #: Variables with which SCIP still gets somewhere: in general, and on one-hop lightpaths, where
 #: little is left but an LP.
 _LARGEST, _LARGEST_ONE_HOP = 25_000, 100_000
 #: The flows of a model are built as dense arrays of no more cells than this.
 _MOST_CELLS = 30_000_000
+#: In a larger model of a changing network, later stages are dived into and not left to SCIP.
+_BRANCHED = 3_000
 _MOST_STATES = 8_000
 #: The share of the run for the wavelengths of one solution.
-_ASSIGN_SHARE = 0.02
+_ASSIGN_SHARE = 0.03
 #: Dives in a row that may bring nothing: on one-hop lightpaths, and in general.
 _FEW_DIVES, _MANY_DIVES = 2, 30
 #: One-hop lightpaths get more than one dive only if their LP is within this share of the bound.
@@ -83,9 +85,33 @@ def _solve(
 
     argument = (_ON_LINKS if optical else _ON_EQUIPMENT) if proves else None
     dived = _dive(run, form, optical, use, share * _DIVING, argument)
-    if proves or not dived:
+    changing = instance.today.exists or lives.counts_changes(instance)
+    stages = run.scenario.objectives
+    if changing and len(stages) > 1 and len(form.model.matrix().cost) > _BRANCHED:
+        given: tuple[float, ...] = ()
+        for stage, earlier in enumerate(stages[:-1]):
+            if run.ledger.best is None or not form.defines(earlier):
+                return
+            given += (keep_to(run, form, stage),)
+            _dive(run, form, optical, use, share * _DIVING, argument, given)
+    elif proves or not dived:
         argument = argument and f"SCIP's branch and bound on {argument}"
         solve_stages(run, form, use, share * (1 - _DIVING * dived), argument)
+
+
+def _awkward(instance: Instance, optical: layer.Layer, solution: Solution, pressed: Bools) -> Bools:
+    """Lightpaths of several hops that are of the rarest type on a pressed link, by type and ends.
+
+    Guards hem that type in to a narrow band, which must then be the same on all of their links.
+    """
+    graph, found = instance.graph, np.zeros(instance.allowed.shape, bool)
+    load = solution(optical.loads.load).max(axis=0)
+    rarest = np.where(load > 0.5, load, np.inf).argmin(axis=1)
+    for (kind, steps), _ in scheduled_walks(instance, optical, solution, on_fibers=False):
+        links = [step.link for step in steps]
+        if len(links) > 1 and (pressed[links] & (rarest[links] == kind)).any():
+            found[kind, graph.tail[links[0]], graph.head[links[-1]]] = True
+    return found
 
 
 def _dive(
@@ -95,35 +121,42 @@ def _dive(
     use: Callable[[Solution], Floats | None],
     share: float,
     argument: str | None,
+    given: tuple[float, ...] = (),
 ) -> bool:
-    """Whether that led to a plan. Links on which wavelengths run short get less room."""
-    first, ledger, dived = run.scenario.objectives[0], run.ledger, False
-    if not form.defines(first) or ledger.is_closed(0):
+    """Whether that led to a plan. Where wavelengths run short, the next dive asks for less."""
+    stage, ledger, dived = len(given), run.ledger, False
+    goal = run.scenario.objectives[stage]
+    if not form.defines(goal) or ledger.is_closed(stage):
         return False
-    form.model.objective = form.expression(first) * first.sign
-    allowance = Allowance(run, share).until(lambda: ledger.is_closed(0))
+    form.model.objective = form.expression(goal) * goal.sign
+    allowance = Allowance(run, share).until(lambda: ledger.is_closed(stage))
     diver = Diver(form, optical.present if optical else np.zeros(0, np.int64), run, run.seed)
     root = diver.bound(share)
     if root.point is None:
         return False
     if argument:
-        ledger.record(StageFloor(0, root.bound - MARGIN / 10, f"the LP of {argument}"))
-    elif ledger.best and root.bound >= ledger.best.values[0]:
+        ledger.record(StageFloor(stage, root.bound - MARGIN / 10, f"the LP of {argument}", given))
+    elif ledger.best and root.bound >= ledger.best.values[stage]:
         return True
+    spare = 1
     for solution in diver.dives(allowance, _MANY_DIVES if argument else _FEW_DIVES):
         pressure = use(solution)
         if pressure is None:
             diver.keep(solution)
             dived = True
-            if not argument and root.bound > ledger.bound(0)[0] + _NEAR * abs(root.bound):
+            if not argument and root.bound > ledger.bound(stage)[0] + _NEAR * abs(root.bound):
                 break
             continue
         if optical is None:
             break
-        load = np.rint(solution(optical.loads.load).sum(axis=2))
-        pressed = (pressure >= _PRESSED * pressure.max()) & (load > 1) & (load == load.max(axis=0))
-        diver.limit(optical.loads.load[pressed], load[pressed] - 1)
-        diver.stay_near(solution)
+        pressed = pressure >= _PRESSED * pressure.max()
+        total = np.rint(solution(optical.loads.load).sum(axis=2))
+        full = pressed & (total > spare) & (total == total.max(axis=0))
+        diver.limit(optical.loads.load[full], total[full] - spare)
+        if not dived:
+            spare += 1
+            if form.instance.hop_limit > 1:
+                diver.retreat(solution, _awkward(form.instance, optical, solution, pressed))
     return dived
 
 
@@ -148,6 +181,20 @@ def with_own_lightpaths(run: Run, engine: Engine, share: float) -> None:
         return engine.attempt(spread, _ASSIGN_SHARE, hints)
 
     _solve(run, form, network if variables <= _LARGEST else None, build, share, proves=True)
+
+
+def without_routes(run: Run, share: float) -> None:
+    """The same for a scenario in which any shortest route will do."""
+    if run.stopped or assembly.estimate_size(run.instance).variables > _LARGEST:
+        return
+    traffic = TrafficModel(run.instance)
+
+    def build(solution: Solution, wanted: Sequence[Request], hints: Hints | None) -> None:
+        lightpaths = drawing.on_shortest_routes(traffic.form.instance, wanted)
+        with contextlib.suppress(InvalidDesignError):
+            run.offer(traffic.design_with(solution, lightpaths))
+
+    _solve(run, traffic.form, None, build, share, proves=True)
 
 
 def with_grooming(run: Run, share: float, *, one_hop: bool) -> None:

@@ -6,6 +6,7 @@ that a move can be turned down before any traffic is touched.
 
 from wdmdsl.jit import inner
 from wdmdsl.strategies.search.kernels.state import (
+    CHANGES,
     CHANNELS,
     COST,
     EPSILON,
@@ -63,7 +64,8 @@ def _count_ends(lights: Lights, index: int, period: int, delta: int) -> None:
         bought = _bump(lights, row, period, delta)
         if bought:
             lights.meters[TRANSCEIVERS] += bought
-            lights.meters[COST] += bought * lights.peaks[row].price
+            ports = lights.peaks[row]
+            lights.meters[COST] += bought * ports.price * (ports.peak - min(bought, 0) > ports.lit)
             free = lights.sockets[side, node]
             books.excess += min(free, 0) - min(free - bought, 0)
             lights.sockets[side, node] = free - bought
@@ -88,16 +90,29 @@ def _count_links(lights: Lights, index: int, period: int, delta: int) -> None:
 
 
 @inner
+def _count_step(lights: Lights, index: int, rise: int, more: int) -> None:
+    """From one moment to the next, an option rises by `more` than it did.
+
+    A channel that passes from one lightpath to another is counted for both.
+    """
+    option = lights.options[index]
+    lights.meters[SETUPS] += max(rise + more, 0) - max(rise, 0)
+    lights.meters[CHANGES] += (option.end - option.start) * (abs(rise + more) - abs(rise))
+
+
+@inner
 def _count(lights: Lights, index: int, period: int, delta: int) -> None:
     count, periods, periodic = lights.up, lights.up.shape[1], lights.books[0].periodic
     old = count[index, period]
     if periods > 1:
         if period > 0 or periodic:
             before = count[index, (period + periods - 1) % periods]
-            lights.meters[SETUPS] += max(old + delta - before, 0) - max(old - before, 0)
+            _count_step(lights, index, old - before, delta)
         if period + 1 < periods or periodic:
             after = count[index, (period + 1) % periods]
-            lights.meters[SETUPS] += max(after - old - delta, 0) - max(after - old, 0)
+            _count_step(lights, index, after - old, -delta)
+    if period == 0 and lights.books[0].existing:
+        _count_step(lights, index, old - lights.options[index].before, delta)
     count[index, period] = old + delta
     _count_ends(lights, index, period, delta)
     _count_links(lights, index, period, delta)
@@ -107,7 +122,7 @@ def _count(lights: Lights, index: int, period: int, delta: int) -> None:
 def change(lights: Lights, index: int, period: int, delta: int) -> bool:
     """One lightpath more or less, with its twin, as part of the current move."""
     books = lights.books[0]
-    if index == NONE or lights.up[index, period] + delta < 0:
+    if index == NONE or (delta < 0 and lights.up[index, period] <= lights.options[index].pinned):
         return False
     if books.changes + 2 > len(lights.changes):
         return False

@@ -28,7 +28,7 @@ def propose_change(flows: Flows, lights: Lights, orders: Records, layer: int, fo
     periods, draw = lights.up.shape[1], uniform(flows.random)
     period = layer if len(flows.overfull) > 1 else below(flows.random, periods)
     period = _period(flows, lights, focus) if focus != NONE else period % periods
-    flattening = periods > 1 and draw < orders.flatten
+    flattening = (periods > 1 or lights.books[0].existing) and draw < orders.flatten
     if flattening:
         made = flatten(flows, lights, period)
     elif draw > 1 - orders.drop:

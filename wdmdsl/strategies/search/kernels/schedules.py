@@ -40,17 +40,19 @@ def flatten(flows: Flows, lights: Lights, period: int) -> bool:
     """Make a period more like its neighbour, around one lightpath in which they differ.
 
     The chain goes on through lightpaths that share a node and differ the other way, which is
-    what keeps the ports in balance.
+    what keeps the ports in balance. Today's network is a neighbour of the first period.
     """
     count, periods, total = lights.up, lights.up.shape[1], len(lights.options)
     other = (period + (1 if uniform(flows.random) < 0.5 else periods - 1)) % periods
+    today = lights.books[0].existing and period == 0 and (other == periods - 1)
     sign, side, node = 0, below(flows.random, 2), NONE
     for _ in range(1 + below(flows.random, 6)):
         found, offset = NONE, below(flows.random, total)
         flows.tally[0].work += total >> 4
         for step in range(total):
             index = offset + step - (total if offset + step >= total else 0)
-            difference = count[index, other] - count[index, period]
+            aim = lights.options[index].before if today else count[index, other]
+            difference = aim - count[index, period]
             end = lights.options[index].head if side else lights.options[index].tail
             if difference and difference * sign <= 0 and (node < 0 or node == end):
                 found, sign = index, 1 if difference > 0 else -1

@@ -88,19 +88,23 @@ HARD, SOFT, ELASTIC, PRICED = range(4)
 LIFTED, QUEUE = range(2)
 
 #: One way to build a lightpath: its pair, its type and its stretch of `Lights.route`.
-OPTION = _record(size="f8", tail="i4", head="i4", kind="i4", twin="i4", start="i4", end="i4")
-#: Something that is counted in each period and paid for at its peak.
+#: So many run on it `before` the first period, and so many of those are `pinned`.
+OPTION = _record(
+    size="f8", tail="i4", head="i4", kind="i4", twin="i4", start="i4", end="i4",
+    before="i4", pinned="i4",
+)  # fmt: skip
+#: Something that is counted in each period and paid for at its peak, beyond what is `lit` already.
 PEAK = _record(price="f8", peak="i4", at_peak="i4", limit="i4", wavelengths="i4", lit="i4")
 CHANGE = _record(option="i4", period="i4", delta="i4")
 #: `need` is the capacity that the node's own traffic takes.
 NODE = _record(capacity="f8", need="f8")
-BOOKS = _record(excess="f8", changes="i8", kinds="i8", nodes="i8", periodic="?")
+BOOKS = _record(excess="f8", changes="i8", kinds="i8", nodes="i8", periodic="?", existing="?")
 
 METERS = (
     "cost", "transceivers", "lightpaths", "reconfigurations", "channels", "fibers",
-    "hops", "single_hop", "delay",
+    "channel_changes", "hops", "single_hop", "delay",
 )  # fmt: skip
-COST, TRANSCEIVERS, LIGHTPATHS, SETUPS, CHANNELS, FIBERS, RIDDEN, DIRECT, KM = range(len(METERS))
+COST, TRANSCEIVERS, LIGHTPATHS, SETUPS, CHANNELS, FIBERS, CHANGES, RIDDEN, DIRECT, KM = range(10)
 #: A gauge is a row of weights for the meters, and then a limit.
 LIMIT = len(METERS)
 #: The first gauge is the objective. The second, which has no limit, is part of the energy.
