@@ -125,3 +125,9 @@ def test_a_work_limit_repeats_a_run_and_a_seed_changes_it():
     )
     assert first == again
     assert first != other
+
+
+def test_heavy_reconfigurable_traffic_gets_to_the_node_bound_at_once():
+    gbps = random_traffic(6, nodes=7, slots=30, most=400, density=1)
+    needed = sum(np.ceil(gbps.sum(axis=axis).max(axis=0) / 10).sum() for axis in (1, 2))
+    assert values(solved(gbps, work=1, policy=POLICIES["reconfigurable"])) == [needed]

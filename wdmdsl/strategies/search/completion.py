@@ -128,7 +128,7 @@ def complete(
     if layout.slots is not None and len(others):
         if partial.rules.unsplittable and earlier is not None and earlier.slots is not None:
             layout = _overlaid(layout, earlier, pairs)
-        else:
+        elif not partial.rules.unsplittable:
             layout = _repeated(layout, others, instance)
     network = Network(partial.problem, np.arange(instance.slots), layout, partial.flows.random)
     if partial.problem.balances and not partial.rules.fixed:

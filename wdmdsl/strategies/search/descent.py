@@ -10,6 +10,7 @@ from wdmdsl.strategies.search.completion import complete, mend, settle
 from wdmdsl.strategies.search.diving import can_dive, dive
 from wdmdsl.strategies.search.kernels.anneal import ANNEAL, FORCE, SHED
 from wdmdsl.strategies.search.kernels.state import BIG, ELASTIC, GOAL, HARD, LIGHTPATHS, LIMIT
+from wdmdsl.strategies.search.leaping import can_leap, leap
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.problem import Layout
@@ -24,6 +25,8 @@ _FINISH_SHARE, _CHECK_SHARE = 0.25, 0.3
 _WHOLE_DIVES = 8
 #: With fewer lightpaths a node than this, some rounds start hotter.
 _SPARSE = 2.5
+#: What a leap to the node bound may take: a share of the phase, and at most so much.
+_LEAP_SHARE, _LONGEST_LEAP = 0.25, 2.0
 
 
 class Descent:
@@ -38,7 +41,8 @@ class Descent:
         self._stride, self._rounds = 1, 0
         self._settling = Pace(self._run, _CHECK_SHARE)
         self._completing = Pace(self._run, _CHECK_SHARE)
-        if phase.problem.rules.fixed:  # Fixed routes for one slot are of no use in the others.
+        # Routes that are fixed or whole, and made for one slot, are of no use in the others.
+        if phase.problem.rules.fixed or phase.problem.rules.unsplittable:
             phase.heed_peaks()
         self._load(phase.best, styles.PLAIN)
 
@@ -47,6 +51,8 @@ class Descent:
         self._shed()
         self._complete()
         phase.heed_peaks()
+        if turn == 0 and can_leap(phase.problem):
+            self._leap()
         self._stride = self._longest_stride()
         # The larger the demands, the less their rounding matters and the better a dive does.
         share = min(0.8, 0.15 + float(phase.run.instance.peak.mean()) / 5)
@@ -120,6 +126,17 @@ class Descent:
                 self._network.forgive()
             if self._completing.due:
                 self._complete()
+
+    def _leap(self) -> None:
+        phase, hard = self._phase, styles.rounds_for(self._phase.problem)[0][-1]
+        self._load(leap(phase.problem), hard)
+        self._network.lights.gauges[GOAL, LIMIT] = self._network.goal + phase.step / 2
+        for temperature in cooling(phase, min(_LEAP_SHARE * phase.left, _LONGEST_LEAP), hard):
+            if self._work(ANNEAL, SLICE, temperature):
+                break
+        mend(self._run, self._network, phase.cutoff)
+        self._settle()
+        self._complete()
 
     def _dive(self, *, whole: bool) -> None:
         phase = self._phase

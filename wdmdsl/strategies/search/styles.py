@@ -63,6 +63,9 @@ _LOOSE = Style(
 _MILD = _LOOSE._replace(hot=0.15, cold=0.015, toll=0.6, jump=0.03, stiffness=0.5, focus=0.3)
 _RECREATE = Style(ELASTIC, hot=0.25, cold=0.04, toll=0.05, stiffness=0.55)
 _FROZEN = _RECREATE._replace(hot=0.05, cold=0.02, stiffness=0.25)
+#: With more lightpaths a pair than this, lowering peaks gains more than filling the last one.
+_HEAVY = 4
+_SWEEPING = _RECREATE._replace(hot=1.0, toll=0.005, stiffness=0.9)
 
 
 def rounds_for(problem: Problem) -> tuple[Round, ...]:
@@ -79,7 +82,9 @@ def rounds_for(problem: Problem) -> tuple[Round, ...]:
         )
     if rules.unsplittable:
         if problem.is_plain and (rules.fixed or problem.instance.slots == 1):
-            return (_RECREATE, _FINE), (_RECREATE, _FROZEN)
+            if problem.instance.peak.mean() > _HEAVY:
+                return (_SWEEPING,), (_SWEEPING._replace(stiffness=0.8), _FROZEN._replace(toll=0))
+            return (_RECREATE, _FINE), (_RECREATE, _FROZEN), (_RECREATE._replace(hot=0.5), _FINE)
         return (_STUBBORN,), (_STUBBORN._replace(hot=0.2, toll=0.5), _FINE)
     if rules.fixed:
         return (_MILD,), (_MILD._replace(hot=0.1, cold=0.01, toll=0.3), _FINE)
