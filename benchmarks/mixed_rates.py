@@ -8,7 +8,9 @@ A case is `throughput/β`, `cost/β/ρ` or `day`. The longest link is β × 600 
 times the 27.24 Tbps that the thesis carries at most. No data folder is needed.
 """
 
+import _thread
 import argparse
+from functools import partial
 from statistics import median
 
 import wdmdsl
@@ -51,6 +53,25 @@ def heading(*cells):
     row(*["---"] * len(cells))
 
 
+def until_close(scenario, settings, enough):
+    """The plan at the time limit, or as soon as its proven gap is below `enough` per cent."""
+    interrupted = False
+
+    def watch(progress):
+        nonlocal interrupted
+        close = progress.value and 100 * (1 - (progress.bound or 0) / progress.value) < enough
+        if close and not interrupted:
+            interrupted = True
+            _thread.interrupt_main()
+
+    try:
+        return wdmdsl.solve(scenario, watch=watch, **settings)
+    except wdmdsl.Interrupted as interrupt:
+        if not interrupted:
+            raise
+        return interrupt.plan
+
+
 def throughput(chosen, settings):
     cases = [beta for beta in THROUGHPUT if chosen(f"throughput/{beta}")]
     if cases:
@@ -64,7 +85,7 @@ def throughput(chosen, settings):
         row(beta, *tbps, plan.status, f"{plan.run.seconds:.1f}")
 
 
-def cost(chosen, settings):
+def cost(chosen, settings, enough):
     cases = [
         (beta, tenths / 10, gap)
         for beta, gaps in GAPS.items()
@@ -78,7 +99,7 @@ def cost(chosen, settings):
     for beta, rho, published in cases:
         scenario = load(beta, f"| normalize(total = {rho * FULL_LOAD_TBPS} Tbps)", "minimize cost")
         theirs = wdmdsl.solve(scenario, strategy="mixed_rate", **settings).objective[0].value
-        plan = wdmdsl.solve(scenario, **settings)
+        plan = until_close(scenario, settings, enough)
         (ours,) = plan.objective
         gaps.append(ours.gap)
         costs = ["blocks" if value is None else f"{value:g}" for value in (theirs, ours.value)]
@@ -106,9 +127,10 @@ def main():
     parser.add_argument("cases", nargs="*", metavar="CASE", default=[""])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--time-limit", type=float, default=30)
+    parser.add_argument("--gap", type=float, default=0, help="per cent at which a cost case ends")
     arguments = parser.parse_args()
     settings = {"seed": arguments.seed, "time_limit": arguments.time_limit}
-    for table in (throughput, cost, day):
+    for table in (throughput, partial(cost, enough=arguments.gap), day):
         table(lambda name: name.startswith(tuple(arguments.cases)), settings)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.bounds.proof import Proof, StageFloor
-from wdmdsl.lp import Budget, Linear
+from wdmdsl.lp import Budget
 from wdmdsl.lp.highs import Relaxation
 from wdmdsl.models import assembly
 from wdmdsl.models.formulation import Formulation
@@ -16,6 +16,8 @@ from wdmdsl.models.spectrum.network import route_network
 
 #: Variables that HiGHS gets through in seconds, and the size beyond which it is not by simplex.
 _LARGEST, _SIMPLEX_UP_TO = 100_000, 10_000
+#: More slots than the busiest add little to a bound.
+_MOST_SLOTS = 24
 _MOST_STATES = 10_000
 _SHARE = 0.3
 #: `by_routing` bounds these as well as an LP can.
@@ -27,6 +29,7 @@ def _formulation(instance: Instance, size_a_period: int) -> Formulation | None:
     pairs = instance.nodes**2
     size_a_slot = pairs + size_a_period * instance.reconfigurable
     slots = (_LARGEST - size_a_period * (not instance.reconfigurable)) // size_a_slot
+    slots = slots if instance.scenario.allows_blocking else min(slots, _MOST_SLOTS)
     if instance.carries_all and not instance.reconfigurable and slots > 0:
         slots = instance.slots  # Only their peaks make rows.
     if slots < 1:
@@ -53,9 +56,7 @@ def _floors(form: Formulation, budget: Budget, argument: str) -> Iterator[Proof]
 def by_equipment(instance: Instance, budget: Budget) -> Iterator[Proof]:
     """Ports and regenerators, as if the links had no limits."""
     if form := _formulation(instance, int(instance.allowed.sum())):
-        routing.fewest_regenerators(form)
-        # Fibres and converters can only add to the cost, which a `require` from below may need.
-        form.metrics["cost"] += Linear.of(form.model.variables("other_cost"))
+        routing.beyond_transceivers(form)
         yield from _floors(form, budget, "each demand needs whole lightpaths of its own")
 
 
