@@ -107,41 +107,39 @@ def cell(entry, run):
     return text + ("" if entry.printed is None else f" ({entry.printed:g})")
 
 
+def setups(entry, run):
+    return beside(run["setups"], entry.printed_setups)
+
+
+def mean_ratio(results):
+    ours = mean(run["transceivers"] / run["node_bound"] for _, _, run in results)
+    printed = [entry.printed / case.printed_bound for case, entry, _ in results if entry.printed]
+    return f"{ours:.2f}" + (f" ({mean(printed):.2f})" if len(printed) == len(results) else "")
+
+
 def report(table, cases, runs):
     """Print a table, and return the cases in which `auto` is worse than a published heuristic."""
-    names = list(dict.fromkeys(entry.name for case in cases for entry in case.entries))
-    rows, setups, ratios, losses = [], [], defaultdict(list), []
+    several = len({case.policy for case in cases}) > 1
+    columns, bounds, losses = defaultdict(dict), {}, []
     for case in cases:
-        found = {entry.name: (entry, runs.of(case, entry)) for entry in case.entries}
-        auto = found["auto"][1]
-        cells = [cell(*found[name]) if name in found else "" for name in names]
-        rows.append(
-            [case.label, case.policy, beside(auto["node_bound"], case.printed_bound), *cells]
-        )
-        counts = {name: beside(run["setups"], e.printed_setups) for name, (e, run) in found.items()}
-        setups.append([case.label, *(counts.get(name, "") for name in names)])
-        for name, (entry, run) in found.items():
-            printed = entry.printed and entry.printed / case.printed_bound
-            ratios[case.policy, name].append((run["transceivers"] / run["node_bound"], printed))
-            if run["transceivers"] < auto["transceivers"]:
+        found = {entry.name: (case, entry, runs.of(case, entry)) for entry in case.entries}
+        auto = found["auto"][2]
+        bounds[case.label] = beside(auto["node_bound"], case.printed_bound)
+        for name, result in found.items():
+            columns[f"`{name}`" + f" {case.policy}" * several][case.label] = result
+            if result[2]["transceivers"] < auto["transceivers"]:
                 losses.append(f"{case.name} ({name})")
-    header = [f"`{name}`" for name in names]
-    print_table(f"Table {table}: ours (printed)", ["Case", "Policy", "Node bound", *header], rows)
+
+    def cells(label, text):
+        return [text(*column[label][1:]) if label in column else "" for column in columns.values()]
+
+    rows = [[label, bound, *cells(label, cell)] for label, bound in bounds.items()]
+    rows.append(["Mean ratio", "", *(mean_ratio(column.values()) for column in columns.values())])
+    print_table(f"Table {table}", ["Case", "Node bound", *columns], rows)
     if any("reconfigurations" in case.objective for case in cases):
-        print_table(f"Table {table}: set-ups a slot", ["Case", *header], setups)
-    means = [
-        [policy, *(mean_ratio(ratios[policy, name]) for name in names)]
-        for policy in dict.fromkeys(case.policy for case in cases)
-    ]
-    print_table(f"Table {table}: mean ratio to the node bound", ["Policy", *header], means)
+        rows = [[label, *cells(label, setups)] for label in bounds]
+        print_table(f"Table {table}: set-ups a slot", ["Case", *columns], rows)
     return losses
-
-
-def mean_ratio(pairs):
-    if not pairs:
-        return ""
-    ours, printed = zip(*pairs, strict=True)
-    return f"{mean(ours):.2f}" + (f" ({mean(printed):.2f})" if all(printed) else "")
 
 
 def report_kept_slots(wanted_draws):
@@ -158,7 +156,7 @@ def report_kept_slots(wanted_draws):
             figures = beside(kept, by_any), beside(near, by_neighbor), f"{seconds:.2f} s"
             rows.append([network, f"{slots:g}", *figures])
     header = ["Traffic", "Slots", "Non-dominated", "By neighbours only", "Time for the first"]
-    print_table("Table 4.7: slots kept, ours (printed)", header, rows)
+    print_table("Table 4.7: slots kept", header, rows)
 
 
 def main():

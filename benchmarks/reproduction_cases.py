@@ -126,7 +126,7 @@ def _rows(text, width):
 
 
 def two_level(nodes, load, noise):
-    """The thesis's bounds reproduce with the load set before the noise, not after as in (4.35)."""
+    """The thesis's bounds are met better with the load set before the noise than as in (4.35)."""
     return (
         f"two_level(nodes = {nodes}, seed = draw) | normalize(mean = {10 * load} Gbps)"
         f" | daily(slots = 12, noise = {noise}%, seed = draw)"
