@@ -1,5 +1,7 @@
 """What a long computation needs to know about the run that it is part of."""
 
+import math
+from dataclasses import dataclass
 from typing import Protocol
 
 
@@ -20,3 +22,43 @@ class Budget(Protocol):
 
     def spend(self, work: float) -> None:
         """Account for work done, and let other tasks have the core."""
+
+
+@dataclass
+class Allowance:
+    """An amount of work. It never looks at the clock, so its results repeat."""
+
+    remaining: float = math.inf
+    repeatable: bool = True
+
+    @property
+    def stopped(self) -> bool:
+        return self.remaining <= 0
+
+    def spend(self, work: float) -> None:
+        self.remaining -= float(work)
+
+
+class Portion:
+    """A share of what is left of another budget, and at most `most`."""
+
+    def __init__(self, whole: Budget, share: float, most: float = math.inf) -> None:
+        self._whole, self._start = whole, whole.remaining
+        self._size, self._spent = min(self._start * share, most), 0.0
+
+    @property
+    def repeatable(self) -> bool:
+        return self._whole.repeatable
+
+    @property
+    def remaining(self) -> float:
+        used = self._spent if math.isinf(self._start) else self._start - self._whole.remaining
+        return max(self._size - used, 0.0)
+
+    @property
+    def stopped(self) -> bool:
+        return self._whole.stopped or self.remaining <= 0
+
+    def spend(self, work: float) -> None:
+        self._spent += work
+        self._whole.spend(work)

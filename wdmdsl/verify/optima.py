@@ -8,11 +8,11 @@ import numpy as np
 from wdmdsl.bounds.portfolio import all_proofs
 from wdmdsl.bounds.proof import Floor, Proof, Refutation
 from wdmdsl.ir import METRICS, Scenario
+from wdmdsl.lp.budget import Allowance
 from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.traffic.domination import slots
-from wdmdsl.traffic.domination.effort import Allowance
 from wdmdsl.verify.edits import among, with_policy, with_traffic
 from wdmdsl.verify.oracle import Optimum, optimum
 from wdmdsl.verify.property import Property, at_most, audited, chance, equal, insist, premise

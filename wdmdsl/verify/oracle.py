@@ -10,13 +10,13 @@ import numpy as np
 
 from wdmdsl.ir import Design, Floats, Scenario
 from wdmdsl.lp import scip
+from wdmdsl.lp.budget import Allowance
 from wdmdsl.models import flows
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.grid import step
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import ExactModel, estimate_size
-from wdmdsl.traffic.domination.effort import Allowance
 from wdmdsl.verify.property import audited, equal, insist, premise
 
 #: A model that is larger, or needs more work, would take the time of a hundred small cases.

@@ -4,11 +4,11 @@ import math
 
 from wdmdsl.bounds.prices import price_proofs
 from wdmdsl.bounds.relaxation import Relaxation
+from wdmdsl.lp.budget import Portion
 from wdmdsl.models.spectrum.lives import counts_changes
 from wdmdsl.strategies.exact import solve as exact
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import estimate_size
-from wdmdsl.strategies.proving import Portion
 from wdmdsl.strategies.run import Run
 
 #: Shares of what is left of the run. A solver keeps its core until it is done.
@@ -32,7 +32,7 @@ def close(run: Run, given: tuple[float, ...]) -> None:
     """Prove what can be proven of the stage that follows those whose values are `given`."""
     ledger, instance, stage = run.ledger, run.instance, len(given)
     alone = 1.0 if run.jobs > 1 or run.scenario.needs_routes else 0.6
-    budget = Portion(run, _LINEAR_SHARE * run.remaining)
+    budget = Portion(run, _LINEAR_SHARE)
     relaxation = Relaxation(instance, run, given)
 
     def is_open() -> bool:

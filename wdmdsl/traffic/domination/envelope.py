@@ -9,7 +9,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget, Linear, Model
-from wdmdsl.traffic.domination.effort import Portion
+from wdmdsl.lp.budget import Portion
 from wdmdsl.traffic.domination.flows import Flows, scale_for, setup_work, solve
 from wdmdsl.traffic.domination.routing import Routing, as_shares, chain, load
 from wdmdsl.traffic.domination.support import Kind

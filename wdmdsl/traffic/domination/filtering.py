@@ -8,7 +8,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget
-from wdmdsl.traffic.domination.effort import Portion
+from wdmdsl.lp.budget import Portion
 from wdmdsl.traffic.domination.flows import TOLERANCE
 from wdmdsl.traffic.domination.routing import Routing
 from wdmdsl.traffic.domination.support import ROUTE, Kind

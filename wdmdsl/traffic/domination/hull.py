@@ -6,7 +6,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Linear, Model
-from wdmdsl.traffic.domination.effort import Allowance
+from wdmdsl.lp.budget import Allowance
 from wdmdsl.traffic.domination.flows import TOLERANCE, Flows, scale_for, solve
 from wdmdsl.traffic.domination.routing import as_shares, load
 from wdmdsl.traffic.domination.support import Kind

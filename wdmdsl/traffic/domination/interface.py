@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wdmdsl.ir import Diagnostic, Floats, InputError, Ints
+from wdmdsl.lp.budget import Allowance
 from wdmdsl.traffic.domination import envelope, filtering
 from wdmdsl.traffic.domination.clusters import Clusters, clustered
-from wdmdsl.traffic.domination.effort import Allowance
 from wdmdsl.traffic.domination.hull import hull_dominates
 from wdmdsl.traffic.domination.support import ROUTE, Kind
 

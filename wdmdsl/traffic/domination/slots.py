@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wdmdsl.ir import METRICS, Design, Route, Scenario, Traffic
+from wdmdsl.lp.budget import Allowance
 from wdmdsl.traffic.domination import filtering
-from wdmdsl.traffic.domination.effort import Allowance
 from wdmdsl.traffic.domination.routing import Path, Routing, as_shares, chain, demands, shares_of
 from wdmdsl.traffic.domination.support import Kind
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from wdmdsl.lp.budget import Allowance
 from wdmdsl.strategies.published.multihour.flattening import BUMP, GAP, flatten, runs
 from wdmdsl.strategies.published.multihour.topology import Topology
-from wdmdsl.traffic.domination.effort import Allowance
 
 
 def flattened(r, **loads):

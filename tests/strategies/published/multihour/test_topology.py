@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from wdmdsl.lp.budget import Allowance
 from wdmdsl.strategies.published.multihour.topology import Topology
-from wdmdsl.traffic.domination.effort import Allowance
 
 
 def test_carrying_agrees_with_the_network_simplex():

@@ -4,6 +4,7 @@ import numpy as np
 
 from wdmdsl.ir import Ints, Node, Objective, Scenario, Term, Traffic
 from wdmdsl.lp import scip
+from wdmdsl.lp.budget import Portion
 from wdmdsl.models.assembly import estimate_size, flow_model
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
@@ -11,7 +12,6 @@ from wdmdsl.strategies.published.multihour import activity
 from wdmdsl.strategies.published.multihour.delivery import multicommodity_flow
 from wdmdsl.strategies.published.multihour.problem import Problem
 from wdmdsl.traffic.domination import routing
-from wdmdsl.traffic.domination.effort import Portion
 
 #: Skorin-Kapov and others report up to five seconds a subproblem. Then its best point counts.
 _MOST_WORK = 5.0

@@ -7,11 +7,11 @@ import numpy as np
 from wdmdsl.bounds.counting import fewest_ports
 from wdmdsl.ir import Design, Floats, Ints
 from wdmdsl.lp import Budget
+from wdmdsl.lp.budget import Allowance, Portion
 from wdmdsl.strategies.published.multihour import activity, delivery
 from wdmdsl.strategies.published.multihour.topology import prepare_kernels
 from wdmdsl.strategies.run import Run
 from wdmdsl.traffic.domination import filtering
-from wdmdsl.traffic.domination.effort import Allowance, Portion
 from wdmdsl.traffic.domination.routing import Routing
 from wdmdsl.traffic.domination.support import Kind
 

@@ -1,9 +1,9 @@
 """The three-step heuristic for static lightpaths (thesis 4.4.2; Pavon-Marino and others)."""
 
+from wdmdsl.lp.budget import Portion
 from wdmdsl.strategies.published.multihour import konda_chow
 from wdmdsl.strategies.published.multihour.problem import Problem, algorithm
 from wdmdsl.traffic.domination import envelope
-from wdmdsl.traffic.domination.effort import Portion
 from wdmdsl.traffic.domination.envelope import Envelope
 from wdmdsl.traffic.domination.routing import Routing, chain
 

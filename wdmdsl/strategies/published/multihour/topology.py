@@ -6,11 +6,11 @@ import numpy as np
 
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget
+from wdmdsl.lp.budget import Allowance
 from wdmdsl.strategies import compiling
 from wdmdsl.strategies.published.multihour import kernels
 from wdmdsl.strategies.published.multihour.activity import lightpaths_for
 from wdmdsl.strategies.run import Run
-from wdmdsl.traffic.domination.effort import Allowance
 from wdmdsl.traffic.domination.routing import Pair
 
 #: Work of one call from Python, and of one search for each pair of nodes that it looks at.
