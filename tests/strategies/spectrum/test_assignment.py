@@ -4,10 +4,10 @@ import pytest
 from tests.builders import both_ways, condition, scenario
 from tests.optical_cases import FAST, GUARD, SLOW, random_network, ring
 from wdmdsl.checker import audit
-from wdmdsl.ir import Converter, Design
+from wdmdsl.ir import Converter, Design, Quality
 from wdmdsl.strategies.drawing import Request
 from wdmdsl.strategies.run import Run
-from wdmdsl.strategies.spectrum import assign
+from wdmdsl.strategies.spectrum import assign, warming
 
 #: Each pair of these shares a link of a one-way triangle.
 TRIANGLE = [Request(0, 2, 0), Request(1, 0, 0), Request(2, 1, 0)]
@@ -102,3 +102,11 @@ def test_a_limit_on_fibres_is_met_without_polishing():
     question = idle(3, links=ring(3, wavelengths=8), requires=[condition("fibers", "<=", 2)])
     requests = [Request(0, 2, 0), Request(0, 1, 0), Request(1, 2, 0)]
     assert placed(question, requests)[1]["fibers"] == 2
+
+
+def test_each_version_of_the_search_is_known_to_be_compiled_by_its_own_receipt(monkeypatch):
+    asked = []
+    monkeypatch.setattr(warming, "prepare", lambda run, what, kernels, _: asked.extend(kernels))
+    for quality in (None, Quality()):
+        warming.warm_up(Run(idle(3, links=ring(3, wavelengths=1), quality=quality)))
+    assert len(set(asked)) == 2

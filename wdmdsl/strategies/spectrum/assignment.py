@@ -1,19 +1,15 @@
 """Routes and wavelengths for a given list of lightpaths."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl import jit
-from wdmdsl.ir import Floats, Ints, Lightpath, Link, Node, Quality, Scenario, Traffic, Transceiver
+from wdmdsl.ir import Floats, Ints, Lightpath
 from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.models.instance import Instance
-from wdmdsl.optical.quality import meter
-from wdmdsl.strategies.compiling import prepare
 from wdmdsl.strategies.drawing import Request, homes
 from wdmdsl.strategies.run import Run
-from wdmdsl.strategies.spectrum import moves
 from wdmdsl.strategies.spectrum.board import Board, Hints
 from wdmdsl.strategies.spectrum.goals import Goals
 from wdmdsl.strategies.spectrum.homes import Homes
@@ -23,8 +19,8 @@ from wdmdsl.strategies.spectrum.polish import Polish
 from wdmdsl.strategies.spectrum.records import NONE
 from wdmdsl.strategies.spectrum.repair import Allowance, first_placement, place_most, repair
 from wdmdsl.strategies.spectrum.reuse import onto_changing_channels
+from wdmdsl.strategies.spectrum.warming import warm_up
 
-_KERNELS: tuple[Callable[..., object], ...] = (moves.advance, moves.switch)
 #: Where one of these counts, a route that is asked for is not given up for a running one.
 _OF_ROUTES = {"channels", "max_link_load", "wavelengths", "fibers", "delay"}
 #: Moves for each request in which room is looked for before running lightpaths may move.
@@ -140,36 +136,3 @@ def _improved(
             if not polish and not goals.breach(best):
                 break
     return best
-
-
-def is_warm() -> bool:
-    """Whether the search will start without being compiled first, signal quality aside."""
-    return all(map(jit.is_ready, _KERNELS))
-
-
-def _exercise(*, quality: bool) -> None:
-    sample = Run(
-        Scenario(
-            nodes=(Node(name="a"), Node(name="b")),
-            links=(Link(source="a", target="b", length_km=1, wavelengths=2),),
-            transceivers=(Transceiver(name="t", rate_gbps=10),),
-            quality=Quality() if quality else None,
-            traffic=Traffic(slots=("1",), gbps=np.zeros((1, 2, 2))),
-        )
-    )
-    board = Board(sample.instance, [Request(0, 1, 0)], sample, 0)
-    first_placement(board)
-    board.restore(board.snapshot())
-    if quality:
-        meter.q_factors(sample.instance.graph, board.snapshot().lightpaths())
-
-
-def warm_up(run: Run | None = None) -> None:
-    """Compile the kernels. With a run, those that it needs, and off its clock."""
-    quality = run is not None and run.scenario.quality is not None
-    if run is not None:
-        # The search is compiled anew for signal quality, and the meter along with it.
-        kernels = (*_KERNELS, *meter.KERNELS) if quality else _KERNELS
-        prepare(run, "the wavelength search", kernels, lambda: _exercise(quality=quality))
-    else:
-        _exercise(quality=False)

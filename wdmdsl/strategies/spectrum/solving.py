@@ -7,8 +7,8 @@ from wdmdsl.strategies.exact import solve as exact
 from wdmdsl.strategies.exact.program import estimate_size
 from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.spectrum import pooling
-from wdmdsl.strategies.spectrum.assignment import warm_up
 from wdmdsl.strategies.spectrum.engine import Engine
+from wdmdsl.strategies.spectrum.warming import warm_up
 
 #: Shares of what is left of the run. SCIP keeps its core until it is done.
 _ONE_HOP_SHARE, _POOLED_SHARE, _EXACT_SHARE = 0.2, 0.8, 0.6

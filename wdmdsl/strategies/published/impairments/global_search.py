@@ -12,8 +12,8 @@ from wdmdsl.strategies.run import Run
 
 #: M_it, MaxN_ui, and the step by which U1 and U2 are softened.
 _ITERATIONS, _STALE_BEFORE_JUMP, _SOFTENING_DB = 20, 3, 0.5
-#: The share of what is left of the run that a program may take: BILP-1 and -2, and BILP-3.
-_WHOLE_SHARE, _PART_SHARE = 0.2, 0.03
+#: The share of what is left of the run that a program may take: BILP-1, BILP-2 and BILP-3.
+_FIRST_SHARE, _WHOLE_SHARE, _PART_SHARE = 0.5, 0.2, 0.03
 
 
 class _Search:
@@ -36,14 +36,18 @@ class _Search:
         """BILP-1."""
         valid = self._candidates.valid
         model, chosen = self._candidates.model(valid, valid & False)
-        return self._candidates.solve(model, chosen, -1.0, _WHOLE_SHARE)
+        return self._candidates.solve(
+            model, chosen, -1.0, _FIRST_SHARE, self._candidates.first_fit()
+        )
 
-    def _strongest(self, size: int) -> Bools | None:
-        """BILP-2."""
+    def _strongest(self, size: int, fullest: Bools) -> Bools | None:
+        """BILP-2, from the strongest lightpaths of BILP-1."""
         candidates = self._candidates
         model, chosen = candidates.model(candidates.valid, candidates.valid & False)
         model.limit("size", Linear.of(chosen), size, size)
-        return candidates.solve(model, chosen, -candidates.alone_db[:, None], _WHOLE_SHARE)
+        costs, start = -candidates.alone_db[:, None], np.zeros_like(fullest)
+        start.flat[np.argsort(np.where(fullest, costs, np.inf), axis=None)[:size]] = True
+        return candidates.solve(model, chosen, costs, _WHOLE_SHARE, start)
 
     def _rearranged(self, topology: Bools, q_db: Floats, changes: int) -> Bools | None:
         """BILP-3, with its thresholds softened until it has a solution."""
@@ -68,9 +72,9 @@ class _Search:
             keep_above, spare_above = keep_above + _SOFTENING_DB, spare_above - _SOFTENING_DB
         return None
 
-    def core(self, size: int) -> None:
+    def core(self, size: int, fullest: Bools) -> None:
         """Look for that many lightpaths of which as many as possible are received."""
-        topology, changes, stale, most = self._strongest(size), 1, 0, -1
+        topology, changes, stale, most = self._strongest(size, fullest), 1, 0, -1
         seen: set[bytes] = set()
         for _ in range(_ITERATIONS + 1):
             if topology is None:
@@ -100,7 +104,7 @@ def solve(run: Run) -> None:
     size = upper = int(first.sum())
     tried = set()
     while (size := (size + search.best) // 2) > search.best and not run.stopped:
-        search.core(size)
+        search.core(size, first)
         tried.add(size)
     patience = min(10, max(5, (upper - search.best) // 10))
     stale = 0
@@ -109,5 +113,5 @@ def solve(run: Run) -> None:
             break
         if size not in tried:
             before = search.best
-            search.core(size)
+            search.core(size, first)
             stale = 0 if search.best > before else stale + 1

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from wdmdsl.ir import Bools, Floats, Ints
-from wdmdsl.lp import Linear, Model, scip
+from wdmdsl.lp import ABSENT, Linear, Model, scip
 from wdmdsl.optical.quality.model import decibels
 from wdmdsl.strategies.published.impairments.problem import Problem, Segment
 
@@ -71,9 +71,30 @@ class Candidates:
         model.add(model.rows("demand", demand.shape, upper=left)[self._pair, None], chosen)
         return model, chosen
 
+    def first_fit(self) -> Bools:
+        """A topology for the solver to start from, with the shortest lightpaths first."""
+        topology, taken = (
+            self.valid & False,
+            np.zeros((self._crosses.shape[1], self.valid.shape[1])),
+        )
+        left = list(self._problem.demand.values())
+        for route in np.argsort(self._crosses.sum(axis=1), kind="stable").tolist():
+            links, pair = list(self.routes[route]), self._pair[route]
+            waves = np.flatnonzero(self.valid[route] & ~taken[links].any(axis=0))[: left[pair]]
+            topology[route, waves], taken[np.ix_(links, waves)] = True, 1
+            left[pair] -= len(waves)
+        return topology
+
     def solve(
-        self, model: Model, chosen: Ints, costs: Floats | float, share: float
+        self,
+        model: Model,
+        chosen: Ints,
+        costs: Floats | float,
+        share: float,
+        start: Bools | None = None,
     ) -> Bools | None:
+        """The best solution within that share of the run, which is no worse than `start`."""
         run, model.objective = self._problem.run, Linear.of(chosen, costs)
-        solution = scip.solve(model.matrix(), run, share=share, seed=run.seed)
-        return None if solution.point is None else solution(chosen) > 0.5
+        point = None if start is None else start[chosen != ABSENT].astype(float)
+        solution = scip.solve(model.matrix(), run, share=share, seed=run.seed, start=point)
+        return start if solution.point is None else solution(chosen) > 0.5

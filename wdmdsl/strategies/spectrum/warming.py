@@ -1,0 +1,61 @@
+"""Compiling the wavelength search before its time counts.
+
+Its kernels are compiled once with signal quality and once without, and the cache does not tell
+which it has. So each version ends by compiling an empty kernel of its own, as a receipt.
+"""
+
+import numpy as np
+
+from wdmdsl.ir import Link, Node, Quality, Scenario, Traffic, Transceiver
+from wdmdsl.jit import is_ready, kernel
+from wdmdsl.optical.quality import meter
+from wdmdsl.strategies.compiling import prepare
+from wdmdsl.strategies.drawing import Request
+from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.spectrum.board import Board
+from wdmdsl.strategies.spectrum.repair import first_placement
+
+
+@kernel
+def _compiled_plain() -> None:
+    pass
+
+
+@kernel
+def _compiled_for_quality() -> None:
+    pass
+
+
+def _exercise(*, quality: bool) -> None:
+    sample = Run(
+        Scenario(
+            nodes=(Node(name="a"), Node(name="b")),
+            links=(Link(source="a", target="b", length_km=1, wavelengths=2),),
+            transceivers=(Transceiver(name="t", rate_gbps=10),),
+            quality=Quality() if quality else None,
+            traffic=Traffic(slots=("1",), gbps=np.zeros((1, 2, 2))),
+        )
+    )
+    board = Board(sample.instance, [Request(0, 1, 0)], sample, 0)
+    first_placement(board)
+    board.restore(board.snapshot())
+    if quality:
+        meter.q_factors(sample.instance.graph, board.snapshot().lightpaths())
+        _compiled_for_quality()
+    else:
+        _compiled_plain()
+
+
+def is_warm(*, quality: bool = False) -> bool:
+    """Whether the search will start without being compiled first."""
+    return is_ready(_compiled_for_quality if quality else _compiled_plain)
+
+
+def warm_up(run: Run | None = None) -> None:
+    """Compile the kernels. With a run, those that it needs, and off its clock."""
+    if run is None:
+        _exercise(quality=False)
+        return
+    quality = run.scenario.quality is not None
+    receipt = _compiled_for_quality if quality else _compiled_plain
+    prepare(run, "the wavelength search", [receipt], lambda: _exercise(quality=quality))
