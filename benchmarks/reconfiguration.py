@@ -78,7 +78,8 @@ def case_text(name, folder):
             fibers {{ per_link = 2, wavelengths = 80 }}
             transceiver t {{ rate = 10 Gbps }}
             traffic = uniform(0 Gbps, up_to = {2 * mean} Gbps, seed = 1)"""
-        today = as_existing(network, folder, work_limit=3)
+        limit = {"work_limit": 3} if nodes <= 50 else {"time_limit": 8}
+        today = as_existing(network, folder, **limit)
         return f"{network} | scale(1.8)\n{today}minimize channel_changes then cost"
     today = ""
     if family == "running":

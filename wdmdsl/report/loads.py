@@ -21,7 +21,7 @@ def loads(scenario: Scenario, design: Design, rows: Mapping[tuple[str, str], int
         return [node[route.source] * len(node) + node[route.target] for route in routes]
 
     of_demand = _ones([(demand,) for demand in demands(always)], len(offered))
-    load: Floats = (_shares(always, rows) @ of_demand) @ offered
+    load: Floats = np.asarray((_shares(always, rows) @ of_demand) @ offered)
     volumes = _ones([route.slots or () for route in timed], slots)
     owners = np.repeat(np.array(demands(timed), int), np.diff(volumes.indptr))
     volumes.data *= offered[owners, volumes.indices]

@@ -75,7 +75,7 @@ def enlarged(instance: Instance, kept: Ints, flows: list[Flow], *, timed: bool =
     load = np.maximum(load, load.swapaxes(0, 1)) if instance.scenario.policy.symmetric else load
     loads = np.moveaxis(load if timed else load.max(axis=2, keepdims=True), 2, 0)
     lacks = np.where(loads > capacity * (1 + _NOISE), loads - capacity, 0)
-    return kept + np.array([cover(instance, lack) for lack in lacks])
+    return np.array([kept + cover(instance, lack) for lack in lacks])
 
 
 def offer_unchanged(run: Run) -> None:
