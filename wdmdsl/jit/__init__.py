@@ -40,7 +40,10 @@ def _cache_folder(sources: Path) -> Path:
     texts = [text for text in _texts(sources) if _MARK.search(text)]
     for module in sorted(set(_IMPORT.findall(b"".join(texts)))):
         others = _texts(_PACKAGE.joinpath(*module.decode().split(".")[:-1]))
-        texts += [text for text in others if b"wdmdsl.jit import" in text]
+        if module.startswith(b"optical"):  # Its plain functions are compiled into kernels too.
+            texts += others
+        else:
+            texts += [text for text in others if b"wdmdsl.jit import" in text]
     digest = hashlib.sha256(b"".join(texts + _texts(Path(__file__).parent)))
     digest.update(f"{numba.__version__} {sources}".encode())
     root = Path(os.environ.get("WDM_CACHE") or platformdirs.user_cache_dir("wdmdsl"))

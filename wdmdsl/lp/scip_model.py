@@ -89,6 +89,8 @@ def optimize(
         if scip.checkSol(start, printreason=False, original=True):
             scip.addSol(start)
     pivot_work = _PIVOT_WORK * (sum(job.matrix.rows.shape) + 2000)
+    if np.isfinite(job.work):  # Work is looked at between LPs, so no single one may outlast it.
+        scip.setParam("lp/iterlim", int(job.work / pivot_work) + 1)
     told = -np.inf
 
     def work() -> float:

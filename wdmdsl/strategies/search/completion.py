@@ -73,11 +73,15 @@ def _buy(network: Network, layer: int) -> bool:
     return network.work(WIDEN if network.problem.balances else BUY, 0, lane=int(lane))
 
 
-def mend(run: Run, network: Network, cutoff: float, enough: int = 0) -> list[int]:
+def mend(
+    run: Run, network: Network, cutoff: float, enough: int = 0, patience: float = np.inf
+) -> list[int]:
     """Buy lightpaths until all fits. Returns the slots that needed them.
 
-    It gives up once the goal has reached `cutoff` and `enough` such slots are known.
+    It gives up once the goal has reached `cutoff` and `enough` such slots are known, or when
+    it has used `patience` of the run's budget.
     """
+    end = run.remaining - patience
     balancing = network.problem.balances
     network.restyle(PLAIN)
     network.lights.gauges[GOAL, LIMIT] = BIG
@@ -92,7 +96,8 @@ def mend(run: Run, network: Network, cutoff: float, enough: int = 0) -> list[int
         ):
             failed += [slot for slot in _tightest_slots(network, layer) if slot not in failed]
             run.spend(network.work_done())
-            if run.stopped or (network.goal >= cutoff and len(failed) >= enough):
+            beaten = network.goal >= cutoff and len(failed) >= enough
+            if run.stopped or beaten or run.remaining < end:
                 return failed
             for _ in range(
                 1 + int(-network.flows.lanes["slack"][_overfull(network, layer)].sum() / 3)

@@ -38,7 +38,7 @@ class Descent:
     def __init__(self, phase: Phase, random: Stream) -> None:
         self._phase, self._run, self._random = phase, phase.run, random
         self._draft: tuple[Layout, float] | None = None
-        self._stride, self._rounds = 1, 0
+        self._stride, self._rounds, self._aim = 1, 0, math.inf
         self._settling = Pace(self._run, _CHECK_SHARE)
         self._completing = Pace(self._run, _CHECK_SHARE)
         # Routes that are fixed or whole, and made for one slot, are of no use in the others.
@@ -100,6 +100,7 @@ class Descent:
     def _round(self, start: Layout, length: float, kind: Round) -> None:
         self._load(start, kind[0])
         self._rounds += 1
+        self._aim = self._cutoff - (self._stride - 1) * self._phase.step
         sparse = self._network.lights.meters[LIGHTPATHS] < _SPARSE * self._run.instance.nodes
         self._anneal(length * (1 - _FINISH_SHARE * (len(kind) - 1)), self._rounds * bool(sparse))
         for style in kind[1:]:
@@ -108,7 +109,7 @@ class Descent:
             self._anneal(length * _FINISH_SHARE)
         # A stride that was too long still gives a better plan if little has to be bought back.
         if self._network.goal < self._cutoff - self._phase.step and self._network.within_limits:
-            mend(self._run, self._network, self._cutoff)
+            mend(self._run, self._network, self._cutoff, patience=length)
         self._settle()
         self._complete()
 
@@ -116,7 +117,9 @@ class Descent:
         phase, style = self._phase, self._network.style
         for temperature in cooling(phase, length, style, number):
             if style.mode != ELASTIC:
-                self._lower(self._cutoff - (self._stride - 1) * phase.step)
+                # Once the aim is met, what is left of the round is too cold for another like it.
+                beyond = self._cutoff - (self._stride // 4) * phase.step
+                self._lower(min(self._aim, beyond))
             cool = temperature**2 < style.hot * style.cold or self._stride == 1
             if self._work(ANNEAL, min(SLICE, length / 50), temperature):
                 self._shed()
