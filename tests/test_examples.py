@@ -1,5 +1,7 @@
 """Every example runs, under a small limit. An example's `expect` is its own test."""
 
+import re
+
 import pytest
 
 import wdmdsl
@@ -24,4 +26,8 @@ def test_an_example_runs(path, tmp_path):
     else:
         limit = 20 if scenario.expects else 0.2
         ended = wdm("run", path, *corner, "--work-limit", limit, "--out", tmp_path)
-    assert (ended.status, ended.err) == (0, ""), ended.out
+    assert ended.status == 0, ended.out
+    # Growth leaves traffic that is counted in whole units with fractions, and that is said.
+    expected = ["note[units]"] * path.stem.startswith("sdh_upgrade")
+    assert re.findall(r"\w+\[\w[\w-]*\](?=:)", ended.err) == expected
+    assert bool(ended.err) == bool(expected)

@@ -169,12 +169,12 @@ class Relaxation:
         Each optimum shows slots or cut-sets to add. When it shows none, flows take over.
         """
         end, flows = self._budget.remaining * (1 - share), False
-        while self.applies and self._budget.remaining > end and not self._budget.stopped:
+        while self.applies and (left := self._budget.remaining) > end and not self._budget.stopped:
             form = self.model(flows=flows, slots=_FLOW_SLOTS)
             result = self._branch(
                 form,
                 self._argument("branch and bound", flows),
-                1 - end / self._budget.remaining,
+                1 - end / left,
                 cutoff(),
                 tell,
             )

@@ -8,10 +8,10 @@ from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import ABSENT, Linear
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
+from wdmdsl.optical.graph import KM_PER_MS
 
 #: A demand below this could hide in the solver's tolerance and get no lightpath at all.
 _TINY = 1e-4
-_KM_PER_MS = 200.0
 
 
 class Commodities(NamedTuple):
@@ -234,7 +234,7 @@ def traffic_metrics(form: Formulation, flows: Flows, wanted: set[str]) -> None:
     metrics["hops"] = Linear.of(flows.flow, per_unit)
     if form.scenario.has_lengths and not form.scenario.has_fibers:
         distance = np.nan_to_num(instance.graph.distance, posinf=0)
-        metrics["delay"] = Linear.of(flows.flow, per_unit * distance / _KM_PER_MS)
+        metrics["delay"] = Linear.of(flows.flow, per_unit * distance / KM_PER_MS)
     if "single_hop" in wanted:
         shape, wanted_at = goods.need.shape, goods.need > 0
         direct = form.model.variables("direct", shape, upper=goods.need, where=wanted_at)

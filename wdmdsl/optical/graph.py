@@ -12,6 +12,8 @@ from wdmdsl.optical.stretches import Stretches
 
 #: Room for the rounding of a sum of lengths; less than the audit leaves.
 REACH_SLACK = 1 + 1e-10
+#: Light in fibre covers this in a millisecond.
+KM_PER_MS = 200.0
 
 
 class FiberGraph:

@@ -16,11 +16,11 @@ from wdmdsl.models.cuts import whole
 from wdmdsl.models.grid import MARGIN, ceiling
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum.layer import usable_waves
+from wdmdsl.optical.graph import KM_PER_MS
 from wdmdsl.optical.grid import Grid
 
 #: Where no cut is fuller than this, the LP is not asked whether the traffic fits.
 _ROOMY = 0.3
-_KM_PER_MS = 200.0
 
 
 def spectrum_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
@@ -57,7 +57,7 @@ def _by_reach(instance: Instance) -> Iterator[Proof]:
             yield Floor("blocking", float(offered[cut_off].sum() / offered.sum()), argument)
     elif instance.carries_all and scenario.has_lengths:
         km = np.average(instance.graph.distance[offered > 0], weights=offered[offered > 0])
-        yield Floor("delay", float(km) / _KM_PER_MS, "no route is shorter than the shortest")
+        yield Floor("delay", float(km) / KM_PER_MS, "no route is shorter than the shortest")
 
 
 class _Limits:

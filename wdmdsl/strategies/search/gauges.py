@@ -8,6 +8,7 @@ import numpy as np
 from wdmdsl.ir import Floats, Sum
 from wdmdsl.models.grid import interval, step
 from wdmdsl.models.instance import Instance
+from wdmdsl.optical.graph import KM_PER_MS
 from wdmdsl.strategies.search.kernels.state import (
     BIG,
     CHANGES,
@@ -20,7 +21,6 @@ from wdmdsl.strategies.search.kernels.state import (
     TRANSCEIVERS,
 )
 
-_KM_PER_MS = 200.0
 #: A continuous gauge may pass its limit by this much: the noise of a long sum.
 _NOISE = 1e-8
 
@@ -33,7 +33,7 @@ def scales(instance: Instance) -> dict[str, float]:
         worth |= {"channels": 1.0, "fibers": 1.0, "channel_changes": 1.0}
     per_unit = 1 / (float(instance.demand.sum()) or 1.0)
     worth |= {"hops": per_unit, "single_hop": per_unit}
-    return worth | ({"delay": per_unit / _KM_PER_MS} if scenario.has_lengths else {})
+    return worth | ({"delay": per_unit / KM_PER_MS} if scenario.has_lengths else {})
 
 
 class Gauge:
