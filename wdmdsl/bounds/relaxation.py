@@ -14,6 +14,7 @@ from wdmdsl.models import assembly, cuts, transit
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.grid import MARGIN, interval, step
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.slots import ranked_slots
 
 #: Slots × pairs that the transit model may have, and rounds of adding rows to it.
 _MOST_DEMANDS, _MOST_ROUNDS = 40_000, 12
@@ -21,6 +22,8 @@ _MOST_DEMANDS, _MOST_ROUNDS = 40_000, 12
 _FLOW_SLOTS, _MOST_FLOWS = 2, 4_000
 #: Variables up to which an LP with flows is tried, and its slowdown on four times the slots.
 _MOST_LINEAR_FLOWS, _SLOWER = 130_000, 8
+#: The same for the LP, which then takes about five seconds.
+_LP_SLOTS, _MOST_LP_FLOWS = 6, 40_000
 _BUILD_WORK = 3e-7
 #: Rounds go on while each lifts the bound by this share.
 _PROGRESS = 1e-4
@@ -147,6 +150,18 @@ class Relaxation:
                 break
             slots = min(4 * slots, instance.slots)
         self.slots = known
+
+    def with_flows(self, share: float) -> Iterator[Proof]:
+        """One LP with flows, in as many of the likeliest slots as it can afford."""
+        instance = self._instance
+        if not self.applies or instance.reconfigurable:
+            return
+        slots = min(_MOST_LP_FLOWS // assembly.estimate_size(instance, 1).variables, _LP_SLOTS)
+        if slots >= min(2, instance.slots):
+            self.slots = list(dict.fromkeys(self.slots + ranked_slots(instance)[:slots].tolist()))
+            form = self.model(flows=True, slots=slots)
+            result = LinearProgram(form.model.matrix(), interior=True).solve(self._budget, share)
+            yield from self._conclude(form, result, self._argument("an LP", True))
 
     def _extend(self, form: Formulation, result: Solution) -> bool:
         """Take in slots and cut-sets that the solution misses. Returns whether there were any."""

@@ -3,6 +3,7 @@
 import math
 
 from wdmdsl.bounds.prices import price_proofs
+from wdmdsl.bounds.proof import Floor
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.lp.budget import Portion
 from wdmdsl.models.spectrum.lives import counts_changes
@@ -15,6 +16,8 @@ from wdmdsl.strategies.run import Run
 _LINEAR_SHARE, _SHORT_SHARE, _LONG_SHARE, _BRANCHING_SHARE, _EXACT_SHARE = 0.08, 0.08, 0.2, 0.4, 0.5
 _FLOWS_SHARE = 0.3
 _SHORT_ASCENT, _LONG_ASCENT = 400, 5000
+#: An ascent ends about this far under the LP, which is solved if that may be worth a step.
+_ASCENT_ERROR = 1.001
 #: Sizes up to which branching is worth a core: lightpath counts, and variables of the exact model.
 _MOST_COUNTS, _MOST_VARIABLES = 260, 2_500
 #: Up to here SCIP's cuts at the root still lift the LP's bound by a step now and then.
@@ -53,7 +56,12 @@ def close(run: Run, given: tuple[float, ...]) -> None:
     if stage == 0 and not instance.today.exists:
         run.record(price_proofs(instance, run, _SHORT_ASCENT, _SHORT_SHARE * alone))
         if is_open():
-            run.record(price_proofs(instance, run, _LONG_ASCENT, _LONG_SHARE * alone))
+            proofs = list(price_proofs(instance, run, _LONG_ASCENT, _LONG_SHARE * alone))
+            run.record(proofs)
+            label = run.scenario.objectives[0].label
+            priced = [p.value for p in proofs if isinstance(p, Floor) and p.metric == label]
+            if is_open() and max(priced, default=0) * _ASCENT_ERROR > ledger.bound(0)[0]:
+                run.record(relaxation.with_flows(_BRANCHING_SHARE * alone))
     if is_open() and not run.scenario.needs_routes and fits_scip(run, _MOST_VARIABLES):
         exact.optimize(run, _EXACT_SHARE * alone)
     elif is_open() and instance.allowed.sum() <= _MOST_COUNTS:

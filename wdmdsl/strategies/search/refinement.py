@@ -27,7 +27,7 @@ def polish(phase: Phase, random: Stream, turn: int) -> None:
     run, by_setups = phase.run, phase.problem.gauges[GOAL, [SETUPS, CHANGES]].max() > 0
     style = styles.FEWER_SETUPS if by_setups else styles.SHORTER_PATHS
     submitting = Pace(run, 0.2)
-    for length in lengths(phase):
+    for length in lengths(phase, run.instance.periods):
         network = _start(phase, random, style)
         for temperature in cooling(phase, length, style):
             record = min(phase.cutoff, BIG) if submitting.due else -BIG

@@ -16,9 +16,9 @@ _LONGEST_PER_PAIR = 0.01
 _REHEATS = (1, 1, 5, 1, 20)
 
 
-def lengths(phase: Phase) -> Iterator[float]:
-    """Ever longer rounds, of which the last ends with the phase."""
-    pairs = phase.run.instance.nodes**2
+def lengths(phase: Phase, periods: int = 1) -> Iterator[float]:
+    """Ever longer rounds, of which the last ends with the phase. More `periods` take longer."""
+    pairs = phase.run.instance.nodes**2 * periods
     length, longest = (
         min(_FIRST_PER_PAIR * pairs, phase.left / 20) + 1e-3,
         _LONGEST_PER_PAIR * pairs + 0.1,
