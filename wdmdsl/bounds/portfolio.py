@@ -25,7 +25,7 @@ def all_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
     if instance.today.exists:
         yield from relaxation.with_flows(share=0.2)
     yield from price_proofs(instance, budget, steps=100, share=0.2)
-    yield from relaxation.with_flows(share=0.2)
+    yield from relaxation.in_peak_slots(share=0.2)
     told: list[Proof] = []
     relaxation.integer(0.2, lambda: math.inf, told.append)
     yield from told

@@ -151,7 +151,7 @@ class Relaxation:
             slots = min(4 * slots, instance.slots)
         self.slots = known
 
-    def with_flows(self, share: float) -> Iterator[Proof]:
+    def in_peak_slots(self, share: float) -> Iterator[Proof]:
         """One LP with flows, in as many of the likeliest slots as it can afford."""
         instance = self._instance
         if not self.applies or instance.reconfigurable:

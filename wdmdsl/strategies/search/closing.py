@@ -61,7 +61,7 @@ def close(run: Run, given: tuple[float, ...]) -> None:
             label = run.scenario.objectives[0].label
             priced = [p.value for p in proofs if isinstance(p, Floor) and p.metric == label]
             if is_open() and max(priced, default=0) * _ASCENT_ERROR > ledger.bound(0)[0]:
-                run.record(relaxation.with_flows(_BRANCHING_SHARE * alone))
+                run.record(relaxation.in_peak_slots(_BRANCHING_SHARE * alone))
     if is_open() and not run.scenario.needs_routes and fits_scip(run, _MOST_VARIABLES):
         exact.optimize(run, _EXACT_SHARE * alone)
     elif is_open() and instance.allowed.sum() <= _MOST_COUNTS:
