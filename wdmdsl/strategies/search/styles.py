@@ -3,6 +3,8 @@ generated traffic of 11 to 100 nodes."""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from wdmdsl.strategies.search.kernels.state import ELASTIC, HARD, SOFT
 from wdmdsl.strategies.search.problem import Problem
 
@@ -61,6 +63,8 @@ _LOOSE = Style(
     SOFT, hot=0.4, cold=0.04, toll=1, weight=5, jump=0.05, stiffness=0.4, hope=0, focus=0.2
 )
 _MILD = _LOOSE._replace(hot=0.15, cold=0.015, toll=0.6, jump=0.03, stiffness=0.5, focus=0.3)
+#: Supple lanes suit demands of like sizes: a median of at least this share of the mean.
+_EVEN = 0.3
 _SUPPLE = _LOOSE._replace(hot=0.15, cold=0.01, stiffness=0.2)
 _RECREATE = Style(ELASTIC, hot=0.25, cold=0.04, toll=0.05, stiffness=0.55)
 _FROZEN = _RECREATE._replace(hot=0.05, cold=0.02, stiffness=0.25)
@@ -89,4 +93,7 @@ def rounds_for(problem: Problem) -> tuple[Round, ...]:
         return (_STUBBORN,), (_STUBBORN._replace(hot=0.2, toll=0.5), _FINE)
     if rules.fixed:
         return (_MILD,), (_MILD._replace(hot=0.1, cold=0.01, toll=0.3), _FINE)
+    peak = problem.instance.peak
+    if np.median(peak) < _EVEN * peak.mean():
+        return (_MILD, PLAIN), (_LOOSE, _FINE), (_MILD, _FINE), (_FIRM, _FINE)
     return (_MILD, PLAIN), (_SUPPLE,), (_LOOSE, _FINE), (_MILD, _FINE), (_SUPPLE,), (_FIRM, _FINE)
