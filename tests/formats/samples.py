@@ -2,8 +2,6 @@
 
 import io
 import json
-import zipfile
-from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -156,58 +154,3 @@ def npy(array):
     data = io.BytesIO()
     np.save(data, array)
     return data.getvalue()
-
-
-def _zipped(parts):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in parts.items():
-            archive.writestr(name, text)
-    return data.getvalue()
-
-
-def xlsx(**sheets):
-    """A workbook. A cell is a number, a text, or bytes that stand in the XML as they are."""
-
-    def cell(value):
-        if isinstance(value, str):
-            return f'<c t="inlineStr"><is><t>{escape(value)}</t></is></c>'
-        return value.decode() if isinstance(value, bytes) else f"<c><v>{value}</v></c>"
-
-    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-    listed = "".join(f'<sheet name="{name}" r:id="{name}"/>' for name in sheets)
-    related = "".join(
-        f'<Relationship Id="{n}" Type="{kind}/worksheet" Target="worksheets/{n}.xml"/>'
-        for n in sheets
-    )
-    parts = {
-        "_rels/.rels": f'<Relationships><Relationship Id="w" Type="{kind}/officeDocument" '
-        'Target="xl/workbook.xml"/></Relationships>',
-        "xl/workbook.xml": f'<workbook xmlns:r="{kind}"><sheets>{listed}</sheets></workbook>',
-        "xl/_rels/workbook.xml.rels": f"<Relationships>{related}</Relationships>",
-    }
-    for name, rows in sheets.items():
-        body = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows)
-        parts[f"xl/worksheets/{name}.xml"] = f"<worksheet><sheetData>{body}</sheetData></worksheet>"
-    return _zipped(parts)
-
-
-def ods(rows):
-    def cell(value):
-        kind, name = ("string", "string-value") if isinstance(value, str) else ("float", "value")
-        if hasattr(value, "isoformat"):
-            kind, name, value = "date", "date-value", value.isoformat()
-        return (
-            f'<table:table-cell office:value-type="{kind}" office:{name}="{value}">'
-            "</table:table-cell>"
-        )
-
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    return _zipped(
-        {
-            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-            "META-INF/manifest.xml": "<manifest:manifest/>",
-            "content.xml": f'<office:document-content><table:table table:name="S">'
-            f"{body}</table:table></office:document-content>",
-        }
-    )

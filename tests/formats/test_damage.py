@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.formats.mutations import mutations
-from tests.formats.samples import NETWORKS, TRAFFIC, npy, xlsx
+from tests.formats.samples import NETWORKS, TRAFFIC, npy
+from tests.formats.workbooks import xls, xlsx
 from wdmdsl.ir import InputError
 
 CASES = {f"topology {name}": text.encode() for name, text in NETWORKS.items()}
@@ -39,6 +40,8 @@ def test_damaged_files(read, case, draws):
 
 
 @settings(max_examples=15, derandomize=True, deadline=None, database=None)
-@given(data=mutations(xlsx(S=[["from", "to", "gbps"], ["A", "B", 1]])))
-def test_damaged_workbooks(read, data):
+@given(draws=st.data())
+@pytest.mark.parametrize("book", [xlsx, xls])
+def test_damaged_workbooks(read, book, draws):
+    data = draws.draw(mutations(book(S=[["from", "to", "gbps"], ["A", "B", 1]])))
     assert all(finding.span.line >= 1 for finding in findings(read, "traffic", data))

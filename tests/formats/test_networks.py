@@ -3,7 +3,8 @@ import gzip
 import pytest
 
 from tests.formats import samples
-from tests.formats.samples import ARCS, CITIES, NETWORKS, xlsx
+from tests.formats.samples import ARCS, CITIES, NETWORKS
+from tests.formats.workbooks import xlsx
 
 
 def arcs(scenario):

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.formats.samples import npy, ods, sndlib_xml, xlsx
+from tests.formats.samples import npy, sndlib_xml
+from tests.formats.workbooks import ods, xlsx
 from wdmdsl.ir import InputError
 
 NODES = ["Zürich", "São Paulo", "Málaga"]

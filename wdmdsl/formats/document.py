@@ -35,6 +35,9 @@ class Place:
     def line(self, number: int) -> str:
         return ""
 
+    def cell_name(self, line: int, text: str) -> str:
+        return "this cell"
+
     def span(self, line: int = 1, word: str = "") -> Span:
         """Where `word` stands on a line, or else the whole line."""
         text = self.line(line)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from wdmdsl.formats import headings
 from wdmdsl.formats.document import Document, Place, clean
+from wdmdsl.formats.failed_cells import is_failure
 from wdmdsl.ir import Diagnostic, InputError
 
 #: A header is looked for among this many rows that are not empty.
@@ -101,7 +102,7 @@ class Grid:
         for row in self.rows(header.line):
             first = row.cells[0]
             comment = first.startswith("#") and (len(row.cells) == 1 or first[1:2] in ("", " "))
-            if not comment and row.cells != header.cells:
+            if (not comment or is_failure(first)) and row.cells != header.cells:
                 yield row
 
     def visit(self, header: Row, take: Callable[[Row], None], ends: Iterable[int] = ()) -> None:

@@ -4,6 +4,7 @@ import re
 
 from wdmdsl.formats import headings
 from wdmdsl.formats.document import Document
+from wdmdsl.formats.failed_cells import refuse_failure
 from wdmdsl.formats.grid import Grid, Header, Row, text_grid
 from wdmdsl.formats.numerals import Numerals
 from wdmdsl.formats.survey import Listed
@@ -87,6 +88,8 @@ class _Table:
         return self._place.error(message, help, row.line, cell, "value")
 
     def _take(self, row: Row) -> None:
+        for index in self._column.values():
+            refuse_failure(row.cell(index), self._place, row.line)
         if len(slots := self._cell(row, "slots")) and slots != "all":
             mend = "export one slot with `--slot` and remove this column, or give the plan.json"
             raise self._error(row, "slots", "a lightpath that is up in `all` slots", mend)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from wdmdsl.formats import headings
+from wdmdsl.formats.failed_cells import refuse_failure
 from wdmdsl.formats.grid import Grid, Header, Row
 from wdmdsl.formats.long_table import ends_of
 from wdmdsl.formats.network import Network
@@ -83,8 +84,10 @@ def _sites(grid: Grid) -> Sites:
         if name in sites:
             message = f"node `{name}` is declared twice, first on line {sites[name][0]}"
             raise grid.place.error(message, "remove one", row.line, name, "duplicate")
-        kind = "".join(map(row.cell, header.columns("type")[:1])).lower()
-        sites[name] = (row.line, kind, {role: numbers.get(row, role) for role in _NODE_ROLES})
+        kind = "".join(map(row.cell, header.columns("type")[:1]))
+        refuse_failure(kind, grid.place, row.line)
+        fields = {role: numbers.get(row, role) for role in _NODE_ROLES}
+        sites[name] = (row.line, kind.lower(), fields)
 
     grid.visit(header.row, take)
     return sites

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from wdmdsl.formats.document import Place, clean
+from wdmdsl.formats.failed_cells import refuse_failure
 from wdmdsl.formats.network import Arc, Network, Site
 from wdmdsl.ir import Link, Node, did_you_mean
 from wdmdsl.ir.limits import MAX_NODES
@@ -36,6 +37,7 @@ class NetworkBuilder:
         self.arcs: list[tuple[str, str, dict[str, Any], Place, int]] = []
 
     def node(self, key: str, line: int, label: str = "", **fields: Any) -> None:
+        refuse_failure(key, self.place, line)
         if not key:
             raise self.place.error("this node has no name", "give it one", line, code="missing")
         if key in self.nodes:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
+from wdmdsl.formats.failed_cells import is_failure, refuse_failure
 from wdmdsl.formats.grid import Grid
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
@@ -28,7 +29,9 @@ _STYLES = {".": _style(r"\.", ","), ",": _style(",", r"\.")}
 
 
 def is_number(cell: str) -> bool:
-    return any(style.fullmatch(cell.translate(_NARROW)) for style in _STYLES.values())
+    """A failed formula counts, so that its table is recognised and the cell is then refused."""
+    narrow = cell.translate(_NARROW)
+    return any(style.fullmatch(narrow) for style in _STYLES.values()) or is_failure(cell)
 
 
 class Numerals:
@@ -71,6 +74,7 @@ class Numerals:
             value = float(cell.translate(self._plain))
             if abs(value) < float("inf"):
                 return value
+        refuse_failure(cell, self.grid.place, line)
         if is_number(cell) and not _STYLES[self.mark].fullmatch(cell):
             message = f"`{cell}` does not fit a table whose decimal mark is `{self.mark}`"
             raise self.grid.place.error(message, "use one mark throughout", line, cell, "value")

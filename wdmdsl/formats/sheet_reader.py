@@ -37,11 +37,12 @@ def main() -> None:
             resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
     book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     sheets = []
-    for about in book.sheets_metadata:
+    for number, about in enumerate(book.sheets_metadata):
         if about.typ == SheetTypeEnum.WorkSheet:
             rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
             hidden = about.visible != SheetVisibleEnum.Visible
-            sheets.append([about.name, hidden, [[spell(cell) for cell in row] for row in rows]])
+            cells = [[spell(cell) for cell in row] for row in rows]
+            sheets.append([number, about.name, hidden, cells])
     json.dump(sheets, sys.stdout)
 
 

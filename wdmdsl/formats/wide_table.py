@@ -8,6 +8,7 @@ import numpy as np
 
 from wdmdsl.formats import headings
 from wdmdsl.formats.demands import Demands
+from wdmdsl.formats.failed_cells import refuse_failure
 from wdmdsl.formats.grid import Grid, Header, Row
 from wdmdsl.formats.numerals import Numerals, is_number
 
@@ -86,6 +87,7 @@ def read_wide(grid: Grid, header: Header, pairs: Pairs, demands: Demands) -> Non
 
 
 def _report_unused(grid: Grid, name: str, line: int) -> None:
+    refuse_failure(name, grid.place, line)
     if headings.is_total(name):
         grid.place.remark("totals", "the column of totals is left out", line=line, word=name)
     else:
