@@ -58,6 +58,8 @@ def test_a_result_is_a_plan_that_saves_and_shows_itself(tmp_path):
         lambda scenario: wdmdsl.simulate(scenario, arrivals=0),
         lambda scenario: wdmdsl.render(scenario, wdmdsl.Plan(), "pdf"),
         lambda scenario: wdmdsl.audit(scenario, "absent.json"),
+        lambda scenario: wdmdsl.audit(scenario, "zero\0.json"),
+        lambda scenario: wdmdsl.Clusters(*[scenario.traffic.gbps] * 3, [0]).loss(0),
     ],
 )
 def test_bad_arguments_raise_the_one_error(call):

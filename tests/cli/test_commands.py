@@ -97,3 +97,16 @@ def test_verify_prints_a_line_for_a_property_and_refuses_an_unknown_one():
     assert status == 0
     assert "lemma-2" in out
     assert wdm("verify", "--only", "lemma-99").status == 2
+
+
+@pytest.mark.parametrize("command", ["fmt", "report", "export", "examples europe --out", "diff x"])
+def test_a_path_that_cannot_even_be_looked_at_is_bad_input(command):
+    status, _, err = wdm(*command.split(), "x" * 300)
+    assert (status, "too long" in err) == (2, True)
+
+
+def test_importing_says_which_traffic_is_left_out(tmp_path):
+    files = [written(tmp_path, f"from,to,gbps\nA,B,{n}", f"{n}.csv") for n in (1, 2)]
+    _, out, err = wdm("import", *files)
+    assert "A -> B = 2 Gbps" in out
+    assert f"the traffic of `{files[0]}` is left out" in err

@@ -5,6 +5,7 @@ import pytest
 from tests.formats import samples
 from tests.formats.samples import ARCS, CITIES, NETWORKS
 from tests.formats.workbooks import xlsx
+from wdmdsl.ir import InputError
 
 
 def arcs(scenario):
@@ -139,3 +140,38 @@ def test_refusals_name_the_line_and_the_reason(read, text, line, words):
     error = read.refusal(text, "topology")
     assert error.span.line == line
     assert words in str(error)
+
+
+@pytest.mark.parametrize(
+    ("title", "km"),
+    [
+        ("Frankfurt a. M. ring", 80),
+        ("Detroit, MI", 80),
+        ("Lengths in m", 0.08),
+        ("Links (m)", 0.08),
+    ],
+)
+def test_an_initial_in_a_title_is_no_unit(read, title, km):
+    assert read.topology(f"{title}\nfrom;to;length\nA;B;80").links[0].length_km == km
+
+
+def test_a_table_of_nodes_is_never_ignored_in_silence(read):
+    nodes = read.save("nodes", xlsx(S=[["where", "north"], ["A", 1]]))
+    error = read.refusal("from,to,km\nA,B,1", "topology", options=f'nodes = "{nodes}"')
+    assert error.message == "this is not a table of nodes"
+    read.topology(NETWORKS["old.n2p"], f'nodes = "{nodes}"')
+    assert "`nodes` does not apply" in read.remarks["option"].message
+
+
+@pytest.mark.parametrize(("route", "waves"), [("A > C", (3,)), ("A > B > C", None)])
+def test_a_comma_in_a_running_wavelength_is_decimal_only_where_it_cannot_part_hops(
+    read, route, waves
+):
+    name = read.save("running", f"source;target;route;wavelength\nA;C;{route};3,0")
+    text = "topology { link A -- B, link B -- C, link A -- C }\nfibers {}\n"
+    text += f'existing = plan("{name}")'
+    if waves:
+        assert read.load(text).existing.lightpaths[0].wavelengths == waves
+    else:
+        with pytest.raises(InputError, match="found `3,0`"):
+            read.load(text)

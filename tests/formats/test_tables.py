@@ -105,6 +105,10 @@ def test_a_table_as_people_save_it_reads_like_the_clean_one(read, random):
         ("date,from,to,gbps\n03/04/2004,A,B,1", 2, "dates = day_first", 1),
         ("from,to,traffic\nA,B,5", 1, "unit = Mbps", 0.005),
         ("from,to,Traffic (MB/s)\nA,B,5", 1, "unit = 8 Mbps", 0.04),
+        ("from,to,Traffic (100 Mbps)\nA,B,5", 1, "unit = 100 Mbps", 0.5),
+        ("In units of 10 Gb/s\nfrom,to,traffic\nA,B,5", 2, "unit = Mbps", 0.005),
+        ("Our 10 Gbps ring\nfrom,to,Traffic (MB/s)\nA,B,5", 2, "unit = 8 Mbps", 0.04),
+        ("Our 10 Gbps ring\ntime,A>B (MB/s)\n1,5", 2, "unit = Mbps", 0.005),
         ("from,to,gbps\nA,B,1\nA,B,2", 3, "duplicates = sum", 3),
         ("from,to,mean Gbps,peak Gbps\nA,B,1,2", 1, 'column = "mean Gbps"', 1),
     ],
@@ -302,3 +306,33 @@ def test_bombs_are_refused(read):
     assert read.refusal(xlsx(S=[[" " * 40_000_000]])).code == "limit"
     far_apart = xlsx(S=[[1], [b'<c r="XFD1048576"><v>1</v></c>']])
     assert "too large" in read.refusal(far_apart).message
+
+
+def test_two_files_of_one_time_are_not_added_up(read):
+    read.save("twice/a.xml", sndlib_xml("20040301-0000", 1000))
+    read.save("twice/a.xml.gz", gzip.compress(sndlib_xml("20040301-0000", 1000).encode()))
+    with pytest.raises(
+        InputError, match=r"given twice for one slot, first on line \d+ of .*a\.xml"
+    ):
+        read.load('traffic = read("twice")')
+    assert read.load('traffic = read("twice", duplicates = max)').traffic.peak_gbps == 1
+
+
+@pytest.mark.parametrize(
+    ("option", "day"), [("", "2004-04-03"), ("dates = month_first", "2004-03-04")]
+)
+def test_a_date_with_dots_has_its_day_first_unless_told_otherwise(read, option, day):
+    assert read.traffic("date,from,to,gbps\n03.04.2004,A,B,1", option) == {(day, "A", "B"): 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "heeded"),
+    [
+        ("from,to,gbps\nA,B,1", "sheet = S", False),
+        ("from,to,gbps\nA,B,1", "column = gbps", True),
+        ("time,A>B Gbps\n1,1", "column = gbps", False),
+    ],
+)
+def test_an_option_that_changes_nothing_gets_a_warning(read, text, option, heeded):
+    assert read.traffic(text, option) == {("1", "A", "B"): 1}
+    assert ("option" in read.remarks) != heeded

@@ -153,3 +153,11 @@ def test_damaged_text_gives_a_scenario_or_located_errors(data):
     except InputError as error:
         found = error.diagnostics or [None]
     assert all(finding.span.line >= 1 for finding in found)
+
+
+@pytest.mark.parametrize(
+    ("text", "mark"),
+    [("solve { strategy = garf(r = a(b = 1)) }", "a"), ('regenerator { nodes = [""] }', '[""]')],
+)
+def test_values_that_only_seem_to_fit_are_located(text, mark):
+    assert [marked(error.span) for error in errors(T + LINE + text)] == [mark]

@@ -1,5 +1,6 @@
 """How a command ends."""
 
+import errno
 import functools
 import signal
 import traceback
@@ -11,6 +12,9 @@ from typing import Any
 import typer
 
 from wdmdsl.cli import console
+
+#: Merely asking whether a path is a file or a folder can fail in these ways.
+_BAD_PATH = (errno.EACCES, errno.ENAMETOOLONG)
 
 
 class Status(IntEnum):
@@ -43,8 +47,11 @@ def guarded(command: Callable[..., Status]) -> Callable[..., None]:
 
 
 def _explained(error: Exception) -> Status:
-    from wdmdsl.ir import InputError
+    from wdmdsl.ir import Diagnostic, InputError
 
+    if isinstance(error, OSError) and error.filename and error.errno in _BAD_PATH:
+        message = f"cannot reach `{error.filename}`: {error.strerror}"
+        error = InputError(Diagnostic(code="file", message=message, help="check the path"))
     if isinstance(error, InputError):
         console.diagnose(error.diagnostics)
         return Status.BAD_INPUT

@@ -17,3 +17,5 @@ class Content(NamedTuple):
     may_be_one_way: bool = False
     #: What to do about a file that lacks the part that was asked for.
     help: str | None = None
+    #: Which it heeds, of the options of `read` that only some formats have.
+    heeds: tuple[str, ...] = ()

@@ -21,7 +21,7 @@ _SPELLINGS = [
     for date in (
         r"(?P<year>\d{4})[-/._](?P<month>\d\d?)[-/._](?P<day>\d\d?)",
         r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)",
-        rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}",
+        rf"(?P<first>\d\d?)(?P<dots>\.) ?(?P<other>\d\d?)\. ?{_YEAR}",
         rf"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
         rf"{_DAY}[- /]?{_MONTH}[- /,]*{_YEAR}",
         rf"{_MONTH} {_DAY},? {_YEAR}",
@@ -82,14 +82,16 @@ def parse_dates(
     moments = []
     for index, fields in enumerate(dates):
         try:
-            moments.append(_moment(fields, day_first))
+            # With dots the day comes first, unless the user says otherwise.
+            moments.append(_moment(fields, day_first or bool(fields.get("dots") and not order)))
         except (ValueError, OverflowError):
             raise complain(index, f"`{labels[index]}` is no real date", "correct it") from None
     return moments
 
 
 def _is_day_first(dates: list[Fields], labels: Sequence[str], complain: Complaint) -> bool:
-    pairs = [(int(date.get("first") or 0), int(date.get("other") or 0)) for date in dates]
+    doubtful = ({} if date.get("dots") else date for date in dates)
+    pairs = [(int(date.get("first") or 0), int(date.get("other") or 0)) for date in doubtful]
     for first, other in pairs:
         if max(first, other) > 12:
             return first > 12

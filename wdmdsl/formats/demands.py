@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wdmdsl.formats import trace_checks
+from wdmdsl.formats import headings, trace_checks
 from wdmdsl.formats.dates import parse_dates
 from wdmdsl.formats.document import Place
 from wdmdsl.formats.labels import Labels
@@ -33,7 +33,7 @@ class Demands:
         self._places: list[Place] = []
         self._doubt: Diagnostic | None = None
         self._has_unit = False
-        self._separate = False
+        self._separate: list[bool] = []
 
     @property
     def place(self) -> Place:
@@ -43,7 +43,7 @@ class Demands:
         """Start on a file or a sheet. With `separate`, its format lets a pair have many demands."""
         self._starts.append(len(self._values))
         self._places.append(place)
-        self._separate |= separate
+        self._separate.append(separate)
 
     def forget_text(self) -> None:
         """Let go of the current file's content: a folder may hold tens of thousands."""
@@ -64,10 +64,11 @@ class Demands:
                 message = f"`{word}` could count bytes or bits"
                 mend = "say it in `read`, as in `unit = Mbps`, or `unit = 8 Mbps` for megabytes"
                 raise self.place.error(message, mend, line, word, "ambiguous")
-            mend = "say it in `read`, as in `unit = Mbps`, or scale the traffic with `normalize`"
-            error = self.place.error(
-                "the traffic's unit is not stated", mend, line, word, "ambiguous"
-            )
+            message, example = "the traffic's unit is not stated", "Mbps"
+            if multiple := headings.multiple_of_unit(word):
+                message, example = f"`{word}` could count in units of {multiple}", multiple
+            mend = f"say it in `read`, as in `unit = {example}`, or scale the traffic with "
+            error = self.place.error(message, mend + "`normalize`", line, word, "ambiguous")
             self._doubt = error.diagnostics[0]
         return 1
 
@@ -163,19 +164,25 @@ class Demands:
             flat[cells] = values
             return
         distinct, firsts, counts = np.unique(cells, return_index=True, return_counts=True)
-        again = int(np.setdiff1d(np.arange(len(cells)), firsts, assume_unique=True)[0])
-        place, line = self._where(again)
+        again = np.setdiff1d(np.arange(len(cells)), firsts, assume_unique=True)
         rule = self.options.duplicates
-        if rule is None and not self._separate:
-            _, source, target = np.unravel_index(cells[again], gbps.shape)
-            other, first_line = self._where(int((cells == cells[again]).argmax()))
-            where = f"line {first_line}" + ("" if other is place else f" of {other.name}")
-            pair = f"`{nodes[source]} -> {nodes[target]}`"
-            message = f"{pair} is given twice for one slot, first on {where}"
-            mend = "remove one, or add `duplicates = sum` (or `max`, `mean`) to `read`"
-            raise place.error(message, mend, line, code="duplicate")
         if rule is None:
+            # Only within one file are they separate demands: two files of one time are copies.
+            first = firsts[np.searchsorted(distinct, cells[again])]
+            files, earlier = np.searchsorted(self._starts, [again, first], side="right") - 1
+            for index in np.flatnonzero((files != earlier) | ~np.array(self._separate)[files])[:1]:
+                _, source, target = np.unravel_index(cells[again[index]], gbps.shape)
+                pair = f"{nodes[source]} -> {nodes[target]}"
+                raise self._given_twice(pair, int(first[index]), int(again[index]))
+            place, line = self._where(int(again[0]))
             place.remark("summed", "demands between the same two nodes are added up", line=line)
         (np.maximum if rule == "max" else np.add).at(flat, cells, values)
         if rule == "mean":
             flat[distinct] /= counts
+
+    def _given_twice(self, pair: str, first: int, again: int) -> InputError:
+        (other, first_line), (place, line) = self._where(first), self._where(again)
+        where = f"line {first_line}" + ("" if other is place else f" of {other.name}")
+        message = f"`{pair}` is given twice for one slot, first on {where}"
+        mend = "remove one, or add `duplicates = sum` (or `max`, `mean`) to `read`"
+        return place.error(message, mend, line, code="duplicate")

@@ -42,6 +42,8 @@ def read_text(path: Path) -> str:
         raise _refusal(path, f"cannot read the file: {error.strerror}", "check the path") from None
     except UnicodeDecodeError:
         raise _refusal(path, "this is not a text file in UTF-8", "save it as UTF-8") from None
+    except ValueError:
+        raise _refusal(path, "no file can have this name", "check the path") from None
 
 
 def read_document(path: Path, model: type[Model]) -> Model:

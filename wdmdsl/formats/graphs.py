@@ -11,6 +11,8 @@ from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.tree import Element, parse_gml
 
+_HEEDED = ("directed", "length_unit")
+
 
 class _Item(NamedTuple):
     """A node with its identifier, or an edge with those of its ends."""
@@ -76,7 +78,7 @@ def gml(document: Document) -> Content:
         ]
         return _network(document, nodes, edges)
 
-    return Content("a GML graph", network=network)
+    return Content("a GML graph", network=network, heeds=_HEEDED)
 
 
 def _only_graph(document: Document, root: Element) -> Element:
@@ -113,7 +115,7 @@ def graphml(document: Document, root: Element) -> Content:
         ]
         return _network(document, nodes, edges)
 
-    return Content("a GraphML graph", network=network)
+    return Content("a GraphML graph", network=network, heeds=_HEEDED)
 
 
 def node_link(document: Document, root: Object) -> Content:
@@ -137,4 +139,4 @@ def node_link(document: Document, root: Object) -> Content:
         ]
         return _network(document, nodes, edges)
 
-    return Content("a node-link graph", network=network)
+    return Content("a node-link graph", network=network, heeds=_HEEDED)

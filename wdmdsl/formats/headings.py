@@ -10,6 +10,10 @@ _RATE = re.compile(
     r"(?:bps|b[/_]s|bits?[ _]?(?:/|_|per|p)[ _]?s(?:ec(?:ond)?)?)(?![a-z])"
 )
 _BYTES = re.compile(r"(?<![A-Za-z])[kKMGT]?B(?:ps|[/_]s)")
+_MULTIPLE = re.compile(
+    r"(?i)(?:(?:units?|multiples?) of |(?<!\w)(?<!\d )[x×] ?|[(\[](?:in )?)"
+    rf"(\d[\d.]* ?{_RATE.pattern.removeprefix('(?i)')})"
+)
 _LENGTHS = {"km": 1.0, "kms": 1.0, "kilometers": 1.0, "kilometres": 1.0}
 _LENGTHS |= {"m": 1e-3, "meters": 1e-3, "metres": 1e-3, "mi": 1.609344, "miles": 1.609344}
 
@@ -40,10 +44,22 @@ _TOTAL = re.compile(
 )
 
 
-def rate_unit(text: str) -> float | None:
-    """The unit that a text names, in Gbps. `MB/s` is none: it is written for bytes and bits."""
-    units = {_PREFIXES[match[1].lower()] for match in _RATE.finditer(text)}
-    return units.pop() if len(units) == 1 and not _BYTES.search(text) else None
+def rate_unit(*texts: str) -> float | None:
+    """The unit, in Gbps, of the first text that speaks of one, unless that leaves a doubt.
+
+    `MB/s` does, since it is written for bytes and for bits, and so does `x 100 Mbps`.
+    """
+    for text in texts:
+        if units := {_PREFIXES[match[1].lower()] for match in _RATE.finditer(text)}:
+            doubtful = len(units) > 1 or _BYTES.search(text) or multiple_of_unit(text)
+            return None if doubtful else units.pop()
+    return None
+
+
+def multiple_of_unit(text: str) -> str | None:
+    """The `100 Mbps` of a text such as `in units of 100 Mbps`."""
+    found = _MULTIPLE.search(text)
+    return found[1] if found and not re.match(r"1 ?[A-Za-z]", found[1]) else None
 
 
 def is_unit(cell: str) -> bool:
@@ -64,6 +80,11 @@ def _words(text: str) -> list[str]:
 def length_unit(text: str) -> float | None:
     """The unit of length that a heading names, in km."""
     return next((_LENGTHS[word] for word in _words(text) if word in _LENGTHS), None)
+
+
+def length_unit_in_title(title: str) -> float | None:
+    """In prose, `M` and `MI` are more often an initial or a state than a unit."""
+    return length_unit(re.sub(r"(?i)(?<![(\[])(?<!\bin )(?<!: )\b(m|mi)\b", " ", title))
 
 
 def role(heading: str) -> str | None:

@@ -5,10 +5,10 @@ import re
 from wdmdsl.formats import headings
 from wdmdsl.formats.document import Document
 from wdmdsl.formats.failed_cells import refuse_failure
-from wdmdsl.formats.grid import Grid, Header, Row, text_grid
+from wdmdsl.formats.grid import Grid, Header, Row
 from wdmdsl.formats.numerals import Numerals
 from wdmdsl.formats.survey import Listed
-from wdmdsl.formats.workbook import sheets
+from wdmdsl.formats.workbook import grids_of
 from wdmdsl.ir import InputError
 from wdmdsl.ir.limits import MAX_LIGHTPATHS
 
@@ -34,7 +34,7 @@ _LAYOUT = "give it the columns `source` and `target`, and on fibres `route` and 
 
 
 def read_lightpaths(document: Document) -> tuple[Listed, ...]:
-    grids = sheets(document) if document.is_workbook else [text_grid(document)]
+    grids = grids_of(document)
     tables = [(grid, header) for grid in grids if (header := grid.header("source", "target"))]
     if not tables:
         raise document.error("this is neither a plan file nor a table of lightpaths", _LAYOUT)
@@ -120,7 +120,9 @@ class _Table:
     def _numbers(self, row: Row, name: str) -> tuple[int, ...]:
         words = re.findall(r"[^\s;|>→]+", self._cell(row, name).replace("->", ">"))
         whole = [re.fullmatch(r"([0-9]{1,9})([.,]00?)?", word) for word in words]
-        if not all(whole):
+        # On two hops, `3,0` could be 3 with a decimal comma, or 3 and then 0.
+        doubtful = name != "count" and re.fullmatch(r"[1-9][0-9]*,0", self._cell(row, name))
+        if not all(whole) or (doubtful and len(self._route(row)) == 3):
             mend = "write whole numbers, with `>` between those of several hops"
             raise self._error(row, name, "a number, counted from 0", mend)
         return tuple(int(match[1]) for match in whole if match)

@@ -73,9 +73,7 @@ Sites = dict[str, tuple[int, str, dict[str, Any]]]
 
 def _sites(grid: Grid) -> Sites:
     header = node_header(grid)
-    if header is None:
-        mend = "head its columns `name`, `lat`, `lon` and so on"
-        raise grid.place.error("this is not a table of nodes", mend)
+    assert header is not None
     numbers = _Numbers(grid, header, _NODE_ROLES)
     sites: Sites = {}
 
@@ -119,7 +117,7 @@ def _links(
     if not lengths:
         return links
     longest = max((link.fields["length_km"] or 0 for link in links), default=0)
-    stated = headings.length_unit(lengths[0]) or headings.length_unit(header.title)
+    stated = headings.length_unit(lengths[0]) or headings.length_unit_in_title(header.title)
     unit = builder.length_unit(stated, longest, header.row.line, lengths[0])
 
     def scaled(length: float | None) -> float | None:

@@ -114,7 +114,7 @@ class _Table:
         """The unit in a row, or else in the column's heading, or else in the title."""
         if (column, written) not in self._units:
             heading = self.header.row.cells[column]
-            stated = headings.rate_unit(heading) or headings.rate_unit(self.header.title)
+            stated = headings.rate_unit(heading, self.header.title)
             stated = 1 if heading == _GNPY_SERVICE else stated
             if written and not (stated := headings.rate_unit(written)):
                 mend = "write one such as `Mbps` or `Gb/s`"

@@ -17,7 +17,8 @@ _OPTICAL = re.compile(r"(?i)wdm|fib[er]|optical|physical")
 def read(document: Document, root: Element) -> Content:
     design = _Design(document, root)
     has_demands = root.all("layer/demand") or root.all("demandSet/demandEntry")
-    return Content("a Net2Plan design", design.network, design.traffic if has_demands else None)
+    traffic, heeds = design.traffic if has_demands else None, ("layer",) if design.layers else ()
+    return Content("a Net2Plan design", design.network, traffic, heeds=heeds)
 
 
 class _Design:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from wdmdsl.formats import gnpy, graphs, net2plan, rwa, sndlib, tables, totem, workbook
+from wdmdsl.formats import gnpy, graphs, net2plan, rwa, sndlib, tables, totem
 from wdmdsl.formats.arrays import read_array
 from wdmdsl.formats.content import Content
 from wdmdsl.formats.dates import date_in_name
@@ -28,6 +28,9 @@ _ABOUT_THE_FOLDER = re.compile(r"(?i)(readme|licen[sc]e|copying|notes?)\b|thumbs
 #: Beyond this many files of a folder, messages name the line but do not show it.
 _FILES_KEPT = 50
 
+#: The options of `read` that only some formats heed.
+_FOR_NETWORKS = ("sheet", "layer", "length_unit", "directed", "nodes")
+_FOR_TRAFFIC = ("sheet", "layer", "column")
 _XML: dict[str, Callable[[Document, Element], Content]] = {
     "graphml": graphs.graphml,
     "domain": totem.domain,
@@ -39,7 +42,7 @@ def recognise(document: Document) -> Content:
     if document.data.startswith(b"\x93NUMPY"):
         return Content("a NumPy array", traffic=partial(read_array, document))
     if document.is_workbook:
-        return tables.table_content(document, workbook.sheets(document))
+        return tables.table_content(document)
     opening = document.text[:_OPENING].lstrip()
     if re.match(r"<[?!\w]", opening):
         return _xml(document)
@@ -49,7 +52,7 @@ def recognise(document: Document) -> Content:
         return sndlib.native(document)
     if _GML.search(opening):
         return graphs.gml(document)
-    return rwa.recognise(document) or tables.text_table(document)
+    return rwa.recognise(document) or tables.table_content(document)
 
 
 def _xml(document: Document) -> Content:
@@ -94,6 +97,7 @@ def read_network(path: Path, options: Options, remarks: list[Diagnostic]) -> Net
     content = recognise(document)
     if content.network is None:
         raise document.lacks("topology", content.what, content.help)
+    _report_unheeded(document, content, *_FOR_NETWORKS)
     return content.network()
 
 
@@ -106,6 +110,7 @@ def read_traffic(path: Path, options: Options, remarks: list[Diagnostic]) -> Ser
     content = recognise(document)
     if content.traffic is None:
         raise document.lacks("traffic", content.what, content.help)
+    _report_unheeded(document, content, *_FOR_TRAFFIC)
     content.traffic(demands)
     series = demands.series()
     if content.may_be_one_way:
@@ -127,6 +132,7 @@ def _read_folder(
             continue
         name = f"{file.parent.name}/{document.stem}" if same_names else document.stem
         demands.default_slot = date_in_name(name) or name
+        _report_unheeded(document, content, *_FOR_TRAFFIC)
         content.traffic(demands)
         used += 1
         if used > _FILES_KEPT:
@@ -140,3 +146,10 @@ def _read_folder(
     # What holds for every file is said once.
     remarks += {remark.message: remark for remark in reversed(found)}.values()
     return series
+
+
+def _report_unheeded(document: Document, content: Content, *names: str) -> None:
+    for name in names:
+        if getattr(document.options, name) is not None and name not in content.heeds:
+            message = f"`{name}` does not apply to this file, which is {content.what}"
+            document.warn("option", message, "remove it from `read`: it changes nothing")

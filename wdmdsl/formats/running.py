@@ -31,6 +31,8 @@ def read_running(
 ) -> Survey:
     """A plan as it stands in that slot, or in its last; or else a table of lightpaths."""
     document = Document(path, options, remarks)
+    if options.sheet is not None and not document.is_workbook:
+        document.warn("option", "`sheet` applies only to a workbook", "remove it from `plan`")
     if not document.is_workbook and document.text.lstrip().startswith("{"):
         return _PlanFile(document).survey(slot)
     if slot is not None:

@@ -22,7 +22,9 @@ def recognise(document: Document) -> Content | None:
         return Content("a list of lightpath requests", traffic=lambda d: _requests(document, d))
     # Two such lines could as well be a matrix of two nodes.
     if len(start) > 2 or document.suffix == ".net":
-        return Content("a list of directed links", network=lambda: _network(document))
+        return Content(
+            "a list of directed links", network=lambda: _network(document), heeds=("directed",)
+        )
     return None
 
 

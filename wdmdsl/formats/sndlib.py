@@ -39,7 +39,9 @@ class _Instance(NamedTuple):
 
     def content(self) -> Content:
         traffic = self.traffic if self.demands or not self.links else None
-        return Content("an SNDlib file", self.network, traffic, may_be_one_way=True)
+        return Content(
+            "an SNDlib file", self.network, traffic, may_be_one_way=True, heeds=("directed",)
+        )
 
     def _declared(self) -> NetworkBuilder:
         builder = NetworkBuilder(self.document)

@@ -8,11 +8,11 @@ from wdmdsl.formats import link_table, long_table, wide_table
 from wdmdsl.formats.content import Content
 from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.document import Document
-from wdmdsl.formats.grid import Grid, text_grid
+from wdmdsl.formats.grid import Grid, Header
 from wdmdsl.formats.headings import rate_unit
 from wdmdsl.formats.matrix import find_matrix
 from wdmdsl.formats.network import Network
-from wdmdsl.formats.workbook import sheets
+from wdmdsl.formats.workbook import grids_of
 
 Reader = Callable[[Demands], None]
 
@@ -26,14 +26,9 @@ _NOT_A_SLOT = re.compile(
 )
 
 
-def text_table(document: Document) -> Content:
-    # MatPlanWDM's matrices are in Gbps by definition.
-    return table_content(
-        document, [text_grid(document)], 1 if document.suffix == ".traff" else None
-    )
-
-
-def table_content(document: Document, grids: list[Grid], unit: float | None = None) -> Content:
+def table_content(document: Document) -> Content:
+    grids = grids_of(document)
+    unit = 1 if document.suffix == ".traff" else None  # MatPlanWDM's matrices are in Gbps.
     linked = [grid for grid in grids if _has_links(grid, alone=len(grids) == 1)]
     readers = {grid: reader for grid in grids if (reader := _traffic(grid, unit))}
     if len(readers) > 1:
@@ -66,9 +61,16 @@ def table_content(document: Document, grids: list[Grid], unit: float | None = No
         message = "this file is empty" if first is None else "this is no table that can be read"
         raise (grids[0].place if grids else document).error(message, LAYOUTS, first or 1)
     is_matrix = not any(grid.header("source", "target") for grid in grids)
-    what = "a table of traffic" if readers else "a table of links"
+    heeds = ["directed", "length_unit", "nodes"]
+    heeds += ["sheet"] if document.is_workbook else []
+    heeds += ["column"] if any(map(_long_header, readers)) else []
     return Content(
-        what, network if linked else None, traffic if readers else None, is_matrix, LAYOUTS
+        "a table of traffic" if readers else "a table of links",
+        network if linked else None,
+        traffic if readers else None,
+        may_be_one_way=is_matrix,
+        help=LAYOUTS,
+        heeds=tuple(heeds),
     )
 
 
@@ -90,8 +92,12 @@ def _says_traffic(grid: Grid) -> bool:
     )
 
 
+def _long_header(grid: Grid) -> Header | None:
+    return grid.header("source", "target") or long_table.implied_header(grid)
+
+
 def _traffic(grid: Grid, unit: float | None) -> Reader | None:
-    if header := grid.header("source", "target") or long_table.implied_header(grid):
+    if header := _long_header(grid):
         if not long_table.has_traffic(grid, header):
             return None
         return partial(long_table.read_long, grid, header)
@@ -102,9 +108,12 @@ def _traffic(grid: Grid, unit: float | None) -> Reader | None:
 
 
 def _node_table(document: Document, grids: list[Grid]) -> Grid | None:
+    """The file that `nodes` names must hold one. The links' own workbook may."""
     if path := document.options.nodes:
-        other = Document(path, document.options._replace(sheet=None), document.remarks)
-        if not other.is_workbook:
-            return text_grid(other)
-        grids = sheets(other)
-    return next((grid for grid in grids if link_table.node_header(grid)), None)
+        document = Document(path, document.options._replace(sheet=None), document.remarks)
+        grids = grids_of(document)
+    found = next((grid for grid in grids if link_table.node_header(grid)), None)
+    if path and found is None:
+        mend = "head its columns `name`, `lat`, `lon` and so on"
+        raise document.error("this is not a table of nodes", mend)
+    return found

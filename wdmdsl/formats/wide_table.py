@@ -53,8 +53,8 @@ def read_wide(grid: Grid, header: Header, pairs: Pairs, demands: Demands) -> Non
         if name and index not in pairs and index not in slot_columns:
             _report_unused(grid, name, line)
     codes = np.array([[demands.node(name, line) for name in pair] for pair in pairs.values()])
-    shared = headings.rate_unit(" ".join([header.title, *(names[i] for i in slot_columns)]))
-    stated = [headings.rate_unit(names[index]) or shared for index in pairs]
+    shared = " ".join([header.title, *(names[i] for i in slot_columns)])
+    stated = [headings.rate_unit(names[index], shared) for index in pairs]
     factors = {unit: demands.unit(unit, line) for unit in dict.fromkeys(stated)}
     units = np.array([factors[unit] for unit in stated])
     numerals = Numerals(grid, ((r.line, r.cell(i)) for r in grid.body(header.row) for i in pairs))

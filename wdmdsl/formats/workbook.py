@@ -12,7 +12,7 @@ from pathlib import Path
 
 from wdmdsl.formats import failed_cells
 from wdmdsl.formats.document import Document, Place, clean
-from wdmdsl.formats.grid import Grid, Row
+from wdmdsl.formats.grid import Grid, Row, text_grid
 from wdmdsl.formats.storage import unpacked_limit
 from wdmdsl.ir import did_you_mean
 
@@ -59,7 +59,12 @@ class Sheet(Place):
                 return
 
 
-def sheets(document: Document) -> list[Grid]:
+def grids_of(document: Document) -> list[Grid]:
+    """The sheets of a workbook, or the one table of a text."""
+    return _sheets(document) if document.is_workbook else [text_grid(document)]
+
+
+def _sheets(document: Document) -> list[Grid]:
     """The sheet that the options name, or else all that are visible and not empty."""
     try:
         found, hidden = _read(document)

@@ -1,7 +1,10 @@
 """Puts a module's declarations together as a `Scenario`, and reports all errors at once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
+
+from pydantic import ValidationError
 
 from wdmdsl.formats import Network, Site
 from wdmdsl.ir import (
@@ -42,7 +45,7 @@ def assemble(module: Module, overrides: Mapping[str, str]) -> Scenario:
     assembly.add_goals()
     assembly.add_equipment()
     # The IR's own checks run on whatever is sound, unless the network itself is not.
-    with errors.collecting():
+    with errors.collecting(), assembly.locating_misfits():
         assembly.add_network()
         source = module.source
         remarks = _in_order(module.remarks, source.file)
@@ -81,6 +84,21 @@ class _Assembly:
         self._place(path, at, record)
         parts.append(part)
         return path
+
+    @contextmanager
+    def locating_misfits(self) -> Iterator[None]:
+        """The IR asks a little more of a value than its kind does, as that a name is not empty."""
+        try:
+            yield
+        except ValidationError as error:
+            fault = error.errors()[0]
+            path = ".".join(map(str, fault["loc"]))
+            message, span = (
+                f"{fault['input']!r:.60} cannot stand here",
+                Origin(spans=self.spans).span(path),
+            )
+            problem = Diagnostic(code="value", message=message, span=span, help=fault["msg"])
+            raise InputError(problem) from None
 
     def add_settings(self) -> None:
         for keyword in ("policy", "converter", "regenerator", "quality", "solve", "simulate"):

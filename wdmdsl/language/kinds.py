@@ -180,6 +180,8 @@ def _strategy(value: Value) -> Word:
         raise expected("the name of a strategy", value)
     word = value if isinstance(value, Word) else Word(value.text, value.at)
     for option in (word.options or {}).values():
+        if isinstance(option.value, Word) and option.value.options is not None:
+            raise unknown_word(option.value, help="an option is a number or a word")
         if not isinstance(option.value, Quantity | Word | Text):
             message = f"expected a number or a word, found {describe(option.value)}"
             raise option.at.error("type", message, "write a number or a word")

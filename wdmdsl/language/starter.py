@@ -79,7 +79,7 @@ def _call(path: Path, options: str) -> str:
 
 def _read(files: Sequence[Path], options: str) -> _Found:
     """Later files win, except that a network with links is not given up for bare nodes."""
-    found, loader = _Found(), Loader()
+    found, loader, network_file = _Found(), Loader(), Path()
     module = loader.open(Source("", f"transceiver t {{ rate = {_REQUEST_GBPS} G }}", Path()))
     for path in files:
         file = module.evaluate(parse_formula(Source("<import>", _call(path, options), Path())))
@@ -87,18 +87,30 @@ def _read(files: Sequence[Path], options: str) -> _Found:
         absent = []
         try:
             network = file.network()
-            found.network = network if network.arcs or not found.network else found.network
+            if network.arcs or not found.network:
+                if found.network and found.network.arcs:
+                    loader.remarks.append(_replaced("network", network_file, path))
+                found.network, network_file = network, path
             module.declare("topology", "", found.network)
         except InputError as error:
             absent.append(_only_absence(error))
         try:
-            found.series, found.traffic_file = file.traffic(), path
+            series = file.traffic()
+            if found.series:
+                loader.remarks.append(_replaced("traffic", found.traffic_file, path))
+            found.series, found.traffic_file = series, path
         except InputError as error:
             absent.append(_only_absence(error))
         if len(absent) == 2:
             raise absent[-1]
     found.remarks = loader.remarks
     return found
+
+
+def _replaced(part: str, earlier: Path, later: Path) -> Diagnostic:
+    message = f"the {part} of `{earlier}` is left out: that of `{later}` takes its place"
+    mend = "a trace of many files is given as its folder" if part == "traffic" else None
+    return Diagnostic(code="replaced", message=message, help=mend, severity="warning")
 
 
 def _only_absence(error: InputError) -> InputError:
