@@ -6,11 +6,13 @@ from collections import Counter
 
 import pytest
 
+import wdmdsl
 from tests.builders import both_ways, scenario
 from tests.cli.driver import ROOT, wdm
 from tests.reconfiguration import brute_force
-from wdmdsl.ir import Converter, Existing, Guard, Item, Plan, Running, Spare, Transceiver
+from wdmdsl.ir import Carried, Converter, Existing, Guard, Item, Plan, Running, Spare, Transceiver
 from wdmdsl.migration import work_orders
+from wdmdsl.studies.runs import save
 
 KINDS = [Transceiver(name="t10", rate_gbps=10), Transceiver(name="t40", rate_gbps=40)]
 
@@ -120,3 +122,33 @@ def test_the_command_the_report_and_the_export_tell_of_the_same_work(tmp_path):
     for same in ("plan.json", "lightpaths.csv"):
         assert wdm("diff", tmp_path / same, tmp_path).out.strip() == "No lightpath changes."
     assert wdm("diff", old, tmp_path / "scenario.json").status == 2
+
+
+def test_a_lightpath_whose_traffic_is_unknown_is_not_taken_to_be_idle():
+    old = [direct("AB", 0), direct("CD", 0)]
+    plan = Plan(lightpaths=[each.as_lightpath(on_links=True) for each in (direct("AB", 1), old[1])])
+    today = Existing(lightpaths=old, routes=[Carried(path=("C", "D"), rate_gbps=1)])
+    for from_a_to_b, interruptions in ((5, 1), (0, 0)):
+        gbps = [[0, from_a_to_b, 0, 0], [0] * 4, [0, 0, 0, 1], [0] * 4]
+        base = scenario(gbps, links=ring().links, transceivers=KINDS)
+        (order,) = work_orders(today, plan, base)
+        assert len(order.interruptions) == interruptions
+
+
+def growing(slots):
+    """One lightpath, and a second from the last slot on. The plan does not name its slots."""
+    policy = {"lightpaths": "reconfigurable", "periodic": False}
+    lightpath = Running(route=("A", "B"), transceiver="t10")
+    entries = [lightpath.as_lightpath(on_links=False, slots=up) for up in (None, (slots - 1,))]
+    return scenario([[[0, 0], [0, 0]]] * slots, policy=policy), Plan(lightpaths=entries)
+
+
+def test_a_long_sequence_is_exported_in_full_and_the_report_says_where_it_stops(tmp_path):
+    save(tmp_path, *growing(60))
+    assert "as far as slot 51" in " ".join(wdm("report", tmp_path, "-f", "text").out.split())
+    assert wdm("export", tmp_path).status == 0
+    assert "\n60,3,set up," in (tmp_path / "work_order.csv").read_text(encoding="utf-8")
+
+
+def test_the_work_for_a_second_period_is_dated():
+    assert "Set up 1 lightpath for slot 2; 1 stays" in wdmdsl.render(*growing(2))

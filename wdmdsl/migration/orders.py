@@ -1,28 +1,50 @@
 """The work orders of a plan: from today's network, and from each period to the next."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 
 from wdmdsl.ir import Existing, Item, Plan, Running, Scenario
-from wdmdsl.migration.sequence import Pair, Sequence
+from wdmdsl.migration.loads import Pair, PlannedLoads, loads_today
+from wdmdsl.migration.sequence import Sequencer
 from wdmdsl.migration.steps import Step, WorkOrder
 
-
-def _loads(flows: Iterator[tuple[tuple[str, ...], float]]) -> dict[Pair, float]:
-    found: dict[Pair, float] = defaultdict(float)
-    for path, gbps in flows:
-        for hop in pairwise(path):
-            found[hop] += gbps
-    return found
+Network = Counter[Running]
 
 
-def _flows(plan: Plan, scenario: Scenario, slot: int) -> Iterator[tuple[tuple[str, ...], float]]:
-    node = {name: index for index, name in enumerate(scenario.names)}
-    offered = scenario.traffic.gbps[slot] * plan.traffic_scale
-    for route in plan.routes:
-        if route.slots is None or slot in route.slots:
-            yield route.path, route.share * float(offered[node[route.source], node[route.target]])
+class _Plant:
+    """The equipment that is installed and the fibres that are lit. Neither ever shrinks."""
+
+    def __init__(self, today: Existing, lit: Counter[Pair]) -> None:
+        self.stock, self._lit = today.installed, lit
+        self._fibers = {channel[:3] for each in today.lightpaths for channel in each.channels}
+
+    def equip_for(self, networks: list[Network]) -> list[Step]:
+        """Add what any of the networks needs."""
+        needed: Counter[Item] = Counter()
+        used: set[tuple[str, str, int]] = set()
+        for network in networks:
+            needed |= Counter(item for running in network.elements() for item in running.items)
+            used |= {channel[:3] for running in network for channel in running.channels}
+        steps = [
+            Step("install", item=item, quantity=n) for item, n in (needed - self.stock).items()
+        ]
+        steps.sort(key=lambda step: (step.nodes, str(step.item)))
+        dark = (fiber for fiber in sorted(used - self._fibers) if fiber[2] >= self._lit[fiber[:2]])
+        steps += [Step("light", fiber=fiber) for fiber in dark]
+        self.stock, self._fibers = self.stock | needed, self._fibers | used
+        return steps
+
+
+def _networks(plan: Plan, slots: int) -> list[Network]:
+    """The lightpaths of each slot; only one network if they are all static."""
+    if all(entry.slots is None for entry in plan.lightpaths):
+        slots = 1
+    networks: list[Network] = [Counter() for _ in range(slots)]
+    for entry in plan.lightpaths:
+        running = Running.of(entry)
+        for slot in range(slots) if entry.slots is None else entry.slots:
+            networks[slot][running] += 1
+    return networks
 
 
 def work_orders(
@@ -36,32 +58,25 @@ def work_orders(
     The plan's scenario adds guards, limits on ports, outages and loads. Without it every lightpath
     is taken to be full, and the slots to be a cycle, of which only the first is moved to.
     """
-    entries = [(Running.of(entry), entry.slots) for entry in plan.lightpaths]
-    slots = plan.slots or ("1",)
+    start, slots = today or Existing(), _slots(plan, scenario)
+    links = scenario.links if scenario else ()
+    lit = (lit or Counter()) | Counter({(link.source, link.target): link.lit for link in links})
+    plant, networks = _Plant(start, lit), _networks(plan, len(slots))
     cycle = scenario is None or scenario.policy.periodic
-    networks = [
-        Counter(running for running, up in entries if up is None or slot in up)
-        for slot in range(len(slots) if any(up is not None for _, up in entries) else 1)
-    ]
-    old = Counter(e.model_copy(update={"pinned": False}) for e in (today or Existing()).lightpaths)
-    stock = today.installed if today else Counter()
-    lit = (lit or Counter()) | Counter(
-        {(k.source, k.target): k.lit for k in scenario.links} if scenario else {}
-    )
-    fibers = {channel[:3] for running in old for channel in running.channels}
-    known = today and today.routes and scenario
-    loads = _loads((r.path, r.rate_gbps) for r in today.routes) if today and known else None
+    planned = PlannedLoads(plan, scenario) if scenario and not cycle else None
+    old = Counter(running.model_copy(update={"pinned": False}) for running in start.lightpaths)
+    loads = loads_today(start, scenario) if scenario else {}
     for slot, new in enumerate(networks[:1] if cycle else networks):
-        needed: Counter[Item] = Counter()
-        lighting: set[tuple[str, str, int]] = set()
-        for network in networks if cycle else [new]:
-            needed |= Counter(item for running in network.elements() for item in running.items)
-            lighting |= {channel[:3] for running in network for channel in running.channels}
-        steps = [Step("install", item=item, quantity=n) for item, n in (needed - stock).items()]
-        steps.sort(key=lambda step: (step.nodes, str(step.item)))
-        steps += [Step("light", fiber=f) for f in sorted(lighting - fibers) if f[2] >= lit[f[:2]]]
-        stock, fibers = stock | needed, fibers | lighting
+        steps = plant.equip_for(networks if cycle else [new])
         if today or slot:
-            steps = Sequence(old, new, stock, scenario, loads).after(steps)
-            yield WorkOrder(slots[slot], tuple(steps), (old & new).total())
-        old, loads = new, _loads(_flows(plan, scenario, slot)) if scenario else None
+            steps = Sequencer(old, new, plant.stock, scenario, loads).appended_to(steps)
+            yield WorkOrder(slots[slot], tuple(steps), (old & new).total(), from_today=not slot)
+        old, loads = new, planned.in_slot(slot) if planned else {}
+
+
+def _slots(plan: Plan, scenario: Scenario | None) -> tuple[str, ...]:
+    """A plan file need not name its slots."""
+    if scenario:
+        return scenario.traffic.slots
+    count = 1 + max((slot for entry in plan.lightpaths for slot in entry.slots or ()), default=0)
+    return (*plan.slots, *(str(slot + 1) for slot in range(len(plan.slots), count)))

@@ -5,14 +5,14 @@ only to free them, and without harm if what is left between its ends holds their
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from wdmdsl.ir import Item, Running, Scenario
+from wdmdsl.migration.loads import Loads, Pair
 from wdmdsl.migration.steps import Step
 
-Pair = tuple[str, str]
 #: Loads are sums of shares that were rounded.
 _TOLERANCE = 1e-6
 #: When nothing can go on, this many waiting lightpaths are compared for the least harm.
@@ -27,8 +27,8 @@ class Obstacle(NamedTuple):
     words: str
 
 
-class Sequence:
-    """`loads` are the Gbps between nodes before the move; without them all lightpaths are full."""
+class Sequencer:
+    """`loads` are the Gbps between nodes before the move. A pair without one is full."""
 
     def __init__(
         self,
@@ -36,7 +36,7 @@ class Sequence:
         new: Counter[Running],
         stock: Counter[Item],
         scenario: Scenario | None,
-        loads: Mapping[Pair, float] | None,
+        loads: Loads,
     ) -> None:
         self._going, self._coming = old - new, new - old
         self._rates = {k.name: k.rate_gbps for k in scenario.transceivers} if scenario else {}
@@ -55,7 +55,7 @@ class Sequence:
             self._switch(running, 1)
         self._cut = {(k.source, k.target) for k in scenario.cut_links} if scenario else set()
         self._down = {n.name for n in scenario.nodes if not n.in_service} if scenario else set()
-        self._loads = dict(self._capacity if loads is None else loads)
+        self._loads = dict(self._capacity) | loads
         self._steps: list[Step] = []
         #: The tear-downs that have cut traffic off, by pair, until it is carried again.
         self._broken: dict[Pair, list[int]] = defaultdict(list)
@@ -167,8 +167,8 @@ class Sequence:
             woken += self._tear_down(victim, obstacle.words)
         return [chosen, *woken]
 
-    def after(self, steps: list[Step]) -> list[Step]:
-        """Those steps, and then all that concern lightpaths."""
+    def appended_to(self, steps: list[Step]) -> list[Step]:
+        """A copy of those steps, and then all that concern lightpaths."""
         self._steps = list(steps)
         for running in list(self._going.elements()):
             if self._down & {*running.route} or self._cut & {*pairwise(running.route)}:

@@ -40,6 +40,8 @@ class WorkOrder(NamedTuple):
     slot: str
     steps: tuple[Step, ...]
     kept: int
+    #: Whether it starts from the network of today, rather than from the slot before.
+    from_today: bool
 
     @property
     def interruptions(self) -> list[Step]:

@@ -9,8 +9,9 @@ from wdmdsl.report.wording import number
 
 #: Labels along an axis: what a phone has room for.
 TICKS = 5
-#: Colours in the style sheet.
-COLOURS = 8
+#: One for each series or type of transceiver.
+PALETTE = ("#2f7ed8", "#e8822a", "#2aa876", "#c2459c", "#8a6fdf", "#b8a020", "#d9534f", "#5f9ea8")
+COLOURS = len(PALETTE)
 
 
 class Point(NamedTuple):

@@ -47,7 +47,7 @@ def table(
         [columns[i] for i in kept],
         [[_cell(row[i]) for i in kept] for row in rows],
         [_cell(total[i]) for i in kept] if total else (),
-        note,
+        note.strip(),
     )
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from wdmdsl.ir import Floats, Plan
-from wdmdsl.report.chart import Chart, Point, Series, Tick, chart, column_ticks
-from wdmdsl.report.raster import HEAT_LEGEND, PALETTE, Raster, heat
+from wdmdsl.report.chart import PALETTE, Chart, Point, Series, Tick, chart, column_ticks
+from wdmdsl.report.raster import HEAT_LEGEND, Raster, heat
 from wdmdsl.report.usage import Usage
-from wdmdsl.report.wording import counted, measure, number
+from wdmdsl.report.wording import arrow, counted, measure, number
 
 #: Rows of the schedule: more than a screen has pixels for would only make the page heavy.
 MOST_ROWS = 1000
@@ -24,7 +24,7 @@ def traffic(usage: Usage) -> Chart | None:
         "Traffic and capacity, in Gbps",
         "Slot",
         [
-            Series("Traffic", stepped(usage.offered), 0, "area", steps=True),
+            Series("Traffic offered", stepped(usage.offered), 0, "area", steps=True),
             Series("Load on lightpaths", stepped(usage.load.sum(axis=0)), 3, steps=True),
             Series("Capacity", stepped(usage.capacity.sum(axis=0)), 2, steps=True),
         ],
@@ -90,12 +90,12 @@ def spectrum(usage: Usage) -> Raster | None:
     shades = np.zeros((len(fibers), min(available, max(8, highest + highest // 4))), np.uint8)
     for (link, fiber, wavelength), shade in cells.items():
         shades[fibers[link, fiber], wavelength] = shade
-    caption = f"A row for each fibre in use. The plan needs {highest} of {available} wavelengths."
+    caption = f"A row for each fibre in use. The plan uses {highest} of {available} wavelengths."
     if shades.max() > len(legend):
         legend.append((_SOMETIMES, "in use in another slot"))
         caption += f" Colours are for the busiest slot, {usage.slots[usage.busiest]}."
     rows = [
-        f"{links[link].source} → {links[link].target}"
+        arrow(links[link].source, links[link].target)
         + (f", fibre {fiber}" if links[link].fibers > 1 else "")
         for link, fiber in fibers
     ]
@@ -109,6 +109,8 @@ def convergence(plan: Plan) -> Chart | None:
     history, metric = plan.run.history, plan.objective[0].metric
     values = [Point(step.seconds, step.value) for step in history if step.value is not None]
     bounds = [Point(step.seconds, step.bound) for step in history if step.bound is not None]
+    # Every run starts from a bound of zero, which would only flatten the rest of the chart.
+    bounds = [point for point in bounds if point.y] or bounds
     if len({point.y for point in values}) < 2 and len({point.y for point in bounds}) < 2:
         return None
     end = max(plan.run.seconds, history[-1].seconds)
@@ -127,4 +129,7 @@ def convergence(plan: Plan) -> Chart | None:
 
 
 def _kinds(usage: Usage) -> list[tuple[str, str]]:
-    return [(PALETTE[index % len(PALETTE)], name) for name, index in usage.kind.items()]
+    return [
+        (PALETTE[index % len(PALETTE)], f"{kind.name}, {number(kind.rate_gbps)} Gbps")
+        for index, kind in enumerate(usage.scenario.transceivers)
+    ]

@@ -42,7 +42,7 @@ def linked(scenario: Scenario) -> Bools:
     """Whether a link joins two nodes, in either direction."""
     index = {name: i for i, name in enumerate(scenario.names)}
     adjacent = np.zeros((len(index), len(index)), bool)
-    for link in scenario.links:
+    for link in (*scenario.links, *scenario.cut_links):
         adjacent[index[link.source], index[link.target]] = True
     return adjacent | adjacent.T
 
@@ -67,7 +67,7 @@ def _sprung(scenario: Scenario) -> Floats:
 
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(scenario.names)
-    graph.add_edges_from((link.source, link.target) for link in scenario.links)
+    graph.add_edges_from((k.source, k.target) for k in (*scenario.links, *scenario.cut_links))
     hops = dict(nx.all_pairs_shortest_path_length(graph))
     apart = 1 + max(max(row.values()) for row in hops.values())  # For separate pieces.
     distance = {a: {b: float(hops[a].get(b, apart)) for b in graph} for a in graph}

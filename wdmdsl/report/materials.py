@@ -7,7 +7,7 @@ from wdmdsl.formats.csv_export import csv_text
 from wdmdsl.ir import Item
 from wdmdsl.report.document import Entry, Table, table
 from wdmdsl.report.usage import Usage
-from wdmdsl.report.wording import number
+from wdmdsl.report.wording import arrow, number
 
 
 class Materials:
@@ -20,15 +20,19 @@ class Materials:
         }
         self.regenerators = self._stock.regenerators
         #: What is needed beyond what is installed, by device and type.
-        self.to_buy: Counter[tuple[str, str | None]] = Counter()
+        self._to_buy: Counter[tuple[str, str | None]] = Counter()
         installed = usage.scenario.existing.installed if usage.scenario.existing else Counter()
         for item, count in (self._needed() - installed).items():
-            self.to_buy[item.device, item.transceiver] += count
+            self._to_buy[item.device, item.transceiver] += count
         used = ((usage.scenario.links[usage.link[a, b]], n) for a, b, n in self._stock.fibers)
         #: The dark fibres that cost something, by link.
         self.fibers_to_light = Counter(
             link for link, fiber in used if link.fiber_cost and fiber >= link.lit
         )
+
+    def count_to_buy(self, device: str) -> int:
+        """Of a device, named in the singular, over all its types."""
+        return sum(count for (name, _), count in self._to_buy.items() if name == f"{device}s")
 
     def _needed(self) -> Counter[Item]:
         stock, usage = self._stock, self._usage
@@ -47,13 +51,13 @@ class Materials:
         for kind in scenario.transceivers:
             for port in self.ports:
                 name = f"{kind.name} {port}, {number(kind.rate_gbps)} Gbps"
-                items.append((name, self.to_buy[f"{port}s", kind.name], kind.cost / 2))
+                items.append((name, self._to_buy[f"{port}s", kind.name], kind.cost / 2))
         for name, (device, _) in self._devices.items():
             items.append(
-                (name, self.to_buy[f"{name.lower()}s", None], device.cost if device else 0)
+                (name, self._to_buy[f"{name.lower()}s", None], device.cost if device else 0)
             )
         for link, count in self.fibers_to_light.items():
-            items.append((f"Fibre {link.source} → {link.target}", count, link.fiber_cost))
+            items.append((f"Fibre {arrow(link.source, link.target)}", count, link.fiber_cost))
         return [(name, count, price, count * price) for name, count, price in items if count]
 
     def to_csv(self) -> str:
@@ -76,4 +80,5 @@ class Materials:
         columns = {title: counts for title, counts in columns.items() if any(counts)}
         rows = list(zip(usage.names, *columns.values(), strict=True))
         total: list[Entry] = ["Total", *map(sum, columns.values())]
-        return table("Equipment by node", ["Node", *columns], rows, total)
+        note = "All that the plan uses, installed or new." if usage.scenario.existing else ""
+        return table("Equipment by node", ["Node", *columns], rows, total, note)

@@ -11,11 +11,11 @@ from wdmdsl.ir import Floats
 from wdmdsl.report import labels, layout
 from wdmdsl.report.raster import HEAT, heat
 from wdmdsl.report.usage import Usage
-from wdmdsl.report.wording import counted
+from wdmdsl.report.wording import arrow, counted
 
 #: How far an arc bows to its right, as a share of its length. It keeps the two directions apart.
 BOW = 0.12
-#: How far to its right a link is drawn when the opposite link exists.
+#: How far to its right a link is drawn when it is one of two, or is out of service.
 LANE = 2.2
 
 
@@ -35,6 +35,7 @@ class NetworkMap:
     nodes: Sequence[tuple[str, float, float]]
     labels: Sequence[labels.Label]
     links: Sequence[Stroke]
+    cuts: Sequence[Stroke]
     link_legend: Sequence[tuple[str, str]]
     arcs: Sequence[Stroke]
     #: The width of an arc is this times the square root of its number of lightpaths.
@@ -66,6 +67,7 @@ def draw(usage: Usage) -> NetworkMap:
         [(name, x, y) for name, (x, y) in zip(usage.names, points.tolist(), strict=True)],
         labels.place(usage.names, points, layout.linked(usage.scenario), size, font),
         _links(usage, points, band),
+        _cuts(usage, points),
         _bands(band, int(usage.link_peaks.max(initial=0))),
         arcs,
         pen,
@@ -74,16 +76,29 @@ def draw(usage: Usage) -> NetworkMap:
 
 
 def _links(usage: Usage, points: Floats, band: int) -> list[Stroke]:
-    strokes = []
-    for (source, target), peak in zip(usage.link, usage.link_peaks.tolist(), strict=True):
-        ends = points[[usage.node[source], usage.node[target]]]
-        if (target, source) in usage.link:
-            right = _right(*ends)
-            ends = ends + LANE * right / max(1e-9, float(np.hypot(*right)))
-        title = f"{source} → {target}: {counted(peak, 'lightpath')}"
-        path = "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*ends.ravel())
-        strokes.append(Stroke(path, title, math.ceil(peak / band)))
-    return strokes
+    return [
+        Stroke(
+            _lane(usage, points, source, target),
+            f"{arrow(source, target)}: {counted(peak, 'lightpath')}",
+            math.ceil(peak / band),
+        )
+        for (source, target), peak in zip(usage.link, usage.link_peaks.tolist(), strict=True)
+    ]
+
+
+def _cuts(usage: Usage, points: Floats) -> list[Stroke]:
+    ends = [(link.source, link.target) for link in usage.scenario.cut_links]
+    return [
+        Stroke(_lane(usage, points, *pair), f"{arrow(*pair)}: out of service", 0) for pair in ends
+    ]
+
+
+def _lane(usage: Usage, points: Floats, source: str, target: str) -> str:
+    ends = points[[usage.node[source], usage.node[target]]]
+    if (target, source) in usage.link or (source, target) not in usage.link:
+        right = _right(*ends)
+        ends = ends + LANE * right / max(1e-9, float(np.hypot(*right)))
+    return "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*ends.ravel())
 
 
 def _bands(band: int, most: int) -> list[tuple[str, str]]:

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from wdmdsl.checker import unmet
-from wdmdsl.ir import Plan, Scenario, Verdict
+from wdmdsl.ir import Outcome, Plan, Scenario, Verdict
 from wdmdsl.report import answer, explorer, figures, netmap, repeat, shortfalls, tables, work_order
 from wdmdsl.report.document import Document, present
 from wdmdsl.report.materials import Materials
@@ -52,9 +52,10 @@ class PlanReport(Report):
         parts = {"quality": shortfalls.quality, "blocked": shortfalls.blocked}
         sections = {name: part for name, make in parts.items() if usage and (part := make(usage))}
         details = [section.finding for section in sections.values()]
-        orders = work_order.orders_of(scenario, plan) if plan.found else []
-        details += [work_order.finding(orders)] if orders else []
+        orders, more_orders = work_order.first_orders(scenario, plan)
+        details += [work_order.finding(orders, more_orders)] if orders else []
         settled = plan.found and not unmet(scenario.expects, plan.metrics)
+        settled &= not any(order.interruptions for order in orders)
         strategy = repeat.call(scenario.solve.strategy, scenario.solve.options)
         return Document(
             title,
@@ -95,6 +96,9 @@ class PlanReport(Report):
                 "pairs": tables.pairs(usage),
             }
         drawn |= {"convergence": figures.convergence(self._plan), "heat_legend": HEAT_LEGEND}
+        scenario = self._scenario
+        names = (*scenario.names, *scenario.traffic.slots, *(t.name for t in scenario.transceivers))
+        drawn["backticks_are_ours"] = not any("`" in name for name in names)
         return as_page("plan.html", self.document, ("tables.js", "explorer.js"), **drawn)
 
     def data(self) -> dict[str, object]:
@@ -103,11 +107,13 @@ class PlanReport(Report):
 
 
 def _as_verified(scenario: Scenario, plan: Plan, verdict: Verdict) -> Plan:
-    """The plan with the audit's metrics, and no bound that was not proven for this scenario."""
+    """The plan with the audit's metrics, and no claim that was made for another scenario."""
     update: dict[str, object] = {"metrics": verdict.metrics}
     if not plan.run or plan.run.fingerprint != scenario.fingerprint:
-        unproven = {"bound": None, "proof": None}
-        update["objective"] = tuple(stage.model_copy(update=unproven) for stage in plan.objective)
-        update["status"] = "feasible" if plan.found else "unknown"
-        update["run"] = None
+        update["objective"] = tuple(
+            Outcome(metric=stage.label, sense=stage.sense, value=stage.value(verdict.metrics))
+            for stage in scenario.objectives
+            if verdict.metrics
+        )
+        update |= {"status": "feasible" if plan.found else "unknown", "reason": None, "run": None}
     return plan.model_copy(update=update)

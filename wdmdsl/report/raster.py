@@ -14,8 +14,6 @@ from wdmdsl.report.chart import Tick, column_ticks
 
 #: From empty to full. All of them stand out on a light page and on a dark one.
 HEAT = ("#a8dcc8", "#5cbfcf", "#3f93dc", "#6661d8", "#b0349a")
-#: One for each series or type of transceiver.
-PALETTE = ("#2f7ed8", "#e8822a", "#2aa876", "#c2459c", "#8a6fdf", "#b8a020", "#d9534f", "#5f9ea8")
 #: Beyond this many rows, the rows are squeezed and named under the pointer.
 MOST_LABELLED = 70
 

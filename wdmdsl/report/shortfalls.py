@@ -7,7 +7,7 @@ from wdmdsl.checker.quality import signals
 from wdmdsl.report.document import Cell, Entry, Table, table
 from wdmdsl.report.tables import MOST_ROWS, cut_note
 from wdmdsl.report.usage import Usage
-from wdmdsl.report.wording import counted, listed, number
+from wdmdsl.report.wording import arrow, counted, listed, number
 
 _IMPAIRMENTS = {
     "amplifiers": "amplifier noise",
@@ -69,7 +69,7 @@ def blocked(usage: Usage) -> Section | None:
         return None
     rows: list[list[Entry]] = [
         [
-            f"{one.source} → {one.target}",
+            arrow(one.source, one.target),
             Cell(number(one.gbps, 4), one.gbps),
             one.reason,
             one.detail,

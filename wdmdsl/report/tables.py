@@ -6,18 +6,22 @@ from wdmdsl.checker import unmet
 from wdmdsl.ir import METRICS, Outcome, Plan, Scenario, Verdict
 from wdmdsl.report.document import Cell, Entry, Table, table
 from wdmdsl.report.usage import Usage
-from wdmdsl.report.wording import measure, number, percent, percent_up
+from wdmdsl.report.wording import NO_GAP, arrow, measure, measure_bound, number, percent, percent_up
 
 #: Rows of a table that may be as long as the square of the nodes. A page of more is slow.
 MOST_ROWS = 500
 MOST_VIOLATIONS = 100
 
 
-def metric_cell(metric: str, value: float | None, digits: int = 12) -> Cell | None:
-    """`digits` shortens the decimals of a mean."""
-    if value is None:
-        return None
-    return Cell(measure(metric, float(number(value, digits).replace(",", ""))), value)
+def metric_cell(metric: str, value: float | None, digits: int | None = None) -> Cell | None:
+    return None if value is None else Cell(measure(metric, value, digits), value)
+
+
+def bound_cell(outcome: Outcome) -> Cell | None:
+    """A bound that the plan meets is written as the plan's value is."""
+    if outcome.bound is None or (outcome.gap is not None and outcome.gap <= NO_GAP):
+        return metric_cell(outcome.metric, outcome.bound)
+    return Cell(measure_bound(outcome.metric, outcome.bound, outcome.sense), outcome.bound)
 
 
 def gap_cell(outcome: Outcome) -> Cell | None:
@@ -30,14 +34,17 @@ def objectives(plan: Plan) -> Table:
         [
             f"{'then ' * bool(index)}{stage.sense} {stage.metric}",
             metric_cell(stage.metric, stage.value),
-            metric_cell(stage.metric, stage.bound),
+            bound_cell(stage),
             gap_cell(stage),
             stage.proof,
         ]
         for index, stage in enumerate(plan.objective)
         if stage.value is not None or stage.bound is not None
     ]
-    return table("Objective and proof", ["Objective", "Plan", "Bound", "Gap", "Proved by"], rows)
+    is_open = any((stage.gap or 0) > NO_GAP for stage in plan.objective)
+    note = "A gap is the distance between plan and bound, as a share of the larger." * is_open
+    columns = ["Objective", "Plan", "Bound", "Gap", "Proved by"]
+    return table("Objective and proof", columns, rows, note=note)
 
 
 def conditions(scenario: Scenario, plan: Plan) -> Table:
@@ -75,7 +82,7 @@ def links(usage: Usage) -> Table:
         channels = link.wavelengths and link.wavelengths * link.fibers
         rows.append(
             [
-                f"{link.source} → {link.target}",
+                arrow(link.source, link.target),
                 link.length_km and round(link.length_km, 1),
                 peaks[index],
                 channels,
@@ -99,8 +106,8 @@ def pairs(usage: Usage) -> Table:
         ]
         for row in np.lexsort((-load, -capacity))[:MOST_ROWS]
     ]
-    columns = ["Pair", "Lightpaths", "Gbps", "Peak load", "Fullest"]
-    note = cut_note(len(load), "the largest")
+    columns = ["Pair", "Lightpaths", "Capacity", "Peak load", "Fullest"]
+    note = f"Capacity and load are in Gbps. {cut_note(len(load), 'the largest')}"
     return table("Lightpaths by pair", columns, rows, note=note)
 
 

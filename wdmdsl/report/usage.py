@@ -7,6 +7,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats, Ints, Lightpath, Plan, Scenario
 from wdmdsl.report.loads import loads
+from wdmdsl.report.wording import arrow
 
 
 class Usage:
@@ -40,7 +41,7 @@ class Usage:
         return self.node[lightpath.source], self.node[lightpath.target]
 
     def label(self, pair: tuple[int, int]) -> str:
-        return f"{self.names[pair[0]]} → {self.names[pair[1]]}"
+        return arrow(self.names[pair[0]], self.names[pair[1]])
 
     @staticmethod
     def when(lightpath: Lightpath) -> slice | list[int]:

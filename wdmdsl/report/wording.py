@@ -1,12 +1,18 @@
 """Figures and users' text, as they are shown to people."""
 
+import decimal
 import math
 import re
 import unicodedata
 from collections.abc import Sequence
 
 from wdmdsl.ir import METRICS
+from wdmdsl.ir.goals import Sense
 
+#: A gap below this is the noise of floating point.
+NO_GAP = 1e-9
+#: Significant digits by the unit of a metric. A count or a price is shown in full.
+_DIGITS = {"fraction": 4, "number": 4, "Gbps": 5, "ms": 5, "count": 8, "price": 8}
 # Control characters, line separators, overrides of the writing direction, and lone surrogates.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -50,14 +56,30 @@ def percent_down(fraction: float) -> str:
     return percent(math.floor(round(fraction * 1000, 8)) / 1000, 6)
 
 
-def measure(metric: str, value: float) -> str:
-    """The value of a metric with its unit. A weighted sum of metrics has none."""
-    unit = METRICS[metric].unit if metric in METRICS else "price"
+def _unit(metric: str) -> str:
+    """A weighted sum of metrics has no unit, and is written like a price."""
+    return METRICS[metric].unit if metric in METRICS else "price"
+
+
+def measure(metric: str, value: float, digits: int | None = None) -> str:
+    """The value of a metric with its unit. `digits` shortens the decimals of a mean."""
+    unit = _unit(metric)
+    digits = digits or _DIGITS[unit]
     if unit == "fraction":
-        return percent(value, 4)
-    if unit in ("Gbps", "ms"):
-        return f"{number(value, 5)} {unit}"
-    return number(value, 4 if unit == "number" else 8)
+        return percent(value, digits)
+    return number(value, digits) + (f" {unit}" if unit in ("Gbps", "ms") else "")
+
+
+def measure_bound(metric: str, bound: float, sense: Sense) -> str:
+    """A bound is never rounded to a stronger one than was proven."""
+    exact = decimal.Decimal(f"{bound:.15g}")
+    digits = max(_DIGITS[_unit(metric)], exact.adjusted() + 1)
+    rounding = decimal.ROUND_FLOOR if sense == "minimize" else decimal.ROUND_CEILING
+    return measure(metric, float(decimal.Context(digits, rounding).plus(exact)))
+
+
+def arrow(*names: str) -> str:
+    return " → ".join(names)
 
 
 def counted(count: float, noun: str) -> str:

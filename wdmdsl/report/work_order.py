@@ -2,26 +2,36 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from wdmdsl.formats.csv_export import csv_text
 from wdmdsl.ir import Plan, Running, Scenario
 from wdmdsl.migration import Step, WorkOrder, work_orders
 from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
 from wdmdsl.report.tables import MOST_ROWS, cut_note
-from wdmdsl.report.wording import counted, listed, number
+from wdmdsl.report.wording import arrow, counted, listed, number
 
-#: A sequence of more periods than this is a schedule for a controller, not a list of jobs.
+#: A report words this many periods. More are a schedule for a controller, not a list of jobs.
 _MOST_PERIODS = 50
 _COLUMNS = ("Slot", "Step", "Do", "What", "Note")
 _BY_NODE = {"install": "Install", "set up": "Set up", "move": "Move", "tear down": "Tear down"}
 
 
+def _called_for(scenario: Scenario, plan: Plan) -> Iterator[WorkOrder]:
+    """None for a cycle that starts from nothing."""
+    if plan.found and (scenario.existing or not scenario.policy.periodic):
+        yield from work_orders(scenario.existing, plan, scenario)
+
+
 def orders_of(scenario: Scenario, plan: Plan) -> list[WorkOrder]:
-    """Those that a plan's own scenario calls for: none for a cycle that starts from nothing."""
-    if scenario.existing is None and scenario.policy.periodic:
-        return []
-    found = work_orders(scenario.existing, plan, scenario)
-    return [order for _, order in zip(range(_MOST_PERIODS), found, strict=False)]
+    """All that a plan's own scenario calls for."""
+    return list(_called_for(scenario, plan))
+
+
+def first_orders(scenario: Scenario, plan: Plan) -> tuple[list[WorkOrder], bool]:
+    """As many as a report has room for, and whether more follow."""
+    found = list(islice(_called_for(scenario, plan), _MOST_PERIODS + 1))
+    return found[:_MOST_PERIODS], len(found) > _MOST_PERIODS
 
 
 def _by_hop(values: tuple[int, ...]) -> str:
@@ -29,7 +39,7 @@ def _by_hop(values: tuple[int, ...]) -> str:
 
 
 def _lying(running: Running) -> str:
-    words = [" → ".join(running.route), running.transceiver]
+    words = [arrow(*running.route), running.transceiver]
     if running.wavelengths:
         words.append(f"wavelength {_by_hop(running.wavelengths)}")
     if any(running.fibers):
@@ -41,10 +51,10 @@ def _lying(running: Running) -> str:
 
 def _what(step: Step) -> str:
     if item := step.item:
-        noun = " ".join(filter(None, [item.transceiver, item.device[:-1]]))
-        return f"{counted(step.quantity, noun)} at {item.node}"
+        kind = f" ({item.transceiver})" if item.transceiver else ""
+        return f"{counted(step.quantity, item.device[:-1])}{kind} at {item.node}"
     if step.fiber:
-        return f"fibre {step.fiber[2]} of {step.fiber[0]} → {step.fiber[1]}"
+        return f"fibre {step.fiber[2]} of {arrow(*step.fiber[:2])}"
     lightpaths = [_lying(each) for each in (step.old, step.new) if each]
     return " to ".join(lightpaths) or "the traffic, to the routes of the new plan"
 
@@ -62,9 +72,9 @@ def _rows(orders: Sequence[WorkOrder]) -> Iterator[tuple[str, int, str, str, str
 
 
 def steps_table(orders: Sequence[WorkOrder], most: int | None = MOST_ROWS) -> Table:
-    every = list(_rows(orders))
+    every, dated = list(_rows(orders)), not all(order.from_today for order in orders)
     rows: list[list[Entry]] = [
-        [slot if len(orders) > 1 else None, Cell(str(place), place), *words]
+        [slot if dated else None, Cell(str(place), place), *words]
         for slot, place, *words in every[:most]
     ]
     note = cut_note(len(every), "the first", most or len(every))
@@ -99,7 +109,9 @@ def _summary(orders: Sequence[WorkOrder]) -> str:
     jobs[0] = f"{done[0].capitalize()} {counted(totals[done[0]], 'lightpath')}"
     if len(orders) > 1:
         return f"{listed(jobs)}, over {number(len(orders))} slots."
-    return f"{listed(jobs)}; {number(orders[0].kept)} stay{'s' * (orders[0].kept == 1)} in place."
+    order = orders[0]
+    when = "" if order.from_today else f" for slot {order.slot}"
+    return f"{listed(jobs)}{when}; {number(order.kept)} stay{'s' * (order.kept == 1)} in place."
 
 
 def _safety(orders: Sequence[WorkOrder]) -> str:
@@ -107,14 +119,16 @@ def _safety(orders: Sequence[WorkOrder]) -> str:
         return ""
     if breaks := sum(len(order.interruptions) for order in orders):
         return (
-            f"{counted(breaks, 'step')} must interrupt traffic, for want of a free channel or a "
-            "spare port; the work order says which."
+            f"Traffic is interrupted by {counted(breaks, 'step')}, for want of a free channel or "
+            "a spare port; the work order says where."
         )
     return "The work order makes before it breaks: no step interrupts traffic."
 
 
-def finding(orders: Sequence[WorkOrder]) -> str:
-    return f"{_summary(orders)} {_safety(orders)}".strip()
+def finding(orders: Sequence[WorkOrder], more: bool) -> str:
+    """`more` says that later orders were left out, of which nothing may be promised."""
+    scope = f"That is as far as slot {orders[-1].slot}; `wdm export` writes the later ones too."
+    return " ".join(filter(None, [_summary(orders), _safety(orders), scope * more]))
 
 
 def document(orders: Sequence[WorkOrder]) -> Document:

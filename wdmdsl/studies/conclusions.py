@@ -3,8 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from wdmdsl.report.answer import NO_GAP
-from wdmdsl.report.wording import counted, listed, measure, percent, percent_down, percent_up
+from wdmdsl.report.wording import (
+    NO_GAP,
+    counted,
+    listed,
+    measure,
+    percent,
+    percent_down,
+    percent_up,
+)
 from wdmdsl.studies import analysis
 from wdmdsl.studies.analysis import Saving
 from wdmdsl.studies.curves import named
@@ -97,7 +104,10 @@ def _tally(study: Study) -> str:
 def _assurance(study: Study) -> Iterator[str]:
     gaps = [row.objective[0].gap for row in study.rows if row.metrics and row.objective]
     if gaps and None not in gaps and (worst := max(gap or 0 for gap in gaps)) > NO_GAP:
-        yield f"Every plan passed the audit, and is at most {percent_up(worst)} from optimal."
+        staged = any(len(row.objective) > 1 for row in study.rows)
+        where = " in the first objective" if staged else ""
+        gap = percent_up(worst)
+        yield f"Every plan passed the audit, and is at most {gap} from optimal{where}."
     elif gaps:
         yield "Every plan passed the audit."
 

@@ -85,21 +85,19 @@ class Curves:
         ticks = [Tick(at, value) for at, value in enumerate(along.values)]
         ticks = [Tick(-0.5, ""), *ticks, Tick(len(ticks) - 0.5, "")]
         for start in range(0, min(len(lines), MOST_CHARTS * COLOURS), COLOURS):
-            series, notes = [], {}
+            series, notes = [], []
             for colour, (name, cases) in enumerate(lines[start : start + COLOURS]):
                 points = [self._point(metric, case, values(case)) for case in cases if values(case)]
                 series.append(Series(name, points, colour, dots=True, joined=joined))
                 if stage is not None and (bounds := list(self._bounds(metric, cases, stage))):
                     series.append(Series("", bounds, colour, "dashed", dots=True, joined=joined))
-                    notes["Dashes and small dots are proven bounds."] = True
+                    notes.append("Dashes and small dots are proven bounds.")
                 if any(len(case.rows) > 1 for case in cases):
-                    notes["Dots are means over seeds, and bars span the lowest to the highest."] = (
-                        True
-                    )
+                    notes.append("Dots are means over seeds, and bars span lowest to highest.")
                 elif any(point.low is not None for point in points):
-                    notes["Bars are 95% confidence intervals."] = True
+                    notes.append("Bars are 95% confidence intervals.")
             if len(lines) > MOST_CHARTS * COLOURS:
-                notes[f"The first {MOST_CHARTS * COLOURS} of {len(lines)} curves are drawn."] = True
+                notes.append(f"The first {MOST_CHARTS * COLOURS} of {len(lines)} curves are drawn.")
             if any(one.points for one in series):
                 yield chart(
                     f"{metric} by {along.name}",
@@ -108,7 +106,7 @@ class Curves:
                     x_ticks=None if joined else ticks,
                     from_zero=metric == "blocking",
                     y_format=partial(measure, metric),
-                    caption=" ".join(notes),
+                    caption=" ".join(dict.fromkeys(notes)),
                 )
 
     def _point(self, metric: str, case: Case, values: Sequence[float]) -> Point:

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from wdmdsl.ir.base import Lenient
 from wdmdsl.report.document import Cell, Document, Entry, present, table
-from wdmdsl.report.wording import counted, number, percent
+from wdmdsl.report.wording import arrow, counted, number, percent
 
 #: Pairs that the summary lists.
 WORST_PAIRS = 10
@@ -62,7 +62,7 @@ class Estimate(Blocking, _Header):
         worst = sorted(self.pairs, key=lambda pair: -(pair.blocking or 0))[:WORST_PAIRS]
         rows: list[list[Entry]] = [
             [
-                f"{pair.source} → {pair.target}",
+                arrow(pair.source, pair.target),
                 Cell(number(pair.erlangs, 4), pair.erlangs),
                 pair.arrivals,
                 Cell(percent(pair.blocking), pair.blocking),

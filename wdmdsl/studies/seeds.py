@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from wdmdsl import compiler
 from wdmdsl.ir import InputError, Plan, Progress, Scenario
-from wdmdsl.report.answer import NO_GAP
+from wdmdsl.report.wording import NO_GAP
 from wdmdsl.studies import pools
 from wdmdsl.studies.jobs import ScenarioJob
 

@@ -4,20 +4,19 @@ from functools import cached_property
 from pathlib import Path
 from statistics import fmean, stdev
 
+from wdmdsl.ir import Outcome
 from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
-from wdmdsl.report.tables import gap_cell, metric_cell
+from wdmdsl.report.tables import bound_cell, gap_cell, metric_cell
 from wdmdsl.report.templating import Report, as_page
-from wdmdsl.report.wording import (
-    duration,
-    number,
-    percent,
-)
+from wdmdsl.report.wording import duration, number, percent
 from wdmdsl.studies import analysis, curves
 from wdmdsl.studies.conclusions import conclusions, span_of_savings
 from wdmdsl.studies.study import Row, Study, quantity
 
 #: A terminal gets a table of up to this many rows.
 BRIEF_ROWS = 40
+#: Significant digits of a mean.
+_MEAN_DIGITS = 4
 
 
 class StudyReport(Report):
@@ -61,6 +60,12 @@ class StudyReport(Report):
     def data(self) -> dict[str, object]:
         return {"study": self._study.model_dump(mode="json")}
 
+    @cached_property
+    def _first_objective(self) -> str:
+        names = {stage.metric for row in self._study.rows for stage in row.objective[:1]}
+        names = names or set(self._study.goals[:1])
+        return names.pop() if len(names) == 1 else "the first objective"
+
     def _savings_table(self) -> Table:
         axes = [axis.name for axis in analysis.factors(self._study)]
         several = len({saving.axis for saving in self._savings}) > 1
@@ -72,7 +77,7 @@ class StudyReport(Report):
                 [
                     *where,
                     f"{f'{axis}: ' * several}{other.params[axis]} against {base.params[axis]}",
-                    *(metric_cell(mean.metric, mean.value, 5) for mean in means if mean),
+                    *(metric_cell(mean.metric, mean.value, _MEAN_DIGITS) for mean in means if mean),
                     Cell(percent(round(found, 3)), found),
                     proven and Cell(span_of_savings(*proven), proven[0]),
                 ]
@@ -83,7 +88,7 @@ class StudyReport(Report):
             "it is a gain."
         )
         columns = [*axes, "Comparison", "From", "To", "Saving found", "Proven range"]
-        return table("Savings", columns, rows, note=note)
+        return table(f"Savings: {self._first_objective}", columns, rows, note=note)
 
     def _front_table(self) -> Table | None:
         fronts = [front for _, front in analysis.fronts(self._study) if len(front) > 1]
@@ -114,35 +119,39 @@ class StudyReport(Report):
                     *map(_param, case.params.values()),
                     Cell(f"{len(values)} of {len(case.rows)}", len(values)),
                     *(
-                        metric_cell(name, figure, 5)
+                        metric_cell(name, figure, _MEAN_DIGITS)
                         for figure in (*figures, mean.bound if mean else None)
                     ),
                 ]
             )
         columns = ["Seeds", "Mean", "Deviation", "Lowest", "Highest", "Mean bound"]
-        return table("Means over seeds", [*cases[0].params, *columns], rows)
+        return table(
+            f"Means over seeds: {self._first_objective}", [*cases[0].params, *columns], rows
+        )
 
     def _points_table(self) -> Table:
-        study = self._study
-        solved = [row for row in study.rows if row.metrics]
-        metrics = dict.fromkeys((*study.goals, "cost", "transceivers"))
-        weighted = any(o.metric not in row.metrics for row in solved for o in row.objective[:1])
+        """The bound and the gap stand next to the objective that they belong to."""
+        study, objective = self._study, self._first_objective
+        others = [
+            m for m in dict.fromkeys((*study.goals, "cost", "transceivers")) if m != objective
+        ]
 
         def entries(row: Row) -> list[Entry]:
-            stage = row.objective[0] if row.objective else None
+            stage = next(iter(row.objective), None)
+            stage = stage or Outcome(metric=objective, value=row.metrics.get(objective))
             return [
                 *(_param(row.params[axis.name]) for axis in study.axes),
                 row.status,
-                *(metric_cell(name, row.metrics.get(name)) for name in metrics),
-                stage.value if stage and weighted else None,
-                metric_cell(stage.metric, stage.bound) if stage else None,
-                gap_cell(stage) if stage else None,
+                metric_cell(stage.metric, stage.value),
+                bound_cell(stage),
+                gap_cell(stage),
                 row.interval and Cell(" to ".join(map(percent, row.interval)), row.interval[0]),
+                *(metric_cell(name, row.metrics.get(name)) for name in others),
                 None if row.seconds is None else Cell(duration(row.seconds), row.seconds),
             ]
 
-        columns = [*(axis.name for axis in study.axes), "Status", *metrics]
-        columns += ["Objective", "Bound", "Gap", "95% interval", "Time"]
+        columns = [*(axis.name for axis in study.axes), "Status", objective, "Bound", "Gap"]
+        columns += ["95% interval", *others, "Time"]
         note = "results.csv has every metric of every point, and the place of its file."
         return table("Points", columns, [entries(row) for row in study.rows], note=note)
 
