@@ -26,7 +26,7 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
     flows = Flows(scenario, design, equipment.capacity)
     # A Q factor can be computed only for lightpaths that lie properly on the fibres.
     on_fiber = [*optics.violations()] or [*check_quality(scenario, design)]
-    changes = Changes(scenario, design)
+    changes = Changes(scenario, equipment.up)
     found = [*equipment.violations(), *on_fiber, *flows.violations(), *changes.violations()]
     scale = design.traffic_scale
     if scale < 0 or (scale != 1 and not scenario.scales_traffic):

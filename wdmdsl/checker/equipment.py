@@ -1,34 +1,33 @@
 """Lightpaths as equipment: ports, schedules, and what they cost."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from wdmdsl.checker.changes import in_stock
-from wdmdsl.checker.references import label, when
-from wdmdsl.ir import Design, Floats, Hop, Ints, Scenario, Violation
+from wdmdsl.checker.lightpaths import schedules
+from wdmdsl.checker.references import label
+from wdmdsl.ir import Design, Floats, Ints, Item, Scenario, Violation
 
-_Identity = tuple[str, str, str, tuple[Hop, ...], frozenset[str]]
+
+def in_stock(scenario: Scenario) -> Counter[Item]:
+    """The equipment that is there already."""
+    return scenario.existing.installed if scenario.existing else Counter()
 
 
 class Equipment:
-    """How many of each distinct lightpath are up in each slot."""
+    """The capacity that a design's lightpaths give, and the ports that they take."""
 
     def __init__(self, scenario: Scenario, design: Design) -> None:
         self._scenario, self._design = scenario, design
         slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
         node = {name: index for index, name in enumerate(scenario.names)}
         kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
-        self._up: dict[_Identity, Ints] = defaultdict(lambda: np.zeros(slots, np.int64))
-        for entry in design.lightpaths:
-            sites = frozenset(entry.regenerators or ())
-            identity = (entry.source, entry.target, entry.transceiver, entry.hops or (), sites)
-            self._up[identity][when(entry)] += 1
+        self.up = schedules(design, slots)
         #: Gbps by source, target and slot.
         self.capacity: Floats = np.zeros((nodes, nodes, slots))
         active = np.zeros((2, len(kind), nodes, slots), np.int64)
-        for (source, target, name, _, _), up in self._up.items():
+        for (source, target, name, _, _), up in self.up.items():
             rate = scenario.transceivers[kind[name]].rate_gbps
             self.capacity[node[source], node[target]] += rate * up
             active[0, kind[name], node[source]] += up
@@ -64,7 +63,7 @@ class Equipment:
 
     def _asymmetries(self) -> Iterator[Violation]:
         balance: dict[tuple[str, ...], Ints] = {}
-        for (source, target, kind, hops, _), up in self._up.items():
+        for (source, target, kind, hops, _), up in self.up.items():
             path = (source, *(hop.target for hop in hops[:-1]), target)
             key = (kind, *min(path, path[::-1]))
             balance[key] = balance.get(key, 0) + (up if path == key[1:] else -up)

@@ -1,15 +1,15 @@
 """Lightpaths on fibre: routes, reach, wavelengths, guards and converters."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from wdmdsl.checker.changes import in_stock
-from wdmdsl.checker.quality import stretches
+from wdmdsl.checker.equipment import in_stock
+from wdmdsl.checker.lightpaths import stretches
 from wdmdsl.checker.references import label, when
-from wdmdsl.ir import Design, Floats, Hop, Ints, Lightpath, Scenario, Violation
+from wdmdsl.ir import Design, Floats, Hop, Ints, Item, Lightpath, Scenario, Violation
 
 #: Room for the rounding of a sum of lengths.
 _LENGTH_TOLERANCE = 1e-9
@@ -132,15 +132,14 @@ class Optics:
 
     def metrics(self) -> dict[str, float]:
         """Its `cost` is that of fibres, converters and regenerators."""
-        scenario, fibers, stock, cost = self._scenario, self.fibers(), in_stock(self._scenario), 0.0
-        for device, offer, needed in (
-            ("converters", scenario.converter, self.converters()),
-            ("regenerators", scenario.regenerator, self.regenerators()),
-        ):
-            bought = sum(
-                max(count - stock[node, device, None], 0) for node, count in needed.items()
-            )
-            cost += bought * offer.cost if offer else 0
+        scenario, fibers = self._scenario, self.fibers()
+        stock, cost = in_stock(scenario), 0.0
+        if scenario.converter:
+            needed = Counter({Item(node, "converters"): n for node, n in self.converters().items()})
+            cost += (needed - stock).total() * scenario.converter.cost
+        if scenario.regenerator:
+            needed = Counter({Item(at, "regenerators"): n for at, n in self.regenerators().items()})
+            cost += (needed - stock).total() * scenario.regenerator.cost
         for source, target, fiber in fibers:
             link = self._links[source, target]
             cost += link.fiber_cost if fiber >= link.lit else 0

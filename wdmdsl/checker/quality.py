@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.checker import quality_terms as terms
+from wdmdsl.checker.lightpaths import stretches
 from wdmdsl.checker.references import label
 from wdmdsl.ir import Design, Floats, Hop, Lightpath, Scenario, Violation
 
@@ -40,16 +41,6 @@ class Signal(NamedTuple):
         return math.erfc(10 ** (self.q_db / 20) / math.sqrt(2)) / 2
 
 
-def stretches(entry: Lightpath) -> list[list[Hop]]:
-    """Its hops, parted at the regenerators."""
-    parts: list[list[Hop]] = []
-    for hop in entry.hops or ():
-        if not parts or hop.source in (entry.regenerators or ()):
-            parts.append([])
-        parts[-1].append(hop)
-    return parts
-
-
 def _passages(stretch: Sequence[Hop]) -> list[tuple[str, int | None]]:
     """The switches that the light goes through, with its wavelength. A converter makes it two."""
     retuned = [after for hop, after in pairwise(stretch) if hop.wavelength != after.wavelength]
@@ -62,10 +53,8 @@ class _Slot:
 
     def __init__(self, scenario: Scenario, lit: Sequence[Lightpath]) -> None:
         assert scenario.quality
-        self._physics, self._static = (
-            scenario.quality.physics,
-            scenario.quality.estimate == "static",
-        )
+        self._physics = scenario.quality.physics
+        self._static = scenario.quality.estimate == "static"
         self._links = {(link.source, link.target): link for link in scenario.links}
         parts = [stretch for entry in lit for stretch in stretches(entry)]
         self._signals = Counter(passage for part in parts for passage in _passages(part))
@@ -118,10 +107,8 @@ class _Slot:
             leaks = sum(self._ports[node] - 1 for node in nodes)
         else:
             leaks = sum(self._signals[passage] - 1 for passage in _passages(stretch))
-        share, eye = (
-            terms.pmd_share(physics, sum(lengths)),
-            terms.eye_opening(physics, len(stretch)),
-        )
+        share = terms.pmd_share(physics, sum(lengths))
+        eye = terms.eye_opening(physics, len(stretch))
         pmd = 10 ** (-(share**2) / 10)
         found = terms.q_db(physics, eye * pmd, ase, leaks, xpm + fwm)
         without = {

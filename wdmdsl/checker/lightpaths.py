@@ -1,0 +1,42 @@
+"""What makes two lightpaths the same, when they are up, and where their light is renewed."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.checker.references import when
+from wdmdsl.ir import Design, Hop, Ints, Lightpath
+
+
+class Identity(NamedTuple):
+    """Lightpaths that differ in type, route, fibre, wavelength or regenerators are two."""
+
+    source: str
+    target: str
+    transceiver: str
+    hops: tuple[Hop, ...]
+    regenerators: frozenset[str]
+
+
+def identity(entry: Lightpath) -> Identity:
+    sites = frozenset(entry.regenerators or ())
+    return Identity(entry.source, entry.target, entry.transceiver, entry.hops or (), sites)
+
+
+def schedules(design: Design, slots: int) -> dict[Identity, Ints]:
+    """How many of each distinct lightpath are up in each slot."""
+    up: dict[Identity, Ints] = defaultdict(lambda: np.zeros(slots, np.int64))
+    for entry in design.lightpaths:
+        up[identity(entry)][when(entry)] += 1
+    return dict(up)
+
+
+def stretches(entry: Lightpath) -> list[list[Hop]]:
+    """Its hops, parted at the regenerators."""
+    parts: list[list[Hop]] = []
+    for hop in entry.hops or ():
+        if not parts or hop.source in (entry.regenerators or ()):
+            parts.append([])
+        parts[-1].append(hop)
+    return parts
