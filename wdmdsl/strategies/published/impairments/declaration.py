@@ -1,38 +1,31 @@
 """What the impairment-aware algorithms handle."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 
 from wdmdsl.ir import Diagnostic, Scenario
+from wdmdsl.strategies.published.options import MOST, not_among, out_of_range
 from wdmdsl.strategies.strategy import Strategy, Value, deferred
 
 _CHOICES = {"order": ("shortest", "longest"), "method": ("segmentation", "three_step", "iterative")}
-_AUTO = "use the strategy `auto`"
+_RANGES = {"paths": (1, MOST), "orders": (1, MOST)}
 
 
-def _objections(name: str) -> Callable[[Scenario], Iterator[Diagnostic]]:
-    def find(scenario: Scenario) -> Iterator[Diagnostic]:
-        options = scenario.solve.options
-        needs = {
-            "`policy { grooming = false }`": not scenario.policy.grooming,
-            "a `fibers` block": scenario.has_fibers,
-            "one fibre a link": all(link.fibers == 1 for link in scenario.links),
-            "`regenerator`": name != "translucent" or scenario.regenerator,
-            "`quality`": scenario.quality
-            or (name == "translucent" and options.get("method") != "iterative"),
-        }
-        for what in (what for what, present in needs.items() if not present):
-            message = f"the strategy `{name}` needs {what}"
-            yield scenario.error(
-                "solve.strategy", "unsupported", message, f"write that, or {_AUTO}"
-            )
-        for option, value in options.items():
-            known = _CHOICES.get(option)
-            if (value not in known) if known else float(value) < 1:
-                mend = f"use {', '.join(known)}" if known else "it must be at least 1"
-                message = f"the option `{option}` cannot be {value}"
-                yield scenario.error(f"solve.options.{option}", "option", message, mend)
-
-    return find
+def _objections(name: str, scenario: Scenario) -> Iterator[Diagnostic]:
+    by_reach_alone = name == "translucent" and scenario.solve.options.get("method") != "iterative"
+    needs = {
+        "`policy { grooming = false }`": not scenario.policy.grooming,
+        "a `fibers` block": scenario.has_fibers,
+        "one fibre a link": all(link.fibers == 1 for link in scenario.links),
+        "`regenerator`": name != "translucent" or scenario.regenerator,
+        "`quality`": scenario.quality or by_reach_alone,
+    }
+    mend = "write that, or use the strategy `auto`"
+    for what in (what for what, present in needs.items() if not present):
+        message = f"the strategy `{name}` needs {what}"
+        yield scenario.error("solve.strategy", "unsupported", message, mend)
+    yield from not_among(scenario, _CHOICES)
+    yield from out_of_range(scenario, _RANGES)
 
 
 def _strategy(name: str, summary: str, options: Mapping[str, Value], *more: str) -> Strategy:
@@ -43,7 +36,7 @@ def _strategy(name: str, summary: str, options: Mapping[str, Value], *more: str)
         handles={"links", "reach", "fibers", "no_grooming", "quality", "utilization", *more},
         objectives={"carried", "blocking", "cost", "transceivers", "regenerators"},
         options=options,
-        objections=_objections(name),
+        objections=partial(_objections, name),
     )
 
 

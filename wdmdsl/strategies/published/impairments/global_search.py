@@ -35,7 +35,7 @@ class _Search:
     def most_lightpaths(self) -> Bools | None:
         """BILP-1."""
         valid = self._candidates.valid
-        model, chosen = self._candidates.model(valid, valid & False)
+        model, chosen = self._candidates.model(valid, np.zeros_like(valid))
         return self._candidates.solve(
             model, chosen, -1.0, _FIRST_SHARE, self._candidates.first_fit()
         )
@@ -43,7 +43,7 @@ class _Search:
     def _strongest(self, size: int, fullest: Bools) -> Bools | None:
         """BILP-2, from the strongest lightpaths of BILP-1."""
         candidates = self._candidates
-        model, chosen = candidates.model(candidates.valid, candidates.valid & False)
+        model, chosen = candidates.model(candidates.valid, np.zeros_like(candidates.valid))
         model.limit("size", Linear.of(chosen), size, size)
         costs, start = -candidates.alone_db[:, None], np.zeros_like(fullest)
         start.flat[np.argsort(np.where(fullest, costs, np.inf), axis=None)[:size]] = True

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.bounds.spectrum import spectrum_proofs
-from wdmdsl.ir import Design, Floats, Hop, Ints, Lightpath
+from wdmdsl.ir import Bools, Design, Floats, Hop, Ints, Lightpath
 from wdmdsl.models.instance import SLACK
 from wdmdsl.optical.grid import Grid
 from wdmdsl.optical.paths import Path, Paths
@@ -20,6 +20,7 @@ from wdmdsl.strategies import drawing
 from wdmdsl.strategies.compiling import prepare
 from wdmdsl.strategies.direct import offer_direct
 from wdmdsl.strategies.drawing import Flow
+from wdmdsl.strategies.published.channels import Channels, lowest
 from wdmdsl.strategies.run import Run
 
 Pair = tuple[int, int]
@@ -45,7 +46,8 @@ class Problem:
 
     def __init__(self, run: Run) -> None:
         self.run, self.graph, quality = run, run.instance.graph, run.scenario.quality
-        self.waves: Ints = Grid(self.graph).waves
+        self.grid = Grid(self.graph)
+        self.waves: Ints = self.grid.waves
         self.threshold_db = quality.threshold_db if quality else 0.0
         self.stretches = Stretches(self.graph)
         load = run.instance.demand[0]
@@ -78,9 +80,19 @@ class Problem:
             self.run.spend(_ROUTE_WORK * most)
         return found
 
-    def width(self, route: Path) -> int:
-        """The wavelengths that all of its links have."""
-        return int(self.waves[list(route)].min())
+    def usable(self, routes: Sequence[Path]) -> Bools:
+        """By route and wavelength, whether all of its links have that wavelength."""
+        widths = np.array([self.waves[list(route)].min() for route in routes])
+        return np.asarray(np.arange(self.waves.max()) < widths[:, None])
+
+    def incidence(self, routes: Sequence[Path]) -> tuple[Floats, Floats]:
+        """Ones for the links that each route crosses, and for the nodes that it touches."""
+        graph = self.graph
+        crosses = np.zeros((len(routes), len(graph.tail)))
+        touches = np.zeros((len(routes), len(graph.names)))
+        for number, links in enumerate(map(list, routes)):
+            crosses[number, links] = touches[number, [*graph.tail[links], *graph.head[links]]] = 1
+        return crosses, touches
 
     def spend_on_measuring(self, hops: int) -> None:
         self.run.spend(_CALL_WORK + _HOP_WORK * hops)
@@ -126,20 +138,13 @@ class Problem:
         run.offer(Design(lightpaths=lightpaths, routes=drawing.routes(run.instance, flows)))
 
 
-class Channels:
-    """The free wavelengths of each link, as the bits of a number."""
+def first_fit(channels: Channels, route: Path) -> Segment:
+    """Take the lowest wavelength that is free on all links. There must be one."""
+    segment = Segment(route, lowest(channels.along(route)))
+    take(channels, segment)
+    return segment
 
-    def __init__(self, problem: Problem) -> None:
-        self._free = [2**waves - 1 for waves in problem.waves.tolist()]
 
-    def free(self, route: Path) -> int:
-        return reduce(lambda free, link: free & self._free[link], route, -1)
-
-    def first_fit(self, route: Path) -> int:
-        """The lowest wavelength that is free on all links, or -1."""
-        free = self.free(route)
-        return (free & -free).bit_length() - 1
-
-    def take(self, segment: Segment) -> None:
-        for link in segment.route:
-            self._free[link] &= ~(1 << segment.wave)
+def take(channels: Channels, segment: Segment) -> None:
+    for link in segment.route:
+        channels.take(link, 0, segment.wave)

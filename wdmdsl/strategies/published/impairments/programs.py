@@ -17,17 +17,12 @@ class Candidates:
     """The set S_IA. A virtual topology is an array of truth values by route and wavelength."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, graph = problem, problem.graph
+        self._problem = problem
         found = problem.transparent_routes()
         self.routes = [route for routes in found.values() for route in routes]
         self._pair = np.repeat(np.arange(len(found)), [len(routes) for routes in found.values()])
-        self._crosses = np.zeros((len(self.routes), len(graph.tail)))
-        self._touches = np.zeros((len(self.routes), len(graph.names)))
-        for number, links in enumerate(map(list, self.routes)):
-            self._crosses[number, links] = 1
-            self._touches[number, [*graph.tail[links], *graph.head[links]]] = 1
-        widths = np.array([problem.width(route) for route in self.routes])
-        self.valid: Bools = np.arange(problem.waves.max()) < widths[:, None]
+        self._crosses, self._touches = problem.incidence(self.routes)
+        self.valid = problem.usable(self.routes)
         stretches = [problem.gathered(route) for route in self.routes]
         #: Q*, with nothing else lit.
         self.alone_db: Floats = np.array([decibels(problem.stretches.q(s)) for s in stretches])
@@ -73,10 +68,8 @@ class Candidates:
 
     def first_fit(self) -> Bools:
         """A topology for the solver to start from, with the shortest lightpaths first."""
-        topology, taken = (
-            self.valid & False,
-            np.zeros((self._crosses.shape[1], self.valid.shape[1])),
-        )
+        topology = np.zeros_like(self.valid)
+        taken = np.zeros((self._crosses.shape[1], self.valid.shape[1]))
         left = list(self._problem.demand.values())
         for route in np.argsort(self._crosses.sum(axis=1), kind="stable").tolist():
             links, pair = list(self.routes[route]), self._pair[route]

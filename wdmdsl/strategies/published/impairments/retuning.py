@@ -30,12 +30,8 @@ def retuned(problem: Problem, segments: Sequence[Segment], share: float) -> list
     assert physics is not None
     # In units of all the noise that a signal can bear, the coefficients are near one.
     unit, width, model = physics.receiver.threshold**2, int(problem.waves.max()), Model()
-    routes = [list(segment.route) for segment in segments]
-    crosses = np.zeros((len(routes), len(graph.tail)))
-    touches = np.zeros((len(routes), len(graph.names)))
-    for number, links in enumerate(routes):
-        crosses[number, links] = touches[number, [*graph.tail[links], *graph.head[links]]] = 1
-    usable = np.arange(width) < np.array([problem.width(s.route) for s in segments])[:, None]
+    routes = [segment.route for segment in segments]
+    (crosses, touches), usable = problem.incidence(routes), problem.usable(routes)
     tuned = model.variables("x", usable.shape, upper=1, integer=True, where=usable)
     model.add(model.rows("one", (len(routes),), lower=1, upper=1)[:, None], tuned)
     counted = []
@@ -45,13 +41,13 @@ def retuned(problem: Problem, segments: Sequence[Segment], share: float) -> list
         model.add(rows, users, -1)
         model.add(rows[np.nonzero(uses)[1]], tuned[np.nonzero(uses)[0]])
         counted.append(users)
+    on_link, at_node = counted
 
     leak, pair = unit * physics.receiver.leak / 2, unit * physics.pair[:, : _NEAR + 1]
     mixing = crosses @ physics.spans * physics.mixing.sum()
     room: Floats = unit * (np.array([_bearable(problem, s.route) for s in segments]) - mixing)
-    room += leak * touches.sum(
-        axis=1
-    )  # A signal is counted at its nodes, and is no leak to itself.
+    # A signal is counted at its nodes, and is no leak to itself.
+    room += leak * touches.sum(axis=1)
     ports = np.bincount(np.concatenate([graph.tail, graph.head]), minlength=len(graph.names))
     worst = 2 * crosses @ pair.sum(axis=1) + leak * touches @ ports
     big = np.maximum(worst - room, 0)[:, None]
@@ -60,17 +56,17 @@ def retuned(problem: Problem, segments: Sequence[Segment], share: float) -> list
     model.add(noise, tuned, big)
     model.add(noise, slack[:, None], -1)
     segment, node = np.nonzero(touches)
-    model.add(noise[segment], counted[1][node], leak)
+    model.add(noise[segment], at_node[node], leak)
     segment, link = np.nonzero(crosses)
     for apart in range(1, pair.shape[1]):
-        model.add(noise[segment, apart:], counted[0][link, :-apart], pair[link, apart, None])
-        model.add(noise[segment, :-apart], counted[0][link, apart:], pair[link, apart, None])
+        model.add(noise[segment, apart:], on_link[link, :-apart], pair[link, apart, None])
+        model.add(noise[segment, :-apart], on_link[link, apart:], pair[link, apart, None])
     model.objective = Linear.of(slack)
 
     matrix = model.matrix()
     now = np.arange(width) == np.array([segment.wave for segment in segments])[:, None]
     start = np.zeros(len(matrix.cost))
-    start[tuned[now]], start[counted[0]], start[counted[1]] = 1, crosses.T @ now, touches.T @ now
+    start[tuned[now]], start[on_link], start[at_node] = 1, crosses.T @ now, touches.T @ now
     overdrawn = np.append(matrix.rows @ start - matrix.row_upper, 0)
     start[slack] = overdrawn[noise].max(axis=1).clip(0)
     solution = scip.solve(matrix, run, share=share, seed=run.seed, start=start)

@@ -5,13 +5,14 @@ import numpy as np
 from wdmdsl.ir import Ints
 from wdmdsl.optical.paths import Path
 from wdmdsl.optical.quality.meter import Meter
-from wdmdsl.strategies.published.impairments.problem import Chain, Channels, Problem, Segment
+from wdmdsl.strategies.published.channels import Channels
+from wdmdsl.strategies.published.impairments.problem import Chain, Problem, Segment, take
 from wdmdsl.strategies.run import Run
 
 
 class _Network:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._channels = problem, Channels(problem)
+        self._problem, self._channels = problem, Channels(problem.grid)
         self._meter = Meter(problem.graph)
         self._lit: Ints = self._meter.table([], 0)
         self.chains: list[Chain] = []
@@ -28,7 +29,7 @@ class _Network:
         """On the free route and wavelength that leave the worst of all Q factors highest."""
         best, highest = None, self._problem.threshold_db
         for route in routes:
-            free = self._channels.free(route)
+            free = self._channels.along(route)
             for wave in range(free.bit_length()):
                 if free >> wave & 1 and (worst := self._worst_with(Segment(route, wave))) > highest:
                     best, highest = Segment(route, wave), worst
@@ -36,7 +37,7 @@ class _Network:
             table = self._meter.table(*best)
             self._meter.add(table)
             self._lit = np.concatenate([self._lit, table])
-            self._channels.take(best)
+            take(self._channels, best)
             self.chains.append((best,))
         return best is not None
 

@@ -5,7 +5,8 @@ from itertools import compress
 
 import numpy as np
 
-from wdmdsl.strategies.published.impairments.problem import Channels, Problem, Segment
+from wdmdsl.strategies.published.channels import Channels
+from wdmdsl.strategies.published.impairments.problem import Problem, first_fit
 from wdmdsl.strategies.run import Run
 
 
@@ -21,13 +22,12 @@ def solve(run: Run) -> None:
         if order in tried:
             continue
         tried.add(order)
-        channels, segments = Channels(problem), []
+        channels, segments = Channels(problem.grid), []
         for pair in (pairs[number] for number in order):
             left = problem.demand[pair]
             for route in routes[pair]:
-                while left and channels.free(route) and problem.gathered(route).km <= reach:
-                    segments.append(Segment(route, channels.first_fit(route)))
-                    channels.take(segments[-1])
+                while left and channels.along(route) and problem.gathered(route).km <= reach:
+                    segments.append(first_fit(channels, route))
                     left -= 1
         received = list(compress(segments, problem.q_db(segments) >= problem.threshold_db))
         stale += 1

@@ -8,7 +8,8 @@ import numpy as np
 
 from wdmdsl.lp import Linear, Model, scip
 from wdmdsl.optical.paths import Path
-from wdmdsl.strategies.published.impairments.problem import Chain, Channels, Pair, Problem, Segment
+from wdmdsl.strategies.published.channels import Channels
+from wdmdsl.strategies.published.impairments.problem import Chain, Pair, Problem, Segment, first_fit
 from wdmdsl.strategies.published.impairments.retuning import retuned
 from wdmdsl.strategies.run import Run
 
@@ -40,18 +41,15 @@ def _candidates(problem: Problem) -> dict[Pair, list[list[Path]]]:
 
 
 def _first_fit(channels: Channels, pieces: list[Path]) -> Chain:
-    chain = tuple(Segment(piece, channels.first_fit(piece)) for piece in pieces)
-    for segment in chain:
-        channels.take(segment)
-    return chain
+    return tuple(first_fit(channels, piece) for piece in pieces)
 
 
 def _by_segmentation(problem: Problem) -> Iterator[Chain]:
     """Regenerators stand where the signal needs them; a piece without a wavelength blocks."""
-    channels, candidates = Channels(problem), _candidates(problem)
+    channels, candidates = Channels(problem.grid), _candidates(problem)
     for pair in sorted(problem.demand, key=lambda pair: float(problem.graph.distance[pair])):
         for _ in range(problem.demand[pair]):
-            if found := next((c for c in candidates[pair] if all(map(channels.free, c))), None):
+            if found := next((c for c in candidates[pair] if all(map(channels.along, c))), None):
                 yield _first_fit(channels, found)
 
 
@@ -77,9 +75,9 @@ def _routed(problem: Problem) -> list[Path]:
 
 def _by_three_steps(problem: Problem) -> Iterator[Chain]:
     """Routes; wavelengths, with a regenerator where none goes through; and those for the signal."""
-    channels = Channels(problem)
+    channels = Channels(problem.grid)
     for route in sorted(_routed(problem), key=len, reverse=True):
-        if pieces := _cut(problem, route, channels.free):
+        if pieces := _cut(problem, route, channels.along):
             yield _first_fit(channels, pieces)
 
 

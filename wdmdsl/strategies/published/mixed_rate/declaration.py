@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from wdmdsl.ir import Diagnostic, Scenario
+from wdmdsl.strategies.published.options import MOST, not_among, out_of_range
 from wdmdsl.strategies.strategy import Strategy, deferred
 
 #: The costs (3.26), the costs (3.27), or the second only where the first blocks traffic.
@@ -14,13 +15,8 @@ def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
         message = "the strategy `mixed_rate` assigns wavelengths, and the scenario has none"
         mend = "add links and a block such as `fibers { wavelengths = 80 }`"
         yield scenario.error("solve.strategy", "unsupported", message, mend)
-    options = MIXED_RATE.settings(scenario)
-    if options["costs"] not in COSTS:
-        message = f"the option `costs` cannot be `{options['costs']}`"
-        yield scenario.error("solve.options.costs", "option", message, f"use {', '.join(COSTS)}")
-    if int(options["paths"]) < 1:
-        message = "the option `paths` must be at least 1"
-        yield scenario.error("solve.options.paths", "option", message)
+    yield from not_among(scenario, {"costs": COSTS})
+    yield from out_of_range(scenario, {"paths": (1, MOST)})
 
 
 MIXED_RATE = Strategy(

@@ -13,32 +13,28 @@ from wdmdsl.ir import Hop, Lightpath
 from wdmdsl.optical.graph import FiberGraph
 from wdmdsl.optical.grid import Grid
 from wdmdsl.optical.paths import Path
+from wdmdsl.strategies.published.channels import Channels, lowest
 
 #: The routes within reach by type, source and target, those with the fewest hops first.
 Routes = Mapping[tuple[int, int, int], Sequence[Path]]
 
 
 class Spectrum:
-    """Sets of wavelengths are the bits of a number. `prices` are the ξ of each type."""
+    """`prices` are the ξ of each type."""
 
     def __init__(self, graph: FiberGraph, routes: Routes, prices: Sequence[float]) -> None:
         self._graph, self._prices, grid = graph, prices, Grid(graph)
         self._guard = grid.guard.tolist()
         self._routes = {key: list(reversed(paths)) for key, paths in routes.items()}
-        links = list(zip(grid.fibers.tolist(), grid.waves.tolist(), strict=True))
-        #: What each type may use on each fibre of each link, and on any fibre of it.
-        self._free = [[[2**waves - 1] * fibers for fibers, waves in links] for _ in prices]
-        self._open = [[2**waves - 1 for _, waves in links] for _ in prices]
+        #: What each type may use: the guards of a lightpath are closed to some types only.
+        self._channels = [Channels(grid) for _ in prices]
         self.lightpaths: list[Lightpath] = []
 
     def _first_fit(self, kind: int, source: int, target: int) -> tuple[Path, int] | None:
         routes = self._routes.get((kind, source, target))
         while routes:
-            free = -1
-            for link in routes[-1]:
-                free &= self._open[kind][link]
-            if free:
-                return routes[-1], (free & -free).bit_length() - 1
+            if free := self._channels[kind].along(routes[-1]):
+                return routes[-1], lowest(free)
             routes.pop()  # Nothing is ever torn down, so it stays full.
         return None
 
@@ -63,17 +59,12 @@ class Spectrum:
     def _take(self, kind: int, route: Path, wave: int) -> None:
         scenario, hops = self._graph.scenario, []
         for link in route:
-            fiber = next(k for k, free in enumerate(self._free[kind][link]) if free >> wave & 1)
-            for other, guard in enumerate(self._guard[kind]):
-                fibers = self._free[other][link]
-                fibers[fiber] &= ~((2 ** (2 * guard + 1) - 1 << wave) >> guard)
-                self._open[other][link] = 0
-                for free in fibers:
-                    self._open[other][link] |= free
+            fiber = self._channels[kind].first_fiber(link, wave)
+            for channels, guard in zip(self._channels, self._guard[kind], strict=True):
+                channels.take(link, fiber, wave, guard)
             start, end = scenario.links[link].source, scenario.links[link].target
             hops.append(Hop(source=start, target=end, fiber=fiber, wavelength=wave))
         name = scenario.transceivers[kind].name
-
         self.lightpaths.append(
             Lightpath(
                 source=hops[0].source, target=hops[-1].target, transceiver=name, hops=tuple(hops)

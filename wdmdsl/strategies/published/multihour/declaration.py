@@ -4,27 +4,19 @@ from collections.abc import Callable, Iterator, Mapping
 
 from wdmdsl.ir import Diagnostic, Scenario
 from wdmdsl.strategies.features import features
+from wdmdsl.strategies.published.options import MOST, out_of_range
 from wdmdsl.strategies.strategy import Strategy, Value, deferred
 
 #: The papers take it that any two nodes can have a lightpath, which `_unjoined` checks.
 _ALWAYS = {"slots", "links", "reach", "utilization", "stages"}
 _EQUIPMENT = ("cost", "transceivers")
-_LEAST = {"r": 0, "tabu_size": 0, "patience": 0, "iterations": 1, "step": 0, "least_step": 0}
-#: Beyond this no option makes sense, and some would overflow.
-_MOST = 10**9
+_RANGES = dict.fromkeys(("r", "tabu_size", "patience", "step", "least_step"), (0, MOST))
+_RANGES["iterations"] = (1, MOST)
 _TABU = {"tabu_size": 7, "patience": 20}
 _PREFILTER = {"prefilter": True}
 _KONDA_CHOW = {"stop_early": False}
 
 _Objections = Callable[[str, Scenario], Iterator[Diagnostic]]
-
-
-def _out_of_range(name: str, scenario: Scenario) -> Iterator[Diagnostic]:
-    for option, value in scenario.solve.options.items():
-        if option in _LEAST and not isinstance(value, str) and not _LEAST[option] <= value <= _MOST:
-            message = f"the option `{option}` of `{name}` cannot be {value}"
-            mend = f"give a number from {_LEAST[option]} to {_MOST:,}"
-            yield scenario.error(f"solve.options.{option}", "option", message, mend)
 
 
 def _unjoined(name: str, scenario: Scenario) -> Iterator[Diagnostic]:
@@ -68,7 +60,8 @@ def _declare(
     *more: _Objections,
 ) -> Strategy:
     def objections(scenario: Scenario) -> Iterator[Diagnostic]:
-        for check in (_out_of_range, _unjoined, _equipment_not_first, *more):
+        yield from out_of_range(scenario, _RANGES)
+        for check in (_unjoined, _equipment_not_first, *more):
             yield from check(name, scenario)
 
     return Strategy(

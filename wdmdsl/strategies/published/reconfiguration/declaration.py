@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from wdmdsl.ir import Diagnostic, Scenario
+from wdmdsl.strategies.published.options import out_of_range
 from wdmdsl.strategies.strategy import Strategy, deferred
 
 _PACKAGE = "wdmdsl.strategies.published.reconfiguration"
@@ -25,9 +26,7 @@ def _with_watermarks(scenario: Scenario) -> Iterator[Diagnostic]:
     if not 0 <= float(options["low"]) < float(options["high"]) <= 1:
         message = "the watermarks must be in order: 0 <= `low` < `high` <= 100%"
         yield scenario.error("solve.strategy", "option", message, "write `low = 20%, high = 90%`")
-    if not 1 <= int(options["steps"]) <= _MOST_STEPS:
-        message = f"the option `steps` must be from 1 to {_MOST_STEPS:,}"
-        yield scenario.error("solve.options.steps", "option", message, "its default is 10")
+    yield from out_of_range(scenario, {"steps": (1, _MOST_STEPS)})
 
 
 GREEDY = Strategy(

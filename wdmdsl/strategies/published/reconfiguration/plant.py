@@ -10,6 +10,7 @@ from wdmdsl.ir import Ints, Running
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.grid import Grid
 from wdmdsl.optical.paths import Paths
+from wdmdsl.strategies.published.channels import Channels, lowest
 
 Pair = tuple[int, int]
 #: Routes by length that are tried where the one of fewest links is beyond reach.
@@ -20,41 +21,32 @@ class Plant:
     """It starts with what survives of today's network. `count` is by source and target."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._graph, grid = instance, instance.graph, Grid(instance.graph)
+        self._instance, self._graph = instance, instance.graph
         self.up: dict[Pair, list[Running]] = defaultdict(list)
         self.count: Ints = np.zeros((instance.nodes, instance.nodes), np.int64)
-        #: The free wavelengths of each fibre of each link, as the bits of a number.
-        self._free = [
-            [(1 << waves) - 1] * fibers
-            for fibers, waves in zip(grid.fibers.tolist(), grid.waves.tolist(), strict=True)
-        ]
+        self._channels = Channels(Grid(instance.graph))
         for each in instance.today.survivors:
             self._switch((each.source, each.target), each.running, 1)
 
     def _switch(self, pair: Pair, running: Running, sign: int) -> None:
-        graph = self._graph
+        graph, switch = self._graph, self._channels.take if sign > 0 else self._channels.release
         for start, end, fiber, wave in running.channels:
-            self._free[graph.link[graph.node[start], graph.node[end]]][fiber] ^= 1 << wave
+            switch(graph.link[graph.node[start], graph.node[end]], fiber, wave)
         self.count[pair] += sign
         if sign > 0:
             self.up[pair].append(running)
         else:
             self.up[pair].remove(running)
 
-    def _open(self, link: int) -> int:
-        waves = 0
-        for fiber in self._free[link]:
-            waves |= fiber
-        return waves
-
     def _fewest_links(self, source: int, target: int) -> tuple[int, ...] | None:
         """Breadth first on all wavelengths at once. Among equals, the lowest wavelength."""
         graph, levels, seen = self._graph, [{source: -1}], defaultdict(int, {source: -1})
+        open_waves = self._channels.open
         while levels[-1] and target not in levels[-1]:
             level: dict[int, int] = defaultdict(int)
             for node, waves in levels[-1].items():
                 for link, end, _ in graph.exits[node]:
-                    if fresh := waves & self._open(link) & ~seen[end]:
+                    if fresh := waves & open_waves[link] & ~seen[end]:
                         level[end] |= fresh
                         seen[end] |= fresh
             levels.append(level)
@@ -63,7 +55,7 @@ class Plant:
         wave, node, links = levels[-1][target] & -levels[-1][target], target, []
         for earlier in reversed(levels[:-1]):
             ways = ((int(graph.link[start, node]), waves) for start, waves in earlier.items())
-            links.append(next(k for k, w in ways if k >= 0 and w & wave & self._open(k)))
+            links.append(next(k for k, w in ways if k >= 0 and w & wave & open_waves[k]))
             node = int(graph.tail[links[-1]])
         return tuple(links[::-1])
 
@@ -89,13 +81,10 @@ class Plant:
             route = (names[source], *(names[graph.head[link]] for link in links))
             if not scenario.has_fibers:
                 return Running(route=route, transceiver=kind)
-            waves = -1
-            for link in links:
-                waves &= self._open(link)
-            if wave := waves & -waves:
-                fibers = [[bool(f & wave) for f in self._free[link]].index(True) for link in links]
-                tuning = (wave.bit_length() - 1,) * len(links)
-                return Running(route=route, transceiver=kind, fibers=(*fibers,), wavelengths=tuning)
+            if (wave := lowest(self._channels.along(links))) >= 0:
+                fibers = tuple(self._channels.first_fiber(link, wave) for link in links)
+                tuning = (wave,) * len(links)
+                return Running(route=route, transceiver=kind, fibers=fibers, wavelengths=tuning)
         return None
 
     def set_up(self, source: int, target: int) -> bool:
