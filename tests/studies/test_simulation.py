@@ -9,7 +9,7 @@ import pytest
 
 import wdmdsl
 from tests.cli.driver import ROOT, wdm, written
-from wdmdsl.studies.confidence import intervals
+from wdmdsl.studies.simulation.confidence import intervals
 
 RATE = "transceiver t { rate = 10 Gbps }\n"
 

@@ -208,3 +208,12 @@ def test_a_simulation_can_be_swept(tmp_path):
     erlang_b = pytest.approx([1 / 2, 1 / 5, 1 / 16], abs=0.005)
     assert [float(share) for share in column(tmp_path / "out", "blocking")] == erlang_b
     assert "95% confidence intervals" in study._repr_html_()
+
+
+def test_workers_say_once_that_they_are_compiling(tmp_path, monkeypatch):
+    monkeypatch.setenv("WDM_CACHE", str(tmp_path / "empty"))
+    text = LINE + "param count = 1\ntopology { link A -- B, link B -- C }\n"
+    text += "fibers { wavelengths = count }\nsweep count over 1..3\n"
+    flags = ["--arrivals", 100, "--jobs", 2, "--out", tmp_path / "out"]
+    status, _, err = wdm("sweep", written(tmp_path, text), *flags)
+    assert (status, err) == (0, "compiling the simulator, which is needed only once\n")

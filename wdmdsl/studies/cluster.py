@@ -2,11 +2,12 @@
 
 import logging
 import multiprocessing
-from collections.abc import Callable
 from concurrent import futures
+from functools import partial
 from typing import Any
 
 from wdmdsl.ir import Diagnostic, InputError
+from wdmdsl.studies.jobs import Announce, Job
 
 #: How long a scheduler may take to answer.
 CONNECT_SECONDS = 10
@@ -15,7 +16,7 @@ CONNECT_SECONDS = 10
 class Cluster:
     """A pool. Dask places the jobs, and runs those of a lost worker elsewhere."""
 
-    def __init__(self, address: str, announce: Callable[[str], None]) -> None:
+    def __init__(self, address: str, announce: Announce) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -29,6 +30,8 @@ class Cluster:
         self._log = logging.getLogger("distributed")
         self._level = self._log.level
         self._log.setLevel(logging.CRITICAL)
+        self._topic = f"wdm-{self._client.id}"
+        self._client.subscribe_topic(self._topic, lambda event: announce(event[1]))
         if not self._client.nthreads():
             announce(f"Waiting for a worker: start one with `dask worker {address}`.")
 
@@ -39,7 +42,7 @@ class Cluster:
         except Exception:
             raise _lost() from None
 
-    def submit(self, job: Callable[[], str]) -> futures.Future[str]:
+    def submit(self, job: Job) -> futures.Future[str]:
         local: futures.Future[str] = futures.Future()
 
         def settle(remote: Any) -> None:
@@ -48,7 +51,7 @@ class Cluster:
             except BaseException as error:  # Whatever it is, someone waits for `local`.
                 local.set_exception(error)
 
-        self._client.submit(_on_worker, job, pure=False).add_done_callback(settle)
+        self._client.submit(_on_worker, job, self._topic, pure=False).add_done_callback(settle)
         return local
 
     def close(self) -> None:
@@ -56,10 +59,12 @@ class Cluster:
         self._log.setLevel(self._level)
 
 
-def _on_worker(job: Callable[[], str]) -> str:
+def _on_worker(job: Job, topic: str) -> str:
+    from distributed import get_worker
+
     # Dask marks its workers as daemons, which may not start the process that SCIP runs in.
     multiprocessing.current_process().daemon = False
-    return job()
+    return job(partial(get_worker().log_event, topic))
 
 
 def _lost() -> InputError:

@@ -1,10 +1,15 @@
 """One scenario's work, in a form that travels: workers share no files with the caller."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
 from wdmdsl import compiler
 from wdmdsl.ir import Origin, Scenario
+
+Announce = Callable[[str], None]
+#: It is given a function that passes a message on to the user.
+Job = Callable[[Announce], str]
 
 
 @dataclass(frozen=True)
@@ -21,11 +26,16 @@ class ScenarioJob:
         scenario = compiler.configure(scenario, jobs=scenario.solve.jobs or 1)
         return cls(scenario.model_dump_json(), scenario.origin, simulated)
 
-    def __call__(self) -> str:
+    def __call__(self, announce: Announce) -> str:
+        def explain_waiting(message: str) -> None:
+            """A strategy's other remarks would not say which of many jobs they are about."""
+            if message.lower().startswith("compiling"):
+                announce(message)
+
         scenario = Scenario.model_validate_json(self.scenario)
         scenario = scenario.model_copy(update={"origin": self.origin})
         if self.simulated:
             from wdmdsl.studies.simulation import simulate
 
-            return simulate(scenario).model_dump_json(indent=2)
-        return compiler.solve(scenario).to_json()
+            return simulate(scenario, announce=explain_waiting).model_dump_json(indent=2)
+        return compiler.solve(scenario, announce=explain_waiting).to_json()

@@ -10,7 +10,7 @@ from wdmdsl import compiler, language
 from wdmdsl.ir import Diagnostic, InputError, Scenario
 from wdmdsl.report import output, repeat
 from wdmdsl.studies import pools
-from wdmdsl.studies.jobs import ScenarioJob
+from wdmdsl.studies.jobs import Job, ScenarioJob
 from wdmdsl.studies.point import Point, failure
 from wdmdsl.studies.settings import Settings
 from wdmdsl.studies.study import RESULTS, STUDY, Axis, Row, Study
@@ -84,7 +84,7 @@ class Sweep:
         scenario = language.load(self._path, overrides=self._overrides | params)
         return self._settings.applied_to(scenario)
 
-    def _jobs(self, report_progress: Callable[[], None]) -> Iterator[tuple[str, pools.Job]]:
+    def _jobs(self, report_progress: Callable[[], None]) -> Iterator[tuple[str, Job]]:
         """The points that have no result yet, loaded one at a time to bound the memory."""
         for index, params in enumerate([row.params for row in self._rows]):
             report_progress()

@@ -15,7 +15,16 @@ from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.traffic.domination import slots
 from wdmdsl.verify.edits import among, with_policy, with_traffic
 from wdmdsl.verify.oracle import Optimum, optimum
-from wdmdsl.verify.property import Property, at_most, audited, chance, equal, insist, premise
+from wdmdsl.verify.property import (
+    FalsifiedError,
+    Property,
+    at_most,
+    audited,
+    chance,
+    equal,
+    insist,
+    premise,
+)
 
 #: Each rule of operation with a strict and a loose setting.
 _RULES: dict[str, tuple[Any, Any]] = {
@@ -54,8 +63,8 @@ def dropping(scenario: Scenario) -> None:
 
 def _hold(proof: Proof, best: Optimum, metrics: dict[str, float]) -> None:
     if isinstance(proof, Refutation):
-        insist(False, f"a plan exists, although {proof.reason}")
-    elif isinstance(proof, Floor):
+        raise FalsifiedError(f"a plan exists, although {proof.reason}")
+    if isinstance(proof, Floor):
         sign, value = 1 if METRICS[proof.metric].better == "minimize" else -1, metrics[proof.metric]
         message = f"a plan has {proof.metric} = {value:g} against the bound {proof.value:g}"
         insist(at_most(sign * proof.value, sign * value), f"{message} ({proof.argument})")

@@ -5,7 +5,7 @@ Wherever a claim is about networks, the exact model decides it, and not dominati
 
 from collections.abc import Callable
 from functools import partial
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from wdmdsl.verify.property import Property, audited, chance, insist, premise
 _MOST_SLOTS, _MOST_NODES, _MOST_NODES_UNSPLIT = 5, 20, 4
 #: Capacities are moved by this share, so that rounding cannot decide a case.
 _MARGIN = 1e-4
+#: From the strongest.
+_KINDS: tuple[Kind, ...] = ("total", "unsplittable", "weak")
 _FLOWS: dict[Kind, str] = {"weak": "splittable", "unsplittable": "unsplittable"}
 
 
@@ -34,15 +36,14 @@ def _matrices(scenario: Scenario, least: int = 2) -> Floats:
 
 
 def _relations(matrices: Floats) -> dict[Kind, set[tuple[int, ...]]]:
-    """For each kind, from the strongest, the pairs in which the first dominates the second."""
-    kinds: list[Kind] = ["total", "unsplittable", "weak"]
+    """For each kind, the pairs in which the first dominates the second."""
     return {
         kind: {
             (upper, lower)
             for upper, lower in permutations(range(len(matrices)), 2)
             if domination.dominates(matrices[upper], matrices[lower], kind)
         }
-        for kind in kinds
+        for kind in _KINDS
         if kind != "unsplittable" or matrices.shape[1] <= _MOST_NODES_UNSPLIT
     }
 
@@ -66,14 +67,13 @@ def _lightpaths(question: Scenario) -> Floats:
 
 def stronger_implies_weaker(scenario: Scenario) -> None:
     relations = _relations(_matrices(scenario))
-    for stronger, weaker in zip(relations, list(relations)[1:], strict=False):
+    for stronger, weaker in pairwise(relations):
         insist(relations[stronger] <= relations[weaker], f"{stronger} domination is not {weaker}")
     premise(relations["total"], "no slot totally dominates another")
 
 
 def reflexive(scenario: Scenario) -> None:
-    kinds: list[Kind] = ["total", "unsplittable", "weak"]
-    for matrix, kind in product(_matrices(scenario, 1), kinds):
+    for matrix, kind in product(_matrices(scenario, 1), _KINDS):
         insist(domination.dominates(matrix, matrix, kind), f"{kind} domination is not reflexive")
 
 

@@ -13,6 +13,7 @@ from hypothesis import configuration
 from wdmdsl import language
 from wdmdsl.ir import Diagnostic, InputError, Scenario, did_you_mean
 from wdmdsl.ir.files import write_atomically
+from wdmdsl.report.wording import printable
 from wdmdsl.verify import optima, plans, theory
 from wdmdsl.verify.property import Exercised, Property
 from wdmdsl.verify.trial import Trial
@@ -61,8 +62,7 @@ class Finding:
         stem = re.sub(r"[^A-Za-z0-9_-]", "_", self.name)
         path = folder / f"counterexample-{stem}-{self.counterexample.fingerprint[:8]}.wdm"
         remarks = (f"`wdm verify` refuted {self.name}: {self.claim}.", self.failure or "")
-        printable = ("".join(c if c.isprintable() else " " for c in line) for line in remarks)
-        header = "".join(f"# {line}\n" for line in printable)
+        header = "".join(f"# {printable(line)}\n" for line in remarks)
         write_atomically(path, header + language.to_text(self.counterexample))
         return path
 

@@ -7,7 +7,7 @@ from wdmdsl.ir.settings import Simulation
 from wdmdsl.optical.graph import FiberGraph
 from wdmdsl.optical.grid import Grid
 from wdmdsl.optical.paths import Paths
-from wdmdsl.studies.events import FIRST_FIT, MOST_USED, RANDOM, Network, Offer
+from wdmdsl.studies.simulation.events import FIRST_FIT, MOST_USED, RANDOM, Network, Offer
 
 _ASSIGNMENTS = {"first_fit": FIRST_FIT, "random": RANDOM, "most_used": MOST_USED}
 _UNLIMITED = 1 << 40

@@ -1,4 +1,4 @@
-"""Dynamic traffic: how many lightpath requests are blocked when they come and go at random."""
+"""A simulation from its warm-up, through its batches of requests, to its estimate."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -8,15 +8,14 @@ import numpy as np
 
 from wdmdsl import jit
 from wdmdsl.checker import unmet
-from wdmdsl.ir import Diagnostic, InputError, Scenario, did_you_mean
-from wdmdsl.ir.limits import MAX_LIGHTPATHS
+from wdmdsl.ir import InputError, Scenario
 from wdmdsl.ir.settings import Simulation
-from wdmdsl.report.wording import counted, listed
-from wdmdsl.strategies.features import FEATURES, features
-from wdmdsl.studies.confidence import intervals
+from wdmdsl.report.wording import arrow, counted
 from wdmdsl.studies.estimate import Estimate, PairBlocking
-from wdmdsl.studies.events import advance
-from wdmdsl.studies.offer import empty_network, offer
+from wdmdsl.studies.simulation.confidence import intervals
+from wdmdsl.studies.simulation.events import advance
+from wdmdsl.studies.simulation.offer import empty_network, offer
+from wdmdsl.studies.simulation.refusals import refusals, requested_kind
 
 #: Enough for Student's t to be near its limit, and few enough for batches to be independent.
 BATCHES = 20
@@ -26,13 +25,6 @@ WARM_UP = 10
 SHORTEST_BATCH = 3
 #: Requests between two looks at Ctrl-C.
 STRIDE = 50_000
-
-#: Features that the simulator honours, or that a lone request on one lightpath cannot break.
-_HANDLED = {
-    *("links", "reach", "fibers", "converters", "ports", "utilization", "mixed_rates", "guards"),
-    *("slots", "reconfigurable", "fixed", "unsplittable", "no_grooming", "aperiodic", "max_hops"),
-    *("fiber_cost", "stages"),
-}
 
 
 def simulate(
@@ -44,20 +36,22 @@ def simulate(
     settings = scenario.simulate or Simulation()
     if found := list(refusals(scenario)):
         raise InputError(*found)
-    kind = _kind(scenario) or 0
+    kind = requested_kind(scenario) or 0
     rate = scenario.transceivers[kind].rate_gbps * scenario.policy.utilization
     slot = int(scenario.traffic.gbps.sum(axis=(1, 2)).argmax())
     erlangs = scenario.traffic.gbps[slot] / rate
-    total, started = float(erlangs.sum()), time.monotonic()
+    total = float(erlangs.sum())
     offered = offer(scenario, settings, kind, erlangs)
     warm_up = max(1000, round(WARM_UP * total))
     network = empty_network(scenario, offered, warm_up + settings.arrivals)
-    if not jit.is_ready(advance):
-        announce("Compiling the simulator. This happens once.")
 
     edges = [batch * settings.arrivals // BATCHES for batch in range(BATCHES + 1)]
     tallies = np.zeros((1 + BATCHES, 2, len(offered.source)), np.int64)
     random, done = jit.stream(scenario.solve.seed), 0
+    if not jit.is_ready(advance):
+        announce("compiling the simulator, which is needed only once")
+        advance(offered, network, 0, tallies[0], random)
+    started = time.monotonic()
     for tally, end in zip(tallies, edges, strict=True):
         while step := min(STRIDE, warm_up + end - done):
             advance(offered, network, step, tally, random)
@@ -107,57 +101,10 @@ def _notes(
     if len(scenario.traffic.slots) > 1:
         yield f"The traffic is that of the busiest slot, {scenario.traffic.slots[slot]}."
     if stranded:
-        example = f"{stranded[0].source} → {stranded[0].target}"
+        example = arrow(stranded[0].source, stranded[0].target)
         yield (
             f"Always blocked for want of a route within reach: {counted(len(stranded), 'demand')}, "
             f"such as {example}."
         )
     if arrivals < (enough := round(BATCHES * SHORTEST_BATCH * erlangs)):
         yield f"At this load the interval may be too narrow: simulate {enough:,} requests or more."
-
-
-def _kind(scenario: Scenario) -> int | None:
-    """The type of transceiver that requests use, if that is clear."""
-    names = [kind.name for kind in scenario.transceivers]
-    chosen = scenario.simulate and scenario.simulate.transceiver
-    if chosen is None:
-        return 0 if len(names) == 1 else None
-    return names.index(chosen) if chosen in names else None
-
-
-def refusals(scenario: Scenario) -> Iterator[Diagnostic]:
-    """Whatever the scenario asks for that a simulation would have to ignore."""
-    error, kind = scenario.error, _kind(scenario)
-    if not scenario.has_fibers:
-        mend = "add links and a block such as `fibers { wavelengths = 80 }`"
-        yield error("links.0", "missing", "a simulation needs wavelengths to run out of", mend)
-    if not scenario.traffic.gbps.any():
-        yield error("traffic", "missing", "there is no traffic to simulate", "add a demand")
-    elif kind is None:
-        names = [kind.name for kind in scenario.transceivers]
-        chosen = (scenario.simulate and scenario.simulate.transceiver) or ""
-        message = f"requests use one type of transceiver, and the types are {listed(names)}"
-        mend = did_you_mean(chosen, names) or f"write `simulate {{ transceiver = {names[0]} }}`"
-        yield error(
-            "simulate.transceiver" if chosen else "transceivers.1", "missing", message, mend
-        )
-    else:
-        own = scenario.transceivers[kind]
-        if (
-            scenario.traffic.peak_gbps / own.rate_gbps / scenario.policy.utilization
-            > MAX_LIGHTPATHS
-        ):
-            message = f"this traffic is more than {MAX_LIGHTPATHS:,} Erlangs"
-            yield error("traffic", "limit", message, "check the units of the traffic")
-        for index, guard in enumerate(scenario.guards):
-            if guard.channels and guard.first == guard.second == own.name:
-                message = "a simulation does not handle guard channels"
-                yield error(f"guards.{index}", "unsupported", message, "remove the guard")
-    for name in features(scenario):
-        if name not in _HANDLED:
-            message = f"a simulation does not handle {FEATURES[name].description}"
-            yield error(FEATURES[name].path, "unsupported", message, "remove it")
-    for index, condition in enumerate(scenario.expects):
-        if any(term.metric not in ("blocking", "carried") for term in condition.terms):
-            message = "a simulation measures only `blocking` and `carried`"
-            yield error(f"expects.{index}", "unsupported", message, "remove this `expect`")
