@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from wdmdsl import traffic
-from wdmdsl.traffic import Series, TrafficError, numbered
+from wdmdsl.ir import Mismatch
+from wdmdsl.traffic import Series, numbered
 
 ABC = ("A", "B", "C")
 MATRIX = np.array([[0, 1, 2], [3, 0, 4], [5, 6, 0.0]])
@@ -24,7 +25,7 @@ def by_slot(series):
 def test_normalize_goes_by_the_busiest_slot():
     assert traffic.normalize(TWO, total=84).gbps.sum(axis=(1, 2)) == pytest.approx([42, 84])
     assert traffic.normalize(TWO, mean=10).gbps.sum(axis=(1, 2)) == pytest.approx([30, 60])
-    with pytest.raises(TrafficError, match="no traffic"):
+    with pytest.raises(Mismatch, match="no traffic"):
         traffic.normalize(traffic.scale(ONE, 0), total=1)
 
 
@@ -38,7 +39,7 @@ def test_a_matrix_is_added_to_every_slot_by_node_name():
     total = traffic.add(Series(("D", "A"), ("1",), np.array([[[0, 7], [8, 0.0]]])), TWO)
     assert (total.nodes, total.slots) == (("D", "A", "B", "C"), ("1", "2"))
     assert total.gbps[:, 1].tolist() == [[8, 0, 1, 2], [8, 0, 2, 4]]
-    with pytest.raises(TrafficError, match="different slots"):
+    with pytest.raises(Mismatch, match="different slots"):
         traffic.add(TWO, traffic.uniform(ABC, 1, slots=3))
 
 
@@ -47,7 +48,7 @@ def test_nodes_are_dropped_merged_and_renamed():
     for merged in (traffic.merge(ONE, ["A", "B"], "X"), traffic.merge(ONE, ["B"], "A")):
         assert merged.gbps.tolist() == [[[0, 6], [11, 0]]]
     assert traffic.rename(ONE, {"A": "B", "B": "A"}).nodes == ("B", "A", "C")
-    with pytest.raises(TrafficError, match="would be called"):
+    with pytest.raises(Mismatch, match="would be called"):
         traffic.rename(ONE, {"A": "B"})
 
 
@@ -108,9 +109,9 @@ def test_peak_percentile_and_resampling():
         "2004-03-01 00:00": 3,
         "2004-03-01 01:00": 8,
     }
-    with pytest.raises(TrafficError, match="divide the day"):
+    with pytest.raises(Mismatch, match="divide the day"):
         traffic.average(series, "day", 7 * 60)
-    with pytest.raises(TrafficError, match="no timestamps"):
+    with pytest.raises(Mismatch, match="no timestamps"):
         traffic.average(TWO, "day")
 
 
@@ -120,5 +121,5 @@ def test_a_window_includes_the_whole_of_its_last_day():
     )
     assert list(by_slot(traffic.window(series, "2004-03-02", "2004-03-02")).values()) == [2, 3]
     assert traffic.window(TWO, first="2").slots == ("2",)
-    with pytest.raises(TrafficError, match="no slot lies"):
+    with pytest.raises(Mismatch, match="no slot lies"):
         traffic.window(series, first="2005-01-01")

@@ -1,18 +1,12 @@
 """`wdm diff`."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from wdmdsl.cli import console, options
 from wdmdsl.cli.status import Status
-
-if TYPE_CHECKING:
-    from wdmdsl.formats.survey import Survey
-    from wdmdsl.ir import Existing, Plan, Scenario
 
 
 def diff(
@@ -46,34 +40,10 @@ def diff(
     elif violations := checker.audit(scenario, plan).violations:
         console.warn(f"There is no work order: the new plan fails the audit. {violations[0]}")
         return Status.FAILED
-    orders = list(work_orders(_today(survey, plan, scenario), plan, scenario, survey.lit))
+    orders = list(work_orders(survey.beside(plan, scenario), plan, scenario, survey.lit))
     console.diagnose(remarks)
     if as_json:
         console.say_json(work_order.as_data(orders))
     else:
         console.summarize(work_order.document(orders))
     return Status.DONE
-
-
-def _today(survey: Survey, plan: Plan, scenario: Scenario | None) -> Existing:
-    """The old network, in as much detail as the new plan has."""
-    from wdmdsl.formats.survey import as_spare
-    from wdmdsl.ir import Carried, Existing
-
-    hops = [hop for entry in plan.lightpaths for hop in entry.hops or ()]
-    on_links = bool(hops) or not plan.lightpaths
-    tuned = any(hop.wavelength is not None for hop in hops) or not plan.lightpaths
-    rates: dict[str, float | None] = dict.fromkeys(entry.transceiver for entry in plan.lightpaths)
-    rates |= {kind.name: kind.rate_gbps for kind in scenario.transceivers} if scenario else {}
-    known = all(route.gbps is not None for route in survey.routes)
-    return Existing(
-        lightpaths=tuple(
-            e.settled(rates, on_links=on_links, tuned=tuned) for e in survey.lightpaths
-        ),
-        routes=tuple(
-            Carried(path=path, rate_gbps=gbps)
-            for _, path, gbps, _ in survey.routes
-            if known and gbps and gbps > 0
-        ),
-        spares=tuple(as_spare(item, count) for item, count in survey.idle.items()),
-    )

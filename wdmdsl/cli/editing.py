@@ -57,11 +57,11 @@ def lsp(
     ] = False,
 ) -> Status:
     """Serve an editor over standard input and output."""
-    from wdmdsl.ir import Diagnostic, InputError
+    from wdmdsl.ir import refusal
 
     if not find_spec("pygls"):
         mend = "install the `lsp` extra"
-        raise InputError(Diagnostic(code="extra", message="`wdm lsp` needs pygls", help=mend))
+        raise refusal("extra", "`wdm lsp` needs pygls", mend)
     from wdmdsl.editor.server import serve
 
     serve()

@@ -52,12 +52,11 @@ def report(
     ] = None,
 ) -> Status:
     """Render the report of a run or a sweep again. A plan is audited again first."""
-    from wdmdsl.ir import Diagnostic, InputError
+    from wdmdsl.ir import refusal
     from wdmdsl.report import output
 
     if template and format:
-        message, mend = "a template has a format of its own", "leave out --format"
-        raise InputError(Diagnostic(code="usage", message=message, help=mend))
+        raise refusal("usage", "a template has a format of its own", "leave out --format")
     subject, passed = _read(folder)
     format = format or _SUFFIXES.get(out.suffix if out else "", Format.HTML)
     if out is None and format == Format.HTML and not template:

@@ -21,7 +21,7 @@ def examples(
     force: Force = False,
 ) -> Status:
     """List the examples, or copy one with the files that it reads."""
-    from wdmdsl.ir import Diagnostic, InputError, did_you_mean
+    from wdmdsl.ir import did_you_mean, refusal
     from wdmdsl.ir.files import data_folder
     from wdmdsl.report import output
 
@@ -34,8 +34,7 @@ def examples(
         return Status.DONE
     if (name := name.removesuffix(".wdm")) not in texts:
         mend = did_you_mean(name, texts) or "`wdm examples` lists them"
-        message = f"there is no example `{name}`"
-        raise InputError(Diagnostic(code="unknown-name", message=message, help=mend))
+        raise refusal("unknown-name", f"there is no example `{name}`", mend)
     wanted = [f"{name}.wdm"]
     for file in wanted:
         if file.endswith(".wdm"):
@@ -88,9 +87,9 @@ def _first_sentence(text: str) -> str:
 
 def _keep_safe(files: Iterable[tuple[Path, str]], force: bool) -> None:
     """Refuse to replace what may be the user's own work."""
-    from wdmdsl.ir import Diagnostic, InputError
+    from wdmdsl.ir import refusal
 
     for path, text in files:
         if not force and path.is_file() and path.read_bytes() != text.encode():
             mend = "choose another --out, or add --force to replace it"
-            raise InputError(Diagnostic(code="output", message=f"`{path}` exists", help=mend))
+            raise refusal("output", f"`{path}` exists", mend)

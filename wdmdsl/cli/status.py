@@ -47,11 +47,11 @@ def guarded(command: Callable[..., Status]) -> Callable[..., None]:
 
 
 def _explained(error: Exception) -> Status:
-    from wdmdsl.ir import Diagnostic, InputError
+    from wdmdsl.ir import InputError, refusal
 
     if isinstance(error, OSError) and error.filename and error.errno in _BAD_PATH:
         message = f"cannot reach `{error.filename}`: {error.strerror}"
-        error = InputError(Diagnostic(code="file", message=message, help="check the path"))
+        error = refusal("file", message, "check the path")
     if isinstance(error, InputError):
         console.diagnose(error.diagnostics)
         return Status.BAD_INPUT

@@ -1,12 +1,20 @@
 """Other tools' files, in and out.
 
-Only what every scenario needs is imported here. The readers are in `recognition` and the writers
-in `export`.
+`recognition` is the way in, and `export` the way out. `documents` reads the project's own JSON.
+
+- A file becomes a `Document` through `storage` and `decoding`. Messages point into it by `place`.
+- XML, GML and JSON become trees (`tree`, `json_tree`) for the module named after each format.
+- Text and workbooks become a `grid`, whose layout `tables` finds: `long_table`, `wide_table`,
+  `matrix` or `link_table`. `headings`, `numerals` and `dates` read single cells.
+- Every reader fills a `NetworkBuilder` or `Demands`, which check what all formats have in common.
+- `running` reads today's lightpaths, from a plan or a `lightpath_table`, into a `survey`.
+
+Only what every scenario needs is imported here.
 """
 
-from wdmdsl.formats.document import read_text
+from wdmdsl.formats.document import Document
 from wdmdsl.formats.network import Arc, Network, Site
 from wdmdsl.formats.options import Options
 from wdmdsl.formats.storage import locate
 
-__all__ = ["Arc", "Network", "Options", "Site", "locate", "read_text"]
+__all__ = ["Arc", "Document", "Network", "Options", "Site", "locate"]

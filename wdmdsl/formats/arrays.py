@@ -7,7 +7,8 @@ import numpy as np
 from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.document import Document
 from wdmdsl.formats.matrix import unlabelled
-from wdmdsl.traffic import TrafficError, check_size
+from wdmdsl.ir import Mismatch
+from wdmdsl.traffic import check_size
 
 
 def read_array(document: Document, demands: Demands) -> None:
@@ -48,8 +49,8 @@ def _load(document: Document) -> np.ndarray:
     try:
         check_size(shape[0] if len(shape) == 3 else 1, shape[-1])
         flat = np.frombuffer(document.data, dtype, int(np.prod(shape)), stream.tell())
-    except TrafficError as error:
-        raise document.error(error.message, error.help or "", code=error.code) from None
+    except Mismatch as error:
+        raise error.at(document.span()) from None
     except ValueError:
         raise document.error("this NumPy file is cut short", "save it again") from None
     return flat.reshape(shape, order="F" if by_column else "C")

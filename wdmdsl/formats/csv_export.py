@@ -21,6 +21,11 @@ def inert(cell: Cell) -> Cell:
     return cell
 
 
+def as_typed(cell: str) -> str:
+    """Without the apostrophe that `inert` puts before a name like a formula."""
+    return cell[1:] if cell[:1] == "'" and cell.startswith(_FORMULA_STARTS, 1) else cell
+
+
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     """A table behind a byte-order mark, without which Excel does not read UTF-8."""
     text = io.StringIO()

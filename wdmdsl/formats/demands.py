@@ -9,12 +9,12 @@ import numpy as np
 
 from wdmdsl.formats import headings, trace_checks
 from wdmdsl.formats.dates import parse_dates
-from wdmdsl.formats.document import Place
 from wdmdsl.formats.labels import Labels
 from wdmdsl.formats.options import Options
-from wdmdsl.ir import Diagnostic, Floats, InputError, Ints
+from wdmdsl.formats.place import Place
+from wdmdsl.ir import Diagnostic, Floats, InputError, Ints, Mismatch
 from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS
-from wdmdsl.traffic import MAX_GBPS, Series, TrafficError, clear_diagonal, time_labels, zeros
+from wdmdsl.traffic import MAX_GBPS, Series, clear_diagonal, time_labels, zeros
 from wdmdsl.traffic.series import Times
 
 
@@ -72,6 +72,11 @@ class Demands:
             self._doubt = error.diagnostics[0]
         return 1
 
+    def leave_out(self) -> None:
+        """The current file is a time step in which nothing was measured."""
+        message = "this file has no demands; its time step is left out, not taken as zero"
+        self.place.remark("gaps", message)
+
     def node(self, name: str, line: int) -> int:
         return self.nodes.code(name, self.place, line)
 
@@ -124,8 +129,8 @@ class Demands:
         slots, times, new_slot = self._slots(by_time)
         try:
             gbps = zeros(len(slots), len(nodes))
-        except TrafficError as error:
-            raise self.place.error(error.message, error.help or "", code=error.code) from None
+        except Mismatch as error:
+            raise error.at(self.place.span()) from None
         cells = (new_slot[slot] * len(nodes) + new_node[source]) * len(nodes) + new_node[target]
         self._fill(gbps, cells, nodes)
         own = np.flatnonzero((source == target) & (np.frombuffer(self._values) > 0))

@@ -1,75 +1,16 @@
-"""One input file: its content, and messages that point into it."""
+"""One input file: its bytes, and its text line by line."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Literal
 
 from wdmdsl.formats.decoding import decode, marked_encoding
 from wdmdsl.formats.options import Options
+from wdmdsl.formats.place import Place
 from wdmdsl.formats.storage import MAX_DATA_BYTES, read_bytes
-from wdmdsl.ir import Diagnostic, InputError, Span
-
-#: Of a longer line, a message shows the part around the fault.
-_LONGEST_LINE = 2000
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
-
-
-def clean(text: str) -> str:
-    """A name or a cell without stray spaces, and with one spelling for its accents."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-        text = text.encode(errors="replace").decode()
-    return " ".join(text.split())
-
-
-class Place:
-    """Something with numbered lines, such as a file or a sheet. This one knows only its name."""
-
-    def __init__(self, name: str, options: Options, remarks: list[Diagnostic]) -> None:
-        self.name, self.options, self.remarks = name, options, remarks
-
-    def line(self, number: int) -> str:
-        return ""
-
-    def cell_name(self, line: int, text: str) -> str:
-        return "this cell"
-
-    def span(self, line: int = 1, word: str = "") -> Span:
-        """Where `word` stands on a line, or else the whole line."""
-        text = self.line(line)
-        found = re.search(rf"(?<![\w.]){re.escape(word)}(?![\w.])", text) if word else None
-        start, end = found.span() if found else (len(text) - len(text.lstrip()), len(text))
-        if len(text) > _LONGEST_LINE and start > _LONGEST_LINE // 2:
-            text = ""
-        text = text[:_LONGEST_LINE]
-        length = max(1, min(end, len(text)) - start)
-        return Span(file=self.name, line=line, column=start + 1, length=length, text=text)
-
-    def error(
-        self, message: str, help: str, line: int = 1, word: str = "", code: str = "format"
-    ) -> InputError:
-        span = self.span(line, word)
-        return InputError(Diagnostic(code=code, message=message, span=span, help=help))
-
-    def remark(
-        self,
-        code: str,
-        message: str,
-        help: str | None = None,
-        line: int = 1,
-        word: str = "",
-        severity: Literal["note", "warning"] = "note",
-    ) -> None:
-        span = self.span(line, word)
-        remark = Diagnostic(code=code, message=message, span=span, help=help, severity=severity)
-        self.remarks.append(remark)
-
-    def warn(self, code: str, message: str, help: str, line: int = 1, word: str = "") -> None:
-        self.remark(code, message, help, line, word, "warning")
+from wdmdsl.ir import Diagnostic, InputError
 
 
 class Document(Place):
@@ -173,7 +114,3 @@ class Document(Place):
         """The refusal of a file that is sound but holds something else."""
         message = f"this is {what_it_is}, and it holds no {wanted}"
         return self.error(message, help or f"read the {wanted} from another file", code="absent")
-
-
-def read_text(path: Path, remarks: list[Diagnostic], limit: int, named_at: Span | None) -> str:
-    return Document(path, Options(named_at=named_at), remarks, limit).text

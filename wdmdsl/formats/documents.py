@@ -8,13 +8,11 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from wdmdsl.ir import Diagnostic, InputError, Origin, Plan, Scenario, Span
+from wdmdsl.ir import Diagnostic, InputError, Origin, Plan, Scenario, Span, refusal
+from wdmdsl.ir.limits import MAX_FILE_ERRORS, MAX_SHOWN_LINE
 
 #: Ten times the plan of a hundred nodes over a week.
 MAX_BYTES = 2**30
-#: A file that is wrong on every line is explained well enough by its first errors.
-_MOST_ERRORS = 10
-_LONGEST_LINE = 2000
 _GAP = re.compile(r"[\s,:]*")
 _DECODER = json.JSONDecoder()
 
@@ -34,16 +32,20 @@ def read_text(path: Path) -> str:
     """The text of a file in UTF-8, or in UTF-16 as a Windows shell saves it."""
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise _refusal(path, f"the file is larger than {MAX_BYTES >> 20} MB", "check the path")
+            raise _unreadable(
+                path, f"the file is larger than {MAX_BYTES >> 20} MB", "check the path"
+            )
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(MAX_BYTES)  # A pipe has no size.
         return data.decode(json.detect_encoding(data))
     except OSError as error:
-        raise _refusal(path, f"cannot read the file: {error.strerror}", "check the path") from None
+        raise _unreadable(
+            path, f"cannot read the file: {error.strerror}", "check the path"
+        ) from None
     except UnicodeDecodeError:
-        raise _refusal(path, "this is not a text file in UTF-8", "save it as UTF-8") from None
+        raise _unreadable(path, "this is not a text file in UTF-8", "save it as UTF-8") from None
     except ValueError:
-        raise _refusal(path, "no file can have this name", "check the path") from None
+        raise _unreadable(path, "no file can have this name", "check the path") from None
 
 
 def read_document(path: Path, model: type[Model]) -> Model:
@@ -64,13 +66,12 @@ def parse_document(path: Path, text: str, model: type[Model]) -> Model:
     # A file of another kind or version is wrong throughout, for that one reason.
     faults = [f for f in faults if f["loc"] in (("format",), ("version",))][:1] or faults
     distinct = {(fault["loc"][:2], fault["type"]): fault for fault in reversed(faults[:1000])}
-    first = list(reversed(distinct.values()))[:_MOST_ERRORS]
+    first = list(reversed(distinct.values()))[:MAX_FILE_ERRORS]
     raise InputError(*(_misfit(path, text, fault, model.__name__.lower()) for fault in first))
 
 
-def _refusal(path: Path, message: str, mend: str) -> InputError:
-    span = Span(file=str(path))
-    return InputError(Diagnostic(code="file", message=message, span=span, help=mend))
+def _unreadable(path: Path, message: str, mend: str) -> InputError:
+    return refusal("file", message, mend, Span(file=str(path)))
 
 
 def _syntax(path: Path, text: str, message: str) -> Diagnostic:
@@ -130,7 +131,7 @@ def entry_spans(path: Path, text: str, key: str) -> list[Span]:
     while text[cursor] != "]":
         line, counted = line + text.count("\n", counted, cursor), cursor
         start, end = text.rfind("\n", 0, cursor) + 1, _DECODER.raw_decode(text, cursor)[1]
-        shown = text[start : min(end, start + _LONGEST_LINE)].partition("\n")[0]
+        shown = text[start : min(end, start + MAX_SHOWN_LINE)].partition("\n")[0]
         shown = shown if cursor - start < len(shown) else ""
         spans.append(Span(file=str(path), line=line, column=cursor - start + 1, text=shown))
         cursor = _skip(text, end)

@@ -6,7 +6,8 @@ from wdmdsl.formats.csv_export import lightpaths_csv, routes_csv
 from wdmdsl.formats.gnpy_export import gnpy_files
 from wdmdsl.formats.graph_export import geojson, graphml
 from wdmdsl.formats.plan_view import PlanView
-from wdmdsl.ir import Diagnostic, InputError, Plan, Scenario, did_you_mean
+from wdmdsl.ir import Mismatch, Plan, Scenario
+from wdmdsl.traffic import slot_number
 
 Format = Literal["csv", "graphml", "geojson", "gnpy"]
 
@@ -16,7 +17,11 @@ def export(scenario: Scenario, plan: Plan, to: Format, slot: str | None = None) 
 
     GNPy knows no time, so it gets the slot with the most lightpaths unless another is named.
     """
-    view = PlanView(scenario, plan, None if slot is None else _slot_index(scenario, slot))
+    try:
+        number = None if slot is None else slot_number(scenario.traffic.slots, slot)
+    except Mismatch as error:
+        raise error.at(None) from None
+    view = PlanView(scenario, plan, number)
     match to:
         case "csv":
             return {"lightpaths.csv": lightpaths_csv(view), "routes.csv": routes_csv(view)}
@@ -29,13 +34,3 @@ def export(scenario: Scenario, plan: Plan, to: Format, slot: str | None = None) 
             return gnpy_files(
                 PlanView(scenario, plan, view.fullest_slot()) if slot is None else view
             )
-
-
-def _slot_index(scenario: Scenario, name: str) -> int:
-    slots = scenario.traffic.slots
-    if name not in slots:
-        mend = did_you_mean(name, slots) or f"the slots run from `{slots[0]}` to `{slots[-1]}`"
-        raise InputError(
-            Diagnostic(code="unknown-name", message=f"there is no slot `{name}`", help=mend)
-        )
-    return slots.index(name)

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Iterator
 
 from wdmdsl.formats import compound_file
-from wdmdsl.formats.document import Place
+from wdmdsl.formats.place import Place
 
 #: As spreadsheets show errors in several languages, and so as they save them in CSV.
 _SHOWN = re.compile(r"#[¡¿]?[A-ZÀ-ÞА-Я][A-ZÀ-ÞА-Я/0 ]*[!?]|#N/?[ADV]|#Н/Д|Err:\d{3}")

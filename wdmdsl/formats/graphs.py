@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 from wdmdsl.formats import headings
 from wdmdsl.formats.content import Content
-from wdmdsl.formats.document import Document, clean
+from wdmdsl.formats.document import Document
 from wdmdsl.formats.json_tree import Object
 from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
+from wdmdsl.formats.place import clean
 from wdmdsl.formats.tree import Element, parse_gml
 
 _HEEDED = ("directed", "length_unit")
@@ -36,7 +37,7 @@ def _network(document: Document, nodes: list[_Item], edges: list[_Item]) -> Netw
     builder = NetworkBuilder(document)
     stated = any(node.named("lat") for node in nodes)
     for node in nodes:
-        fields = {role: number(node, role) for role in ("lat", "lon", "population", "timezone")}
+        fields = {role: number(node, role) for role in headings.NODE_ROLES}
         position = node.values.get("pos")
         if not stated and isinstance(position, list) and len(position) == 2:
             fields["lon"], fields["lat"] = (

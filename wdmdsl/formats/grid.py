@@ -8,16 +8,16 @@ from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from wdmdsl.formats import headings
-from wdmdsl.formats.document import Document, Place, clean
+from wdmdsl.formats.document import Document
 from wdmdsl.formats.failed_cells import is_failure
+from wdmdsl.formats.place import Place, clean
 from wdmdsl.ir import Diagnostic, InputError
+from wdmdsl.ir.limits import MAX_FILE_ERRORS
 
 #: A header is looked for among this many rows that are not empty.
 _HEAD_ROWS = 40
 #: Those that seldom occur by accident come first.
 _DELIMITERS = "\t;|,"
-#: A table that is wrong in every row is explained well enough by its first errors.
-_MOST_ERRORS = 10
 
 
 class Row(NamedTuple):
@@ -43,6 +43,10 @@ class Header(NamedTuple):
 
     def columns(self, role: str) -> list[int]:
         return [index for index, found in enumerate(self.roles) if found == role]
+
+    def slot_columns(self) -> list[int]:
+        """A date comes before the time of day, whichever column is first."""
+        return sorted(self.columns("slot"), key=lambda i: "date" not in self.row.cell(i).lower())
 
 
 class Grid:
@@ -128,10 +132,10 @@ class Grid:
                     except InputError as error:
                         errors += error.diagnostics
                 footer.clear()
-            if len(errors) >= _MOST_ERRORS:
+            if len(errors) >= MAX_FILE_ERRORS:
                 break
         if errors:
-            raise InputError(*errors[:_MOST_ERRORS])
+            raise InputError(*errors[:MAX_FILE_ERRORS])
         if totals:
             self.place.remark("totals", "rows of totals are left out", line=totals[0].line)
         if footer:

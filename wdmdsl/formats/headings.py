@@ -2,7 +2,7 @@
 
 import re
 
-from wdmdsl.formats.document import clean
+from wdmdsl.formats.place import clean
 
 _PREFIXES = {"": 1e-9, "k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
 _RATE = re.compile(
@@ -36,6 +36,9 @@ _ROLES = {
     "timezone": "timezone, time zone",
     "type": "type",
 }
+#: Those that hold a number about a node, and about a link.
+NODE_ROLES = ("lat", "lon", "population", "timezone")
+LINK_ROLES = ("length", "fibers", "wavelengths")
 _BY_WORDS = {words: role for role, listed in _ROLES.items() for words in listed.split(", ")}
 _FILLERS = {"node", "site", "id", "name", "city", "router", "in", "utc"}
 _TOTAL = re.compile(

@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from wdmdsl.formats.document import Document, clean
+from wdmdsl.formats.document import Document
+from wdmdsl.formats.place import clean
 
 _BRACES = re.compile(r'"(?:[^"\\]|\\.)*+"?|[{}\n]')
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wdmdsl.formats.document import Place
 from wdmdsl.formats.failed_cells import refuse_failure
+from wdmdsl.formats.place import Place
 from wdmdsl.ir import Ints, Span
 
 

@@ -3,6 +3,7 @@
 import re
 
 from wdmdsl.formats import headings
+from wdmdsl.formats.csv_export import as_typed
 from wdmdsl.formats.document import Document
 from wdmdsl.formats.failed_cells import refuse_failure
 from wdmdsl.formats.grid import Grid, Header, Row
@@ -45,11 +46,6 @@ def read_lightpaths(document: Document) -> tuple[Listed, ...]:
     return _Table(*tables[0]).read()
 
 
-def _plain(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking a name for a formula."""
-    return re.sub(r"^'(?=[=+\-@＝＋－＠])", "", cell.strip())
-
-
 class _Table:
     def __init__(self, grid: Grid, header: Header) -> None:
         self._grid, self._header, self._place = grid, header, grid.place
@@ -80,7 +76,7 @@ class _Table:
         return tuple(self._found)
 
     def _cell(self, row: Row, name: str) -> str:
-        return _plain(row.cell(self._column[name])) if name in self._column else ""
+        return as_typed(row.cell(self._column[name])) if name in self._column else ""
 
     def _error(self, row: Row, name: str, expected: str, help: str) -> InputError:
         cell = self._cell(row, name)

@@ -11,8 +11,6 @@ from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.numerals import BLANKS, Numerals
 
-_NODE_ROLES = ("lat", "lon", "population", "timezone")
-_LINK_ROLES = ("length", "fibers", "wavelengths")
 #: GNPy's sites that hold an amplifier or a splice. With two links, so does one of no stated type.
 _IN_LINE = ("ila", "fused")
 
@@ -28,7 +26,7 @@ class _Link(NamedTuple):
 def node_header(grid: Grid) -> Header | None:
     if grid.header("source", "target"):
         return None
-    found = (grid.header("name", role) for role in (*_NODE_ROLES, "type"))
+    found = (grid.header("name", role) for role in (*headings.NODE_ROLES, "type"))
     return next(filter(None, found), None)
 
 
@@ -74,7 +72,7 @@ Sites = dict[str, tuple[int, str, dict[str, Any]]]
 def _sites(grid: Grid) -> Sites:
     header = node_header(grid)
     assert header is not None
-    numbers = _Numbers(grid, header, _NODE_ROLES)
+    numbers = _Numbers(grid, header, headings.NODE_ROLES)
     sites: Sites = {}
 
     def take(row: Row) -> None:
@@ -84,7 +82,7 @@ def _sites(grid: Grid) -> Sites:
             raise grid.place.error(message, "remove one", row.line, name, "duplicate")
         kind = "".join(map(row.cell, header.columns("type")[:1]))
         refuse_failure(kind, grid.place, row.line)
-        fields = {role: numbers.get(row, role) for role in _NODE_ROLES}
+        fields = {role: numbers.get(row, role) for role in headings.NODE_ROLES}
         sites[name] = (row.line, kind.lower(), fields)
 
     grid.visit(header.row, take)
@@ -94,7 +92,7 @@ def _sites(grid: Grid) -> Sites:
 def _links(
     grid: Grid, header: Header, builder: NetworkBuilder, spellings: dict[str, str], gnpy: bool
 ) -> list[_Link]:
-    columns, numbers = ends_of(grid, header), _Numbers(grid, header, _LINK_ROLES)
+    columns, numbers = ends_of(grid, header), _Numbers(grid, header, headings.LINK_ROLES)
     lengths = [header.row.cells[index] for index in header.columns("length")]
     links: list[_Link] = []
     declared = set(spellings.values())
@@ -108,7 +106,7 @@ def _links(
 
     def take(row: Row) -> None:
         source, target = (spelled(row.cell(index), row.line) for index in columns)
-        km, fibers, wavelengths = (numbers.get(row, role) for role in _LINK_ROLES)
+        km, fibers, wavelengths = (numbers.get(row, role) for role in headings.LINK_ROLES)
         back = numbers.get(row, "length", 1) if gnpy else None
         fields = {"length_km": km, "fibers": fibers, "wavelengths": wavelengths}
         links.append(_Link(row.line, (source, target), fields, km if back is None else back))

@@ -10,7 +10,6 @@ from wdmdsl.formats.grid import Grid, Header, Row
 from wdmdsl.formats.numerals import BLANKS, Numerals, is_number
 from wdmdsl.ir import did_you_mean
 
-_LINK_ROLES = ("length", "fibers", "wavelengths")
 #: The column of GNPy's sheet of services. It is in Gbps, and a pair may have several rows.
 _GNPY_SERVICE = "path bandwidth"
 _WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z][A-Za-z/]+)")
@@ -41,7 +40,7 @@ def _candidates(grid: Grid, header: Header) -> list[int]:
     rest = [i for i in rest if not headings.is_total(names[i])]
     found = header.columns("traffic") + [i for i in rest if headings.rate_unit(names[i])]
     found = [i for i in found if headings.rate_unit(names[i])] or found
-    if any(role in header.roles for role in _LINK_ROLES):
+    if any(role in header.roles for role in headings.LINK_ROLES):
         # Another rate in a table of links is their capacity.
         return [index for index in found if header.roles[index] == "traffic"]
     below = [row for row in grid.head if row.line > line]
@@ -96,10 +95,7 @@ class _Table:
     def __init__(self, grid: Grid, header: Header, columns: list[int], demands: Demands) -> None:
         self.grid, self.header, self.columns, self.demands = grid, header, columns, demands
         self.ends = ends_of(grid, header)
-        names = header.row.cells
-        # A date comes before the time of day, whichever column is first.
-        slots = [index for index in header.columns("slot") if index not in columns]
-        self.slot_columns = sorted(slots, key=lambda index: "date" not in names[index].lower())
+        self.slot_columns = [index for index in header.slot_columns() if index not in columns]
         self.unit_columns = header.columns("unit")[:1]
         cells = (
             (row.line, _amount(row.cell(index))[0])

@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from wdmdsl.formats.document import Place, clean
 from wdmdsl.formats.failed_cells import refuse_failure
 from wdmdsl.formats.network import Arc, Network, Site
+from wdmdsl.formats.place import Place, clean
 from wdmdsl.ir import Link, Node, did_you_mean
 from wdmdsl.ir.limits import MAX_NODES
 
@@ -28,13 +28,23 @@ class _Node(NamedTuple):
     line: int
 
 
+class _Link(NamedTuple):
+    source: str
+    target: str
+    fields: dict[str, Any]
+    line: int
+
+    def reversed(self) -> "_Link":
+        return self._replace(source=self.target, target=self.source)
+
+
 class NetworkBuilder:
     """Nodes are known by their file's identifiers until `network` gives them their names."""
 
     def __init__(self, place: Place) -> None:
         self.place = place
         self.nodes: dict[str, _Node] = {}
-        self.arcs: list[tuple[str, str, dict[str, Any], Place, int]] = []
+        self.arcs: list[_Link] = []
 
     def node(self, key: str, line: int, label: str = "", **fields: Any) -> None:
         refuse_failure(key, self.place, line)
@@ -62,23 +72,23 @@ class NetworkBuilder:
             return
         given = {name: value for name, value in fields.items() if value is not None}
         given = _validated(Link, {"source": "a", "target": "b"}, given, self.place, line)
-        for ends in [(source, target), (target, source)][: 1 + both]:
-            self.arcs.append((*ends, given, self.place, line))
+        arc = _Link(source, target, given, line)
+        self.arcs += [arc, arc.reversed()] if both else [arc]
 
     def pair_up(self) -> None:
         """Give each link its other direction, unless the file lists that one too."""
-        listed = Counter((source, target) for source, target, *_ in self.arcs)
+        listed = Counter((arc.source, arc.target) for arc in self.arcs)
         arcs = []
-        for source, target, *rest in self.arcs:
-            arcs.append((source, target, *rest))
-            if listed[target, source]:
-                listed[target, source] -= 1
+        for arc in self.arcs:
+            arcs.append(arc)
+            if listed[arc.target, arc.source]:
+                listed[arc.target, arc.source] -= 1
             else:
-                arcs.append((target, source, *rest))
+                arcs.append(arc.reversed())
         if len(arcs) < 2 * len(self.arcs):
             message = "a link that is listed in both directions is one link, not two"
-            self.place.remark("both-ways", message, line=self.arcs[0][4])
-        self.arcs = arcs  # type: ignore[assignment]
+            self.place.remark("both-ways", message, line=self.arcs[0].line)
+        self.arcs = arcs
 
     def length_unit(self, stated: float | None, longest: float, line: int, word: str) -> float:
         """Kilometres for each 1 in the file."""
@@ -147,7 +157,7 @@ class NetworkBuilder:
                 fields = {name: v for name, v in fields.items() if name not in ("lat", "lon")}
             fields = _validated(Node, {"name": "a"}, fields, place, line)
             sites.append(Site(names[key], fields, place.span(line, label)))
-        arcs = (Arc(names[s], names[t], f, place.span(line)) for s, t, f, place, line in self.arcs)
+        arcs = (Arc(names[s], names[t], f, self.place.span(line)) for s, t, f, line in self.arcs)
         return Network(tuple(sites), tuple(arcs))
 
     def _report_gaps(self, network: Network, names: Mapping[str, str]) -> None:

@@ -17,7 +17,7 @@ from wdmdsl.formats.options import Options
 from wdmdsl.formats.storage import members
 from wdmdsl.formats.trace_checks import check_one_way
 from wdmdsl.formats.tree import Element, parse_xml
-from wdmdsl.ir import Diagnostic, InputError
+from wdmdsl.ir import Diagnostic, refusal
 from wdmdsl.traffic import Series
 
 #: A format shows itself within this many characters.
@@ -90,9 +90,7 @@ def read_network(path: Path, options: Options, remarks: list[Diagnostic]) -> Net
     files = members(path, options.named_at) or [path]
     if len(files) > 1:
         message = f"a topology is read from one file, and `{path}` holds {len(files)}"
-        raise InputError(
-            Diagnostic(code="absent", message=message, span=options.named_at, help="name one")
-        )
+        raise refusal("absent", message, "name one", options.named_at)
     document = Document(files[0], options, remarks)
     content = recognise(document)
     if content.network is None:
@@ -139,9 +137,7 @@ def _read_folder(
             demands.forget_text()
     if not used:
         message = f"no file in `{path}` holds traffic"
-        raise InputError(
-            Diagnostic(code="absent", message=message, span=options.named_at, help="check the path")
-        )
+        raise refusal("absent", message, "check the path", options.named_at)
     series = demands.series(by_time=True)
     # What holds for every file is said once.
     remarks += {remark.message: remark for remark in reversed(found)}.values()

@@ -11,7 +11,7 @@ from wdmdsl.formats import documents
 from wdmdsl.formats.document import Document
 from wdmdsl.formats.lightpath_table import read_lightpaths
 from wdmdsl.formats.options import Options
-from wdmdsl.formats.survey import Listed, Ridden, Survey
+from wdmdsl.formats.survey import Listed, Ridden, Survey, count_lit
 from wdmdsl.ir import (
     Diagnostic,
     InputError,
@@ -23,6 +23,7 @@ from wdmdsl.ir import (
     Scenario,
     Span,
     did_you_mean,
+    refusal,
 )
 
 
@@ -90,8 +91,7 @@ class _PlanFile:
         if slot is not None and slot not in self._slots:
             mend = did_you_mean(slot, self._slots) or f"its last is `{self._slots[-1]}`"
             span = self._document.options.named_at or self._document.span()
-            message = f"the plan has no slot `{slot}`"
-            raise InputError(Diagnostic(code="unknown-name", message=message, span=span, help=mend))
+            raise refusal("unknown-name", f"the plan has no slot `{slot}`", mend, span)
         return len(self._slots) - 1 if slot is None else self._slots.index(slot)
 
     def survey(self, slot: str | None) -> Survey:
@@ -107,8 +107,7 @@ class _PlanFile:
             for item in running.items:
                 needed[item][slice(None) if entry.slots is None else list(entry.slots)] += 1
             if entry.slots is None or min(entry.slots, default=past) < past:
-                for start, end, fiber, _ in running.channels:
-                    lit[start, end] = max(lit[start, end], fiber + 1)
+                count_lit(lit, running)
             if entry.slots is None or now in entry.slots:
                 rate = rates.get(entry.transceiver)
                 lightpaths.append(Listed(span, rate_gbps=rate, **dict(running)))

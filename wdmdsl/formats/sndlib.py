@@ -8,9 +8,10 @@ from wdmdsl.formats import headings
 from wdmdsl.formats.content import Content
 from wdmdsl.formats.dates import date_in_name
 from wdmdsl.formats.demands import Demands
-from wdmdsl.formats.document import Document, clean
+from wdmdsl.formats.document import Document
 from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
+from wdmdsl.formats.place import clean
 from wdmdsl.formats.tree import Element
 
 _SECTION = re.compile(r"([A-Za-z_]+) ?\( ?(\))?")
@@ -74,8 +75,7 @@ class _Instance(NamedTuple):
         first = self.demands[0][0] if self.demands else 1
         unit = demands.unit(headings.rate_unit(self.meta.get("unit", "")), first)
         if not self.demands and demands.default_slot != "1":
-            message = "this file has no demands; its time step is left out, not taken as zero"
-            self.document.remark("gaps", message)
+            demands.leave_out()
             return
         slot = demands.slot(date_in_name(self.meta.get("time", "")), 1)
         for line, (name, *_) in self.nodes:

@@ -10,7 +10,7 @@ import unicodedata
 import zlib
 from pathlib import Path
 
-from wdmdsl.ir import Diagnostic, InputError, Span, did_you_mean
+from wdmdsl.ir import InputError, Span, did_you_mean, refusal
 
 #: Ten times half a year of five-minute matrices of a national backbone.
 MAX_DATA_BYTES = 400_000_000
@@ -18,10 +18,6 @@ MAX_FILES = 200_000
 #: Tables of numbers shrink some five times. What shrinks far more, and is large, is a bomb.
 _MAX_EXPANSION = 100
 _ALWAYS_UNPACKED = 32_000_000
-
-
-def _error(message: str, help: str, span: Span | None, code: str = "file") -> InputError:
-    return InputError(Diagnostic(code=code, message=message, span=span, help=help))
 
 
 def locate(text: str, folder: Path, named_at: Span | None = None) -> Path:
@@ -36,7 +32,7 @@ def locate(text: str, folder: Path, named_at: Span | None = None) -> Path:
         if re.search(r"[*?]", text) and _matches(folder / plain):
             return folder / plain
     if "://" in text:
-        raise _error("a scenario reaches no network", "download the file first", named_at)
+        raise refusal("file", "a scenario reaches no network", "download the file first", named_at)
     raise _missing(folder / plain, named_at)
 
 
@@ -46,7 +42,7 @@ def _missing(path: Path, named_at: Span | None) -> InputError:
     except (OSError, ValueError):
         near = None
     mend = "a path is relative to the file that names it" if named_at else "check the path"
-    return _error(f"there is no file `{path}`", near or mend, named_at)
+    return refusal("file", f"there is no file `{path}`", near or mend, named_at)
 
 
 def _matches(pattern: Path) -> list[Path]:
@@ -66,7 +62,7 @@ def members(path: Path, named_at: Span | None) -> list[Path] | None:
     files = [file for file in found if file.is_file() and not file.name.startswith("~$")]
     if not 0 < len(files) <= MAX_FILES:
         message = f"`{path}` holds {len(files)} files"
-        raise _error(message, f"name between 1 and {MAX_FILES} files", named_at)
+        raise refusal("file", message, f"name between 1 and {MAX_FILES} files", named_at)
     return sorted(files, key=_natural)
 
 
@@ -84,16 +80,16 @@ def read_bytes(path: Path, named_at: Span | None, limit: int = MAX_DATA_BYTES) -
         status = path.stat()
         # Opening a pipe or a device could wait, or go on, for ever.
         if not stat.S_ISREG(status.st_mode):
-            raise _error(f"`{path}` is not a regular file", "name a file", named_at)
+            raise refusal("file", f"`{path}` is not a regular file", "name a file", named_at)
         if status.st_size > limit:
             message = f"`{path}` is larger than {limit // 10**6} MB"
-            raise _error(message, "split it, or check the path", named_at, "limit")
+            raise refusal("limit", message, "split it, or check the path", named_at)
         data = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError, ValueError):
         raise _missing(path, named_at) from None
     except OSError as error:
-        raise _error(
-            f"cannot read `{path}`: {error.strerror}", "check the file", named_at
+        raise refusal(
+            "file", f"cannot read `{path}`: {error.strerror}", "check the file", named_at
         ) from None
     return _gunzip(data, path, named_at, limit) if data.startswith(b"\x1f\x8b") else data
 
@@ -103,8 +99,10 @@ def _gunzip(packed: bytes, path: Path, named_at: Span | None, limit: int) -> byt
     try:
         data = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(limit + 1)
     except (OSError, EOFError, zlib.error):
-        raise _error(f"`{path}` is damaged or cut short", "get it again", named_at) from None
+        raise refusal(
+            "file", f"`{path}` is damaged or cut short", "get it again", named_at
+        ) from None
     if len(data) > limit:
         message = f"`{path}` unpacks to more than {limit // 10**6} MB"
-        raise _error(message, "if it is what you meant, unpack it yourself", named_at, "limit")
+        raise refusal("limit", message, "if it is what you meant, unpack it yourself", named_at)
     return data

@@ -6,7 +6,18 @@ from dataclasses import dataclass, field
 from math import isclose
 from typing import NamedTuple
 
-from wdmdsl.ir import Diagnostic, InputError, Item, Running, Span, Spare
+from wdmdsl.ir import (
+    Carried,
+    Existing,
+    InputError,
+    Item,
+    Plan,
+    Running,
+    Scenario,
+    Span,
+    Spare,
+    refusal,
+)
 
 
 class Listed(NamedTuple):
@@ -23,7 +34,7 @@ class Listed(NamedTuple):
 
     def error(self, code: str, fault: str, help: str) -> InputError:
         message = f"the lightpath `{self.route[0]} -> {self.route[-1]}` {fault}"
-        return InputError(Diagnostic(code=code, message=message, span=self.span, help=help))
+        return refusal(code, message, help, self.span)
 
     def settled(self, rates: Mapping[str, float | None], *, on_links: bool, tuned: bool) -> Running:
         """With what a network of that kind has of it: a route `on_links`, channels if `tuned`."""
@@ -77,6 +88,25 @@ class Survey:
     spares: tuple[tuple[Span, Spare], ...] = ()
     idle: Counter[Item] = field(default_factory=Counter)
     lit: Counter[tuple[str, str]] = field(default_factory=Counter)
+
+    def beside(self, plan: Plan, scenario: Scenario | None) -> Existing:
+        """This network in as much detail as the plan has, so that the two can be compared."""
+        hops = [hop for entry in plan.lightpaths for hop in entry.hops or ()]
+        on_links = bool(hops) or not plan.lightpaths
+        tuned = any(hop.wavelength is not None for hop in hops) or not plan.lightpaths
+        rates: dict[str, float | None] = dict.fromkeys(e.transceiver for e in plan.lightpaths)
+        rates |= {kind.name: kind.rate_gbps for kind in scenario.transceivers} if scenario else {}
+        lightpaths = (e.settled(rates, on_links=on_links, tuned=tuned) for e in self.lightpaths)
+        known = self.routes if all(route.gbps is not None for route in self.routes) else ()
+        routes = (Carried(path=r.path, rate_gbps=r.gbps) for r in known if r.gbps and r.gbps > 0)
+        spares = (as_spare(item, count) for item, count in self.idle.items())
+        return Existing(lightpaths=tuple(lightpaths), routes=tuple(routes), spares=tuple(spares))
+
+
+def count_lit(lit: Counter[tuple[str, str]], running: Running) -> None:
+    """A lightpath lights its fibre on each link, and all that are numbered below it."""
+    for start, end, fiber, _ in running.channels:
+        lit[start, end] = max(lit[start, end], fiber + 1)
 
 
 def as_spare(item: Item, count: int) -> Spare:

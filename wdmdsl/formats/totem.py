@@ -40,8 +40,7 @@ def matrix(document: Document, root: Element) -> Content:
         unit = demands.unit(headings.rate_unit(" ".join(units).lower()))
         sources = root.all("IntraTM/src")
         if not sources:
-            message = "this file has no demands; its time step is left out, not taken as zero"
-            document.remark("gaps", message)
+            demands.leave_out()
             return
         slot = demands.slot(root.text_at("info/date") or None, 1)
         for source in sources:

@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from wdmdsl.formats.document import Document, clean
+from wdmdsl.formats.document import Document
+from wdmdsl.formats.place import clean
 
 _MAX_DEPTH = 100
 #: Far beyond any name or number, and within what Python converts to an integer.

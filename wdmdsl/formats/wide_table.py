@@ -47,8 +47,7 @@ def find_pairs(grid: Grid) -> tuple[Header, Pairs] | None:
 def read_wide(grid: Grid, header: Header, pairs: Pairs, demands: Demands) -> None:
     place, (line, names) = grid.place, header.row
     demands.begin(place)
-    slot_columns = header.columns("slot") or list(range(min(pairs)))[-1:]
-    slot_columns.sort(key=lambda index: "date" not in names[index].lower())
+    slot_columns = header.slot_columns() or list(range(min(pairs)))[-1:]
     for index, name in enumerate(names):
         if name and index not in pairs and index not in slot_columns:
             _report_unused(grid, name, line)

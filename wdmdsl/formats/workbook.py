@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wdmdsl.formats import failed_cells
-from wdmdsl.formats.document import Document, Place, clean
+from wdmdsl.formats.document import Document
 from wdmdsl.formats.grid import Grid, Row, text_grid
+from wdmdsl.formats.place import Place, clean
 from wdmdsl.formats.storage import unpacked_limit
 from wdmdsl.ir import did_you_mean
 

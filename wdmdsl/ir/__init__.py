@@ -1,7 +1,15 @@
 """The intermediate representation: frozen models of a scenario, a plan and a diagnostic."""
 
 from wdmdsl.ir.base import Bools, Floats, Ints
-from wdmdsl.ir.diagnostic import Diagnostic, InputError, Span, did_you_mean
+from wdmdsl.ir.diagnostic import (
+    Diagnostic,
+    InputError,
+    Mismatch,
+    Span,
+    did_you_mean,
+    nearest,
+    refusal,
+)
 from wdmdsl.ir.existing import Carried, Existing, Item, Running, Spare
 from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
@@ -30,6 +38,7 @@ __all__ = [
     "Item",
     "Lightpath",
     "Link",
+    "Mismatch",
     "Node",
     "Objective",
     "Origin",
@@ -55,4 +64,6 @@ __all__ = [
     "Verdict",
     "Violation",
     "did_you_mean",
+    "nearest",
+    "refusal",
 ]

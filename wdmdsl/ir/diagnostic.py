@@ -46,8 +46,31 @@ class InputError(Exception):
         return "\n".join(map(str, self.diagnostics))
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str | None:
-    """Help that names the known word nearest to `word`, if one is near."""
+def refusal(
+    code: str, message: str, help: str | None = None, span: Span | None = None
+) -> InputError:
+    """The error for a single finding."""
+    return InputError(Diagnostic(code=code, message=message, span=span, help=help))
+
+
+class Mismatch(Exception):  # noqa: N818
+    """A value does not suit its use. Whoever knows where it was written makes that an error."""
+
+    def __init__(self, message: str, help: str | None = None, code: str = "value") -> None:
+        super().__init__(message)
+        self.message, self.help, self.code = message, help, code
+
+    def at(self, span: Span | None) -> InputError:
+        return refusal(self.code, self.message, self.help, span)
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` may be a misspelling of."""
     by_folded = {name.casefold(): name for name in known}
     near = difflib.get_close_matches(word.casefold(), by_folded, n=1)
-    return f"did you mean `{by_folded[near[0]]}`?" if near else None
+    return by_folded[near[0]] if near else None
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str | None:
+    near = nearest(word, known)
+    return None if near is None else f"did you mean `{near}`?"

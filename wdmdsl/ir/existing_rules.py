@@ -1,4 +1,4 @@
-"""Where the running network, an outage or a rule on routes contradicts the rest of a scenario."""
+"""Where the network that runs today contradicts the rest of a scenario."""
 
 from __future__ import annotations
 
@@ -7,72 +7,22 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from wdmdsl.ir.diagnostic import Diagnostic, did_you_mean
 from wdmdsl.ir.existing import Existing, Running
+from wdmdsl.ir.limits import MAX_FILE_ERRORS
 
 if TYPE_CHECKING:
     from wdmdsl.ir.scenario import Scenario
 
-#: A file that was made for another network is explained well enough by its first errors.
-_MOST_ERRORS = 10
-#: A figure is a whole number of units if it is this near to one; nearer than the audit asks.
-WHOLE_TOLERANCE = 1e-8
-
 _Fault = tuple[str, str, str]
 
 
-def contradictions(scenario: Scenario) -> Iterator[Diagnostic]:
-    yield from _outages(scenario)
-    yield from _routing_rules(scenario)
+def faults_of_existing(scenario: Scenario) -> Iterator[Diagnostic]:
     if scenario.existing:
-        yield from islice(_Survey(scenario, scenario.existing).faults(), _MOST_ERRORS)
+        yield from islice(_Rules(scenario, scenario.existing).faults(), MAX_FILE_ERRORS)
 
 
-def _outages(scenario: Scenario) -> Iterator[Diagnostic]:
-    gbps = scenario.traffic.gbps
-    linked = {end for link in scenario.links for end in (link.source, link.target)}
-    for index, node in enumerate(scenario.nodes):
-        if node.in_service:
-            continue
-        if node.name in linked or gbps[:, index].any() or gbps[:, :, index].any():
-            message = f"`{node.name}` is out of service, but has links or traffic"
-            yield scenario.error(f"nodes.{index}", "value", message, "remove them")
-    if scenario.cut_links and not scenario.links:
-        message, mend = "every link is out of service", "leave one in service"
-        yield scenario.error("cut_links.0", "value", message, mend)
-
-
-def _routing_rules(scenario: Scenario) -> Iterator[Diagnostic]:
-    policy, gbps = scenario.policy, scenario.traffic.gbps
-    if policy.symmetric_routes and not policy.symmetric:
-        message, mend = "symmetric routes need symmetric lightpaths", "add `symmetric = true`"
-        yield scenario.error("policy.symmetric_routes", "missing", message, mend)
-    if policy.symmetric_routes:
-        for _, *pair in np.argwhere(gbps != gbps.swapaxes(1, 2))[:1]:
-            first, second = (scenario.names[node] for node in pair)
-            message = f"symmetric routes need as much traffic from `{first}` to `{second}` as back"
-            mend = "put the step `symmetric` on the traffic"
-            yield scenario.error("policy.symmetric_routes", "value", message, mend)
-    if (unit := policy.unit_gbps) is None:
-        return
-    for index, kind in enumerate(scenario.transceivers):
-        units = kind.rate_gbps / unit
-        if not 0.5 < units < 1e9 or abs(units - round(units)) > WHOLE_TOLERANCE:
-            message = f"the rate of `{kind.name}` is {units:.6g} units, which is no whole number"
-            mend = "give as its rate what whole units fill of it"
-            yield scenario.error(f"transceivers.{index}.rate_gbps", "value", message, mend)
-            return
-    if (abs(gbps / unit - np.rint(gbps / unit)) > WHOLE_TOLERANCE * (1 + gbps / unit)).any():
-        message = "a demand is no whole number of units"
-        yield scenario.error("policy.unit_gbps", "value", message, "round the traffic up")
-    if scenario.scales_traffic:
-        message = "`throughput` scales the traffic by any factor, which leaves no whole units"
-        yield scenario.error("policy.unit_gbps", "unsupported", message, "maximize `carried`")
-
-
-class _Survey:
+class _Rules:
     """Holds what runs against the network in which it is said to run."""
 
     def __init__(self, scenario: Scenario, existing: Existing) -> None:

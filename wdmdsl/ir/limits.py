@@ -11,3 +11,9 @@ MAX_FIBERS = 1_000
 MAX_LIGHTPATHS = 1_000_000
 #: Coefficients of a model that is handed to SCIP or written to a file.
 MAX_MODEL_NONZEROS = 20_000_000
+
+
+#: A file that is wrong throughout is explained well enough by its first errors.
+MAX_FILE_ERRORS = 10
+#: Of a longer line, a message shows only a part.
+MAX_SHOWN_LINE = 2000

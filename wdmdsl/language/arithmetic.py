@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from wdmdsl.ir import METRICS
-from wdmdsl.language.kinds import Mismatch, unknown_word
+from wdmdsl.ir import METRICS, Mismatch
+from wdmdsl.language.kinds import unknown_word
 from wdmdsl.language.limits import MAX_MAGNITUDE
 from wdmdsl.language.units import GAIN, PLAIN, POWER
 from wdmdsl.language.values import File, Items, Metrics, Price, Quantity, Value, Word, describe

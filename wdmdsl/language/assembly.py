@@ -17,18 +17,20 @@ from wdmdsl.ir import (
     Span,
     Traffic,
     did_you_mean,
+    refusal,
 )
 from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
-from wdmdsl.language import operating, syntax
+from wdmdsl.language import syntax
+from wdmdsl.language.existing_assembly import add_existing
 from wdmdsl.language.goals import evaluate_condition, evaluate_stage
 from wdmdsl.language.kinds import strategy_options
 from wdmdsl.language.limits import MAX_REPORTED_ERRORS
 from wdmdsl.language.links import resolve_links
 from wdmdsl.language.module import Module
+from wdmdsl.language.offered_traffic import in_service, in_whole_units
 from wdmdsl.language.records import evaluate_record
 from wdmdsl.language.source import At, Errors
 from wdmdsl.language.studies import evaluate_sweeps
-from wdmdsl.language.topology import ends
 from wdmdsl.language.values import Record, Word
 from wdmdsl.traffic import Series, numbered, on_nodes, zeros
 
@@ -97,8 +99,7 @@ class _Assembly:
                 f"{fault['input']!r:.60} cannot stand here",
                 Origin(spans=self.spans).span(path),
             )
-            problem = Diagnostic(code="value", message=message, span=span, help=fault["msg"])
-            raise InputError(problem) from None
+            raise refusal("value", message, fault["msg"], span) from None
 
     def add_settings(self) -> None:
         for keyword in ("policy", "converter", "regenerator", "quality", "solve", "simulate"):
@@ -173,7 +174,7 @@ class _Assembly:
         pairs = set()
         for entry in module.listed["guard"]:
             with self.errors.collecting():
-                first, second = ends(entry)
+                first, second = entry.names
                 pair = frozenset((first.text, second.text))
                 if pair in pairs:
                     raise entry.at.error("duplicate", "this guard is given twice", "remove one")
@@ -225,18 +226,16 @@ class _Assembly:
         known = set(names)
         for name in [name for name in series.nodes if name not in known][:MAX_REPORTED_ERRORS]:
             mend = did_you_mean(name, known - set(series.nodes)) or did_you_mean(name, names)
-            problem = Diagnostic(
-                code="unknown-name",
-                message=f"the traffic names `{name}`, which is not in the topology",
-                span=series.mentions.get(name, at.span),
-                help=mend or "add the node, or use `rename` or `drop` on the traffic",
+            mend = mend or "add the node, or use `rename` or `drop` on the traffic"
+            message = f"the traffic names `{name}`, which is not in the topology"
+            self.errors.add(
+                refusal("unknown-name", message, mend, series.mentions.get(name, at.span))
             )
-            self.errors.add(InputError(problem))
         with self.module.locating(at):
             gbps, remarks = on_nodes(series, names), self.module.remarks
-            gbps = operating.in_service(gbps, self.parts["nodes"], at, remarks)
+            gbps = in_service(gbps, self.parts["nodes"], at, remarks)
             if unit := self.parts.get("policy", {}).get("unit_gbps"):
-                gbps = operating.in_whole_units(gbps, unit, at, remarks)
+                gbps = in_whole_units(gbps, unit, at, remarks)
             self.parts["traffic"] = Traffic(slots=series.slots, gbps=gbps)
 
     def _add_links(self, network: Network) -> None:
@@ -252,7 +251,7 @@ class _Assembly:
         with self.errors.collecting():
             if survey := self.module.value("existing"):
                 self._place("existing", self.module.declarations["existing", ""].at)
-                operating.add_existing(survey, self.parts, self.spans, self.errors)
+                add_existing(survey, self.parts, self.spans, self.errors)
         resolved = list(zip(self.parts["links"], links, strict=True))
         for group, wanted in (("links", True), ("cut_links", False)):
             self.parts[group] = [link for link, (_, _, up) in resolved if up == wanted]

@@ -2,16 +2,13 @@
 
 from typing import NamedTuple
 
-from wdmdsl.ir import Span
+from wdmdsl.ir import Mismatch, Span
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.expressions import Evaluator
 from wdmdsl.language.records import evaluate_fields
 from wdmdsl.language.source import At
-from wdmdsl.language.units import RATE
 from wdmdsl.language.values import Items, Value
 from wdmdsl.traffic import Series, numbered, zeros
-
-_RATE = kinds.quantity(RATE)
 
 
 class _Rates(NamedTuple):
@@ -23,12 +20,12 @@ class _Rates(NamedTuple):
 
 def _rates(value: Value) -> float | list[float]:
     rates = [
-        _RATE.convert(item) for item in (value.values if isinstance(value, Items) else [value])
+        kinds.GBPS.convert(item) for item in (value.values if isinstance(value, Items) else [value])
     ]
     if not rates:
-        raise kinds.Mismatch("this list is empty", "give one rate for each slot")
+        raise Mismatch("this list is empty", "give one rate for each slot")
     if min(rates) < 0:
-        raise kinds.Mismatch("traffic cannot be negative", "write zero or more")
+        raise Mismatch("traffic cannot be negative", "write zero or more")
     return rates if isinstance(value, Items) else rates[0]
 
 

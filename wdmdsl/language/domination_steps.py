@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from wdmdsl.ir import Floats, InputError
+from wdmdsl.ir import Floats, InputError, Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
 from wdmdsl.language.generators import SEED
-from wdmdsl.traffic.series import Series, TrafficError, numbered
+from wdmdsl.traffic.series import Series, numbered
 
 
 def _apply(name: str, series: Series, **arguments: Any) -> Any:
@@ -18,7 +18,7 @@ def _apply(name: str, series: Series, **arguments: Any) -> Any:
         return getattr(domination, name)(series.gbps, **arguments)
     except InputError as error:
         fault = error.diagnostics[0]
-        raise TrafficError(fault.message, fault.help, fault.code) from None
+        raise Mismatch(fault.message, fault.help, fault.code) from None
 
 
 def _replaced(series: Series, gbps: Floats) -> Series:

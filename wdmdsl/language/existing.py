@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from wdmdsl.formats.survey import Listed, Ridden, Survey
 from wdmdsl.ir import Spare, did_you_mean
@@ -9,9 +10,8 @@ from wdmdsl.ir.limits import MAX_LIGHTPATHS
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.expressions import Evaluator
-from wdmdsl.language.records import check_form, evaluate_fields, evaluate_record
+from wdmdsl.language.records import evaluate_fields, evaluate_record, gather
 from wdmdsl.language.source import Errors
-from wdmdsl.language.topology import ends
 
 
 def evaluate_existing(module: Evaluator, entry: syntax.Entry) -> Survey:
@@ -23,13 +23,7 @@ def evaluate_existing(module: Evaluator, entry: syntax.Entry) -> Survey:
         keyword: [] for keyword, block in BLOCKS.items() if block.inside == "existing"
     }
 
-    def take(member: syntax.Entry | syntax.Demand) -> bool:
-        if not isinstance(member, syntax.Entry) or member.keyword.text not in members:
-            return False
-        check_form(member)
-        members[member.keyword.text].append(member)
-        return True
-
+    take = partial(gather, members)
     with errors.collecting():
         base = base if entry.value is None else module.take(entry.value, kinds.RUNNING)
     with errors.collecting():
@@ -51,7 +45,7 @@ def evaluate_existing(module: Evaluator, entry: syntax.Entry) -> Survey:
     for member in members["spare"]:
         with errors.collecting():
             fields = evaluate_record(module, member).fields
-            spares.append((member.at.span, Spare(node=ends(member)[0].text, **fields)))
+            spares.append((member.at.span, Spare(node=member.names[0].text, **fields)))
     for member in members["pin"] if not errors.found else ():
         with errors.collecting():
             lightpaths = _pin(module, member, lightpaths)
@@ -62,7 +56,7 @@ def evaluate_existing(module: Evaluator, entry: syntax.Entry) -> Survey:
 
 def _ways(entry: syntax.Entry, via: tuple[str, ...]) -> list[tuple[str, ...]]:
     """The nodes along it, and along its reverse if it is written with `--`."""
-    source, target = ends(entry)
+    source, target = entry.names
     if not all(via):
         raise entry.at.error("value", "a name cannot be empty", "write one")
     way = (source.text, *via, target.text)

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from wdmdsl.ir import did_you_mean
+from wdmdsl.ir import Mismatch, did_you_mean
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.arithmetic import operate
 from wdmdsl.language.calls import find_step, match_arguments, named_pairs, what_flows
 from wdmdsl.language.fields import REQUIRED, Field
 from wdmdsl.language.functions import Context, Function, Surroundings
-from wdmdsl.language.kinds import Kind, Mismatch, UnknownWord
+from wdmdsl.language.kinds import Kind, UnknownWord
 from wdmdsl.language.library import FUNCTIONS, STEPS
 from wdmdsl.language.limits import MAX_DEPTH
 from wdmdsl.language.literals import check_commas, measure, number
@@ -26,7 +26,6 @@ from wdmdsl.language.values import (
     Value,
     Word,
 )
-from wdmdsl.traffic import TrafficError
 
 
 class Evaluator(Surroundings, ABC):
@@ -57,8 +56,8 @@ class Evaluator(Surroundings, ABC):
             elif word.text in FUNCTIONS:
                 near = f"write, for example, `{FUNCTIONS[word.text].example}`"
             raise word.at.error(error.code, error.message, near or error.help) from None
-        except (Mismatch, TrafficError) as error:
-            raise at.error(error.code, error.message, error.help) from None
+        except Mismatch as error:
+            raise error.at(at.span) from None
 
     def take(self, expression: syntax.Expression, wanted: Field | Kind) -> Any:
         """The expression's value, as what a field or a kind makes of it."""
@@ -75,7 +74,7 @@ class Evaluator(Surroundings, ABC):
         self.pending.append(expression.at)
         try:
             return self._evaluate(expression, kind)
-        except (Mismatch, TrafficError):
+        except Mismatch:
             with self.locating(expression.at):
                 raise
         finally:

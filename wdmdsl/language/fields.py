@@ -8,8 +8,9 @@ from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from wdmdsl.ir import Mismatch
 from wdmdsl.language import kinds, units
-from wdmdsl.language.kinds import Kind, Mismatch
+from wdmdsl.language.kinds import Kind
 from wdmdsl.language.values import Value, Word
 
 _BOUNDS = {
@@ -57,8 +58,7 @@ class Field(NamedTuple):
     def spell(self, number: float) -> str:
         """A number of this field's kind, as a scenario writes it."""
         unit = self.kind.unit
-        amount = units.spell_number(units.from_base(number, unit))
-        return f"{amount}{unit}" if unit in ("", "%") else f"{amount} {unit}"
+        return units.with_unit(units.spell_number(units.from_base(number, unit)), unit)
 
 
 def fields_of(model: type[BaseModel], *, without: tuple[str, ...] = ()) -> dict[str, Field]:

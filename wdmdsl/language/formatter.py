@@ -6,8 +6,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from wdmdsl.formats import Options
-from wdmdsl.formats.document import Document
+from wdmdsl.formats import Document, Options
 from wdmdsl.language.limits import MAX_SOURCE_BYTES
 from wdmdsl.language.parser import tokens
 from wdmdsl.language.source import Source

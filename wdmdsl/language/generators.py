@@ -5,16 +5,14 @@ from typing import Any
 import numpy as np
 
 from wdmdsl import traffic
+from wdmdsl.ir import Mismatch
 from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
-from wdmdsl.language.kinds import Mismatch
-from wdmdsl.language.units import RATE
 from wdmdsl.language.values import Items, Value
 from wdmdsl.traffic import Series
 
-GBPS = kinds.quantity(RATE)
 SEED = Field("seed", kinds.WHOLE, "Seed of the random draw.", 0, {"ge": 0})
 
 
@@ -74,8 +72,8 @@ TABLE = (
         "uniform(10 Gbps)",
         _uniform,
         (
-            Field("rate", GBPS, "The rate of each ordered pair.", bounds={"ge": 0}),
-            Field("up_to", GBPS, "Draw each rate between `rate` and this.", None),
+            Field("rate", kinds.GBPS, "The rate of each ordered pair.", bounds={"ge": 0}),
+            Field("up_to", kinds.GBPS, "Draw each rate between `rate` and this.", None),
             Field("slots", kinds.WHOLE, "How many matrices.", 1, {"ge": 1, "le": MAX_SLOTS}),
             _NODES,
             SEED,
@@ -87,7 +85,7 @@ TABLE = (
         "gravity(total = 1 Tbps)",
         _gravity,
         (
-            Field("total", GBPS, "The sum over all pairs.", 1000, {"ge": 0}),
+            Field("total", kinds.GBPS, "The sum over all pairs.", 1000, {"ge": 0}),
             Field("decay", kinds.NUMBER, "The power of the distance.", 1, {"ge": 0, "le": 10}),
         ),
     ),
@@ -97,7 +95,7 @@ TABLE = (
         "two_level(1 Gbps, seed = 1)",
         _two_level,
         (
-            Field("rate", GBPS, "The lower rate.", 1, {"ge": 0}),
+            Field("rate", kinds.GBPS, "The lower rate.", 1, {"ge": 0}),
             Field("share", kinds.SHARE, "Pairs with twice the rate.", 0.2, {"ge": 0, "le": 1}),
             _NODES,
             SEED,

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 
-from wdmdsl.ir import METRICS, Condition, Objective, Term
+from wdmdsl.ir import METRICS, Condition, Mismatch, Objective, Term
 from wdmdsl.ir.goals import Sense
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.arithmetic import operate
 from wdmdsl.language.expressions import Evaluator
-from wdmdsl.language.units import RATE, TIME, from_base
+from wdmdsl.language.units import from_base
 from wdmdsl.language.values import Metrics, Quantity, Text, Value, Word
 
 _MIRRORED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<", "==": "=="}
-_LIMITS = {"fraction": kinds.SHARE, "Gbps": kinds.quantity(RATE), "ms": kinds.quantity(TIME)}
+_LIMITS = {"fraction": kinds.SHARE, "Gbps": kinds.GBPS, "ms": kinds.SECONDS}
 
 
 def evaluate_stage(module: Evaluator, stage: syntax.Stage) -> Objective:
@@ -87,7 +87,7 @@ def _limit(weights: Mapping[str, float], value: Value) -> float:
     unit = limit_unit(weights)
     if unit not in _LIMITS and isinstance(value, Quantity) and value.unit:
         message = f"`{' + '.join(weights)}` is a plain number, and `{value}` is not"
-        raise kinds.Mismatch(message, "remove the unit", "unit")
+        raise Mismatch(message, "remove the unit", "unit")
     weighted_share = unit == "fraction" and list(weights.values()) != [1]
     limit: float = (kinds.NUMBER if weighted_share else _LIMITS.get(unit, kinds.NUMBER)).convert(
         value

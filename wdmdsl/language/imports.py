@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from wdmdsl.formats import locate, read_text
-from wdmdsl.ir import Diagnostic, did_you_mean
+from wdmdsl.formats import Document, Options, locate
+from wdmdsl.ir import Diagnostic, did_you_mean, nearest
 from wdmdsl.ir.files import data_folder
 from wdmdsl.language import syntax
 from wdmdsl.language.limits import MAX_MODULES, MAX_NESTING, MAX_SOURCE_BYTES
@@ -30,8 +30,8 @@ class Loader:
         self._importing: list[Path] = []
 
     def read(self, path: Path, named_at: At | None = None) -> Source:
-        span = named_at.span if named_at else None
-        text = read_text(path, self.remarks, limit=MAX_SOURCE_BYTES, named_at=span)
+        options = Options(named_at=named_at.span if named_at else None)
+        text = Document(path, options, self.remarks, MAX_SOURCE_BYTES).text
         return Source(str(path), text, path.parent)
 
     def open(self, source: Source, overrides: Mapping[str, str] | None = None) -> Module:
@@ -74,8 +74,8 @@ def _path_of(target: syntax.Reference | syntax.String) -> Path:
     names, known = [name.text for name in target.names], standard_modules()
     if len(names) != 2 or names[0] != "std" or names[1] not in known:
         spelled = [f"std.{name}" for name in known]
-        near = did_you_mean(names[-1], known)
-        mend = near.replace("`", "`std.", 1) if near else f"there are {', '.join(spelled)}"
+        near = nearest(names[-1], known)
+        mend = f"did you mean `std.{near}`?" if near else f"there are {', '.join(spelled)}"
         raise target.at.error("unknown-name", f"there is no module `{target.at.text}`", mend)
     return data_folder("stdlib") / f"{names[1]}.wdm"
 

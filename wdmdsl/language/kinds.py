@@ -5,7 +5,18 @@ from typing import Any, NamedTuple
 
 from wdmdsl.formats import Network
 from wdmdsl.formats.survey import Survey
-from wdmdsl.language.units import PLAIN, UNITS, Dimension, spell_number, to_base, unit_help
+from wdmdsl.ir import Mismatch
+from wdmdsl.language.units import (
+    LENGTH,
+    PLAIN,
+    RATE,
+    TIME,
+    UNITS,
+    Dimension,
+    spell_number,
+    to_base,
+    unit_help,
+)
 from wdmdsl.language.values import (
     File,
     Items,
@@ -18,14 +29,6 @@ from wdmdsl.language.values import (
     describe,
 )
 from wdmdsl.traffic import Series
-
-
-class Mismatch(Exception):  # noqa: N818
-    """A value does not suit its use. Whoever knows the place turns this into a diagnostic."""
-
-    def __init__(self, message: str, help: str | None = None, code: str = "value") -> None:
-        super().__init__(message)
-        self.message, self.help, self.code = message, help, code
 
 
 class UnknownWord(Mismatch):
@@ -72,6 +75,7 @@ def quantity(dimension: Dimension) -> Kind:
 
 
 NUMBER = quantity(PLAIN)._replace(noun="a number")
+GBPS, KM, SECONDS = quantity(RATE), quantity(LENGTH), quantity(TIME)
 
 
 def _whole(value: Value) -> int:

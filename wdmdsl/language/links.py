@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wdmdsl.formats import Arc, Network
-from wdmdsl.ir import Diagnostic, InputError, Link, Span
+from wdmdsl.ir import Diagnostic, Link, Span, refusal
 from wdmdsl.ir.limits import MAX_FIBERS
 from wdmdsl.language.blocks import BLOCKS, DEFAULT_WAVELENGTHS
 from wdmdsl.language.source import Errors
@@ -35,22 +35,18 @@ def resolve_links(
     return links
 
 
-def _error(arc: Arc, code: str, message: str, help: str) -> InputError:
-    return InputError(Diagnostic(code=code, message=message, span=arc.span, help=help))
-
-
 def _link(arc: Arc, defaults: Mapping[str, Any]) -> Link:
     for name in () if defaults else _NEED_FIBERS:
         if arc.fields.get(BLOCKS["link"].fields[name].key) is not None:
             message = f"`{name}` on a link means nothing without a `fibers` block"
-            raise _error(arc, "missing", message, f"add `{BLOCKS['fibers'].example}`")
+            raise refusal("missing", message, f"add `{BLOCKS['fibers'].example}`", arc.span)
     fields = {**defaults, **{key: value for key, value in arc.fields.items() if value is not None}}
     fields.pop("in_service", None)
     price = fields.get("fiber_cost")
     if isinstance(price, Price):
         if price.per_span and "length_km" not in fields:
             message = "this link needs a length, because the price of its fibres depends on it"
-            raise _error(arc, "missing", message, "give it a `length`")
+            raise refusal("missing", message, "give it a `length`", arc.span)
         fields["fiber_cost"] = price.fixed + sum(
             # A length that was scaled may fall short of a whole span by a rounding error.
             each * math.floor(fields["length_km"] / span + 1e-9)
@@ -65,7 +61,7 @@ def _merged(links: Sequence[Link], last: Arc, remarks: list[Diagnostic]) -> Link
         return links[0]
     fibers = sum(link.fibers for link in links)
     if fibers > MAX_FIBERS:
-        raise _error(last, "limit", f"a link has at most {MAX_FIBERS} fibres", "remove some")
+        raise refusal("limit", f"a link has at most {MAX_FIBERS} fibres", "remove some", last.span)
     update: dict[str, Any] = {"fibers": fibers, "lit": sum(link.lit for link in links)}
     taken = []
     for key, worst, words in (

@@ -2,9 +2,9 @@
 
 import re
 
+from wdmdsl.ir import Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.arithmetic import bounded
-from wdmdsl.language.kinds import Mismatch
 from wdmdsl.language.source import At
 from wdmdsl.language.units import UNITS, to_base
 from wdmdsl.language.values import (

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from wdmdsl.formats import Network, Site
-from wdmdsl.ir import Diagnostic, InputError, did_you_mean
+from wdmdsl.ir import Diagnostic, InputError, did_you_mean, nearest
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.blocks import BLOCKS, KEYWORDS, STATEMENTS
 from wdmdsl.language.demands import evaluate_traffic
@@ -17,7 +17,7 @@ from wdmdsl.language.expressions import Evaluator
 from wdmdsl.language.parser import parse
 from wdmdsl.language.records import check_form, evaluate_record, misplaced_demand
 from wdmdsl.language.source import At, Errors, Source
-from wdmdsl.language.topology import change_links, ends, evaluate_site, evaluate_topology
+from wdmdsl.language.topology import change_links, evaluate_site, evaluate_topology
 from wdmdsl.language.values import Namespace, Value
 
 #: The keyword of a faulty statement and the name that it seems to declare.
@@ -88,7 +88,7 @@ class Module(Evaluator):
                     raise
 
     def _declare_entry(self, entry: syntax.Entry) -> None:
-        keyword, names = entry.keyword.text, ends(entry)
+        keyword, names = entry.keyword.text, entry.names
         if keyword == "param":
             if len(names) != 1 or entry.value is None or entry.block:
                 mend = f"write, for example, `{STATEMENTS['param'][1]}`"
@@ -121,8 +121,7 @@ class Module(Evaluator):
         head = _HEAD.match(at.text[:1000])
         assert head is not None
         known = [*(word for word in KEYWORDS if word in BLOCKS), *_NAMED]
-        meant = head[1] if head[1] in known else did_you_mean(head[1], known) or ""
-        keyword = meant.split("`")[1] if "`" in meant else meant
+        keyword = nearest(head[1], known) or ""
 
         def fail() -> None:
             raise error

@@ -8,6 +8,7 @@ from typing import Any
 from wdmdsl.formats import Network, Options, locate
 from wdmdsl.formats.decoding import is_encoding
 from wdmdsl.formats.survey import Survey
+from wdmdsl.ir import Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.blocks import ROUTE_FACTOR
 from wdmdsl.language.fields import Field
@@ -56,13 +57,13 @@ def _plan(context: Context, path: Text, slot: str | None, **given: Any) -> Surve
 def _encoding(value: Value) -> str:
     name: str = kinds.NAME.convert(value)
     if not is_encoding(name):
-        raise kinds.Mismatch(f"unknown encoding `{name}`", 'write one such as "cp1252" or "utf-16"')
+        raise Mismatch(f"unknown encoding `{name}`", 'write one such as "cp1252" or "utf-16"')
     return name
 
 
 def _decimal_mark(value: Value) -> str:
     if not isinstance(value, Text) or value.text not in (".", ","):
-        raise kinds.Mismatch("this is no decimal mark", 'write "." or ",", with the quotes')
+        raise Mismatch("this is no decimal mark", 'write "." or ",", with the quotes')
     return value.text
 
 

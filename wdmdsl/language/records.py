@@ -1,6 +1,6 @@
 """Evaluates the fields of a block."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from wdmdsl.ir import InputError, did_you_mean
 from wdmdsl.language import kinds, syntax
@@ -32,9 +32,18 @@ def check_form(entry: syntax.Entry) -> None:
         takes = {None: "no name", "name": "one name", "pair": "two names"}[block.subject]
         at = subject.at if subject else entry.keyword.at
         raise at.error("syntax", f"`{keyword}` takes {takes}", f"write `{block.example}`")
-    for name in (subject.first, subject.second) if subject else ():
-        if name and not name.text:
+    for name in entry.names:
+        if not name.text:
             raise name.at.error("value", "a name cannot be empty", "write one")
+
+
+def gather(entries: Mapping[str, list[syntax.Entry]], member: syntax.Entry | syntax.Demand) -> bool:
+    """Put a member of a block on the list for its keyword, if there is one."""
+    if not isinstance(member, syntax.Entry) or member.keyword.text not in entries:
+        return False
+    check_form(member)
+    entries[member.keyword.text].append(member)
+    return True
 
 
 def evaluate_record(module: Evaluator, entry: syntax.Entry) -> Record:

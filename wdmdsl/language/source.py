@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from wdmdsl.ir import Diagnostic, InputError, Span
+from wdmdsl.ir import Diagnostic, InputError, Span, refusal
 
 
 class Source:
@@ -51,7 +51,7 @@ class At(NamedTuple):
         return At(self.source, self.start, other.end)
 
     def error(self, code: str, message: str, help: str | None = None) -> InputError:
-        return InputError(Diagnostic(code=code, message=message, span=self.span, help=help))
+        return refusal(code, message, help, self.span)
 
     def remark(
         self,

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from wdmdsl.ir import Span, did_you_mean
+from wdmdsl.ir import Mismatch, Span, did_you_mean
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.library import FUNCTIONS
 from wdmdsl.language.module import Module
 from wdmdsl.language.names import quote
 from wdmdsl.language.source import At, Errors
-from wdmdsl.language.units import UNITS, from_base
+from wdmdsl.language.units import UNITS, from_base, with_unit
 from wdmdsl.language.values import Items, Quantity, Text, Value, Word
 
 
@@ -56,7 +56,7 @@ def evaluate_sweeps(module: Module) -> tuple[Sweep, ...]:
 
 def _setting(amount: float, unit: str) -> Setting:
     plain = int(amount) if amount == int(amount) else amount
-    return Setting(f"{plain}{'' if unit in ('', '%') else ' '}{unit}", plain)
+    return Setting(with_unit(str(plain), unit), plain)
 
 
 def _check_unit(module: Module, name: str, value: Quantity) -> None:
@@ -80,7 +80,7 @@ def _range(module: Module, sweep: syntax.Sweep) -> Sweep:
     amounts = [from_base(convert(part), model.unit) if part.unit else part.value for part in parts]
     first, last, step, *_ = (Fraction(repr(amount)) for amount in [*amounts, 1])
     if step == 0 or (last - first) / step < 0:
-        raise kinds.Mismatch("this range never reaches its end", "change the `step` or the ends")
+        raise Mismatch("this range never reaches its end", "change the `step` or the ends")
 
     def setting(index: int) -> Setting:
         exact = first + index * step
@@ -101,7 +101,7 @@ def _list(module: Module, sweep: syntax.Sweep) -> Sweep:
             raise kinds.expected("a list or a range", listed)
         items = list(listed.values)
     if not items:
-        raise kinds.Mismatch("this list is empty", "give at least one value")
+        raise Mismatch("this list is empty", "give at least one value")
     model = next((item for item in items if isinstance(item, Quantity) and item.unit), Quantity(0))
     settings = []
     for item in items:
@@ -116,7 +116,7 @@ def _list(module: Module, sweep: syntax.Sweep) -> Sweep:
         else:
             raise kinds.expected("numbers or words", item, "write the list in the `sweep` itself")
     if len(set(settings)) < len(settings):
-        raise kinds.Mismatch("this list holds a value twice", "remove one", "duplicate")
+        raise Mismatch("this list holds a value twice", "remove one", "duplicate")
     return Sweep(sweep.param.text, len(settings), model.unit, sweep.at.span, settings.__getitem__)
 
 

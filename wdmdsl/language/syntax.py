@@ -108,6 +108,12 @@ class Entry(NamedTuple):
     block: Block | None
     steps: tuple[Call, ...]
 
+    @property
+    def names(self) -> tuple[Name, ...]:
+        """Those that follow the keyword."""
+        subject = self.subject
+        return tuple(name for name in (subject.first, subject.second) if name) if subject else ()
+
 
 class Demand(NamedTuple):
     at: At

@@ -6,7 +6,7 @@ from wdmdsl.ir import InputError, did_you_mean
 from wdmdsl.language.source import At, Source
 
 #: The statements that have a grammar rule of their own.
-KEYWORDS = ("use", "sweep", "minimize", "maximize", "require", "expect")
+_RULE_WORDS = ("use", "sweep", "minimize", "maximize", "require", "expect")
 
 _FOUND = re.compile(r'\w+|->|--|[<>=!]=|//|"[^"\n]*"|.', re.DOTALL)
 
@@ -90,10 +90,10 @@ def _help(before: str, found: str, following: str, wanted: str | None) -> str:
         return "nothing is open here: remove it"
     first = before.split()[0] if before.split() else ""
     joined = before[-1:].isalnum() and (found[:1].isalpha() or following.isalnum())
-    if "=" not in before and first not in KEYWORDS:
+    if "=" not in before and first not in _RULE_WORDS:
         if joined and (found in ("-", ".", "/", "&") or before[-1].isdigit()):
             return 'put a name that is not one word in quotes, such as "Clermont-Ferrand"'
-        if " " in before and (near := did_you_mean(first, KEYWORDS)):
+        if " " in before and (near := did_you_mean(first, _RULE_WORDS)):
             return near
         if found[:1].isalpha() and first in ("node", "link", "transceiver"):
             return 'put a name with spaces in quotes, such as "New York"'

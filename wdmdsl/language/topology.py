@@ -2,26 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from wdmdsl.formats import Arc, Network, Site
 from wdmdsl.ir import did_you_mean
 from wdmdsl.ir.limits import MAX_NODES
 from wdmdsl.language import syntax
 from wdmdsl.language.expressions import Evaluator
-from wdmdsl.language.records import check_form, evaluate_fields, evaluate_record
+from wdmdsl.language.records import evaluate_fields, evaluate_record, gather
 from wdmdsl.language.source import Errors
 
 
 def evaluate_topology(module: Evaluator, block: syntax.Block) -> Network:
     entries: dict[str, list[syntax.Entry]] = {"node": [], "link": []}
 
-    def take(member: syntax.Entry | syntax.Demand) -> bool:
-        if not isinstance(member, syntax.Entry) or member.keyword.text not in entries:
-            return False
-        check_form(member)
-        entries[member.keyword.text].append(member)
-        return True
-
+    take = partial(gather, entries)
     errors = Errors()
     settings = {}
     with errors.collecting():
@@ -30,11 +25,11 @@ def evaluate_topology(module: Evaluator, block: syntax.Block) -> Network:
     sites: dict[str, Site] = {}
     for entry in entries["node"]:
         with errors.collecting():
-            name = _declare(sites, ends(entry)[0])
+            name = _declare(sites, entry.names[0])
             sites[name] = evaluate_site(module, entry)
     arcs = []
     for entry in entries["link"]:
-        for end in ends(entry):
+        for end in entry.names:
             if end.text not in sites and not entries["node"]:
                 _declare(sites, end)
             elif all_declared:
@@ -44,12 +39,6 @@ def evaluate_topology(module: Evaluator, block: syntax.Block) -> Network:
             arcs += evaluate_arcs(module, entry)
     errors.check()
     return Network(tuple(sites.values()), tuple(arcs), **settings)
-
-
-def ends(entry: syntax.Entry) -> tuple[syntax.Name, ...]:
-    """The names that follow the keyword."""
-    subject = entry.subject
-    return tuple(name for name in (subject.first, subject.second) if name) if subject else ()
 
 
 def _declare(sites: dict[str, Site], name: syntax.Name) -> str:
@@ -69,7 +58,7 @@ def _check_known(name: syntax.Name, sites: dict[str, Site]) -> None:
 
 def evaluate_site(module: Evaluator, entry: syntax.Entry) -> Site:
     fields = evaluate_record(module, entry).fields
-    (name,) = ends(entry)
+    (name,) = entry.names
     if ("lat" in fields) != ("lon" in fields):
         raise name.at.error("missing", "`lat` and `lon` go together", "give both or neither")
     return Site(name.text, fields, name.at.span)
@@ -77,7 +66,7 @@ def evaluate_site(module: Evaluator, entry: syntax.Entry) -> Site:
 
 def evaluate_arcs(module: Evaluator, entry: syntax.Entry) -> list[Arc]:
     fields = evaluate_record(module, entry).fields
-    source, target = ends(entry)
+    source, target = entry.names
     assert entry.subject is not None
     if source.text == target.text:
         message = f"a link cannot join `{source.text}` to itself"
@@ -93,7 +82,7 @@ def change_links(module: Evaluator, network: Network, entries: Sequence[syntax.E
     for entry in entries:
         with errors.collecting():
             changes = evaluate_arcs(module, entry)
-            for end in ends(entry):
+            for end in entry.names:
                 _check_known(end, sites)
             for change in changes:
                 found = [index for index, arc in enumerate(arcs) if arc.ends == change.ends]

@@ -4,17 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from wdmdsl.formats import Network
+from wdmdsl.ir import Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.arithmetic import bounded
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
-from wdmdsl.language.kinds import Mismatch
 from wdmdsl.language.traffic_steps import DROP, RENAME
-from wdmdsl.language.units import LENGTH
 from wdmdsl.language.values import Price
 from wdmdsl.traffic import check_known, renamed
-
-_KM = kinds.quantity(LENGTH)
 
 
 def _stretch(
@@ -66,7 +63,7 @@ TABLE = (
         _stretch,
         (
             Field("factor", kinds.NUMBER, "The multiplier.", None, {"gt": 0}),
-            Field("longest", _KM, "The length that the longest link gets.", None, {"gt": 0}),
+            Field("longest", kinds.KM, "The length that the longest link gets.", None, {"gt": 0}),
         ),
         kinds.TOPOLOGY,
     ),
@@ -87,6 +84,6 @@ TABLE = (
         "In the cost of a fibre: how many whole spans of this length its link has.",
         "20 + 0.96 * spans(80 km)",
         lambda _context, length: Price(0, {length: 1}),
-        (Field("length", _KM, "The length of one span.", bounds={"ge": 0.001}),),
+        (Field("length", kinds.KM, "The length of one span.", bounds={"ge": 0.001}),),
     ),
 )

@@ -10,8 +10,7 @@ from wdmdsl.ir.limits import MAX_SLOTS
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
-from wdmdsl.language.generators import GBPS, SEED
-from wdmdsl.language.units import TIME
+from wdmdsl.language.generators import SEED
 from wdmdsl.traffic import Series
 
 
@@ -45,9 +44,10 @@ def _step(
 
 
 _SLOT_COUNT = {"ge": 1, "le": MAX_SLOTS}
+_NOISE = Field("noise", kinds.SHARE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1})
 _FOLD = (
     Field("per", kinds.choice("day", "week"), "Fold into a day, or a week from Monday.", None),
-    Field("step", kinds.quantity(TIME), "Length of a slot; 1 h with `per`.", None, {"ge": 1}),
+    Field("step", kinds.SECONDS, "Length of a slot; 1 h with `per`.", None, {"ge": 1}),
 )
 DROP = Field("nodes", kinds.NAMES, "The nodes to remove.")
 RENAME = Field("OLD", kinds.NAME, "The new name of the node `OLD`.", stored_as="names")
@@ -65,8 +65,8 @@ TABLE = (
         "Scales so that the busiest slot has a given total or mean.",
         "normalize(total = 1500 Gbps)",
         _plain(traffic.normalize),
-        Field("total", GBPS, "The sum over all pairs.", None, {"ge": 0}),
-        Field("mean", GBPS, "The average over all ordered pairs.", None, {"ge": 0}),
+        Field("total", kinds.GBPS, "The sum over all pairs.", None, {"ge": 0}),
+        Field("mean", kinds.GBPS, "The average over all ordered pairs.", None, {"ge": 0}),
     ),
     _step(
         "daily",
@@ -74,7 +74,7 @@ TABLE = (
         "daily(slots = 24, noise = 10%, seed = 1)",
         _daily,
         Field("slots", kinds.WHOLE, "Slots in the day.", 24, _SLOT_COUNT),
-        Field("noise", kinds.SHARE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1}),
+        _NOISE,
         SEED,
     ),
     _step(
@@ -84,7 +84,7 @@ TABLE = (
         _plain(traffic.grow),
         Field("by", kinds.SHARE, "Growth from one period to the next.", bounds={"gt": -1}),
         Field("periods", kinds.WHOLE, "Periods, with the first.", bounds=_SLOT_COUNT),
-        Field("noise", kinds.SHARE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1}),
+        _NOISE,
         SEED,
     ),
     _step(

@@ -86,3 +86,7 @@ def unit_help(word: str) -> str:
 def spell_number(value: float) -> str:
     """The shortest text that reads back as exactly this number."""
     return str(int(value)) if value == int(value) and abs(value) < 2**63 else repr(float(value))
+
+
+def with_unit(amount: str, unit: str) -> str:
+    return amount + unit if unit in ("", "%") else f"{amount} {unit}"

@@ -7,7 +7,7 @@ from wdmdsl.formats import Network
 from wdmdsl.formats.survey import Survey
 from wdmdsl.language.names import quote
 from wdmdsl.language.source import At
-from wdmdsl.language.units import PLAIN, Dimension, from_base, spell_number
+from wdmdsl.language.units import PLAIN, Dimension, from_base, spell_number, with_unit
 from wdmdsl.traffic import Series
 
 
@@ -23,7 +23,7 @@ class Quantity(NamedTuple):
         return from_base(self.value, self.unit)
 
     def __str__(self) -> str:
-        return spell_number(self.amount) + ("" if self.unit in ("", "%") else " ") + self.unit
+        return with_unit(spell_number(self.amount), self.unit)
 
 
 class Text(NamedTuple):

@@ -5,12 +5,12 @@ from wdmdsl.traffic.nodes import drop, merge, rename, renamed
 from wdmdsl.traffic.series import (
     MAX_GBPS,
     Series,
-    TrafficError,
     check_known,
     check_size,
     clear_diagonal,
     numbered,
     on_nodes,
+    slot_number,
     zeros,
 )
 from wdmdsl.traffic.synthesis import daily, gravity, grow, two_level, uniform
@@ -19,7 +19,6 @@ from wdmdsl.traffic.traces import average, peak, percentile, time_labels, window
 __all__ = [
     "MAX_GBPS",
     "Series",
-    "TrafficError",
     "add",
     "average",
     "check_known",
@@ -38,6 +37,7 @@ __all__ = [
     "rename",
     "renamed",
     "scale",
+    "slot_number",
     "symmetric",
     "time_labels",
     "two_level",

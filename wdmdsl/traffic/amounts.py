@@ -5,15 +5,15 @@ from typing import Literal
 
 import numpy as np
 
-from wdmdsl.ir import InputError
-from wdmdsl.traffic.series import MAX_GBPS, Series, TrafficError, check_size, on_nodes
+from wdmdsl.ir import InputError, Mismatch
+from wdmdsl.traffic.series import MAX_GBPS, Series, check_size, on_nodes
 
 
 def scale(series: Series, factor: float) -> Series:
     if factor < 0:
-        raise TrafficError("traffic cannot be negative", "use a factor of zero or more")
+        raise Mismatch("traffic cannot be negative", "use a factor of zero or more")
     if not float(series.gbps.max(initial=0)) * factor <= MAX_GBPS:
-        raise TrafficError("this makes the traffic absurdly large", "check the factor", "limit")
+        raise Mismatch("this makes the traffic absurdly large", "check the factor", "limit")
     return replace(series, gbps=series.gbps * factor)
 
 
@@ -23,10 +23,10 @@ def normalize(series: Series, total: float | None = None, mean: float | None = N
         total = mean * len(series.nodes) * (len(series.nodes) - 1)
     elif mean is not None or total is None:
         mend = "write `normalize(total = 1 Tbps)` or `normalize(mean = 10 Gbps)`"
-        raise TrafficError("`normalize` takes either `total` or `mean`", mend)
+        raise Mismatch("`normalize` takes either `total` or `mean`", mend)
     busiest = float(series.gbps.sum(axis=(1, 2)).max())
     if total and not busiest:
-        raise TrafficError("there is no traffic to scale", "give some demand a rate above zero")
+        raise Mismatch("there is no traffic to scale", "give some demand a rate above zero")
     return replace(scale(series, total / busiest if total else 0), doubt=None)
 
 
@@ -44,7 +44,7 @@ def add(first: Series, second: Series) -> Series:
     if len(short.slots) > 1 and short.slots != long.slots:
         counts = f"{len(first.slots)} and {len(second.slots)}"
         message = f"these two have different slots ({counts}, by name and order)"
-        raise TrafficError(message, "bring both to the same slots first", "shape")
+        raise Mismatch(message, "bring both to the same slots first", "shape")
     nodes = tuple(dict.fromkeys(first.nodes + second.nodes))
     check_size(len(long.slots), len(nodes))
     gbps = on_nodes(first, nodes) + on_nodes(second, nodes)

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from wdmdsl.traffic.series import Series, TrafficError, check_known, clear_diagonal, on_nodes
+from wdmdsl.ir import Mismatch
+from wdmdsl.traffic.series import Series, check_known, clear_diagonal, on_nodes
 
 
 def drop(series: Series, nodes: Sequence[str]) -> Series:
@@ -17,11 +18,11 @@ def renamed(nodes: Sequence[str], names: Mapping[str, str]) -> tuple[str, ...]:
     check_known(names, nodes)
     result = tuple(names.get(name, name) for name in nodes)
     if "" in result:
-        raise TrafficError("a name cannot be empty", "write one")
+        raise Mismatch("a name cannot be empty", "write one")
     for name, count in Counter(result).items():
         if count > 1:
             mend = "choose another name, or use `merge` to make them one"
-            raise TrafficError(f"{count} nodes would be called `{name}`", mend, "duplicate")
+            raise Mismatch(f"{count} nodes would be called `{name}`", mend, "duplicate")
     return result
 
 

@@ -6,21 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from wdmdsl.ir import Diagnostic, Floats, Span, did_you_mean
+from wdmdsl.ir import Diagnostic, Floats, Mismatch, Span, did_you_mean
 from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS, MAX_TRAFFIC_CELLS
 
 Times = NDArray[np.datetime64]
 
 #: A million times the traffic of the whole Internet, and still far from where floats overflow.
 MAX_GBPS = 1e15
-
-
-class TrafficError(Exception):
-    """A step cannot be applied to this traffic. The caller knows where it was written."""
-
-    def __init__(self, message: str, help: str | None = None, code: str = "value") -> None:
-        super().__init__(message)
-        self.message, self.help, self.code = message, help, code
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +44,7 @@ def check_size(slots: int, nodes: int) -> None:
     ):
         if size > limit:
             message = f"this traffic has {size:,} {what}, and the limit is {limit:,}"
-            raise TrafficError(message, "use fewer slots or nodes", "limit")
+            raise Mismatch(message, "use fewer slots or nodes", "limit")
 
 
 def zeros(slots: int, nodes: int) -> Floats:
@@ -84,4 +76,11 @@ def check_known(names: Iterable[str], nodes: Sequence[str]) -> None:
         if name not in nodes:
             listed = ", ".join(nodes[:12]) + (", ..." if len(nodes) > 12 else "")
             mend = did_you_mean(name, nodes) or f"the nodes are {listed or 'none'}"
-            raise TrafficError(f"there is no node `{name}`", mend, "unknown-name")
+            raise Mismatch(f"there is no node `{name}`", mend, "unknown-name")
+
+
+def slot_number(slots: Sequence[str], name: str) -> int:
+    if name not in slots:
+        mend = did_you_mean(name, slots) or f"the slots run from `{slots[0]}` to `{slots[-1]}`"
+        raise Mismatch(f"there is no slot `{name}`", mend, "unknown-name")
+    return slots.index(name)

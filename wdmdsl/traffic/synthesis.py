@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from wdmdsl.ir import Floats
+from wdmdsl.ir import Floats, Mismatch
 from wdmdsl.traffic.amounts import normalize
 from wdmdsl.traffic.series import (
     MAX_GBPS,
     Series,
-    TrafficError,
     check_size,
     clear_diagonal,
     numbered,
@@ -22,7 +21,7 @@ def uniform(
     nodes: tuple[str, ...], rate: float, up_to: float | None = None, slots: int = 1, seed: int = 0
 ) -> Series:
     if up_to is not None and up_to < rate:
-        raise TrafficError("`up_to` is less than `rate`", "give the lower rate first")
+        raise Mismatch("`up_to` is less than `rate`", "give the lower rate first")
     gbps = zeros(slots, len(nodes))
     gbps += rate if up_to is None else np.random.default_rng(seed).uniform(rate, up_to, gbps.shape)
     return Series(nodes, numbered(slots), clear_diagonal(gbps))
@@ -73,7 +72,7 @@ def grow(series: Series, by: float, periods: int, noise: float = 0, seed: int = 
     _check_one_matrix(series, "grow", periods)
     largest = max(1.0, float(series.gbps.max(initial=0)))
     if (periods - 1) * math.log1p(by) > math.log(MAX_GBPS / largest):
-        raise TrafficError("this makes the traffic absurdly large", "use fewer periods", "limit")
+        raise Mismatch("this makes the traffic absurdly large", "use fewer periods", "limit")
     gbps = series.gbps * ((1.0 + by) ** np.arange(periods))[:, None, None]
     return replace(series, slots=numbered(periods), gbps=_noisy(gbps, noise, seed), times=None)
 
@@ -92,5 +91,5 @@ def _noisy(gbps: Floats, noise: float, seed: int) -> Floats:
 def _check_one_matrix(series: Series, step: str, slots: int) -> None:
     if len(series.slots) != 1:
         message = f"`{step}` starts from one matrix, and this traffic has {len(series.slots)} slots"
-        raise TrafficError(message, "put `peak()` or `average()` before it", "shape")
+        raise Mismatch(message, "put `peak()` or `average()` before it", "shape")
     check_size(slots, len(series.nodes))

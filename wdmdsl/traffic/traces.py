@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from wdmdsl.ir import Floats, Ints, did_you_mean
-from wdmdsl.traffic.series import Series, Times, TrafficError, numbered
+from wdmdsl.ir import Floats, Ints, Mismatch
+from wdmdsl.traffic.series import Series, Times, numbered, slot_number
 from wdmdsl.traffic.synthesis import clock
 
 Per = Literal["day", "week"] | None
@@ -52,14 +52,14 @@ def _fold(
         return replace(series, slots=numbered(1), gbps=reduce(series.gbps)[None], times=None), []
     if series.times is None:
         mend = "read a trace whose slots are dates and times, or leave out `per` and `step`"
-        raise TrafficError("this traffic has no timestamps to fold by", mend)
+        raise Mismatch("this traffic has no timestamps to fold by", mend)
     length = 3600 if step is None else round(step)
     if (step is not None and step != length) or (per and _PERIODS[per] % length):
         mend = "choose one such as `15 min` or `1 h`"
-        raise TrafficError(f"`step` must be whole seconds that divide the {per or 'trace'}", mend)
+        raise Mismatch(f"`step` must be whole seconds that divide the {per or 'trace'}", mend)
     seconds = (series.times - _A_MONDAY).astype("timedelta64[s]").astype(np.int64)
     if length > 366 * _DAY:
-        raise TrafficError("`step` is longer than a year", "leave it out to get one matrix")
+        raise Mismatch("`step` is longer than a year", "leave it out to get one matrix")
     bins: Ints = (seconds % _PERIODS[per] if per else seconds) // length
     order = np.argsort(bins, kind="stable")
     filled, starts = np.unique(bins[order], return_index=True)
@@ -81,8 +81,8 @@ def window(series: Series, first: str | None = None, last: str | None = None) ->
     """Keep slots between two dates or times of a trace, or between two slots by name."""
     if series.times is None:
         place = np.arange(len(series.slots))
-        keep = place >= (0 if first is None else _slot(series, first))
-        keep &= place <= (len(place) if last is None else _slot(series, last))
+        keep = place >= (0 if first is None else slot_number(series.slots, first))
+        keep &= place <= (len(place) if last is None else slot_number(series.slots, last))
     else:
         keep = np.ones(len(series.slots), dtype=bool)
         if first is not None:
@@ -92,17 +92,10 @@ def window(series: Series, first: str | None = None, last: str | None = None) ->
             keep &= series.times < _moment(last) + 1
     if not keep.any():
         mend = f"the traffic runs from `{series.slots[0]}` to `{series.slots[-1]}`"
-        raise TrafficError("no slot lies in this window", mend)
+        raise Mismatch("no slot lies in this window", mend)
     slots = tuple(slot for slot, kept in zip(series.slots, keep, strict=True) if kept)
     times = None if series.times is None else series.times[keep]
     return replace(series, slots=slots, gbps=series.gbps[keep], times=times)
-
-
-def _slot(series: Series, name: str) -> int:
-    if name not in series.slots:
-        ends = f"the slots run from `{series.slots[0]}` to `{series.slots[-1]}`"
-        raise TrafficError(f"there is no slot `{name}`", did_you_mean(name, series.slots) or ends)
-    return series.slots.index(name)
 
 
 def _moment(text: str) -> np.datetime64:
@@ -111,4 +104,4 @@ def _moment(text: str) -> np.datetime64:
             return np.datetime64(text)
     except ValueError:
         pass
-    raise TrafficError(f"`{text}` is not a date", 'write "2004-03-01" or "2004-03-01 18:30"')
+    raise Mismatch(f"`{text}` is not a date", 'write "2004-03-01" or "2004-03-01 18:30"')

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wdmdsl.ir import Diagnostic, Floats, InputError, Ints
+from wdmdsl.ir import Floats, Ints, refusal
 from wdmdsl.traffic.domination.hull import hull_dominates, shortfall
 from wdmdsl.traffic.domination.support import Kind
 
@@ -33,8 +33,7 @@ class Clusters:
         lightpaths with variable, splittable routing.
         """
         if not rate > 0:
-            message, mend = f"`rate` cannot be {rate}", "give a rate above zero"
-            raise InputError(Diagnostic(code="value", message=message, help=mend))
+            raise refusal("value", f"`rate` cannot be {rate}", "give a rate above zero")
         return int(np.ceil(self.excess.max(axis=0) / rate).sum())
 
 

@@ -5,7 +5,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wdmdsl.ir import Diagnostic, Floats, InputError, Ints
+from wdmdsl.ir import Floats, Ints, refusal
 from wdmdsl.lp.budget import Allowance
 from wdmdsl.traffic.domination import envelope, filtering
 from wdmdsl.traffic.domination.clusters import Clusters, clustered
@@ -16,37 +16,35 @@ from wdmdsl.traffic.domination.support import ROUTE, Kind
 _MAX_VARIABLES = 2_000_000
 
 
-def _refuse(message: str, mend: str, code: str = "value") -> InputError:
-    return InputError(Diagnostic(code=code, message=message, help=mend))
-
-
 def _checked(matrices: ArrayLike, kind: Kind, at_once: int = 1) -> Floats:
     """One matrix a slot. `at_once` of them are routed in one program; all of them, if zero."""
     if kind not in get_args(Kind):
-        raise _refuse(f"there is no domination `{kind}`", "write total, weak or unsplittable")
+        raise refusal(
+            "value", f"there is no domination `{kind}`", "write total, weak or unsplittable"
+        )
     shape = "give a square matrix, or one a slot"
     try:
         array = np.array(matrices, np.float64, ndmin=3)
     except (TypeError, ValueError, OverflowError):
-        raise _refuse("traffic must be an array of numbers", shape) from None
+        raise refusal("value", "traffic must be an array of numbers", shape) from None
     if array.ndim != 3 or array.shape[1] != array.shape[2] or not len(array):
-        raise _refuse(f"traffic cannot have the shape {np.shape(matrices)}", shape)
+        raise refusal("value", f"traffic cannot have the shape {np.shape(matrices)}", shape)
     if not np.isfinite(array).all() or (array < 0).any():
-        raise _refuse("traffic must be finite and not negative", "correct those entries")
+        raise refusal("value", "traffic must be finite and not negative", "correct those entries")
     if array.diagonal(axis1=1, axis2=2).any():
-        raise _refuse("a node cannot send traffic to itself", "set the diagonal to zero")
+        raise refusal("value", "a node cannot send traffic to itself", "set the diagonal to zero")
     size = envelope.variables(at_once or len(array), array.shape[1], kind)
     if size > _MAX_VARIABLES:
         message = f"this needs a program of {size:,} variables; the limit is {_MAX_VARIABLES:,}"
         mend = "use total domination" + ("" if at_once else ", or the hierarchical scheme")
-        raise _refuse(message, mend, "limit")
+        raise refusal("limit", message, mend)
     return array
 
 
 def _refuse_unsplittable(kind: Kind) -> None:
     if kind == "unsplittable":
         message = "a mixture of matrices says nothing about unsplittable variable routing"
-        raise _refuse(message, "use total or weak domination")
+        raise refusal("value", message, "use total or weak domination")
 
 
 def dominates(upper: ArrayLike, lower: ArrayLike, kind: Kind = "weak") -> bool:
@@ -59,7 +57,7 @@ def dominates(upper: ArrayLike, lower: ArrayLike, kind: Kind = "weak") -> bool:
     above, below = _checked(upper, kind), _checked(lower, kind)
     if above.shape[1] != below.shape[1]:
         message = f"one side has {above.shape[1]} nodes and the other {below.shape[1]}"
-        raise _refuse(message, "give both the same nodes, in the same order")
+        raise refusal("value", message, "give both the same nodes, in the same order")
     if len(above) > 1 and kind != "unsplittable":
         return all(hull_dominates(above, demand, kind) for demand in below)
     return all(
@@ -80,7 +78,7 @@ def non_dominated(
     if hull:
         _refuse_unsplittable(kind)
         if neighbors:
-            raise _refuse("`neighbors` and `hull` exclude each other", "choose one")
+            raise refusal("value", "`neighbors` and `hull` exclude each other", "choose one")
     if neighbors:
         covers = filtering.covers_by_neighbors(array, kind, Allowance(), periodic=True)
     else:
@@ -111,5 +109,7 @@ def cluster(matrices: ArrayLike, count: int, kind: Kind = "weak", *, seed: int =
     _refuse_unsplittable(kind)
     for name, value, least in (("count", count, 1), ("seed", seed, 0)):
         if not isinstance(value, int | np.integer) or value < least:
-            raise _refuse(f"`{name}` cannot be {value}", f"give a whole number from {least} up")
+            raise refusal(
+                "value", f"`{name}` cannot be {value}", f"give a whole number from {least} up"
+            )
     return clustered(array, count, kind, seed)

@@ -1,37 +1,13 @@
-"""Fits what runs today, outages and whole units into the parts of a scenario."""
+"""Fits the network that runs today into the parts of a scenario."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from wdmdsl.formats.survey import Survey, as_spare
-from wdmdsl.ir import Carried, Diagnostic, Existing, Floats, Link, Node, Running, Span
-from wdmdsl.ir.existing_rules import WHOLE_TOLERANCE
-from wdmdsl.language.source import At, Errors
-
-
-def in_service(gbps: Floats, nodes: list[Node], at: At, remarks: list[Diagnostic]) -> Floats:
-    """The traffic without that of the nodes that are down."""
-    for index, node in enumerate(nodes):
-        if node.in_service:
-            continue
-        if lost := (gbps[:, index] + gbps[:, :, index]).sum(axis=1).max():
-            message = f"`{node.name}` is out of service: its {lost:.6g} Gbps are not carried"
-            mend = "`merge` moves a node's traffic to another"
-            remarks.append(at.remark("outage", message, mend, "warning"))
-            gbps = gbps.copy()
-            gbps[:, index] = gbps[:, :, index] = 0
-    return gbps
-
-
-def in_whole_units(gbps: Floats, unit: float, at: At, remarks: list[Diagnostic]) -> Floats:
-    units = gbps / unit
-    whole = np.maximum(np.ceil(units - WHOLE_TOLERANCE), units > 0)
-    if raised := np.count_nonzero((whole - units > WHOLE_TOLERANCE).any(axis=0)):
-        message = f"{raised} demand{'s are' if raised > 1 else ' is'} rounded up to whole units"
-        remarks.append(at.remark("units", message))
-    return np.asarray(whole * unit)
+from wdmdsl.formats.survey import Survey, as_spare, count_lit
+from wdmdsl.ir import Carried, Existing, Link, Running, Span
+from wdmdsl.language.source import Errors
 
 
 def add_existing(
@@ -48,8 +24,7 @@ def add_existing(
             running = listed.settled(rates, on_links=bool(links), tuned=tuned)
             spans[f"existing.lightpaths.{len(lightpaths)}"] = listed.span
             lightpaths.append(running)
-            for start, end, fiber, _ in running.channels:
-                lit[start, end] = max(lit[start, end], fiber + 1)
+            count_lit(lit, running)
     for index, link in enumerate(links if tuned else ()):
         count = max(link.lit, min(lit[link.source, link.target], link.fibers))
         links[index] = link.model_copy(update={"lit": count})

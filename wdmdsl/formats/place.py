@@ -1,0 +1,64 @@
+"""Messages that point into a file or a sheet, and the cleaning of the names found there."""
+
+import re
+import unicodedata
+from typing import Literal
+
+from wdmdsl.formats.options import Options
+from wdmdsl.ir import Diagnostic, InputError, Span, refusal
+from wdmdsl.ir.limits import MAX_SHOWN_LINE
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+
+
+def clean(text: str) -> str:
+    """A name or a cell without stray spaces, and with one spelling for its accents."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+        text = text.encode(errors="replace").decode()
+    return " ".join(text.split())
+
+
+class Place:
+    """Something with numbered lines, such as a file or a sheet. This one knows only its name."""
+
+    def __init__(self, name: str, options: Options, remarks: list[Diagnostic]) -> None:
+        self.name, self.options, self.remarks = name, options, remarks
+
+    def line(self, number: int) -> str:
+        return ""
+
+    def cell_name(self, line: int, text: str) -> str:
+        return "this cell"
+
+    def span(self, line: int = 1, word: str = "") -> Span:
+        """Where `word` stands on a line, or else the whole line."""
+        text = self.line(line)
+        found = re.search(rf"(?<![\w.]){re.escape(word)}(?![\w.])", text) if word else None
+        start, end = found.span() if found else (len(text) - len(text.lstrip()), len(text))
+        if len(text) > MAX_SHOWN_LINE and start > MAX_SHOWN_LINE // 2:
+            text = ""
+        text = text[:MAX_SHOWN_LINE]
+        length = max(1, min(end, len(text)) - start)
+        return Span(file=self.name, line=line, column=start + 1, length=length, text=text)
+
+    def error(
+        self, message: str, help: str, line: int = 1, word: str = "", code: str = "format"
+    ) -> InputError:
+        return refusal(code, message, help, self.span(line, word))
+
+    def remark(
+        self,
+        code: str,
+        message: str,
+        help: str | None = None,
+        line: int = 1,
+        word: str = "",
+        severity: Literal["note", "warning"] = "note",
+    ) -> None:
+        span = self.span(line, word)
+        remark = Diagnostic(code=code, message=message, span=span, help=help, severity=severity)
+        self.remarks.append(remark)
+
+    def warn(self, code: str, message: str, help: str, line: int = 1, word: str = "") -> None:
+        self.remark(code, message, help, line, word, "warning")

@@ -1,0 +1,174 @@
+"""Where the parts of a scenario, each sound in itself, contradict each other."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wdmdsl.ir.diagnostic import Diagnostic, did_you_mean
+from wdmdsl.ir.existing_rules import faults_of_existing
+from wdmdsl.ir.goals import METRICS
+from wdmdsl.ir.quality import outside_the_model
+
+if TYPE_CHECKING:
+    from wdmdsl.ir.scenario import Scenario
+
+#: A figure is a whole number of units if it is this near to one; nearer than the audit asks.
+WHOLE_TOLERANCE = 1e-8
+_HOW_TO_GET = {
+    "links": "add links to the topology",
+    "lengths": "give every link a `length`, or its nodes `lat` and `lon`",
+    "fibers": "add links and a block such as `fibers { wavelengths = 80 }`",
+}
+
+
+def contradictions(scenario: Scenario) -> list[Diagnostic]:
+    """The rules of the second round rely on those of the first."""
+    first = (_duplicates, _dangling, _missing, _senseless)
+    second = (_outages, _routing_rules, faults_of_existing)
+    found = [fault for rule in first for fault in rule(scenario)]
+    return found or [fault for rule in second for fault in rule(scenario)]
+
+
+def _duplicates(scenario: Scenario) -> Iterator[Diagnostic]:
+    groups: dict[str, Sequence[Hashable]] = {
+        "nodes": scenario.names,
+        "links": [
+            f"{link.source} -> {link.target}" for link in scenario.links + scenario.cut_links
+        ],
+        "transceivers": [kind.name for kind in scenario.transceivers],
+    }
+    for group, keys in groups.items():
+        seen: Counter[Hashable] = Counter()
+        for index, key in enumerate(keys):
+            seen[key] += 1
+            if seen[key] > 1:
+                message = f"{group[:-1]} `{key}` is declared twice"
+                yield scenario.error(f"{group}.{index}", "duplicate", message, "remove one")
+
+
+def _dangling(scenario: Scenario) -> Iterator[Diagnostic]:
+    known = {"node": set(scenario.names), "transceiver": {t.name for t in scenario.transceivers}}
+    uses: list[tuple[str, str, str]] = []
+    for index, link in enumerate(scenario.links):
+        uses.append((f"links.{index}.source", "node", link.source))
+        uses.append((f"links.{index}.target", "node", link.target))
+    for index, guard in enumerate(scenario.guards):
+        uses.append((f"guards.{index}.first", "transceiver", guard.first))
+        uses.append((f"guards.{index}.second", "transceiver", guard.second))
+    if scenario.simulate and scenario.simulate.transceiver is not None:
+        uses.append(("simulate.transceiver", "transceiver", scenario.simulate.transceiver))
+    if scenario.converter:
+        uses += [("converter.nodes", "node", name) for name in scenario.converter.nodes or ()]
+    if scenario.regenerator:
+        uses += [("regenerator.nodes", "node", name) for name in scenario.regenerator.nodes or ()]
+    for path, kind, name in uses:
+        if name not in known[kind]:
+            mend = did_you_mean(name, sorted(known[kind])) or f"declare the {kind}"
+            yield scenario.error(path, "unknown-name", f"there is no {kind} `{name}`", mend)
+
+
+def _missing(scenario: Scenario) -> Iterator[Diagnostic]:
+    if scenario.traffic.gbps.shape[1] != len(scenario.nodes):
+        yield scenario.error("traffic", "shape", "the traffic and the topology differ in nodes")
+    if not scenario.transceivers and scenario.traffic.gbps.any():
+        mend = "add one, such as `transceiver t { rate = 10 Gbps }`"
+        yield scenario.error("traffic", "missing", "no transceiver can carry this traffic", mend)
+    limited = next((t.name for t in scenario.transceivers if t.reach_km is not None), None)
+    for index, link in enumerate(scenario.links):
+        path, name = f"links.{index}", f"link `{link.source} -> {link.target}`"
+        if limited and link.length_km is None:
+            message = f"{name} needs a length, because `{limited}` has a reach"
+            yield scenario.error(path, "missing", message, _HOW_TO_GET["lengths"])
+        if (link.wavelengths is not None) != scenario.has_fibers:
+            message = f"{name}: either every link has wavelengths or none has"
+            yield scenario.error(path, "missing", message, _HOW_TO_GET["fibers"])
+    for path, present in (("guards.0", scenario.guards), ("converter", scenario.converter)):
+        if present and not scenario.has_fibers:
+            message = "this concerns wavelengths, and the scenario has none"
+            yield scenario.error(path, "missing", message, _HOW_TO_GET["fibers"])
+    if scenario.regenerator and not scenario.links:
+        message = "regenerators stand along a route, and the scenario has no links"
+        yield scenario.error("regenerator", "missing", message, _HOW_TO_GET["links"])
+    if scenario.quality:
+        for path, fault, mend in outside_the_model(
+            scenario.quality, scenario.transceivers, scenario.links
+        ):
+            yield scenario.error(path, "unsupported", fault, mend)
+    for group in ("objectives", "requires", "expects"):
+        for index, written in enumerate(getattr(scenario, group)):
+            for term in written.terms:
+                needs = METRICS[term.metric].needs
+                if needs and not scenario.has_metric(term.metric):
+                    message = f"the metric `{term.metric}` needs {needs}"
+                    yield scenario.error(f"{group}.{index}", "missing", message, _HOW_TO_GET[needs])
+
+
+def _senseless(scenario: Scenario) -> Iterator[Diagnostic]:
+    lengths = {(link.source, link.target): link.length_km for link in scenario.links}
+    for index, link in enumerate(scenario.links):
+        back = lengths.get((link.target, link.source), link.length_km)
+        if scenario.policy.symmetric and back != link.length_km and link.source < link.target:
+            message = "symmetric lightpaths need links that are equally long both ways"
+            yield scenario.error(f"links.{index}", "value", message, "give both the same length")
+        if link.source == link.target:
+            message = f"a link cannot join `{link.source}` to itself"
+            yield scenario.error(f"links.{index}", "value", message, "remove the link")
+        if link.lit > link.fibers:
+            message = f"{link.lit} fibres are lit, but the link has {link.fibers}"
+            yield scenario.error(f"links.{index}.lit", "value", message, "lower `lit`")
+    for index, stage in enumerate(scenario.objectives):
+        for term in stage.terms:
+            better = METRICS[term.metric].better
+            if (stage.sign * term.weight > 0) != (better == "minimize") and term.weight:
+                message = f"this objective asks for the worst `{term.metric}`"
+                mend = f"write `{better} {term.metric}`"
+                yield scenario.error(f"objectives.{index}", "value", message, mend)
+    if scenario.allows_blocking and scenario.scales_traffic:
+        message = "`throughput` carries all of the scaled traffic, so none can be blocked"
+        yield scenario.error("objectives.0", "value", message, "optimise only one of the two")
+
+
+def _outages(scenario: Scenario) -> Iterator[Diagnostic]:
+    gbps = scenario.traffic.gbps
+    linked = {end for link in scenario.links for end in (link.source, link.target)}
+    for index, node in enumerate(scenario.nodes):
+        if node.in_service:
+            continue
+        if node.name in linked or gbps[:, index].any() or gbps[:, :, index].any():
+            message = f"`{node.name}` is out of service, but has links or traffic"
+            yield scenario.error(f"nodes.{index}", "value", message, "remove them")
+    if scenario.cut_links and not scenario.links:
+        message, mend = "every link is out of service", "leave one in service"
+        yield scenario.error("cut_links.0", "value", message, mend)
+
+
+def _routing_rules(scenario: Scenario) -> Iterator[Diagnostic]:
+    policy, gbps = scenario.policy, scenario.traffic.gbps
+    if policy.symmetric_routes and not policy.symmetric:
+        message, mend = "symmetric routes need symmetric lightpaths", "add `symmetric = true`"
+        yield scenario.error("policy.symmetric_routes", "missing", message, mend)
+    if policy.symmetric_routes:
+        for _, *pair in np.argwhere(gbps != gbps.swapaxes(1, 2))[:1]:
+            first, second = (scenario.names[node] for node in pair)
+            message = f"symmetric routes need as much traffic from `{first}` to `{second}` as back"
+            mend = "put the step `symmetric` on the traffic"
+            yield scenario.error("policy.symmetric_routes", "value", message, mend)
+    if (unit := policy.unit_gbps) is None:
+        return
+    for index, kind in enumerate(scenario.transceivers):
+        units = kind.rate_gbps / unit
+        if not 0.5 < units < 1e9 or abs(units - round(units)) > WHOLE_TOLERANCE:
+            message = f"the rate of `{kind.name}` is {units:.6g} units, which is no whole number"
+            mend = "give as its rate what whole units fill of it"
+            yield scenario.error(f"transceivers.{index}.rate_gbps", "value", message, mend)
+            return
+    if (abs(gbps / unit - np.rint(gbps / unit)) > WHOLE_TOLERANCE * (1 + gbps / unit)).any():
+        message = "a demand is no whole number of units"
+        yield scenario.error("policy.unit_gbps", "value", message, "round the traffic up")
+    if scenario.scales_traffic:
+        message = "`throughput` scales the traffic by any factor, which leaves no whole units"
+        yield scenario.error("policy.unit_gbps", "unsupported", message, "maximize `carried`")
