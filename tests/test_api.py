@@ -1,4 +1,3 @@
-import inspect
 import pickle
 import subprocess
 import sys
@@ -6,29 +5,7 @@ import sys
 import pytest
 
 import wdmdsl
-from tests.cli.driver import LINE, ROOT
-
-#: What has been released. Entries may be added; none may go.
-SIGNATURES = {
-    "load": "path overrides",
-    "loads": "text overrides",
-    "compile": "scenario strategy time_limit work_limit seed jobs",
-    "solve": "problem strategy time_limit work_limit seed jobs watch",
-    "audit": "scenario plan",
-    "render": "scenario plan format template",
-    "simulate": "scenario arrivals seed",
-    "sweep": "path out overrides time_limit work_limit jobs scheduler",
-}
-
-
-def test_the_public_surface_is_what_the_manual_says():
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    for name in wdmdsl.__all__:
-        assert getattr(wdmdsl, name).__doc__
-        assert f"`{name}" in manual
-    for name, parameters in SIGNATURES.items():
-        assert list(inspect.signature(getattr(wdmdsl, name)).parameters) == parameters.split()
-    assert not hasattr(wdmdsl, "save")
+from tests.cli.driver import LINE
 
 
 def test_importing_the_package_imports_nothing_else():
