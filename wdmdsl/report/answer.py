@@ -135,7 +135,8 @@ def _optimality(outcome: Outcome, stage: int, stages: int) -> str:
     if gap > NO_GAP and outcome.bound == 0 and outcome.sense == "minimize":
         return f"No bound on {name} above zero is proven, so a better plan may exist."
     rivals = "no plan that is as good in the earlier objectives" if stage else "no plan"
-    subject = "The plan is" if stages == 1 else f"In {name} the plan is"
+    respect = "carried traffic" if name == "carried" else name.replace("_", " ")
+    subject = "The plan is" if stages == 1 else f"In {respect} the plan is"
     claim = "proven optimal" if gap <= NO_GAP else f"at most {percent_up(gap)} from optimal"
     if outcome.bound == 0 and gap <= NO_GAP:
         return f"{subject} {claim}, at {measure(name, 0)}."
