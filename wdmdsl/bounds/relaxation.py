@@ -7,7 +7,8 @@ import numpy as np
 
 from wdmdsl.bounds.proof import Proof, Refutation, StageFloor
 from wdmdsl.bounds.separation import Separator
-from wdmdsl.ir import METRICS, Sum
+from wdmdsl.bounds.turning import turning_slots
+from wdmdsl.ir import METRICS, Floats, Ints, Sum
 from wdmdsl.lp import Budget, Linear, Solution, scip
 from wdmdsl.lp.highs import Relaxation as LinearProgram
 from wdmdsl.models import assembly, cuts, transit
@@ -24,7 +25,11 @@ _FLOW_SLOTS, _MOST_FLOWS = 2, 4_000
 _MOST_LINEAR_FLOWS, _SLOWER = 130_000, 8
 #: The same for the LP, which then takes about five seconds.
 _LP_SLOTS, _MOST_LP_FLOWS = 6, 40_000
-_BUILD_WORK = 3e-7
+#: What HiGHS gets through in a second of a schedule's LP: variables with flows, counts without.
+_FLOWS_PER_SECOND, _COUNTS_PER_SECOND = 5_500, 800
+#: With more lightpaths a pair than this, flows tell more than the rounding of demands.
+_HEAVY = 4
+_BUILD_WORK, _MOST_FOR_SIMPLEX = 3e-7, 3_000
 #: Rounds go on while each lifts the bound by this share.
 _PROGRESS = 1e-4
 
@@ -43,12 +48,12 @@ class Relaxation:
     def __init__(self, instance: Instance, budget: Budget, given: tuple[float, ...] = ()) -> None:
         self._instance, self._budget, self._given = instance, budget, given
         self._objective = instance.scenario.objectives[len(given)]
+        small = instance.allowed.sum() <= _MOST_DEMANDS
+        self.applies = bool(instance.carries_all and instance.peak.any() and small)
         #: The slots that matter, the most important first, and the sets whose cuts do.
         self.slots = self._first_slots()
         self._sets = np.zeros((0, instance.nodes), bool)
         self._separator: Separator | None = None
-        small = instance.allowed.sum() <= _MOST_DEMANDS
-        self.applies = bool(instance.carries_all and instance.peak.any() and small)
 
     def _first_slots(self) -> list[int]:
         instance = self._instance
@@ -57,10 +62,10 @@ class Relaxation:
         if wanted & {"hops", "single_hop"}:
             ranked = busiest.tolist()
         elif instance.reconfigurable:
-            peaks = (
-                instance.node_traffic.argmax(axis=1).ravel() if "reconfigurations" in wanted else []
-            )
-            ranked = [*busiest[:4].tolist(), *map(int, peaks)]
+            ranked = busiest[:4].tolist()
+            if "reconfigurations" in wanted and self.applies:
+                ranked += turning_slots(instance, self._budget)
+                ranked += instance.node_traffic.argmax(axis=1).ravel().tolist()
         else:
             ranked = busiest[:1].tolist()
         return list(dict.fromkeys(ranked))[: self._most_slots]
@@ -70,11 +75,11 @@ class Relaxation:
         per_slot = max(self._instance.nodes, 1) ** 2 * (4 if self._instance.reconfigurable else 1)
         return max(_MOST_DEMANDS // per_slot, 1)
 
-    def model(self, *, flows: bool, slots: int | None = None) -> Formulation:
+    def model(self, *, flows: bool, slots: int | None = None, rounding: bool = True) -> Formulation:
         """With flows in the first so many slots, or else with transit rows in all that matter."""
         instance, scenario = self._instance, self._instance.scenario
         if flows:
-            form, routed = assembly.flow_model(instance, self.slots[:slots])
+            form, routed = assembly.flow_model(instance, self.slots[:slots], rounding=rounding)
             if form.complete:
                 assembly.moved_traffic(form, routed)
         else:
@@ -114,15 +119,18 @@ class Relaxation:
         routing = f" under {rules} routing" if rules else ""
         return f"{method} over {rows}{routing}, with rounded demands and cut-sets"
 
+    def _solve(self, form: Formulation, share: float) -> Solution:
+        matrix = form.model.matrix()
+        self._budget.spend(matrix.rows.nnz * _BUILD_WORK)
+        large = len(matrix.cost) > _MOST_FOR_SIMPLEX
+        return LinearProgram(matrix, interior=large).solve(self._budget, share)
+
     def linear(self, share: float) -> Iterator[Proof]:
         """The LP, again and again while its solution shows what is missing."""
         last = -math.inf
         for _ in range(_MOST_ROUNDS if self.applies else 0):
             form = self.model(flows=False)
-            matrix = form.model.matrix()
-            self._budget.spend(matrix.rows.nnz * _BUILD_WORK)
-            large = len(matrix.cost) > 3000
-            result = LinearProgram(matrix, interior=large).solve(self._budget, share)
+            result = self._solve(form, share)
             yield from self._conclude(form, result, self._argument("an LP", False))
             if result.point is None or self._instance.reconfigurable:
                 return
@@ -139,11 +147,8 @@ class Relaxation:
         while self.applies and not self._budget.stopped:
             if assembly.estimate_size(instance, slots).variables > _MOST_LINEAR_FLOWS:
                 break
-            form = self.model(flows=True, slots=slots)
-            matrix = form.model.matrix()
-            self._budget.spend(matrix.rows.nnz * _BUILD_WORK)
-            before, large = self._budget.remaining, len(matrix.cost) > 3000
-            result = LinearProgram(matrix, interior=large).solve(self._budget, share)
+            form, before = self.model(flows=True, slots=slots), self._budget.remaining
+            result = self._solve(form, share)
             yield from self._conclude(form, result, self._argument("an LP", True))
             slow = _SLOWER * (before - self._budget.remaining) > share * self._budget.remaining
             if result.point is None or form.complete or slow:
@@ -160,8 +165,21 @@ class Relaxation:
         if slots >= min(2, instance.slots):
             self.slots = list(dict.fromkeys(self.slots + ranked_slots(instance)[:slots].tolist()))
             form = self.model(flows=True, slots=slots)
-            result = LinearProgram(form.model.matrix(), interior=True).solve(self._budget, share)
-            yield from self._conclude(form, result, self._argument("an LP", True))
+            yield from self._conclude(form, self._solve(form, share), self._argument("an LP", True))
+
+    def schedule(self, share: float, tell: Callable[[Proof], None]) -> tuple[Ints, Floats] | None:
+        """The slots that matter, and the LP's lightpaths in each, if it can be had in time."""
+        instance, allowed = self._instance, share * self._budget.remaining
+        variables = assembly.estimate_size(instance, len(self.slots)).variables
+        flows = instance.peak.mean() > _HEAVY and variables < _FLOWS_PER_SECOND * allowed
+        counts = len(self.slots) * instance.allowed.sum()
+        if not self.applies or not (flows or counts < _COUNTS_PER_SECOND * allowed):
+            return None
+        form = self.model(flows=flows, rounding=False)
+        result = self._solve(form, share)
+        for proof in self._conclude(form, result, self._argument("an LP", flows)):
+            tell(proof)
+        return None if result.point is None else (form.slots, result(form.count))
 
     def _extend(self, form: Formulation, result: Solution) -> bool:
         """Take in slots and cut-sets that the solution misses. Returns whether there were any."""

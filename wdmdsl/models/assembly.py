@@ -43,12 +43,15 @@ def equipment_model(instance: Instance, slots: Sequence[int] | None = None) -> F
 
 
 def flow_model(
-    instance: Instance, slots: Sequence[int] | None = None
+    instance: Instance, slots: Sequence[int] | None = None, *, rounding: bool = True
 ) -> tuple[Formulation, flows.Flows]:
-    """The whole upper layer: lightpaths, and traffic routed over them."""
+    """The whole upper layer: lightpaths, and traffic routed over them.
+
+    `rounding` adds rows that tighten the LP, and slow it down.
+    """
     form = equipment_model(instance, slots)
     routed = flows.route(form)
-    if not instance.scenario.scales_traffic:
+    if rounding and not instance.scenario.scales_traffic:
         cuts.own_traffic(form, routed)
     if form.complete:
         flows.traffic_metrics(form, routed, wanted_metrics(instance.scenario))

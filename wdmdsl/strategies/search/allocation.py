@@ -52,7 +52,8 @@ def empty_flows(problem: Problem, slots: Ints, cells: int, random: Stream) -> Fl
     )
 
 
-def empty_lights(problem: Problem, periods: int) -> Lights:
+def empty_lights(problem: Problem, slots: Ints) -> Lights:
+    periods = len(slots) if problem.rules.reconfigurable else 1
     instance, scenario = problem.instance, problem.instance.scenario
     kinds, nodes = len(instance.size), instance.nodes
     links = scenario.links if scenario.needs_routes else ()
@@ -69,7 +70,7 @@ def empty_lights(problem: Problem, periods: int) -> Lights:
     ends = np.zeros((periods, 2, nodes), state.NODE)
     if not scenario.allows_blocking:
         need = instance.node_traffic.swapaxes(0, 1) * problem.rules.scale
-        ends["need"] = need if periods > 1 else need.max(axis=0)
+        ends["need"] = need[slots] if periods > 1 else need.max(axis=0)
     books = np.zeros(1, state.BOOKS)
     books["kinds"], books["nodes"], books["periodic"] = kinds, nodes, scenario.policy.periodic
     books["existing"] = instance.today.exists

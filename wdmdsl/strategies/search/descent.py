@@ -14,7 +14,7 @@ from wdmdsl.strategies.search.leaping import can_leap, leap
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.problem import Layout
-from wdmdsl.strategies.search.rounds import SLICE, Pace, cooling, lengths
+from wdmdsl.strategies.search.rounds import SLICE, Pace, burst, cooling, lengths
 from wdmdsl.strategies.search.styles import Round, Style
 
 #: A round aims at most this share of the way from the best value to the bound.
@@ -121,7 +121,7 @@ class Descent:
                 beyond = self._cutoff - (self._stride // 4) * phase.step
                 self._lower(min(self._aim, beyond))
             cool = temperature**2 < style.hot * style.cold or self._stride == 1
-            if self._work(ANNEAL, min(SLICE, length / 50), temperature):
+            if self._work(ANNEAL, burst(length), temperature):
                 self._shed()
             elif phase.problem.balances and cool and self._settling.due:
                 self._settle()

@@ -13,14 +13,15 @@ from wdmdsl.models.grid import ceiling
 from wdmdsl.strategies.direct import direct_lightpaths
 from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.search import resuming
+from wdmdsl.strategies.search.carrying import carry, stretch
 from wdmdsl.strategies.search.catalog import build_catalog
 from wdmdsl.strategies.search.closing import close
 from wdmdsl.strategies.search.descent import descend
 from wdmdsl.strategies.search.gauges import Gauge, required
 from wdmdsl.strategies.search.kernels.state import BIG, CHANNELS, HOP, LIMIT, RIDDEN, SETUPS
 from wdmdsl.strategies.search.phase import Phase
+from wdmdsl.strategies.search.polishing import polish
 from wdmdsl.strategies.search.problem import Layout, Problem, Rules
-from wdmdsl.strategies.search.refinement import carry, polish, stretch
 
 #: Parts of the remaining budget: for a stage that is not the last, for a stricter policy, and
 #: for the equipment before the rest of a goal is looked at.
@@ -73,6 +74,7 @@ class Engine:
             if run.stopped or (stage and not run.ledger.best):
                 return
             given = run.ledger.best.values[:stage] if run.ledger.best else ()
+            self._problem = self._problem._replace(given=given)
             run.tasks.spawn(partial(close, run, given))
             self._take_up(stage)
             self._stage(stage, objective, _STAGE_SHARE if stage + 1 < len(stages) else 1.0)

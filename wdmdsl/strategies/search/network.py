@@ -44,7 +44,7 @@ class Network:
             self.flows = empty_flows(
                 problem, self.slots, cells_per_lane * (lanes + 20_000) + 2 * len(hops), random
             )
-            self.lights = empty_lights(problem, periods)
+            self.lights = empty_lights(problem, self.slots)
             self.tally = self.flows.tally[0]
             self._set(PLAIN)
             transfer.load(self.flows, self.lights, count, hops)

@@ -33,6 +33,8 @@ class Problem(NamedTuple):
     link_limits: Ints
     rules: Rules
     gauges: Floats
+    #: What the earlier stages of the objective have reached.
+    given: tuple[float, ...] = ()
 
     @property
     def is_plain(self) -> bool:

@@ -28,6 +28,11 @@ def lengths(phase: Phase, periods: int = 1) -> Iterator[float]:
         length = min(length * _GROWTH, longest)
 
 
+def burst(length: float) -> float:
+    """The work between two steps of the temperature."""
+    return min(SLICE, length / 50)
+
+
 def cooling(phase: Phase, length: float, style: Style, number: int = 0) -> Iterator[float]:
     """The temperature, for as long as the round lasts. Some rounds, by number, start hotter."""
     run, start = phase.run, phase.run.remaining

@@ -1,11 +1,14 @@
 """Which move to make, for each task."""
 
 from wdmdsl.jit import below, inner, uniform
-from wdmdsl.strategies.search.kernels.lights import change, reading, revert
+from wdmdsl.strategies.search.kernels.lights import change, excess, reading, revert
 from wdmdsl.strategies.search.kernels.moves import rewire, some_option, victim, wanted_pair
 from wdmdsl.strategies.search.kernels.schedules import flatten, prolong, retire
 from wdmdsl.strategies.search.kernels.state import BIG, GOAL, LIMIT, NONE, Flows, Lights, Records
 from wdmdsl.strategies.search.kernels.trial import STRICTNESS
+
+#: Shares of the moves: that give up a port while a limit is broken, and that last all periods.
+_RETIREMENTS, _THROUGHOUT = 0.05, 0.1
 
 
 @inner
@@ -28,6 +31,8 @@ def propose_change(flows: Flows, lights: Lights, orders: Records, layer: int, fo
     periods, draw = lights.up.shape[1], uniform(flows.random)
     period = layer if len(flows.overfull) > 1 else below(flows.random, periods)
     period = _period(flows, lights, focus) if focus != NONE else period % periods
+    if periods > 1 and uniform(flows.random) < _RETIREMENTS and excess(lights) > 0:
+        return propose_removal(flows, lights, layer)  # A port is freed only in all periods at once.
     flattening = (periods > 1 or lights.books[0].existing) and draw < orders.flatten
     if flattening:
         made = flatten(flows, lights, period)
@@ -39,6 +44,8 @@ def propose_change(flows: Flows, lights: Lights, orders: Records, layer: int, fo
     if made and periods > 1 and uniform(flows.random) < (0.9 if orders.flatten else 0.1):
         ahead = -1 if uniform(flows.random) < 0.7 else below(flows.random, 4)
         behind = -1 if uniform(flows.random) < 0.7 else below(flows.random, 4)
+        if not flattening and orders.flatten and uniform(flows.random) < _THROUGHOUT:
+            ahead = behind = periods
         prolong(flows, lights, period, ahead, behind)
     return made
 

@@ -1,4 +1,4 @@
-"""Searches for what is not a count of lightpaths. Each looks at all slots."""
+"""Carrying as much as the limits allow: a part of the traffic, or a multiple of it."""
 
 import math
 
@@ -9,43 +9,20 @@ from wdmdsl.strategies.search import styles
 from wdmdsl.strategies.search.completion import settle
 from wdmdsl.strategies.search.delivery import deliver
 from wdmdsl.strategies.search.kernels.anneal import ANNEAL
-from wdmdsl.strategies.search.kernels.state import BIG, CHANGES, ELASTIC, GOAL, SETUPS
+from wdmdsl.strategies.search.kernels.state import BIG, ELASTIC
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.phase import Phase
-from wdmdsl.strategies.search.rounds import SLICE, Pace, cooling, lengths
-from wdmdsl.strategies.search.styles import Style
-
-
-def _start(phase: Phase, random: Stream, style: Style) -> Network:
-    network = Network(phase.problem, phase.slots, phase.best, random)
-    network.restyle(style)
-    return network
-
-
-def polish(phase: Phase, random: Stream, turn: int) -> None:
-    """Lower any goal, such as set-ups or hops, by making it the energy."""
-    run, by_setups = phase.run, phase.problem.gauges[GOAL, [SETUPS, CHANGES]].max() > 0
-    style = styles.FEWER_SETUPS if by_setups else styles.SHORTER_PATHS
-    submitting = Pace(run, 0.2)
-    for length in lengths(phase, run.instance.periods):
-        network = _start(phase, random, style)
-        for temperature in cooling(phase, length, style):
-            record = min(phase.cutoff, BIG) if submitting.due else -BIG
-            if network.work(ANNEAL, min(SLICE, length / 50), temperature, record=record):
-                with submitting:
-                    phase.submit(network)
-            run.spend(network.work_done())
-        if network.goal < phase.cutoff and settle(run, network):
-            phase.submit(network)
+from wdmdsl.strategies.search.rounds import burst, cooling, lengths
 
 
 def carry(phase: Phase, random: Stream, turn: int) -> None:
-    """Carry as much as the limits allow: overflow is traffic that is blocked."""
-    run, style = phase.run, styles.CARRY
+    """Block as little as possible. Overflow is the traffic that is blocked."""
+    run = phase.run
     for number, length in enumerate(lengths(phase), turn):
-        network = _start(phase, random, style if phase.found else styles.REPAIR)
+        network = Network(phase.problem, phase.slots, phase.best, random)
+        network.restyle(styles.CARRY if phase.found else styles.REPAIR)
         for temperature in cooling(phase, length, network.style, number):
-            done = network.work(ANNEAL, min(SLICE, length / 50), temperature)
+            done = network.work(ANNEAL, burst(length), temperature)
             run.spend(network.work_done())
             if done:
                 break
@@ -81,7 +58,7 @@ def stretch(phase: Phase, random: Stream, turn: int) -> None:
             for style in (styles.REPAIR, usual[number % len(usual)]):
                 network.restyle(style)
                 for temperature in cooling(phase, length / 2, style, number):
-                    network.work(ANNEAL, min(SLICE, length / 50), temperature)
+                    network.work(ANNEAL, burst(length), temperature)
                     run.spend(network.work_done())
                     if network.fits and network.within_limits:
                         break
