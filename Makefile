@@ -18,4 +18,5 @@ install: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev,cluster,lsp]"
+	$(BIN)/python -m compileall -q wdmdsl
 	touch $@

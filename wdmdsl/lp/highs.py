@@ -72,7 +72,10 @@ class Relaxation:
         watched = [highs.cbSimplexInterrupt, highs.cbIpmInterrupt] if step_work > 0.02 else []
         for callback in watched:
             callback.subscribe(interrupt)
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError:
+            # A process has one pool of threads, and our caller may have started it at another size.
+            highs.setOptionValue("threads", 0)
+            highs.run()
         for callback in watched:
             callback.unsubscribe(interrupt)
         info, status = highs.getInfo(), highs.getModelStatus()
