@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from pydantic import PrivateAttr
 
 from wdmdsl import checker, compiler, language
-from wdmdsl.formats.documents import read_plan
+from wdmdsl.formats.own_json import read_plan
 from wdmdsl.ir import Design, Plan, Progress, Scenario, Verdict
 from wdmdsl.studies.runs import read, report_of, save
 from wdmdsl.studies.settings import Settings

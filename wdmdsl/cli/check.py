@@ -27,7 +27,7 @@ def check(
 ) -> Status:
     """Validate a scenario; with a plan, audit it."""
     from wdmdsl import checker, compiler
-    from wdmdsl.formats.documents import read_plan
+    from wdmdsl.formats.own_json import read_plan
     from wdmdsl.ir import InputError
     from wdmdsl.report.answer import disappointment
     from wdmdsl.studies.runs import read

@@ -75,7 +75,7 @@ def report(
 def _read(folder: Path) -> tuple[Report, bool]:
     """The report of the folder, and whether its plan, if any, passed the audit."""
     from wdmdsl import checker
-    from wdmdsl.formats.documents import read_document
+    from wdmdsl.formats.own_json import read_document
     from wdmdsl.report import output
     from wdmdsl.studies.runs import report_of
     from wdmdsl.studies.study import STUDY, Study

@@ -1,6 +1,6 @@
 """Other tools' files, in and out.
 
-`recognition` is the way in, and `export` the way out. `documents` reads the project's own JSON.
+`recognition` is the way in, and `export` the way out. `own_json` reads the project's own JSON.
 
 - A file becomes a `Document` through `storage` and `decoding`. Messages point into it by `place`.
 - XML, GML and JSON become trees (`tree`, `json_tree`) for the module named after each format.

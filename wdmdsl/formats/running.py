@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wdmdsl.formats import documents
+from wdmdsl.formats import own_json
 from wdmdsl.formats.document import Document
 from wdmdsl.formats.lightpath_table import read_lightpaths
 from wdmdsl.formats.options import Options
@@ -45,7 +45,7 @@ def companion(path: Path, plan: Plan) -> Scenario | None:
     """The scenario of the plan at `path`, if it lies beside it as `wdm run` wrote it."""
     with suppress(InputError):
         if plan.run and (file := path.with_name("scenario.json")).is_file():
-            scenario = documents.read_scenario(file)
+            scenario = own_json.read_scenario(file)
             return scenario if scenario.fingerprint == plan.run.fingerprint else None
     return None
 
@@ -74,14 +74,14 @@ def _fault(entry: Lightpath, slots: int) -> str | None:
 class _PlanFile:
     def __init__(self, document: Document) -> None:
         self._document = document
-        self.plan = plan = documents.parse_document(document.path, document.text, Plan)
+        self.plan = plan = own_json.parse_document(document.path, document.text, Plan)
         if "lightpaths" not in plan.model_fields_set:
             raise document.error("this is not a plan file", "give the plan.json that `wdm` wrote")
         if not plan.found:
             message = f"this file holds no plan: its status is `{plan.status}`"
             raise document.error(message, "give a plan that was found")
         self._slots = plan.slots or ("1",)
-        self._spans = documents.entry_spans(document.path, document.text, "lightpaths")
+        self._spans = own_json.entry_spans(document.path, document.text, "lightpaths")
         for entry, span in zip(plan.lightpaths, self._spans, strict=True):
             if fault := _fault(entry, len(self._slots)):
                 listed = Listed(span, (entry.source, entry.target))

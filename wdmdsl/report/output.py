@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from wdmdsl.formats.documents import read_plan, read_scenario
+from wdmdsl.formats.own_json import read_plan, read_scenario
 from wdmdsl.ir import Diagnostic, InputError, Plan, Scenario
 from wdmdsl.ir.files import replacing
 

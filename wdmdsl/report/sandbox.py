@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from wdmdsl.formats.documents import read_text
+from wdmdsl.formats.own_json import read_text
 from wdmdsl.ir import Diagnostic, InputError, Span
 from wdmdsl.report import filters, wording
 from wdmdsl.report.document import Document

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from wdmdsl.checker import audit, unmet
-from wdmdsl.formats.documents import read_document
+from wdmdsl.formats.own_json import read_document
 from wdmdsl.ir import InputError, Plan, Scenario
 from wdmdsl.report import output
 from wdmdsl.studies.estimate import Estimate

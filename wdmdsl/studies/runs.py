@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wdmdsl import checker, compiler, language
-from wdmdsl.formats.documents import read_scenario
+from wdmdsl.formats.own_json import read_scenario
 from wdmdsl.ir import InputError, Plan, Scenario, Verdict
 from wdmdsl.report import output
 
