@@ -41,6 +41,8 @@ def at(text):
         ("traffic { Oslo -> ^", "Bern", "load"),
         ("minimize cost then ^", "hops", "read"),
         ("use std.^", "eon18", "load"),
+        ("transceiver t { rate = 1 G }\nsolve { strategy = ^", "exact", "t"),
+        ("solve { strategy = garf(^", "r", "exact"),
         ("sweep ^", "load", "optics"),
     ],
 )

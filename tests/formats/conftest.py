@@ -18,6 +18,7 @@ class Reader:
     def load(self, text):
         scenario = loads("transceiver t { rate = 10 Gbps }\n" + text, path=self.folder / "s.wdm")
         self.remarks = {remark.code: remark for remark in scenario.origin.remarks}
+        self.remarks.pop("no-traffic", None)
         return scenario
 
     def topology(self, content, options="", name="file"):

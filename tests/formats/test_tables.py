@@ -165,7 +165,7 @@ def test_all_bad_rows_come_at_once(read):
             "spelling",
         ),
         ("from,to,gbps\na,A,1", {("1", "a", "A"): 1}, None),
-        ("from,to,gbps\nTotal,B,1\nTotal,,1", {("1", "Total", "B"): 1}, "totals"),
+        ("from,to,gbps\nTotal,B,1\nTotal,,1", {("1", "Total", "B"): 1}, "subtotals totals"),
         ("from,to,gbps\nA,B,1\nB,A,\n", {("1", "A", "B"): 1}, "empty"),
         ("sep=;\nfrom;to;gbps\nA;B;1\nSource: our NOC", {("1", "A", "B"): 1}, "footer"),
         ("from,to,rate\n,,Mbps\nA,B,500", {("1", "A", "B"): 0.5}, None),
@@ -189,7 +189,7 @@ def test_all_bad_rows_come_at_once(read):
 )
 def test_layouts_and_quirks(read, text, expected, remark):
     assert read.traffic(text) == expected
-    assert list(read.remarks) == ([remark] if remark else [])
+    assert list(read.remarks) == (remark or "").split()
 
 
 def test_a_missing_time_step_is_not_zero(read):

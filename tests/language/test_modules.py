@@ -45,7 +45,7 @@ def test_an_import_cycle_is_named(tmp_path):
 
 def test_the_constraints_of_a_module_are_not_dropped_in_silence(tmp_path):
     scenario = load(write(tmp_path, main='use "a.wdm" as a', a="require cost <= 1"))
-    assert [remark.code for remark in scenario.origin.remarks] == ["not-imported"]
+    assert [remark.code for remark in scenario.origin.remarks] == ["not-imported", "no-traffic"]
 
 
 def test_a_missing_scenario_suggests_its_neighbour(tmp_path):
@@ -56,7 +56,9 @@ def test_a_missing_scenario_suggests_its_neighbour(tmp_path):
 
 @pytest.mark.parametrize("name", standard_modules())
 def test_standard_modules_import(name):
-    assert loads(f"use std.{name}").origin.remarks == ()
+    remarks = loads(f"use std.{name}").origin.remarks
+    assert {remark.code for remark in remarks} <= {"no-traffic", "no-effect"}
+    assert {remark.span.file for remark in remarks} == {"<scenario>"}
 
 
 def standard(name, steps=""):

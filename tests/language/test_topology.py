@@ -34,7 +34,7 @@ def test_parallel_links_merge_to_the_worst_of_each():
     assert [(k.length_km, k.fibers, k.wavelengths, k.lit) for k in scenario.links] == [
         (9, 5, 4, 1)
     ] * 2
-    assert [remark.code for remark in scenario.origin.remarks] == ["parallel-links"]
+    assert [remark.code for remark in scenario.origin.remarks] == ["parallel-links", "no-traffic"]
 
 
 def test_stretch():
@@ -60,7 +60,7 @@ def test_statements_outside_change_a_topology():
         (1, None),
     ]
     assert [node.transmitters for node in scenario.nodes] == [None, 3, None]
-    assert [remark.code for remark in scenario.origin.remarks] == ["added-link"]
+    assert [remark.code for remark in scenario.origin.remarks] == ["added-link", "no-traffic"]
 
 
 def test_nodes_that_only_the_traffic_names_get_ports_and_time_zones():

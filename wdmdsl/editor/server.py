@@ -97,9 +97,11 @@ class _Server(LanguageServer):
 
 def _findings(source: Source) -> tuple[Diagnostic, ...]:
     try:
-        return loads(source.text, path=source.file).origin.remarks
+        remarks = loads(source.text, path=source.file).origin.remarks
     except InputError as error:
         return error.diagnostics
+    # The file may be a module, or not finished yet.
+    return tuple(remark for remark in remarks if remark.code != "no-traffic")
 
 
 def _markdown(text: str) -> types.MarkupContent:

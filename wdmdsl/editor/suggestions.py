@@ -19,6 +19,7 @@ from wdmdsl.language.module import Module
 from wdmdsl.language.names import spell_name
 from wdmdsl.language.source import Source
 from wdmdsl.language.units import UNITS
+from wdmdsl.strategies import registry
 
 _GOALS = ("minimize", "maximize", "require", "expect")
 #: Of a longer declaration, help shows the beginning.
@@ -170,6 +171,17 @@ def _units(field: Field | None) -> Iterator[Suggestion]:
 
 def _value(cursor: Cursor, declared: _Declared) -> Iterator[Suggestion]:
     frame, field = cursor.frames[-1], _field(cursor)
+    if field and field.kind == kinds.STRATEGY:
+        yield from declared.names("param", "use")
+        summaries = {name: strategy.summary for name, strategy in registry.built_in().items()}
+        yield from (Suggestion(n, "EnumMember", summaries.get(n, "")) for n in registry.names())
+        return
+    if frame.bracket == "(" and not frame.entry and frame.owner in registry.built_in():
+        options = registry.built_in()[frame.owner].options.items()
+        yield from (
+            Suggestion(name, "Field", f"Default: `{str(v).lower()}`") for name, v in options
+        )
+        return
     yield from declared.names("param", "use", "transceiver", "physics")
     if frame.bracket == "(" and not frame.entry:
         fields = _fields(cursor, frame).values()

@@ -12,6 +12,7 @@ from wdmdsl.formats.dates import parse_dates
 from wdmdsl.formats.labels import Labels
 from wdmdsl.formats.options import Options
 from wdmdsl.formats.place import Place
+from wdmdsl.formats.subtotals import without_subtotals
 from wdmdsl.ir import Diagnostic, Floats, InputError, Ints, Mismatch
 from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS
 from wdmdsl.traffic import MAX_GBPS, Series, clear_diagonal, time_labels, zeros
@@ -143,7 +144,7 @@ class Demands:
         trace_checks.check_times(
             series, lambda i: self.slots.origins[int((new_slot == i).argmax())]
         )
-        return series
+        return without_subtotals(series, self.options.topology_nodes, self.place.remarks)
 
     def _slots(self, by_time: bool) -> tuple[tuple[str, ...], Times | None, Ints]:
         labels = list(self.slots.names)

@@ -25,8 +25,13 @@ class _Item(NamedTuple):
 
     def named(self, role: str) -> str | None:
         """The attribute that has this role, if one has a value."""
-        given = (name for name, value in self.values.items() if value not in (None, ""))
+        given = [name for name, value in self.values.items() if value not in (None, "")]
         return next((name for name in given if headings.role(name) == role), None)
+
+    @property
+    def in_service(self) -> bool | None:
+        flags = (str(v) for name, v in self.values.items() if headings.field(name) == "in_service")
+        return False if False in map(headings.flag, flags) else None
 
 
 def _network(document: Document, nodes: list[_Item], edges: list[_Item]) -> Network:
@@ -45,7 +50,7 @@ def _network(document: Document, nodes: list[_Item], edges: list[_Item]) -> Netw
             )
         lowered = {name.lower(): value for name, value in node.values.items()}
         label = str(lowered.get("label") or lowered.get("name") or "")
-        builder.node(node.keys[0], node.line, label, **fields)
+        builder.node(node.keys[0], node.line, label, in_service=node.in_service, **fields)
     lengths = [number(edge, "length") for edge in edges]
     units: dict[str | None, float] = {None: 1}
     forced = document.options.directed
@@ -62,6 +67,7 @@ def _network(document: Document, nodes: list[_Item], edges: list[_Item]) -> Netw
             length_km=None if length is None else length * units[name],
             fibers=number(edge, "fibers"),
             wavelengths=number(edge, "wavelengths"),
+            in_service=edge.in_service,
         )
     if forced is False and any(edge.directed for edge in edges):
         builder.pair_up()

@@ -9,6 +9,7 @@ _RATE = re.compile(
     r"(?i)(?<![a-z])([kmgt]?)(?:ilo|ega|iga|era)?"
     r"(?:bps|b[/_]s|bits?[ _]?(?:/|_|per|p)[ _]?s(?:ec(?:ond)?)?)(?![a-z])"
 )
+_WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z][A-Za-z/]+|[kKMGT])")
 _BYTES = re.compile(r"(?<![A-Za-z])[kKMGT]?B(?:ps|[/_]s)")
 _MULTIPLE = re.compile(
     r"(?i)(?:(?:units?|multiples?) of |(?<!\w)(?<!\d )[x×] ?|[(\[](?:in )?)"
@@ -41,6 +42,22 @@ NODE_ROLES = ("lat", "lon", "population", "timezone")
 LINK_ROLES = ("length", "fibers", "wavelengths")
 _BY_WORDS = {words: role for role, listed in _ROLES.items() for words in listed.split(", ")}
 _FILLERS = {"node", "site", "id", "name", "city", "router", "in", "utc"}
+#: Further headings in a table that is known to be of links or of nodes. They do not say what a
+#: table is: `Lambdas` may as well count the lightpaths of a demand.
+_FIELDS = {
+    "length": r"((route|link|fiber|cable|span|section|path|optical|total) )*"
+    r"(route|link|fiber|cable|span|section|path|length|distance|länge|longueur)",
+    "fibers": r"fibers|(fiber )?pairs|(fiber|pair|fiber pair) count",
+    "wavelengths": r"(wavelengths|channels|lambdas|waves|λs?)( per fiber)?"
+    r"|(wavelength|channel|lambda) count",
+    "lit": r"lit( fibers| fiber pairs| pairs)?|(fibers|pairs) lit",
+    "cost": r"(fiber )?(cost|price)( per fiber)?",
+    "in_service": r"(is )?(in ?service|active|enabled|operational)",
+    "transmitters": r"transmitters|tx( ports)?",
+    "receivers": r"receivers|rx( ports)?",
+}
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "up", "wahr", "vrai", "verdadero", "ja"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "down", "falsch", "faux", "falso", "nein"), False)
 _TOTAL = re.compile(
     r"(?i)(grand |sub ?-?)?(totals?|totale?|totaal|sum|summe|suma|somme|gesamt)"
     r"( (in|out|sent|received|traffic|demand|of .*|for .*|[0-9]+))?\W*"
@@ -57,6 +74,17 @@ def rate_unit(*texts: str) -> float | None:
             doubtful = len(units) > 1 or _BYTES.search(text) or multiple_of_unit(text)
             return None if doubtful else units.pop()
     return None
+
+
+def amount(cell: str) -> tuple[str, str]:
+    """The number in a cell, and the unit after it if there is one."""
+    match = _WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() else None
+    return (match[1], match[2]) if match else (cell, "")
+
+
+def cell_unit(written: str) -> float | None:
+    """`10G` is a rate, as in a scenario. `10k` and `10M` could be thousands and millions."""
+    return 1 if written == "G" else rate_unit(written)
 
 
 def multiple_of_unit(text: str) -> str | None:
@@ -101,6 +129,26 @@ def role(heading: str) -> str | None:
     if found is None and not rest:
         return "traffic" if _RATE.search(heading) else "length" if length_unit(heading) else None
     return found
+
+
+def field(heading: str) -> str | None:
+    """Which of `_FIELDS` a column gives."""
+    if len(heading) > 100:
+        return None
+    words = _words(re.sub(r"\(.*?\)|\[.*?\]|（.*?）", " ", heading))
+    text = " ".join(word for word in words if word not in _LENGTHS).replace("fibre", "fiber")
+    text = re.sub(r"^((number|num|no|nr)( of)?|max) | in$", "", text)
+    found = next((f for f, form in _FIELDS.items() if re.fullmatch(form, text)), None)
+    measured = length_unit(heading) is not None
+    # `Route` alone is a name, and `Cost (EUR/km)` is not the price of a fibre.
+    if found == "length":
+        named = re.search(r"(length|distance|länge|longueur)$", text)
+        return found if measured or named else None
+    return None if measured else found
+
+
+def flag(cell: str) -> bool | None:
+    return _FLAGS.get(re.sub(r"[.,]0+$", "", cell.casefold()))
 
 
 def is_total(cell: str) -> bool:

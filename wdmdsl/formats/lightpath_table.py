@@ -67,7 +67,11 @@ class _Table:
             message = f"columns that are not read: {', '.join(f'`{cell}`' for cell in unread)}"
             mend = f"those that are read are source, target, gbps, {', '.join(_COLUMNS)}"
             self._place.warn("columns", message, mend, header.row.line, unread[0])
-        rates = ((row.line, self._cell(row, "rate")) for row in grid.body(header.row))
+        rows = list(grid.body(header.row))
+        self._nodes = {self._cell(row, end) for row in rows for end in ("source", "target")}
+        self._nodes.update(self._place.options.topology_nodes())
+        self._longest = max(map(len, self._nodes), default=0)
+        rates = ((row.line, headings.amount(self._cell(row, "rate"))[0]) for row in rows)
         self._numerals = Numerals(grid, (cell for cell in rates if cell[1]))
 
     def read(self) -> tuple[Listed, ...]:
@@ -110,6 +114,9 @@ class _Table:
     def _rate(self, row: Row) -> float | None:
         if not (cell := self._cell(row, "rate")):
             return None
+        amount, written = headings.amount(cell)
+        if unit := headings.cell_unit(written):
+            return self._numerals.read(amount, row.line) * unit
         unit = headings.rate_unit(self._header.row.cells[self._column["rate"]])
         return self._numerals.read(cell, row.line) * (unit or 1)
 
@@ -124,8 +131,24 @@ class _Table:
         return tuple(int(match[1]) for match in whole if match)
 
     def _names(self, row: Row, name: str) -> tuple[str, ...]:
-        parts = re.split("|".join(_SEPARATORS[:4]), self._cell(row, name))
-        return tuple(filter(None, map(str.strip, parts)))
+        return tuple(filter(None, self._split(self._cell(row, name), "|".join(_SEPARATORS[:4]))))
+
+    def _split(self, text: str, separator: str) -> tuple[str, ...]:
+        """At each separator, but for those inside the names of known nodes."""
+        parts = tuple(map(str.strip, re.split(separator, text)))
+        if self._nodes.issuperset(parts):
+            return parts
+        # The known nodes that the text starts with, by the offset at which the next one would.
+        before: dict[int, tuple[str, ...]] = {0: ()}
+        cuts = [cut.span() for cut in re.finditer(separator, text)]
+        for end, following in (*cuts, (len(text), -1)):
+            for start in reversed(before):
+                if len(name := text[start:end].strip()) > self._longest:
+                    break
+                if name in self._nodes:
+                    before[following] = (*before[start], name)
+                    break
+        return before.get(-1, parts)
 
     def _route(self, row: Row) -> tuple[str, ...]:
         source, target = self._cell(row, "source"), self._cell(row, "target")
@@ -134,7 +157,7 @@ class _Table:
         if not (written := self._cell(row, "route")):
             return (source, *self._names(row, "via"), target)
         for separator in _SEPARATORS:
-            nodes = tuple(map(str.strip, re.split(separator, written)))
+            nodes = self._split(written, separator)
             if len(nodes) > 1 and all(nodes) and (nodes[0], nodes[-1]) == (source, target):
                 return nodes
         mend = f"list all its nodes, as in `{source} > ... > {target}`"

@@ -1,5 +1,6 @@
 """A table of links, with an optional table of nodes. GNPy's workbooks are such a pair."""
 
+import re
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from wdmdsl.formats.grid import Grid, Header, Row
 from wdmdsl.formats.long_table import ends_of
 from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
-from wdmdsl.formats.numerals import BLANKS, Numerals
+from wdmdsl.formats.network_columns import LINK_FIELDS, NODE_FIELDS, Columns
 
 #: GNPy's sites that hold an amplifier or a splice. With two links, so does one of no stated type.
 _IN_LINE = ("ila", "fused")
@@ -23,29 +24,22 @@ class _Link(NamedTuple):
     back_km: float | None
 
 
-def node_header(grid: Grid) -> Header | None:
+def node_header(grid: Grid, *, named: bool = False) -> Header | None:
+    """`named` is for a table that is said to be of nodes, which any of their fields bears out."""
     if grid.header("source", "target"):
         return None
     found = (grid.header("name", role) for role in (*headings.NODE_ROLES, "type"))
-    return next(filter(None, found), None)
-
-
-class _Numbers:
-    def __init__(self, grid: Grid, header: Header, roles: tuple[str, ...]) -> None:
-        self.header = header
-        columns = [index for role in roles for index in header.columns(role)]
-        cells = ((row.line, row.cell(i)) for row in grid.body(header.row) for i in columns)
-        self.numerals = Numerals(grid, cells)
-
-    def get(self, row: Row, role: str, which: int = 0) -> float | None:
-        cells = [row.cell(index) for index in self.header.columns(role)][which:]
-        return None if not cells or cells[0] in BLANKS else self.numerals.read(cells[0], row.line)
+    if header := next(filter(None, found), None):
+        return header
+    header = grid.header("name") if named or re.search(r"(?i)node|site", grid.label) else None
+    fields = map(headings.field, header.row.cells if header else ())
+    return header if any(field in NODE_FIELDS for field in fields) else None
 
 
 def read_links(grid: Grid, header: Header, nodes: Grid | None) -> Network:
     builder = NetworkBuilder(grid.place)
-    sites = _sites(nodes) if nodes else {}
     gnpy = [cell.lower() for cell in header.row.filled[:2]] == ["node a", "node z"]
+    sites = _sites(nodes, gnpy) if nodes else {}
     links = _links(grid, header, builder, {name.casefold(): name for name in sites}, gnpy)
     if gnpy and nodes and any(kind for _, kind, _ in sites.values()):
         links = _collapse(links, sites)
@@ -69,10 +63,10 @@ def read_links(grid: Grid, header: Header, nodes: Grid | None) -> Network:
 Sites = dict[str, tuple[int, str, dict[str, Any]]]
 
 
-def _sites(grid: Grid) -> Sites:
-    header = node_header(grid)
+def _sites(grid: Grid, gnpy: bool) -> Sites:
+    header = node_header(grid, named=True)
     assert header is not None
-    numbers = _Numbers(grid, header, headings.NODE_ROLES)
+    columns = Columns(grid, header, NODE_FIELDS)
     sites: Sites = {}
 
     def take(row: Row) -> None:
@@ -82,18 +76,21 @@ def _sites(grid: Grid) -> Sites:
             raise grid.place.error(message, "remove one", row.line, name, "duplicate")
         kind = "".join(map(row.cell, header.columns("type")[:1]))
         refuse_failure(kind, grid.place, row.line)
-        fields = {role: numbers.get(row, role) for role in headings.NODE_ROLES}
-        sites[name] = (row.line, kind.lower(), fields)
+        sites[name] = (row.line, kind.lower(), columns.fields(row))
 
     grid.visit(header.row, take)
+    used = (header.columns("name")[0], *header.columns("type")[:gnpy])
+    columns.report(used, ", ".join(("name", *NODE_FIELDS)), expected=gnpy)
     return sites
 
 
 def _links(
     grid: Grid, header: Header, builder: NetworkBuilder, spellings: dict[str, str], gnpy: bool
 ) -> list[_Link]:
-    columns, numbers = ends_of(grid, header), _Numbers(grid, header, headings.LINK_ROLES)
-    lengths = [header.row.cells[index] for index in header.columns("length")]
+    ends = ends_of(grid, header)
+    columns = Columns(grid, header, headings.LINK_ROLES if gnpy else LINK_FIELDS)
+    backward = header.columns("length")[1:2] if gnpy else []
+    builder.optional = frozenset({"lit", "fiber_cost"} | columns.likely & {"wavelengths"})
     links: list[_Link] = []
     declared = set(spellings.values())
 
@@ -105,18 +102,19 @@ def _links(
         return first
 
     def take(row: Row) -> None:
-        source, target = (spelled(row.cell(index), row.line) for index in columns)
-        km, fibers, wavelengths = (numbers.get(row, role) for role in headings.LINK_ROLES)
-        back = numbers.get(row, "length", 1) if gnpy else None
-        fields = {"length_km": km, "fibers": fibers, "wavelengths": wavelengths}
+        source, target = (spelled(row.cell(index), row.line) for index in ends)
+        fields = {"length_km": None} | columns.fields(row)
+        km, back = fields["length_km"], columns.number(row, backward[0]) if backward else None
         links.append(_Link(row.line, (source, target), fields, km if back is None else back))
 
-    grid.visit(header.row, take, columns)
-    if not lengths:
+    grid.visit(header.row, take, ends)
+    columns.report((*ends, *backward), ", ".join(("source", "target", *LINK_FIELDS)), expected=gnpy)
+    if "length" not in columns.index:
         return links
+    heading = columns.heading("length")
     longest = max((link.fields["length_km"] or 0 for link in links), default=0)
-    stated = headings.length_unit(lengths[0]) or headings.length_unit_in_title(header.title)
-    unit = builder.length_unit(stated, longest, header.row.line, lengths[0])
+    stated = headings.length_unit(heading) or headings.length_unit_in_title(header.title)
+    unit = builder.length_unit(stated, longest, header.row.line, heading)
 
     def scaled(length: float | None) -> float | None:
         return None if length is None else round(length * unit, 9)

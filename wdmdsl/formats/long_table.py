@@ -12,7 +12,9 @@ from wdmdsl.ir import did_you_mean
 
 #: The column of GNPy's sheet of services. It is in Gbps, and a pair may have several rows.
 _GNPY_SERVICE = "path bandwidth"
-_WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z][A-Za-z/]+)")
+_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+#: What stands beside the years of a forecast, and is worked out from them.
+_GROWTH = re.compile(r"(?i)%|growth|cagr|change|increase")
 
 
 def implied_header(grid: Grid) -> Header | None:
@@ -40,13 +42,19 @@ def _candidates(grid: Grid, header: Header) -> list[int]:
     rest = [i for i in rest if not headings.is_total(names[i])]
     found = header.columns("traffic") + [i for i in rest if headings.rate_unit(names[i])]
     found = [i for i in found if headings.rate_unit(names[i])] or found
-    if any(role in header.roles for role in headings.LINK_ROLES):
-        # Another rate in a table of links is their capacity.
-        return [index for index in found if header.roles[index] == "traffic"]
     below = [row for row in grid.head if row.line > line]
-    return (
-        sorted(found) or [i for i in rest if any(is_number(row.cell(i)) for row in below)] or rest
-    )
+    measured = not found and any(headings.field(name) == "length" for name in names)
+    rest = [i for i in rest if headings.field(names[i]) != "in_service"]
+    numeric = [i for i in rest if any(is_number(row.cell(i)) for row in below)]
+    dated = [i for i in numeric if re.search(r"\d", names[i]) and not _GROWTH.search(names[i])]
+    years = [i for i in dated if _YEAR.search(names[i])]
+    if measured or any(role in header.roles for role in headings.LINK_ROLES):
+        # Another rate in a table of links is their capacity, unless the title says otherwise.
+        titled = years and re.search(r"(?i)traffic|demand", header.title)
+        return [i for i in found if header.roles[i] == "traffic"] or (dated if titled else [])
+    if found or not numeric:
+        return sorted(found) or rest
+    return dated if len(years) > 1 and "slot" not in header.roles else numeric
 
 
 def _value_columns(grid: Grid, header: Header) -> list[int]:
@@ -86,9 +94,27 @@ def read_long(grid: Grid, header: Header, demands: Demands) -> None:
         message = f"{len(table.blank_lines)} rows have no value, and count as no traffic"
         grid.place.warn("empty", message, "fill them in, or remove them", table.blank_lines[0])
     used = {*columns, *table.ends, *table.slot_columns, *table.unit_columns}
-    if unused := [name for i, name in enumerate(header.row.cells) if name and i not in used]:
-        message = f"these columns are not used: {', '.join(unused[:10])}"
-        grid.place.remark("columns", message, line=header.row.line, word=unused[0])
+    _report_unused(grid, header, used)
+
+
+def _report_unused(grid: Grid, header: Header, used: set[int]) -> None:
+    """A warning, unless the columns are totals, lengths, or traffic that `column` passed over."""
+    line, names = header.row
+    if not (unused := [i for i, name in enumerate(names) if name and i not in used]):
+        return
+    passed_over = _candidates(grid, header)
+    harmless = _GNPY_SERVICE in names or all(
+        i in passed_over
+        or headings.is_total(names[i])
+        or "length" in (header.roles[i], headings.field(names[i]))
+        for i in unused
+    )
+    message = f"these columns are not used: {', '.join(f'`{names[i]}`' for i in unused[:10])}"
+    if harmless:
+        grid.place.remark("columns", message, line=line, word=names[unused[0]])
+    else:
+        mend = "if one changes the traffic, as a count does, work it into the figures"
+        grid.place.warn("columns", message, mend, line, names[unused[0]])
 
 
 class _Table:
@@ -98,7 +124,7 @@ class _Table:
         self.slot_columns = [index for index in header.slot_columns() if index not in columns]
         self.unit_columns = header.columns("unit")[:1]
         cells = (
-            (row.line, _amount(row.cell(index))[0])
+            (row.line, headings.amount(row.cell(index))[0])
             for row in grid.body(header.row)
             for index in columns
         )
@@ -112,7 +138,7 @@ class _Table:
             heading = self.header.row.cells[column]
             stated = headings.rate_unit(heading, self.header.title)
             stated = 1 if heading == _GNPY_SERVICE else stated
-            if written and not (stated := headings.rate_unit(written)):
+            if written and not (stated := headings.cell_unit(written)):
                 mend = "write one such as `Mbps` or `Gb/s`"
                 raise self.grid.place.error(
                     f"unknown unit `{written}`", mend, line, written, "unit"
@@ -122,7 +148,7 @@ class _Table:
         return self._units[column, written]
 
     def _gbps(self, row: Row, column: int) -> float:
-        amount, unit = _amount(row.cell(column))
+        amount, unit = headings.amount(row.cell(column))
         if amount in BLANKS:
             return 0
         if self.unit_columns:
@@ -147,9 +173,3 @@ class _Table:
         slots = [self.demands.slot(headings.without_unit(names[i]), line) for i in self.columns]
         gbps = np.array([self._gbps(row, column) for column in self.columns], dtype=float)
         self.demands.add_many(np.array(slots), *self._nodes(row), gbps, row.line)
-
-
-def _amount(cell: str) -> tuple[str, str]:
-    """The number in a cell, and the unit after it if there is one."""
-    match = _WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() else None
-    return (match[1], match[2]) if match else (cell, "")

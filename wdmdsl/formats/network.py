@@ -20,12 +20,16 @@ class Site(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """One direction of a link. `fields` holds those fields of the IR's `Link` that were given."""
+    """One direction of a link. `fields` holds those fields of the IR's `Link` that were given.
+
+    Those that are `optional` came with a table, and a scenario need not have a use for them.
+    """
 
     source: str
     target: str
     fields: Mapping[str, Any]
     span: Span | None = None
+    optional: frozenset[str] = frozenset()
 
     @property
     def ends(self) -> tuple[str, str]:

@@ -45,6 +45,8 @@ class NetworkBuilder:
         self.place = place
         self.nodes: dict[str, _Node] = {}
         self.arcs: list[_Link] = []
+        #: See `Arc.optional`.
+        self.optional: frozenset[str] = frozenset()
 
     def node(self, key: str, line: int, label: str = "", **fields: Any) -> None:
         refuse_failure(key, self.place, line)
@@ -71,7 +73,9 @@ class NetworkBuilder:
             self.place.remark("loop", message, line=line)
             return
         given = {name: value for name, value in fields.items() if value is not None}
+        down = given.pop("in_service", True) is False
         given = _validated(Link, {"source": "a", "target": "b"}, given, self.place, line)
+        given |= {"in_service": False} if down else {}
         arc = _Link(source, target, given, line)
         self.arcs += [arc, arc.reversed()] if both else [arc]
 
@@ -157,7 +161,10 @@ class NetworkBuilder:
                 fields = {name: v for name, v in fields.items() if name not in ("lat", "lon")}
             fields = _validated(Node, {"name": "a"}, fields, place, line)
             sites.append(Site(names[key], fields, place.span(line, label)))
-        arcs = (Arc(names[s], names[t], f, self.place.span(line)) for s, t, f, line in self.arcs)
+        arcs = (
+            Arc(names[source], names[target], fields, self.place.span(line), self.optional)
+            for source, target, fields, line in self.arcs
+        )
         return Network(tuple(sites), tuple(arcs))
 
     def _report_gaps(self, network: Network, names: Mapping[str, str]) -> None:

@@ -27,5 +27,5 @@ class Options(NamedTuple):
     named_at: Span | None = None
     #: For files that count lightpaths.
     lightpath_rates: Callable[[], list[float]] = list
-    #: For matrices without labels.
+    #: For matrices without labels, and for names that could be read as something else.
     topology_nodes: Callable[[], list[str]] = list

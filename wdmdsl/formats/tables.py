@@ -112,7 +112,7 @@ def _node_table(document: Document, grids: list[Grid]) -> Grid | None:
     if path := document.options.nodes:
         document = Document(path, document.options._replace(sheet=None), document.remarks)
         grids = grids_of(document)
-    found = next((grid for grid in grids if link_table.node_header(grid)), None)
+    found = next((grid for grid in grids if link_table.node_header(grid, named=bool(path))), None)
     if path and found is None:
         mend = "head its columns `name`, `lat`, `lon` and so on"
         raise document.error("this is not a table of nodes", mend)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from wdmdsl.ir.diagnostic import Diagnostic, Span
 
@@ -11,13 +12,15 @@ class Origin:
     """The text behind a scenario. It is not stored, and two scenarios never differ by it.
 
     `spans` is keyed by dotted paths into the scenario, such as `policy.routing` or `requires.0`.
+    What was given from outside the text has `None`. `inputs` are the files that were read.
     """
 
     file: str = field(default="", compare=False)
     text: str = field(default="", compare=False, repr=False)
     overrides: Mapping[str, str] = field(default_factory=dict, compare=False)
-    spans: Mapping[str, Span] = field(default_factory=dict, compare=False, repr=False)
+    spans: Mapping[str, Span | None] = field(default_factory=dict, compare=False, repr=False)
     remarks: tuple[Diagnostic, ...] = field(default=(), compare=False)
+    inputs: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
     def span(self, path: str) -> Span | None:
         """Where `path` was written, or else the nearest thing that contains it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
@@ -21,6 +22,7 @@ from wdmdsl.ir import (
 )
 from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
 from wdmdsl.language import syntax
+from wdmdsl.language.effects import without_effect
 from wdmdsl.language.existing_assembly import add_existing
 from wdmdsl.language.goals import evaluate_condition, evaluate_stage
 from wdmdsl.language.kinds import strategy_options
@@ -50,12 +52,14 @@ def assemble(module: Module, overrides: Mapping[str, str]) -> Scenario:
     with errors.collecting(), assembly.locating_misfits():
         assembly.add_network()
         source = module.source
-        remarks = _in_order(module.remarks, source.file)
-        origin = Origin(source.file, source.text, dict(overrides), assembly.spans, remarks)
+        origin = Origin(source.file, source.text, dict(overrides), assembly.spans)
         scenario = Scenario.model_validate({**assembly.parts, "origin": origin})
     if errors.found:
         raise InputError(*_in_order(errors.found, module.source.file)[:MAX_REPORTED_ERRORS])
-    return scenario
+    remarks = _in_order(module.remarks, source.file)
+    remarks += _in_order(without_effect(module, scenario), source.file)
+    origin = replace(origin, remarks=remarks, inputs=tuple(module.inputs))
+    return scenario.model_copy(update={"origin": origin})
 
 
 def _in_order(diagnostics: Iterable[Diagnostic], main: str) -> tuple[Diagnostic, ...]:

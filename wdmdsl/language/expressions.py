@@ -1,5 +1,6 @@
 """Evaluates expressions: names, arithmetic, calls and pipelines."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -62,9 +63,20 @@ class Evaluator(Surroundings, ABC):
     def take(self, expression: syntax.Expression, wanted: Field | Kind) -> Any:
         """The expression's value, as what a field or a kind makes of it."""
         kind = wanted.kind if isinstance(wanted, Field) else wanted
+        if kind is kinds.PATH:
+            self._refuse_bare_path(expression.at)
         value = self.evaluate(expression, kind)
         with self.locating(expression.at):
             return wanted.convert(value)
+
+    def _refuse_bare_path(self, at: At) -> None:
+        """Evaluated, `traffic.csv` would be a member of the traffic, and `a/b.csv` a division."""
+        bare = re.fullmatch(r"(\w+)[\w./*-]*", at.text)
+        if not bare or bare[1] in self.declared_names():
+            return
+        if bare[0] != bare[1] or bare[0] in ("traffic", "topology"):
+            mend = f'put the path in quotes: "{at.text}"'
+            raise at.error("type", f"expected a path in quotes, found `{at.text}`", mend)
 
     def evaluate(self, expression: syntax.Expression, kind: Kind | None = None) -> Value:
         """`kind` settles what is read from a file, and whether `007` is a number or a name."""

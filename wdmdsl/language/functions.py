@@ -1,6 +1,7 @@
 """What a function or a pipeline step is, and what it may ask of the scenario around it."""
 
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from wdmdsl.formats import Network
@@ -15,6 +16,8 @@ class Surroundings(Protocol):
     """The module in which a call stands."""
 
     remarks: list[Diagnostic]
+    #: The files that the scenario has read so far.
+    inputs: list[Path]
 
     def network(self, at: At) -> Network:
         """The module's topology, which is empty if it has none."""

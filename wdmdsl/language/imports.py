@@ -26,17 +26,19 @@ class Loader:
     def __init__(self) -> None:
         self.remarks: list[Diagnostic] = []
         self._pending: list[At] = []
+        self._inputs: list[Path] = []
         self._modules: dict[Path, Module] = {}
         self._importing: list[Path] = []
 
     def read(self, path: Path, named_at: At | None = None) -> Source:
         options = Options(named_at=named_at.span if named_at else None)
         text = Document(path, options, self.remarks, MAX_SOURCE_BYTES).text
+        self._inputs.append(path)
         return Source(str(path), text, path.parent)
 
     def open(self, source: Source, overrides: Mapping[str, str] | None = None) -> Module:
         """A module whose imports are loaded, so that a cycle shows even if nothing uses it."""
-        module = Module(source, self._import, self.remarks, self._pending)
+        module = Module(source, self._import, self.remarks, self._pending, self._inputs)
         self._importing.append(Path(source.file).resolve())
         for name in module.named("use"):
             with module.errors.collecting():

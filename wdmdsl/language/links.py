@@ -22,8 +22,10 @@ def resolve_links(
     down = {site.name for site in network.sites if not site.fields.get("in_service", True)}
     defaults = {"wavelengths": DEFAULT_WAVELENGTHS, **fibers.fields} if fibers else {}
     parallel: defaultdict[tuple[str, str], list[Arc]] = defaultdict(list)
+    unused: dict[str, Diagnostic] = {}
     for arc in network.measured(remarks).arcs:
-        parallel[arc.ends].append(arc)
+        parallel[arc.ends].append(_without_unusable(arc, defaults, unused))
+    remarks += unused.values()
     errors = Errors()
     links = []
     for arcs in parallel.values():
@@ -33,6 +35,29 @@ def resolve_links(
             links.append((link, arcs[0].span, bool(up)))
     errors.check()
     return links
+
+
+def _without_unusable(arc: Arc, defaults: Mapping[str, Any], unused: dict[str, Diagnostic]) -> Arc:
+    """Leave out the optional fields that do not suit the scenario, with one warning for each."""
+    fields = dict(arc.fields)
+    for name in _NEED_FIBERS:
+        key = BLOCKS["link"].fields[name].key
+        if key not in arc.optional or key not in fields:
+            continue
+        if not defaults:
+            message = f"the links' `{name}` has no effect without a `fibers` block"
+            mend = f"add `{BLOCKS['fibers'].example}`"
+            del fields[key]
+        elif name == "lit" and fields[key] > (most := {**defaults, **fields}.get("fibers", 1)):
+            message = f"{fields[key]} fibres are lit, but the link has {most}: only those count"
+            mend, fields[key] = "give it more `fibers`", most
+        else:
+            continue
+        warning = Diagnostic(
+            code="no-effect", message=message, span=arc.span, help=mend, severity="warning"
+        )
+        unused.setdefault(name, warning)
+    return arc._replace(fields=fields)
 
 
 def _link(arc: Arc, defaults: Mapping[str, Any]) -> Link:

@@ -7,6 +7,7 @@ from pathlib import Path
 from wdmdsl.ir import Scenario
 from wdmdsl.language import kinds
 from wdmdsl.language.assembly import assemble
+from wdmdsl.language.data_files import expecting_a_scenario
 from wdmdsl.language.imports import Loader
 from wdmdsl.language.parser import parse_formula
 from wdmdsl.language.source import Source
@@ -19,7 +20,8 @@ def load(path: str | PathLike[str], *, overrides: Mapping[str, str] | None = Non
     Raises `InputError` with every error found. Notes and warnings are in `origin.remarks`.
     """
     loader = Loader()
-    return assemble(loader.open(loader.read(Path(path)), overrides), overrides or {})
+    with expecting_a_scenario(Path(path)):
+        return assemble(loader.open(loader.read(Path(path)), overrides), overrides or {})
 
 
 def loads(
@@ -38,10 +40,11 @@ def sweeps(
 ) -> tuple[Sweep, ...]:
     """The file's `sweep` statements, but for those whose param an override holds still."""
     loader = Loader()
-    module = loader.open(loader.read(Path(path)), overrides)
-    with module.errors.collecting():
-        found = evaluate_sweeps(module)
-    module.errors.check()
+    with expecting_a_scenario(Path(path)):
+        module = loader.open(loader.read(Path(path)), overrides)
+        with module.errors.collecting():
+            found = evaluate_sweeps(module)
+        module.errors.check()
     return tuple(sweep for sweep in found if sweep.param not in (overrides or {}))
 
 

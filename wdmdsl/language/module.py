@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from wdmdsl.formats import Network, Site
@@ -43,8 +44,10 @@ class Module(Evaluator):
         importer: Callable[[syntax.Use], "Module"],
         remarks: list[Diagnostic],
         pending: list[At],
+        inputs: list[Path],
     ) -> None:
         self.source, self.remarks, self.pending = source, remarks, pending
+        self.inputs = inputs
         self.errors = Errors()
         self.declarations: dict[Key, Declaration] = {}
         #: Statements of which there may be many, by keyword.
@@ -54,6 +57,8 @@ class Module(Evaluator):
         self._importer = importer
         self._values: dict[Key, Any] = {}
         self._open: list[Key] = []
+        #: For each declaration that was named, those that named it; `None` is any other statement.
+        self.users: defaultdict[Key, set[Key | None]] = defaultdict(set)
         parsed = parse(source)
         for error in parsed.errors:
             self.errors.add(error)
@@ -166,7 +171,11 @@ class Module(Evaluator):
         key = next((key for key in keys if key in self.declarations), None)
         if key == ("topology", ""):
             return self.network(name.at)
-        return None if key is None else self.value(*key, name.at)
+        if key is None:
+            return None
+        self.users[key].add(self._open[-1] if self._open else None)
+        found: Value = self.value(*key, name.at)
+        return found
 
     def declared_names(self) -> Iterable[str]:
         return [name for keyword, name in self.declarations if keyword in _NAMED]

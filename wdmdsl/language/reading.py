@@ -1,7 +1,7 @@
 """The functions `read` and `plan`."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,14 @@ from wdmdsl.language.values import File, Text, Value
 from wdmdsl.traffic import Series
 
 
-def _find(path: Text) -> Path:
-    return locate(path.text, path.at.source.folder, path.at.span)
+def _find(context: Context, path: Text) -> Path:
+    found = locate(path.text, path.at.source.folder, path.at.span)
+    context.module.inputs.append(found)
+    return found
+
+
+def _nodes(context: Context) -> list[str]:
+    return [site.name for site in context.module.network(context.at).sites]
 
 
 def _read(
@@ -29,13 +35,13 @@ def _read(
     from wdmdsl.formats.recognition import read_network, read_traffic
 
     module, at = context
-    found = _find(path)
+    found = _find(context, path)
     options = Options(
         **given,
-        nodes=_find(nodes) if nodes else None,
+        nodes=_find(context, nodes) if nodes else None,
         named_at=path.at.span,
         lightpath_rates=lambda: module.rates(at),
-        topology_nodes=lambda: [site.name for site in module.network(at).sites],
+        topology_nodes=partial(_nodes, context),
     )
 
     def network() -> Network:
@@ -50,8 +56,8 @@ def _read(
 def _plan(context: Context, path: Text, slot: str | None, **given: Any) -> Survey:
     from wdmdsl.formats.running import read_running
 
-    options = Options(**given, named_at=path.at.span)
-    return read_running(_find(path), options, context.module.remarks, slot)
+    options = Options(**given, named_at=path.at.span, topology_nodes=partial(_nodes, context))
+    return read_running(_find(context, path), options, context.module.remarks, slot)
 
 
 def _encoding(value: Value) -> str:

@@ -8,6 +8,7 @@ from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.expressions import Evaluator
 from wdmdsl.language.fields import REQUIRED
 from wdmdsl.language.source import Errors
+from wdmdsl.language.syntax_errors import NO_COMMA
 from wdmdsl.language.values import Record
 
 #: What people who have not read the reference call some fields.
@@ -116,8 +117,7 @@ def misplaced_demand(demand: syntax.Demand) -> InputError:
 def _unknown_field(kind: str, name: syntax.Name) -> InputError:
     text, source = name.at.source.text, name.at.start
     if name.text[:1].isdigit() and text[source - 1] == "," and text[source - 2].isdigit():
-        mend = "write numbers with a decimal point and no separator, such as 1500.5"
-        return name.at.error("syntax", "a comma cannot stand inside a number", mend)
+        return name.at.error("syntax", "a comma cannot stand inside a number", NO_COMMA)
     known = [*BLOCKS[kind].fields, *(("node", "link") if kind == "topology" else ())]
     known += [keyword for keyword, block in BLOCKS.items() if block.inside == kind]
     other = _OTHER_WORDS.get(name.text, "")

@@ -132,7 +132,7 @@ def _question(found: _Found) -> Iterator[str]:
         yield f"fibers {{ wavelengths = {enough} }}"
         yield "minimize wavelengths"
         return
-    if any("wavelengths" in arc.fields for arc in arcs):
+    if any(arc.fields.keys() & {"wavelengths", "lit", "fiber_cost"} for arc in arcs):
         yield "fibers { wavelengths = 80 }"
     elif arcs:
         yield "# fibers { wavelengths = 80 } would give every lightpath a wavelength as well."

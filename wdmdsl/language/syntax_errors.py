@@ -24,6 +24,8 @@ _HABITS = {
     "×": "write `*`",
 }
 
+NO_COMMA = "write numbers with a decimal point and no separator, such as 1500.5"
+
 _FORMS = {
     "use": 'write `use std.NAME` or `use "file.wdm" as NAME`',
     "sweep": "write `sweep NAME over [1, 2, 3]` or `sweep NAME over 1..10 step 2`",
@@ -84,6 +86,8 @@ def _help(before: str, found: str, following: str, wanted: str | None) -> str:
     for characters, mend in _HABITS.items():
         if len(found) == 1 and found in characters:
             return mend
+    if found == "," and before[-1:].isdigit() and following.isdigit():
+        return NO_COMMA
     if found + following in ("//", "/*") or found == "//":
         return "a comment starts with `#`"
     if found in ("}", ")", "]") and not wanted and not before.strip():

@@ -87,7 +87,10 @@ def change_links(module: Evaluator, network: Network, entries: Sequence[syntax.E
             for change in changes:
                 found = [index for index, arc in enumerate(arcs) if arc.ends == change.ends]
                 for index in found:
-                    arcs[index] = change._replace(fields={**arcs[index].fields, **change.fields})
+                    arcs[index] = change._replace(
+                        fields={**arcs[index].fields, **change.fields},
+                        optional=arcs[index].optional.difference(change.fields),
+                    )
                 if not found and not change.fields.get("in_service", True):
                     message = f"there is no link `{change.source} -> {change.target}` to take out"
                     raise entry.at.error("unknown-name", message, "name a link of the topology")

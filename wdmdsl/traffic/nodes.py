@@ -9,7 +9,7 @@ from wdmdsl.traffic.series import Series, check_known, clear_diagonal, on_nodes
 
 
 def drop(series: Series, nodes: Sequence[str]) -> Series:
-    check_known(nodes, series.nodes)
+    check_known(nodes, (*series.nodes, *series.left_out))
     kept = tuple(name for name in series.nodes if name not in nodes)
     return replace(series, nodes=kept, gbps=on_nodes(series, kept))
 

@@ -30,6 +30,8 @@ class Series:
     times: Times | None = None
     mentions: Mapping[str, Span] = field(default_factory=dict)
     doubt: Diagnostic | None = None
+    #: Names in the file that stood for totals. Dropping one is no error.
+    left_out: tuple[str, ...] = ()
 
 
 def numbered(count: int) -> tuple[str, ...]:
