@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +12,7 @@ from pydantic import PrivateAttr
 
 from wdmdsl import checker, compiler, language
 from wdmdsl.formats.own_json import read_plan
-from wdmdsl.ir import Design, Plan, Progress, Scenario, Verdict
+from wdmdsl.ir import Design, Diagnostic, Plan, Progress, Scenario, Verdict
 from wdmdsl.studies.runs import read, report_of, save
 from wdmdsl.studies.settings import Settings
 
@@ -69,6 +69,8 @@ def load(path: StrPath, *, overrides: Overrides | None = None) -> Scenario:
 
 def loads(text: str, *, overrides: Overrides | None = None) -> Scenario:
     """Read a scenario from text. Paths in it are relative to the working folder."""
+    if isinstance(text, PathLike):
+        raise TypeError("`loads` takes the text of a scenario; `wdmdsl.load` reads a file")
     return _warned(language.loads(text, overrides=_as_written(overrides)))
 
 
@@ -83,7 +85,7 @@ def compile(
 ) -> compiler.Program:
     """Classify a scenario and choose its strategy. Settings replace those of `solve { }`."""
     settings = Settings(strategy, time_limit, work_limit, seed, jobs)
-    return compiler.compile(settings.applied_to(scenario))
+    return compiler.compile(settings.applied_to(_loaded(scenario)))
 
 
 def solve(
@@ -97,7 +99,7 @@ def solve(
     watch: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find an audited plan and a bound. On Ctrl-C, `Interrupted.plan` is the best so far."""
-    scenario = problem if isinstance(problem, Scenario) else problem.scenario
+    scenario = _loaded(getattr(problem, "scenario", problem))
     scenario = Settings(strategy, time_limit, work_limit, seed, jobs).applied_to(scenario)
     try:
         return Result._of(scenario, compiler.solve(scenario, watch=watch))
@@ -108,6 +110,7 @@ def solve(
 
 def audit(scenario: Scenario, plan: Design | StrPath) -> Verdict:
     """Check a plan, or a plan file, against every rule of the scenario, and count its metrics."""
+    scenario = _loaded(scenario)
     return checker.audit(scenario, plan if isinstance(plan, Design) else read_plan(Path(plan)))
 
 
@@ -119,6 +122,7 @@ def render(
     template: StrPath | None = None,
 ) -> str:
     """Audit a plan and report it as `html`, `markdown`, `latex`, `text`, or by a Jinja template."""
+    scenario = _loaded(scenario)
     report = report_of(scenario, plan if isinstance(plan, Plan) else read_plan(Path(plan)))
     return report.render(format) if template is None else report.fill(Path(template))
 
@@ -129,7 +133,7 @@ def simulate(
     """Estimate how many lightpath requests are blocked when they come and go at random."""
     from wdmdsl.studies import simulation
 
-    return simulation.simulate(Settings(seed=seed, arrivals=arrivals).applied_to(scenario))
+    return simulation.simulate(Settings(seed=seed, arrivals=arrivals).applied_to(_loaded(scenario)))
 
 
 def sweep(
@@ -145,15 +149,30 @@ def sweep(
     """Run the points of a study that `out` does not hold yet, and write its table and report."""
     from wdmdsl.studies.sweep import Sweep
 
+    if isinstance(path, Scenario):
+        raise TypeError("`sweep` takes the path of a .wdm file, which it loads for each point")
     settings = Settings(time_limit=time_limit, work_limit=work_limit)
-    return Sweep(Path(path), Path(out), _as_written(overrides), settings).run(jobs, scheduler)
+    task = Sweep(Path(path), Path(out), _as_written(overrides), settings)
+    _warn(task.remarks, stacklevel=3)
+    return task.run(jobs, scheduler)
+
+
+def _loaded(given: object) -> Scenario:
+    if not isinstance(given, Scenario):
+        mend = "`wdmdsl.load(path)` reads one from a file, and `wdmdsl.loads(text)` from text"
+        raise TypeError(f"expected a Scenario, not {type(given).__name__}: {mend}")
+    return given
 
 
 def _warned(scenario: Scenario) -> Scenario:
-    for remark in scenario.origin.remarks:
-        if remark.severity == "warning":
-            warnings.warn(str(remark), stacklevel=3)
+    _warn(scenario.origin.remarks, stacklevel=4)
     return scenario
+
+
+def _warn(remarks: Iterable[Diagnostic], stacklevel: int) -> None:
+    for remark in remarks:
+        if remark.severity == "warning":
+            warnings.warn(str(remark), stacklevel=stacklevel)
 
 
 def _as_written(overrides: Overrides | None) -> dict[str, str]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wdmdsl.cli import console, options
+from wdmdsl.cli import console, options, overwriting
 from wdmdsl.cli.status import Status
 
 
@@ -29,9 +29,10 @@ def compile(
     if size := program.size:
         counts = (size.variables, size.constraints, size.nonzeros)
         parts = map(counted, counts, ("variable", "constraint", "nonzero"))
-        lines.append(f"Model:     {', '.join(parts)}")
+        lines.append(f"Model:     {', '.join(parts)} (an estimate)")
     console.say(*lines, *(f"Note:      {note}" for note in program.notes))
     if emit:
+        overwriting.spare([emit], program.scenario.origin.inputs)
         output.prepare(emit.parent, emit.name)
         with output.writing(emit):
             compiler.emit(program, emit)

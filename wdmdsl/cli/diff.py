@@ -32,7 +32,9 @@ def diff(
 
     old, new = (path / output.PLAN if path.is_dir() else path for path in (old, new))
     remarks: list[Diagnostic] = []
-    survey, plan = running.read_running(old, Options(), remarks, slot), running.checked_plan(new)
+    plan = running.checked_plan(new)
+    reading = Options(topology_nodes=lambda: list(plan.nodes))
+    survey = running.read_running(old, reading, remarks, slot)
     scenario = running.companion(new, plan)
     if scenario is None:
         message = f"the scenario.json of `{new}` is not beside it, so guards and loads are unknown"

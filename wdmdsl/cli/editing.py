@@ -21,12 +21,14 @@ def fmt(
 ) -> Status:
     """Format scenarios in place."""
     from wdmdsl.ir import InputError
+    from wdmdsl.language.data_files import expecting_a_scenario
     from wdmdsl.language.formatter import format_file
 
     status = Status.DONE
     for path in (f for p in paths for f in (sorted(p.rglob("*.wdm")) if p.is_dir() else [p])):
         try:
-            formatted = format_file(path)
+            with expecting_a_scenario(path):
+                formatted = format_file(path)
             if formatted is not None and check:
                 console.say(f"{path} is not formatted.")
                 status = max(status, Status.FAILED)

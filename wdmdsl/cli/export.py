@@ -1,13 +1,26 @@
 """`wdm export`."""
 
+from __future__ import annotations
+
+from collections.abc import Collection
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wdmdsl.cli import console
+from wdmdsl.cli import console, overwriting
 from wdmdsl.cli.status import Status
+
+if TYPE_CHECKING:
+    from wdmdsl.ir import Diagnostic
+
+#: Every file that an export can write.
+FILES = (
+    *("lightpaths.csv", "routes.csv", "materials.csv", "work_order.csv"),
+    *("lightpaths.graphml", "links.graphml", "plan.geojson"),
+    *("gnpy-network.json", "gnpy-services.json"),
+)
 
 
 class Target(StrEnum):
@@ -46,6 +59,31 @@ def export(
         files["materials.csv"] = Materials(Usage(scenario, plan)).to_csv()
         if orders := work_order.orders_of(scenario, plan):
             files["work_order.csv"] = work_order.to_csv(orders)
+    targets = [(out or folder) / name for name in files]
+    inputs = overwriting.named_by(plan.run, [folder, *targets])
+    overwriting.spare(targets, inputs)
     output.write(out or folder, files)
     console.say(f"Wrote {listed(list(files))} in {out or folder}.")
+    if out is None:
+        console.diagnose(stale_exports(folder, [*inputs, *targets]))
     return Status.DONE
+
+
+def stale_exports(folder: Path, but: Collection[Path]) -> list[Diagnostic]:
+    """A warning, if exports lie beside a plan that was written after them."""
+    from wdmdsl.ir import Diagnostic
+    from wdmdsl.report import output
+    from wdmdsl.report.wording import listed
+
+    planned = (folder / output.PLAN).stat().st_mtime_ns
+    stale = [
+        path.name
+        for path in (folder / name for name in FILES)
+        if path.is_file() and path.stat().st_mtime_ns < planned
+        if not overwriting.is_among(path, but)
+    ]
+    if not stale:
+        return []
+    message = f"`{folder}` still holds the {listed(stale)} of an earlier plan"
+    mend = "remove them, and run `wdm export` for the new plan"
+    return [Diagnostic(code="stale", message=message, help=mend, severity="warning")]

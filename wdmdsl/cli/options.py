@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,11 +14,28 @@ from wdmdsl.cli import console
 if TYPE_CHECKING:
     from wdmdsl.ir import Scenario
 
+_SECONDS = {"": 1, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}
+
 
 def positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise typer.BadParameter("give a number above zero.")
     return value
+
+
+def seconds(given: str | float) -> float:
+    """A number of seconds, or a time with its unit as a scenario writes it."""
+    amount, unit = re.split(r"(?=(?:ms|s|min|h)?$)", str(given).strip(), maxsplit=1)
+    try:
+        return float(amount) * _SECONDS[unit]
+    except ValueError:
+        raise typer.BadParameter("give seconds, as in 30, or a unit: 30s, 5min, 1h.") from None
+
+
+def _strategy_names() -> list[str]:
+    from wdmdsl.strategies import registry
+
+    return registry.names()
 
 
 def _assignments(values: list[str] | None) -> list[str] | None:
@@ -47,11 +65,20 @@ Set = Annotated[
 ]
 Strategy = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="The strategy, with any options: exact, 'garf(r = 0)'."),
+    typer.Option(
+        metavar="NAME",
+        autocompletion=_strategy_names,
+        help="The strategy, with any options: exact, 'garf(r = 0)'.",
+    ),
 ]
 TimeLimit = Annotated[
     float | None,
-    typer.Option(metavar="SECONDS", callback=positive, help="Time allowed for solving."),
+    typer.Option(
+        metavar="SECONDS",
+        parser=seconds,
+        callback=positive,
+        help="Time allowed for solving: 30, 5min.",
+    ),
 ]
 WorkLimit = Annotated[
     float | None,

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wdmdsl.cli import console
+from wdmdsl.cli import console, overwriting
 from wdmdsl.cli.status import Status
 
 if TYPE_CHECKING:
+    from wdmdsl.ir import Record
     from wdmdsl.report.templating import Report
+    from wdmdsl.studies.study import Study
 
 
 class Format(StrEnum):
@@ -57,7 +59,7 @@ def report(
 
     if template and format:
         raise refusal("usage", "a template has a format of its own", "leave out --format")
-    subject, passed = _read(folder)
+    subject, passed, record = _read(folder)
     format = format or _SUFFIXES.get(out.suffix if out else "", Format.HTML)
     if out is None and format == Format.HTML and not template:
         out = folder / output.REPORT
@@ -65,6 +67,12 @@ def report(
     if out is None or out == Path("-"):
         console.emit(text)
     else:
+        inputs = [*overwriting.named_by(record, [folder, out]), *filter(None, [template])]
+        overwriting.spare([out], inputs)
+        overwriting.spare_runs(out, folder)
+        overwriting.spare_scenarios(out)
+        if format == Format.HTML and not template:
+            _check_suffix(out)
         output.write(out.parent, {out.name: text})
         console.say(f"Wrote {out}.")
     if not passed:
@@ -72,8 +80,23 @@ def report(
     return Status.DONE if passed else Status.FAILED
 
 
-def _read(folder: Path) -> tuple[Report, bool]:
-    """The report of the folder, and whether its plan, if any, passed the audit."""
+def _check_suffix(out: Path) -> None:
+    """HTML under another name opens nowhere, and must not take the place of a real such file."""
+    from wdmdsl.ir import Diagnostic, refusal
+
+    if out.suffix.lower() in ("", ".html", ".htm"):
+        return
+    mend = f"end its name in one of {', '.join(_SUFFIXES)}; a browser prints the HTML to PDF, "
+    mend += "and `wdm export` writes tables"
+    start = overwriting.opening(out).lower()
+    if start and out.suffix.lower() not in _SUFFIXES and not start.startswith(b"<!doctype html"):
+        raise refusal("output", f"HTML would replace `{out}`, which is no report", mend)
+    message = f"`{out}` gets HTML, whatever its suffix says"
+    console.diagnose([Diagnostic(code="suffix", message=message, help=mend, severity="warning")])
+
+
+def _read(folder: Path) -> tuple[Report, bool, Record | Study | None]:
+    """The report of the folder, whether its plan, if any, passed the audit, and how it was made."""
     from wdmdsl import checker
     from wdmdsl.formats.own_json import read_document
     from wdmdsl.report import output
@@ -82,7 +105,8 @@ def _read(folder: Path) -> tuple[Report, bool]:
     from wdmdsl.studies.study_report import StudyReport
 
     if output.latest(folder, STUDY, output.PLAN) == STUDY:
-        return StudyReport(read_document(folder / STUDY, Study)), True
+        study = read_document(folder / STUDY, Study)
+        return StudyReport(study), True, study
     scenario, plan = output.read_run(folder)
     verdict = checker.audit(scenario, plan)
-    return report_of(scenario, plan, verdict), verdict.passed or not plan.found
+    return report_of(scenario, plan, verdict), verdict.passed or not plan.found, plan.run

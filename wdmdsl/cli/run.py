@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wdmdsl.cli import console, options, progress
+from wdmdsl.cli import console, options, overwriting, progress
+from wdmdsl.cli.export import stale_exports
 from wdmdsl.cli.status import Status, undisturbed
 
 if TYPE_CHECKING:
@@ -47,11 +48,12 @@ def run(
     program = compiler.compile(scenario)
     folder, names = options.folder(out, file), (output.PLAN, output.SCENARIO, output.REPORT)
     output.spare_inputs(folder, scenario)
+    overwriting.spare((folder / name for name in names), scenario.origin.inputs)
     output.prepare(folder, *names)
 
     interrupted = False
     with progress.live("starting", float("inf") if spread else scenario.solve.seconds) as line:
-        watch = partial(line.show_search, scenario.objectives[0].label)
+        watch = partial(line.show_search, scenario.objectives[0])
         try:
             if spread:
                 from wdmdsl.studies.seeds import best_of_seeds
@@ -74,6 +76,7 @@ def run(
         report = save(folder, scenario, plan, Verdict(metrics=plan.metrics))
         console.summarize(report.document)
         console.say("", f"Wrote {folder / output.REPORT}, {output.PLAN} and {output.SCENARIO}.")
+        console.diagnose(stale_exports(folder, scenario.origin.inputs))
     return Status.INTERRUPTED if interrupted else _status(scenario, plan)
 
 

@@ -7,14 +7,23 @@ from typing import Annotated
 
 import typer
 
-from wdmdsl.cli import console
+from wdmdsl.cli import console, overwriting
 from wdmdsl.cli.status import Status
 
 Force = Annotated[bool, typer.Option("--force", help="Replace a file that is there.")]
 
 
+def _example_names() -> list[str]:
+    from wdmdsl.ir.files import data_folder
+
+    return sorted(path.stem for path in data_folder("examples").glob("*.wdm"))
+
+
 def examples(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The one to copy.")] = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", help="The one to copy.", autocompletion=_example_names),
+    ] = None,
     out: Annotated[
         Path, typer.Option("--out", "-o", metavar="DIR", help="Where the copy goes.")
     ] = Path(),
@@ -68,6 +77,8 @@ def import_(
     from wdmdsl.report import output
 
     if out:
+        overwriting.spare([out], files)
+        overwriting.spare_runs(out)
         output.prepare(out.parent, out.name)
     starter = starter_scenario(files, out.parent if out else None, reading)
     console.diagnose(starter.remarks)

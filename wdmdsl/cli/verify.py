@@ -22,6 +22,7 @@ def verify(
             "--budget",
             "--time-limit",
             metavar="SECONDS",
+            parser=options.seconds,
             callback=options.positive,
             help="Time for all properties together.",
         ),

@@ -10,6 +10,13 @@ from wdmdsl.ir.limits import MAX_LIGHTPATHS
 from wdmdsl.strategies import registry
 from wdmdsl.strategies.strategy import Strategy, Value
 
+_KINDS: dict[int | str, str] = {
+    "time_limit_s": "give a number of seconds, such as 30",
+    "work_limit": "give a number, such as 30",
+    "seed": "give a whole number",
+    "jobs": "give a whole number",
+}
+
 
 def configure(
     scenario: Scenario,
@@ -27,7 +34,7 @@ def configure(
         # Options and places in the file belong to the strategy that is replaced.
         options = options or ({} if strategy != scenario.solve.strategy else None)
         spans = {path: span for path, span in origin.spans.items() if not path.startswith("solve")}
-        origin = replace(origin, spans=spans)
+        origin = replace(origin, spans={**spans, "solve": None})
     given: dict[str, object] = {
         "strategy": strategy,
         "options": options,
@@ -42,7 +49,9 @@ def configure(
             Diagnostic(
                 code="value",
                 message=f"`{str(fault['loc'][0]).removesuffix('_s')}` cannot be {fault['input']}",
-                help=fault["msg"].replace("Input", "it", 1),
+                help=_KINDS[fault["loc"][0]]
+                if fault["type"].endswith(("_parsing", "_type")) and fault["loc"][0] in _KINDS
+                else fault["msg"].replace("Input", "it", 1),
             )
             for fault in error.errors()
         )

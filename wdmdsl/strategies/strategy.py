@@ -39,10 +39,15 @@ class Strategy:
 
     def refusals(self, scenario: Scenario) -> list[Diagnostic]:
         """Every reason why this strategy cannot take the scenario."""
-        return [*self._bad_options(scenario), *self.obstacles(scenario)]
+        # `objections` may read the options, and so must not see a faulty one.
+        found = [*self._bad_options(scenario), *self._unhandled(scenario)]
+        return found or list(self.objections(scenario))
 
     def obstacles(self, scenario: Scenario) -> list[Diagnostic]:
         """Those of them that lie in the question rather than in the options."""
+        return self._unhandled(scenario) or list(self.objections(scenario))
+
+    def _unhandled(self, scenario: Scenario) -> list[Diagnostic]:
         found = []
         mend = "remove it" if self.name == "auto" else "remove it, or use the strategy `auto`"
         for name in features(scenario):
@@ -55,7 +60,7 @@ class Strategy:
                     message = f"the strategy `{self.name}` cannot optimise `{term.metric}`"
                     can = f"it can optimise {', '.join(sorted(self.objectives))}"
                     found.append(scenario.error(f"objectives.{index}", "unsupported", message, can))
-        return found or list(self.objections(scenario))
+        return found
 
     def _bad_options(self, scenario: Scenario) -> Iterator[Diagnostic]:
         for name, value in scenario.solve.options.items():

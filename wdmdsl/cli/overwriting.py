@@ -1,0 +1,79 @@
+"""Files that no output may replace: inputs, scenarios, and what a run has written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wdmdsl.ir import InputError, Record
+    from wdmdsl.studies.study import Study
+
+#: Our JSON files name their format first.
+_OPENING_BYTES = 200
+_OURS = re.compile(rb'\{\s*"format":\s*"wdm-')
+
+
+def spare(targets: Iterable[Path], inputs: Collection[Path]) -> None:
+    for target in targets:
+        if is_among(target, inputs):
+            raise _refused(target, "an input")
+
+
+def spare_scenarios(target: Path) -> None:
+    if target.suffix.lower() == ".wdm" and opening(target):
+        raise _refused(target, "a scenario")
+
+
+def spare_runs(target: Path, folder: Path | None = None) -> None:
+    """The files of the run in `folder`, and those of any other, even under another name."""
+    from wdmdsl.report.output import PLAN, SCENARIO
+    from wdmdsl.studies.study import RESULTS, STUDY
+
+    own = [folder / name for name in (PLAN, SCENARIO, STUDY)] if folder else []
+    own += [target.parent / RESULTS] if opening(target.parent / STUDY) else []
+    if is_among(target, own) or _OURS.match(opening(target)):
+        raise _refused(target, "the result of a run")
+
+
+def named_by(record: Record | Study | None, near: Iterable[Path]) -> list[Path]:
+    """The paths in the text of a finished run's scenario.
+
+    A run does not record its scenario's folder, so that is looked for here and above `near`.
+    """
+    if record is None:
+        return []
+    written = re.findall(r'"([^"\n]+)"', record.source)
+    written += [value.strip('"') for value in getattr(record, "overrides", {}).values()]
+    resolved = [path.resolve() for path in near]
+    folders = {Path(), *resolved, *(above for path in resolved for above in path.parents)}
+    homes = [folder for folder in folders if opening(folder / record.file)]
+    return [home / name.replace("\\", "/") for home in homes for name in {record.file, *written}]
+
+
+def is_among(target: Path, files: Iterable[Path]) -> bool:
+    """Whether `target` exists and is one of the files, by whatever path."""
+    for file in files:
+        with suppress(OSError, ValueError):
+            if target.samefile(file):
+                return True
+    return False
+
+
+def opening(path: Path) -> bytes:
+    """The first bytes of a regular file, or none."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(_OPENING_BYTES)
+    return b""
+
+
+def _refused(target: Path, what: str) -> InputError:
+    from wdmdsl.ir import refusal
+
+    message = f"this would replace `{target}`, which is {what}"
+    return refusal("output", message, "write to another place")
