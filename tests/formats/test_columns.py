@@ -45,6 +45,11 @@ def test_any_other_column_of_links_gets_a_warning(read, heading):
     assert f"`{heading}`" in read.remarks["columns"].message
 
 
+@pytest.mark.parametrize("heading", ["Route km", "Length (km)"])
+def test_a_length_may_repeat_the_unit_of_its_heading(read, heading):
+    assert linked(read, f"From;To;{heading}\nA;B;700,5 km").links[0].length_km == 700.5
+
+
 def test_a_table_of_both_links_and_traffic_gets_no_warning(read):
     linked(read, "From,To,km,Traffic (Gbps)\nA,B,100,2", '\ntraffic = read("links.csv")')
     assert read.remarks["columns"].severity == "note"

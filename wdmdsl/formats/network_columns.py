@@ -39,13 +39,23 @@ class Columns:
 
     def _numerals_of(self, columns: list[int]) -> Numerals:
         rows = self._grid.body(self._header.row)
-        return Numerals(self._grid, ((row.line, row.cell(i)) for row in rows for i in columns))
+        return Numerals(
+            self._grid, ((row.line, self._cell(row, i)) for row in rows for i in columns)
+        )
+
+    def _cell(self, row: Row, column: int) -> str:
+        """Without a unit of length that only repeats the heading's."""
+        if found := re.fullmatch(r"(.*\d) ?([A-Za-z]+)", cell := row.cell(column)):
+            unit = headings.length_unit(found[2])
+            if unit and unit == headings.length_unit(self._header.row.cell(column)):
+                return found[1]
+        return cell
 
     def heading(self, name: str) -> str:
         return self._header.row.cells[self.index[name]]
 
     def number(self, row: Row, column: int) -> float | None:
-        cell = row.cell(column)
+        cell = self._cell(row, column)
         return None if cell in BLANKS else self._numerals.read(cell, row.line)
 
     def fields(self, row: Row) -> dict[str, Any]:
@@ -58,7 +68,7 @@ class Columns:
         }
 
     def _likely(self, row: Row, name: str) -> float | bool | None:
-        if (cell := row.cell(self.index[name])) in BLANKS:
+        if (cell := self._cell(row, self.index[name])) in BLANKS:
             return None
         try:
             if name != "in_service":
