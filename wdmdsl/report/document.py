@@ -1,7 +1,8 @@
 """What a report says, before it is given a format."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from wdmdsl.report.wording import number
@@ -71,6 +72,24 @@ class Document:
     brief: Sequence[str] = ()
     source: str = ""
     command: str = ""
+    #: Whether backticks only ever quote. Where a user's name has one, they all stay as typed.
+    backticks_are_ours: bool = False
+
+    def typeset(self) -> "Document":
+        """With the quotation marks and arrows of print in place of those of a terminal."""
+        if not self.backticks_are_ours:
+            return self
+        tables = {
+            name: replace(
+                each,
+                rows=[
+                    [cell._replace(text=_quoted(cell.text)) for cell in row] for row in each.rows
+                ],
+                note=_quoted(each.note),
+            )
+            for name, each in self.tables.items()
+        }
+        return replace(self, findings=[*map(_quoted, self.findings)], tables=tables)
 
     @property
     def description(self) -> str:
@@ -81,6 +100,10 @@ class Document:
                 break
             lines.append(words)
         return " ".join(lines)
+
+
+def _quoted(text: str) -> str:
+    return re.sub("`([^`]+)`", lambda found: f"\u2018{found[1].replace(' -> ', ' → ')}\u2019", text)
 
 
 def present(**tables: Table | None) -> dict[str, Table]:

@@ -6,34 +6,12 @@ from collections.abc import Callable
 
 from markupsafe import Markup, escape
 
-from wdmdsl.report import wording
+from wdmdsl.report import latex, wording
 from wdmdsl.report.diagnostics import paint
 from wdmdsl.report.document import Table
 
 #: Columns at which sentences wrap on a terminal.
 LINE = 96
-
-_LATEX = str.maketrans(
-    {
-        **{sign: "\\" + sign for sign in "&%$#_{}"},
-        **{sign: "{" + sign + "}" for sign in "[]*"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "`": r"\textasciigrave{}",
-        '"': r"\textquotedbl{}",
-        "→": r"$\rightarrow$",
-        "×": r"$\times$",
-        "±": r"$\pm$",
-    }
-)
-
-
-def latex(text: object) -> str:
-    return re.sub("-(?=-)", "-{}", wording.printable(str(text)).translate(_LATEX))
 
 
 def markdown(text: object) -> str:
@@ -80,7 +58,7 @@ def _code_spans(text: str) -> Markup:
 
 #: Those that users' templates have too.
 PUBLIC: dict[str, Callable[..., str]] = {
-    "latex": latex,
+    "latex": latex.escape,
     "markdown": markdown,
     "number": wording.number,
     "percent": wording.percent,
@@ -89,6 +67,8 @@ OWN: dict[str, Callable[..., object]] = {
     "aligned": _aligned,
     "code_spans": _code_spans,
     "fenced": _fenced,
+    "latex_floats": latex.floats,
+    "latex_prose": latex.prose,
     "paint": paint,
     "wrapped": _wrapped,
 }

@@ -39,6 +39,8 @@ class PlanReport(Report):
         scenario, plan, usage, run = self._scenario, self._plan, self._usage, self._plan.run
         file = Path(run.file if run else scenario.origin.file)
         title = file.stem if file.suffix == ".wdm" else "Network plan"
+        names = (*scenario.names, *scenario.traffic.slots, *(t.name for t in scenario.transceivers))
+        backticks_are_ours = not any("`" in name for name in (*names, str(file)))
         if self._failed:
             broken = counted(len(self._verdict.violations), "violation")
             return Document(
@@ -47,6 +49,7 @@ class PlanReport(Report):
                 "error",
                 tables=present(violations=tables.violations(self._verdict)),
                 brief=["violations"],
+                backticks_are_ours=backticks_are_ours,
             )
         materials = self._materials
         parts = {"quality": shortfalls.quality, "blocked": shortfalls.blocked}
@@ -77,6 +80,7 @@ class PlanReport(Report):
             brief=["objectives", "materials"],
             source=run.source if run else scenario.origin.text,
             command=repeat.run_command(run, strategy) if run else "",
+            backticks_are_ours=backticks_are_ours,
         )
 
     def html(self) -> str:
@@ -96,9 +100,6 @@ class PlanReport(Report):
                 "pairs": tables.pairs(usage),
             }
         drawn |= {"convergence": figures.convergence(self._plan), "heat_legend": HEAT_LEGEND}
-        scenario = self._scenario
-        names = (*scenario.names, *scenario.traffic.slots, *(t.name for t in scenario.transceivers))
-        drawn["backticks_are_ours"] = not any("`" in name for name in names)
         return as_page("plan.html", self.document, ("tables.js", "explorer.js"), **drawn)
 
     def data(self) -> dict[str, object]:

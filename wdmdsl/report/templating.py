@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -30,8 +31,7 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(filters.PUBLIC | filters.OWN)
-    # A page whose sentences may hold a user's own backticks leaves them as typed.
-    environment.globals.update(palette=PALETTE, backticks_are_ours=False)
+    environment.globals.update(palette=PALETTE)
     return environment
 
 
@@ -62,7 +62,9 @@ def as_text(document: Document, format: str, colour: bool = False) -> str:
         message = f"there is no format `{format}`"
         raise InputError(Diagnostic(code="format", message=message, help=mend))
     template = _environment().get_template(_TEXT_TEMPLATES[format])
-    return template.render(document=document, colour=colour)
+    return template.render(
+        document=document if format == "text" else document.typeset(), colour=colour
+    )
 
 
 def as_page(name: str, document: Document, scripts: tuple[str, ...], **figures: Any) -> str:
@@ -70,6 +72,7 @@ def as_page(name: str, document: Document, scripts: tuple[str, ...], **figures: 
     style, script = _joined(("page.css", "figures.css")), _joined(scripts)
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     template = _environment().get_template(name)
+    document = replace(document, tables=document.typeset().tables)
     return template.render(document=document, style=style, script=script, digest=digest, **figures)
 
 
