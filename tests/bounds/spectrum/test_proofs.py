@@ -83,3 +83,14 @@ def test_a_node_that_no_signal_reaches_is_named():
     assert (
         "to `B`, but the shortest route is 7000 km, the Q factor must stay above 17" in plan.reason
     )
+
+
+@pytest.mark.parametrize("strategy", ["auto", "exact", "search"])
+@pytest.mark.parametrize("grooming", [True, False])
+def test_the_bottleneck_is_named_whichever_strategy_refutes(strategy, grooming):
+    fields = {"links": line(1, 1, wavelengths=2), "policy": {"grooming": grooming}}
+    plan = solved(scenario(demands(3, AB=5, BC=71), **fields), strategy)
+    assert plan.status == "infeasible"
+    assert plan.reason.endswith(
+        "`B -> C`, which needs 8 wavelengths on each fibre, and there are 2"
+    )

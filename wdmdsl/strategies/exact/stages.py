@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from wdmdsl.bounds.proof import Refutation, StageFloor
+from wdmdsl.bounds.spectrum import spectrum_proofs
 from wdmdsl.lp import Solution, scip
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.strategies.run import Run
@@ -74,7 +75,14 @@ def _solve(
     result = scip.solve(matrix, run, share=share, seed=run.seed, cutoff=cutoff, listen=listen)
     listen(result)
     if argument and result.status == "infeasible" and ledger.best is None:
-        ledger.record(Refutation(f"{_limits(run)} cannot all be kept ({argument})"))
+        _refute(run, argument)
+
+
+def _refute(run: Run, argument: str) -> None:
+    """The first reason stands, so the arguments that can name a bottleneck speak before SCIP."""
+    if run.scenario.needs_routes:
+        run.record(spectrum_proofs(run.instance, run))
+    run.ledger.record(Refutation(f"{_limits(run)} cannot all be kept ({argument})"))
 
 
 def _limits(run: Run) -> str:
