@@ -1,19 +1,16 @@
 """Finding the links that are too few for a load: by trying cuts, and by linear programming."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.bounds.spectrum.load import Bottleneck, Load, distances, volumes
-from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget, Linear, Model
 from wdmdsl.lp.highs import Relaxation
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.spectrum.load import Load, distances, node_sets, volumes
 
-#: Up to this many nodes every cut is tried.
-_ALL_CUTS = 12
-#: Sets of nodes times nodes squared: about a second of arithmetic.
-_MOST_CUT_CELLS = 400_000_000
 #: The LP has a variable for each source and link. Beyond the first size an interior-point method is
 #: quicker, and beyond the second nothing is quick enough.
 _SIMPLEX_UP_TO, _LARGEST_LP = 6_000, 200_000
@@ -22,22 +19,18 @@ _LP_SHARE = 0.5
 _MOST_SLOTS = 8
 
 
-def _candidates(instance: Instance, load: Load, lengths: Floats) -> Bools:
-    """Sets of nodes: all of them, or balls and halves by the given lengths, and single nodes."""
-    nodes = instance.nodes
-    if nodes <= _ALL_CUTS:
-        return np.asarray((np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes)) & 1 > 0)
-    apart, graph = distances(instance, load, lengths), instance.graph
-    sets = [np.eye(nodes, dtype=bool), apart[graph.tail] < apart[graph.head]]
-    radii = np.sort(apart, axis=1)[:, 1 :: max(nodes // _ALL_CUTS, 1)]
-    sets += [apart <= radius[:, None] for radius in radii.T]
-    some = np.concatenate(sets)[: _MOST_CUT_CELLS // nodes**2 // 2]
-    return np.concatenate([some, ~some])
+class Bottleneck(NamedTuple):
+    """In some slot the load covers `volume`, by these `lengths`. A `cut` lists its senders."""
+
+    load: Load
+    lengths: Floats
+    volume: float
+    cut: tuple[int, ...] = ()
 
 
 def tightest_cut(instance: Instance, load: Load, room: Floats, lengths: Floats) -> Bottleneck:
     """The cut with the most load for its `room`, among sets that are near by `lengths`."""
-    graph, inside = instance.graph, _candidates(instance, load, lengths)
+    graph, inside = instance.graph, node_sets(instance, load, lengths)
     leaves = inside[:, graph.tail] & ~inside[:, graph.head] & (load.size > 0)
     busiest = load.amount[volumes(instance, load, lengths).argmax()]
     crossing, held = ((inside @ busiest) * ~inside).sum(axis=1), leaves @ room

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.bounds.proof import Floor, Proof, Refutation
-from wdmdsl.bounds.spectrum import bottlenecks, load, relaxations
-from wdmdsl.bounds.spectrum.load import Bottleneck, Load
+from wdmdsl.bounds.spectrum import bottlenecks, relaxations
+from wdmdsl.bounds.spectrum.bottlenecks import Bottleneck
+from wdmdsl.bounds.spectrum.fibers import fiber_proofs
 from wdmdsl.bounds.spectrum.wording import describe
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget
@@ -16,6 +17,7 @@ from wdmdsl.models.cuts import whole
 from wdmdsl.models.grid import MARGIN, ceiling
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum.layer import usable_waves
+from wdmdsl.models.spectrum.load import Load, fewest_channels, loads
 from wdmdsl.optical.graph import KM_PER_MS
 from wdmdsl.optical.grid import Grid
 
@@ -35,6 +37,7 @@ def spectrum_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
             yield from limits.by_counting(each)
     if not instance.scenario.allows_blocking:
         yield from limits.by_cuts()
+    yield from fiber_proofs(instance, budget)
     if instance.hop_limit == 1:
         yield from relaxations.by_equipment(instance, budget)
     if instance.scenario.allows_blocking:
@@ -66,9 +69,7 @@ class _Limits:
     def __init__(self, instance: Instance) -> None:
         self._instance, scenario = instance, instance.scenario
         self._grid = grid = Grid(instance.graph)
-        self.loads = [load.traffic(instance)]
-        if instance.hop_limit == 1 and instance.carries_all:
-            self.loads.insert(0, load.lightpaths(instance))
+        self.loads = loads(instance)
         self._channels = {"max_link_load": np.ones(len(grid.waves))}
         held = np.full(len(grid.waves), max(ceiling(scenario, "max_link_load"), 0))
         if scenario.has_fibers:
@@ -80,7 +81,7 @@ class _Limits:
 
     def by_counting(self, each: Load) -> Iterator[Proof]:
         instance, grid, graph = self._instance, self._grid, self._instance.graph
-        channels = load.volumes(instance, each, 1 / each.size.clip(1)).max()
+        channels = fewest_channels(instance, each)
         if each.in_lightpaths:
             fewest = np.nan_to_num(graph.regenerations.min(axis=0), posinf=0)
             argument = "each lightpath needs the regenerators of its best route"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.bounds.proof import Proof, StageFloor
-from wdmdsl.lp import Budget
+from wdmdsl.lp import Budget, Linear, Model
 from wdmdsl.lp.highs import Relaxation
 from wdmdsl.models import assembly
 from wdmdsl.models.formulation import Formulation
@@ -42,15 +42,21 @@ def _formulation(instance: Instance, size_a_period: int) -> Formulation | None:
     return form
 
 
+def minimum(model: Model, total: Linear, budget: Budget) -> float | None:
+    """The least value of `total` in the model's LP, if that is solved in time."""
+    model.objective = total
+    matrix = model.matrix()
+    solution = Relaxation(matrix, interior=len(matrix.cost) > _SIMPLEX_UP_TO).solve(budget, _SHARE)
+    return solution.bound - MARGIN / 10 if solution.status == "optimal" else None
+
+
 def _floors(form: Formulation, budget: Budget, argument: str) -> Iterator[Proof]:
     assembly.requirements(form)
     for number, stage in enumerate(form.scenario.objectives):
         if form.defines(stage) and stage.label not in _BOUNDED_ELSEWHERE and not budget.stopped:
-            form.model.objective = form.expression(stage) * stage.sign
-            matrix = form.model.matrix()
-            relaxation = Relaxation(matrix, interior=len(matrix.cost) > _SIMPLEX_UP_TO)
-            if (solution := relaxation.solve(budget, _SHARE)).status == "optimal":
-                yield StageFloor(number, solution.bound - MARGIN / 10, argument)
+            least = minimum(form.model, form.expression(stage) * stage.sign, budget)
+            if least is not None:
+                yield StageFloor(number, least, argument)
 
 
 def by_equipment(instance: Instance, budget: Budget) -> Iterator[Proof]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wdmdsl.bounds.spectrum.load import Bottleneck
+from wdmdsl.bounds.spectrum.bottlenecks import Bottleneck
 from wdmdsl.models.instance import Instance
 
 _MOST_NAMED = 6

@@ -10,10 +10,13 @@ from wdmdsl.models.assembly import Size, wanted_metrics
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.grid import ceiling
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.spectrum import channels, links, lives, routing
+from wdmdsl.models.spectrum import channels, lighting, links, lives, routing
 from wdmdsl.models.spectrum.lives import Lives
 from wdmdsl.models.spectrum.network import RouteNetwork
 from wdmdsl.optical.grid import Grid
+
+#: Cut-set rows are dense, and the pooled model is solved many times.
+_CUTS_A_LINK = 4
 
 
 class Layer(NamedTuple):
@@ -56,7 +59,11 @@ def pooled(form: Formulation, network: RouteNetwork) -> Layer:
 
     It is the bound of Huiban and Mateus, section 4.3, with a fibre for each wavelength.
     """
-    return _routes(form, network, usable_waves(form.instance), apart=False)
+    waves = usable_waves(form.instance)
+    layer = _routes(form, network, waves, apart=False)
+    if lighting.matters(form.instance):
+        lighting.enough(form.model, form.instance, layer.loads.fibers, waves, _CUTS_A_LINK)
+    return layer
 
 
 def converts_freely(instance: Instance) -> bool:
@@ -72,11 +79,14 @@ def converts_freely(instance: Instance) -> bool:
 
 
 def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.inf) -> Layer:
-    """Routes, fibres and wavelengths, for the plans that use no more than `most_waves`."""
+    """Routes, fibres and wavelengths, for the plans that use no more than `most_waves`.
+
+    It has no rows of `lighting.enough`, so that `wdm verify` can hold those against it.
+    """
     instance, wanted = form.instance, wanted_metrics(form.scenario)
     grid, has_fibers = Grid(instance.graph), form.scenario.has_fibers
     if converts_freely(instance):
-        layer = pooled(form, network)._replace(any_wave=True)
+        layer = _routes(form, network, usable_waves(instance), apart=False)._replace(any_wave=True)
         if layer.lives:
             lives.own_fibers(form, layer.lives, layer.loads, None)
         return layer

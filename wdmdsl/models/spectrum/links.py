@@ -7,6 +7,7 @@ import numpy as np
 from wdmdsl.ir import Ints
 from wdmdsl.lp import Linear
 from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.spectrum import lighting
 from wdmdsl.models.spectrum.routing import Routed
 from wdmdsl.optical.grid import Grid
 
@@ -34,13 +35,8 @@ def count(form: Formulation, routed: Routed, grid: Grid) -> Loads:
         metrics[metric] = Linear.of(most)
     fibers = model.variables("fibers", shape[1:2], upper=grid.fibers, integer=True)
     wavelengths = model.variables("wavelengths", upper=grid.waves.max(), integer=True)
-    priced = grid.fiber_cost > 0
-    paid = model.variables("lit", shape[1:2], upper=grid.fibers, integer=True, where=priced)
-    rows = model.rows("dark", shape[1:2], upper=grid.lit, where=priced)
-    model.add(rows, fibers)
-    model.add(rows, paid, -1)
     metrics["fibers"], metrics["wavelengths"] = Linear.of(fibers), Linear.of(wavelengths)
-    metrics["cost"] += Linear.of(paid, grid.fiber_cost)
+    metrics["cost"] += lighting.price(model, fibers, grid)
     return Loads(load, fibers, wavelengths)
 
 

@@ -8,6 +8,7 @@ from wdmdsl.ir import Ints
 from wdmdsl.lp import Linear
 from wdmdsl.models.equipment import bought
 from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.spectrum import lighting
 from wdmdsl.models.spectrum.network import RouteNetwork
 
 
@@ -134,9 +135,10 @@ def fewest_regenerators(form: Formulation) -> None:
 
 
 def beyond_transceivers(form: Formulation) -> None:
-    """What is known of the cost with no routes at all: fibres and converters can only add to it."""
+    """What is known of the cost with no routes at all, to which the rest can only add."""
     fewest_regenerators(form)
-    form.metrics["cost"] += Linear.of(form.model.variables("other_cost"))
+    least = lighting.joining_price(form.instance) if lighting.matters(form.instance) else 0
+    form.metrics["cost"] += Linear.of(form.model.variables("other_cost", lower=least))
 
 
 def setups(form: Formulation, routed: Routed) -> None:

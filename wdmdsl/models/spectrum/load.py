@@ -9,10 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from wdmdsl.ir import Floats
+from wdmdsl.ir import Bools, Floats
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.grid import Grid
+
+#: Up to this many nodes every cut is tried.
+_ALL_CUTS = 12
+#: Sets of nodes times nodes squared: about a second of arithmetic.
+_MOST_CUT_CELLS = 400_000_000
 
 
 class Load(NamedTuple):
@@ -23,16 +28,7 @@ class Load(NamedTuple):
     in_lightpaths: bool
 
 
-class Bottleneck(NamedTuple):
-    """In some slot the load covers `volume`, by these `lengths`. A `cut` lists its senders."""
-
-    load: Load
-    lengths: Floats
-    volume: float
-    cut: tuple[int, ...] = ()
-
-
-def traffic(instance: Instance) -> Load:
+def _traffic(instance: Instance) -> Load:
     """However it is groomed, each link passes it at the best rate that gets across."""
     graph = instance.graph
     crosses = (graph.length <= graph.reach[:, None]) & Grid(graph).usable
@@ -40,13 +36,19 @@ def traffic(instance: Instance) -> Load:
     return Load(instance.demand, size, in_lightpaths=False)
 
 
-def lightpaths(instance: Instance) -> Load:
+def _lightpaths(instance: Instance) -> Load:
     """The fewest lightpaths between each pair, where demands cannot share them."""
     largest = (instance.allowed * instance.size[:, None, None]).max(axis=0, initial=1)
     count = whole((instance.demand if instance.reconfigurable else instance.peak[None]) / largest)
     if instance.scenario.policy.symmetric:
         count = np.maximum(count, count.swapaxes(1, 2))
-    return Load(count, np.sign(traffic(instance).size), in_lightpaths=True)
+    return Load(count, np.sign(_traffic(instance).size), in_lightpaths=True)
+
+
+def loads(instance: Instance) -> list[Load]:
+    """The whole lightpaths of each demand, where those are known, and then the traffic."""
+    own = instance.hop_limit == 1 and instance.carries_all
+    return [_lightpaths(instance), _traffic(instance)] if own else [_traffic(instance)]
 
 
 def distances(instance: Instance, load: Load, lengths: Floats) -> Floats:
@@ -59,3 +61,21 @@ def distances(instance: Instance, load: Load, lengths: Floats) -> Floats:
 def volumes(instance: Instance, load: Load, lengths: Floats) -> Floats:
     """The distance that the load covers in each slot."""
     return np.tensordot(load.amount, np.nan_to_num(distances(instance, load, lengths), posinf=0), 2)
+
+
+def fewest_channels(instance: Instance, load: Load) -> float:
+    """What the load takes in its worst slot, if all of it goes the way that takes the fewest."""
+    return float(volumes(instance, load, 1 / load.size.clip(1)).max())
+
+
+def node_sets(instance: Instance, load: Load, lengths: Floats) -> Bools:
+    """Sets of nodes: all of them, or balls and halves by the given lengths, and single nodes."""
+    nodes = instance.nodes
+    if nodes <= _ALL_CUTS:
+        return np.asarray((np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes)) & 1 > 0)
+    apart, graph = distances(instance, load, lengths), instance.graph
+    sets = [np.eye(nodes, dtype=bool), apart[graph.tail] < apart[graph.head]]
+    radii = np.sort(apart, axis=1)[:, 1 :: max(nodes // _ALL_CUTS, 1)]
+    sets += [apart <= radius[:, None] for radius in radii.T]
+    some = np.concatenate(sets)[: _MOST_CUT_CELLS // nodes**2 // 2]
+    return np.concatenate([some, ~some])
