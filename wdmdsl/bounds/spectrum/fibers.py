@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.bounds.counting import counting_proofs
-from wdmdsl.bounds.prices import price_proofs
 from wdmdsl.bounds.proof import Floor, Proof, StageFloor
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.bounds.spectrum.relaxations import minimum
@@ -23,8 +22,8 @@ _JOINED = "fibres must join all nodes that exchange traffic"
 _BY_CUTS = "whole fibres must cross each cut, and join all nodes that exchange traffic"
 #: The LP has only a few variables a link, so it can afford many rows.
 _CUTS_A_LINK = 40
-#: What each argument about the ports gets of the budget, and the steps of the ascent.
-_SHARE, _ASCENT = 0.08, 400
+#: The part of the budget for the LP about the ports. Plans may be waiting for it.
+_SHARE = 0.08
 _COST = Objective.model_validate({"terms": [{"metric": "cost"}], "sense": "minimize"})
 
 
@@ -70,5 +69,3 @@ def _with_free_fibers(instance: Instance, budget: Budget) -> Iterator[Proof]:
     free.allowed = instance.allowed
     yield from counting_proofs(free)
     yield from Relaxation(free, Portion(budget, _SHARE)).linear(share=1)
-    if free.hop_limit > 1 and not free.today.exists:
-        yield from price_proofs(free, budget, _ASCENT, _SHARE)
