@@ -42,13 +42,13 @@ def usable_waves(instance: Instance, most: float = math.inf) -> Ints:
 
 
 def _routes(form: Formulation, network: RouteNetwork, waves: Ints, *, apart: bool) -> Layer:
-    grid = Grid(form.instance.graph)
-    routed = routing.route(form, network, waves if apart else None)
+    grid, told_apart = Grid(form.instance.graph), waves if apart else None
+    routed = routing.route(form, network, told_apart)
     routing.devices(form, routed)
     if form.scenario.policy.symmetric:
         routing.twins(form, routed)
     loads = links.count(form, routed, grid)
-    lasting = lives.track(form, routed, len(grid.waves), waves if apart else None)
+    lasting = lives.track(form, routed, len(grid.waves), told_apart)
     if not form.scenario.has_fibers:
         return Layer(routed, loads, np.zeros(0, np.int64), lives=lasting)
     return Layer(routed, loads, links.room(form, loads, grid, waves), lives=lasting)

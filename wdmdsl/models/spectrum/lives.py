@@ -200,8 +200,5 @@ def track(form: Formulation, routed: Routed, links: int, waves: Ints | None) -> 
         changed = _channel_changes(form, lives, links, apart=apart)
         form.model.limit("retuned", form.metrics["channel_changes"] + changed * -1, lower=0)
     if counted and "reconfigurations" in form.metrics:
-        total = Linear.of(form.model.variables("new_lightpaths", integer=True))
-        for part in (_setups(form, lives), form.metrics["reconfigurations"]):
-            form.model.limit("new_lightpaths", total + part * -1, lower=0)
-        form.metrics["reconfigurations"] = total
+        routing.count_setups(form, _setups(form, lives))
     return lives

@@ -115,10 +115,10 @@ def devices(form: Formulation, routed: Routed) -> None:
         form.metrics[metric] = Linear.of(installed)
         new = bought(form, installed, form.instance.today.devices[regenerates])
         form.metrics["cost"] += Linear.of(new, offer.cost if offer else 0)
-    fewest_regenerators(form)
+    _fewest_regenerators(form)
 
 
-def fewest_regenerators(form: Formulation) -> None:
+def _fewest_regenerators(form: Formulation) -> None:
     """No lightpath does with fewer regenerators than on its best route."""
     if form.scenario.regenerator is None:
         return
@@ -136,7 +136,7 @@ def fewest_regenerators(form: Formulation) -> None:
 
 def beyond_transceivers(form: Formulation) -> None:
     """What is known of the cost with no routes at all, to which the rest can only add."""
-    fewest_regenerators(form)
+    _fewest_regenerators(form)
     least = lighting.joining_price(form.instance) if lighting.matters(form.instance) else 0
     form.metrics["cost"] += Linear.of(form.model.variables("other_cost", lower=least))
 
@@ -150,7 +150,12 @@ def setups(form: Formulation, routed: Routed) -> None:
     form.model.add(rows, rises)
     form.model.add(rows, routed.drop, -1)
     form.model.add(rows, np.roll(routed.drop, 1, axis=0))
-    total = form.model.variables("new_lightpaths", integer=True)
-    for part in (Linear.of(rises), form.metrics["reconfigurations"]):
-        form.model.limit("new_lightpaths", Linear.of(total) + part * -1, lower=0)
-    form.metrics["reconfigurations"] = Linear.of(total)
+    count_setups(form, Linear.of(rises))
+
+
+def count_setups(form: Formulation, seen: Linear) -> None:
+    """`reconfigurations` is no less than what the pairs of nodes show, nor than `seen`."""
+    total = Linear.of(form.model.variables("new_lightpaths", integer=True))
+    for part in (seen, form.metrics["reconfigurations"]):
+        form.model.limit("new_lightpaths", total + part * -1, lower=0)
+    form.metrics["reconfigurations"] = total
