@@ -122,7 +122,7 @@ def _tightest_slots(network: Network, layer: int) -> list[int]:
 
 
 def complete(
-    run: Run, partial: Network, layout: Layout, earlier: Layout | None, cutoff: float
+    run: Run, partial: Network, layout: Layout, earlier: Layout, cutoff: float
 ) -> Completion:
     """Route every slot on the layout's lightpaths, buying more where that fails.
 
@@ -131,10 +131,10 @@ def complete(
     instance = run.instance
     pairs, others = instance.nodes**2, np.setdiff1d(np.arange(instance.slots), partial.slots)
     if layout.slots is not None and len(others):
-        if partial.rules.unsplittable and earlier is not None and earlier.slots is not None:
-            layout = _overlaid(layout, earlier, pairs)
-        elif not partial.rules.unsplittable:
-            layout = _repeated(layout, others, instance)
+        if partial.rules.unsplittable:
+            layout = _joined(layout, earlier.in_slots(others, pairs), pairs)
+        else:
+            layout = _joined(layout, _repeated(layout, others, instance), pairs)
     network = Network(partial.problem, np.arange(instance.slots), layout, partial.flows.random)
     if partial.problem.balances and not partial.rules.fixed:
         for layer in np.intersect1d(_worst_first(network), others).tolist():
@@ -146,22 +146,15 @@ def _repeated(layout: Layout, others: Ints, instance: Instance) -> Layout:
     """The routes of the busiest slot for the others too, so that a plan can list them once."""
     assert layout.slots is not None
     pairs = instance.nodes**2
-    busiest = int(instance.demand[layout.slots].sum(axis=(1, 2)).argmax())
-    model = layout.hops[layout.hops["demand"] // pairs == busiest]
-    copies = np.tile(model, len(others))
-    shift = (np.arange(len(others)) + len(layout.slots) - busiest) * pairs
-    for name in ("demand", "lane"):
-        copies[name] += np.repeat(shift, len(model)).astype(np.int32)
-    return Layout(
-        layout.up, np.concatenate([layout.hops, copies]), np.concatenate([layout.slots, others])
-    )
+    busiest = layout.slots[[instance.demand[layout.slots].sum(axis=(1, 2)).argmax()]]
+    return layout.in_slots(busiest, pairs)._replace(slots=None).in_slots(others, pairs)
 
 
-def _overlaid(top: Layout, bottom: Layout, pairs: int) -> Layout:
-    assert top.slots is not None
-    assert bottom.slots is not None
-    rest = bottom.hops[~np.isin(bottom.slots[bottom.hops["demand"] // pairs], top.slots)]
+def _joined(first: Layout, second: Layout, pairs: int) -> Layout:
+    """The lightpaths of the first, and the routes of both, which are for different slots."""
+    assert first.slots is not None
+    assert second.slots is not None
+    hops = np.concatenate([first.hops, second.hops])
     for name in ("demand", "lane"):
-        rest[name] += len(top.slots) * pairs
-    slots = np.concatenate([top.slots, bottom.slots])
-    return Layout(top.up, np.concatenate([top.hops, rest]), slots)
+        hops[name][len(first.hops) :] += len(first.slots) * pairs
+    return Layout(first.up, hops, np.concatenate([first.slots, second.slots]))

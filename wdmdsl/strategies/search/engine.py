@@ -1,7 +1,7 @@
 """The phases that a scenario's objective takes, one after the other."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -23,9 +23,11 @@ from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.polishing import polish
 from wdmdsl.strategies.search.problem import Layout, Problem, Rules
 
-#: Parts of the remaining budget: for a stage that is not the last, for a stricter policy, and
+#: Parts of the remaining budget: for a stage that is not the last, for static lightpaths, and
 #: for the equipment before the rest of a goal is looked at.
-_STAGE_SHARE, _STRICTER_SHARE, _EQUIPMENT_SHARE = 0.65, 0.35, 0.6
+_STAGE_SHARE, _STATIC_SHARE, _EQUIPMENT_SHARE = 0.65, 0.35, 0.6
+#: Fixed, unsplittable routing gets at most this part, and this much for each pair of nodes.
+_RIGID_SHARE, _RIGID_PER_PAIR = 0.2, 1e-2
 
 Searcher = Callable[[Phase, jit.Stream, int], None]
 Done = Callable[[Phase], bool]
@@ -167,19 +169,32 @@ class Engine:
             )
 
     def _equip(self, gauge: Gauge, share: float, done: Done) -> None:
-        """A plan with static lightpaths is a plan with reconfigurable ones, and is found sooner."""
-        rules = self._problem.rules
-        if rules.reconfigurable and self._layout.up.shape[1] == 1:
-            static = rules._replace(reconfigurable=False)
-            least = gauge.of_static(fewest_ports(self._instance).sum(axis=1).max())
-            self._phase(
+        """A plan for a stricter policy is a plan for this one, and is found sooner."""
+        least = gauge.of_static(fewest_ports(self._instance).sum(axis=1).max())
+        value = math.inf
+        for rules, part in self._stricter():
+            value = self._phase(
                 descend,
                 gauge,
-                share * _STRICTER_SHARE,
+                share * part,
                 lambda phase: done(phase) or phase.cutoff < least,
-                static,
-            )
-        self._phase(descend, gauge, share, done)
+                rules,
+                value,
+            ).value
+        self._phase(descend, gauge, share, done, value=value)
+
+    def _stricter(self) -> Iterator[tuple[Rules, float]]:
+        """The policies to search under first, each with its part of the budget."""
+        problem, instance = self._problem, self._instance
+        static = problem.rules._replace(reconfigurable=False)
+        rigid = static._replace(fixed=True, unsplittable=True)
+        # Free routing does as well from direct lightpaths, and one slot has nothing to vary.
+        between = static.fixed != static.unsplittable and instance.slots > 1
+        if between and problem.is_plain and instance.hop_limit > 1 and not self._phases:
+            enough = _RIGID_PER_PAIR * instance.nodes**2
+            yield rigid, min(_RIGID_SHARE, enough / max(self._run.remaining, 1e-9))
+        if problem.rules.reconfigurable and self._layout.up.shape[1] == 1:
+            yield static, _STATIC_SHARE
 
     def _phase(
         self,
@@ -188,7 +203,9 @@ class Engine:
         share: float,
         done: Done,
         rules: Rules | None = None,
+        value: float = math.inf,
     ) -> Phase:
+        """`value` is the goal of the layout at hand, if that is known to keep the rules."""
         run, rules = self._run, rules or self._problem.rules
         goal = gauge.weights if gauge else np.zeros(LIMIT)
         # A descent gets under a limit on its own goal by way of layouts that break it.
@@ -201,7 +218,14 @@ class Engine:
         )
         problem = self._problem._replace(rules=rules, gauges=gauges)
         phase = Phase(
-            run, problem, self._layout, share=share, gauge=gauge, all_slots=not few_slots, done=done
+            run,
+            problem,
+            self._layout,
+            value,
+            share=share,
+            gauge=gauge,
+            all_slots=not few_slots,
+            done=done,
         )
         self._phases += 1
         if phase.left > 0:

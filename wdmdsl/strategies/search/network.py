@@ -10,7 +10,7 @@ from wdmdsl.jit import Stream
 from wdmdsl.strategies.search.allocation import empty_flows, empty_lights
 from wdmdsl.strategies.search.kernels import anneal, state, transfer
 from wdmdsl.strategies.search.kernels.balance import balance
-from wdmdsl.strategies.search.kernels.state import BIG, NONE, Records
+from wdmdsl.strategies.search.kernels.state import BIG, NONE
 from wdmdsl.strategies.search.problem import Layout, Problem
 from wdmdsl.strategies.search.styles import PLAIN, Style
 
@@ -38,8 +38,8 @@ class Network:
         self._orders = np.zeros(1, state.ORDERS)
         periods = len(self.slots) if self.rules.reconfigurable else 1
         count = np.broadcast_to(layout.up, (len(layout.up), periods)).copy()
-        hops, cells_per_lane = self._adapted(layout), 6
-        lanes = self.instance.nodes**2 * (1 if self.rules.fixed else len(self.slots))
+        layers, pairs = self.slots[:1] if self.rules.fixed else self.slots, self.instance.nodes**2
+        hops, lanes, cells_per_lane = layout.in_slots(layers, pairs).hops, pairs * len(layers), 6
         while True:
             self.flows = empty_flows(
                 problem, self.slots, cells_per_lane * (lanes + 20_000) + 2 * len(hops), random
@@ -54,23 +54,6 @@ class Network:
         self._counted = (
             -4 * len(self.flows.lanes) - self.flows.volume.size // 4 - _STEPS_PER_NETWORK
         )
-
-    def _adapted(self, layout: Layout) -> Records:
-        """The layout's routes, numbered for this network's layers."""
-        pairs, hops = self.instance.nodes**2, layout.hops
-        if layout.slots is None:
-            layers = 1 if self.rules.fixed else len(self.slots)
-            shift = np.repeat(np.arange(layers) * pairs, len(hops))
-            hops = np.tile(hops, layers)
-        else:
-            layer = np.full(self.instance.slots, NONE)
-            layer[self.slots] = np.arange(len(self.slots))
-            old = hops["demand"] // pairs
-            new = layer[layout.slots][old]
-            hops, shift = hops[new != NONE], ((new - old) * pairs)[new != NONE]
-        hops["demand"] += shift
-        hops["lane"] += shift
-        return hops
 
     def _set(self, style: Style) -> None:
         self.style, tally = style, self.tally

@@ -31,13 +31,14 @@ class Phase:
         run: Run,
         problem: Problem,
         start: Layout,
+        value: float,
         *,
         share: float,
         gauge: Gauge | None,
         all_slots: bool,
         done: Callable[["Phase"], bool],
     ) -> None:
-        self.run, self.problem, self.best, self.value = run, problem, start, math.inf
+        self.run, self.problem, self.best, self.value = run, problem, start, value
         #: The least improvement of the goal that counts.
         self.step, self._gauge = (gauge.step if gauge else 0) or _FINEST_STEP, gauge
         self._end, self._done = run.remaining * (1 - share), done
@@ -74,8 +75,9 @@ class Phase:
 
     def heed_peaks(self) -> None:
         """Look at the slots that are likely to matter."""
-        most = _FIXED_SLOTS if self.problem.rules.fixed else _VARIABLE_SLOTS
-        self.heed(ranked_slots(self.run.instance)[:most].tolist())
+        fixed = self.problem.rules.fixed
+        ranked = ranked_slots(self.run.instance, rigid=fixed)
+        self.heed(ranked[: _FIXED_SLOTS if fixed else _VARIABLE_SLOTS].tolist())
 
     def submit(self, network: Network, value: float | None = None) -> bool:
         """Take a network that carries every slot, if it is better and can be built."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.search.catalog import Catalog
-from wdmdsl.strategies.search.kernels.state import Records
+from wdmdsl.strategies.search.kernels.state import NONE, Records
 
 #: Demands, over all layers, beyond which balanced routes make a plan too large to be of use.
 _MOST_BALANCED = 150_000
@@ -58,3 +58,19 @@ class Layout(NamedTuple):
     up: NDArray[np.int32]
     hops: Records
     slots: Ints | None
+
+    def in_slots(self, slots: Ints, pairs: int) -> "Layout":
+        """Routes for just these slots, as far as it has any for them."""
+        if self.slots is None:
+            hops, old = np.tile(self.hops, len(slots)), 0
+            new = np.repeat(np.arange(len(slots)), len(self.hops))
+        else:
+            layer = np.full(max(slots.max(), self.slots.max()) + 1, NONE)
+            layer[slots] = np.arange(len(slots))
+            new = layer[self.slots][self.hops["demand"] // pairs]
+            hops, new = self.hops[new != NONE], new[new != NONE]
+            old = hops["demand"] // pairs
+        shift = (new - old) * pairs
+        hops["demand"] += shift
+        hops["lane"] += shift
+        return Layout(self.up, hops, slots)
