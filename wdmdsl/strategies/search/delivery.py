@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wdmdsl.ir import Design, Floats, Ints, Lightpath, Route
+from wdmdsl.ir import Design, Floats, Ints, Lightpath, Route, Scenario
 from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.strategies import drawing, whole
 from wdmdsl.strategies.run import Run
@@ -18,7 +18,13 @@ from wdmdsl.strategies.search.problem import Layout
 _SECONDS_PER_ROUTE, _SECONDS_PER_HOP = 2.5e-5, 8e-7
 #: The part of the remaining budget that one assignment of wavelengths may take.
 _ASSIGNMENT_SHARE = 0.03
-_OPTICAL = {"wavelengths", "channels", "max_link_load", "fibers", "converters", "regenerators"}
+#: What a better choice of routes and wavelengths can lower.
+_POLISHED = {"wavelengths", "channels", "max_link_load", "fibers", "converters", "regenerators"}
+
+
+def _prices_optics(scenario: Scenario) -> bool:
+    devices = scenario.converter or scenario.regenerator
+    return bool(devices or any(link.fiber_cost for link in scenario.links))
 
 
 def deliver(run: Run, network: Network, layout: Layout) -> bool:
@@ -27,7 +33,13 @@ def deliver(run: Run, network: Network, layout: Layout) -> bool:
     if network.rules.scale < 1 and not scenario.scales_traffic:
         return True  # It is a step on the way to less congestion, and no plan yet.
     wanted, chosen = export.requests(network.problem.catalog, layout)
-    fitting = None if network.tally["overfull"] == 0 else _fitting(network)
+    # A lane that is dark in only some of its columns may hide a crumb of traffic in those.
+    exact = not (
+        network.tally["overfull"] or (network.rules.fixed and network.rules.reconfigurable)
+    )
+    fitting = None if exact else _fitting(network, layout)
+    if fitting is not None and not (scenario.allows_blocking or fitting.all()):
+        return False
     if whole.is_needed(instance):
         count = np.zeros((instance.periods, *instance.allowed.shape), np.int64)
         for source, target, kind, slots in wanted:
@@ -52,7 +64,8 @@ def deliver(run: Run, network: Network, layout: Layout) -> bool:
     run.clock.reserve = effort
     run.spend(effort / 10)
     # Only the audit knows the metrics of the optical layer, and those of the traffic exactly.
-    known = ["transceivers", "lightpaths"] + ["cost", "reconfigurations"] * (laid is None)
+    known = ["transceivers", "lightpaths"] + ["reconfigurations"] * (laid is None)
+    known += ["cost"] * (laid is None or not _prices_optics(scenario))
     metrics = {name: round(float(network.lights.meters[METERS.index(name)]), 9) for name in known}
     run.promise(metrics, build)
     return True
@@ -93,8 +106,11 @@ def _offer(
     return laid is not None
 
 
-def _fitting(network: Network) -> Floats:
-    """The part of its load that each lane can take, in the column where that is least."""
+def _fitting(network: Network, layout: Layout) -> Floats:
+    """For each hop, the part of the load that its lane can take in the column where that is least.
+
+    It is nothing if the hop's demand would ride the lane while that has no lightpath.
+    """
     flows, catalog, nodes = network.flows, network.problem.catalog, network.instance.nodes
     options = catalog.options
     by_pair = np.zeros((nodes**2, network.lights.up.shape[1]))
@@ -104,7 +120,9 @@ def _fitting(network: Network) -> Floats:
     capacity = by_slot if network.rules.fixed else by_slot.T.reshape(-1, 1)
     over = flows.spare < -1e-9
     part = np.divide(capacity, capacity - flows.spare, out=np.ones(over.shape), where=over)
-    return np.asarray(part.min(axis=1))
+    lane, demand = layout.hops["lane"], layout.hops["demand"]
+    dark = ((capacity == 0)[lane] & (flows.volume > 0)[demand]).any(axis=1)
+    return np.asarray(part.min(axis=1)[lane] * ~dark)
 
 
 def _assigned(
@@ -121,12 +139,7 @@ def _assigned(
         hints = [network.problem.catalog.links(option) for option in chosen]
         hints += [[]] * (len(wanted) - len(hints))
         seed = int(network.flows.random[0]) % 2**31
-    priced = (
-        scenario.converter
-        or scenario.regenerator
-        or any(link.fiber_cost for link in scenario.links)
-    )
-    polish = bool(priced or wanted_metrics(scenario) & _OPTICAL)
+    polish = _prices_optics(scenario) or bool(wanted_metrics(scenario) & _POLISHED)
     result = assign(run, wanted, seed=seed, share=_ASSIGNMENT_SHARE, routes=hints, polish=polish)
     if not result.unplaced:
         return result.lightpaths

@@ -35,7 +35,7 @@ def _runs(*keys: Ints | Floats) -> tuple[Ints, Ints]:
 def routes(instance: Instance, layout: Layout, fitting: Floats | None = None) -> tuple[Route, ...]:
     """One route for each path and share, with all the slots in which they occur.
 
-    `fitting` is the part of each lane's traffic that it has room for; the rest is blocked.
+    `fitting` is the part of each hop's traffic that there is room for; the rest is blocked.
     """
     nodes, names, hops = instance.nodes, instance.graph.names, layout.hops
     if not len(hops):
@@ -45,7 +45,7 @@ def routes(instance: Instance, layout: Layout, fitting: Floats | None = None) ->
     starts = np.concatenate([[0], ends[:-1]])
     share = hops["share"][starts]
     if fitting is not None:
-        share = share * np.minimum.reduceat(fitting[lane], starts)
+        share = share * np.minimum.reduceat(fitting, starts)
     layer, pair = np.divmod(demand[starts], nodes**2)
     # A path is known by its pair, and a sum of random numbers that stand for its hops.
     marks = np.random.default_rng(0).integers(2**40, size=nodes**2)
