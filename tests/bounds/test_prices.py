@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 
-from tests.builders import POLICIES, scenario
+from tests.builders import POLICIES, TEN, both_ways, random_traffic, scenario
+from wdmdsl import compiler
 from wdmdsl.bounds.prices import price_proofs
 from wdmdsl.bounds.relaxation import Relaxation
+from wdmdsl.ir import Transceiver
 from wdmdsl.strategies.run import Run
 
 
@@ -37,3 +39,37 @@ def test_stricter_routing_gets_a_higher_bound():
     swing = 5 * (np.tri(8, k=-1) - np.tri(8, k=-1).T)
     swinging = [steady + swing, steady - swing]
     assert best_lightpath_bound(swinging, POLICIES["fixed-splittable"]) > 0.995 * pairs * 12 / 7
+
+
+def best_cost_bound(question):
+    run = Run(question)
+    return max(p.value for p in price_proofs(run.instance, run, 600, 1) if p.metric == "cost")
+
+
+def test_mixed_rates_pay_for_what_the_fast_type_has_to_pass_on():
+    """Demands of 10 Gbps. A pair with a share p of 100 Gbps at 3 needs 100 p = 10 (2 − p), which
+    costs 6/11 against 1 for a slow lightpath of its own."""
+    kinds = [TEN, Transceiver(name="t100", rate_gbps=100, cost=3)]
+    question = scenario(10 * (1 - np.eye(12)), transceivers=kinds, goals=["cost"])
+    assert 0.99 * 72 < best_cost_bound(question) <= 72 + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_bound_on_mixed_rates_passes_the_optimum(seed):
+    random = np.random.default_rng(seed)
+    kinds = [
+        Transceiver(name=f"t{rate}", rate_gbps=rate, cost=cost.round(1), reach_km=reach)
+        for rate, cost, reach in zip(
+            (10, 25), np.sort(random.uniform(1, 3, 2)), (900, 500), strict=True
+        )
+    ]
+    question = scenario(
+        random_traffic(seed, nodes=4, slots=2, most=random.choice([4, 30])),
+        transceivers=kinds,
+        links=both_ways(("A", "B", 400), ("B", "C", 400), ("C", "D", 400)),
+        policy=list(POLICIES.values())[seed % 4],
+        goals=["cost"],
+        solve={"strategy": "exact", "work_limit": 20},
+    )
+    plan = compiler.solve(question)
+    assert 0.6 * plan.metrics["cost"] < best_cost_bound(question) <= plan.metrics["cost"] + 1e-6

@@ -5,12 +5,22 @@ decides alone how many lightpaths to buy, and whatever they do not carry takes a
 """
 
 import math
+from typing import NamedTuple
 
 from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.jit import inner, kernel, reducing
 
 #: The length of a pair that can have no lightpath.
 BARRED = 1e9
+
+
+class Choices(NamedTuple):
+    """Pair `p` buys one of the mixes of lightpaths from `first[p]` up to `end[p]`."""
+
+    first: Ints
+    end: Ints
+    capacity: Floats
+    price: Floats
 
 
 @reducing
@@ -144,56 +154,61 @@ def fixed_loads(before: Ints, diverted: Floats, load: Floats) -> None:
 
 @kernel
 def buy(
-    net: Floats,
-    most: Ints,
+    choices: Choices,
+    rates: Floats,
     size: Floats,
     saving: Floats,
     whole: bool,
     softness: float,
-    count: Floats,
+    bought: Floats,
     share: Floats,
 ) -> float:
-    """The least, over each pair's lightpaths, of their `net` price less what going direct saves.
+    """The least, over each pair's mixes, of their net price less what going direct saves.
 
-    `size`, `saving` and `share` are indexed by pair and layer. `count` and `share` come out as
-    averages over the choices, weighted by how near to the best they are.
+    `rates` and `bought` have a row for capacity and one for price, by pair: what a unit adds to
+    the net price, and how much is taken. `size`, `saving` and `share` are indexed by pair and
+    layer. `bought` and `share` come out as averages over the mixes, weighted by how near to the
+    best they are.
     """
     total = 0.0
-    for pair in range(len(net)):
+    for pair in range(len(size)):
         best, weights = BARRED * BARRED, 0.0
-        for lightpaths in range(most[pair] + 1):
-            best = min(best, _outlay(net, size, saving, whole, pair, lightpaths))
+        for mix in range(choices.first[pair], choices.end[pair]):
+            net = rates[0, pair] * choices.capacity[mix] + rates[1, pair] * choices.price[mix]
+            best = min(best, net - _saved(size, saving, whole, pair, choices.capacity[mix]))
         total += best
-        count[pair] = 0.0
+        bought[0, pair] = bought[1, pair] = 0.0
         for layer in range(size.shape[1]):
             share[pair, layer] = 0.0
-        for lightpaths in range(most[pair] + 1):
-            regret = (_outlay(net, size, saving, whole, pair, lightpaths) - best) / softness
+        for mix in range(choices.first[pair], choices.end[pair]):
+            capacity = choices.capacity[mix]
+            net = rates[0, pair] * capacity + rates[1, pair] * choices.price[mix]
+            regret = (net - _saved(size, saving, whole, pair, capacity) - best) / softness
             if regret < 8:
                 weight = math.exp(-regret)
                 weights += weight
-                count[pair] += weight * lightpaths
+                bought[0, pair] += weight * capacity
+                bought[1, pair] += weight * choices.price[mix]
                 for layer in range(size.shape[1]):
                     if saving[pair, layer] != 0:
-                        share[pair, layer] += weight * _direct(size[pair, layer], lightpaths, whole)
-        count[pair] /= weights
+                        share[pair, layer] += weight * _direct(size[pair, layer], capacity, whole)
+        bought[0, pair] /= weights
+        bought[1, pair] /= weights
         for layer in range(size.shape[1]):
             share[pair, layer] /= weights
     return total
 
 
 @inner
-def _direct(size: float, lightpaths: int, whole: bool) -> float:
-    if lightpaths and size <= lightpaths + 1e-6:
+def _direct(size: float, capacity: float, whole: bool) -> float:
+    if capacity and size <= capacity + 1e-6:
         return 1.0
-    return 0.0 if whole or not lightpaths else lightpaths / size
+    return 0.0 if whole or not capacity else capacity / size
 
 
 @inner
-def _outlay(
-    net: Floats, size: Floats, saving: Floats, whole: bool, pair: int, lightpaths: int
-) -> float:
-    outlay = net[pair] * lightpaths
+def _saved(size: Floats, saving: Floats, whole: bool, pair: int, capacity: float) -> float:
+    saved = 0.0
     for layer in range(size.shape[1]):
-        outlay -= saving[pair, layer] * _direct(size[pair, layer], lightpaths, whole)
-    return float(outlay)
+        saved += saving[pair, layer] * _direct(size[pair, layer], capacity, whole)
+    return saved

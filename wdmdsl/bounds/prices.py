@@ -5,6 +5,7 @@ that of the flow LP with each pair's lightpaths whole, under the scenario's own 
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from wdmdsl.bounds import price_kernels as kernels
 from wdmdsl.bounds.proof import Floor, Proof
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget
-from wdmdsl.models.cuts import whole
+from wdmdsl.models.covers import covers, menus
+from wdmdsl.models.cuts import for_certain
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.slots import ranked_slots
 
@@ -45,24 +47,56 @@ class Slope(NamedTuple):
 
 
 class Lagrangian:
-    """Lightpaths of the largest type, each counting one."""
+    """Of what lightpaths cost at `price`, which is by type.
 
-    def __init__(self, instance: Instance) -> None:
-        nodes = self._nodes = instance.nodes
+    Traffic is counted in lightpaths of the largest type, and money in `unit`s: the least that so
+    much capacity costs.
+    """
+
+    def __init__(self, instance: Instance, price: Floats) -> None:
+        self._instance, nodes = instance, instance.nodes
+        self._nodes, self._sizes = nodes, instance.size / instance.size.max()
+        self.unit = float((price / self._sizes).min())
+        self._prices = price / self.unit
+        by_type = (self._prices / self._sizes)[:, None, None]
+        #: The least that capacity costs on each pair.
+        self.rate: Floats = np.where(instance.allowed, by_type, by_type.max()).min(axis=0)
         self.fixed = instance.fixed and nodes <= _MOST_FIXED_NODES
         self._whole, largest = instance.unsplittable, instance.size.max()
-        choices = 4 * float(instance.peak.sum() / largest)
+        choices = 4 * float(instance.peak.sum() / largest) * len(price)
         per_slot = _WORK * ((2 * nodes**3 + 90 * nodes**2 + choices) / (3 if self.fixed else 1))
         slots = ranked_slots(instance)[: int(np.clip(_LONGEST_STEP / per_slot, 2, _MOST_SLOTS))]
         self.work = 2e-4 + per_slot * len(slots) + self.fixed * _WORK * 2 * nodes**4
         self.demand: Floats = instance.demand[slots].reshape(len(slots), -1) / largest
         self._allowed = instance.pairs.ravel()
-        self._ports = whole(instance.node_traffic.max(axis=1) / largest)
         # Under fixed routing a demand's share is limited by its peak over all slots.
         peak = instance.peak.reshape(-1, 1) / largest
         self._size: Floats = peak if self.fixed else self.demand.T.copy()
-        self._most = ((np.ceil(peak[:, 0]) + 2) * self._allowed).astype(np.int64)
         self._direct_first = not (self.fixed or self._whole)
+
+    @cached_property
+    def _ports(self) -> Floats:
+        """The least that the lightpaths of each node cost, by side."""
+        load = self._instance.node_traffic.max(axis=1) / self._instance.size.max()
+        mixes = covers(self._sizes, self._prices, self._sizes > 0, load.max())
+        enough = np.searchsorted(mixes.capacity, for_certain(load))
+        return np.asarray(mixes.price[np.maximum(enough, load > 0)])
+
+    @cached_property
+    def _choices(self) -> kernels.Choices:
+        """A mix that holds a pair's peak without one of its lightpaths gains nothing by that one,
+        whose net price is not negative."""
+        sets, menu = menus(self._instance)
+        limit = self._instance.peak.ravel() / self._instance.size.max() + 1
+        first, end, listed, start = np.zeros_like(menu), np.zeros_like(menu), [], 0
+        for number, usable in enumerate(sets):
+            own = menu == number
+            listed.append(mixes := covers(self._sizes, self._prices, usable, limit[own].max()))
+            last = np.searchsorted(mixes.capacity, limit[own]).clip(max=len(mixes.price) - 1)
+            first[own], end[own], start = start, start + last + 1, start + len(mixes.price)
+        capacity = np.concatenate([mixes.capacity for mixes in listed])
+        price = np.concatenate([mixes.price for mixes in listed])
+        return kernels.Choices(first, end, capacity, price)
 
     def _detours(self, price: Floats) -> Floats:
         """What each demand pays on a detour, by pair and layer."""
@@ -107,15 +141,15 @@ class Lagrangian:
         detour, direct = self._detours(price), (price * self.demand).T
         saving = detour - (direct.sum(axis=1, keepdims=True) if self.fixed else direct)
         saving = np.ascontiguousarray(saving if self._direct_first else np.maximum(saving, 0))
-        net = 1 - np.add.outer(*port).ravel() - price.sum(axis=0)
-        count, share = np.empty(len(net)), np.empty(saving.shape)
+        rates = np.stack([-price.sum(axis=0), 1 - np.add.outer(*port).ravel()])
+        bought, share = np.empty(rates.shape), np.empty(saving.shape)
         value = kernels.buy(
-            net, self._most, self._size, saving, self._whole, softness, count, share
+            self._choices, rates, self._size, saving, self._whole, softness, bought, share
         )
-        degree = count.reshape(self._nodes, -1)
+        degree = bought[1].reshape(self._nodes, -1)
         return Slope(
             value + float(detour.sum() + (port * self._ports).sum()),
-            (self._loads(share) - count) * self._allowed,
+            (self._loads(share) - bought[0]) * self._allowed,
             self._ports - np.stack([degree.sum(axis=1), degree.sum(axis=0)]),
         )
 
@@ -123,7 +157,7 @@ class Lagrangian:
         """The bound from these prices, lowered until buying without end gains nothing."""
         ends = np.add.outer(*port).ravel()
         scale = max(1.0, ends[self._allowed].max())
-        room = np.maximum(1 - ends / scale, 0)
+        room = np.maximum(1 - ends / scale, 0) * self.rate.ravel()
         price = price * np.minimum(1, room / np.maximum(price.sum(axis=0), 1e-12))
         return self.evaluate(price, port / scale, 1e-9).value
 
@@ -147,7 +181,11 @@ def _ascend(lagrangian: Lagrangian, budget: Budget, steps: int) -> Iterator[floa
     """Ever better bounds. Prices move by factors, each alone and with those of its two nodes."""
     slots, pairs = lagrangian.demand.shape
     nodes = round(pairs**0.5)
-    log_price, port = np.full((slots, nodes, nodes), np.log(0.5 / slots)), np.full((2, nodes), 0.2)
+    highest = np.log(lagrangian.rate)
+    log_price, port = (
+        np.tile(highest + np.log(0.5 / slots), (slots, 1, 1)),
+        np.full((2, nodes), 0.2),
+    )
     alone, leaving, entering, ports = _Adam(), _Adam(), _Adam(), _Adam()
     mean_price, mean_port = np.exp(log_price), port
     for step in range(steps):
@@ -160,7 +198,7 @@ def _ascend(lagrangian: Lagrangian, budget: Budget, steps: int) -> Iterator[floa
         weighted = by_price * (price / price.mean(axis=(1, 2), keepdims=True))
         shared = leaving(weighted.sum(axis=2))[:, :, None] + entering(weighted.sum(axis=1))[:, None]
         log_price = log_price + cooled * (_PRICE_STEP * alone(by_price) + _NODE_STEP * shared)
-        log_price = log_price.clip(_LOWEST_LOG_PRICE, 0)
+        log_price = log_price.clip(_LOWEST_LOG_PRICE, highest)
         port = (port + _PORT_STEP * cooled * ports(slope.by_port)).clip(0, 1)
         recent = max(20 / steps, 1 / (step + 1))
         mean_price, mean_port = (
@@ -174,25 +212,30 @@ def _ascend(lagrangian: Lagrangian, budget: Budget, steps: int) -> Iterator[floa
 
 def price_proofs(instance: Instance, budget: Budget, steps: int, share: float) -> Iterator[Proof]:
     """From an ascent of that many steps, or fewer if they take more than `share` of the budget."""
-    if instance.reconfigurable or not instance.carries_all or len(instance.size) != 1:
+    if instance.reconfigurable or not instance.carries_all:
         return
     if not (instance.pairs * instance.peak).any():
         return
-    lagrangian = Lagrangian(instance)
+    leading = {term.metric for term in instance.scenario.objectives[0].terms}
+    by_cost = "cost" in leading and instance.price.min() > 0
+    lagrangian = Lagrangian(instance, instance.price if by_cost else np.ones(len(instance.price)))
+    installed = float((instance.price @ instance.today.ports).sum()) / 2
     steps = int(min(steps, share * budget.remaining / lagrangian.work))
     rules = ["fixed"] * lagrangian.fixed + ["unsplittable"] * instance.unsplittable
     argument = (
         f"Lagrangian prices on capacity, for {' '.join([*rules, 'flows'])} on whole lightpaths"
     )
     for bound in _ascend(lagrangian, budget, steps) if steps >= _FEWEST_STEPS else ():
-        yield Floor("lightpaths", bound, argument)
-        yield Floor("transceivers", 2 * bound, argument)
-        to_buy = bound - instance.today.ports.sum() / 2
-        yield Floor("cost", float(to_buy * instance.price[0]), argument)
+        least = bound * lagrangian.unit
+        count = least / instance.price.max() if by_cost else least
+        yield Floor("lightpaths", float(count), argument)
+        yield Floor("transceivers", float(2 * count), argument)
+        outlay = least if by_cost else least * instance.price.min()
+        yield Floor("cost", float(outlay - installed), argument)
 
 
 def exercise(instance: Instance) -> None:
     """Run every kernel once."""
-    lagrangian = Lagrangian(instance)
+    lagrangian = Lagrangian(instance, instance.price)
     for lagrangian.fixed in (False, True):
         lagrangian.certify(np.zeros(lagrangian.demand.shape), np.zeros((2, instance.nodes)))

@@ -8,9 +8,14 @@ from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.grid import MARGIN
 
 
+def for_certain(load: Floats) -> Floats:
+    """The capacity that a load needs, whatever the error of its sum."""
+    return load - MARGIN * (1 + load / 1000)
+
+
 def whole(load: Floats) -> Floats:
-    """The lightpaths that a load needs for certain, whatever the error of its sum."""
-    return np.maximum(np.ceil(load - MARGIN * (1 + load / 1000)), load > 0)
+    """The lightpaths that a load needs for certain."""
+    return np.maximum(np.ceil(for_certain(load)), load > 0)
 
 
 def rounded(sizes: Floats, load: Floats, divisor: float) -> tuple[Floats, Floats]:

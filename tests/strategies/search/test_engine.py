@@ -1,12 +1,16 @@
 """The search on its own, with no solver beside it to make up for what it misses."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 from tests.builders import POLICIES, TEN, both_ways, condition, random_traffic, scenario
 from wdmdsl import compiler
 from wdmdsl.ir import Transceiver
-from wdmdsl.strategies.search import engine
+from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.search import engine, warm_up
+from wdmdsl.strategies.search.catalog import build_catalog
 
 ALL_POLICIES = POLICIES | {
     "reconfigurable-unsplittable": {"lightpaths": "reconfigurable", "flows": "unsplittable"},
@@ -131,3 +135,50 @@ def test_heavy_reconfigurable_traffic_gets_to_the_node_bound_at_once():
     gbps = random_traffic(6, nodes=7, slots=30, most=400, density=1)
     needed = sum(np.ceil(gbps.sum(axis=axis).max(axis=0) / 10).sum() for axis in (1, 2))
     assert values(solved(gbps, work=1, policy=POLICIES["reconfigurable"])) == [needed]
+
+
+@pytest.mark.parametrize("name", ["reconfigurable-fixed", "variable-splittable"])
+@pytest.mark.parametrize(("goal", "ports"), [("transceivers", None), ("carried", 2)])
+@pytest.mark.parametrize("seed", [4, 7])
+def test_no_crumb_of_traffic_rides_a_pair_without_lightpaths(name, goal, ports, seed):
+    random, gbps = np.random.default_rng(seed), random_traffic(seed, nodes=6, slots=4, most=14)
+    gbps *= np.where(
+        random.random(gbps.shape) < 0.6, 10.0 ** random.integers(-9, -3, gbps.shape), 1
+    )
+    plan = solved(gbps, work=0.2, policy=ALL_POLICIES[name], goals=[goal], ports=ports)
+    assert plan.metrics["carried"] > 0
+
+
+def test_overflow_counts_however_its_sum_has_drifted():
+    instance = Run(scenario([[0, 5], [0, 0]])).instance
+    network = warm_up.unlit(instance)
+    network.tally["overflow"] = -1e-9
+    assert not network.fits
+
+
+def test_a_demand_that_fills_several_routes_finds_them_all():
+    """Three ways of 1, 5 and 9 links lead from A to B, with ten wavelengths each."""
+    ways = ["AB", "ACDEFB", "AGHIJKLMNB"]
+    links = both_ways(*((a, b, 10) for way in ways for a, b in pairwise(way)), wavelengths=10)
+    gbps = np.zeros((14, 14))
+    gbps[0, 1] = 300
+    run = Run(scenario(gbps, links=links))
+    catalog = build_catalog(run.instance)
+    options = range(catalog.first_option[1], catalog.first_option[2])
+    assert [len(catalog.links(option)) for option in options] == [1, 5, 9]
+    assert values(solved(gbps, links=links)) == [60]
+
+
+def test_mixed_rates_are_groomed_into_the_fast_type():
+    """Five nodes send 20 Gbps to each of five others: 25 lightpaths of 25 Gbps at 2 if direct.
+
+    Lightpaths of 100 Gbps at 3 into one of the targets and out to the other four cost 27.
+    """
+    gbps = np.zeros((2, 10, 10))
+    gbps[:, :5, 5:] = 20
+    kinds = [
+        Transceiver(name="t25", rate_gbps=25, cost=2),
+        Transceiver(name="t100", rate_gbps=100, cost=3),
+    ]
+    policy = POLICIES["fixed-unsplittable"]
+    assert values(solved(gbps, policy=policy, transceivers=kinds, goals=["cost"]))[0] <= 27

@@ -8,8 +8,9 @@ from wdmdsl.strategies.search.kernels import state
 from wdmdsl.strategies.search.kernels.state import NONE, Flows, Lights
 from wdmdsl.strategies.search.problem import Problem
 
-#: A demand counts as at least this, so that it overflows a pair that has no lightpath.
-_SMALLEST_DEMAND = 1e-7
+#: A demand counts as at least this, so that it overflows a pair that has no lightpath. Where
+#: a pair may lack one in only some of the slots that share a route, so must a share of the demand.
+_SMALLEST_DEMAND, _SMALLEST_SHARED = 1e-7, 1e-4
 #: Long paths are cut short where all of them together would take more cells than this.
 _MOST_CELLS = 40_000_000
 _UNLIMITED = 2**30
@@ -19,13 +20,15 @@ def empty_flows(problem: Problem, slots: Ints, cells: int, random: Stream) -> Fl
     instance, nodes = problem.instance, problem.instance.nodes
     fewest = instance.fewest_hops[0]
     demand = instance.demand[slots] * (problem.rules.scale * (fewest <= instance.hop_limit))
-    demand = np.where(demand > 0, np.maximum(demand, _SMALLEST_DEMAND), 0)
+    shared = problem.rules.fixed and problem.rules.reconfigurable
+    demand = np.maximum(demand, _SMALLEST_SHARED if shared else _SMALLEST_DEMAND) * (demand > 0)
     volume = demand.reshape(len(demand), -1).T if problem.rules.fixed else demand.reshape(-1, 1)
     volume, layers = np.ascontiguousarray(volume), len(volume) // nodes**2
     layer = np.zeros((nodes, nodes), state.LANE)
     layer["tail"], layer["head"] = np.indices((nodes, nodes))
     layer["riders"] = layer["first"] = NONE
     layer["allowed"], layer["weight"] = instance.pairs, 1
+    layer["menu"] = problem.tariff.menu.reshape(nodes, nodes)
     layer["km"] = np.nan_to_num(instance.graph.distance, posinf=0)
     lanes = np.tile(layer.ravel().view(np.uint8), layers).view(state.LANE)
     lanes["layer"] = np.repeat(np.arange(layers), nodes**2)
@@ -36,6 +39,7 @@ def empty_flows(problem: Problem, slots: Ints, cells: int, random: Stream) -> Fl
     hop_limit = min(instance.hop_limit, max(affordable, needed + 2))
     tally["nodes"], tally["free"], tally["hop_limit"] = nodes, NONE, hop_limit
     tally["unsplittable"] = problem.rules.unsplittable
+    tally["mixed"] = len(instance.size) > 1
     return Flows(
         tally=tally,
         lanes=lanes,
@@ -43,6 +47,8 @@ def empty_flows(problem: Problem, slots: Ints, cells: int, random: Stream) -> Fl
         volume=volume,
         spare=np.zeros_like(volume),
         price=np.zeros(volume.shape),
+        mixes=problem.tariff.mixes,
+        recipes=problem.tariff.recipes,
         bits=np.zeros((layers, 4, nodes, (nodes + 63) // 64), np.uint64),
         overfull=np.zeros((layers, nodes**2 + 1), np.int32),
         journal=np.empty((2, len(lanes)), np.int32),

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
-from wdmdsl.ir import Ints
+from wdmdsl.ir import Floats, Ints
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.search.kernels.state import NONE, OPTION, Records
 
 _Route = tuple[int, ...]
-#: Trees of shortest routes that are drawn, at most and for all pairs together.
-_MOST_TREES, _MOST_ROUTES = 24, 40_000
+#: Trees of shortest routes that are drawn: at least, at most, and routes of all pairs together.
+_FEWEST_TREES, _MOST_TREES, _MOST_ROUTES = 5, 24, 40_000
+#: A link is crowded beyond this share of its channels. Each further fill adds so many weights.
+_CROWDED, _SHUNNED = 0.7, 5
 
 
 class Catalog(NamedTuple):
@@ -35,16 +37,40 @@ class Catalog(NamedTuple):
         return np.asarray(count[key] * first, np.int32)[:, None]
 
 
+def _load(instance: Instance, before: Ints) -> Floats:
+    """The lightpaths on each link, if the traffic took a tree of routes from each node."""
+    graph, traffic = instance.graph, instance.peak / instance.size.max()
+    load = np.zeros(len(graph.length))
+    source, node = np.nonzero(traffic * (before >= 0))
+    amount = traffic[source, node]
+    while len(node):
+        previous = before[source, node]
+        load += np.bincount(graph.link[previous, node], amount, len(load))
+        onward = previous != source
+        source, node, amount = source[onward], previous[onward], amount[onward]
+    return load
+
+
 def _trees(instance: Instance) -> Iterator[Ints]:
-    """Predecessors on shortest routes: by length, by links, and then by random weights."""
+    """Predecessors on shortest routes: by length, by links, and then by random weights.
+
+    Those weights grow on links that earlier trees would crowd, so that there are ways round them.
+    """
     graph, random = instance.graph, np.random.default_rng(0)
     usable = graph.link[graph.head, graph.tail] >= 0
     usable |= not instance.scenario.policy.symmetric
-    for draw in range(int(np.clip(_MOST_ROUTES // instance.nodes**2, 3, _MOST_TREES))):
+    room = np.array(
+        [link.fibers * (link.wavelengths or np.inf) for link in instance.scenario.links]
+    )
+    crowding = np.zeros(len(room))
+    for draw in range(int(np.clip(_MOST_ROUTES // instance.nodes**2, _FEWEST_TREES, _MOST_TREES))):
         weights = np.zeros(graph.link.shape)
         varied = random.lognormal(0, 0.01 if draw == 1 else 0.7, len(graph.length))
+        varied *= 1 + _SHUNNED * crowding * (draw > 1)
         weights[graph.tail, graph.head] = (varied if draw else graph.length + 1e-12) * usable
-        yield csgraph.dijkstra(weights, return_predecessors=True)[1].astype(np.int64)
+        before = csgraph.dijkstra(weights, return_predecessors=True)[1].astype(np.int64)
+        crowding += np.maximum(_load(instance, before) / room - _CROWDED, 0)
+        yield before
 
 
 def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:

@@ -7,10 +7,11 @@ import numpy as np
 from wdmdsl.ir import Ints
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.run import Run
-from wdmdsl.strategies.search.kernels.anneal import BUY, REDO, REROUTE, WIDEN
+from wdmdsl.strategies.search.kernels.anneal import BUY, REDO, RELIEVE, REROUTE, WIDEN
 from wdmdsl.strategies.search.kernels.state import BIG, GOAL, LIMIT
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.problem import Layout
+from wdmdsl.strategies.search.rounds import SLICE
 from wdmdsl.strategies.search.styles import PLAIN
 
 #: Rerouting goes on in bursts of this much work an overfull lane, while they help.
@@ -36,6 +37,14 @@ def reroute(run: Run, network: Network, bursts: float = np.inf) -> bool:
         penalty = float(network.tally["penalty"])
         least, in_vain = (penalty, 0) if penalty < 0.9 * least else (least, in_vain + 1)
     return network.fits
+
+
+def relieve(run: Run, network: Network) -> None:
+    """Route lightpaths round the links that carry too many, as far as that goes."""
+    done = not len(network.problem.link_limits) or network.within_limits
+    while not (done or run.stopped):
+        done = network.work(RELIEVE, SLICE)
+        run.spend(network.work_done())
 
 
 def _worst_first(network: Network) -> Ints:
@@ -139,7 +148,9 @@ def complete(
     if partial.problem.balances and not partial.rules.fixed:
         for layer in np.intersect1d(_worst_first(network), others).tolist():
             network.work(REDO, 0, lane=layer * pairs)
-    return Completion(network, mend(run, network, cutoff, 1 + len(partial.slots) // 4))
+    failed = mend(run, network, cutoff, 1 + len(partial.slots) // 4)
+    relieve(run, network)
+    return Completion(network, failed)
 
 
 def _repeated(layout: Layout, others: Ints, instance: Instance) -> Layout:

@@ -6,7 +6,7 @@ import numpy as np
 
 from wdmdsl.jit import Stream
 from wdmdsl.strategies.search import styles
-from wdmdsl.strategies.search.completion import complete, mend, settle
+from wdmdsl.strategies.search.completion import complete, mend, relieve, settle
 from wdmdsl.strategies.search.diving import can_dive, dive
 from wdmdsl.strategies.search.kernels.anneal import ANNEAL, FORCE, SHED
 from wdmdsl.strategies.search.kernels.state import BIG, ELASTIC, GOAL, HARD, LIGHTPATHS, LIMIT
@@ -67,6 +67,8 @@ class Descent:
                 repair = kind[0]._replace(drop=styles.REPAIR.drop)
                 first = repair if number % 2 and repair.mode != ELASTIC else styles.REPAIR
                 self._round(self._network.layout(), length, (first, styles.REPAIR))
+                if not phase.found:
+                    self._shed()
                 self._stride = self._longest_stride()
                 continue
             before = phase.value
@@ -86,6 +88,7 @@ class Descent:
     def _load(self, layout: Layout, style: Style) -> None:
         self._network = Network(self._phase.problem, self._phase.slots, layout, self._random)
         self._network.restyle(style)
+        relieve(self._run, self._network)
 
     def _work(self, task: int, work: float, temperature: float = 0.0) -> bool:
         done = self._network.work(task, work, temperature, record=min(self._cutoff, BIG))
@@ -167,13 +170,16 @@ class Descent:
             self._shed()
 
     def _shed(self) -> None:
-        """If all fits, drop what is not needed and take the rest as the draft."""
+        """If all fits, drop what is not needed, which is also the quickest way to make room on
+        links and at nodes. What is left is the draft, if it keeps the limits."""
         network = self._network
-        if network.fits and network.within_limits:
+        if network.fits and network.meets_requirements:
             shedding = network.style.mode == HARD and not network.rules.allowance
             while shedding and not self._work(SHED, SLICE) and self._phase.left > 0:
                 pass
-            self._draft = network.layout(), network.goal
+            relieve(self._run, network)
+            if network.within_limits:
+                self._draft = network.layout(), network.goal
 
     def _complete(self) -> None:
         """Make a plan of the draft, or learn which slots it neglects."""

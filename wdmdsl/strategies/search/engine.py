@@ -22,6 +22,7 @@ from wdmdsl.strategies.search.kernels.state import BIG, CHANNELS, HOP, LIMIT, RI
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.polishing import polish
 from wdmdsl.strategies.search.problem import Layout, Problem, Rules
+from wdmdsl.strategies.search.tariff import build_tariff
 
 #: Parts of the remaining budget: for a stage that is not the last, for static lightpaths, and
 #: for the equipment before the rest of a goal is looked at.
@@ -53,7 +54,9 @@ class Engine:
         link_limits = self._link_limits(
             ceiling(scenario, "wavelengths"), ceiling(scenario, "max_link_load")
         )
-        self._problem = Problem(instance, catalog, link_limits, rules, np.zeros(0))
+        self._problem = Problem(
+            instance, catalog, build_tariff(instance), link_limits, rules, np.zeros(0)
+        )
         direct = direct_lightpaths(instance) if instance.carries_all else None
         count = direct[0] if direct else np.zeros(instance.allowed.shape, np.int64)
         self._layout = Layout(catalog.by_option(count), np.zeros(0, HOP), None)
@@ -188,9 +191,10 @@ class Engine:
         problem, instance = self._problem, self._instance
         static = problem.rules._replace(reconfigurable=False)
         rigid = static._replace(fixed=True, unsplittable=True)
-        # Free routing does as well from direct lightpaths, and one slot has nothing to vary.
-        between = static.fixed != static.unsplittable and instance.slots > 1
-        if between and problem.is_plain and instance.hop_limit > 1 and not self._phases:
+        # One type with free routing does as well from direct lightpaths.
+        gains = (static.fixed != static.unsplittable) or not problem.is_plain
+        first = not (self._phases or problem.recreates)
+        if gains and first and problem.is_elastic and instance.hop_limit > 1:
             enough = _RIGID_PER_PAIR * instance.nodes**2
             yield rigid, min(_RIGID_SHARE, enough / max(self._run.remaining, 1e-9))
         if problem.rules.reconfigurable and self._layout.up.shape[1] == 1:

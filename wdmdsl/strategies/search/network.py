@@ -62,6 +62,8 @@ class Network:
         # Layers with the same lightpaths share one round's worth of energy.
         alike = not self.rules.reconfigurable or self.rules.fixed
         tally["toll"] = style.toll / (len(self.slots) if alike else 1)
+        if style.mode == state.ELASTIC:
+            tally["toll"] *= self.problem.tariff.rate
         self._weight = style.weight
         if alike and style.mode == state.SOFT:
             self._weight /= len(self.flows.overfull)
@@ -154,14 +156,22 @@ class Network:
         return float(self.readings[state.GOAL])
 
     @property
+    def meets_requirements(self) -> bool:
+        """Whether the gauges are within their limits, apart from the goal."""
+        return not (self.readings > self.lights.gauges[:, state.LIMIT])[state.GOAL + 1 :].any()
+
+    @property
     def within_limits(self) -> bool:
-        """Whether all is well, apart from overflow and from the limit on the goal."""
-        over = self.readings > self.lights.gauges[:, state.LIMIT]
-        return bool(self.lights.books[0]["excess"] < 0.5 and not over[state.GOAL + 1 :].any())
+        """Whether ports and links have room as well, so that only overflow can be amiss."""
+        return bool(self.lights.books[0]["excess"] < 0.5) and self.meets_requirements
 
     @property
     def fits(self) -> bool:
-        return bool(not self.tally["overfull"] or self.tally["overflow"] <= self.rules.allowance)
+        """The sum of the overflow drifts, so where none is allowed the lanes are counted."""
+        allowance = self.rules.allowance
+        return bool(
+            not self.tally["overfull"] or (allowance and self.tally["overflow"] <= allowance)
+        )
 
     def layout(self) -> Layout:
         hops = np.empty(int(self.tally["fresh"]), state.HOP)

@@ -9,6 +9,7 @@ from wdmdsl.ir import Floats, Ints
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.search.catalog import Catalog
 from wdmdsl.strategies.search.kernels.state import NONE, Records
+from wdmdsl.strategies.search.tariff import Tariff
 
 #: Demands, over all layers, beyond which balanced routes make a plan too large to be of use.
 _MOST_BALANCED = 150_000
@@ -30,6 +31,7 @@ class Problem(NamedTuple):
 
     instance: Instance
     catalog: Catalog
+    tariff: Tariff
     link_limits: Ints
     rules: Rules
     gauges: Floats
@@ -37,10 +39,22 @@ class Problem(NamedTuple):
     given: tuple[float, ...] = ()
 
     @property
-    def is_plain(self) -> bool:
-        """Whether a pair's lightpaths are just a number, which can follow its load."""
+    def is_elastic(self) -> bool:
+        """Whether the lightpaths of a pair can follow from its load alone."""
         scenario = self.instance.scenario
-        return len(self.instance.size) == 1 and not (scenario.policy.symmetric or scenario.existing)
+        return not (scenario.policy.symmetric or scenario.existing)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether they are also of one type, and so just a number."""
+        return self.is_elastic and len(self.instance.size) == 1
+
+    @property
+    def recreates(self) -> bool:
+        """Whether each demand has one path for good, which ruin and recreate is made for."""
+        rules = self.rules
+        once = rules.unsplittable and (rules.fixed or self.instance.slots == 1)
+        return self.is_elastic and once and not (rules.reconfigurable or rules.allowance)
 
     @property
     def balances(self) -> bool:

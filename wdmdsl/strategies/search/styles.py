@@ -86,8 +86,8 @@ def rounds_for(problem: Problem) -> tuple[Round, ...]:
             else ((soft, hard), (hard,), (_LOOSE._replace(focus=1), hard))
         )
     if rules.unsplittable:
-        if problem.is_plain and (rules.fixed or problem.instance.slots == 1):
-            if problem.instance.peak.mean() > _HEAVY:
+        if problem.recreates:
+            if problem.instance.peak.mean() > _HEAVY * problem.instance.size.max():
                 return (_SWEEPING,), (_SWEEPING._replace(stiffness=0.8), _FROZEN._replace(toll=0))
             return (_RECREATE, _FINE), (_RECREATE, _FROZEN), (_RECREATE._replace(hot=0.5), _FINE)
         return (_STUBBORN,), (_STUBBORN._replace(hot=0.2, toll=0.5), _FINE)

@@ -12,6 +12,7 @@ from wdmdsl.strategies.search.kernels.state import HOP, LIMIT
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.problem import Layout, Problem, Rules
 from wdmdsl.strategies.search.styles import PLAIN
+from wdmdsl.strategies.search.tariff import build_tariff
 
 KERNELS = (
     anneal.search,
@@ -33,13 +34,19 @@ def _smallest_instance() -> Instance:
     )
 
 
+def unlit(instance: Instance) -> Network:
+    """The first slot of a scenario without routes, with no lightpaths and no goal."""
+    catalog, no_links = build_catalog(instance), np.zeros(0, np.int64)
+    gauges, rules = np.zeros((2, LIMIT + 1)), Rules(False, False, False)
+    problem = Problem(instance, catalog, build_tariff(instance), no_links, rules, gauges)
+    empty = Layout(np.zeros((len(catalog.options), 1), np.int32), np.zeros(0, HOP), None)
+    return Network(problem, [0], empty, jit.stream(0))
+
+
 def exercise() -> None:
     instance = _smallest_instance()
     prices.exercise(instance)
-    gauges, rules = np.zeros((2, LIMIT + 1)), Rules(False, False, False)
-    problem = Problem(instance, build_catalog(instance), np.zeros(0, np.int64), rules, gauges)
-    empty = Layout(np.zeros((2, 1), np.int32), np.zeros(0, HOP), None)
-    network = Network(problem, [0], empty, jit.stream(0))
+    network = unlit(instance)
     network.restyle(PLAIN)
     network.balance(0)
     network.work(anneal.ANNEAL, 0)

@@ -13,6 +13,7 @@ from wdmdsl.strategies.search.kernels.proposals import (
     propose_purchase,
     propose_removal,
 )
+from wdmdsl.strategies.search.kernels.relief import relieve
 from wdmdsl.strategies.search.kernels.routing import clear, evict, place_queued, retry
 from wdmdsl.strategies.search.kernels.state import (
     BIG,
@@ -29,10 +30,13 @@ from wdmdsl.strategies.search.kernels.trial import STRICTNESS, attempt, energy, 
 
 #: `ANNEAL` moves lightpaths and traffic, and `REROUTE` only traffic. `SHED` drops lightpaths
 #: that are not needed, and `FORCE` one that is. `BUY` adds one at an overfull lane, and `WIDEN`
-#: does so without moving traffic. `REDO` routes a layer from scratch.
-ANNEAL, REROUTE, SHED, FORCE, BUY, WIDEN, REDO = range(7)
+#: does so without moving traffic. `REDO` routes a layer from scratch, and `RELIEVE` gives
+#: lightpaths other routes.
+ANNEAL, REROUTE, SHED, FORCE, BUY, WIDEN, REDO, RELIEVE = range(8)
 #: After so many tries a forced removal may break a limit, for annealing to mend.
 _PATIENCE = 500
+#: Relief ends after so many tries in vain.
+_RELIEF_TRIES = 1_000
 
 
 @inner
@@ -138,7 +142,12 @@ def search(all_flows: Flows, all_lights: Lights, all_orders: Records) -> bool:
         return _buy(flows, lights, orders.lane, task == BUY)
     while tally.work < deadline and not tally.starved:
         tally.work += 10
-        if task in (SHED, FORCE):
+        if task == RELIEVE:
+            tally.failures = 0 if relieve(flows, lights) else tally.failures + 1
+            revert(lights)
+            if tally.failures > _RELIEF_TRIES or lights.books[0].excess < EPSILON:
+                return True
+        elif task in (SHED, FORCE):
             removed = _remove(flows, lights, task == FORCE)
             tally.failures = 0 if removed else tally.failures
             if removed if task == FORCE else tally.failures > 20 + 3 * tally.nodes:

@@ -4,7 +4,7 @@ It suits routing that is the same in all slots, where one demand's path decides 
 """
 
 from wdmdsl.jit import below, inner, uniform
-from wdmdsl.strategies.search.kernels.lanes import lacking, lay, lift, settle
+from wdmdsl.strategies.search.kernels.lanes import cheapest_mix, lacking, lay, lift, settle
 from wdmdsl.strategies.search.kernels.lights import change, excess, revert
 from wdmdsl.strategies.search.kernels.moves import lit_option, neighbour, some_option
 from wdmdsl.strategies.search.kernels.routing import clear, place_queued
@@ -13,6 +13,8 @@ from wdmdsl.strategies.search.kernels.trial import energy, resize
 
 #: The most lanes that one ruin clears, and the share of ruins that are shoves.
 _MOST_LANES, _SHOVES = 2, 0.3
+#: Options are drawn so often, for each one that is wanted, until they are of the right type.
+_DRAWS = 20
 
 
 @inner
@@ -70,20 +72,38 @@ def _shove(flows: Flows) -> None:
 
 
 @inner
+def _adjust(flows: Flows, lights: Lights, pair: int, kind: int) -> bool:
+    """Propose as many lightpaths of the type as the pair's load calls for."""
+    lane = flows.lanes[pair]
+    more = lacking(lane.slack)
+    if flows.tally[0].mixed:
+        place, bulk, _ = cheapest_mix(flows, pair, lane.slack)
+        more = flows.recipes[lane.menu, place, kind] + bulk * flows.recipes[lane.menu, 0, kind]
+        for option in range(lights.first_option[pair], lights.first_option[pair + 1]):
+            more -= lights.up[option, 0] * (lights.options[option].kind == kind)
+    for _ in range(_DRAWS * abs(more)):
+        step = 1 if more > 0 else -1
+        pick = (
+            some_option(flows, lights, pair, 0) if step > 0 else lit_option(flows, lights, pair, 0)
+        )
+        if pick != NONE and lights.options[pick].kind == kind:
+            if not change(lights, pick, 0, step):
+                return False
+            more -= step
+            if more == 0:
+                break
+    return more == 0
+
+
+@inner
 def _fit(flows: Flows, lights: Lights, number: int, stamp: int) -> bool:
     """Propose the lightpaths that the lanes under a demand's cells now need."""
     while number != NONE:
         pair = flows.cells[number].lane
         if flows.lanes[pair].stamp != stamp:
             flows.lanes[pair].stamp = stamp
-            more = lacking(flows.lanes[pair].slack)
-            for _ in range(abs(more)):
-                pick = (
-                    some_option(flows, lights, pair, 0)
-                    if more > 0
-                    else lit_option(flows, lights, pair, 0)
-                )
-                if not change(lights, pick, 0, 1 if more > 0 else -1):
+            for kind in range(lights.books[0].kinds):
+                if not _adjust(flows, lights, pair, kind):
                     return False
         number = flows.cells[number].next
     return True

@@ -56,14 +56,46 @@ def lacking(slack: float) -> int:
     return math.ceil(-slack - EPSILON)
 
 
+@inner
+def cheapest_mix(flows: Flows, index: int, slack: float) -> tuple[int, int, float]:
+    """For the lane's load: a place on its menu, the bulk lightpaths beside that, and the room
+    that they leave."""
+    lane, mixes = flows.lanes[index], flows.mixes
+    load, place = lane.capacity / flows.spare.shape[1] - slack - EPSILON, 1
+    beyond = load - mixes[lane.menu, mixes.shape[1] - 1].capacity
+    bulk = math.ceil(beyond / mixes[lane.menu, 0].capacity) if beyond > 0 else 0
+    load -= bulk * mixes[lane.menu, 0].capacity
+    while mixes[lane.menu, place].capacity < load and place + 1 < mixes.shape[1]:
+        place += 1
+    return place, bulk, mixes[lane.menu, place].capacity - load
+
+
+@inlined
+def _reward(flows: Flows, empty: float) -> float:
+    """For the last lightpath, or step on a menu, being that share empty."""
+    return float(flows.tally[0].stiffness * empty * (1 - _CURVE * (1 - empty)))
+
+
+@inner
+def _price_of_mix(flows: Flows, index: int, slack: float) -> float:
+    place, bulk, room = cheapest_mix(flows, index, slack)
+    if place == 1:
+        return 0.0
+    menu = flows.lanes[index].menu
+    mix, smaller = flows.mixes[menu, place], flows.mixes[menu, place - 1]
+    reward = (mix.price - smaller.price) * _reward(flows, room / (mix.capacity - smaller.capacity))
+    return float(bulk * flows.mixes[menu, 0].price + mix.price - reward)
+
+
 @inlined
 def penalty(flows: Flows, index: int, slack: float) -> float:
     """The energy of a lane with that slack. The jump favours one large overflow over many small."""
     lane, tally = flows.lanes[index], flows.tally[0]
     if tally.mode == ELASTIC:
+        if tally.mixed:
+            return _price_of_mix(flows, index, slack)
         more = lacking(slack)
-        empty = max(slack + more, 0.0)
-        reward = tally.stiffness * empty * (1 - _CURVE * (1 - empty))
+        reward = _reward(flows, max(slack + more, 0.0))
         return float(lane.capacity / flows.spare.shape[1] + more - reward)
     if tally.mode == SOFT:
         left = for_guests(flows, index)

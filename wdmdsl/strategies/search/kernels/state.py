@@ -31,11 +31,12 @@ def _record(**fields: str) -> np.dtype[np.void]:
 #: `slack` is the least spare capacity of any column, and `capacity` their sum. `riders` starts
 #: the list of the cells on the lane, of which `guests` belong to other demands. `size` and
 #: `total` are the peak and the sum of the lane's own demand, and `first` starts its cells,
-#: of which the longest path has `longest` hops. `listed` is its place among the overfull lanes.
+#: of which the longest path has `longest` hops. `listed` is its place among the overfull lanes,
+#: and `menu` its row of `Flows.mixes`.
 LANE = _record(
     slack="f8", capacity="f8", size="f8", total="f8", penalty="f8", weight="f8", stamp="i8",
     km="f4", riders="i4", guests="i4", listed="i4", first="i4", saved="i4", layer="i4",
-    tail="i2", head="i2", longest="i2", saved_longest="i2",
+    tail="i2", head="i2", longest="i2", saved_longest="i2", menu="i2",
     lifted="?", pending="?", allowed="?", loose="?",
 )  # fmt: skip
 #: One hop of one path. `next` runs along the demand's paths, `before` and `after` along the lane.
@@ -47,8 +48,10 @@ TALLY = _record(
     penalty="f8", overflow="f8", overfull="i8", ridden="f8", direct="f8", km="f8",
     mode="i8", jump="f8", toll="f8", stiffness="f8", hope="f8",
     free="i8", fresh="i8", lifted="i8", queued="i8", work="i8", failures="i8",
-    hop_limit="i8", nodes="i8", starved="?", unsplittable="?",
+    hop_limit="i8", nodes="i8", starved="?", unsplittable="?", mixed="?",
 )  # fmt: skip
+#: One of the mixes of types that a pair may buy, which a menu lists in order of capacity.
+MIX = _record(capacity="f8", price="f8")
 #: What one call is to do. Annealing ends early on a state with no more overflow than
 #: `allowance`, no excess, and a goal under `record`. The last five are those of the style.
 ORDERS = _record(
@@ -67,6 +70,10 @@ class Flows(NamedTuple):
     spare: Floats
     #: Balancing's multipliers, indexed likewise.
     price: Floats
+    #: By menu and place. Place 0 is the lightpath that takes what is beyond `mixes[:, -1]`.
+    mixes: Records
+    #: The lightpaths of each of those, by type.
+    recipes: NDArray[np.int32]
     #: Bit sets by layer, one of the four kinds below, node and word.
     bits: NDArray[np.uint64]
     #: By layer: how many lanes overflow, then those lanes.

@@ -1,0 +1,47 @@
+"""The mixes of lightpath types that are worth buying for one pair of nodes."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.models.instance import Instance
+
+_SAME_CAPACITY = 1e-12
+
+
+class Covers(NamedTuple):
+    """In order of capacity, from none. Any other mix has no more than one that is no dearer."""
+
+    capacity: Floats
+    price: Floats
+    #: By mix and type.
+    lightpaths: Ints
+
+
+def covers(size: Floats, price: Floats, usable: Bools, up_to: float) -> Covers:
+    """Those of the `usable` types, as far as the first that holds `up_to`.
+
+    What is left of such a mix without one of its lightpaths is such a mix too, so each comes
+    from an earlier one.
+    """
+    kinds = [(kind, float(size[kind]), float(price[kind])) for kind in np.flatnonzero(usable)]
+    found: list[tuple[float, float, tuple[int, ...]]] = []
+    waiting = [(0.0, 0.0, (0,) * len(size))]
+    while waiting and not (found and found[-1][0] >= up_to):
+        outlay, lack, mix = heapq.heappop(waiting)
+        if not found or -lack > found[-1][0] + _SAME_CAPACITY:
+            found.append((0.0 - lack, outlay, mix))
+            for kind, its_size, its_price in kinds:
+                more = (*mix[:kind], mix[kind] + 1, *mix[kind + 1 :])
+                heapq.heappush(waiting, (outlay + its_price, lack - its_size, more))
+    capacities, prices, mixes = zip(*found, strict=True)
+    return Covers(np.array(capacities), np.array(prices), np.array(mixes, np.int64))
+
+
+def menus(instance: Instance) -> tuple[Bools, Ints]:
+    """The sets of types that pairs can have, by set and type, and the set of each pair."""
+    by_pair = instance.allowed.reshape(len(instance.size), -1).T
+    sets, chosen = np.unique(by_pair, axis=0, return_inverse=True)
+    return sets, chosen.ravel()

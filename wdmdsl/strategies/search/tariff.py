@@ -1,0 +1,55 @@
+"""What a load costs on each pair, for a search in which lightpaths follow the load."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdmdsl.ir import Ints
+from wdmdsl.models.covers import covers, menus
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.search.kernels.state import MIX, Records
+
+#: A menu goes up to so many of its bulk lightpath. Any load beyond takes more of those.
+_BULKS = 2
+#: No type is free, so that no more of it is taken than is needed.
+_LEAST_PRICE = 1e-3
+
+
+class Tariff(NamedTuple):
+    """`menu` is by pair, and `Flows` describes `mixes` and `recipes`. Prices are in units of a
+    typical lightpath, and `rate` is the least that a unit of capacity costs."""
+
+    menu: Ints
+    mixes: Records
+    recipes: NDArray[np.int32]
+    rate: float
+
+
+def build_tariff(instance: Instance) -> Tariff:
+    size, terms = instance.size, instance.scenario.objectives[0].terms
+    weight = defaultdict(float, {term.metric: term.weight for term in terms})
+    price = weight["cost"] * instance.price + 2 * weight["transceivers"] + weight["lightpaths"]
+    price = price if price.max() > 0 else instance.price + _LEAST_PRICE
+    price = np.maximum(price / price.max(), _LEAST_PRICE)
+    price /= price.mean()
+    sets, menu = menus(instance)
+    bulk = np.where(sets, price / size, np.inf).argmin(axis=1)
+    listed = [
+        covers(size, price, usable, _BULKS * size[kind])
+        for usable, kind in zip(sets, bulk, strict=True)
+    ]
+    places = np.arange(max(len(each.price) for each in listed))
+    mixes = np.zeros((len(sets), 1 + len(places)), MIX)
+    recipes = np.zeros((*mixes.shape, len(size)), np.int32)
+    mixes["capacity"][:, 0], mixes["price"][:, 0] = size[bulk], price[bulk]
+    recipes[np.arange(len(sets)), 0, bulk] = 1
+    for row, found in enumerate(listed):
+        padded = places.clip(max=len(found.price) - 1)
+        mixes["capacity"][row, 1:], mixes["price"][row, 1:] = (
+            found.capacity[padded],
+            found.price[padded],
+        )
+        recipes[row, 1:] = found.lightpaths[padded]
+    return Tariff(menu, mixes, recipes, float((price / size).min()))
