@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.bounds.proof import Floor, Proof, Refutation
+from wdmdsl.bounds.rationing import rationing_proofs
 from wdmdsl.ir import Floats
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
@@ -24,10 +25,10 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
         most = instance.largest_scale * scenario.traffic.peak_gbps
         yield Floor("throughput", most, "the busiest node has no room for more lightpaths")
     if not scenario.allows_blocking and not scenario.scales_traffic and instance.largest_scale:
-        slowest = min((kind.rate_gbps for kind in scenario.transceivers), default=1.0)
-        fullest = instance.unit_gbps / slowest / instance.largest_scale
+        fullest = instance.fill / instance.largest_scale
         yield Floor("congestion", fullest, "the busiest node has no room for more lightpaths")
     yield Floor("single_hop", 1, "a share is at most one")
+    yield from rationing_proofs(instance)
     yield from _by_what_runs(instance)
     if not instance.carries_all or not offered:
         return

@@ -44,7 +44,7 @@ def named_by(record: Record | Study | None, near: Iterable[Path]) -> list[Path]:
 
     A run does not record its scenario's folder, so that is looked for here and above `near`.
     """
-    if record is None:
+    if record is None or not record.file:
         return []
     written = re.findall(r'"([^"\n]+)"', record.source)
     written += [value.strip('"') for value in getattr(record, "overrides", {}).values()]

@@ -28,8 +28,8 @@ class Instance:
         rates = np.array([kind.rate_gbps for kind in scenario.transceivers])
         slowest = rates.min() if len(rates) else 1.0
         # A `require` on congestion is one more ceiling on utilisation.
-        fill = min(policy.utilization, max(ceiling(scenario, "congestion"), 1e-12))
-        self.unit_gbps = float(slowest * fill)
+        self.fill = min(policy.utilization, max(ceiling(scenario, "congestion"), 1e-12))
+        self.unit_gbps = float(slowest * self.fill)
         self.demand: Floats = scenario.traffic.gbps / self.unit_gbps
         #: Capacity and price of a lightpath, by type.
         self.size: Floats = rates / slowest
@@ -104,13 +104,28 @@ class Instance:
             channels = [link.fibers * (link.wavelengths or 0) for link in scenario.links]
             for side, ends in enumerate((self.graph.tail, self.graph.head)):
                 most[side] = np.minimum(most[side], np.bincount(ends, channels, self.nodes))
-        cheapest = self.price.min(initial=np.inf)
-        by_cost = ceiling(scenario, "cost") / cheapest if 0 < cheapest < np.inf else np.inf
-        by_count = min(ceiling(scenario, "transceivers") / 2, ceiling(scenario, "lightpaths"))
         if self.today.exists:  # The money may all go to one side, beside what is installed.
-            most = np.minimum(most, 2 * max(0.0, by_cost) + self.today.ports.sum(axis=1))
-            by_cost = np.inf
-        return np.minimum(most, max(0.0, min(by_cost, by_count)))
+            most = np.minimum(most, 2 * self._affordable + self.today.ports.sum(axis=1))
+        return np.minimum(most, self._most_required)
+
+    @property
+    def _affordable(self) -> float:
+        """The most lightpaths that a `require` on the cost pays for."""
+        cheapest = self.price.min(initial=np.inf)
+        paid = ceiling(self.scenario, "cost") / cheapest if 0 < cheapest < np.inf else np.inf
+        return max(float(paid), 0.0)
+
+    @property
+    def _most_required(self) -> float:
+        """The most lightpaths that the `require`s leave."""
+        scenario = self.scenario
+        by_count = min(ceiling(scenario, "transceivers") / 2, ceiling(scenario, "lightpaths"))
+        return max(0.0, min(np.inf if self.today.exists else self._affordable, by_count))
+
+    @cached_property
+    def most_in_all(self) -> float:
+        """The most lightpaths that can be up at a time."""
+        return float(min(self.most_lightpaths.sum(axis=1).min(), self._most_required))
 
     @cached_property
     def largest_scale(self) -> float:

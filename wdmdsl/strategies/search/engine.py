@@ -13,7 +13,7 @@ from wdmdsl.models.grid import ceiling
 from wdmdsl.strategies.direct import direct_lightpaths
 from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.search import resuming
-from wdmdsl.strategies.search.carrying import carry, stretch
+from wdmdsl.strategies.search.carrying import carry
 from wdmdsl.strategies.search.catalog import build_catalog
 from wdmdsl.strategies.search.closing import close
 from wdmdsl.strategies.search.descent import descend
@@ -22,6 +22,7 @@ from wdmdsl.strategies.search.kernels.state import BIG, CHANNELS, HOP, LIMIT, RI
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.polishing import polish
 from wdmdsl.strategies.search.problem import Layout, Problem, Rules
+from wdmdsl.strategies.search.stretching import stretch
 from wdmdsl.strategies.search.tariff import build_tariff
 
 #: Parts of the remaining budget: for a stage that is not the last, for static lightpaths, and
@@ -217,7 +218,8 @@ class Engine:
             row for row in self._limits if searcher is not descend or (row[:LIMIT] != goal).any()
         ]
         gauges = np.array([np.append(goal, BIG), np.append(0 * goal, BIG), *limits])
-        few_slots = searcher is descend and not (
+        free = not (rules.fixed or rules.unsplittable)
+        few_slots = (searcher is descend or (searcher is stretch and free)) and not (
             rules.reconfigurable or rules.allowance or gauges[:, RIDDEN:LIMIT].any()
         )
         problem = self._problem._replace(rules=rules, gauges=gauges)
