@@ -43,9 +43,6 @@ class Relaxation:
     def set_bounds(self, variables: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(variables), variables.astype(np.int32), lower, upper)
 
-    def set_row_limits(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
-
     def duals(self) -> Floats:
         """The price of each row in the last optimal solution."""
         return np.array(self._highs.getSolution().row_dual)

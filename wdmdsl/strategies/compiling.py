@@ -1,10 +1,14 @@
 """Compiling kernels on first use, at no cost to the run's time limit."""
 
-from collections.abc import Callable, Iterable
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from wdmdsl import jit
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.run import Run, available_cores
 
 
 def prepare(
@@ -15,3 +19,18 @@ def prepare(
         run.announce(f"compiling {what}, which is needed only once")
         with run.clock.paused():
             exercise()
+
+
+@contextmanager
+def beside(run: Run, module: str, *arguments: str) -> Iterator[None]:
+    """On a spare core, run a module that fills the cache while the block compiles other kernels.
+
+    Nothing depends on its success: what it leaves out is compiled when it is needed.
+    """
+    if min(run.scenario.solve.jobs or 2, available_cores()) < 2:
+        yield
+        return
+    command, nowhere = [sys.executable, "-P", "-m", module, *arguments], subprocess.DEVNULL
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    with subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=environment):
+        yield

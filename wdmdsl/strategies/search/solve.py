@@ -1,11 +1,10 @@
 """The strategy `search`: what runs, and what runs beside it."""
 
 from wdmdsl.models.assembly import wanted_metrics
-from wdmdsl.strategies.compiling import prepare
 from wdmdsl.strategies.direct import offer_direct
 from wdmdsl.strategies.run import Run
-from wdmdsl.strategies.search import warm_up
 from wdmdsl.strategies.search.engine import Engine
+from wdmdsl.strategies.search.warm_up import warm_up
 from wdmdsl.strategies.upgrade import offer_unchanged
 from wdmdsl.strategies.whole import is_needed
 
@@ -25,7 +24,7 @@ def solve(run: Run) -> None:
     offer_direct(run)
     if run.stopped or not (instance.peak.any() and instance.pairs.any()):
         return
-    prepare(run, "the search", warm_up.KERNELS, warm_up.exercise)
+    warm_up(run)
     if routed:
         spectrum.warm_up(run)
         run.tasks.spawn(lambda: spectrum.support(run))

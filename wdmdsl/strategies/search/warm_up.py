@@ -1,4 +1,6 @@
-"""Running every kernel of the search once, on a network of two nodes."""
+"""Compiling the search, by running every kernel once on a network of two nodes."""
+
+import sys
 
 import numpy as np
 
@@ -6,6 +8,8 @@ from wdmdsl import jit
 from wdmdsl.bounds import prices
 from wdmdsl.ir import Node, Scenario, Traffic, Transceiver
 from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.compiling import beside, prepare
+from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.search.catalog import build_catalog
 from wdmdsl.strategies.search.kernels import anneal, balance, transfer
 from wdmdsl.strategies.search.kernels.state import HOP, LIMIT
@@ -14,7 +18,7 @@ from wdmdsl.strategies.search.problem import Layout, Problem, Rules
 from wdmdsl.strategies.search.styles import PLAIN
 from wdmdsl.strategies.search.tariff import build_tariff
 
-KERNELS = (
+_KERNELS = (
     anneal.search,
     balance.balance,
     transfer.load,
@@ -43,11 +47,30 @@ def unlit(instance: Instance) -> Network:
     return Network(problem, [0], empty, jit.stream(0))
 
 
-def exercise() -> None:
-    instance = _smallest_instance()
-    prices.exercise(instance)
-    network = unlit(instance)
-    network.restyle(PLAIN)
-    network.balance(0)
-    network.work(anneal.ANNEAL, 0)
-    network.layout()
+def _exercise(run: Run) -> None:
+    scenario = run.scenario
+    optics = ["quality" if scenario.quality else "plain"] * scenario.needs_routes
+    with beside(run, __name__, *optics):
+        network = unlit(_smallest_instance())
+        network.restyle(PLAIN)
+        network.work(anneal.ANNEAL, 0)
+        network.layout()
+    _exercise_others([])
+
+
+def warm_up(run: Run) -> None:
+    prepare(run, "the search", _KERNELS, lambda: _exercise(run))
+
+
+def _exercise_others(optics: list[str]) -> None:
+    """All but annealing, which takes as long as these together."""
+    prices.exercise(_smallest_instance())
+    if optics:
+        from wdmdsl.strategies.spectrum import warming
+
+        warming.exercise(quality=optics == ["quality"])
+    unlit(_smallest_instance()).balance(0)
+
+
+if __name__ == "__main__":
+    _exercise_others(sys.argv[1:])

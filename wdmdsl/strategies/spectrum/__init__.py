@@ -2,6 +2,6 @@
 
 from wdmdsl.strategies.spectrum.assignment import Assignment, assign
 from wdmdsl.strategies.spectrum.solving import solve, support
-from wdmdsl.strategies.spectrum.warming import is_warm, warm_up
+from wdmdsl.strategies.spectrum.warming import warm_up
 
-__all__ = ["Assignment", "assign", "is_warm", "solve", "support", "warm_up"]
+__all__ = ["Assignment", "assign", "solve", "support", "warm_up"]

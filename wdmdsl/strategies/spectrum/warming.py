@@ -7,7 +7,7 @@ which it has. So each version ends by compiling an empty kernel of its own, as a
 import numpy as np
 
 from wdmdsl.ir import Link, Node, Quality, Scenario, Traffic, Transceiver
-from wdmdsl.jit import is_ready, kernel
+from wdmdsl.jit import kernel
 from wdmdsl.optical.quality import meter
 from wdmdsl.strategies.compiling import prepare
 from wdmdsl.strategies.drawing import Request
@@ -26,7 +26,7 @@ def _compiled_for_quality() -> None:
     pass
 
 
-def _exercise(*, quality: bool) -> None:
+def exercise(*, quality: bool) -> None:
     sample = Run(
         Scenario(
             nodes=(Node(name="a"), Node(name="b")),
@@ -46,16 +46,8 @@ def _exercise(*, quality: bool) -> None:
         _compiled_plain()
 
 
-def is_warm(*, quality: bool = False) -> bool:
-    """Whether the search will start without being compiled first."""
-    return is_ready(_compiled_for_quality if quality else _compiled_plain)
-
-
-def warm_up(run: Run | None = None) -> None:
-    """Compile the kernels. With a run, those that it needs, and off its clock."""
-    if run is None:
-        _exercise(quality=False)
-        return
+def warm_up(run: Run) -> None:
+    """Compile the kernels that the run needs, off its clock."""
     quality = run.scenario.quality is not None
     receipt = _compiled_for_quality if quality else _compiled_plain
-    prepare(run, "the wavelength search", [receipt], lambda: _exercise(quality=quality))
+    prepare(run, "the wavelength search", [receipt], lambda: exercise(quality=quality))
