@@ -73,3 +73,10 @@ def test_no_bound_on_mixed_rates_passes_the_optimum(seed):
     )
     plan = compiler.solve(question)
     assert 0.6 * plan.metrics["cost"] < best_cost_bound(question) <= plan.metrics["cost"] + 1e-6
+
+
+def test_reconfigurable_lightpaths_get_the_bound_of_their_busiest_slot_alone():
+    """Each half of the pairs has its own slot. Static lightpaths would need those of both."""
+    upper = 10.0 * np.tri(6, k=-1)
+    bound = best_lightpath_bound([upper, 0.9 * upper.T], POLICIES["reconfigurable"])
+    assert 14.9 < bound <= 15 + 1e-9

@@ -1,4 +1,4 @@
-"""A Lagrangian bound on static lightpaths, from a price on each pair's capacity in each slot.
+"""A Lagrangian bound on lightpaths, from a price on each pair's capacity in each slot.
 
 Any prices give a bound, so the ascent needs to be good but not exact. At its best the bound is
 that of the flow LP with each pair's lightpaths whole, under the scenario's own routing policy.
@@ -12,7 +12,7 @@ import numpy as np
 
 from wdmdsl.bounds import price_kernels as kernels
 from wdmdsl.bounds.proof import Floor, Proof
-from wdmdsl.ir import Floats
+from wdmdsl.ir import Floats, Traffic
 from wdmdsl.lp import Budget
 from wdmdsl.models.covers import covers, menus
 from wdmdsl.models.cuts import for_certain
@@ -29,6 +29,8 @@ KERNELS = (
 #: The work of one step of the ascent for each elementary operation, and the most it may take.
 _WORK, _LONGEST_STEP = 1e-9, 0.012
 _MOST_SLOTS, _MOST_FIXED_NODES, _FEWEST_STEPS = 200, 50, 50
+#: Slots are left out until the budget pays for so many steps.
+_ENOUGH_STEPS = 250
 #: Prices under this are taken as zero where that saves time.
 _NEGLIGIBLE = 1e-4
 #: The first steps: of a price's logarithm, alone and with those of a node; of a port's price.
@@ -53,7 +55,7 @@ class Lagrangian:
     much capacity costs.
     """
 
-    def __init__(self, instance: Instance, price: Floats) -> None:
+    def __init__(self, instance: Instance, price: Floats, step_work: float = _LONGEST_STEP) -> None:
         self._instance, nodes = instance, instance.nodes
         self._nodes, self._sizes = nodes, instance.size / instance.size.max()
         self.unit = float((price / self._sizes).min())
@@ -65,7 +67,7 @@ class Lagrangian:
         self._whole, largest = instance.unsplittable, instance.size.max()
         choices = 4 * float(instance.peak.sum() / largest) * len(price)
         per_slot = _WORK * ((2 * nodes**3 + 90 * nodes**2 + choices) / (3 if self.fixed else 1))
-        slots = ranked_slots(instance)[: int(np.clip(_LONGEST_STEP / per_slot, 2, _MOST_SLOTS))]
+        slots = ranked_slots(instance)[: int(np.clip(step_work / per_slot, 2, _MOST_SLOTS))]
         self.work = 2e-4 + per_slot * len(slots) + self.fixed * _WORK * 2 * nodes**4
         self.demand: Floats = instance.demand[slots].reshape(len(slots), -1) / largest
         self._allowed = instance.pairs.ravel()
@@ -210,15 +212,27 @@ def _ascend(lagrangian: Lagrangian, budget: Budget, steps: int) -> Iterator[floa
             yield lagrangian.certify(mean_price.reshape(slots, -1), mean_port)
 
 
+def _busiest_slot(instance: Instance) -> Instance:
+    """The lightpaths of any one slot are a static design for that slot, on no more ports."""
+    traffic = instance.scenario.traffic
+    slot = int(traffic.gbps.sum(axis=(1, 2)).argmax())
+    alone = Traffic(slots=(traffic.slots[slot],), gbps=traffic.gbps[[slot]])
+    return Instance(instance.scenario.model_copy(update={"traffic": alone}))
+
+
 def price_proofs(instance: Instance, budget: Budget, steps: int, share: float) -> Iterator[Proof]:
     """From an ascent of that many steps, or fewer if they take more than `share` of the budget."""
-    if instance.reconfigurable or not instance.carries_all:
+    if not instance.carries_all:
         return
+    if instance.reconfigurable:
+        instance = _busiest_slot(instance)
     if not (instance.pairs * instance.peak).any():
         return
     leading = {term.metric for term in instance.scenario.objectives[0].terms}
     by_cost = "cost" in leading and instance.price.min() > 0
-    lagrangian = Lagrangian(instance, instance.price if by_cost else np.ones(len(instance.price)))
+    price = instance.price if by_cost else np.ones(len(instance.price))
+    step_work = min(_LONGEST_STEP, share * budget.remaining / _ENOUGH_STEPS)
+    lagrangian = Lagrangian(instance, price, step_work)
     installed = float((instance.price @ instance.today.ports).sum()) / 2
     steps = int(min(steps, share * budget.remaining / lagrangian.work))
     rules = ["fixed"] * lagrangian.fixed + ["unsplittable"] * instance.unsplittable

@@ -17,6 +17,10 @@ ALL_POLICIES = POLICIES | {
     "reconfigurable-fixed": {"lightpaths": "reconfigurable", "routing": "fixed"},
 }
 CHAIN = both_ways(("A", "B", 400), ("B", "C", 400), ("C", "D", 400))
+SLOW_AND_FAST = [
+    Transceiver(name="t25", rate_gbps=25, cost=2),
+    Transceiver(name="t100", rate_gbps=100, cost=3),
+]
 SMALL = random_traffic(3, nodes=4, slots=2)
 
 
@@ -176,9 +180,13 @@ def test_mixed_rates_are_groomed_into_the_fast_type():
     """
     gbps = np.zeros((2, 10, 10))
     gbps[:, :5, 5:] = 20
-    kinds = [
-        Transceiver(name="t25", rate_gbps=25, cost=2),
-        Transceiver(name="t100", rate_gbps=100, cost=3),
-    ]
     policy = POLICIES["fixed-unsplittable"]
-    assert values(solved(gbps, policy=policy, transceivers=kinds, goals=["cost"]))[0] <= 27
+    assert values(solved(gbps, policy=policy, transceivers=SLOW_AND_FAST, goals=["cost"]))[0] <= 27
+
+
+def test_symmetric_mixed_rates_are_groomed_too():
+    """The same with traffic in both directions, and so twice the price."""
+    gbps = np.zeros((2, 10, 10))
+    gbps[:, :5, 5:], gbps[:, 5:, :5] = 20, 15
+    policy = POLICIES["fixed-unsplittable"] | {"symmetric": True}
+    assert values(solved(gbps, policy=policy, transceivers=SLOW_AND_FAST, goals=["cost"]))[0] <= 54

@@ -39,6 +39,7 @@ def empty_flows(problem: Problem, slots: Ints, cells: int, random: Stream) -> Fl
     hop_limit = min(instance.hop_limit, max(affordable, needed + 2))
     tally["nodes"], tally["free"], tally["hop_limit"] = nodes, NONE, hop_limit
     tally["unsplittable"] = problem.rules.unsplittable
+    tally["symmetric"] = instance.scenario.policy.symmetric
     tally["mixed"] = len(instance.size) > 1
     return Flows(
         tally=tally,

@@ -1,7 +1,7 @@
 """The phases that a scenario's objective takes, one after the other."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -25,9 +25,11 @@ from wdmdsl.strategies.search.problem import Layout, Problem, Rules
 from wdmdsl.strategies.search.stretching import stretch
 from wdmdsl.strategies.search.tariff import build_tariff
 
-#: Parts of the remaining budget: for a stage that is not the last, for static lightpaths, and
-#: for the equipment before the rest of a goal is looked at.
-_STAGE_SHARE, _STATIC_SHARE, _EQUIPMENT_SHARE = 0.65, 0.35, 0.6
+#: Parts of the remaining budget: for a stage that is not the last, and for the equipment before
+#: the rest of a goal is looked at.
+_STAGE_SHARE, _EQUIPMENT_SHARE = 0.65, 0.6
+#: Static lightpaths get this part before they are reconfigured, or while they gain, up to that.
+_STATIC_SHARE, _LONGEST_STATIC = 0.35, 0.85
 #: Fixed, unsplittable routing gets at most this part, and this much for each pair of nodes.
 _RIGID_SHARE, _RIGID_PER_PAIR = 0.2, 1e-2
 
@@ -174,32 +176,28 @@ class Engine:
 
     def _equip(self, gauge: Gauge, share: float, done: Done) -> None:
         """A plan for a stricter policy is a plan for this one, and is found sooner."""
+        static, value = self._problem.rules._replace(reconfigurable=False), math.inf
         least = gauge.of_static(fewest_ports(self._instance).sum(axis=1).max())
-        value = math.inf
-        for rules, part in self._stricter():
-            value = self._phase(
-                descend,
-                gauge,
-                share * part,
-                lambda phase: done(phase) or phase.cutoff < least,
-                rules,
-                value,
-            ).value
+
+        def spent(phase: Phase) -> bool:
+            return done(phase) or phase.cutoff < least or phase.has_slowed(share * _STATIC_SHARE)
+
+        if self._starts_rigid():
+            rigid = static._replace(fixed=True, unsplittable=True)
+            enough = _RIGID_PER_PAIR * self._instance.nodes**2 / max(self._run.remaining, 1e-9)
+            part = min(share * _RIGID_SHARE, enough)
+            value = self._phase(descend, gauge, part, spent, rigid).value
+        if self._problem.rules.reconfigurable and self._layout.up.shape[1] == 1:
+            value = self._phase(descend, gauge, share * _LONGEST_STATIC, spent, static, value).value
         self._phase(descend, gauge, share, done, value=value)
 
-    def _stricter(self) -> Iterator[tuple[Rules, float]]:
-        """The policies to search under first, each with its part of the budget."""
+    def _starts_rigid(self) -> bool:
+        """Whether to begin with fixed, unsplittable routing. One type with free routing does as
+        well from direct lightpaths."""
         problem, instance = self._problem, self._instance
-        static = problem.rules._replace(reconfigurable=False)
-        rigid = static._replace(fixed=True, unsplittable=True)
-        # One type with free routing does as well from direct lightpaths.
-        gains = (static.fixed != static.unsplittable) or not problem.is_plain
+        gains = problem.rules.fixed != problem.rules.unsplittable or len(instance.size) > 1
         first = not (self._phases or problem.recreates)
-        if gains and first and problem.is_elastic and instance.hop_limit > 1:
-            enough = _RIGID_PER_PAIR * instance.nodes**2
-            yield rigid, min(_RIGID_SHARE, enough / max(self._run.remaining, 1e-9))
-        if problem.rules.reconfigurable and self._layout.up.shape[1] == 1:
-            yield static, _STATIC_SHARE
+        return gains and first and problem.is_elastic and instance.hop_limit > 1
 
     def _phase(
         self,

@@ -15,6 +15,8 @@ from wdmdsl.strategies.search.problem import Layout, Problem
 
 #: The least improvement that counts where a goal is continuous.
 _FINEST_STEP = 1e-5
+#: A phase is still worth its time while the last half of that has gained this share of the goal.
+_BRISK = 0.005
 #: The slots to look at before any has failed. A column costs far less than a layer.
 _VARIABLE_SLOTS, _FIXED_SLOTS = 8, 96
 
@@ -45,6 +47,8 @@ class Phase:
         totals = run.instance.demand.sum(axis=(1, 2))
         self.slots: list[int] = list(range(len(totals))) if all_slots else [int(np.argmax(totals))]
         self._lock = threading.Lock()
+        #: What was left of the run, and the value, at the start and after each improvement.
+        self._history = [(run.remaining, value)]
 
     @property
     def left(self) -> float:
@@ -59,6 +63,14 @@ class Phase:
     def cutoff(self) -> float:
         """A goal is an improvement if it is under this."""
         return self.value - self.step / 2
+
+    def has_slowed(self, share: float) -> bool:
+        """Whether it has had that share of the run, and gained little in the last half of it."""
+        start, now = self._history[0][0], self.run.remaining
+        if now > start * (1 - share):
+            return False
+        halfway = next(value for left, value in reversed(self._history) if 2 * left >= start + now)
+        return not halfway > self.value * (1 + _BRISK)
 
     def floor(self) -> float:
         """The least that the goal can be, as far as is proven."""
@@ -90,4 +102,5 @@ class Phase:
         with self._lock:
             if value < self.value:
                 self.best, self.value = layout, value
+                self._history.append((self.run.remaining, value))
         return True

@@ -40,14 +40,14 @@ class Problem(NamedTuple):
 
     @property
     def is_elastic(self) -> bool:
-        """Whether the lightpaths of a pair can follow from its load alone."""
-        scenario = self.instance.scenario
-        return not (scenario.policy.symmetric or scenario.existing)
+        """Whether the lightpaths of a pair can follow from the load alone."""
+        return not self.instance.scenario.existing
 
     @property
     def is_plain(self) -> bool:
-        """Whether they are also of one type, and so just a number."""
-        return self.is_elastic and len(self.instance.size) == 1
+        """Whether they are also of one type and have no twins, and so are just a number."""
+        symmetric = self.instance.scenario.policy.symmetric
+        return self.is_elastic and len(self.instance.size) == 1 and not symmetric
 
     @property
     def recreates(self) -> bool:

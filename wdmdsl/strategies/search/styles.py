@@ -89,6 +89,12 @@ def rounds_for(problem: Problem) -> tuple[Round, ...]:
         if problem.recreates:
             if problem.instance.peak.mean() > _HEAVY * problem.instance.size.max():
                 return (_SWEEPING,), (_SWEEPING._replace(stiffness=0.8), _FROZEN._replace(toll=0))
+            if problem.instance.scenario.policy.symmetric and len(problem.instance.size) == 1:
+                return (
+                    (_RECREATE, _FINE),
+                    (_STUBBORN,),
+                    (_STUBBORN._replace(hot=0.2, toll=0.5), _FINE),
+                )
             return (_RECREATE, _FINE), (_RECREATE, _FROZEN), (_RECREATE._replace(hot=0.5), _FINE)
         return (_STUBBORN,), (_STUBBORN._replace(hot=0.2, toll=0.5), _FINE)
     if rules.fixed:

@@ -4,7 +4,7 @@ It suits routing that is the same in all slots, where one demand's path decides 
 """
 
 from wdmdsl.jit import below, inner, uniform
-from wdmdsl.strategies.search.kernels.lanes import cheapest_mix, lacking, lay, lift, settle
+from wdmdsl.strategies.search.kernels.lanes import cheapest_mix, lacking, lay, lift, settle, twin
 from wdmdsl.strategies.search.kernels.lights import change, excess, revert
 from wdmdsl.strategies.search.kernels.moves import lit_option, neighbour, some_option
 from wdmdsl.strategies.search.kernels.routing import clear, place_queued
@@ -15,6 +15,13 @@ from wdmdsl.strategies.search.kernels.trial import energy, resize
 _MOST_LANES, _SHOVES = 2, 0.3
 #: Options are drawn so often, for each one that is wanted, until they are of the right type.
 _DRAWS = 20
+
+
+@inner
+def _clear(flows: Flows, lane: int) -> None:
+    """Symmetric lightpaths are saved only if both directions are emptied."""
+    clear(flows, lane)
+    clear(flows, twin(flows, lane))
 
 
 @inner
@@ -30,8 +37,9 @@ def _ruin(flows: Flows) -> None:
         lane = other * nodes + node if inward else node * nodes + other
         if uniform(flows.random) < 0.1:
             lift(flows, lane)
+            lift(flows, twin(flows, lane))
         else:
-            clear(flows, lane)
+            _clear(flows, lane)
         draw = uniform(flows.random)
         node = other if draw < 0.4 else node if draw < 0.8 else below(flows.random, nodes)
 
@@ -60,12 +68,12 @@ def _shove(flows: Flows) -> None:
         node = lanes[fresh].tail if outward else lanes[fresh].head
         other = neighbour(flows, 0, LIT_OUT if outward else LIT_IN, node)
         if other != NONE:
-            clear(flows, node * nodes + other if outward else other * nodes + node)
-    clear(flows, first)
+            _clear(flows, node * nodes + other if outward else other * nodes + node)
+    _clear(flows, first)
     if fresh != demand:
         lift(flows, fresh)
     if middle != target:
-        clear(flows, second)
+        _clear(flows, second)
         lay(flows, demand, second, 1.0)
     lay(flows, demand, first, 1.0)
     lanes[demand].longest = 1 if middle == target else 2
@@ -75,9 +83,10 @@ def _shove(flows: Flows) -> None:
 def _adjust(flows: Flows, lights: Lights, pair: int, kind: int) -> bool:
     """Propose as many lightpaths of the type as the pair's load calls for."""
     lane = flows.lanes[pair]
-    more = lacking(lane.slack)
+    slack = min(lane.slack, flows.lanes[twin(flows, pair)].slack)
+    more = lacking(slack)
     if flows.tally[0].mixed:
-        place, bulk, _ = cheapest_mix(flows, pair, lane.slack)
+        place, bulk, _ = cheapest_mix(flows, pair, slack)
         more = flows.recipes[lane.menu, place, kind] + bulk * flows.recipes[lane.menu, 0, kind]
         for option in range(lights.first_option[pair], lights.first_option[pair + 1]):
             more -= lights.up[option, 0] * (lights.options[option].kind == kind)
@@ -101,7 +110,7 @@ def _fit(flows: Flows, lights: Lights, number: int, stamp: int) -> bool:
     while number != NONE:
         pair = flows.cells[number].lane
         if flows.lanes[pair].stamp != stamp:
-            flows.lanes[pair].stamp = stamp
+            flows.lanes[pair].stamp = flows.lanes[twin(flows, pair)].stamp = stamp
             for kind in range(lights.books[0].kinds):
                 if not _adjust(flows, lights, pair, kind):
                     return False

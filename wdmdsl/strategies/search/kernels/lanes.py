@@ -56,6 +56,13 @@ def lacking(slack: float) -> int:
     return math.ceil(-slack - EPSILON)
 
 
+@inlined
+def twin(flows: Flows, index: int) -> int:
+    """The lane that has the same lightpaths: the reverse one if they are symmetric, else itself."""
+    lane, tally = flows.lanes[index], flows.tally[0]
+    return int(index + (lane.head - lane.tail) * (tally.nodes - 1) * tally.symmetric)
+
+
 @inner
 def cheapest_mix(flows: Flows, index: int, slack: float) -> tuple[int, int, float]:
     """For the lane's load: a place on its menu, the bulk lightpaths beside that, and the room
@@ -92,6 +99,8 @@ def penalty(flows: Flows, index: int, slack: float) -> float:
     """The energy of a lane with that slack. The jump favours one large overflow over many small."""
     lane, tally = flows.lanes[index], flows.tally[0]
     if tally.mode == ELASTIC:
+        if tally.symmetric:
+            slack = min(slack, flows.lanes[twin(flows, index)].slack)
         if tally.mixed:
             return _price_of_mix(flows, index, slack)
         more = lacking(slack)
@@ -134,14 +143,21 @@ def _relist(flows: Flows, index: int, slack: float) -> None:
 
 @inner
 def set_slack(flows: Flows, index: int, slack: float) -> None:
-    lane = flows.lanes[index]
+    lane, tally = flows.lanes[index], flows.tally[0]
+    back = twin(flows, index) if tally.mode == ELASTIC and tally.symmetric else NONE
     if lane.capacity < 0.5:  # Without lightpaths there is room for nothing, however small.
         slack = 0.0 if lane.riders == NONE else min(slack, -2 * EPSILON)
-        if flows.tally[0].mode == ELASTIC:  # It will get one, which others may share.
-            _mark(flows, index, LIT_OUT, LIT_IN, lane.riders != NONE)
+        if tally.mode == ELASTIC:  # It will get one, which others may share.
+            ridden = lane.riders != NONE or (back != NONE and flows.lanes[back].riders != NONE)
+            _mark(flows, index, LIT_OUT, LIT_IN, ridden)
+            if back != NONE:
+                _mark(flows, back, LIT_OUT, LIT_IN, ridden)
     now = penalty(flows, index, slack)
-    flows.tally[0].penalty += now - lane.penalty
+    tally.penalty += now - lane.penalty
     lane.penalty = now
+    if back != NONE:
+        tally.penalty += now - flows.lanes[back].penalty
+        flows.lanes[back].penalty = now
     if slack < -EPSILON or lane.listed != 0:
         _relist(flows, index, slack)
     # With several columns a demand may fit although one of them is full.

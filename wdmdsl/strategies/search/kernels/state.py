@@ -48,7 +48,7 @@ TALLY = _record(
     penalty="f8", overflow="f8", overfull="i8", ridden="f8", direct="f8", km="f8",
     mode="i8", jump="f8", toll="f8", stiffness="f8", hope="f8",
     free="i8", fresh="i8", lifted="i8", queued="i8", work="i8", failures="i8",
-    hop_limit="i8", nodes="i8", starved="?", unsplittable="?", mixed="?",
+    hop_limit="i8", nodes="i8", starved="?", unsplittable="?", mixed="?", symmetric="?",
 )  # fmt: skip
 #: One of the mixes of types that a pair may buy, which a menu lists in order of capacity.
 MIX = _record(capacity="f8", price="f8")
