@@ -1,11 +1,16 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 from tests.builders import POLICIES, TEN, both_ways, random_traffic, scenario
 from wdmdsl import compiler
-from wdmdsl.bounds.prices import price_proofs
+from wdmdsl.bounds.prices import fixed_route_proofs, price_proofs
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.ir import Transceiver
+from wdmdsl.lp.budget import Allowance
+from wdmdsl.lp.highs import Relaxation as LinearProgram
+from wdmdsl.models import assembly
 from wdmdsl.strategies.run import Run
 
 
@@ -80,3 +85,28 @@ def test_reconfigurable_lightpaths_get_the_bound_of_their_busiest_slot_alone():
     upper = 10.0 * np.tri(6, k=-1)
     bound = best_lightpath_bound([upper, 0.9 * upper.T], POLICIES["reconfigurable"])
     assert 14.9 < bound <= 15 + 1e-9
+
+
+@pytest.mark.parametrize("name", ["fixed-splittable", "fixed-unsplittable"])
+@pytest.mark.parametrize("seed", range(3))
+def test_generating_paths_and_slots_reaches_the_lp_of_the_exact_model(name, seed):
+    line = both_ways(*((a, b, 400) for a, b in pairwise("ABCDE")))
+    question = scenario(
+        random_traffic(seed, nodes=5, slots=3, most=60),
+        policy=POLICIES[name],
+        goals=["lightpaths"],
+        solve={"strategy": "exact", "work_limit": 2},
+        **(
+            {"links": line, "transceivers": [TEN.model_copy(update={"reach_km": 800})]}
+            if seed
+            else {}
+        ),
+    )
+    run = Run(question)
+    bound = max(
+        p.value for p in fixed_route_proofs(run.instance, run, 1) if p.metric == "lightpaths"
+    )
+    textbook, _ = assembly.flow_model(run.instance, rounding=False)
+    textbook.model.objective = textbook.metrics["lightpaths"]
+    least = LinearProgram(textbook.model.matrix()).solve(Allowance()).bound
+    assert least - 0.05 < bound <= compiler.solve(question).metrics["lightpaths"]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from wdmdsl.bounds.counting import counting_proofs
-from wdmdsl.bounds.prices import price_proofs
+from wdmdsl.bounds.prices import fixed_route_proofs, price_proofs
 from wdmdsl.bounds.proof import Proof, Refutation
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.bounds.spectrum import spectrum_proofs
@@ -25,6 +25,7 @@ def all_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
     if instance.today.exists:
         yield from relaxation.with_flows(share=0.2)
     yield from price_proofs(instance, budget, steps=100, share=0.2)
+    yield from fixed_route_proofs(instance, budget, share=0.2)
     yield from relaxation.in_peak_slots(share=0.2)
     told: list[Proof] = []
     relaxation.integer(0.2, lambda: math.inf, told.append)

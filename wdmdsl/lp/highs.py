@@ -14,12 +14,15 @@ from wdmdsl.lp.model import Matrix, Solution
 #: for each coefficient.
 _SIMPLEX_WORK, _INTERIOR_WORK = 6e-9, 1e-6
 _CALL_WORK = 2e-4
+#: How much longer a pivot takes where rows have hundreds of coefficients.
+_DENSE = 6
 
 
 class Relaxation:
     """An LP that can be changed and solved again from its last basis."""
 
-    def __init__(self, matrix: Matrix, *, interior: bool = False) -> None:
+    def __init__(self, matrix: Matrix, *, interior: bool = False, dense: bool = False) -> None:
+        self._pivot_work = _SIMPLEX_WORK * (_DENSE if dense else 1)
         self._offset = matrix.offset
         self._empty = _verdict_without_variables(matrix) if not len(matrix.cost) else None
         self._highs = highspy.Highs()
@@ -36,6 +39,12 @@ class Relaxation:
         self._highs.addRows(
             len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
         )
+
+    def add_variables(self, columns: sparse.csc_array) -> None:
+        """That cost nothing and are not negative, with their coefficients in the rows."""
+        zero = np.zeros(columns.shape[1])
+        entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
+        self._highs.addCols(len(zero), zero, zero, zero + np.inf, *entries)
 
     def set_costs(self, variables: Ints, costs: Floats) -> None:
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), costs)
@@ -54,7 +63,7 @@ class Relaxation:
         if budget.stopped:
             return Solution("stopped")
         highs, allowed = self._highs, max(budget.remaining * share, 1e-3)
-        pivot_work = _SIMPLEX_WORK * (highs.getNumRow() + highs.getNumCol() + 1000)
+        pivot_work = self._pivot_work * (highs.getNumRow() + highs.getNumCol() + 1000)
         step_work = _INTERIOR_WORK * (highs.getNumNz() + 100)
         if budget.repeatable:
             highs.setOptionValue("simplex_iteration_limit", int(min(allowed / pivot_work, 2e9)))

@@ -2,7 +2,8 @@
 
 import math
 
-from wdmdsl.bounds.prices import price_proofs
+from wdmdsl.bounds import fixed_routes
+from wdmdsl.bounds.prices import fixed_route_proofs, price_proofs
 from wdmdsl.bounds.proof import Floor
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.lp.budget import Portion
@@ -55,7 +56,9 @@ def close(run: Run, given: tuple[float, ...]) -> None:
         run.record(relaxation.with_flows(_FLOWS_SHARE * alone))
     if stage == 0 and not instance.today.exists:
         run.record(price_proofs(instance, run, _SHORT_ASCENT, _SHORT_SHARE * alone))
-        if is_open():
+        if is_open() and fixed_routes.suits(instance):
+            run.record(fixed_route_proofs(instance, run, _FLOWS_SHARE * alone))
+        elif is_open():
             proofs = list(price_proofs(instance, run, _LONG_ASCENT, _LONG_SHARE * alone))
             run.record(proofs)
             label = run.scenario.objectives[0].label
