@@ -81,9 +81,9 @@ class Descent:
         phase = self._phase
         if not phase.found:
             return 1
-        return max(
-            1, int(_BOLDNESS * min(phase.value - phase.floor(), phase.value / 5) / phase.step)
-        )
+        # An upgrade buys little, but all that is installed can be put to better use.
+        whole = max(phase.value, float(self._run.instance.today.ports.sum()) / 2)
+        return max(1, int(_BOLDNESS * min(phase.value - phase.floor(), whole / 5) / phase.step))
 
     def _load(self, layout: Layout, style: Style) -> None:
         self._network = Network(self._phase.problem, self._phase.slots, layout, self._random)

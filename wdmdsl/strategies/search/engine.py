@@ -30,6 +30,8 @@ from wdmdsl.strategies.search.tariff import build_tariff
 _STAGE_SHARE, _EQUIPMENT_SHARE = 0.65, 0.6
 #: Static lightpaths get this part before they are reconfigured, or while they gain, up to that.
 _STATIC_SHARE, _LONGEST_STATIC = 0.35, 0.85
+#: The part for adding to what runs, where a descent from the plan at hand would do as well.
+_RESUME_SHARE = 0.1
 #: Fixed, unsplittable routing gets at most this part, and this much for each pair of nodes.
 _RIGID_SHARE, _RIGID_PER_PAIR = 0.2, 1e-2
 
@@ -100,8 +102,10 @@ class Engine:
             resuming.offer_unmoved(run)
             unmoved, static = run.ledger.best, self._problem.rules._replace(reconfigurable=False)
             gauge = Gauge(instance, first, first.sign)
-            self._phase(resuming.resume, gauge, 1.0, lambda _: False, static)
-            if run.ledger.best is not unmoved or not gauge.counts_traffic:
+            hurried = unmoved and not gauge.counts_changes
+            share = _RESUME_SHARE if hurried else 1.0
+            found = self._phase(resuming.resume, gauge, share, lambda _: False, static).found
+            if run.ledger.best is not unmoved or (found and not gauge.counts_traffic):
                 return
         if best := run.ledger.best:
             self._layout = resuming.layout_of(self._problem, best.build()) or self._layout

@@ -59,7 +59,7 @@ def resume(phase: Phase, random: Stream, turn: int) -> None:
     starts = [*_link_by_link(problem), *[as_it_runs(problem)] * today.exists]
     for layout in starts[turn :: run.jobs]:
         network = Network(problem, np.arange(run.instance.slots), layout, random)
-        mend(run, network, phase.cutoff)
+        mend(run, network, phase.cutoff, patience=phase.left)
         if not (network.fits and phase.submit(network)) and not phase.found:
             phase.best = network.layout()
 
