@@ -7,7 +7,7 @@ from tests.builders import POLICIES, TEN, both_ways, random_traffic, scenario
 from wdmdsl import compiler
 from wdmdsl.bounds.prices import fixed_route_proofs, price_proofs
 from wdmdsl.bounds.relaxation import Relaxation
-from wdmdsl.ir import Transceiver
+from wdmdsl.ir import Regenerator, Transceiver
 from wdmdsl.lp.budget import Allowance
 from wdmdsl.lp.highs import Relaxation as LinearProgram
 from wdmdsl.models import assembly
@@ -110,3 +110,19 @@ def test_generating_paths_and_slots_reaches_the_lp_of_the_exact_model(name, seed
     textbook.model.objective = textbook.metrics["lightpaths"]
     least = LinearProgram(textbook.model.matrix()).solve(Allowance()).bound
     assert least - 0.05 < bound <= compiler.solve(question).metrics["lightpaths"]
+
+
+@pytest.mark.parametrize("price", [0.25, 3])
+def test_regenerators_count_towards_the_bound(price):
+    """A full lightpath over three links takes two regenerators, or two more lightpaths."""
+    gbps = np.zeros((4, 4))
+    gbps[0, 3] = 10
+    question = scenario(
+        gbps,
+        links=both_ways(("A", "B", 400), ("B", "C", 400), ("C", "D", 400)),
+        transceivers=[TEN.model_copy(update={"reach_km": 500})],
+        regenerator=Regenerator(cost=price),
+        goals=["cost"],
+    )
+    optimum = 1 + 2 * min(price, 1)
+    assert 0.97 * optimum < best_cost_bound(question) <= optimum + 1e-9

@@ -9,6 +9,7 @@ from wdmdsl.bounds.rationing import rationing_proofs
 from wdmdsl.ir import Floats
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
+from wdmdsl.optical.graph import KM_PER_MS
 
 _SIDES = (("sends", "transmitters"), ("receives", "receivers"))
 _NODE_BOUND = "node bound: each node needs ports for the traffic that it sends and receives"
@@ -47,6 +48,11 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
     used = volume > 0
     hops = np.average(instance.fewest_hops[0][used], weights=volume[used])
     yield Floor("hops", float(hops), _CONNECTED)
+    if scenario.has_lengths:
+        km = np.average(instance.graph.distance[used], weights=volume[used])
+        yield Floor(
+            "delay", float(km) / KM_PER_MS, "no demand goes less far than its shortest route"
+        )
 
 
 def _both_sides(instance: Instance, sides: Floats) -> float:

@@ -107,7 +107,7 @@ class _Program:
             slots, place = np.unique(np.append(slot, 0), return_inverse=True)
             price = np.zeros((len(slots), len(self._count)))
             np.add.at(price, (place[:-1], pair), duals[row])
-            lagrangian = Lagrangian(self._instance, np.ones(1), slots)
+            lagrangian = Lagrangian(self._instance, np.ones(self._instance.allowed.shape), slots)
             paths = lagrangian.detours_under(price, duals[self._carried] - _SAVING)
             yield lagrangian.certify(price, duals[self._ports])
             budget.spend(2 * lagrangian.work + _ROUND_WORK * len(self._count))

@@ -41,7 +41,8 @@ class Slope(NamedTuple):
 
 
 class Lagrangian:
-    """Of what lightpaths cost at `price`, which is by type, with rows of capacity in those slots.
+    """Of what lightpaths cost at `price`, which is by type, source and target,
+    with rows of capacity in those slots.
 
     Traffic is counted in lightpaths of the largest type, and money in `unit`s: the least that so
     much capacity costs.
@@ -50,9 +51,9 @@ class Lagrangian:
     def __init__(self, instance: Instance, price: Floats, slots: Ints) -> None:
         self._instance, nodes = instance, instance.nodes
         self._nodes, self._sizes = nodes, instance.size / instance.size.max()
-        self.unit = float((price / self._sizes).min())
-        self._prices = price / self.unit
-        by_type = (self._prices / self._sizes)[:, None, None]
+        by_type = price / self._sizes[:, None, None]
+        self.unit = float(by_type.min())
+        self._prices, by_type = price / self.unit, by_type / self.unit
         #: The least that capacity costs on each pair.
         self.rate: Floats = np.where(instance.allowed, by_type, by_type.max()).min(axis=0)
         self.fixed, self._whole = keeps_fixed(instance), instance.unsplittable
@@ -69,7 +70,7 @@ class Lagrangian:
     def _ports(self) -> Floats:
         """The least that the lightpaths of each node cost, by side."""
         load = self._instance.node_traffic.max(axis=1) / self._instance.size.max()
-        mixes = covers(self._sizes, self._prices, self._sizes > 0, load.max())
+        mixes = covers(self._sizes, self._prices.min(axis=(1, 2)), load.max())
         enough = np.searchsorted(mixes.capacity, for_certain(load))
         return np.asarray(mixes.price[np.maximum(enough, load > 0)])
 
@@ -77,12 +78,12 @@ class Lagrangian:
     def _choices(self) -> kernels.Choices:
         """A mix that holds a pair's peak without one of its lightpaths gains nothing by that one,
         whose net price is not negative."""
-        sets, menu = menus(self._instance)
+        lists, menu = menus(self._instance, self._prices)
         limit = self._instance.peak.ravel() / self._instance.size.max() + 1
         first, end, listed, start = np.zeros_like(menu), np.zeros_like(menu), [], 0
-        for number, usable in enumerate(sets):
+        for number, prices in enumerate(lists):
             own = menu == number
-            listed.append(mixes := covers(self._sizes, self._prices, usable, limit[own].max()))
+            listed.append(mixes := covers(self._sizes, prices, limit[own].max()))
             last = np.searchsorted(mixes.capacity, limit[own]).clip(max=len(mixes.price) - 1)
             first[own], end[own], start = start, start + last + 1, start + len(mixes.price)
         capacity = np.concatenate([mixes.capacity for mixes in listed])

@@ -11,6 +11,7 @@ from wdmdsl.bounds.proof import Floor, Proof
 from wdmdsl.ir import Floats, Traffic
 from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Portion
+from wdmdsl.models.covers import regeneration_price
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.slots import ranked_slots
 
@@ -91,6 +92,10 @@ def _busiest_slot(instance: Instance) -> Instance:
     return Instance(instance.scenario.model_copy(update={"traffic": alone}))
 
 
+def _full_price(instance: Instance) -> Floats:
+    return instance.price[:, None, None] + regeneration_price(instance)
+
+
 def price_proofs(instance: Instance, budget: Budget, steps: int, share: float) -> Iterator[Proof]:
     """From an ascent of that many steps, or fewer if they take more than `share` of the budget."""
     if not instance.carries_all:
@@ -101,7 +106,7 @@ def price_proofs(instance: Instance, budget: Budget, steps: int, share: float) -
         return
     leading = {term.metric for term in instance.scenario.objectives[0].terms}
     by_cost = "cost" in leading and instance.price.min() > 0
-    price = instance.price if by_cost else np.ones(len(instance.price))
+    price = _full_price(instance) if by_cost else np.ones(instance.allowed.shape)
     step_work = min(_LONGEST_STEP, share * budget.remaining / _ENOUGH_STEPS)
     slots = int(np.clip(step_work / work_per_slot(instance), 2, _MOST_SLOTS))
     lagrangian = Lagrangian(instance, price, ranked_slots(instance)[:slots])
@@ -122,7 +127,7 @@ def _floors(instance: Instance, least: float, *, by_cost: bool) -> Iterator[Proo
     argument = (
         f"Lagrangian prices on capacity, for {' '.join([*rules, 'flows'])} on whole lightpaths"
     )
-    count = float(least / instance.price.max() if by_cost else least)
+    count = float(least / _full_price(instance).max() if by_cost else least)
     yield Floor("lightpaths", count, argument)
     yield Floor("transceivers", 2 * count, argument)
     outlay = least if by_cost else least * instance.price.min()
@@ -132,6 +137,6 @@ def _floors(instance: Instance, least: float, *, by_cost: bool) -> Iterator[Proo
 
 def exercise(instance: Instance) -> None:
     """Run every kernel once."""
-    lagrangian = Lagrangian(instance, instance.price, np.arange(1))
+    lagrangian = Lagrangian(instance, _full_price(instance), np.arange(1))
     for lagrangian.fixed in (False, True):
         lagrangian.certify(np.zeros(lagrangian.demand.shape), np.zeros((2, instance.nodes)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.ir import Floats, Ints
 from wdmdsl.models.instance import Instance
 
 _SAME_CAPACITY = 1e-12
@@ -20,12 +20,13 @@ class Covers(NamedTuple):
     lightpaths: Ints
 
 
-def covers(size: Floats, price: Floats, usable: Bools, up_to: float) -> Covers:
-    """Those of the `usable` types, as far as the first that holds `up_to`.
+def covers(size: Floats, price: Floats, up_to: float) -> Covers:
+    """Those of the types with a finite price, as far as the first that holds `up_to`.
 
     What is left of such a mix without one of its lightpaths is such a mix too, so each comes
     from an earlier one.
     """
+    usable = np.isfinite(price)
     kinds = [(kind, float(size[kind]), float(price[kind])) for kind in np.flatnonzero(usable)]
     found: list[tuple[float, float, tuple[int, ...]]] = []
     waiting = [(0.0, 0.0, (0,) * len(size))]
@@ -40,8 +41,21 @@ def covers(size: Floats, price: Floats, usable: Bools, up_to: float) -> Covers:
     return Covers(np.array(capacities), np.array(prices), np.array(mixes, np.int64))
 
 
-def menus(instance: Instance) -> tuple[Bools, Ints]:
-    """The sets of types that pairs can have, by set and type, and the set of each pair."""
-    by_pair = instance.allowed.reshape(len(instance.size), -1).T
-    sets, chosen = np.unique(by_pair, axis=0, return_inverse=True)
-    return sets, chosen.ravel()
+def regeneration_price(instance: Instance) -> Floats:
+    """The least that a lightpath's regenerators cost, by type, source and target.
+
+    It is nothing in a running network, where some may be installed.
+    """
+    offer = instance.scenario.regenerator
+    price = offer.cost if offer and not instance.today.exists else 0.0
+    return np.where(instance.allowed, instance.graph.regenerations, 0) * price
+
+
+def menus(instance: Instance, price: Floats) -> tuple[Floats, Ints]:
+    """The different lists of prices that pairs have, by list and type, and the list of each pair.
+
+    `price` is by type, source and target. A type that the pair cannot have comes out as infinite.
+    """
+    by_pair = np.where(instance.allowed, price, np.inf).reshape(len(instance.size), -1).T
+    lists, chosen = np.unique(by_pair, axis=0, return_inverse=True)
+    return lists, chosen.ravel()

@@ -7,7 +7,7 @@ import pytest
 
 from tests.builders import POLICIES, TEN, both_ways, condition, random_traffic, scenario
 from wdmdsl import compiler
-from wdmdsl.ir import Transceiver
+from wdmdsl.ir import Regenerator, Transceiver
 from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.search import engine, warm_up
 from wdmdsl.strategies.search.catalog import build_catalog
@@ -190,3 +190,17 @@ def test_symmetric_mixed_rates_are_groomed_too():
     gbps[:, :5, 5:], gbps[:, 5:, :5] = 20, 15
     policy = POLICIES["fixed-unsplittable"] | {"symmetric": True}
     assert values(solved(gbps, policy=policy, transceivers=SLOW_AND_FAST, goals=["cost"]))[0] <= 54
+
+
+@pytest.mark.parametrize(("price", "cost"), [(0.25, 3.5), (3, 5)])
+def test_regenerators_are_weighed_against_passing_traffic_on(price, cost):
+    """A fills a lightpath to D, and the first and last links need one of their own.
+
+    That one either goes through two regenerators, or is three lightpaths of one link each.
+    """
+    gbps = np.zeros((4, 4))
+    gbps[0, 3], gbps[0, 1], gbps[2, 3] = 10, 2, 2
+    short = [TEN.model_copy(update={"reach_km": 500})]
+    offer = Regenerator(cost=price)
+    plan = solved(gbps, links=CHAIN, transceivers=short, regenerator=offer, goals=["cost"])
+    assert values(plan) == [cost]

@@ -5,11 +5,13 @@ import math
 
 from wdmdsl.lp import Solution
 from wdmdsl.strategies.direct import offer_direct
-from wdmdsl.strategies.exact.program import ExactModel
+from wdmdsl.strategies.exact.program import ExactModel, estimate_size
 from wdmdsl.strategies.exact.stages import solve_stages
 from wdmdsl.strategies.run import InvalidDesignError, Run
 from wdmdsl.strategies.upgrade import offer_unchanged
 
+#: With more nodes no model is small, and even its estimate takes long.
+_MOST_NODES = 25
 _ARGUMENT = "SCIP's branch and bound on the exact model"
 _TOO_MANY_ROUTES = (
     "the network has too many routes for the exact model to tell them apart, and none of its "
@@ -23,7 +25,7 @@ def solve(run: Run) -> None:
     optimize(run)
 
 
-def wavelengths_to_beat(run: Run) -> float:
+def _wavelengths_to_beat(run: Run) -> float:
     """The most that a plan can have if it is to be as good as the best so far."""
     best = run.ledger.best
     return (
@@ -31,11 +33,18 @@ def wavelengths_to_beat(run: Run) -> float:
     )
 
 
+def is_within(run: Run, variables: float) -> bool:
+    """Whether the exact model has no more variables than that."""
+    if run.instance.nodes > _MOST_NODES:
+        return False
+    return estimate_size(run.instance, _wavelengths_to_beat(run)).variables <= variables
+
+
 def optimize(run: Run, share: float = 1.0) -> None:
     """Improve the run's plan and bounds with `share` of its budget."""
     if run.stopped:
         return
-    exact = ExactModel(run.instance, most_waves=wavelengths_to_beat(run))
+    exact = ExactModel(run.instance, most_waves=_wavelengths_to_beat(run))
 
     def use(solution: Solution) -> None:
         if not exact.faithful:

@@ -40,7 +40,7 @@ def empty_flows(problem: Problem, slots: Ints, cells: int, random: Stream) -> Fl
     tally["nodes"], tally["free"], tally["hop_limit"] = nodes, NONE, hop_limit
     tally["unsplittable"] = problem.rules.unsplittable
     tally["symmetric"] = instance.scenario.policy.symmetric
-    tally["mixed"] = len(instance.size) > 1
+    tally["mixed"] = problem.has_mixes
     return Flows(
         tally=tally,
         lanes=lanes,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
 from wdmdsl.ir import Floats, Ints
+from wdmdsl.models.covers import regeneration_price
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.search.kernels.state import NONE, OPTION, Records
 
@@ -119,6 +120,9 @@ def build_catalog(instance: Instance) -> Catalog:
     hops = np.array([len(entry[3]) for entry in entries], np.int64)
     options["end"], options["start"] = hops.cumsum(), hops.cumsum() - hops
     options["size"], options["twin"] = instance.size[options["kind"]], NONE
+    options["extra"] = regeneration_price(instance)[
+        options["kind"], options["tail"], options["head"]
+    ]
     if instance.scenario.policy.symmetric:
         mirrored = np.lexsort((options["kind"], options["tail"], options["head"]))
         options["twin"][mirrored] = np.arange(len(options))

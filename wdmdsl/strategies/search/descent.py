@@ -17,8 +17,9 @@ from wdmdsl.strategies.search.problem import Layout
 from wdmdsl.strategies.search.rounds import SLICE, Pace, burst, cooling, lengths
 from wdmdsl.strategies.search.styles import Round, Style
 
-#: A round aims at most this share of the way from the best value to the bound.
-_BOLDNESS = 0.25
+#: A round aims at most this share of the way to the bound, which counts as no farther than that
+#: share of the goal.
+_BOLDNESS, _FARTHEST = 0.25, 0.2
 #: The share of a round for its second style, and of the budget for each kind of checking.
 _FINISH_SHARE, _CHECK_SHARE = 0.25, 0.3
 #: Every so many dives take in the whole network.
@@ -83,7 +84,9 @@ class Descent:
             return 1
         # An upgrade buys little, but all that is installed can be put to better use.
         whole = max(phase.value, float(self._run.instance.today.ports.sum()) / 2)
-        return max(1, int(_BOLDNESS * min(phase.value - phase.floor(), whole / 5) / phase.step))
+        return max(
+            1, int(_BOLDNESS * min(phase.value - phase.floor(), whole * _FARTHEST) / phase.step)
+        )
 
     def _load(self, layout: Layout, style: Style) -> None:
         self._network = Network(self._phase.problem, self._phase.slots, layout, self._random)

@@ -138,7 +138,10 @@ class Engine:
                 self._phase(descend, gauge, share * _EQUIPMENT_SHARE, closed, static)
             self._phase(polish, gauge, share, closed)
         elif gauge.counts_changes or gauge.counts_traffic:
-            if stage == 0 and gauge.weights[[*range(SETUPS), CHANNELS]].any():
+            equips = stage == 0 and gauge.weights[[*range(SETUPS), CHANNELS]].any()
+            if equips and gauge.counts_traffic and gauge.equipment_leads:
+                self._equip(gauge.without_traffic(), share * _EQUIPMENT_SHARE / 2, closed)
+            elif equips:
                 self._equip(gauge, share * _EQUIPMENT_SHARE, closed)
             elif stage == 0:
                 self._equip(self._scarcest(), share * _EQUIPMENT_SHARE, lambda _: bool(ledger.best))
@@ -199,7 +202,7 @@ class Engine:
         """Whether to begin with fixed, unsplittable routing. One type with free routing does as
         well from direct lightpaths."""
         problem, instance = self._problem, self._instance
-        gains = problem.rules.fixed != problem.rules.unsplittable or len(instance.size) > 1
+        gains = problem.rules.fixed != problem.rules.unsplittable or problem.has_mixes
         first = not (self._phases or problem.recreates)
         return gains and first and problem.is_elastic and instance.hop_limit > 1
 

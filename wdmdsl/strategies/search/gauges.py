@@ -40,20 +40,24 @@ class Gauge:
     """`sign × total`, as far as meters measure it, in `unit`s of about one lightpath."""
 
     def __init__(self, instance: Instance, total: Sum, sign: int = 1) -> None:
+        self._instance, self._sign = instance, sign
         self.total, worth = total, scales(instance)
         weights = np.zeros(LIMIT)
         for term in total.terms:
             if term.metric in worth:
                 weights[METERS.index(term.metric)] += sign * term.weight * worth[term.metric]
         priced = instance.today.exists or any(link.fiber_cost for link in instance.scenario.links)
-        if len(instance.price) == 1 and not priced:
+        if len(instance.price) == 1 and not (priced or instance.scenario.regenerator):
             # Cost is then the count of ports, and gauges that say the same should look the same.
             weights[:2] = 0, weights[TRANSCEIVERS] + weights[COST] * instance.price[0] / 2
         self.complete = all(term.metric in worth for term in total.terms)
         typical = np.ones(LIMIT)
         typical[:2] = instance.price.mean() or 1.0, 2
         typical[METERS.index("delay")] = np.nan_to_num(instance.graph.distance, posinf=0).mean()
-        self.unit = float(np.abs(weights * typical).max()) or 1.0
+        sizes = np.abs(weights * typical)
+        self.unit = float(sizes.max()) or 1.0
+        #: Whether a lightpath counts for more than the detour of the traffic that fills it.
+        self.equipment_leads = bool(sizes[:RIDDEN].max() > sizes[RIDDEN:].max() * instance.slots)
         self.weights: Floats = weights / self.unit
         #: The least difference that counts.
         self.step = step(instance.scenario, total) / self.unit
@@ -65,6 +69,11 @@ class Gauge:
     @property
     def counts_changes(self) -> bool:
         return bool(self.weights[[SETUPS, CHANGES]].any())
+
+    def without_traffic(self) -> "Gauge":
+        """The terms that a few slots can measure. There must be some."""
+        terms = tuple(term for term in self.total.terms if term.metric not in METERS[RIDDEN:])
+        return Gauge(self._instance, Sum(terms=terms), self._sign)
 
     def of_static(self, lightpaths: float) -> float:
         """The least reading with that many static lightpaths."""

@@ -4,7 +4,7 @@ from wdmdsl.jit import Stream
 from wdmdsl.strategies.search import styles
 from wdmdsl.strategies.search.completion import settle
 from wdmdsl.strategies.search.kernels.anneal import ANNEAL
-from wdmdsl.strategies.search.kernels.state import BIG, CHANGES, GOAL, SETUPS
+from wdmdsl.strategies.search.kernels.state import BIG, CHANGES, GOAL, RIDDEN, SETUPS
 from wdmdsl.strategies.search.network import Network
 from wdmdsl.strategies.search.phase import Phase
 from wdmdsl.strategies.search.problem import Layout
@@ -27,6 +27,8 @@ class Polish:
         self._phase, self._run, self._random = phase, phase.run, random
         by_setups = phase.problem.gauges[GOAL, [SETUPS, CHANGES]].max() > 0
         self._style = styles.FEWER_SETUPS if by_setups else styles.SHORTER_PATHS
+        if not by_setups and phase.problem.gauges[GOAL, :RIDDEN].any():
+            self._style = styles.PAYING_PATHS
         self._thinning = Thinning(phase, random, self._style) if can_thin(phase.problem) else None
         self._submitting = Pace(self._run, _SUBMIT_SHARE)
         self._checking = Pace(self._run, _CHECK_SHARE)

@@ -39,6 +39,11 @@ class Problem(NamedTuple):
     given: tuple[float, ...] = ()
 
     @property
+    def has_mixes(self) -> bool:
+        """Whether lightpaths differ in size or in price."""
+        return len(self.instance.size) > 1 or self.instance.scenario.regenerator is not None
+
+    @property
     def is_elastic(self) -> bool:
         """Whether the lightpaths of a pair can follow from the load alone."""
         return not self.instance.scenario.existing

@@ -55,6 +55,8 @@ FEWER_SETUPS = Style(
     flatten=0.5,
 )
 SHORTER_PATHS = Style(cold=0.001, toll=0.02, weight=10, jump=0.1, pull=1, focus=0.5, reroutes=0.5)
+#: Where lightpaths have a price too, they come and go as the paths make them pay.
+PAYING_PATHS = SHORTER_PATHS._replace(hot=0.1, cold=0.005, reroutes=0.2, drop=0.1)
 
 _FINE = Style(hot=0.02, cold=0.004, toll=0.03, grudge=0.02)
 _FIRM = Style(toll=0.5, jump=0.01, hope=0, focus=0.4)

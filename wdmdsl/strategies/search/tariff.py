@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmdsl.ir import Ints
-from wdmdsl.models.covers import covers, menus
+from wdmdsl.models.covers import covers, menus, regeneration_price
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.search.kernels.state import MIX, Records
 
@@ -31,20 +31,17 @@ def build_tariff(instance: Instance) -> Tariff:
     size, terms = instance.size, instance.scenario.objectives[0].terms
     weight = defaultdict(float, {term.metric: term.weight for term in terms})
     price = weight["cost"] * instance.price + 2 * weight["transceivers"] + weight["lightpaths"]
+    extra = max(weight["cost"], 0) * regeneration_price(instance)
     price = price if price.max() > 0 else instance.price + _LEAST_PRICE
-    price = np.maximum(price / price.max(), _LEAST_PRICE)
-    price /= price.mean()
-    sets, menu = menus(instance)
-    bulk = np.where(sets, price / size, np.inf).argmin(axis=1)
-    listed = [
-        covers(size, price, usable, _BULKS * size[kind])
-        for usable, kind in zip(sets, bulk, strict=True)
-    ]
+    price = np.maximum(price, _LEAST_PRICE * price.max())
+    lists, menu = menus(instance, (price[:, None, None] + extra) / price.mean())
+    bulk = (lists / size).argmin(axis=1)
+    listed = [covers(size, row, _BULKS * size[kind]) for row, kind in zip(lists, bulk, strict=True)]
     places = np.arange(max(len(each.price) for each in listed))
-    mixes = np.zeros((len(sets), 1 + len(places)), MIX)
+    mixes = np.zeros((len(lists), 1 + len(places)), MIX)
     recipes = np.zeros((*mixes.shape, len(size)), np.int32)
-    mixes["capacity"][:, 0], mixes["price"][:, 0] = size[bulk], price[bulk]
-    recipes[np.arange(len(sets)), 0, bulk] = 1
+    mixes["capacity"][:, 0], mixes["price"][:, 0] = size[bulk], lists[np.arange(len(lists)), bulk]
+    recipes[np.arange(len(lists)), 0, bulk] = 1
     for row, found in enumerate(listed):
         padded = places.clip(max=len(found.price) - 1)
         mixes["capacity"][row, 1:], mixes["price"][row, 1:] = (
@@ -52,4 +49,4 @@ def build_tariff(instance: Instance) -> Tariff:
             found.price[padded],
         )
         recipes[row, 1:] = found.lightpaths[padded]
-    return Tariff(menu, mixes, recipes, float((price / size).min()))
+    return Tariff(menu, mixes, recipes, float((price / size).min() / price.mean()))

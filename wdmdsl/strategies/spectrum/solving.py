@@ -4,7 +4,6 @@ from wdmdsl.bounds.spectrum import spectrum_proofs
 from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.strategies.direct import offer_direct
 from wdmdsl.strategies.exact import solve as exact
-from wdmdsl.strategies.exact.program import estimate_size
 from wdmdsl.strategies.run import Run
 from wdmdsl.strategies.spectrum import pooling
 from wdmdsl.strategies.spectrum.engine import Engine
@@ -19,10 +18,7 @@ _SEARCHED = {"wavelengths", "max_link_load", "hops", "single_hop", "routing_chan
 
 
 def _finish_exactly(run: Run) -> None:
-    if run.stopped or run.instance.nodes**3 > _SMALL:
-        return
-    variables = estimate_size(run.instance, exact.wavelengths_to_beat(run)).variables
-    if variables <= min(_SMALL, _TINY + _PER_SECOND * run.remaining):
+    if not run.stopped and exact.is_within(run, min(_SMALL, _TINY + _PER_SECOND * run.remaining)):
         exact.optimize(run, _EXACT_SHARE)
 
 

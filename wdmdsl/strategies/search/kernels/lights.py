@@ -114,6 +114,7 @@ def _count(lights: Lights, index: int, period: int, delta: int) -> None:
     if period == 0 and lights.books[0].existing:
         _count_step(lights, index, old - lights.options[index].before, delta)
     count[index, period] = old + delta
+    lights.meters[COST] += delta * lights.options[index].extra / periods
     _count_ends(lights, index, period, delta)
     _count_links(lights, index, period, delta)
 

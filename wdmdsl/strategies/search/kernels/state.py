@@ -96,8 +96,9 @@ LIFTED, QUEUE = range(2)
 
 #: One way to build a lightpath: its pair, its type and its stretch of `Lights.route`.
 #: So many run on it `before` the first period, and so many of those are `pinned`.
+#: `extra` is what its regenerators cost at least.
 OPTION = _record(
-    size="f8", tail="i4", head="i4", kind="i4", twin="i4", start="i4", end="i4",
+    size="f8", extra="f8", tail="i4", head="i4", kind="i4", twin="i4", start="i4", end="i4",
     before="i4", pinned="i4",
 )  # fmt: skip
 #: Something that is counted in each period and paid for at its peak, beyond what is `lit` already.
