@@ -73,8 +73,7 @@ def case_text(name, folder):
     if family == "grown":
         nodes, mean = GROWN[which]
         network = f"""
-            use std.eon18
-            {"topology = eon18.topology" if nodes == 18 else mesh(nodes)}
+            {"use std.eon18, topology = eon18.topology" if nodes == 18 else mesh(nodes)}
             fibers {{ per_link = 2, wavelengths = 80 }}
             transceiver t {{ rate = 10 Gbps }}
             traffic = uniform(0 Gbps, up_to = {2 * mean} Gbps, seed = 1)"""

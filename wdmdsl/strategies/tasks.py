@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+_HURRIED = 0.2
+
 
 @dataclass
 class _Task:
@@ -13,6 +15,8 @@ class _Task:
     since: float = 0.0
     running: bool = False
     asleep: bool = False
+    #: What its turns count for.
+    weight: float = 1.0
 
 
 class Tasks:
@@ -70,12 +74,16 @@ class Tasks:
         with self._changed:
             return self._changed.wait_for(lambda: not self._tasks, seconds)
 
+    def hurry(self) -> None:
+        """From within a task: let it have several turns for each that the others get."""
+        self._current.task.weight = _HURRIED
+
     def take_turns(self, work: float) -> None:
         task: _Task | None = getattr(self._current, "task", None)
         if task is None:
             return
         with self._changed:
-            task.used += work if self._by_work else time.monotonic() - task.since
+            task.used += task.weight * (work if self._by_work else time.monotonic() - task.since)
             task.running = False
             self._hand_out()
             self._changed.wait_for(lambda: task.running)

@@ -149,6 +149,7 @@ def _dive(
             continue
         if optical is None:
             break
+        run.tasks.hurry()  # Where wavelengths are this short, the search seldom finds a plan.
         pressed = pressure >= _PRESSED * pressure.max()
         total = np.rint(solution(optical.loads.load).sum(axis=2))
         full = pressed & (total > spare) & (total == total.max(axis=0))
