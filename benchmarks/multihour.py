@@ -65,10 +65,10 @@ def row(case: Case, seeds: int, baseline_seconds: float) -> str:
         results = sorted(pool.map(measure, [case] * seeds, range(seeds)))
     value, bound, history, seconds, megabytes = results[seeds // 2]
     best = next(when for when, reached in history if reached == value)
-    gap = (value - bound) / value if value else 0
+    gap = abs(value - bound) / value if value else 0
     cells = [case.name, f"{value:g}", f"{bound:g}", f"{gap:.1%}", f"{history[0][0]:.2f}"]
     cells += [f"{best:.1f}", f"{seconds:.1f}", f"{megabytes:.0f}"]
-    if baseline_seconds and "transceivers <=" not in case.text:
+    if baseline_seconds and case.text.endswith("minimize transceivers"):
         with fresh_processes(len(SOLVERS)) as pool:
             found = list(pool.map(textbook, [case] * 2, SOLVERS, [baseline_seconds] * 2))
         rival = min((each for each in found if each is not None), default=float("inf"))

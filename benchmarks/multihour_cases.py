@@ -83,6 +83,31 @@ def _generated(
     return case._replace(text=f"topology {{\n{topology}\n}}\n{case.text}")
 
 
+def _three_rates(name: str, policy: str, rest: str = "") -> Case:
+    """A day on the 18 European nodes, where the faster types are cheaper and reach less far."""
+    text = f"""
+        use std.eon18
+        topology = eon18.topology
+        transceiver slow {{ rate = 10 Gbps, reach = 2500 km }}
+        transceiver medium {{ rate = 40 Gbps, reach = 1200 km, cost = 2.5 }}
+        transceiver fast {{ rate = 100 Gbps, reach = 800 km, cost = 4.5 }}
+        traffic = eon18.traffic | normalize(total = 8 Tbps)
+          | daily(slots = 24, noise = 20%, seed = 1)
+        policy {{ {policy} }}
+        {rest}
+    """
+    return Case(f"rates:{name}", text, 30)
+
+
+def _other_goals() -> list[Case]:
+    goals = {"throughput": "maximize throughput", "carried": "maximize carried"}
+    traffic = 'read("{data}/eon18-1500.csv")'
+    return [
+        _case(f"goals:{name}", traffic, "static", 30, f"{goal}\nrequire transceivers <= 300")
+        for name, goal in goals.items()
+    ]
+
+
 def cases() -> dict[str, Case]:
     found = [_traced(policy, policy, *file) for policy, files in _FILES.items() for file in files]
     for file, most in zip(_DAY_AND_WEEK, _GARF_TRANSCEIVERS, strict=True):
@@ -92,4 +117,9 @@ def cases() -> dict[str, Case]:
     found += [_generated(f"size:{slots}-slots", 20, slots, 30, 10) for slots in (96, 960)]
     found += [_generated(f"unseen:{policy}", 15, 48, 6, 10, policy) for policy in POLICIES]
     found.append(_generated("unseen:35-nodes", 35, 24, 3, 30))
+    found += [_three_rates(name, policy) for name, policy in POLICIES.items()]
+    found.append(
+        _three_rates("symmetric-on-fibers", "symmetric = true", "fibers { wavelengths = 80 }")
+    )
+    found += _other_goals()
     return {case.name: case for case in found}

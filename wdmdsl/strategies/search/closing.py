@@ -18,7 +18,7 @@ _LINEAR_SHARE, _SHORT_SHARE, _LONG_SHARE, _BRANCHING_SHARE, _EXACT_SHARE = 0.08,
 _FLOWS_SHARE = 0.3
 _SHORT_ASCENT, _LONG_ASCENT = 400, 5000
 #: How far under its LP an ascent may end.
-_SHORT_ERROR, _LONG_ERROR = 1.1, 1.001
+_SHORT_ERROR, _LONG_ERROR = 1.03, 1.001
 #: Sizes up to which branching is worth a core: lightpath counts, and variables of the exact model.
 _MOST_COUNTS, _MOST_VARIABLES = 260, 2_500
 #: Up to here SCIP's cuts at the root still lift the LP's bound by a step now and then.

@@ -16,12 +16,22 @@ _WORTH = 0.2
 _STAGES, _STAGE_SWEEPS, _ROUNDING_SWEEPS = 10, 30, 10
 #: The share of the loose lanes that is rounded at a time, those nearest to a whole number first.
 _BATCH = 0.08
+#: A small network, and the lightpaths a pair beyond which its load is heavy.
+_FEW_NODES, _HEAVY = 14, 4
 
 
 def can_dive(problem: Problem) -> bool:
     rules = problem.rules
     static = not (rules.reconfigurable or rules.allowance)
     return problem.is_plain and problem.balances and rules.fixed and static
+
+
+def dives_from_direct(problem: Problem) -> bool:
+    """Whether a dive is quick, and ends lower from direct lightpaths than from a good plan."""
+    instance = problem.instance
+    return bool(
+        can_dive(problem) and instance.nodes <= _FEW_NODES and instance.peak.mean() > _HEAVY
+    )
 
 
 def _region(network: Network, random: np.random.Generator, whole: bool) -> Bools:

@@ -17,6 +17,7 @@ from wdmdsl.strategies.search.carrying import carry
 from wdmdsl.strategies.search.catalog import build_catalog
 from wdmdsl.strategies.search.closing import close
 from wdmdsl.strategies.search.descent import descend
+from wdmdsl.strategies.search.diving import dives_from_direct
 from wdmdsl.strategies.search.gauges import Gauge, required
 from wdmdsl.strategies.search.kernels.state import BIG, CHANNELS, HOP, LIMIT, RIDDEN, SETUPS
 from wdmdsl.strategies.search.phase import Phase
@@ -30,6 +31,8 @@ from wdmdsl.strategies.search.tariff import build_tariff
 _STAGE_SHARE, _EQUIPMENT_SHARE = 0.65, 0.6
 #: Static lightpaths get this part before they are reconfigured, or while they gain, up to that.
 _STATIC_SHARE, _LONGEST_STATIC = 0.35, 0.85
+#: Reconfiguring has this part to gain in. If it does not, static lightpaths get that part more.
+_TRIAL_SHARE, _AGAIN_SHARE = 0.4, 0.6
 #: The part for adding to what runs, where a descent from the plan at hand would do as well.
 _RESUME_SHARE = 0.1
 #: Fixed, unsplittable routing gets at most this part, and this much for each pair of nodes.
@@ -195,15 +198,34 @@ class Engine:
             part = min(share * _RIGID_SHARE, enough)
             value = self._phase(descend, gauge, part, spent, rigid).value
         if self._problem.rules.reconfigurable and self._layout.up.shape[1] == 1:
-            value = self._phase(descend, gauge, share * _LONGEST_STATIC, spent, static, value).value
+            steady = self._phase(descend, gauge, share * _LONGEST_STATIC, spent, static, value)
+            value = steady.value
+            if steady.found and steady.cutoff >= least and not done(steady):
+                value = self._try_reconfiguring(steady, gauge, share, done)
         self._phase(descend, gauge, share, done, value=value)
+
+    def _try_reconfiguring(self, steady: Phase, gauge: Gauge, share: float, done: Done) -> float:
+        """Where that gains next to nothing, static lightpaths get another turn, since they are
+        searched far faster. Returns the goal of the layout at hand."""
+
+        def in_vain(phase: Phase) -> bool:
+            return done(phase) or phase.has_slowed(share * _TRIAL_SHARE, lately=1)
+
+        tried = self._phase(descend, gauge, share, in_vain, value=steady.value)
+        if done(tried) or not in_vain(tried):
+            return tried.value
+        self._layout, static = steady.best, steady.problem.rules
+        again = self._phase(descend, gauge, share * _AGAIN_SHARE, done, static, steady.value)
+        better = min(tried, again, key=lambda phase: phase.value)
+        self._layout = better.best
+        return better.value
 
     def _starts_rigid(self) -> bool:
         """Whether to begin with fixed, unsplittable routing. One type with free routing does as
         well from direct lightpaths."""
         problem, instance = self._problem, self._instance
         gains = problem.rules.fixed != problem.rules.unsplittable or problem.has_mixes
-        first = not (self._phases or problem.recreates)
+        first = not (self._phases or problem.recreates or dives_from_direct(problem))
         return gains and first and problem.is_elastic and instance.hop_limit > 1
 
     def _phase(

@@ -15,7 +15,7 @@ from wdmdsl.strategies.search.problem import Layout, Problem
 
 #: The least improvement that counts where a goal is continuous.
 _FINEST_STEP = 1e-5
-#: A phase is still worth its time while the last half of that has gained this share of the goal.
+#: A phase is still worth its time while it has lately gained this share of the goal.
 _BRISK = 0.005
 #: The slots to look at before any has failed. A column costs far less than a layer.
 _VARIABLE_SLOTS, _FIXED_SLOTS = 8, 96
@@ -64,13 +64,14 @@ class Phase:
         """A goal is an improvement if it is under this."""
         return self.value - self.step / 2
 
-    def has_slowed(self, share: float) -> bool:
-        """Whether it has had that share of the run, and gained little in the last half of it."""
+    def has_slowed(self, share: float, lately: float = 0.5) -> bool:
+        """Whether it has had that share of the run, and gained little in the last part of that."""
         start, now = self._history[0][0], self.run.remaining
         if now > start * (1 - share):
             return False
-        halfway = next(value for left, value in reversed(self._history) if 2 * left >= start + now)
-        return not halfway > self.value * (1 + _BRISK)
+        since = min(now + lately * (start - now), start)
+        earlier = next(value for left, value in reversed(self._history) if left >= since)
+        return not earlier > self.value * (1 + _BRISK)
 
     def floor(self) -> float:
         """The least that the goal can be, as far as is proven."""
