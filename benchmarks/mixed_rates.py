@@ -10,6 +10,7 @@ times the 27.24 Tbps that the thesis carries at most. No data folder is needed.
 
 import _thread
 import argparse
+import signal
 from functools import partial
 from statistics import median
 
@@ -56,6 +57,7 @@ def heading(*cells):
 def until_close(scenario, settings, enough):
     """The plan at the time limit, or as soon as its proven gap is below `enough` per cent."""
     interrupted = False
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
 
     def watch(progress):
         nonlocal interrupted
