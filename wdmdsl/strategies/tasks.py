@@ -74,9 +74,9 @@ class Tasks:
         with self._changed:
             return self._changed.wait_for(lambda: not self._tasks, seconds)
 
-    def hurry(self) -> None:
+    def hurry(self, urgent: bool = True) -> None:
         """From within a task: let it have several turns for each that the others get."""
-        self._current.task.weight = _HURRIED
+        self._current.task.weight = _HURRIED if urgent else 1.0
 
     def take_turns(self, work: float) -> None:
         task: _Task | None = getattr(self._current, "task", None)

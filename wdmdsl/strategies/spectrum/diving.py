@@ -41,6 +41,7 @@ class Diver:
         self._start: Solution | None = None
         self._cutoff = np.inf
         self._last = self._whole[:0]
+        self._limited = False
         self._given: tuple[Ints, Floats] | None = None
 
     def bound(self, share: float) -> Solution:
@@ -53,6 +54,7 @@ class Diver:
         shape = len(most), len(self._matrix.cost)
         matrix = sparse.csr_array((np.ones(len(rows)), (rows, variables.ravel())), shape=shape)
         self._relaxation.add_rows(matrix, np.full(len(most), -np.inf), most)
+        self._limited = True
 
     def keep(self, solution: Solution) -> None:
         """Go on from a solution that has led to a plan."""
@@ -132,10 +134,15 @@ class Diver:
         return None
 
     def dives(self, allowance: Allowance, patience: int) -> Iterator[Solution]:
-        """Solutions better than the one that is kept, until so many dives in a row bring none."""
+        """Solutions better than the one that is kept, until so many dives in a row bring none.
+
+        Limits that leave no solution at all are dropped, and chance gets another try.
+        """
         failures = 0
         while failures < patience and not allowance.over:
-            cutoff = self._cutoff
+            cutoff, retreating = self._cutoff, self._given is not None
             if found := self._dive(allowance):
                 yield found
+            elif self._limited and self._start is None and not retreating:
+                self._relaxation, self._limited = Relaxation(self._matrix), False
             failures = failures + 1 if self._cutoff == cutoff else 0

@@ -138,18 +138,20 @@ def _dive(
         ledger.record(StageFloor(stage, root.bound - MARGIN / 10, f"the LP of {argument}", given))
     elif ledger.best and root.bound >= ledger.best.values[stage]:
         return True
+    # Where wavelengths are short the search seldom finds a plan, and only a dive can tell.
+    run.tasks.hurry()
     spare = 1
     for solution in diver.dives(allowance, _MANY_DIVES if argument else _FEW_DIVES):
         pressure = use(solution)
         if pressure is None:
             diver.keep(solution)
             dived = True
+            run.tasks.hurry(urgent=spare > 1)
             if not argument and root.bound > ledger.bound(stage)[0] + _NEAR * abs(root.bound):
                 break
             continue
         if optical is None:
             break
-        run.tasks.hurry()  # Where wavelengths are this short, the search seldom finds a plan.
         pressed = pressure >= _PRESSED * pressure.max()
         total = np.rint(solution(optical.loads.load).sum(axis=2))
         full = pressed & (total > spare) & (total == total.max(axis=0))
@@ -158,6 +160,7 @@ def _dive(
             spare += 1
             if form.instance.hop_limit > 1:
                 diver.retreat(solution, _awkward(form.instance, optical, solution, pressed))
+    run.tasks.hurry(urgent=False)
     return dived
 
 
