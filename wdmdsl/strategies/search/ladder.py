@@ -59,8 +59,11 @@ class _Ladder:
             rigid = self._static._replace(fixed=True, unsplittable=True)
             self._descend(min(_RIGID_SHARE, enough), self._is_spent, rigid)
         if relay.problem.rules.reconfigurable and relay.layout.up.shape[1] == 1:
-            steady = self._descend(_LONGEST_STATIC, self._is_spent, self._static)
-            if steady.found and not self._is_settled(steady):
+            # An upgrade buys so little that any step looks brisk, and reconfiguring is what saves.
+            upgrade = run.instance.today.exists
+            part = _STATIC_SHARE if upgrade else _LONGEST_STATIC
+            steady = self._descend(part, self._is_spent, self._static)
+            if steady.found and not (upgrade or self._is_settled(steady)):
                 self._try_reconfiguring(steady)
         self._descend(1, self._done)
 
