@@ -1,10 +1,8 @@
 """Mixed-integer programs in SCIP, under a deadline that holds."""
 
 import contextlib
-import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wdmdsl.ir import Floats
+from wdmdsl.ir.processes import start_module
 from wdmdsl.lp.budget import Budget
 from wdmdsl.lp.model import Matrix, Solution
 from wdmdsl.lp.scip_model import Job, optimize
@@ -70,10 +69,7 @@ def _in_process(job: Job, budget: Budget, listen: Listener) -> tuple[Solution, f
 
 def _in_worker(job: Job, budget: Budget, listen: Listener) -> tuple[Solution, float]:
     deadline = time.monotonic() + job.seconds + _GRACE_S
-    command = [sys.executable, "-P", "-m", "wdmdsl.lp.scip_worker"]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    pipe = subprocess.PIPE
-    worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment)
+    worker = start_module("wdmdsl.lp.scip_worker", streams=subprocess.PIPE)
     assert worker.stdin is not None
     assert worker.stdout is not None
 

@@ -1,13 +1,12 @@
 """Compiling kernels on first use, at no cost to the run's time limit."""
 
-import os
 import subprocess
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from wdmdsl import jit
+from wdmdsl.ir.processes import start_module
 from wdmdsl.strategies.run import Run, available_cores
 
 
@@ -30,7 +29,5 @@ def beside(run: Run, module: str, *arguments: str) -> Iterator[None]:
     if min(run.scenario.solve.jobs or 2, available_cores()) < 2:
         yield
         return
-    command, nowhere = [sys.executable, "-P", "-m", module, *arguments], subprocess.DEVNULL
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    with subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=environment):
+    with start_module(module, *arguments, streams=subprocess.DEVNULL, errors=subprocess.DEVNULL):
         yield
