@@ -28,6 +28,7 @@ ALGORITHMS = {
     "`global_search`": "global_search",
     "`auto`": "auto",
 }
+BLOCKING = "quality { threshold = 15.5 dB, physics = physics.precompensated }\nminimize blocking"
 REGENERATOR_LOADS = {("internet2", 16): (100,), ("eon18", 16): (160,)}
 REGENERATOR_METHODS = {
     **{m: f"translucent(method = {m})" for m in ("segmentation", "three_step", "iterative")},
@@ -78,9 +79,8 @@ def cases(loads, prefix, chosen, *headings):
 
 
 def blocking(chosen, settings):
-    rest = "quality { threshold = 15.5 dB, physics = physics.precompensated }\nminimize blocking"
     for case in cases(LOADS, "", chosen, *ALGORITHMS, "Bound"):
-        scenarios = (load(*case, strategy, rest) for strategy in ALGORITHMS.values())
+        scenarios = (load(*case, strategy, BLOCKING) for strategy in ALGORITHMS.values())
         outcomes = [wdmdsl.solve(scenario, **settings).objective[0] for scenario in scenarios]
         shares = [outcome.value for outcome in outcomes] + [outcomes[-1].bound]
         row(*case, *(f"{share:.1%}" for share in shares))
