@@ -1,18 +1,16 @@
 """The audit of a whole plan."""
 
+import math
 from collections.abc import Iterator
 
 from wdmdsl.checker.changes import Changes
-from wdmdsl.checker.conditions import differ, unmet
+from wdmdsl.checker.conditions import TOLERANCE, differ, unmet, without_noise
 from wdmdsl.checker.equipment import Equipment
 from wdmdsl.checker.flows import Flows
 from wdmdsl.checker.optics import Optics
 from wdmdsl.checker.quality import check_quality
 from wdmdsl.checker.references import check_references
-from wdmdsl.ir import METRICS, Design, Plan, Scenario, Verdict, Violation
-
-#: Decimals of a metric that are kept; beyond them stands only the noise of summation.
-_DECIMALS = 9
+from wdmdsl.ir import METRICS, Design, Plan, Scenario, Sum, Term, Verdict, Violation
 
 
 def audit(scenario: Scenario, design: Design) -> Verdict:
@@ -38,13 +36,13 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
     metrics: dict[str, float] = {
         name: int(counted[name])
         if metric.unit == "count"
-        else round(float(counted[name]), _DECIMALS)
+        else without_noise(float(counted[name]), scenario.unit_of(name))
         for name, metric in METRICS.items()
         if scenario.has_metric(name)
     }
     if not all(abs(value) < float("inf") for value in metrics.values()):
         return Verdict(violations=(*found, Violation(rule="metric", message="a metric overflows")))
-    for condition in unmet(scenario.requires, metrics):
+    for condition in unmet(scenario, scenario.requires, metrics):
         message = f"`{condition}` does not hold: it is {condition.value(metrics):.10g}"
         found.append(Violation(rule="require", message=message))
     if isinstance(design, Plan):
@@ -53,15 +51,30 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
 
 
 def _false_claims(scenario: Scenario, plan: Plan, metrics: dict[str, float]) -> Iterator[Violation]:
-    known = metrics | {stage.label: stage.value(metrics) for stage in scenario.objectives}
+    sums: dict[str, Sum] = {name: Sum(terms=(Term(metric=name),)) for name in metrics}
+    sums |= {stage.label: stage for stage in scenario.objectives}
+    known = {name: total.value(metrics) for name, total in sums.items()}
+
+    def is_near(name: str, claimed: float, value: float) -> bool:
+        """A plan file may state a figure to seven digits, or to nine decimals."""
+        stated = claimed == round(value, 9) or math.isclose(claimed, value, rel_tol=TOLERANCE)
+        return stated or (name in sums and not differ(scenario, sums[name], claimed, value))
+
     claims = [*plan.metrics.items(), *((stage.metric, stage.value) for stage in plan.objective)]
     for name, claimed in dict.fromkeys(claims):
-        if name in known and claimed is not None and differ(claimed, known[name]):
+        if name not in known or claimed is None:
+            continue
+        whole = claimed == round(claimed) and known[name] == round(known[name])
+        if (
+            abs(claimed - known[name]) > 1e-12 * abs(claimed)
+            if whole
+            else not is_near(name, claimed, known[name])
+        ):
             message = f"the plan states {name} = {claimed:.10g}, but it is {known[name]:.10g}"
             yield Violation(rule="metric", message=message)
     for stage in plan.objective:
         value = known.get(stage.metric, stage.value)
-        if value is None or (stage.bound is not None and not differ(stage.bound, value)):
+        if value is None or (stage.bound is not None and is_near(stage.metric, stage.bound, value)):
             continue
         if stage.bound is not None and (stage.bound > value) == (stage.sense == "minimize"):
             message = f"the plan itself beats its bound of {stage.bound:.10g} on {stage.metric}"

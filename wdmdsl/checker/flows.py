@@ -95,8 +95,9 @@ class Flows:
         yield from self._found
         scenario = self._scenario
         names, slots = scenario.names, scenario.traffic.slots
+        slack = TOLERANCE * scenario.unit_of("carried")
         for path, volume in self._volumes.items():
-            if (volume > self._volumes.get(path[::-1], 0) + TOLERANCE * (1 + volume)).any():
+            if (volume * (1 - TOLERANCE) > self._volumes.get(path[::-1], 0) + slack).any():
                 message = f"more traffic takes {' -> '.join(path)} than the same path in reverse"
                 yield Violation(rule="symmetric_routes", message=message)
         least = 0 if scenario.allows_blocking else 1 - TOLERANCE
@@ -109,7 +110,6 @@ class Flows:
                 f"{self._share[source, target, slot]:.4%} of it in slot {slots[slot]}",
             )
         usable = self._capacity * scenario.policy.utilization
-        slack = TOLERANCE * min((kind.rate_gbps for kind in scenario.transceivers), default=0)
         over = self.load > usable + slack * (usable > 0)
         for source, target in np.argwhere(over.any(axis=2)):
             cell = source, target, over[source, target].argmax()

@@ -85,4 +85,4 @@ def _status(scenario: Scenario, plan: Plan) -> Status:
 
     if not plan.found:
         return Status.INFEASIBLE if plan.status == "infeasible" else Status.NO_PLAN
-    return Status.FAILED if unmet(scenario.expects, plan.metrics) else Status.DONE
+    return Status.FAILED if unmet(scenario, scenario.expects, plan.metrics) else Status.DONE

@@ -11,11 +11,12 @@ from pathlib import Path
 
 from wdmdsl.bounds.counting import counting_proofs
 from wdmdsl.checker import audit
-from wdmdsl.checker.conditions import differ
+from wdmdsl.checker.conditions import without_noise
 from wdmdsl.compiler.program import Program, compile
 from wdmdsl.ir import Design, Objective, Outcome, Plan, Progress, Record, Scenario, Term
 from wdmdsl.ir.plan import Status
 from wdmdsl.strategies import registry
+from wdmdsl.strategies.ledger import differ
 from wdmdsl.strategies.proving import solve_with_bounds
 from wdmdsl.strategies.run import InvalidDesignError, Run
 from wdmdsl.strategies.strategy import Strategy
@@ -129,8 +130,9 @@ def _conclude(run: Run, scenario: Scenario, strategy: str) -> Plan:
         if not verdict.passed:
             raise InvalidDesignError(verdict.violations)
         metrics = verdict.metrics
-        if any(map(differ, ledger.values(metrics), ledger.best.values)):
-            raise AssertionError(f"promised {ledger.best.values}, got {ledger.values(metrics)}")
+        values = ledger.values(run.scaling.metrics(metrics))
+        if any(map(differ, values, ledger.best.values)):
+            raise AssertionError(f"promised {ledger.best.values}, got {values}")
         status = "optimal" if all(map(ledger.is_closed, stages)) else "feasible"
     elif ledger.refutation:
         status, reason = "infeasible", ledger.refutation
@@ -149,20 +151,18 @@ def _conclude(run: Run, scenario: Scenario, strategy: str) -> Plan:
 
 
 def _outcome(run: Run, stage: int, metrics: dict[str, float]) -> Outcome:
-    objective = run.scenario.objectives[stage]
-    signed, argument = run.ledger.bound(stage)
-    value = round(objective.value(metrics), 9) if metrics else None
-    if value is not None and signed > objective.sign * value:
-        if differ(signed, objective.sign * value):
-            raise AssertionError(f"a plan of {value} beats the bound {signed} ({argument})")
-        signed = objective.sign * value
-    proven = math.isfinite(signed) and not run.ledger.refutation
+    ledger, objective = run.ledger, run.scenario.objectives[stage]
+    signed, argument = ledger.bound(stage)
+    value, bound = None, None if ledger.refutation else run.as_written(stage, signed)
+    if ledger.best:
+        value = without_noise(objective.value(metrics), min(run.scenario.units_in(objective)))
+        reached, step = ledger.best.values[stage], ledger.steps[stage]
+        if signed > reached and differ(signed, reached, step):
+            raise AssertionError(f"a plan of {value} beats the bound {bound} ({argument})")
+        bound = value if signed + step / 2 >= reached else bound
+    proof = None if bound is None else argument
     return Outcome(
-        metric=objective.label,
-        sense=objective.sense,
-        value=value,
-        bound=round(objective.sign * signed, 9) + 0.0 if proven else None,
-        proof=argument if proven else None,
+        metric=objective.label, sense=objective.sense, value=value, bound=bound, proof=proof
     )
 
 

@@ -13,6 +13,7 @@ from wdmdsl.ir.files import replacing
 from wdmdsl.ir.limits import MAX_MODEL_NONZEROS
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.scaling import Scaling
 from wdmdsl.strategies.auto.choice import choose
 from wdmdsl.strategies.direct import direct_lightpaths
 from wdmdsl.strategies.exact.declaration import EXACT
@@ -54,8 +55,8 @@ class Program:
 
 
 def compile(scenario: Scenario) -> Program:
-    strategy, instance = validate(scenario), Instance(scenario)
-    first = scenario.objectives[0].label
+    strategy, instance = validate(scenario), Instance(Scaling(scenario).scaled)
+    first = scenario.objectives[0].sole_metric
     if (scenario.scales_traffic or first == "congestion") and math.isinf(instance.largest_scale):
         metric = "throughput" if scenario.scales_traffic else first
         mend = "add a `fibers` block, limits on ports, or a `require` on the cost"

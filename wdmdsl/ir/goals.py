@@ -70,6 +70,11 @@ class Sum(Strict):
         words = (t.metric if t.weight == 1 else f"{t.weight:g} * {t.metric}" for t in self.terms)
         return " + ".join(words).replace("+ -", "- ")
 
+    @property
+    def sole_metric(self) -> str | None:
+        """The metric, if the sum is a positive multiple of just one."""
+        return self.terms[0].metric if len(self.terms) == 1 and self.terms[0].weight > 0 else None
+
     def value(self, metrics: dict[str, float]) -> float:
         return sum(term.weight * metrics[term.metric] for term in self.terms)
 

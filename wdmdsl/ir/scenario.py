@@ -11,7 +11,7 @@ from wdmdsl.ir.base import Strict
 from wdmdsl.ir.consistency import contradictions
 from wdmdsl.ir.diagnostic import Diagnostic, InputError
 from wdmdsl.ir.existing import Existing
-from wdmdsl.ir.goals import METRICS, Condition, Objective, Term
+from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term
 from wdmdsl.ir.limits import MAX_NODES, MAX_TRANSCEIVER_TYPES
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
@@ -104,6 +104,21 @@ class Scenario(Strict):
         has = {"links": bool(self.links), "lengths": self.has_lengths, "fibers": self.has_fibers}
         needs = METRICS[metric].needs
         return needs is None or has[needs]
+
+    @property
+    def prices(self) -> list[float]:
+        """Of everything that can be bought, the transceivers first."""
+        priced = (*self.transceivers, self.converter, self.regenerator)
+        return [each.cost for each in priced if each] + [link.fiber_cost for link in self.links]
+
+    def unit_of(self, metric: str) -> float:
+        """What tolerances on a metric are relative to: the least price, the slowest rate or one."""
+        sizes = {"price": self.prices, "Gbps": [kind.rate_gbps for kind in self.transceivers]}
+        return min(filter(None, sizes.get(METRICS[metric].unit, ())), default=1.0)
+
+    def units_in(self, total: Sum) -> list[float]:
+        """What one unit of each of its metrics adds to a sum."""
+        return [abs(t.weight) * self.unit_of(t.metric) for t in total.terms if t.weight] or [1.0]
 
     def error(self, path: str, code: str, message: str, help: str | None = None) -> Diagnostic:
         """A diagnostic that points at where the field `path` was written."""

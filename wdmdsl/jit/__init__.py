@@ -1,11 +1,6 @@
 """Compiled kernels: numba, with a cache that does not need a writable installation."""
 
-import functools
-import hashlib
 import inspect
-import os
-import re
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,48 +8,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numba.extending
 import numpy as np
-import platformdirs
 from numpy.typing import NDArray
 
+from wdmdsl.jit.cache import cache_folder
 from wdmdsl.jit.pipeline import Deferred
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Stream = NDArray[np.uint64]
 _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": Deferred}
-_PACKAGE = Path(__file__).parent.parent
-#: What shows that a file holds kernels, or the state that they work on.
-_MARK = re.compile(rb"@kernel|@inner|@inlined|\(NamedTuple\)")
-_IMPORT = re.compile(rb"^from wdmdsl\.(\S+) import", re.MULTILINE)
-
-
-def _texts(folder: Path) -> list[bytes]:
-    return [path.read_bytes() for path in sorted(folder.glob("*.py"))]
-
-
-@functools.cache
-def _cache_folder(sources: Path) -> Path:
-    """A writable folder that is named after the kernels in `sources` and those that they import.
-
-    numba notices a change only in the file of the kernel itself, not in the kernels it calls.
-    """
-    texts = [text for text in _texts(sources) if _MARK.search(text)]
-    for module in sorted(set(_IMPORT.findall(b"".join(texts)))):
-        others = _texts(_PACKAGE.joinpath(*module.decode().split(".")[:-1]))
-        if module.startswith(b"optical"):  # Its plain functions are compiled into kernels too.
-            texts += others
-        else:
-            texts += [text for text in others if b"wdmdsl.jit import" in text]
-    digest = hashlib.sha256(b"".join(texts + _texts(Path(__file__).parent)))
-    digest.update(f"{numba.__version__} {sources}".encode())
-    root = Path(os.environ.get("WDM_CACHE") or platformdirs.user_cache_dir("wdmdsl"))
-    folder = root / digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        # Cached code gets executed, so a folder that other users can write to will not do.
-        return Path(tempfile.mkdtemp(prefix="wdmdsl-"))
-    return folder
 
 
 def _widened(kind: Any) -> Any:
@@ -65,7 +26,8 @@ def _widened(kind: Any) -> Any:
 
 def _compiled(function: _Function, **options: Any) -> _Function:
     before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent))
+    if options.get("cache"):
+        numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function))))
     try:
         # Without its runtime numba counts no references, which otherwise costs more than the
         # work of a small function that is handed a tuple of arrays.
@@ -112,7 +74,7 @@ def lowest_bit(context: Any, word: Any) -> Any:
 def is_ready(function: Callable[..., Any]) -> bool:
     """Whether a kernel will run without being compiled first."""
     source = Path(inspect.getfile(inspect.unwrap(function)))
-    stored = _cache_folder(source.parent).glob(f"*/{source.stem}.{function.__name__}-*.nbi")
+    stored = cache_folder(source).glob(f"*/{source.stem}.{function.__name__}-*.nbi")
     return bool(getattr(function, "signatures", True)) or any(stored)
 
 

@@ -95,7 +95,9 @@ class Sequencer:
 
     def _is_spare(self, running: Running) -> bool:
         left = self._capacity[running.ends] - self._rate(running)
-        return left >= self._loads.get(running.ends, 0) * (1 - _TOLERANCE) - _TOLERANCE
+        return left >= self._loads.get(running.ends, 0) * (
+            1 - _TOLERANCE
+        ) - _TOLERANCE * self._rate(running)
 
     def _tear_down(self, running: Running, wanted: str | None = None) -> list[Running]:
         """Returns the lightpaths that were waiting for something of it."""

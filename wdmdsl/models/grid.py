@@ -2,17 +2,20 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 from wdmdsl.ir import METRICS, Condition, Scenario, Sum
 
 #: A solver's figure may be off by this much, so it is lowered by it before it is rounded up.
 MARGIN = 1e-6
-_FINEST_STEP = 1e-7
+_FINEST_STEP, _LARGEST_DENOMINATOR = 1e-7, 10**7
 
 
-def _exactly(number: float) -> Fraction:
-    """The decimal that the user wrote, rather than the binary fraction nearest to it."""
-    return Fraction(f"{number:.14g}")
+@lru_cache(maxsize=1024)
+def exactly(number: float) -> Fraction:
+    """The decimal or the ratio that was meant, rather than the binary fraction nearest to it."""
+    simple = Fraction(number).limit_denominator(_LARGEST_DENOMINATOR)
+    return simple if math.isclose(simple, number, rel_tol=1e-14) else Fraction(f"{number:.13g}")
 
 
 def _steps(scenario: Scenario, metric: str) -> list[Fraction] | None:
@@ -23,10 +26,10 @@ def _steps(scenario: Scenario, metric: str) -> list[Fraction] | None:
     if metric == "cost":
         # Where some are installed, a lightpath may need only one of its ports bought.
         bought = 1 if scenario.existing else ports
-        prices = [_exactly(kind.cost) * bought / 2 for kind in scenario.transceivers]
-        prices += [_exactly(link.fiber_cost) for link in scenario.links]
+        prices = [exactly(kind.cost) * bought / 2 for kind in scenario.transceivers]
+        prices += [exactly(link.fiber_cost) for link in scenario.links]
         devices = scenario.converter, scenario.regenerator
-        return prices + [_exactly(device.cost) for device in devices if device]
+        return prices + [exactly(device.cost) for device in devices if device]
     if METRICS[metric].unit != "count":
         return None
     return [Fraction({"transceivers": ports, "lightpaths": twins}.get(metric, 1))]
@@ -39,7 +42,7 @@ def step(scenario: Scenario, total: Sum) -> float:
         steps = _steps(scenario, term.metric)
         if steps is None:
             return 0.0
-        parts += [_exactly(term.weight) * part for part in steps]
+        parts += [exactly(term.weight) * part for part in steps]
     denominator = math.lcm(*(part.denominator for part in parts))
     common = float(Fraction(math.gcd(*(int(part * denominator) for part in parts)), denominator))
     return common if common >= _FINEST_STEP else 0.0

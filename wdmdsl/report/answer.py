@@ -72,7 +72,7 @@ def findings(
     yield from _saving(scenario, plan, direct_cost)
     yield from details
     yield _AUDITED
-    for condition in unmet(scenario.expects, plan.metrics):
+    for condition in unmet(scenario, scenario.expects, plan.metrics):
         yield disappointment(condition, plan.metrics)
     if plan.run and plan.run.stopped_by == "interrupt":
         yield f"The run was interrupted after {duration(plan.run.seconds)}; this is its best plan."

@@ -57,7 +57,7 @@ class PlanReport(Report):
         details = [section.finding for section in sections.values()]
         orders, more_orders = work_order.first_orders(scenario, plan)
         details += [work_order.finding(orders, more_orders)] if orders else []
-        settled = plan.found and not unmet(scenario.expects, plan.metrics)
+        settled = plan.found and not unmet(scenario, scenario.expects, plan.metrics)
         settled &= not any(order.interruptions for order in orders)
         strategy = repeat.call(scenario.solve.strategy, scenario.solve.options)
         return Document(

@@ -52,7 +52,7 @@ def conditions(scenario: Scenario, plan: Plan) -> Table:
         [
             f"{word} {condition}",
             metric_cell(condition.label, condition.value(plan.metrics)),
-            "no" if unmet([condition], plan.metrics) else "yes",
+            "no" if unmet(scenario, [condition], plan.metrics) else "yes",
         ]
         for word, group in (("require", scenario.requires), ("expect", scenario.expects))
         for condition in group

@@ -72,7 +72,7 @@ def _offer_idle(run: Run) -> None:
         lightpaths = tuple(each.running.as_lightpath(on_links=on_links) for each in kept)
         design = Design(traffic_scale=scale, lightpaths=lightpaths)
         # What runs today may break a limit on ports, or the threshold of quality.
-        if not kept or audit(run.scenario, design).passed:
+        if not kept or audit(run.instance.scenario, design).passed:
             run.offer(design)
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wdmdsl.bounds.proof import Floor, Proof, Refutation, StageFloor
-from wdmdsl.checker.conditions import differ
-from wdmdsl.ir import METRICS, Design, Scenario, Sum, Verdict
-from wdmdsl.models.grid import interval, round_up, step
+from wdmdsl.ir import METRICS, Design, Sum, Verdict
+from wdmdsl.models.grid import MARGIN, interval, round_up, step
+from wdmdsl.models.scaling import Scaling
 
 _NOTHING = "no plan has less than none"
 
@@ -21,21 +21,21 @@ class Entry(NamedTuple):
     verdict: Verdict | None
 
 
-def _below(first: float, second: float) -> bool:
-    return first < second and differ(first, second)
+def differ(first: float, second: float, step: float = 0.0) -> bool:
+    """Of scaled figures: as far as solvers can tell, or exactly if both are multiples of `step`."""
+    relative, least = (1e-11, step / 2) if step else (MARGIN, MARGIN)
+    return not math.isclose(first, second, rel_tol=relative, abs_tol=least)
 
 
-def is_better(values: tuple[float, ...], others: tuple[float, ...]) -> bool:
-    for value, other in zip(values, others, strict=True):
-        if differ(value, other):
-            return value < other
-    return False
+def _below(first: float, second: float, step: float = 0.0) -> bool:
+    return first < second and differ(first, second, step)
 
 
 class Ledger:
-    """Any task may write to it. `on_change` is called after each improvement."""
+    """Any task may write to it, in scaled units. `on_change` is called after each improvement."""
 
-    def __init__(self, scenario: Scenario, on_change: Callable[[], None]) -> None:
+    def __init__(self, scaling: Scaling, on_change: Callable[[], None]) -> None:
+        self._scaling, scenario = scaling, scaling.scaled
         self._scenario, self._on_change = scenario, on_change
         self.steps = [step(scenario, stage) for stage in scenario.objectives]
         self.lock = threading.RLock()
@@ -50,8 +50,10 @@ class Ledger:
         return tuple(stage.sign * stage.value(metrics) for stage in self._scenario.objectives)
 
     def improves(self, values: tuple[float, ...]) -> bool:
-        best = self.best
-        return best is None or is_better(values, best.values)
+        if (best := self.best) is None:
+            return True
+        stages = zip(values, best.values, self.steps, strict=True)
+        return next((new < old for new, old, step in stages if differ(new, old, step)), False)
 
     def enter(self, entry: Entry) -> bool:
         with self.lock:
@@ -102,14 +104,16 @@ class Ledger:
         return least, "; ".join(dict.fromkeys(a for a in arguments if a != _NOTHING)) or _NOTHING
 
     def _hold_against_requirements(self) -> None:
-        for condition in self._scenario.requires:
+        for condition, written in zip(
+            self._scenario.requires, self._scaling.written.requires, strict=True
+        ):
             lower, upper = interval(self._scenario, condition)
             for sign, limit, word in ((1, upper, "least"), (-1, -lower, "most")):
                 least, argument = self.least(condition, sign)
-                if math.isfinite(least) and math.isfinite(limit) and _below(limit, least):
+                if math.isfinite(least) and _below(limit, least, step(self._scenario, condition)):
                     self.refutation = self.refutation or (
-                        f"`require {condition}` cannot hold: {condition.label} is at {word} "
-                        f"{sign * least:.10g} ({argument})"
+                        f"`require {written}` cannot hold: {written.label} is at {word} "
+                        f"{sign * least * self._scaling.of_sum(written):.10g} ({argument})"
                     )
 
     def bound(self, stage: int) -> tuple[float, str]:
@@ -120,8 +124,8 @@ class Ledger:
             known = [self.least(objective, objective.sign)]
             for floor in self._stage_floors.values():
                 if floor.stage == stage and len(reached) >= len(floor.given):
-                    earlier = zip(floor.given, reached, strict=False)
-                    if not any(_below(given, value) for given, value in earlier):
+                    earlier = zip(floor.given, reached, self.steps, strict=False)
+                    if not any(_below(*each) for each in earlier):
                         known.append((floor.value, floor.argument))
         rounded = [(round_up(value, self.steps[stage]), why) for value, why in known]
         return max(rounded, key=lambda pair: pair[0])
@@ -132,7 +136,7 @@ class Ledger:
             bound = self.bound(stage)[0]
             if self.best is None or math.isinf(bound):
                 return False
-            return not _below(bound, self.best.values[stage])
+            return not _below(bound, self.best.values[stage], self.steps[stage])
 
     @property
     def settled(self) -> bool:

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 
 from wdmdsl.bounds.proof import Floor, Proof
 from wdmdsl.checker import audit, unmet
+from wdmdsl.checker.conditions import without_noise
 from wdmdsl.ir import Design, Progress, Scenario, Violation
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.scaling import Scaling
 from wdmdsl.strategies.clock import Clock
 from wdmdsl.strategies.ledger import Entry, Ledger
 from wdmdsl.strategies.strategy import Value
@@ -33,7 +35,8 @@ class Run:
     """What a strategy is given: the question, the limits, and a place for its answers.
 
     Strategies of other packages may rely on `scenario`, `options`, `seed`, `stopped`,
-    `remaining`, `spend`, `offer` and `prove`. The rest is for our own.
+    `remaining`, `spend`, `offer` and `prove`, all in the user's units. The rest is for our own,
+    which work on the scaled scenario of `instance`.
     """
 
     def __init__(
@@ -44,15 +47,16 @@ class Run:
         announce: Callable[[str], None] | None = None,
     ) -> None:
         self.scenario, self.options, self.seed = scenario, options or {}, scenario.solve.seed
+        self.scaling = Scaling(scenario)
         self.announce = announce or (lambda message: None)
         self.clock = Clock(scenario.solve)
-        self.instance = Instance(scenario)
+        self.instance = Instance(self.scaling.scaled)
         self.repeatable = scenario.solve.work_limit is not None
         self.jobs = 1 if self.repeatable else scenario.solve.jobs or available_cores()
         self.tasks = Tasks(
             self.jobs, by_work=self.repeatable, on_error=lambda: self.clock.stop("strategy")
         )
-        self.ledger = Ledger(scenario, self._note_progress)
+        self.ledger = Ledger(self.scaling, self._note_progress)
         self.history: list[Progress] = []
         self.seconds_to_best: float | None = None
         self._watch = watch
@@ -84,11 +88,12 @@ class Run:
         if not verdict.passed:
             self.ledger.excuse = f"in the last plan found, {verdict.violations[0].message}"
             return False
-        return self._enter(Entry(self.ledger.values(verdict.metrics), lambda: design, verdict))
+        values = self.ledger.values(self.scaling.metrics(verdict.metrics))
+        return self._enter(Entry(values, lambda: design, verdict))
 
     def prove(self, metric: str, bound: float, argument: str) -> None:
         """State that no plan of the scenario has a better value of the metric."""
-        self.ledger.record(Floor(metric, bound, argument))
+        self.ledger.record(Floor(metric, bound / self.scaling.of_metric(metric), argument))
 
     def promise(self, metrics: dict[str, float], build: Callable[[], Design]) -> bool:
         """Like `offer`, but the design is built and audited only if it is still best at the end.
@@ -98,8 +103,9 @@ class Run:
         written = (*self.scenario.objectives, *self.scenario.requires)
         if any(term.metric not in metrics for total in written for term in total.terms):
             return self.offer(build())
-        if missed := unmet(self.scenario.requires, metrics):
-            found = missed[0].value(metrics)
+        stated = self.scaling.metrics(metrics, 1)
+        if missed := unmet(self.scenario, self.scenario.requires, stated):
+            found = missed[0].value(stated)
             self.ledger.excuse = f"the last plan found misses `{missed[0]}`: it has {found:.10g}"
             return False
         return self._enter(Entry(self.ledger.values(metrics), build, None))
@@ -111,16 +117,22 @@ class Run:
             if self.stopped:
                 break
 
+    def as_written(self, stage: int, signed: float) -> float | None:
+        """A figure of the ledger as a value of the user's objective; None if it is infinite."""
+        objective = self.scenario.objectives[stage]
+        value = objective.sign * signed * self.scaling.of_sum(objective)
+        unit = min(self.scenario.units_in(objective))
+        return without_noise(value, unit) if math.isfinite(value) else None
+
     def _enter(self, entry: Entry) -> bool:
         if entered := self.ledger.enter(entry):
             self.seconds_to_best = round(self.clock.seconds, 4)
         return entered
 
     def _note_progress(self) -> None:
-        ledger, sign = self.ledger, self.scenario.objectives[0].sign
-        value = sign * ledger.best.values[0] + 0.0 if ledger.best else None
-        signed = ledger.bound(0)[0]
-        bound = sign * signed + 0.0 if math.isfinite(signed) else None
+        ledger = self.ledger
+        value = self.as_written(0, ledger.best.values[0]) if ledger.best else None
+        bound = self.as_written(0, ledger.bound(0)[0])
         if not self.history or (self.history[-1].value, self.history[-1].bound) != (value, bound):
             progress = Progress(seconds=round(self.clock.seconds, 4), value=value, bound=bound)
             self.history.append(progress)

@@ -80,7 +80,7 @@ def enlarged(instance: Instance, kept: Ints, flows: list[Flow], *, timed: bool =
 
 def offer_unchanged(run: Run) -> None:
     """The network as it runs, if it carries the traffic as it rides today."""
-    instance, scenario = run.instance, run.scenario
+    instance, scenario = run.instance, run.instance.scenario
     if not instance.today.survivors:
         return
     survivors = (each.running for each in instance.today.survivors)

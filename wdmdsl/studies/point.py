@@ -61,7 +61,9 @@ class Point:
 
     def _row(self, result: Plan | Estimate) -> Row:
         scenario = self.scenario
-        failed = [*map(str, unmet(scenario.expects, result.metrics))] if result.metrics else []
+        failed = (
+            [*map(str, unmet(scenario, scenario.expects, result.metrics))] if result.metrics else []
+        )
         lengths = repr([link.length_km for link in scenario.links]).encode()
         row = Row(
             params=self.params,

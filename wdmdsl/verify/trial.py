@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis.errors import HypothesisException
 
 from wdmdsl.ir import Scenario
+from wdmdsl.models.scaling import Scaling
 from wdmdsl.verify.generation import scenarios
 from wdmdsl.verify.property import Exercised, FalsifiedError, Property, UndecidedError
 from wdmdsl.verify.variation import smaller, variations
@@ -50,7 +51,7 @@ class Trial:
 
     def _fault(self, scenario: Scenario) -> str | None:
         try:
-            exercised = self._about.check(scenario) or Exercised.FULLY
+            exercised = self._about.check(Scaling(scenario).scaled) or Exercised.FULLY
         except UndecidedError as excuse:
             self.excuses[str(excuse)] += 1
         except FalsifiedError as error:

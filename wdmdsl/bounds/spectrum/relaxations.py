@@ -53,7 +53,11 @@ def minimum(model: Model, total: Linear, budget: Budget) -> float | None:
 def _floors(form: Formulation, budget: Budget, argument: str) -> Iterator[Proof]:
     assembly.requirements(form)
     for number, stage in enumerate(form.scenario.objectives):
-        if form.defines(stage) and stage.label not in _BOUNDED_ELSEWHERE and not budget.stopped:
+        if (
+            form.defines(stage)
+            and stage.sole_metric not in _BOUNDED_ELSEWHERE
+            and not budget.stopped
+        ):
             least = minimum(form.model, form.expression(stage) * stage.sign, budget)
             if least is not None:
                 yield StageFloor(number, least, argument)
@@ -67,7 +71,7 @@ def by_equipment(instance: Instance, budget: Budget) -> Iterator[Proof]:
 
 
 def by_links(instance: Instance, budget: Budget) -> Iterator[Proof]:
-    if {stage.label for stage in instance.scenario.objectives} <= _BOUNDED_ELSEWHERE:
+    if {stage.sole_metric for stage in instance.scenario.objectives} <= _BOUNDED_ELSEWHERE:
         return
     network = route_network(instance, _MOST_STATES)
     size = layer.estimate_size(instance, network, 1).variables // instance.periods

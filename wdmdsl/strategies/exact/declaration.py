@@ -28,7 +28,7 @@ def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
     linear = _linear_metrics(scenario)
     for group in ("objectives", "requires"):
         for index, total in enumerate(getattr(scenario, group)):
-            if group == "requires" and total.label == "congestion" and "<" in total.relation:
+            if group == "requires" and total.sole_metric == "congestion" and "<" in total.relation:
                 continue  # It is a ceiling on utilisation.
             for metric in sorted({term.metric for term in total.terms} - linear):
                 message = f"the exact model has no linear form of `{metric}` for this scenario"

@@ -29,7 +29,9 @@ def _wavelengths_to_beat(run: Run) -> float:
     """The most that a plan can have if it is to be as good as the best so far."""
     best = run.ledger.best
     return (
-        best.values[0] if best and run.scenario.objectives[0].label == "wavelengths" else math.inf
+        best.values[0]
+        if best and run.instance.scenario.objectives[0].sole_metric == "wavelengths"
+        else math.inf
     )
 
 

@@ -26,7 +26,7 @@ def solve_stages(
 
     With an `argument`, every plan is a point of the formulation, so that its bounds are proofs.
     """
-    ledger, objectives = run.ledger, run.scenario.objectives
+    ledger, objectives = run.ledger, run.instance.scenario.objectives
     given: tuple[float, ...] = ()
     for stage, objective in enumerate(objectives):
         if not form.defines(objective):
@@ -45,7 +45,7 @@ def solve_stages(
 def keep_to(run: Run, form: Formulation, stage: int) -> float:
     """Hold the model to what the best plan has reached in a stage, and return that."""
     assert run.ledger.best is not None
-    objective, reached = run.scenario.objectives[stage], run.ledger.best.values[stage]
+    objective, reached = run.instance.scenario.objectives[stage], run.ledger.best.values[stage]
     slack = run.ledger.steps[stage] / 2 or _STAGE_SLACK * max(1.0, abs(reached))
     total = form.expression(objective) * objective.sign
     form.model.limit("earlier_stage", total, upper=reached + slack)
@@ -87,8 +87,8 @@ def _refute(run: Run, argument: str) -> None:
 
 def _limits(run: Run) -> str:
     """The scenario's limits in words, for when no simpler reason is known."""
-    scenario, instance = run.scenario, run.instance
-    limits = [f"`require {condition}`" for condition in scenario.requires]
+    scenario, instance = run.instance.scenario, run.instance
+    limits = [f"`require {condition}`" for condition in run.scenario.requires]
     if (instance.ports < math.inf).any():
         limits.append("the limits on ports")
     if instance.today.pinned.any():

@@ -27,7 +27,7 @@ _MOST_FOR_CUTS = 600
 
 def _ascend(run: Run, steps: int, share: float) -> float:
     """Returns its own bound on the objective; infinity if it gives none."""
-    label, reached = run.scenario.objectives[0].label, []
+    label, reached = run.instance.scenario.objectives[0].sole_metric, []
     for proof in price_proofs(run.instance, run, steps, share):
         run.ledger.record(proof)
         if isinstance(proof, Floor) and proof.metric == label:
@@ -70,7 +70,7 @@ def close(run: Run, given: tuple[float, ...]) -> None:
         run.record(relaxation.with_flows(_FLOWS_SHARE * alone))
     if stage == 0 and not instance.today.exists:
         _by_prices(run, relaxation, alone, is_open)
-    modelled = not (run.scenario.needs_routes or EXACT.obstacles(run.scenario))
+    modelled = not (run.scenario.needs_routes or EXACT.obstacles(run.instance.scenario))
     if is_open() and modelled and exact.is_within(run, _MOST_VARIABLES):
         exact.optimize(run, _EXACT_SHARE * alone)
     elif is_open() and instance.allowed.sum() <= _MOST_COUNTS:

@@ -29,7 +29,7 @@ def _prices_optics(scenario: Scenario) -> bool:
 
 def deliver(run: Run, network: Network, layout: Layout) -> bool:
     """Offer a network that holds every slot. Returns whether it can be built on the fibres."""
-    instance, scenario = run.instance, run.scenario
+    instance, scenario = run.instance, run.instance.scenario
     if network.rules.scale < 1 and not scenario.scales_traffic:
         return True  # It is a step on the way to less congestion, and no plan yet.
     wanted, chosen = export.requests(network.problem.catalog, layout)
@@ -134,7 +134,7 @@ def _assigned(
     """
     from wdmdsl.strategies.spectrum import assign
 
-    scenario, hints, seed = run.scenario, None, run.seed
+    scenario, hints, seed = run.instance.scenario, None, run.seed
     if network:
         hints = [network.problem.catalog.links(option) for option in chosen]
         hints += [[]] * (len(wanted) - len(hints))

@@ -40,11 +40,11 @@ class Engine:
 
     def __init__(self, run: Run) -> None:
         self._run, self._instance = run, run.instance
-        instance, scenario = run.instance, run.scenario
+        instance, scenario = run.instance, run.instance.scenario
         catalog = build_catalog(instance)
         # Routes that never change move no traffic.
         steady = (
-            scenario.objectives[0].label == "routing_changes"
+            scenario.objectives[0].sole_metric == "routing_changes"
             or ceiling(scenario, "routing_changes") < math.inf
         )
         rules = Rules(instance.reconfigurable, instance.fixed or steady, instance.unsplittable)
@@ -70,7 +70,7 @@ class Engine:
         )
 
     def search(self) -> None:
-        run, stages = self._run, self._run.scenario.objectives
+        run, stages = self._run, self._run.instance.scenario.objectives
         for stage, objective in enumerate(stages):
             if run.stopped or (stage and not run.ledger.best):
                 return
@@ -85,7 +85,7 @@ class Engine:
 
     def _take_up(self, stage: int) -> None:
         """A network that changes starts from what runs, or from a plan that is good already."""
-        run, instance, first = self._run, self._instance, self._run.scenario.objectives[0]
+        run, instance, first = self._run, self._instance, self._run.instance.scenario.objectives[0]
         sequence = instance.reconfigurable and not run.scenario.policy.periodic
         if not (instance.carries_all and (instance.today.exists or sequence)):
             return
@@ -118,9 +118,9 @@ class Engine:
             phase = relay.phase(stretch, None, share, closed)
             if phase.found:
                 relay.amend(scale=math.exp(-phase.value))
-        elif objective.label in ("wavelengths", "max_link_load"):
-            self._squeeze(stage, objective.label, share)
-        elif objective.label == "routing_changes" and not relay.problem.rules.fixed:
+        elif objective.sole_metric in ("wavelengths", "max_link_load"):
+            self._squeeze(stage, objective.terms[0].metric, share)
+        elif objective.sole_metric == "routing_changes" and not relay.problem.rules.fixed:
             relay.amend(fixed=True)
             relay.layout = Layout(relay.layout.up, np.zeros(0, HOP), None)
             relay.phase(descend, self._scarcest(), share, _feasible)
@@ -145,7 +145,7 @@ class Engine:
 
     def _scarcest(self) -> Gauge:
         """What to save on where the objective does not say."""
-        scenario = self._run.scenario
+        scenario = self._run.instance.scenario
         metric = "reconfigurations" if scenario.existing else "transceivers"
         metric = "cost" if ceiling(scenario, "cost") < math.inf else metric
         return Gauge(self._instance, Sum(terms=(Term(metric=metric),)))

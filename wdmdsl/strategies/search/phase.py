@@ -78,7 +78,7 @@ class Phase:
         ledger, gauge = self.run.ledger, self._gauge
         if gauge is None:
             return 0.0
-        first = gauge.total == self.run.scenario.objectives[0]
+        first = gauge.total == self.run.instance.scenario.objectives[0]
         return (ledger.bound(0)[0] if first else ledger.least(gauge.total, 1)[0]) / gauge.unit
 
     def heed(self, slots: Iterable[int]) -> None:

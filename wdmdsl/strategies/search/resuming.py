@@ -69,7 +69,11 @@ def offer_unmoved(run: Run) -> None:
 
     They are what `routing_changes` and `hops` ask for, and the search can see neither exactly.
     """
-    instance, today, wanted = run.instance, run.instance.today, wanted_metrics(run.scenario)
+    instance, today, wanted = (
+        run.instance,
+        run.instance.today,
+        wanted_metrics(run.instance.scenario),
+    )
     if (instance.fewest_hops[0][instance.peak > 0] > instance.hop_limit).any():
         return
     ways = {bool(today.routes) and afresh for afresh, metrics in _UNMOVED if wanted & metrics}

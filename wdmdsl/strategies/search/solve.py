@@ -28,7 +28,7 @@ def solve(run: Run) -> None:
     if routed:
         spectrum.warm_up(run)
         run.tasks.spawn(lambda: spectrum.support(run))
-    elif instance.today.routes and "routing_changes" in wanted_metrics(run.scenario):
+    elif instance.today.routes and "routing_changes" in wanted_metrics(run.instance.scenario):
         from wdmdsl.strategies.spectrum import pooling
 
         run.tasks.spawn(lambda: pooling.without_routes(run, _DIVING_SHARE))

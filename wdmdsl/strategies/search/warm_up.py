@@ -48,7 +48,7 @@ def unlit(instance: Instance) -> Network:
 
 
 def _exercise(run: Run) -> None:
-    scenario = run.scenario
+    scenario = run.instance.scenario
     optics = ["quality" if scenario.quality else "plain"] * scenario.needs_routes
     with beside(run, __name__, *optics):
         network = unlit(_smallest_instance())

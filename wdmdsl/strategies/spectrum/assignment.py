@@ -87,7 +87,7 @@ def place(
     polish: bool,
 ) -> Assignment:
     """`assign` for an instance that may have only some of the run's slots."""
-    allowance, goals = Allowance(run, share), Goals(run.scenario)
+    allowance, goals = Allowance(run, share), Goals(run.instance.scenario)
     numbers = placeable(instance, requests)
     nothing = Assignment((), tuple(range(len(requests))), np.zeros(len(run.scenario.links)))
     if not len(numbers):
@@ -95,7 +95,7 @@ def place(
     wanted, hints = [requests[n] for n in numbers], routes and [routes[n] for n in numbers]
     board, running = Board(instance, wanted, run, seed), None
     if instance.today.survivors:
-        any_route = not (hints and wanted_metrics(run.scenario) & _OF_ROUTES)
+        any_route = not (hints and wanted_metrics(run.instance.scenario) & _OF_ROUTES)
         running = Homes(board, homes(instance, wanted, hints, any_route=any_route))
         if not running.settle():
             return nothing

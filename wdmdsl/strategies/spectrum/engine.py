@@ -32,7 +32,7 @@ class Engine:
 
     def __init__(self, run: Run) -> None:
         self._run, self._instance = run, run.instance
-        self._goals, self._incumbent = Goals(run.scenario), Incumbent(run)
+        self._goals, self._incumbent = Goals(run.instance.scenario), Incumbent(run)
         self._seeds = itertools.count()
 
     def _board(self, wanted: Sequence[Request], size: int = 0) -> Board:
@@ -115,7 +115,7 @@ class Engine:
 
     def explore(self, rounds: range = range(_ROUNDS)) -> None:
         """Try each candidate, for longer and longer, while that may bring a better plan."""
-        run, leading = self._run, self._run.scenario.objectives[0].terms
+        run, leading = self._run, self._run.instance.scenario.objectives[0].terms
         spare = run.scenario.scales_traffic or any(t.metric == "congestion" for t in leading)
         for number in rounds:
             if run.ledger.is_closed(0) and number:

@@ -44,7 +44,7 @@ class Incumbent:
 
     def offer(self, placement: Placement) -> None:
         """Make a plan of it if it carries what must be carried, and keep it if that is the best."""
-        run, instance, scenario = self._run, self._run.instance, self._run.scenario
+        run, instance, scenario = self._run, self._run.instance, self._run.instance.scenario
         if instance.carries_all and not placement.placed.all():
             return
         scale, share = 1.0, np.broadcast_to(1.0, instance.demand.shape)

@@ -86,7 +86,7 @@ def _solve(
     argument = (_ON_LINKS if optical else _ON_EQUIPMENT) if proves else None
     dived = _dive(run, form, optical, use, share * _DIVING, argument)
     changing = instance.today.exists or lives.counts_changes(instance)
-    stages = run.scenario.objectives
+    stages = run.instance.scenario.objectives
     if changing and len(stages) > 1 and len(form.model.matrix().cost) > _BRANCHED:
         given: tuple[float, ...] = ()
         for stage, earlier in enumerate(stages[:-1]):
@@ -125,7 +125,7 @@ def _dive(
 ) -> bool:
     """Whether that led to a plan. Where wavelengths run short, the next dive asks for less."""
     stage, ledger, dived = len(given), run.ledger, False
-    goal = run.scenario.objectives[stage]
+    goal = run.instance.scenario.objectives[stage]
     if not form.defines(goal) or ledger.is_closed(stage):
         return False
     form.model.objective = form.expression(goal) * goal.sign
@@ -205,7 +205,7 @@ def with_grooming(run: Run, share: float, *, one_hop: bool) -> None:
     """Lightpaths of `one_hop` make the most of every channel, and always find wavelengths."""
     instance = run.instance
     if one_hop:
-        graph, instance = instance.graph, Instance(run.scenario)
+        graph, instance = instance.graph, Instance(run.instance.scenario)
         neighbours = np.zeros(graph.reachable.shape, bool)
         crosses = (graph.length <= graph.reach[:, None]) & Grid(graph).usable
         neighbours[:, graph.tail, graph.head] = crosses

@@ -39,7 +39,7 @@ def solve(run: Run) -> None:
 
     def prove() -> None:
         run.record(spectrum_proofs(instance, run))
-        searched = len(instance.size) == 1 and wanted_metrics(run.scenario) <= _SEARCHED
+        searched = len(instance.size) == 1 and wanted_metrics(run.instance.scenario) <= _SEARCHED
         if not searched or run.ledger.best is None:
             pooling.with_own_lightpaths(run, engine, _POOLED_SHARE)
         _finish_exactly(run)

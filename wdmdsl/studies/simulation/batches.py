@@ -85,7 +85,7 @@ def simulate(
         notes=tuple(_notes(scenario, slot, stranded, settings.arrivals, total)),
         pairs=tuple(pairs),
     )
-    failed = unmet(scenario.expects, estimate.metrics)
+    failed = unmet(scenario, scenario.expects, estimate.metrics)
     return estimate.model_copy(update={"unmet": tuple(map(str, failed))})
 
 

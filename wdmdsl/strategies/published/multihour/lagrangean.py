@@ -14,7 +14,7 @@ _ITERATION_WORK, _SLOT_WORK, _TRIPLE_WORK = 1e-3, 5e-5, 2e-8
 
 def _prices(problem: Problem) -> tuple[float, float]:
     """c1 and c2 of (4.9): what the first objective charges for a port and for a set-up."""
-    objective = problem.run.scenario.objectives[0]
+    objective = problem.run.instance.scenario.objectives[0]
     port = {"transceivers": 1, "cost": float(problem.run.instance.price[0]) / 2}
     return (
         sum(term.weight * port.get(term.metric, 0) for term in objective.terms),

@@ -42,7 +42,7 @@ class LimitedPorts:
         return found
 
     def _scenario(self, slot: int, ports: Ints) -> Scenario:
-        problem, whole_period = self._problem, self._problem.run.scenario
+        problem, whole_period = self._problem, self._problem.run.instance.scenario
         limits = zip(whole_period.names, *ports.tolist(), strict=True)
         return Scenario(
             nodes=tuple(Node(name=name, transmitters=tx, receivers=rx) for name, tx, rx in limits),

@@ -78,7 +78,7 @@ class Operation:
 
 def run_periods(run: Run, advance: Callable[[Operation, int], object]) -> None:
     """Offer the plan that results if `advance` takes the network into each slot in turn."""
-    instance, scenario = run.instance, run.scenario
+    instance, scenario = run.instance, run.instance.scenario
     network, flows = Operation(instance), []
     series: dict[Running, Ints] = defaultdict(lambda: np.zeros(instance.slots, np.int64))
     for slot, demand in enumerate(instance.demand):

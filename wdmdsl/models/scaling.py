@@ -1,0 +1,77 @@
+"""A scenario in the units that solvers' tolerances are made for.
+
+The same question in euros or in millions, and with any multiple of its weights, comes out as the
+very same scaled scenario, and so gets the same plan and the same verdict.
+"""
+
+from typing import TypeVar
+
+from wdmdsl.ir import METRICS, Condition, Scenario, Sum
+from wdmdsl.ir.base import Strict
+from wdmdsl.models.grid import exactly
+
+_Part = TypeVar("_Part", bound=Strict)
+_Sum = TypeVar("_Sum", bound=Sum)
+#: No weight is made larger than this, at which solvers would lose more than its unit gains.
+_WIDEST = 1e6
+
+
+def _unit(sizes: list[float]) -> float:
+    return max(min(filter(None, sizes), default=1.0), max(sizes, default=0) / _WIDEST)
+
+
+def _ratio(figure: float, unit: float) -> float:
+    """Without the noise of the division, which would differ from one unit to another."""
+    return float(exactly(figure / unit))
+
+
+class Scaling:
+    """`scaled` counts money in the cheapest transceiver, and each sum in its smallest term."""
+
+    def __init__(self, written: Scenario) -> None:
+        self.written = written
+        ports = [kind.cost for kind in written.transceivers if kind.cost]
+        self._money = _unit([*ports, max(written.prices)] if ports else written.prices)
+        changes = {
+            "transceivers": tuple(self._priced(kind, "cost") for kind in written.transceivers),
+            "links": tuple(self._priced(link, "fiber_cost") for link in written.links),
+            "converter": written.converter and self._priced(written.converter, "cost"),
+            "regenerator": written.regenerator and self._priced(written.regenerator, "cost"),
+            "objectives": tuple(map(self._weighted, written.objectives)),
+            "requires": tuple(map(self._weighted, written.requires)),
+            "expects": (),
+        }
+        self.scaled = written.model_copy(update=changes)
+
+    def _priced(self, part: _Part, price: str) -> _Part:
+        return part.model_copy(update={price: _ratio(getattr(part, price), self._money)})
+
+    def of_metric(self, metric: str) -> float:
+        """What one of its scaled units is worth as written. Traffic stays in Gbps."""
+        return self._money if METRICS[metric].unit == "price" else 1.0
+
+    def of_sum(self, total: Sum) -> float:
+        """The same for a sum of the written scenario."""
+        units = {"cost": self._money}
+        return _unit(
+            [
+                abs(term.weight) * (units.get(term.metric) or self.written.unit_of(term.metric))
+                for term in total.terms
+            ]
+        )
+
+    def _weighted(self, total: _Sum) -> _Sum:
+        unit = self.of_sum(total)
+        terms = tuple(
+            t.model_copy(update={"weight": _ratio(t.weight * self.of_metric(t.metric), unit)})
+            for t in total.terms
+        )
+        limit = {"limit": _ratio(total.limit, unit)} if isinstance(total, Condition) else {}
+        return total.model_copy(update={"terms": terms, **limit})
+
+    def metrics(self, metrics: dict[str, float], power: int = -1) -> dict[str, float]:
+        """Those of a plan as written, scaled; with a `power` of 1 the other way round."""
+        return {
+            name: float(f"{value * self.of_metric(name) ** power:.13g}")
+            for name, value in metrics.items()
+        }
