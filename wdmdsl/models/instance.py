@@ -12,6 +12,13 @@ from wdmdsl.optical.graph import FiberGraph
 
 #: A load may pass a capacity by this much in a plan of ours: far less than the audit allows.
 SLACK = 1e-9
+_DECIMALS, _SMALL = 11, 1e-5
+
+
+def _quotient(gbps: Floats, unit: float) -> Floats:
+    """Without the noise of the division, by which the unit of traffic would steer a search."""
+    ratio = gbps / unit
+    return np.where(ratio > _SMALL, ratio.round(_DECIMALS), ratio)
 
 
 class Instance:
@@ -30,9 +37,9 @@ class Instance:
         # A `require` on congestion is one more ceiling on utilisation.
         self.fill = min(policy.utilization, max(ceiling(scenario, "congestion"), 1e-12))
         self.unit_gbps = float(slowest * self.fill)
-        self.demand: Floats = scenario.traffic.gbps / self.unit_gbps
+        self.demand: Floats = _quotient(scenario.traffic.gbps, self.unit_gbps)
         #: Capacity and price of a lightpath, by type.
-        self.size: Floats = rates / slowest
+        self.size: Floats = _quotient(rates, slowest)
         self.price: Floats = np.array([kind.cost for kind in scenario.transceivers], float)
         self.reconfigurable = policy.lightpaths == "reconfigurable" and self.slots > 1
         self.fixed = policy.routing == "fixed" and self.slots > 1
