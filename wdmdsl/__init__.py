@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from wdmdsl.api import Result, audit, compile, load, loads, render, simulate, solve, sweep
     from wdmdsl.compiler import Interrupted
     from wdmdsl.ir import Design, Hop, InputError, Lightpath, Plan, Route, Scenario
-    from wdmdsl.strategies.run import Run
+    from wdmdsl.strategies.runtime.run import Run
     from wdmdsl.strategies.strategy import Strategy
     from wdmdsl.traffic.domination import (
         Clusters,

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 from pydantic import PrivateAttr
 
 from wdmdsl import checker, compiler, language
+from wdmdsl.compiler.settings import Settings
 from wdmdsl.formats.own_json import read_plan
 from wdmdsl.ir import Design, Diagnostic, Plan, Progress, Scenario, Verdict
-from wdmdsl.studies.runs import read, report_of, save
-from wdmdsl.studies.settings import Settings
+from wdmdsl.runs import read, report_of, save
 
 if TYPE_CHECKING:
     from wdmdsl.studies.estimate import Estimate

@@ -9,9 +9,9 @@ from wdmdsl.bounds.prices import fixed_route_proofs, price_proofs
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.ir import Regenerator, Transceiver
 from wdmdsl.lp.budget import Allowance
-from wdmdsl.lp.highs import Relaxation as LinearProgram
+from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models import assembly
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 
 
 def best_lightpath_bound(gbps, policy):

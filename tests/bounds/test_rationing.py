@@ -3,13 +3,13 @@ import pytest
 
 from tests.builders import POLICIES, TEN, condition, random_traffic, scenario
 from wdmdsl import compiler
-from wdmdsl.bounds.rationing import rationing_proofs
+from wdmdsl.bounds.lightpath_budget import budget_proofs
 from wdmdsl.ir import METRICS, Transceiver
 from wdmdsl.models.instance import Instance
 
 
 def floors(question):
-    return {proof.metric: proof.value for proof in rationing_proofs(Instance(question))}
+    return {proof.metric: proof.value for proof in budget_proofs(Instance(question))}
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from wdmdsl.checker import audit
 from wdmdsl.ir import Design, InputError, Node, Plan, Scenario
 from wdmdsl.lp import scip
 from wdmdsl.strategies import registry
-from wdmdsl.strategies.direct import offer_direct
-from wdmdsl.strategies.run import InvalidDesignError
+from wdmdsl.strategies.construction.direct import offer_direct
+from wdmdsl.strategies.runtime.run import InvalidDesignError
 from wdmdsl.strategies.strategy import Strategy
 
 SMALL = random_traffic(3, nodes=4, slots=2)

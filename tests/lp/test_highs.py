@@ -13,11 +13,11 @@ theirs.run()
 
 from wdmdsl.lp import Linear, Model
 from wdmdsl.lp.budget import Allowance
-from wdmdsl.lp.highs import Relaxation
+from wdmdsl.lp.highs import LinearProgram
 
 model = Model()
 model.objective = Linear.of(model.variables("x", lower=3))
-print(Relaxation(model.matrix()).solve(Allowance()).bound)
+print(LinearProgram(model.matrix()).solve(Allowance()).bound)
 """
 
 

@@ -8,8 +8,8 @@ from tests.reconfiguration import brute_force
 from tests.reconfiguration.cases import GOALS, case
 from wdmdsl import compiler
 from wdmdsl.bounds.portfolio import all_proofs
-from wdmdsl.bounds.proof import Floor, Refutation
-from wdmdsl.strategies.run import Run
+from wdmdsl.bounds.proof import Bound, Refutation
+from wdmdsl.strategies.runtime.run import Run
 
 SEEDS = range(5 * len(GOALS))
 
@@ -58,7 +58,7 @@ def test_no_bound_passes_the_optimum(seed):
     run = Run(case(seed, work_limit=1))
     for proof in all_proofs(run.instance, run) if values else ():
         assert not isinstance(proof, Refutation), proof
-        if isinstance(proof, Floor):
+        if isinstance(proof, Bound):
             assert proof.value <= least.get(proof.metric, proof.value) + 1e-5, proof
         else:
             assert proof.value <= values[proof.stage] + 1e-5, proof

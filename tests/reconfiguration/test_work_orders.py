@@ -12,7 +12,7 @@ from tests.cli.driver import ROOT, wdm
 from tests.reconfiguration import brute_force
 from wdmdsl.ir import Carried, Converter, Existing, Guard, Item, Plan, Running, Spare, Transceiver
 from wdmdsl.migration import work_orders
-from wdmdsl.studies.runs import save
+from wdmdsl.runs import save
 
 KINDS = [Transceiver(name="t10", rate_gbps=10), Transceiver(name="t40", rate_gbps=40)]
 

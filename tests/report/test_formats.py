@@ -8,7 +8,7 @@ from markdown_it import MarkdownIt
 import wdmdsl
 from tests.cli.driver import ROOT, wdm, written
 from tests.report.worked import NAMES, worked
-from wdmdsl.studies.runs import save
+from wdmdsl.runs import save
 
 SCENARIO, PLAN = worked()
 

@@ -8,8 +8,8 @@ from tests.brute_force import fewest_transceivers
 from tests.builders import POLICIES, random_traffic, scenario
 from wdmdsl import compiler
 from wdmdsl.bounds.portfolio import all_proofs
-from wdmdsl.bounds.proof import Floor, Refutation
-from wdmdsl.strategies.run import Run
+from wdmdsl.bounds.proof import Bound, Refutation
+from wdmdsl.strategies.runtime.run import Run
 
 
 def solved(gbps, policy, strategy, work=20):
@@ -63,7 +63,7 @@ def test_bounds_lie_under_optima_and_looser_policies_cost_no_more(seed, nodes, s
         run = Run(scenario(gbps, policy=policy))
         for proof in all_proofs(run.instance, run):
             assert not isinstance(proof, Refutation)
-            if not isinstance(proof, Floor) or proof.metric == "transceivers":
+            if not isinstance(proof, Bound) or proof.metric == "transceivers":
                 assert proof.value <= optimum[name] + 1e-4, (name, proof)
         assert solved(gbps, policy, "search", work=0.05).objective[0].value >= optimum[name]
     for middle in ("fixed-splittable", "variable-unsplittable"):

@@ -1,4 +1,4 @@
-from wdmdsl.strategies.tasks import Tasks
+from wdmdsl.strategies.runtime.tasks import Tasks
 
 
 def test_a_task_that_hurries_gets_five_turns_for_one():

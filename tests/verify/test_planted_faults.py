@@ -11,9 +11,10 @@ from tests.builders import random_traffic, scenario
 from wdmdsl import compiler, language
 from wdmdsl.bounds import counting
 from wdmdsl.ir import Design, InputError, Lightpath, Route
+from wdmdsl.models import reduction
 from wdmdsl.strategies.strategy import Strategy
 from wdmdsl.traffic import domination
-from wdmdsl.traffic.domination import slots, support
+from wdmdsl.traffic.domination import support
 from wdmdsl.verify import verify
 
 
@@ -95,7 +96,7 @@ def test_all_domination_tests_turned_around(monkeypatch):
 
 
 def test_dropping_weakly_dominated_slots_under_fixed_routing(monkeypatch):
-    monkeypatch.setattr(slots, "exact_kind", lambda _: "weak")
+    monkeypatch.setattr(reduction, "exact_kind", lambda _: "weak")
     gbps = [[[0, 10, 10], [0, 0, 10], [0, 0, 0]], [[0, 0, 20], [0, 0, 0], [0, 0, 0]]]
     assert (
         "from 8 into 6" in caught("dropping", scenario(gbps, policy={"routing": "fixed"})).failure

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wdmdsl.bounds.proof import Floor, Proof, Refutation
-from wdmdsl.bounds.rationing import rationing_proofs
+from wdmdsl.bounds.lightpath_budget import budget_proofs
+from wdmdsl.bounds.proof import Bound, Proof, Refutation
 from wdmdsl.ir import Floats
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
@@ -20,16 +20,16 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
     scenario = instance.scenario
     offered = float(scenario.traffic.gbps.sum()) / instance.slots
     if not scenario.scales_traffic:
-        yield Floor("carried", offered, "no more can be carried than is offered")
-        yield Floor("throughput", scenario.traffic.peak_gbps, "the traffic is not scaled")
+        yield Bound("carried", offered, "no more can be carried than is offered")
+        yield Bound("throughput", scenario.traffic.peak_gbps, "the traffic is not scaled")
     elif np.isfinite(instance.largest_scale):
         most = instance.largest_scale * scenario.traffic.peak_gbps
-        yield Floor("throughput", most, "the busiest node has no room for more lightpaths")
+        yield Bound("throughput", most, "the busiest node has no room for more lightpaths")
     if not scenario.allows_blocking and not scenario.scales_traffic and instance.largest_scale:
         fullest = instance.fill / instance.largest_scale
-        yield Floor("congestion", fullest, "the busiest node has no room for more lightpaths")
-    yield Floor("single_hop", 1, "a share is at most one")
-    yield from rationing_proofs(instance)
+        yield Bound("congestion", fullest, "the busiest node has no room for more lightpaths")
+    yield Bound("single_hop", 1, "a share is at most one")
+    yield from budget_proofs(instance)
     yield from _by_what_runs(instance)
     if not instance.carries_all or not offered:
         return
@@ -37,20 +37,20 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
         yield refutation
         return
     ports = fewest_ports(instance).sum(axis=1)
-    yield Floor("transceivers", _both_sides(instance, ports), _NODE_BOUND)
+    yield Bound("transceivers", _both_sides(instance, ports), _NODE_BOUND)
     price = _least_price(instance).sum(axis=1)
     # Where ports are installed, one side may need none bought.
     both = float(price.sum()) if instance.today.exists else _both_sides(instance, price)
-    yield Floor("cost", both / 2, _NODE_BOUND)
+    yield Bound("cost", both / 2, _NODE_BOUND)
     by_slot = whole(instance.node_traffic / instance.size.max()).sum(axis=2).max()
-    yield Floor("lightpaths", by_slot if instance.reconfigurable else ports.max(), _NODE_BOUND)
+    yield Bound("lightpaths", by_slot if instance.reconfigurable else ports.max(), _NODE_BOUND)
     volume = instance.demand.sum(axis=0)
     used = volume > 0
     hops = np.average(instance.fewest_hops[0][used], weights=volume[used])
-    yield Floor("hops", float(hops), _CONNECTED)
+    yield Bound("hops", float(hops), _CONNECTED)
     if scenario.has_lengths:
         km = np.average(instance.graph.distance[used], weights=volume[used])
-        yield Floor(
+        yield Bound(
             "delay", float(km) / KM_PER_MS, "no demand goes less far than its shortest route"
         )
 
@@ -88,7 +88,7 @@ def _least_price(instance: Instance) -> Floats:
 def _by_what_runs(instance: Instance) -> Iterator[Proof]:
     today, names = instance.today, instance.scenario.names
     if today.lost_channels:
-        yield Floor("channel_changes", today.lost_channels, "the outage darkens these channels")
+        yield Bound("channel_changes", today.lost_channels, "the outage darkens these channels")
     pinned = np.stack([today.pinned.sum(axis=(0, 2)), today.pinned.sum(axis=(0, 1))])
     for side, node in np.argwhere(pinned > instance.ports)[:1]:
         yield Refutation(

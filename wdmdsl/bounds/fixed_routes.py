@@ -11,9 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from wdmdsl.bounds.lagrangian import Lagrangian
+from wdmdsl.graphs import Path
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget, Linear, Model
-from wdmdsl.lp.highs import Relaxation
+from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
 
@@ -27,7 +28,7 @@ _MOST_NODES, _LEAST_LOAD = 14, 0.5
 _ROUND_WORK = 1e-5
 
 
-class _Program:
+class _PathProgram:
     """Each demand has a share on its own pair, and columns for detours."""
 
     def __init__(self, instance: Instance) -> None:
@@ -57,7 +58,7 @@ class _Program:
         model.add(self._ports[0, :, None], self._count.reshape(nodes, nodes))
         model.add(self._ports[1], self._count.reshape(nodes, nodes))
         matrix = model.matrix()
-        self._lp, (self._rows, self._columns) = Relaxation(matrix, dense=True), matrix.rows.shape
+        self._lp, (self._rows, self._columns) = LinearProgram(matrix, dense=True), matrix.rows.shape
         #: For each hop of each path: its column, its demand and its pair.
         self._hops: Ints = np.stack([own, np.arange(len(peak)), np.arange(len(peak))])
         #: For each row of capacity: its number, its slot and its pair.
@@ -85,7 +86,7 @@ class _Program:
         self._full = np.hstack([self._full, new])
         return len(pairs)
 
-    def _add_paths(self, paths: list[list[int]]) -> None:
+    def _add_paths(self, paths: list[Path]) -> None:
         nodes, first = self._instance.nodes, self._columns
         demands = np.array([path[0] * nodes + path[-1] for path in paths], np.int64)
         hops = [
@@ -123,4 +124,4 @@ def suits(instance: Instance) -> bool:
 
 
 def fixed_route_bounds(instance: Instance, budget: Budget) -> Iterator[float]:
-    return _Program(instance).bounds(budget)
+    return _PathProgram(instance).bounds(budget)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.bounds import price_kernels as kernels
+from wdmdsl.graphs import Path, walk_back
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.models.covers import covers, menus
 from wdmdsl.models.cuts import for_certain
@@ -113,17 +114,14 @@ class Lagrangian:
             (np.minimum(detour, 2 * nodes).reshape(price.shape) * self.demand).T
         )
 
-    def detours_under(self, price: Floats, most: Floats) -> list[list[int]]:
+    def detours_under(self, price: Floats, most: Floats) -> list[Path]:
         """Under fixed routing: the nodes of each demand's cheapest detour, if under its `most`."""
         paths = []
         cheaper = self._detours(price + _NEGLIGIBLE**2)[:, 0] < most
         for demand in np.flatnonzero(cheaper & (self._size[:, 0] > 0)).tolist():
-            source, target = divmod(demand, self._nodes)
-            path = [target]
-            while path[-1] != source:
-                path.append(int(self._before[path[-1], demand]))
-            if len(path) > 2 and self._instance.pairs[path[1:], path[:-1]].all():
-                paths.append(path[::-1])
+            path = walk_back(self._before[:, demand], *divmod(demand, self._nodes))
+            if len(path) > 2 and self._instance.pairs[path[:-1], path[1:]].all():
+                paths.append(path)
         return paths
 
     def _loads(self, share: Floats) -> Floats:

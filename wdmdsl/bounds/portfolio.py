@@ -1,32 +1,93 @@
-"""Every argument that bounds a scenario, the quickest first."""
+"""The one way to the arguments that bound a scenario, for runs and for `wdm verify`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
+from functools import cached_property
 
 from wdmdsl.bounds.counting import counting_proofs
-from wdmdsl.bounds.prices import fixed_route_proofs, price_proofs
 from wdmdsl.bounds.proof import Proof, Refutation
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.bounds.spectrum import spectrum_proofs
+from wdmdsl.ir.arguments import ARGUMENTS, holds
 from wdmdsl.lp import Budget
+from wdmdsl.lp.budget import Portion
 from wdmdsl.models.instance import Instance
 
 
-def all_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
-    """All of them, weak or strong, so that each can be held against a known optimum."""
-    counted = list(counting_proofs(instance))
-    yield from counted
-    if any(isinstance(proof, Refutation) for proof in counted):
-        return
-    if instance.scenario.needs_routes:
-        yield from spectrum_proofs(instance, budget)
-    relaxation = Relaxation(instance, budget)
-    yield from relaxation.linear(share=0.2)
-    if instance.today.exists:
-        yield from relaxation.with_flows(share=0.2)
-    yield from price_proofs(instance, budget, steps=100, share=0.2)
-    yield from fixed_route_proofs(instance, budget, share=0.2)
-    yield from relaxation.in_peak_slots(share=0.2)
-    told: list[Proof] = []
-    relaxation.integer(0.2, lambda: math.inf, told.append)
-    yield from told
+class Prover:
+    """Bounds the stage that follows those whose values are `given`.
+
+    `tell` hears of each proof, and `cutoff` gives the value that branching is to prove.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        budget: Budget,
+        tell: Callable[[Proof], None],
+        given: tuple[float, ...] = (),
+        cutoff: Callable[[], float] = lambda: math.inf,
+    ) -> None:
+        self._instance, self._budget, self._tell = instance, budget, tell
+        self._given, self._cutoff = given, cutoff
+
+    def prove(self, argument: str, share: float = 1.0, **options: int) -> list[Proof]:
+        """Within that share of the budget, if the argument holds for the scenario."""
+        found = []
+        if holds(argument, self._instance.scenario):
+            for proof in getattr(self, f"_{argument}")(share, **options):
+                found.append(proof)
+                self._tell(proof)
+        return found
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        """The slots and cut-sets that one argument finds serve the next."""
+        return Relaxation(self._instance, self._budget, self._given)
+
+    def _counting(self, share: float) -> Iterable[Proof]:
+        return counting_proofs(self._instance)
+
+    def _link_capacity(self, share: float) -> Iterable[Proof]:
+        routed, budget = self._instance.scenario.needs_routes, Portion(self._budget, share)
+        return _while(budget, spectrum_proofs(self._instance, budget)) if routed else ()
+
+    def _hop_counts(self, share: float) -> Iterable[Proof]:
+        return _while(Portion(self._budget, share), self._relaxation.linear(share))
+
+    def _flows(self, share: float) -> Iterable[Proof]:
+        return self._relaxation.with_flows(share)
+
+    def _prices(self, share: float, steps: int = 100) -> Iterable[Proof]:
+        from wdmdsl.bounds.prices import price_proofs
+
+        return price_proofs(self._instance, self._budget, steps, share)
+
+    def _fixed_routes(self, share: float) -> Iterable[Proof]:
+        from wdmdsl.bounds.prices import fixed_route_proofs
+
+        return fixed_route_proofs(self._instance, self._budget, share)
+
+    def _peak_slots(self, share: float) -> Iterable[Proof]:
+        return self._relaxation.in_peak_slots(share)
+
+    def _branching(self, share: float) -> Iterable[Proof]:
+        self._relaxation.integer(share, self._cutoff, self._tell)
+        return ()
+
+
+def _while(budget: Budget, proofs: Iterable[Proof]) -> Iterable[Proof]:
+    for proof in proofs:
+        yield proof
+        if budget.stopped:
+            return
+
+
+def all_proofs(instance: Instance, budget: Budget) -> list[Proof]:
+    """From every argument, weak or strong, so that each can be held against a known optimum."""
+    found: list[Proof] = []
+    prover = Prover(instance, budget, found.append)
+    for name, argument in ARGUMENTS.items():
+        if argument.kind == "bound" and not any(isinstance(p, Refutation) for p in found):
+            prover.prove(name, 0.2)
+    return found

@@ -7,7 +7,7 @@ import numpy as np
 from wdmdsl.bounds import fixed_routes
 from wdmdsl.bounds import price_kernels as kernels
 from wdmdsl.bounds.lagrangian import Lagrangian, keeps_fixed, work_per_slot
-from wdmdsl.bounds.proof import Floor, Proof
+from wdmdsl.bounds.proof import Bound, Proof
 from wdmdsl.ir import Floats, Traffic
 from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Portion
@@ -104,7 +104,7 @@ def price_proofs(instance: Instance, budget: Budget, steps: int, share: float) -
         instance = _busiest_slot(instance)
     if not (instance.pairs * instance.peak).any():
         return
-    leading = {term.metric for term in instance.scenario.objectives[0].terms}
+    leading = instance.scenario.objectives[0].metrics
     by_cost = "cost" in leading and instance.price.min() > 0
     price = _full_price(instance) if by_cost else np.ones(instance.allowed.shape)
     step_work = min(_LONGEST_STEP, share * budget.remaining / _ENOUGH_STEPS)
@@ -112,27 +112,27 @@ def price_proofs(instance: Instance, budget: Budget, steps: int, share: float) -
     lagrangian = Lagrangian(instance, price, ranked_slots(instance)[:slots])
     steps = int(min(steps, share * budget.remaining / lagrangian.work))
     for bound in _ascend(lagrangian, budget, steps) if steps >= _FEWEST_STEPS else ():
-        yield from _floors(instance, bound * lagrangian.unit, by_cost=by_cost)
+        yield from _bounds(instance, bound * lagrangian.unit, by_cost=by_cost)
 
 
 def fixed_route_proofs(instance: Instance, budget: Budget, share: float) -> Iterator[Proof]:
     if fixed_routes.suits(instance):
         for bound in fixed_routes.fixed_route_bounds(instance, Portion(budget, share)):
-            yield from _floors(instance, bound, by_cost=False)
+            yield from _bounds(instance, bound, by_cost=False)
 
 
-def _floors(instance: Instance, least: float, *, by_cost: bool) -> Iterator[Proof]:
+def _bounds(instance: Instance, least: float, *, by_cost: bool) -> Iterator[Proof]:
     """From the least price of all lightpaths, or else their least number."""
     rules = ["fixed"] * keeps_fixed(instance) + ["unsplittable"] * instance.unsplittable
     argument = (
         f"Lagrangian prices on capacity, for {' '.join([*rules, 'flows'])} on whole lightpaths"
     )
     count = float(least / _full_price(instance).max() if by_cost else least)
-    yield Floor("lightpaths", count, argument)
-    yield Floor("transceivers", 2 * count, argument)
+    yield Bound("lightpaths", count, argument)
+    yield Bound("transceivers", 2 * count, argument)
     outlay = least if by_cost else least * instance.price.min()
     installed = (instance.price @ instance.today.ports).sum() / 2
-    yield Floor("cost", float(outlay - installed), argument)
+    yield Bound("cost", float(outlay - installed), argument)
 
 
 def exercise(instance: Instance) -> None:

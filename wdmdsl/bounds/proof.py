@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Floor(NamedTuple):
+class Bound(NamedTuple):
     """No plan has a better value of `metric`: less, or more where more is better."""
 
     metric: str
@@ -11,7 +11,7 @@ class Floor(NamedTuple):
     argument: str
 
 
-class StageFloor(NamedTuple):
+class StageBound(NamedTuple):
     """A bound on one stage of the objective, with its sign turned so that less is better.
 
     It holds for plans whose earlier stages, signed likewise, are at most `given`.
@@ -29,4 +29,4 @@ class Refutation(NamedTuple):
     reason: str
 
 
-Proof = Floor | StageFloor | Refutation
+Proof = Bound | StageBound | Refutation

@@ -5,16 +5,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wdmdsl.bounds.proof import Proof, Refutation, StageFloor
+from wdmdsl.bounds.proof import Proof, Refutation, StageBound
+from wdmdsl.bounds.reconfiguration_slots import reconfiguration_slots
 from wdmdsl.bounds.separation import Separator
-from wdmdsl.bounds.turning import turning_slots
 from wdmdsl.ir import METRICS, Floats, Ints, Sum
 from wdmdsl.lp import Budget, Linear, Solution, scip
-from wdmdsl.lp.highs import Relaxation as LinearProgram
+from wdmdsl.lp.budget import Portion
+from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models import assembly, cuts, transit
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.grid import MARGIN, interval, step
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.rounding import MARGIN, interval, step
 from wdmdsl.models.slots import ranked_slots
 
 #: Slots × pairs that the transit model may have, and rounds of adding rows to it.
@@ -58,13 +59,13 @@ class Relaxation:
     def _first_slots(self) -> list[int]:
         instance = self._instance
         busiest = np.argsort(-instance.demand.sum(axis=(1, 2)), kind="stable")
-        wanted = assembly.wanted_metrics(instance.scenario)
+        wanted = instance.scenario.wanted_metrics
         if wanted & {"hops", "single_hop"}:
             ranked = busiest.tolist()
         elif instance.reconfigurable:
             ranked = busiest[:4].tolist()
             if "reconfigurations" in wanted and self.applies:
-                ranked += turning_slots(instance, self._budget)
+                ranked += reconfiguration_slots(instance, self._budget)
                 ranked += instance.node_traffic.argmax(axis=1).ravel().tolist()
         else:
             ranked = busiest[:1].tolist()
@@ -110,7 +111,7 @@ class Relaxation:
         elif math.isfinite(result.bound) and _understates(
             form, self._objective, self._objective.sign
         ):
-            yield StageFloor(len(self._given), result.bound, argument, self._given)
+            yield StageBound(len(self._given), result.bound, argument, self._given)
 
     def _argument(self, method: str, flows: bool) -> str:
         instance = self._instance
@@ -201,15 +202,11 @@ class Relaxation:
 
         Each optimum shows slots or cut-sets to add. When it shows none, flows take over.
         """
-        end, flows = self._budget.remaining * (1 - share), False
-        while self.applies and (left := self._budget.remaining) > end and not self._budget.stopped:
+        budget, flows = Portion(self._budget, share), False
+        while self.applies and not budget.stopped:
             form = self.model(flows=flows, slots=_FLOW_SLOTS)
             result = self._branch(
-                form,
-                self._argument("branch and bound", flows),
-                1 - end / left,
-                cutoff(),
-                tell,
+                form, self._argument("branch and bound", flows), budget, cutoff(), tell
             )
             if result.status != "optimal" or flows:
                 return
@@ -222,7 +219,7 @@ class Relaxation:
         self,
         form: Formulation,
         argument: str,
-        share: float,
+        budget: Budget,
         cutoff: float,
         tell: Callable[[Proof], None],
     ) -> Solution:
@@ -233,12 +230,7 @@ class Relaxation:
         if not _understates(form, self._objective, self._objective.sign):
             cutoff = math.inf
         result = scip.solve(
-            form.model.matrix(),
-            self._budget,
-            share=share,
-            cutoff=cutoff,
-            for_bound=True,
-            listen=listen,
+            form.model.matrix(), budget, cutoff=cutoff, for_bound=True, listen=listen
         )
         listen(result)
         return result

@@ -13,7 +13,7 @@ class Inventory(NamedTuple):
     transmitters: Ints
     receivers: Ints
     converters: dict[str, int]
-    fibers: list[tuple[str, str, int]]
+    fibers: list[tuple[int, int]]
     regenerators: dict[str, int]
 
 

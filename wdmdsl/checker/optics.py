@@ -10,10 +10,12 @@ from wdmdsl.checker.equipment import in_stock
 from wdmdsl.checker.lightpaths import stretches
 from wdmdsl.checker.references import label, when
 from wdmdsl.ir import Design, Floats, Hop, Ints, Item, Lightpath, Scenario, Violation
+from wdmdsl.ir.network import LinkIndex
 
 #: Room for the rounding of a sum of lengths.
 _LENGTH_TOLERANCE = 1e-9
-_Channel = tuple[str, str, int, int]
+#: Link, fibre and wavelength.
+_Channel = tuple[int, int, int]
 
 
 class Optics:
@@ -21,13 +23,13 @@ class Optics:
 
     def __init__(self, scenario: Scenario, design: Design) -> None:
         self._scenario = scenario
-        self._links = {(link.source, link.target): link for link in scenario.links}
+        self._index = LinkIndex(scenario.links)
         self._kinds = {kind.name: kind for kind in scenario.transceivers}
         self._node = {name: index for index, name in enumerate(scenario.names)}
         sites = scenario.converter.nodes if scenario.converter else ()
         self._sites = set(scenario.names if sites is None else sites)
         slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
-        self._link_load: dict[tuple[str, str], Ints] = defaultdict(lambda: np.zeros(slots, int))
+        self._link_load: dict[int, Ints] = defaultdict(lambda: np.zeros(slots, int))
         self._conversions: dict[str, Ints] = defaultdict(lambda: np.zeros(slots, int))
         self._restored: dict[str, Ints] = defaultdict(lambda: np.zeros(slots, int))
         #: The lightpaths on each channel: number, type, and slots as the bits of one number.
@@ -42,29 +44,29 @@ class Optics:
 
     def _lay(self, number: int, entry: Lightpath) -> Iterator[tuple[str, str]]:
         hops = entry.hops or ()
-        if not self._links and not hops and not entry.regenerators:
+        if not self._index.links and not hops and not entry.regenerators:
             return
         path = [entry.source, *(hop.target for hop in hops)]
         if [hop.source for hop in hops] != path[:-1] or path[-1] != entry.target:
             yield "route", "has no unbroken route from its source to its target"
             return
-        if any(pair not in self._links for pair in pairwise(path)):
+        if -1 in (links := [self._index.number(hop) for hop in hops]):
             yield "link", "uses a link that does not exist, or is out of service"
             return
         if len(set(path)) < len(path):
             yield "loop", "visits a node twice"
         kind = self._kinds[entry.transceiver]
-        length = sum(self._links[pair].length_km or 0 for pair in pairwise(path))
+        length = sum(self._index.of(hop).length_km or 0 for hop in hops)
         yield from self._regenerate(entry, path)
         for stretch in stretches(entry):
-            km = sum(self._links[hop.source, hop.target].length_km or 0 for hop in stretch)
+            km = sum(self._index.of(hop).length_km or 0 for hop in stretch)
             if kind.reach_km is not None and km > kind.reach_km * (1 + _LENGTH_TOLERANCE):
                 yield "reach", f"goes {km:g} km, and `{kind.name}` reaches {kind.reach_km:g} km"
         if self._scenario.has_lengths:
             ends = self.gbps_km[self._node[entry.source], self._node[entry.target]]
             ends[when(entry)] += kind.rate_gbps * length
-        for pair in pairwise(path):
-            self._link_load[pair][when(entry)] += 1
+        for link in links:
+            self._link_load[link][when(entry)] += 1
         if self._scenario.has_fibers:
             yield from self._tune(number, entry, hops)
 
@@ -83,13 +85,13 @@ class Optics:
     ) -> Iterator[tuple[str, str]]:
         up = -1 if entry.slots is None else sum(1 << slot for slot in entry.slots)
         for hop in hops:
-            link, where = self._links[hop.source, hop.target], f"{hop.source} -> {hop.target}"
+            link, where = self._index.of(hop), f"{hop.source} -> {hop.target}"
             if hop.fiber is None or not 0 <= hop.fiber < link.fibers:
                 yield "fiber", f"needs a fibre from 0 to {link.fibers - 1} on {where}"
             elif hop.wavelength is None or not 0 <= hop.wavelength < (link.wavelengths or 0):
                 yield "wavelength", f"needs one of the {link.wavelengths} wavelengths on {where}"
             elif up:
-                channel = (hop.source, hop.target, hop.fiber, hop.wavelength)
+                channel = (self._index.number(hop), hop.fiber, hop.wavelength)
                 self._users[channel].append((number, entry.transceiver, up))
         for before, after in pairwise(hops):
             regenerated = after.source in (entry.regenerators or ())
@@ -105,9 +107,10 @@ class Optics:
             for pair in ((guard.first, guard.second), (guard.second, guard.first)):
                 guards[pair] = max(guards[pair], guard.channels)
         widest = max(guards.values(), default=0)
-        for (source, target, fiber, wavelength), users in self._users.items():
+        for (link, fiber, wavelength), users in self._users.items():
+            source, target = self._index.links[link].source, self._index.links[link].target
             for distance in range(widest + 1):
-                others = self._users.get((source, target, fiber, wavelength + distance), ())
+                others = self._users.get((link, fiber, wavelength + distance), ())
                 for first, first_kind, first_up in users:
                     for second, second_kind, second_up in others:
                         if not first_up & second_up or (distance == 0 and first >= second):
@@ -126,9 +129,9 @@ class Optics:
     def regenerators(self) -> dict[str, int]:
         return {node: int(active.max()) for node, active in self._restored.items()}
 
-    def fibers(self) -> list[tuple[str, str, int]]:
+    def fibers(self) -> list[tuple[int, int]]:
         """The link and number of each fibre in use."""
-        return sorted({channel[:3] for channel in self._users})
+        return sorted({channel[:2] for channel in self._users})
 
     def metrics(self) -> dict[str, float]:
         """Its `cost` is that of fibres, converters and regenerators."""
@@ -140,13 +143,13 @@ class Optics:
         if scenario.regenerator:
             needed = Counter({Item(at, "regenerators"): n for at, n in self.regenerators().items()})
             cost += (needed - stock).total() * scenario.regenerator.cost
-        for source, target, fiber in fibers:
-            link = self._links[source, target]
+        for number, fiber in fibers:
+            link = scenario.links[number]
             cost += link.fiber_cost if fiber >= link.lit else 0
         loads = np.array(list(self._link_load.values()) or [np.zeros(1, int)])
         return {
             "cost": cost,
-            "wavelengths": max((channel[3] + 1 for channel in self._users), default=0),
+            "wavelengths": max((channel[2] + 1 for channel in self._users), default=0),
             "channels": int(loads.sum(axis=0).max()),
             "max_link_load": int(loads.max()),
             "fibers": len(fibers),

@@ -22,7 +22,6 @@ _MIXES = [
     for first, second in combinations_with_replacement(_DISTANCES, 2)
     if abs(first * second) <= terms.WINDOW
 ]
-_Fiber = tuple[str, str, int]
 
 
 class Signal(NamedTuple):
@@ -55,7 +54,7 @@ class _Slot:
         assert scenario.quality
         self._physics = scenario.quality.physics
         self._static = scenario.quality.estimate == "static"
-        self._links = {(link.source, link.target): link for link in scenario.links}
+        self._index = scenario.link_index
         parts = [stretch for entry in lit for stretch in stretches(entry)]
         self._signals = Counter(passage for part in parts for passage in _passages(part))
         self._ports: Counter[str] = Counter()
@@ -63,7 +62,7 @@ class _Slot:
             self._ports.update({link.source: link.fibers, link.target: link.fibers})
         hops = [hop for part in parts for hop in part]
         self._row = {fiber: row for row, fiber in enumerate(dict.fromkeys(map(self._fiber, hops)))}
-        links = [self._links[fiber[:2]] for fiber in self._row]
+        links = [scenario.links[link] for link, _ in self._row]
         on = np.zeros((len(links), max(link.wavelengths or 0 for link in links)))
         for hop in hops:
             on[self._row[self._fiber(hop)], hop.wavelength] = 1
@@ -72,9 +71,8 @@ class _Slot:
         spans = [len(terms.spans(self._physics, link.length_km or 0)) for link in links]
         self._xpm, self._fwm = self._nonlinear(on, spans)
 
-    @staticmethod
-    def _fiber(hop: Hop) -> _Fiber:
-        return hop.source, hop.target, hop.fiber or 0
+    def _fiber(self, hop: Hop) -> tuple[int, int]:
+        return self._index.number(hop), hop.fiber or 0
 
     def _nonlinear(self, on: Floats, spans: list[int]) -> tuple[Floats, Floats]:
         margin = terms.WINDOW + 1
@@ -94,7 +92,7 @@ class _Slot:
 
     def signal(self, stretch: Sequence[Hop]) -> Signal:
         physics = self._physics
-        lengths = [self._links[hop.source, hop.target].length_km or 0 for hop in stretch]
+        lengths = [self._index.of(hop).length_km or 0 for hop in stretch]
         ase = sum(terms.amplifier_noise(physics, length) for length in lengths)
         xpm = fwm = 0.0
         for hop in stretch:

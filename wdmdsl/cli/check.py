@@ -30,7 +30,7 @@ def check(
     from wdmdsl.formats.own_json import read_plan
     from wdmdsl.ir import InputError
     from wdmdsl.report.answer import disappointment
-    from wdmdsl.studies.runs import read
+    from wdmdsl.runs import read
 
     scenario = plan = None
     diagnostics: list[Diagnostic] = []

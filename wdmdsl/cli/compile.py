@@ -26,6 +26,10 @@ def compile(
     program = api.compile(options.scenario(file, assignments), strategy=strategy)
     lines = [f"Problem:   {program.kind}", f"Strategy:  {program.strategy}"]
     lines.append(f"Why:       {program.reason}")
+    for stage, steps in zip(program.scaling.written.objectives, program.steps, strict=False):
+        if steps:
+            names = ", ".join(dict.fromkeys(step.name for step in steps))
+            lines.append(f"Steps:     for {stage.label}: {names}")
     if size := program.size:
         counts = (size.variables, size.constraints, size.nonzeros)
         parts = map(counted, counts, ("variable", "constraint", "nonzero"))

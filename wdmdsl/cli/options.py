@@ -113,7 +113,7 @@ def folder(out: Path | None, file: Path) -> Path:
 
 def scenario(file: Path, assignments: list[str] | None) -> Scenario:
     """Load a scenario, and show its notes and warnings."""
-    from wdmdsl.studies.runs import read
+    from wdmdsl.runs import read
 
     loaded = read(file, overrides(assignments))
     console.diagnose(loaded.origin.remarks)

@@ -100,7 +100,7 @@ def _read(folder: Path) -> tuple[Report, bool, Record | Study | None]:
     from wdmdsl import checker
     from wdmdsl.formats.own_json import read_document
     from wdmdsl.report import output
-    from wdmdsl.studies.runs import report_of
+    from wdmdsl.runs import report_of
     from wdmdsl.studies.study import STUDY, Study
     from wdmdsl.studies.study_report import StudyReport
 

@@ -35,12 +35,12 @@ def run(
     Writes plan.json, scenario.json and report.html. Ctrl-C writes the best plan so far.
     """
     from wdmdsl import compiler
+    from wdmdsl.compiler.settings import Settings
     from wdmdsl.ir import Verdict
     from wdmdsl.report import output
+    from wdmdsl.runs import save
     from wdmdsl.strategies import registry
-    from wdmdsl.strategies.run import InvalidDesignError
-    from wdmdsl.studies.runs import save
-    from wdmdsl.studies.settings import Settings
+    from wdmdsl.strategies.runtime.run import InvalidDesignError
 
     spread = seeds > 1 or scheduler is not None
     settings = Settings(strategy, time_limit, work_limit, seed, None if spread else jobs)

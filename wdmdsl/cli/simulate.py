@@ -16,8 +16,8 @@ def simulate(
     Lightpath requests come and go at random. The scenario's `simulate` block chooses the routing
     and the wavelength assignment.
     """
+    from wdmdsl.compiler.settings import Settings
     from wdmdsl.studies import simulation
-    from wdmdsl.studies.settings import Settings
 
     scenario = Settings(seed=seed, arrivals=arrivals).applied_to(
         options.scenario(file, assignments)

@@ -35,9 +35,9 @@ def sweep(
     simulated instead of planned.
     """
     from wdmdsl import language
+    from wdmdsl.compiler.settings import Settings
     from wdmdsl.report import output
     from wdmdsl.report.wording import duration
-    from wdmdsl.studies.settings import Settings
     from wdmdsl.studies.study import RESULTS, STUDY
     from wdmdsl.studies.study_report import StudyReport
     from wdmdsl.studies.sweep import Sweep

@@ -9,25 +9,18 @@ from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from wdmdsl.bounds.counting import counting_proofs
 from wdmdsl.checker import audit
 from wdmdsl.checker.conditions import without_noise
 from wdmdsl.compiler.program import Program, compile
-from wdmdsl.ir import Design, Objective, Outcome, Plan, Progress, Record, Scenario, Term
+from wdmdsl.ir import Design, Outcome, Plan, Progress, Record, Scenario
 from wdmdsl.ir.plan import Status
-from wdmdsl.strategies import registry
-from wdmdsl.strategies.ledger import differ
-from wdmdsl.strategies.proving import solve_with_bounds
-from wdmdsl.strategies.run import InvalidDesignError, Run
-from wdmdsl.strategies.strategy import Strategy
+from wdmdsl.strategies.engine.loop import follow
+from wdmdsl.strategies.runtime.ledger import differ
+from wdmdsl.strategies.runtime.run import InvalidDesignError, Run
 
 #: How long tasks get to notice that the run has stopped, before it ends without them.
 _GRACE_S = 2.0
 _HISTORY_POINTS = 400
-_SELF_BOUNDING = ("auto", "search", "exact")
-#: What breaks ties without wavelengths, and with them. Over more periods than so few it would
-#: count the schedule rather than the upgrade, and make every model far larger.
-_CHANGES, _FEW_PERIODS = ("reconfigurations", "channel_changes"), 6
 _PACKAGES = ("wdmdsl", "numpy", "numba", "pyscipopt", "highspy")
 
 
@@ -50,15 +43,11 @@ def solve(
 ) -> Plan:
     """The best plan within the scenario's limits, audited, with its proven bounds."""
     program = question if isinstance(question, Program) else compile(question)
-    scenario = program.scenario
-    strategy = registry.find(scenario.solve.strategy, scenario)
-    asked = _with_tie_break(scenario) if strategy.name in _SELF_BOUNDING else scenario
-    run = Run(asked, strategy.settings(scenario), watch, announce)
+    scenario, scaling = program.scenario, program.scaling
+    run = Run(scaling.written, program.options, watch, announce, scaling)
     try:
-        for proof in counting_proofs(run.instance):
-            run.ledger.record(proof)
-        if not run.ledger.refutation:
-            run.tasks.spawn(lambda: _solve(run, strategy))
+        run.prover().prove("counting")
+        run.tasks.spawn(lambda: follow(run, program.steps))
         run.tasks.start()
         _wait(run)
     except KeyboardInterrupt:
@@ -72,23 +61,6 @@ def solve(
     if run.clock.cause == "interrupt":
         raise Interrupted(plan)
     return plan
-
-
-def _with_tie_break(scenario: Scenario) -> Scenario:
-    """Of equally good plans, the one that disturbs a running network least is wanted."""
-    metrics = {term.metric for stage in scenario.objectives for term in stage.terms}
-    periods = len(scenario.traffic.slots) if scenario.policy.lightpaths != "static" else 1
-    if not scenario.existing or metrics & {*_CHANGES} or periods > _FEW_PERIODS:
-        return scenario
-    last = Objective(terms=(Term(metric=_CHANGES[scenario.has_fibers]),))
-    return scenario.model_copy(update={"objectives": (*scenario.objectives, last)})
-
-
-def _solve(run: Run, strategy: Strategy) -> None:
-    if strategy.name in _SELF_BOUNDING:
-        strategy.solve(run)
-    else:
-        solve_with_bounds(run, strategy.solve)
 
 
 def _wait(run: Run) -> None:
@@ -123,7 +95,7 @@ def _conclude(run: Run, scenario: Scenario, strategy: str) -> Plan:
         design = ledger.best.build()
         verdict = ledger.best.verdict
         if scenario.quality:
-            from wdmdsl.optical.quality.meter import with_q_factors
+            from wdmdsl.optical.meter import with_q_factors
 
             design, verdict = with_q_factors(run.instance.graph, design), None
         verdict = verdict or audit(scenario, design)
@@ -181,6 +153,8 @@ def _record(run: Run, scenario: Scenario, strategy: str) -> Record:
     stride = len(history) // _HISTORY_POINTS + 1
     return Record(
         strategy=strategy,
+        steps=tuple(dict.fromkeys(run.steps)),
+        invalid_designs=len(run.invalid_designs),
         options=dict(run.options),
         seed=run.seed,
         jobs=run.jobs,

@@ -1,26 +1,33 @@
 """A scenario with the strategy that will solve it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from wdmdsl.compiler.validation import validate
-from wdmdsl.ir import Diagnostic, InputError, Scenario
+from wdmdsl.ir import Diagnostic, InputError, Objective, Scenario, Term, metrics_of
+from wdmdsl.ir.features import FEATURES, features
 from wdmdsl.ir.files import replacing
 from wdmdsl.ir.limits import MAX_MODEL_NONZEROS
+from wdmdsl.ir.settings import Value
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.reduction import Reduction, drop_dominated
 from wdmdsl.models.scaling import Scaling
-from wdmdsl.strategies.auto.choice import choose
-from wdmdsl.strategies.direct import direct_lightpaths
+from wdmdsl.strategies.construction.direct import direct_lightpaths
+from wdmdsl.strategies.engine.conditions import Conditions
+from wdmdsl.strategies.engine.loop import Schedule, choose
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import ExactModel, estimate_size
-from wdmdsl.strategies.features import FEATURES, features
-from wdmdsl.traffic.domination.slots import Reduction, drop_dominated
+from wdmdsl.strategies.strategy import Strategy
 
+#: Over more periods a tie-break would count the schedule rather than the upgrade, and make every
+#: model far larger.
+_FEW_PERIODS = 6
 _MODEL_FORMATS = (".lp", ".mps", ".cip")
 #: Features that the first words of a problem's description cover.
 _IN_HEADLINE = {"slots", "reconfigurable", "fixed", "unsplittable", "stages", "require", "links"}
@@ -37,6 +44,10 @@ class Program:
     kind: str
     strategy: str
     reason: str
+    steps: Schedule = field(repr=False, compare=False)
+    options: Mapping[str, Value] = field(repr=False, compare=False)
+    #: The scenario as it is solved.
+    scaling: Scaling = field(repr=False, compare=False)
 
     @cached_property
     def _reduction(self) -> Reduction:
@@ -55,7 +66,9 @@ class Program:
 
 
 def compile(scenario: Scenario) -> Program:
-    strategy, instance = validate(scenario), Instance(Scaling(scenario).scaled)
+    strategy = validate(scenario)
+    scaling = Scaling(scenario if isinstance(strategy, Strategy) else _with_tie_break(scenario))
+    instance = scaling.instance
     first = scenario.objectives[0].sole_metric
     if (scenario.scales_traffic or first == "congestion") and math.isinf(instance.largest_scale):
         metric = "throughput" if scenario.scales_traffic else first
@@ -65,10 +78,22 @@ def compile(scenario: Scenario) -> Program:
             raise InputError(scenario.error("objectives.0", "unbounded", message, mend))
     name, reason = strategy.name, f"it was asked for ({strategy.summary})"
     if name == "auto":
-        name, reason = choose(instance)
-    elif strategy is EXACT:
+        name, reason = Conditions(instance, name).choice
+    if name == "exact":
         _refuse_oversize(instance)
-    return Program(scenario, _describe(scenario), name, reason)
+    steps, options = choose(instance, strategy), strategy.settings(scenario)
+    return Program(scenario, _describe(scenario), name, reason, steps, options, scaling)
+
+
+def _with_tie_break(scenario: Scenario) -> Scenario:
+    """Of equally good plans, the one that disturbs a running network least is wanted."""
+    counted = any(stage.metrics & metrics_of("changes") for stage in scenario.objectives)
+    periods = len(scenario.traffic.slots) if scenario.policy.lightpaths != "static" else 1
+    if not scenario.existing or counted or periods > _FEW_PERIODS:
+        return scenario
+    metric = "channel_changes" if scenario.has_fibers else "reconfigurations"
+    last = Objective(terms=(Term(metric=metric),))
+    return scenario.model_copy(update={"objectives": (*scenario.objectives, last)})
 
 
 def _describe(scenario: Scenario) -> str:

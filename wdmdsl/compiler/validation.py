@@ -7,8 +7,9 @@ from pydantic import ValidationError
 
 from wdmdsl.ir import Diagnostic, InputError, Scenario, Solve
 from wdmdsl.ir.limits import MAX_LIGHTPATHS
+from wdmdsl.ir.settings import Value
 from wdmdsl.strategies import registry
-from wdmdsl.strategies.strategy import Strategy, Value
+from wdmdsl.strategies.strategy import Declaration
 
 _KINDS: dict[int | str, str] = {
     "time_limit_s": "give a number of seconds, such as 30",
@@ -59,7 +60,7 @@ def configure(
     return scenario.model_copy(update={"solve": settings, "origin": origin})
 
 
-def validate(scenario: Scenario) -> Strategy:
+def validate(scenario: Scenario) -> Declaration:
     """The scenario's strategy, provided that it takes the scenario."""
     strategy = registry.find(scenario.solve.strategy, scenario)
     refusals = strategy.refusals(scenario)

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from wdmdsl.formats.plan_view import PlanView
-from wdmdsl.ir import InputError, Lightpath
+from wdmdsl.ir import Hop, InputError, Lightpath
 
 #: A type and a mode of the equipment library that GNPy ships: 100 Gbps on the 50 GHz grid.
 DEFAULT_TRANSCEIVER = ("Voyager", "mode 1")
@@ -66,10 +66,13 @@ def _name(fiber: Fiber) -> str:
 
 def _lines(view: PlanView, services: list[_Service]) -> Iterator[tuple[Fiber, float]]:
     """Each link's first fibre and those in use, always with the way back that GNPy expects."""
-    used = [(*ends, 0) for ends in view.links] + [f for service in services for f in service.fibers]
+    used = [(link.source, link.target, 0) for link in view.scenario.links]
+    used += [fiber for service in services for fiber in service.fibers]
     both = (f for a, b, number in used for f in ((a, b, number), (b, a, number)))
     for source, target, number in dict.fromkeys(both):
-        link = view.links.get((source, target)) or view.links[target, source]
+        hop = Hop(source=source, target=target, fiber=number)
+        found = view.links.number(hop)
+        link = view.scenario.links[found if found >= 0 else view.links.reverse(hop)]
         yield (source, target, number), max(link.length_km or 0, _SHORTEST_KM)
 
 

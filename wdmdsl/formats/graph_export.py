@@ -20,14 +20,14 @@ def _given(**properties: Any) -> Properties:
 
 def _links(view: PlanView) -> Iterator[tuple[list[str], Properties]]:
     loads = view.loads()
-    for ends, link in view.links.items():
+    for number, link in enumerate(view.scenario.links):
         yield (
-            list(ends),
+            [link.source, link.target],
             _given(
                 length_km=link.length_km,
                 fibers=link.fibers,
                 wavelengths=link.wavelengths,
-                lightpaths=loads[ends],
+                lightpaths=loads[number],
             ),
         )
 

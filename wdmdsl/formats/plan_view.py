@@ -1,9 +1,10 @@
 """What the exporters need to know about an audited plan."""
 
 from collections import Counter
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from wdmdsl.ir import Lightpath, Plan, Route, Scenario
+from wdmdsl.ir.network import LinkIndex
 
 
 class PlanView:
@@ -11,7 +12,7 @@ class PlanView:
 
     def __init__(self, scenario: Scenario, plan: Plan, slot: int | None = None) -> None:
         self.scenario, self.plan, self.slot = scenario, plan, slot
-        self.links = {(link.source, link.target): link for link in scenario.links}
+        self.links = LinkIndex(scenario.links)
         self._rates = {kind.name: kind.rate_gbps for kind in scenario.transceivers}
         self._index = {name: index for index, name in enumerate(scenario.names)}
         #: With the place of each in the plan file.
@@ -37,7 +38,7 @@ class PlanView:
         ]
 
     def km(self, lightpath: Lightpath) -> float | None:
-        lengths = [self.links[hop.source, hop.target].length_km for hop in lightpath.hops or ()]
+        lengths = [self.links.of(hop).length_km for hop in lightpath.hops or ()]
         return None if not lengths or None in lengths else round(sum(filter(None, lengths)), 6)
 
     def peak(self, route: Route) -> float:
@@ -62,19 +63,19 @@ class PlanView:
             for run in runs
         )
 
-    def loads(self) -> Counter[tuple[str, str]]:
+    def loads(self) -> Counter[int]:
         """The most lightpaths that each link carries at one time."""
-        always: Counter[tuple[str, str]] = Counter()
-        by_slot: Counter[tuple[tuple[str, str], int]] = Counter()
+        always: Counter[int] = Counter()
+        by_slot: Counter[tuple[int, int]] = Counter()
         for _, lightpath in self.lightpaths:
-            for ends in pairwise(self.route(lightpath)) if lightpath.hops else ():
+            for link in map(self.links.number, lightpath.hops or ()):
                 if lightpath.slots is None:
-                    always[ends] += 1
+                    always[link] += 1
                 else:
-                    by_slot.update((ends, slot) for slot in self._slots(lightpath.slots))
+                    by_slot.update((link, slot) for slot in self._slots(lightpath.slots))
         loads = always.copy()
-        for (ends, _), count in by_slot.items():
-            loads[ends] = max(loads[ends], always[ends] + count)
+        for (link, _), count in by_slot.items():
+            loads[link] = max(loads[link], always[link] + count)
         return loads
 
     def fullest_slot(self) -> int:

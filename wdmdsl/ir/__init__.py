@@ -1,6 +1,7 @@
 """The intermediate representation: frozen models of a scenario, a plan and a diagnostic."""
 
 from wdmdsl.ir.base import Bools, Floats, Ints
+from wdmdsl.ir.consistency import Scenario
 from wdmdsl.ir.diagnostic import (
     Diagnostic,
     InputError,
@@ -11,12 +12,11 @@ from wdmdsl.ir.diagnostic import (
     refusal,
 )
 from wdmdsl.ir.existing import Carried, Existing, Item, Running, Spare
-from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term
+from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term, metrics_of
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.plan import Design, Hop, Lightpath, Outcome, Plan, Progress, Record, Route
 from wdmdsl.ir.quality import Physics, Quality, Regenerator
-from wdmdsl.ir.scenario import Scenario
 from wdmdsl.ir.settings import Policy, Simulation, Solve
 from wdmdsl.ir.traffic import Traffic
 from wdmdsl.ir.verdict import Verdict, Violation
@@ -64,6 +64,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "did_you_mean",
+    "metrics_of",
     "nearest",
     "refusal",
 ]

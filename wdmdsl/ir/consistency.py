@@ -1,20 +1,18 @@
-"""Where the parts of a scenario, each sound in itself, contradict each other."""
-
-from __future__ import annotations
+"""The scenario, in which parts that are each sound must not contradict each other."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
-from wdmdsl.ir.diagnostic import Diagnostic, did_you_mean
+from wdmdsl.ir.diagnostic import Diagnostic, InputError, did_you_mean
 from wdmdsl.ir.existing_rules import faults_of_existing
 from wdmdsl.ir.goals import METRICS
+from wdmdsl.ir.network import LinkIndex
 from wdmdsl.ir.quality import outside_the_model
-
-if TYPE_CHECKING:
-    from wdmdsl.ir.scenario import Scenario
+from wdmdsl.ir.scenario import Unchecked
 
 #: A figure is a whole number of units if it is this near to one; nearer than the audit asks.
 WHOLE_TOLERANCE = 1e-8
@@ -25,15 +23,24 @@ _HOW_TO_GET = {
 }
 
 
-def contradictions(scenario: Scenario) -> list[Diagnostic]:
-    """The rules of the second round rely on those of the first."""
-    first = (_duplicates, _dangling, _missing, _senseless)
-    second = (_outages, _routing_rules, faults_of_existing)
-    found = [fault for rule in first for fault in rule(scenario)]
-    return found or [fault for rule in second for fault in rule(scenario)]
+class Scenario(Unchecked):
+    """A validated planning question.
+
+    A field that is wrong in itself raises pydantic's `ValidationError`. Fields that contradict
+    each other raise `InputError`, located through `origin`.
+    """
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        """The rules of the second round rely on those of the first."""
+        first = (_duplicates, _dangling, _missing, _senseless)
+        for rules in (first, (_outages, _routing_rules, faults_of_existing)):
+            if faults := [fault for rule in rules for fault in rule(self)]:
+                raise InputError(*faults)
+        return self
 
 
-def _duplicates(scenario: Scenario) -> Iterator[Diagnostic]:
+def _duplicates(scenario: Unchecked) -> Iterator[Diagnostic]:
     groups: dict[str, Sequence[Hashable]] = {
         "nodes": scenario.names,
         "links": [
@@ -50,7 +57,7 @@ def _duplicates(scenario: Scenario) -> Iterator[Diagnostic]:
                 yield scenario.error(f"{group}.{index}", "duplicate", message, "remove one")
 
 
-def _dangling(scenario: Scenario) -> Iterator[Diagnostic]:
+def _dangling(scenario: Unchecked) -> Iterator[Diagnostic]:
     known = {"node": set(scenario.names), "transceiver": {t.name for t in scenario.transceivers}}
     uses: list[tuple[str, str, str]] = []
     for index, link in enumerate(scenario.links):
@@ -71,7 +78,7 @@ def _dangling(scenario: Scenario) -> Iterator[Diagnostic]:
             yield scenario.error(path, "unknown-name", f"there is no {kind} `{name}`", mend)
 
 
-def _missing(scenario: Scenario) -> Iterator[Diagnostic]:
+def _missing(scenario: Unchecked) -> Iterator[Diagnostic]:
     if scenario.traffic.gbps.shape[1] != len(scenario.nodes):
         yield scenario.error("traffic", "shape", "the traffic and the topology differ in nodes")
     if not scenario.transceivers and scenario.traffic.gbps.any():
@@ -107,10 +114,10 @@ def _missing(scenario: Scenario) -> Iterator[Diagnostic]:
                     yield scenario.error(f"{group}.{index}", "missing", message, _HOW_TO_GET[needs])
 
 
-def _senseless(scenario: Scenario) -> Iterator[Diagnostic]:
-    lengths = {(link.source, link.target): link.length_km for link in scenario.links}
+def _senseless(scenario: Unchecked) -> Iterator[Diagnostic]:
+    links = LinkIndex(scenario.links)
     for index, link in enumerate(scenario.links):
-        back = lengths.get((link.target, link.source), link.length_km)
+        back = (scenario.links[twin] if (twin := links.reverse(link)) >= 0 else link).length_km
         if scenario.policy.symmetric and back != link.length_km and link.source < link.target:
             message = "symmetric lightpaths need links that are equally long both ways"
             yield scenario.error(f"links.{index}", "value", message, "give both the same length")
@@ -132,7 +139,7 @@ def _senseless(scenario: Scenario) -> Iterator[Diagnostic]:
         yield scenario.error("objectives.0", "value", message, "optimise only one of the two")
 
 
-def _outages(scenario: Scenario) -> Iterator[Diagnostic]:
+def _outages(scenario: Unchecked) -> Iterator[Diagnostic]:
     gbps = scenario.traffic.gbps
     linked = {end for link in scenario.links for end in (link.source, link.target)}
     for index, node in enumerate(scenario.nodes):
@@ -146,7 +153,7 @@ def _outages(scenario: Scenario) -> Iterator[Diagnostic]:
         yield scenario.error("cut_links.0", "value", message, mend)
 
 
-def _routing_rules(scenario: Scenario) -> Iterator[Diagnostic]:
+def _routing_rules(scenario: Unchecked) -> Iterator[Diagnostic]:
     policy, gbps = scenario.policy, scenario.traffic.gbps
     if policy.symmetric_routes and not policy.symmetric:
         message, mend = "symmetric routes need symmetric lightpaths", "add `symmetric = true`"

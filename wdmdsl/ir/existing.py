@@ -1,7 +1,7 @@
 """The network as it runs today."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, NonNegativeInt, model_validator
@@ -42,6 +42,11 @@ class Running(Strict):
         return self.route[0], self.route[-1]
 
     @property
+    def hops(self) -> tuple[Hop, ...]:
+        tuned = zip_longest(pairwise(self.route), self.fibers, self.wavelengths)
+        return tuple(Hop(source=a, target=b, fiber=f, wavelength=w) for (a, b), f, w in tuned)
+
+    @property
     def channels(self) -> list[tuple[str, str, int, int]]:
         """Link, fibre and wavelength of each hop; none where there are no wavelengths."""
         route = self.route
@@ -74,14 +79,12 @@ class Running(Strict):
         )
 
     def as_lightpath(self, *, on_links: bool, slots: tuple[int, ...] | None = None) -> Lightpath:
-        channels = self.channels or [(*link, None, None) for link in pairwise(self.route)]  # type: ignore[misc]
-        hops = (Hop(source=a, target=b, fiber=f, wavelength=w) for a, b, f, w in channels)
         return Lightpath(
             source=self.route[0],
             target=self.route[-1],
             transceiver=self.transceiver,
             slots=slots,
-            hops=tuple(hops) if on_links else None,
+            hops=self.hops if on_links else None,
             regenerators=self.regenerators or None,
         )
 

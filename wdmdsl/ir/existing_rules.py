@@ -1,41 +1,32 @@
 """Where the network that runs today contradicts the rest of a scenario."""
 
-from __future__ import annotations
-
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from itertools import islice, pairwise
-from typing import TYPE_CHECKING
+from itertools import islice
 
 from wdmdsl.ir.diagnostic import Diagnostic, did_you_mean
 from wdmdsl.ir.existing import Existing, Running
 from wdmdsl.ir.limits import MAX_FILE_ERRORS
-
-if TYPE_CHECKING:
-    from wdmdsl.ir.scenario import Scenario
+from wdmdsl.ir.occupancy import Block, Occupancy
+from wdmdsl.ir.scenario import Unchecked
 
 _Fault = tuple[str, str, str]
 
 
-def faults_of_existing(scenario: Scenario) -> Iterator[Diagnostic]:
+def faults_of_existing(scenario: Unchecked) -> Iterator[Diagnostic]:
     if scenario.existing:
-        yield from islice(_Rules(scenario, scenario.existing).faults(), MAX_FILE_ERRORS)
+        yield from islice(_ExistingRules(scenario, scenario.existing).faults(), MAX_FILE_ERRORS)
 
 
-class _Rules:
+class _ExistingRules:
     """Holds what runs against the network in which it is said to run."""
 
-    def __init__(self, scenario: Scenario, existing: Existing) -> None:
+    def __init__(self, scenario: Unchecked, existing: Existing) -> None:
         self._scenario, self._existing = scenario, existing
         self._nodes = dict.fromkeys(scenario.names)
         self._kinds = {kind.name: kind for kind in scenario.transceivers}
-        links = (*scenario.links, *scenario.cut_links)
-        self._links = {(link.source, link.target): link for link in links}
-        self._guards: defaultdict[str, dict[str, int]] = defaultdict(dict)
-        for guard in scenario.guards:
-            self._guards[guard.first][guard.second] = guard.channels
-            self._guards[guard.second][guard.first] = guard.channels
-        self._users: dict[tuple[str, str, int, int], Running] = {}
+        self._index = scenario.link_index
+        self._occupancy = Occupancy(self._index.links, scenario.guard_channels)
 
     def faults(self) -> Iterator[Diagnostic]:
         scenario, existing, sound = self._scenario, self._existing, True
@@ -78,16 +69,12 @@ class _Rules:
         scenario = self._scenario
         yield from self._of_nodes(running.route)
         yield from self._of_kind(running.transceiver)
-        if not self._links and (len(running.route) > 2 or running.regenerators):
+        if not self._index.links and (len(running.route) > 2 or running.regenerators):
             yield "value", "has a route, and the scenario has no links", "add links, or remove it"
-        for start, end in pairwise(running.route) if self._links else ():
-            if (start, end) not in self._links:
-                mend = "give its route, or add the link"
-                yield (
-                    "unknown-name",
-                    f"goes from `{start}` to `{end}`, where there is no link",
-                    mend,
-                )
+        for hop in running.hops if self._index.links else ():
+            if self._index.number(hop) < 0:
+                fault = f"goes from `{hop.source}` to `{hop.target}`, where there is no link"
+                yield "unknown-name", fault, "give its route, or add the link"
         if bool(running.wavelengths) != scenario.has_fibers:
             has = "has wavelengths, and the scenario none"
             fault = has if running.wavelengths else "needs a wavelength"
@@ -109,31 +96,31 @@ class _Rules:
                 mend = f"let a `{device[:-1]}` block allow one there"
                 yield "value", f"{does} at `{node}`, where no {device[:-1]} may stand", mend
         km = 0.0
-        for start, end in pairwise(running.route) if self._links and kind.reach_km else ():
-            km = km * (start not in sites) + (self._links[start, end].length_km or 0)
+        for hop in running.hops if self._index.links and kind.reach_km else ():
+            km = km * (hop.source not in sites) + (self._index.of(hop).length_km or 0)
             if kind.reach_km and km > kind.reach_km * (1 + 1e-10):
                 fault = f"goes {km:g} km, and `{kind.name}` reaches {kind.reach_km:g} km"
                 yield "value", fault, "correct the lengths, the reach or the route"
 
     def _of_channels(self, running: Running) -> Iterator[_Fault]:
-        guards = self._guards[running.transceiver]
-        widest = max(guards.values(), default=0)
-        for start, end, fiber, wave in running.channels:
-            link, where = self._links[start, end], f"`{start} -> {end}`"
+        kind, blocks = list(self._kinds).index(running.transceiver), []
+        for hop, fiber, wave in zip(
+            running.hops, running.fibers, running.wavelengths, strict=False
+        ):
+            link, where = self._index.of(hop), f"`{hop.source} -> {hop.target}`"
+            blocks.append(Block(self._index.number(hop), fiber, wave, kind=kind, owner=running))
             if fiber >= link.fibers:
                 fault = f"is on fibre {fiber} of {where}, which has {link.fibers}"
                 yield "value", fault, "fibres are numbered from 0"
             if wave >= (link.wavelengths or 0):
                 fault = f"is on wavelength {wave} of {where}, which has {link.wavelengths}"
                 yield "value", fault, "wavelengths are numbered from 0"
-            for near in range(wave - widest, wave + widest + 1):
-                other = self._users.get((start, end, fiber, near))
-                if other and abs(near - wave) <= guards.get(other.transceiver, 0):
-                    meets = "shares" if near == wave else "breaks a guard at"
-                    fault = f"{meets} wavelength {wave} of fibre {fiber} on {where} with"
-                    mend = "correct the wavelength or the fibre of one"
-                    yield "value", f"{fault} `{' -> '.join(other.ends)}`", mend
-        self._users |= dict.fromkeys(running.channels, running)
+            for other in self._occupancy.conflicts(blocks[-1]):
+                meets = "shares" if other.first == wave else "breaks a guard at"
+                fault = f"{meets} wavelength {wave} of fibre {fiber} on {where} with"
+                mend = "correct the wavelength or the fibre of one"
+                yield "value", f"{fault} `{' -> '.join(other.owner.ends)}`", mend
+        self._occupancy.add(blocks)
 
     def _without_twins(self) -> Iterator[Diagnostic]:
         lightpaths = self._existing.lightpaths

@@ -7,6 +7,9 @@ from pydantic import Field, field_validator
 from wdmdsl.ir.base import Strict
 
 Sense = Literal["minimize", "maximize"]
+#: What decides a metric: ports and their price, routes and channels, lightpaths that come and go,
+#: the paths of the traffic, how much of it is carried, or how much more would fit.
+Subject = Literal["equipment", "spectrum", "changes", "paths", "volume", "headroom"]
 
 
 class Metric(NamedTuple):
@@ -14,35 +17,49 @@ class Metric(NamedTuple):
 
     meaning: str
     unit: Literal["count", "price", "number", "fraction", "Gbps", "ms"]
+    of: Subject
     better: Sense = "minimize"
     needs: Literal["links", "lengths", "fibers"] | None = None
 
 
 METRICS: dict[str, Metric] = {
-    "cost": Metric("Price of all equipment that has to be bought.", "price"),
-    "transceivers": Metric("Transmitters plus receivers installed.", "count"),
-    "lightpaths": Metric("Lightpaths in the fullest slot.", "count"),
-    "reconfigurations": Metric("Lightpath set-ups over one period.", "count"),
-    "wavelengths": Metric("Highest wavelength used, counted from one.", "count", needs="fibers"),
+    "cost": Metric("Price of all equipment that has to be bought.", "price", "equipment"),
+    "transceivers": Metric("Transmitters plus receivers installed.", "count", "equipment"),
+    "lightpaths": Metric("Lightpaths in the fullest slot.", "count", "equipment"),
+    "reconfigurations": Metric("Lightpath set-ups over one period.", "count", "changes"),
+    "wavelengths": Metric(
+        "Highest wavelength used, counted from one.", "count", "spectrum", needs="fibers"
+    ),
     "channels": Metric(
-        "Occupied (fibre, wavelength) pairs in the fullest slot.", "count", needs="fibers"
+        "Occupied (fibre, wavelength) pairs in the fullest slot.",
+        "count",
+        "spectrum",
+        needs="fibers",
     ),
-    "max_link_load": Metric("Lightpaths on the fullest link.", "count", needs="links"),
-    "fibers": Metric("Fibres that carry a lightpath.", "count", needs="fibers"),
-    "converters": Metric("Wavelength converters installed.", "count", needs="fibers"),
-    "regenerators": Metric("Regenerators installed.", "count", needs="links"),
-    "hops": Metric("Lightpaths that carried traffic crosses, on average.", "number"),
-    "single_hop": Metric("Share of carried traffic that crosses one.", "fraction", "maximize"),
-    "congestion": Metric("How full the fullest lightpath is.", "fraction"),
-    "delay": Metric("Mean propagation delay of carried traffic.", "ms", needs="lengths"),
+    "max_link_load": Metric("Lightpaths on the fullest link.", "count", "spectrum", needs="links"),
+    "fibers": Metric("Fibres that carry a lightpath.", "count", "spectrum", needs="fibers"),
+    "converters": Metric("Wavelength converters installed.", "count", "spectrum", needs="fibers"),
+    "regenerators": Metric("Regenerators installed.", "count", "spectrum", needs="links"),
+    "hops": Metric("Lightpaths that carried traffic crosses, on average.", "number", "paths"),
+    "single_hop": Metric(
+        "Share of carried traffic that crosses one.", "fraction", "paths", "maximize"
+    ),
+    "congestion": Metric("How full the fullest lightpath is.", "fraction", "headroom"),
+    "delay": Metric("Mean propagation delay of carried traffic.", "ms", "paths", needs="lengths"),
     "channel_changes": Metric(
-        "Channels lit, darkened or given to another lightpath.", "count", needs="fibers"
+        "Channels lit, darkened or given to another lightpath.", "count", "changes", needs="fibers"
     ),
-    "routing_changes": Metric("Traffic moved to other paths.", "Gbps"),
-    "carried": Metric("Traffic carried, averaged over the slots.", "Gbps", "maximize"),
-    "blocking": Metric("Share of the traffic that is not carried.", "fraction"),
-    "throughput": Metric("The busiest slot of the traffic as scaled.", "Gbps", "maximize"),
+    "routing_changes": Metric("Traffic moved to other paths.", "Gbps", "paths"),
+    "carried": Metric("Traffic carried, averaged over the slots.", "Gbps", "volume", "maximize"),
+    "blocking": Metric("Share of the traffic that is not carried.", "fraction", "volume"),
+    "throughput": Metric(
+        "The busiest slot of the traffic as scaled.", "Gbps", "headroom", "maximize"
+    ),
 }
+
+
+def metrics_of(*subjects: Subject) -> frozenset[str]:
+    return frozenset(name for name, metric in METRICS.items() if metric.of in subjects)
 
 
 class Term(Strict):
@@ -69,6 +86,10 @@ class Sum(Strict):
         """The sum as a user would write it; a lone metric is its name."""
         words = (t.metric if t.weight == 1 else f"{t.weight:g} * {t.metric}" for t in self.terms)
         return " + ".join(words).replace("+ -", "- ")
+
+    @property
+    def metrics(self) -> set[str]:
+        return {term.metric for term in self.terms}
 
     @property
     def sole_metric(self) -> str | None:

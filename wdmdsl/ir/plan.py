@@ -83,6 +83,8 @@ class Record(Lenient):
     """How a plan was made: all that is needed to repeat the run."""
 
     strategy: str = ""
+    steps: tuple[str, ...] = Field((), description="Those that ran, in the order of their starts.")
+    invalid_designs: int = Field(0, description="Solutions of a solver that the audit turned down.")
     options: dict[str, bool | int | float | str] = Field(default_factory=dict)
     seed: int = 0
     jobs: int = 1

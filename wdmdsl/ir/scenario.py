@@ -1,31 +1,26 @@
 """The scenario: everything that a planning question consists of."""
 
 import hashlib
-from itertools import pairwise
-from typing import Literal, Self
+from collections.abc import Callable
+from typing import Literal
 
-from pydantic import Field, InstanceOf, model_validator
+from pydantic import Field, InstanceOf
 from pydantic.json_schema import SkipJsonSchema
 
 from wdmdsl.ir.base import Strict
-from wdmdsl.ir.consistency import contradictions
-from wdmdsl.ir.diagnostic import Diagnostic, InputError
-from wdmdsl.ir.existing import Existing
+from wdmdsl.ir.diagnostic import Diagnostic
+from wdmdsl.ir.existing import Existing, Running
 from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term
 from wdmdsl.ir.limits import MAX_NODES, MAX_TRANSCEIVER_TYPES
-from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
+from wdmdsl.ir.network import Converter, Guard, Link, LinkIndex, Node, Transceiver
 from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.quality import Quality, Regenerator
 from wdmdsl.ir.settings import Policy, Simulation, Solve
 from wdmdsl.ir.traffic import Traffic
 
 
-class Scenario(Strict):
-    """A validated planning question.
-
-    A field that is wrong in itself raises pydantic's `ValidationError`. Fields that contradict
-    each other raise `InputError`, located through `origin`.
-    """
+class Unchecked(Strict):
+    """The fields of a `Scenario`, before they are held against each other."""
 
     format: Literal["wdm-scenario"] = "wdm-scenario"
     version: Literal[1] = 1
@@ -62,8 +57,7 @@ class Scenario(Strict):
     @property
     def needs_routes(self) -> bool:
         """Whether routes must be planned, because the shortest may not do or not be the best."""
-        terms = (term for total in (*self.objectives, *self.requires) for term in total.terms)
-        loads = any(term.metric == "max_link_load" for term in terms)
+        loads = "max_link_load" in self.wanted_metrics
         return self.has_fibers or self.regenerator is not None or loads
 
     @property
@@ -71,16 +65,39 @@ class Scenario(Strict):
         return bool(self.links) and all(link.length_km is not None for link in self.links)
 
     @property
+    def link_index(self) -> LinkIndex:
+        """Built on each call, since a copy of a scenario may have other links."""
+        return LinkIndex(self.links + self.cut_links)
+
+    @property
+    def guard_channels(self) -> list[list[int]]:
+        """The empty wavelengths between any two types, by their numbers."""
+        kind = {kind.name: number for number, kind in enumerate(self.transceivers)}
+        widest = [[0] * len(kind) for _ in kind]
+        for guard in self.guards:
+            a, b = kind[guard.first], kind[guard.second]
+            widest[a][b] = widest[b][a] = max(widest[a][b], guard.channels)
+        return widest
+
+    @property
     def lost_lightpaths(self) -> list[int]:
         """The numbers of the running lightpaths that an outage takes down."""
-        cut = {(link.source, link.target) for link in self.cut_links}
-        down = {node.name for node in self.nodes if not node.in_service}
-        lightpaths = self.existing.lightpaths if self.existing and (cut or down) else ()
-        return [
-            number
-            for number, running in enumerate(lightpaths)
-            if not (down.isdisjoint(running.route) and cut.isdisjoint(pairwise(running.route)))
-        ]
+        lightpaths = self.existing.lightpaths if self.existing else ()
+        is_lost = self.outage_test()
+        return [number for number, running in enumerate(lightpaths) if is_lost(running)]
+
+    def outage_test(self) -> Callable[[Running], bool]:
+        """Whether a lightpath needs a node or a link that is out of service."""
+        index, down = self.link_index, {node.name for node in self.nodes if not node.in_service}
+        return lambda running: (
+            not down.isdisjoint(running.route)
+            or (bool(self.cut_links) and max(map(index.number, running.hops)) >= len(self.links))
+        )
+
+    @property
+    def wanted_metrics(self) -> set[str]:
+        """Those that are optimised or required."""
+        return {name for total in (*self.objectives, *self.requires) for name in total.metrics}
 
     @property
     def allows_blocking(self) -> bool:
@@ -111,6 +128,11 @@ class Scenario(Strict):
         priced = (*self.transceivers, self.converter, self.regenerator)
         return [each.cost for each in priced if each] + [link.fiber_cost for link in self.links]
 
+    @property
+    def buys_optics(self) -> bool:
+        """Whether routes and wavelengths decide a part of what is bought."""
+        return bool(self.converter or self.regenerator or any(k.fiber_cost for k in self.links))
+
     def unit_of(self, metric: str) -> float:
         """What tolerances on a metric are relative to: the least price, the slowest rate or one."""
         sizes = {"price": self.prices, "Gbps": [kind.rate_gbps for kind in self.transceivers]}
@@ -125,10 +147,4 @@ class Scenario(Strict):
         return Diagnostic(code=code, message=message, span=self.origin.span(path), help=help)
 
     def _optimizes(self, metric: str) -> bool:
-        return any(term.metric == metric for stage in self.objectives for term in stage.terms)
-
-    @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
-        if errors := contradictions(self):
-            raise InputError(*errors)
-        return self
+        return any(metric in stage.metrics for stage in self.objectives)

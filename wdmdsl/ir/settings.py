@@ -7,6 +7,8 @@ from pydantic import Field
 from wdmdsl.ir.base import Strict
 
 DEFAULT_TIME_LIMIT_S = 30.0
+#: Of a strategy's option.
+Value = bool | int | float | str
 
 
 class Policy(Strict):
@@ -45,7 +47,7 @@ class Solve(Strict):
     """Settings of a run. They change how good a plan is found, never what a valid plan is."""
 
     strategy: str = Field("auto", description="The strategy, by name.")
-    options: dict[str, bool | int | float | str] = Field(
+    options: dict[str, Value] = Field(
         default_factory=dict, description="The strategy's own options."
     )
     time_limit_s: float | None = Field(

@@ -1,6 +1,7 @@
 """What a long computation needs to know about the run that it is part of."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -40,10 +41,16 @@ class Allowance:
 
 
 class Portion:
-    """A share of what is left of another budget, and at most `most`."""
+    """A share of what is left of another budget, and at most `most`. It ends early on `until`."""
 
-    def __init__(self, whole: Budget, share: float, most: float = math.inf) -> None:
-        self._whole, self._start = whole, whole.remaining
+    def __init__(
+        self,
+        whole: Budget,
+        share: float = 1.0,
+        most: float = math.inf,
+        until: Callable[[], object] = bool,
+    ) -> None:
+        self._whole, self._start, self._until = whole, whole.remaining, until
         self._size, self._spent = min(self._start * share, most), 0.0
 
     @property
@@ -57,7 +64,7 @@ class Portion:
 
     @property
     def stopped(self) -> bool:
-        return self._whole.stopped or self.remaining <= 0
+        return self._whole.stopped or self.remaining <= 0 or bool(self._until())
 
     def spend(self, work: float) -> None:
         self._spent += work

@@ -18,7 +18,7 @@ _CALL_WORK = 2e-4
 _DENSE = 6
 
 
-class Relaxation:
+class LinearProgram:
     """An LP that can be changed and solved again from its last basis."""
 
     def __init__(self, matrix: Matrix, *, interior: bool = False, dense: bool = False) -> None:

@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from wdmdsl.ir import Floats
-from wdmdsl.ir.processes import start_module
 from wdmdsl.lp.budget import Budget
 from wdmdsl.lp.model import Matrix, Solution
+from wdmdsl.lp.processes import start_module
 from wdmdsl.lp.scip_model import Job, optimize
 
 #: SCIP looks at its limits only between steps, and on larger models a step can take long.

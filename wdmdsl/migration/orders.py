@@ -8,17 +8,17 @@ from wdmdsl.migration.loads import Pair, PlannedLoads, loads_today
 from wdmdsl.migration.sequence import Sequencer
 from wdmdsl.migration.steps import Step, WorkOrder
 
-Network = Counter[Running]
+_Up = Counter[Running]
 
 
-class _Plant:
+class _Installed:
     """The equipment that is installed and the fibres that are lit. Neither ever shrinks."""
 
     def __init__(self, today: Existing, lit: Counter[Pair]) -> None:
         self.stock, self._lit = today.installed, lit
         self._fibers = {channel[:3] for each in today.lightpaths for channel in each.channels}
 
-    def equip_for(self, networks: list[Network]) -> list[Step]:
+    def equip_for(self, networks: list[_Up]) -> list[Step]:
         """Add what any of the networks needs."""
         needed: Counter[Item] = Counter()
         used: set[tuple[str, str, int]] = set()
@@ -35,11 +35,11 @@ class _Plant:
         return steps
 
 
-def _networks(plan: Plan, slots: int) -> list[Network]:
+def _networks(plan: Plan, slots: int) -> list[_Up]:
     """The lightpaths of each slot; only one network if they are all static."""
     if all(entry.slots is None for entry in plan.lightpaths):
         slots = 1
-    networks: list[Network] = [Counter() for _ in range(slots)]
+    networks: list[_Up] = [Counter() for _ in range(slots)]
     for entry in plan.lightpaths:
         running = Running.of(entry)
         for slot in range(slots) if entry.slots is None else entry.slots:
@@ -61,15 +61,15 @@ def work_orders(
     start, slots = today or Existing(), _slots(plan, scenario)
     links = scenario.links if scenario else ()
     lit = (lit or Counter()) | Counter({(link.source, link.target): link.lit for link in links})
-    plant, networks = _Plant(start, lit), _networks(plan, len(slots))
+    installed, networks = _Installed(start, lit), _networks(plan, len(slots))
     cycle = scenario is None or scenario.policy.periodic
     planned = PlannedLoads(plan, scenario) if scenario and not cycle else None
     old = Counter(running.model_copy(update={"pinned": False}) for running in start.lightpaths)
     loads = loads_today(start, scenario) if scenario else {}
     for slot, new in enumerate(networks[:1] if cycle else networks):
-        steps = plant.equip_for(networks if cycle else [new])
+        steps = installed.equip_for(networks if cycle else [new])
         if today or slot:
-            steps = Sequencer(old, new, plant.stock, scenario, loads).appended_to(steps)
+            steps = Sequencer(old, new, installed.stock, scenario, loads).appended_to(steps)
             yield WorkOrder(slots[slot], tuple(steps), (old & new).total(), from_today=not slot)
         old, loads = new, planned.in_slot(slot) if planned else {}
 

@@ -6,10 +6,10 @@ only to free them, and without harm if what is left between its ends holds their
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 from wdmdsl.ir import Item, Running, Scenario
+from wdmdsl.ir.occupancy import Block, Occupancy
 from wdmdsl.migration.loads import Loads, Pair
 from wdmdsl.migration.steps import Step
 
@@ -40,10 +40,10 @@ class Sequencer:
     ) -> None:
         self._going, self._coming = old - new, new - old
         self._rates = {k.name: k.rate_gbps for k in scenario.transceivers} if scenario else {}
-        self._guards: dict[str, dict[str, int]] = defaultdict(dict)
-        for guard in scenario.guards if scenario else ():
-            self._guards[guard.first][guard.second] = guard.channels
-            self._guards[guard.second][guard.first] = guard.channels
+        self._kinds = list(self._rates)
+        self._occupancy = Occupancy((), scenario.guard_channels if scenario else [[0]])
+        #: Two plans can be compared without a scenario, so fibres go by their names in a plan.
+        self._fibers: dict[tuple[str, str, int], int] = {}
         self._free: dict[Hashable, int] = dict(stock.items())
         for node in scenario.nodes if scenario else ():
             for device in ("transmitters", "receivers"):
@@ -53,8 +53,7 @@ class Sequencer:
         self._capacity: dict[Pair, float] = defaultdict(float)
         for running in old.elements():
             self._switch(running, 1)
-        self._cut = {(k.source, k.target) for k in scenario.cut_links} if scenario else set()
-        self._down = {n.name for n in scenario.nodes if not n.in_service} if scenario else set()
+        self._is_lost = scenario.outage_test() if scenario else lambda _: False
         self._loads = dict(self._capacity) | loads
         self._steps: list[Step] = []
         #: The tear-downs that have cut traffic off, by pair, until it is carried again.
@@ -68,25 +67,31 @@ class Sequencer:
         sockets = [item[:2] for item in running.items[:2] if item[:2] in self._free]
         return [*running.items, *sockets]
 
+    def _blocks(self, running: Running) -> Iterator[Block]:
+        kind = self._kinds.index(running.transceiver) if running.transceiver in self._rates else 0
+        for channel in running.channels:
+            number = self._fibers.setdefault(channel[:3], len(self._fibers))
+            yield Block(number, *channel[2:], kind=kind, owner=running)
+
     def _switch(self, running: Running, sign: int) -> None:
+        (self._occupancy.add if sign > 0 else self._occupancy.remove)(self._blocks(running))
         self._capacity[running.ends] += sign * self._rate(running)
         for resource in self._equipment(running):
             self._free[resource] = self._free.get(resource, 0) - sign
-        for resource in (*self._equipment(running), *running.channels, running.ends):
+        for resource in (*self._equipment(running), running.ends):
             self._holders[resource][running] += sign
 
     def _leaving(self, resource: Hashable) -> list[Running]:
         return [r for r, n in self._holders.get(resource, {}).items() if n and self._going[r]]
 
     def _obstacles(self, running: Running) -> Iterator[Obstacle]:
-        guards = self._guards[running.transceiver]
-        widest = max(guards.values(), default=0)
-        for start, end, fiber, wave in running.channels:
-            for near in range(wave - widest, wave + widest + 1):
-                for holder in self._leaving(channel := (start, end, fiber, near)):
-                    if abs(near - wave) <= guards.get(holder.transceiver, 0):
-                        words = f"wavelength {near} of fibre {fiber} on {start} → {end}"
-                        yield Obstacle(channel, [holder], words)
+        for (start, end, fiber, _), block in zip(
+            running.channels, self._blocks(running), strict=True
+        ):
+            for other in self._occupancy.conflicts(block):
+                if self._going[other.owner]:
+                    words = f"wavelength {other.first} of fibre {fiber} on {start} → {end}"
+                    yield Obstacle((start, end, fiber, other.first), [other.owner], words)
         for resource in self._equipment(running):
             if self._free.get(resource, 0) <= 0 and (holders := self._leaving(resource)):
                 assert isinstance(resource, tuple)
@@ -173,7 +178,7 @@ class Sequencer:
         """A copy of those steps, and then all that concern lightpaths."""
         self._steps = list(steps)
         for running in list(self._going.elements()):
-            if self._down & {*running.route} or self._cut & {*pairwise(running.route)}:
+            if self._is_lost(running):
                 self._tear_down(running)
                 self._steps[-1] = self._steps[-1]._replace(lost=True)
                 # What it carried is cut off whatever the order.

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.ir import Scenario
 from wdmdsl.lp import Linear
-from wdmdsl.models import changes, cuts, equipment, flows, moments, rerouting
+from wdmdsl.models import changes, cuts, equipment, flows, rerouting, transitions
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.grid import interval
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.rounding import interval
 
 
 class Size(NamedTuple):
@@ -19,15 +18,9 @@ class Size(NamedTuple):
     nonzeros: int
 
 
-def wanted_metrics(scenario: Scenario) -> set[str]:
-    """The metrics that are optimised or required."""
-    written = (*scenario.objectives, *scenario.requires)
-    return {term.metric for total in written for term in total.terms}
-
-
 def equipment_model(instance: Instance, slots: Sequence[int] | None = None) -> Formulation:
     """Lightpaths and ports, with the rounded node rows but no traffic yet."""
-    form, wanted = Formulation(instance, slots), wanted_metrics(instance.scenario)
+    form, wanted = Formulation(instance, slots), instance.scenario.wanted_metrics
     equipment.ports(form)
     equipment.fullest_slot(form)
     if "reconfigurations" in wanted:
@@ -44,7 +37,7 @@ def equipment_model(instance: Instance, slots: Sequence[int] | None = None) -> F
 
 def flow_model(
     instance: Instance, slots: Sequence[int] | None = None, *, rounding: bool = True
-) -> tuple[Formulation, flows.Flows]:
+) -> tuple[Formulation, flows.FlowVariables]:
     """The whole upper layer: lightpaths, and traffic routed over them.
 
     `rounding` adds rows that tighten the LP, and slow it down.
@@ -54,13 +47,13 @@ def flow_model(
     if rounding and not instance.scenario.scales_traffic:
         cuts.own_traffic(form, routed)
     if form.complete:
-        flows.traffic_metrics(form, routed, wanted_metrics(instance.scenario))
+        flows.traffic_metrics(form, routed, instance.scenario.wanted_metrics)
     return form, routed
 
 
-def moved_traffic(form: Formulation, routed: flows.Flows) -> rerouting.Rides | None:
+def moved_traffic(form: Formulation, routed: flows.FlowVariables) -> rerouting.Rides | None:
     """The metric `routing_changes`, where all slots are there and all traffic is carried."""
-    if rerouting.is_counted(form.instance, wanted_metrics(form.scenario)):
+    if rerouting.is_counted(form.instance, form.scenario.wanted_metrics):
         return rerouting.rides(form, routed)
     if form.instance.carries_all:
         form.metrics["routing_changes"] = Linear()
@@ -81,11 +74,9 @@ def estimate_size(instance: Instance, slots: int | None = None) -> Size:
     pairs, demands = int(instance.pairs.sum()), int(np.count_nonzero(instance.peak))
     by_source = flows.by_source(instance)
     commodities = slots * nodes if by_source else demands * (1 if instance.fixed else slots)
-    if slots == instance.slots and rerouting.is_counted(
-        instance, wanted_metrics(instance.scenario)
-    ):
-        lives = moments.lifetime_count(slots, instance.scenario.policy.periodic)
-        commodities += commodities if instance.fixed else commodities // slots * lives
+    if slots == instance.slots and rerouting.is_counted(instance, instance.scenario.wanted_metrics):
+        lifetimes = transitions.lifetime_count(slots, instance.scenario.policy.periodic)
+        commodities += commodities if instance.fixed else commodities // slots * lifetimes
     routed = commodities * pairs * (max(instance.hop_limit - 1, 1) if instance.limits_hops else 1)
     counts = (slots if instance.reconfigurable else 1) * int(instance.allowed.sum())
     linking = commodities * pairs if flows.in_shares(instance) else 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from wdmdsl.ir import Ints
 from wdmdsl.lp import Linear
-from wdmdsl.models import moments
+from wdmdsl.models import transitions
 from wdmdsl.models.formulation import Formulation
 
 
@@ -28,7 +28,7 @@ def _from_today(form: Formulation) -> bool:
 def _differences(form: Formulation, name: str, sign: int) -> Ints:
     """Variables of at least `sign × (after − before)`, by step, type, source and target."""
     model, instance = form.model, form.instance
-    before, after = moments.steps(len(form.count), form.scenario.policy.periodic)
+    before, after = transitions.steps(len(form.count), form.scenario.policy.periodic)
     shape = (len(after) + _from_today(form), *instance.allowed.shape)
     today = np.zeros(shape)
     today[len(after) :] = instance.today.count

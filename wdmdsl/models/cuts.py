@@ -3,9 +3,9 @@
 import numpy as np
 
 from wdmdsl.ir import Bools, Floats, Ints
-from wdmdsl.models.flows import Flows, by_source
+from wdmdsl.models.flows import FlowVariables, by_source
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.grid import MARGIN
+from wdmdsl.models.rounding import MARGIN
 
 
 def for_certain(load: Floats) -> Floats:
@@ -87,7 +87,7 @@ def direct_rounding(
         form.model.add(rows[:, None], count, -weights / scale[:, None])
 
 
-def own_traffic(form: Formulation, flows: Flows) -> None:
+def own_traffic(form: Formulation, flows: FlowVariables) -> None:
     """`direct_rounding` for flows: what a pair's lightpaths deliver, and do not pass on."""
     goods, model = flows.commodities, form.model
     commodity, target = np.nonzero(goods.need)

@@ -23,7 +23,7 @@ class Commodities(NamedTuple):
     volume: Floats
 
 
-class Flows(NamedTuple):
+class FlowVariables(NamedTuple):
     """`flow` is indexed by commodity, place in the path (if hops are limited), start and end.
 
     Where traffic comes in whole units, each commodity's flows are multiples of its `quantum`.
@@ -66,7 +66,9 @@ def _commodities(form: Formulation) -> Commodities:
     return Commodities(source, unit[target], slot[:, None], size)
 
 
-def conserved(form: Formulation, goods: Commodities, *, integer: bool, optional: bool) -> Flows:
+def conserved(
+    form: Formulation, goods: Commodities, *, integer: bool, optional: bool
+) -> FlowVariables:
     """`inflow − outflow = delivered` at every node but the source, (4.3) and (4.7)."""
     model, instance = form.model, form.instance
     levels = instance.hop_limit if instance.limits_hops else 1
@@ -93,10 +95,10 @@ def conserved(form: Formulation, goods: Commodities, *, integer: bool, optional:
     )
     model.add(onward[:, :, None, :], flow[:, :-1])
     model.add(onward[:, :, :, None], flow[:, 1:], -1)
-    return Flows(goods, flow, delivered, np.array(ABSENT))
+    return FlowVariables(goods, flow, delivered, np.array(ABSENT))
 
 
-def _capacity(form: Formulation, flows: Flows) -> None:
+def _capacity(form: Formulation, flows: FlowVariables) -> None:
     """`Σ traffic ≤ capacity` for each pair and slot, (4.2) and (4.6)."""
     rows = form.model.rows("capacity", form.demand.shape, upper=0, where=form.instance.pairs)
     form.add_capacity(rows, -1)
@@ -104,7 +106,7 @@ def _capacity(form: Formulation, flows: Flows) -> None:
         form.model.add(rows[slot, None], flows.flow, volume[:, None, None, None])
 
 
-def _lit_pairs_only(form: Formulation, flows: Flows, most: float) -> None:
+def _lit_pairs_only(form: Formulation, flows: FlowVariables, most: float) -> None:
     """`flow ≤ most × lightpaths`, for commodities too small for the capacity rows to say so."""
     goods = flows.commodities
     for slot, volume in zip(goods.slot.T, goods.volume.T, strict=True):
@@ -127,7 +129,7 @@ def _connectivity(form: Formulation) -> None:
     _lit_pairs_only(form, tokens, form.instance.nodes)
 
 
-def _small_sources(form: Formulation, flows: Flows) -> None:
+def _small_sources(form: Formulation, flows: FlowVariables) -> None:
     """`flow ≤ all of its commodity × lightpaths`, Huiban and Mateus (19), where that is tighter."""
     total = flows.commodities.need.sum(axis=1)
     present = (total < form.instance.size.max())[:, None, None] & (flows.flow != ABSENT).any(axis=1)
@@ -145,7 +147,7 @@ def in_steps(form: Formulation, variables: Ints, step: Floats) -> None:
     form.model.add(rows, steps, -1)
 
 
-def in_whole_units(form: Formulation, flows: Flows) -> Flows:
+def in_whole_units(form: Formulation, flows: FlowVariables) -> FlowVariables:
     """Stosic and Spasenovski's whole λ. A share must be whole units in each of its slots."""
     instance, unit = form.instance, form.scenario.policy.unit_gbps
     if unit is None or (instance.unsplittable and instance.carries_all):
@@ -159,7 +161,7 @@ def in_whole_units(form: Formulation, flows: Flows) -> Flows:
     return flows._replace(quantum=quantum)
 
 
-def _mirrored(form: Formulation, flows: Flows) -> None:
+def _mirrored(form: Formulation, flows: FlowVariables) -> None:
     """`flow[s, d, i, j] = flow[d, s, j, i]`, Stosic and Spasenovski (20)."""
     goods = flows.commodities
     target = goods.need.argmax(axis=1)
@@ -172,7 +174,7 @@ def _mirrored(form: Formulation, flows: Flows) -> None:
     form.model.add(rows[:, None], back, -1)
 
 
-def _one_path(form: Formulation, flows: Flows, most: float) -> None:
+def _one_path(form: Formulation, flows: FlowVariables, most: float) -> None:
     """Flow of any size leaves each node on one pair at most: (4.4) where traffic may vary."""
     present = (flows.flow != ABSENT).any(axis=1)
     chosen = form.model.variables("chosen", present.shape, upper=1, integer=True, where=present)
@@ -182,7 +184,7 @@ def _one_path(form: Formulation, flows: Flows, most: float) -> None:
     form.model.add(form.model.rows("one_path", present.shape[:2], upper=1)[:, :, None], chosen)
 
 
-def _scaled(form: Formulation, flows: Flows) -> Flows:
+def _scaled(form: Formulation, flows: FlowVariables) -> FlowVariables:
     """`delivered = scale × demand`."""
     scale = form.model.variables("scale", upper=form.instance.largest_scale)
     need = flows.commodities.need
@@ -193,7 +195,7 @@ def _scaled(form: Formulation, flows: Flows) -> Flows:
     return flows._replace(scale=scale)
 
 
-def route(form: Formulation) -> Flows:
+def route(form: Formulation) -> FlowVariables:
     """All rows that the routing policy asks for."""
     instance = form.instance
     whole = instance.carries_all
@@ -218,7 +220,7 @@ def route(form: Formulation) -> Flows:
     return in_whole_units(form, flows)
 
 
-def traffic_metrics(form: Formulation, flows: Flows, wanted: set[str]) -> None:
+def traffic_metrics(form: Formulation, flows: FlowVariables, wanted: set[str]) -> None:
     """Metrics that sum over all slots, as far as they are linear."""
     instance, goods, metrics = form.instance, flows.commodities, form.metrics
     volume = goods.volume.sum(axis=1)

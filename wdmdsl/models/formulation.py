@@ -39,7 +39,7 @@ class Formulation:
         self.model.add(rows[:, None], self.count[self.period], weight * sizes)
 
     def defines(self, total: Sum) -> bool:
-        return all(term.metric in self.metrics for term in total.terms)
+        return total.metrics <= self.metrics.keys()
 
     def expression(self, total: Sum) -> Linear:
         return sum((self.metrics[term.metric] * term.weight for term in total.terms), Linear())

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats, Ints, Scenario
-from wdmdsl.models.grid import ceiling
+from wdmdsl.models.rounding import ceiling
 from wdmdsl.models.today import Today
 from wdmdsl.optical.graph import FiberGraph
 

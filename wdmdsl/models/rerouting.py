@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wdmdsl.graphs import Path
 from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.lp import ABSENT, Linear
-from wdmdsl.models import flows, moments
-from wdmdsl.models.flows import Commodities, Flows
+from wdmdsl.models import flows, transitions
+from wdmdsl.models.flows import Commodities, FlowVariables
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.today import Path
 
 
 class Rides(NamedTuple):
@@ -24,7 +24,7 @@ class Rides(NamedTuple):
     of a part, on one of today's paths: `today` lists the part and the path of each.
     """
 
-    parts: Flows
+    parts: FlowVariables
     within: Ints
     today: list[tuple[int, Path]]
     kept: Ints
@@ -44,15 +44,15 @@ def _parts(form: Formulation, goods: Commodities) -> tuple[Commodities, Ints]:
     keys, key = np.unique(goods.source * instance.nodes + target, return_inverse=True)
     commodity = np.full((len(keys), instance.slots), ABSENT)
     commodity[key, goods.slot[:, 0]] = np.arange(len(key))
-    lives = moments.lifetimes(instance.slots, form.scenario.policy.periodic)
-    key, life = np.nonzero(((commodity[:, None] != ABSENT) | ~lives).all(axis=2))
-    within = np.where(lives[life], commodity[key], ABSENT)
-    need = np.where(lives[life, :, None], goods.need[within], np.inf).min(axis=1)
+    lifetimes = transitions.lifetimes(instance.slots, form.scenario.policy.periodic)
+    key, life = np.nonzero(((commodity[:, None] != ABSENT) | ~lifetimes).all(axis=2))
+    within = np.where(lifetimes[life], commodity[key], ABSENT)
+    need = np.where(lifetimes[life, :, None], goods.need[within], np.inf).min(axis=1)
     first = within.max(axis=1)
     return Commodities(goods.source[first], need, goods.slot[first], goods.volume[first]), within
 
 
-def _todays_paths(form: Formulation, parts: Flows, first: Bools) -> list[tuple[int, Path]]:
+def _todays_paths(form: Formulation, parts: FlowVariables, first: Bools) -> list[tuple[int, Path]]:
     instance, goods, found = form.instance, parts.commodities, []
     for part, target in np.argwhere((goods.need > 0) & first[:, None]).tolist():
         for path in instance.today.routes.get((int(goods.source[part]), target), ()):
@@ -61,7 +61,7 @@ def _todays_paths(form: Formulation, parts: Flows, first: Bools) -> list[tuple[i
     return found
 
 
-def rides(form: Formulation, whole: Flows) -> Rides:
+def rides(form: Formulation, whole: FlowVariables) -> Rides:
     """`flow = Σ parts + Σ kept` in each slot, and the metric."""
     model, instance = form.model, form.instance
     goods, within = _parts(form, whole.commodities)
@@ -95,7 +95,7 @@ def _between_slots(form: Formulation, found: Rides) -> Linear:
     instance, source, moved = form.instance, found.parts.commodities.source, Linear()
     if instance.fixed:
         return moved
-    for step in zip(*moments.steps(instance.slots, form.scenario.policy.periodic), strict=True):
+    for step in zip(*transitions.steps(instance.slots, form.scenario.policy.periodic), strict=True):
         smaller: Floats = instance.demand[list(step)].min(axis=0)
         worth = smaller if instance.unsplittable else np.ones_like(smaller)
         stays = (found.within[:, step] != ABSENT).all(axis=1)

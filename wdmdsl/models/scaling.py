@@ -4,11 +4,13 @@ The same question in euros or in millions, and with any multiple of its weights,
 very same scaled scenario, and so gets the same plan and the same verdict.
 """
 
+from functools import cached_property
 from typing import TypeVar
 
 from wdmdsl.ir import METRICS, Condition, Scenario, Sum
 from wdmdsl.ir.base import Strict
-from wdmdsl.models.grid import exactly
+from wdmdsl.models.instance import Instance
+from wdmdsl.models.rounding import exactly
 
 _Part = TypeVar("_Part", bound=Strict)
 _Sum = TypeVar("_Sum", bound=Sum)
@@ -42,6 +44,10 @@ class Scaling:
             "expects": (),
         }
         self.scaled = written.model_copy(update=changes)
+
+    @cached_property
+    def instance(self) -> Instance:
+        return Instance(self.scaled)
 
     def _priced(self, part: _Part, price: str) -> _Part:
         return part.model_copy(update={price: _ratio(getattr(part, price), self._money)})

@@ -1,25 +1,12 @@
 """The network that runs today, as arrays. Without one, they are all zero."""
 
 from collections import Counter, defaultdict
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.ir import Existing, Ints, Running
+from wdmdsl.graphs import Path
+from wdmdsl.ir import Existing, Ints
 from wdmdsl.optical.graph import FiberGraph
-
-Path = tuple[int, ...]
-
-
-class Survivor(NamedTuple):
-    """A running lightpath that no outage takes down, by the numbers of its parts."""
-
-    source: int
-    target: int
-    kind: int
-    links: tuple[int, ...]
-    running: Running
 
 
 class Today:
@@ -29,22 +16,17 @@ class Today:
         scenario, node = graph.scenario, graph.node
         self.exists = scenario.existing is not None
         existing, lost = scenario.existing or Existing(), set(scenario.lost_lightpaths)
-        kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
-        self.survivors: list[Survivor] = []
-        for number, running in enumerate(existing.lightpaths):
-            if number not in lost:
-                way = [node[name] for name in running.route]
-                links = tuple(int(graph.link[hop]) for hop in pairwise(way) if scenario.links)
-                self.survivors.append(
-                    Survivor(way[0], way[-1], kind[running.transceiver], links, running)
-                )
-        self.survivors.sort(key=lambda each: (not each.running.pinned, len(each.links)))
+        kind, self._in_service = graph.kind, len(scenario.links)
+        self.lightpaths = [graph.connection(running) for running in existing.lightpaths]
+        #: Those that no outage takes down.
+        self.survivors = [each for number, each in enumerate(self.lightpaths) if number not in lost]
+        self.survivors.sort(key=lambda each: (not each.pinned, len(each.links)))
         #: Survivors, and those of them that are pinned, by type, source and target.
         self.count: Ints = np.zeros((len(kind), len(node), len(node)), np.int64)
         self.pinned: Ints = np.zeros_like(self.count)
         for each in self.survivors:
             self.count[each.kind, each.source, each.target] += 1
-            self.pinned[each.kind, each.source, each.target] += each.running.pinned
+            self.pinned[each.kind, each.source, each.target] += each.pinned
         #: Installed ports by side, type and node; converters, then regenerators, by node.
         self.ports: Ints = np.zeros((2, len(kind), len(node)), np.int64)
         self.devices: Ints = np.zeros((2, len(node)), np.int64)
@@ -53,11 +35,9 @@ class Today:
                 self.devices[int(device == "regenerators"), node[name]] = count
             else:
                 self.ports[int(device == "receivers"), kind[transceiver], node[name]] = count
-        #: Lightpaths by link and wavelength, lost ones included. A link that is cut is -1.
+        #: Lightpaths by link and wavelength, lost ones included.
         self.channels = Counter(
-            (int(graph.link[node[start], node[end]]), wave)
-            for running in existing.lightpaths
-            for start, end, _, wave in running.channels
+            (link, wave) for each in self.lightpaths for link, _, wave in each.channels
         )
         #: Gbps by demand and path.
         self.routes: dict[tuple[int, int], dict[Path, float]] = defaultdict(dict)
@@ -70,10 +50,10 @@ class Today:
     @property
     def cut_channels(self) -> int:
         """Those on links that are out of service, which every plan darkens."""
-        return sum(count for (link, _), count in self.channels.items() if link < 0)
+        return sum(count for (link, _), count in self.channels.items() if link >= self._in_service)
 
     @property
     def lost_channels(self) -> int:
         """Those of all lightpaths that an outage takes down."""
-        kept = sum(len(each.running.wavelengths) for each in self.survivors)
+        kept = sum(len(each.waves) for each in self.survivors)
         return self.channels.total() - kept

@@ -9,10 +9,10 @@ from scipy.sparse import csgraph
 
 from wdmdsl.ir import Design, Floats, Scenario
 from wdmdsl.optical.graph import FiberGraph
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.optical.paths import Path, Paths
 from wdmdsl.optical.quality.model import decibels
-from wdmdsl.optical.stretches import Stretch, Stretches
+from wdmdsl.optical.stretches import Stretch
 
 Reason = Literal[
     "no route", "out of reach", "no ports", "no wavelength", "signal too poor", "not chosen"
@@ -44,41 +44,27 @@ def blocked_demands(scenario: Scenario, design: Design) -> list[Blocked]:
         slots = slice(None) if route.slots is None else list(route.slots)
         share[slots, graph.node[route.source], graph.node[route.target]] += route.share
     lost: Floats = offered * np.where(share < 1 - _CARRIED, 1 - share, 0)
-    networks: dict[int, _Network] = {}
+    networks: dict[int, _FreeResources] = {}
     found = []
     for source, target in np.argwhere(lost.any(axis=0)).tolist():
         slot = int(lost[:, source, target].argmax())
         if slot not in networks:
-            networks[slot] = _Network(graph, design, slot)
+            networks[slot] = _FreeResources(graph, design, slot)
         ends, gbps = (graph.names[source], graph.names[target]), float(lost[slot, source, target])
         found.append(Blocked(*ends, gbps, *networks[slot].obstacle(source, target)))
     return sorted(found, key=lambda blocked: -blocked.gbps)
 
 
-class _Network:
+class _FreeResources:
     """What a design leaves free in one slot."""
 
     def __init__(self, graph: FiberGraph, design: Design, slot: int) -> None:
-        self._graph, self._grid, self._stretches = graph, Grid(graph), Stretches(graph)
-        grid, kinds = self._grid, [kind.name for kind in graph.scenario.transceivers]
-        wave = np.arange(grid.waves.max(initial=1))
-        self._ports = np.zeros((2, len(graph.names)), int)
-        #: The wavelengths that each type cannot have, on each fibre in use.
-        barred: dict[tuple[int, int], np.ndarray] = {}
-        for entry in design.lightpaths:
-            if entry.slots is not None and slot not in entry.slots:
-                continue
-            self._ports[[0, 1], [graph.node[entry.source], graph.node[entry.target]]] += 1
-            guard = grid.guard[:, kinds.index(entry.transceiver), None]
-            for hop in entry.hops or ():
-                fiber = graph.link[graph.node[hop.source], graph.node[hop.target]], hop.fiber or 0
-                barred[fiber] = barred.get(fiber, False) | (
-                    abs(wave - (hop.wavelength or 0)) <= guard
-                )
-        taken = np.zeros((len(grid.waves), len(kinds), len(wave)), int)
-        for (link, _), waves in barred.items():
-            taken[link] += waves
-        self._free = (taken < grid.fibers[:, None, None]) & (wave < grid.waves[:, None, None])
+        self._graph, self._grid, self._stretches = graph, WavelengthGrid(graph), graph.stretches
+        self._ports, self._occupancy = np.zeros((2, len(graph.names)), int), graph.occupancy()
+        for each in map(graph.connection, design.lightpaths):
+            if each.up >> slot & 1:
+                self._ports[[0, 1], [each.source, each.target]] += 1
+                self._occupancy.add(each.blocks)
 
     def obstacle(self, source: int, target: int) -> tuple[Reason, str]:
         graph, nodes = self._graph, self._graph.scenario.nodes
@@ -87,7 +73,7 @@ class _Network:
             return "no route", "no links lead there"
         if not graph.reachable[:, source, target].any() and not self._by_grooming(source, target):
             route = Paths(graph).shortest(source, target, 1)[0]
-            q = self._stretches.q(self._gathered(route))
+            q = self._stretches.q(self._stretches.over(route))
             if km > graph.reach.max() or graph.model is None:
                 return "out of reach", f"the shortest route is {km:.6g} km, {graph.limit_in_words}"
             gives = f"gives {decibels(q):.1f} dB at best" if q else "has too much PMD"
@@ -107,28 +93,20 @@ class _Network:
         hops = csgraph.shortest_path(np.asarray(self._graph.reachable.any(axis=0)), indices=source)
         return bool(hops[target] <= limit)
 
-    def _gathered(self, route: Path) -> Stretch:
-        stretch = Stretch()
-        for link in route:
-            stretch = self._stretches.longer(stretch, link)
-        return stretch
-
     def _open_routes(self, source: int, target: int) -> Iterator[Path]:
         """Routes on which a lone lightpath would be received, and find its wavelengths free."""
         graph = self._graph
         for route in islice(Paths(graph).in_order(source, target), _ROUTES):
             for kind in range(len(graph.reach)):
-                stretch, free = Stretch(), np.ones(self._free.shape[2], bool)
+                stretch, free = Stretch(), -1
                 for link in route:
                     if graph.regenerates[graph.tail[link]]:
                         stretch = Stretch()
                     if graph.regenerates[graph.tail[link]] or self._grid.converts[graph.tail[link]]:
-                        free[:] = True
-                    stretch, free = (
-                        self._stretches.longer(stretch, link),
-                        free & self._free[link, kind],
-                    )
-                    if not (free.any() and self._stretches.is_received(stretch, kind)):
+                        free = -1
+                    stretch = self._stretches.longer(stretch, link)
+                    free &= self._occupancy.along([link], kind)
+                    if not (free and self._stretches.is_received(stretch, kind)):
                         break
                 else:
                     yield route

@@ -1,18 +1,21 @@
 """The fibre network as arrays, with its shortest routes."""
 
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csgraph
 
-from wdmdsl.ir import Bools, Floats, Hop, Ints, Scenario
-from wdmdsl.optical.quality.model import Model
+from wdmdsl.graphs import walk_back
+from wdmdsl.ir import Bools, Floats, Hop, Ints, Lightpath, Running, Scenario
+from wdmdsl.ir.network import LinkIndex
+from wdmdsl.ir.occupancy import Occupancy
+from wdmdsl.optical.connection import Connection
+from wdmdsl.optical.quality.model import QualityModel
 from wdmdsl.optical.stretches import Stretches
 
 #: Room for the rounding of a sum of lengths; less than the audit leaves.
 REACH_SLACK = 1 + 1e-10
-#: Light in fibre covers this in a millisecond.
+#: Interference in fibre covers this in a millisecond.
 KM_PER_MS = 200.0
 
 
@@ -28,7 +31,14 @@ class FiberGraph:
         self.head: Ints = np.array([node[link.target] for link in links], np.int64)
         lengths = [link.length_km if scenario.has_lengths else 1 for link in links]
         self.length: Floats = np.array(lengths, np.float64)
-        #: The link from one node to another, or -1.
+        self.kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
+        self._index = scenario.link_index
+        self._hops: dict[tuple[int, int | None, int | None], Hop] = {}
+        #: The same link in the other direction, or -1.
+        self.back: Ints = np.array([*map(LinkIndex(links).reverse, links)], np.int64)
+        #: Twins need both directions.
+        self.usable: Bools = (self.back >= 0) | (not scenario.policy.symmetric)
+        #: The link that a path of nodes takes from one to the next, or -1.
         self.link: Ints = np.full((size, size), -1, np.int64)
         self.link[self.tail, self.head] = np.arange(len(links))
         reach = [kind.reach_km or np.inf for kind in scenario.transceivers]
@@ -36,15 +46,14 @@ class FiberGraph:
 
     @cached_property
     def exits(self) -> list[list[tuple[int, int, float]]]:
-        """Link, far end and length of the links that leave each node. Twins need both ways."""
-        usable = (self.link[self.head, self.tail] >= 0) | (not self.scenario.policy.symmetric)
+        """Link, far end and length of the links that leave each node."""
         exits: list[list[tuple[int, int, float]]] = [[] for _ in self.names]
-        for link in np.flatnonzero(usable).tolist():
+        for link in np.flatnonzero(self.usable).tolist():
             exits[self.tail[link]].append((link, int(self.head[link]), float(self.length[link])))
         return exits
 
     @cached_property
-    def model(self) -> Model | None:
+    def model(self) -> QualityModel | None:
         """The model of signal quality, if the scenario asks for one."""
         quality = self.scenario.quality
         if quality is None:
@@ -52,6 +61,10 @@ class FiberGraph:
         from wdmdsl.optical.quality.ook import on_off_keying
 
         return on_off_keying(self.scenario, worst_case=quality.estimate == "static")
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        return Stretches(self.exits, self.tail, self.head, self.length, self.reach, self.model)
 
     @cached_property
     def regenerates(self) -> Bools:
@@ -62,11 +75,13 @@ class FiberGraph:
 
     @cached_property
     def _shortest(self) -> tuple[Floats, Ints]:
-        weights = np.full(self.link.shape, np.inf)
-        weights[self.tail, self.head] = self.length
-        if self.scenario.policy.symmetric:
-            weights = np.maximum(weights, weights.T)
-        graph = csgraph.csgraph_from_dense(weights, null_value=np.inf)
+        return self.shortest_paths(np.where(self.usable, self.length, np.inf))
+
+    def shortest_paths(self, weights: Floats) -> tuple[Floats, Ints]:
+        """Distances and predecessors from node to node. A link of infinite weight is left out."""
+        by_ends = np.full(self.link.shape, np.inf)
+        by_ends[self.tail, self.head] = weights
+        graph = csgraph.csgraph_from_dense(by_ends, null_value=np.inf)
         distance, before = csgraph.dijkstra(graph, return_predecessors=True)
         return distance, before.astype(np.int64)
 
@@ -81,7 +96,7 @@ class FiberGraph:
         possible = np.isfinite(self.distance) & ~np.eye(len(self.names), dtype=bool)
         possible = possible & (self.distance <= self.reach[:, None, None])
         for kind in range(len(self.reach)) if self.model else ():
-            possible[kind] &= Stretches(self).best_q(kind) > 0
+            possible[kind] &= self.stretches.best_q(kind) > 0
         return possible
 
     @cached_property
@@ -108,18 +123,61 @@ class FiberGraph:
         words = " and ".join(limits)
         return words + " between the sites of regenerators" * bool(self.regenerates.any())
 
-    def shortest_route(self, source: int, target: int) -> list[int]:
-        """The nodes along it. Twins of a symmetric design get the same route."""
-        if self.scenario.policy.symmetric and source > target:
-            return self.shortest_route(target, source)[::-1]
-        route = [target]
-        while route[-1] != source:
-            route.append(int(self._shortest[1][source, route[-1]]))
-        return route[::-1]
+    def route_in(self, before: Ints, source: int, target: int) -> tuple[int, ...]:
+        """The links along a tree of predecessors."""
+        nodes = walk_back(before[source], source, target)
+        return tuple(self.link[nodes[:-1], nodes[1:]].tolist())
 
-    def shortest_hops(self, source: int, target: int) -> tuple[Hop, ...] | None:
-        """The `hops` of a lightpath where there are no wavelengths to assign."""
-        if not len(self.tail):
-            return None
-        route = (self.names[node] for node in self.shortest_route(source, target))
-        return tuple(Hop(source=start, target=end) for start, end in pairwise(route))
+    def reversed(self, links: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(self.back[list(links[::-1])].tolist())
+
+    def shortest_route(self, source: int, target: int) -> tuple[int, ...]:
+        """Its links; none if there are none. Twins of a symmetric design get the same route."""
+        if self.scenario.policy.symmetric and source > target:
+            return self.reversed(self.shortest_route(target, source))
+        return self.route_in(self._shortest[1], source, target) if len(self.tail) else ()
+
+    def occupancy(self) -> Occupancy:
+        """With nothing lit."""
+        return Occupancy(self.scenario.links, self.scenario.guard_channels)
+
+    def connection(self, entry: Lightpath | Running) -> Connection:
+        """What runs today may lie on cut links, whose numbers follow those in service."""
+        planned = (
+            entry.as_lightpath(on_links=bool(self._index.links))
+            if isinstance(entry, Running)
+            else entry
+        )
+        hops = planned.hops or ()
+        tuned = hops if self.scenario.has_fibers else ()
+        return Connection(
+            self.node[planned.source],
+            self.node[planned.target],
+            self.kind[planned.transceiver],
+            planned.slots,
+            tuple(map(self._index.number, hops)),
+            tuple(hop.fiber or 0 for hop in tuned),
+            tuple(hop.wavelength or 0 for hop in tuned),
+            tuple(self.node[name] for name in planned.regenerators or ()),
+            isinstance(entry, Running) and entry.pinned,
+        )
+
+    def _hop(self, link: int, fiber: int | None = None, wave: int | None = None) -> Hop:
+        if (link, fiber, wave) not in self._hops:
+            source, target = self.scenario.links[link].source, self.scenario.links[link].target
+            self._hops[link, fiber, wave] = Hop(
+                source=source, target=target, fiber=fiber, wavelength=wave
+            )
+        return self._hops[link, fiber, wave]
+
+    def lightpath(self, connection: Connection) -> Lightpath:
+        """As a plan lists it."""
+        tuning = (connection.fibers, connection.waves) if self.scenario.has_fibers else ()
+        return Lightpath(
+            source=self.names[connection.source],
+            target=self.names[connection.target],
+            transceiver=self.scenario.transceivers[connection.kind].name,
+            slots=connection.slots,
+            hops=tuple(map(self._hop, connection.links, *tuning)) or None,
+            regenerators=tuple(self.names[node] for node in connection.regenerators) or None,
+        )

@@ -6,7 +6,7 @@ from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.optical.graph import FiberGraph
 
 
-class Grid:
+class WavelengthGrid:
     """Arrays are indexed by link, unless they say otherwise.
 
     Links without a `fibers` block have one channel, which a guard of -1 lets everybody share.
@@ -20,17 +20,10 @@ class Grid:
         self.fiber_cost: Floats = np.array([link.fiber_cost for link in links]) * float(
             scenario.has_fibers
         )
-        #: The link in the other direction, or -1.
-        self.back: Ints = graph.link[graph.head, graph.tail]
-        #: Twins need both directions.
-        self.usable: Bools = (self.back >= 0) | (not scenario.policy.symmetric)
-        kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
         #: Empty wavelengths between two types.
-        self.guard: Ints = np.full((len(kind), len(kind)), 0 if scenario.has_fibers else -1)
-        for guard in scenario.guards:
-            first, second = kind[guard.first], kind[guard.second]
-            widest = max(self.guard[first, second], guard.channels)
-            self.guard[first, second] = self.guard[second, first] = widest
+        self.guard: Ints = np.array(scenario.guard_channels, np.int64, ndmin=2) - (
+            not scenario.has_fibers
+        )
         self.widest_guard = int(self.guard.max(initial=-1))
         sites = scenario.converter.nodes if scenario.converter else ()
         #: Whether a converter may stand there, by node.

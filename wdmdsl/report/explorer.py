@@ -19,8 +19,7 @@ def network_data(usage: Usage) -> str:
     lightpaths: list[list[dict[str, Any]]] = [[] for _ in usage.pairs]
     for lightpath, count in usage.alike.items():
         hops = [
-            (usage.link[hop.source, hop.target], hop.fiber, hop.wavelength)
-            for hop in lightpath.hops or ()
+            (usage.links.number(hop), hop.fiber, hop.wavelength) for hop in lightpath.hops or ()
         ]
         kind = usage.kind[lightpath.transceiver]
         lightpaths[usage.row[usage.ends(lightpath)]].append(

@@ -81,7 +81,7 @@ def spectrum(usage: Usage) -> Raster | None:
         now = lightpath.slots is None or usage.busiest in lightpath.slots
         shade = usage.kind[lightpath.transceiver] + 1 if now else len(legend) + 1
         for hop in lightpath.hops or ():
-            cell = (usage.link[hop.source, hop.target], hop.fiber or 0, hop.wavelength or 0)
+            cell = (usage.links.number(hop), hop.fiber or 0, hop.wavelength or 0)
             cells[cell] = min(shade, cells.get(cell, shade))
     links = usage.scenario.links
     fibers = {key: row for row, key in enumerate(sorted({cell[:2] for cell in cells}))}

@@ -24,7 +24,7 @@ class Materials:
         installed = usage.scenario.existing.installed if usage.scenario.existing else Counter()
         for item, count in (self._needed() - installed).items():
             self._to_buy[item.device, item.transceiver] += count
-        used = ((usage.scenario.links[usage.link[a, b]], n) for a, b, n in self._stock.fibers)
+        used = ((usage.scenario.links[link], n) for link, n in self._stock.fibers)
         #: The dark fibres that cost something, by link.
         self.fibers_to_light = Counter(
             link for link, fiber in used if link.fiber_cost and fiber >= link.lit

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.ir import Floats
+from wdmdsl.ir import Floats, Link
 from wdmdsl.report import labels, layout
 from wdmdsl.report.raster import HEAT, heat
 from wdmdsl.report.usage import Usage
@@ -78,24 +78,24 @@ def draw(usage: Usage) -> NetworkMap:
 def _links(usage: Usage, points: Floats, band: int) -> list[Stroke]:
     return [
         Stroke(
-            _lane(usage, points, source, target),
-            f"{arrow(source, target)}: {counted(peak, 'lightpath')}",
+            _line(usage, points, link),
+            f"{arrow(link.source, link.target)}: {counted(peak, 'lightpath')}",
             math.ceil(peak / band),
         )
-        for (source, target), peak in zip(usage.link, usage.link_peaks.tolist(), strict=True)
+        for link, peak in zip(usage.scenario.links, usage.link_peaks.tolist(), strict=True)
     ]
 
 
 def _cuts(usage: Usage, points: Floats) -> list[Stroke]:
-    ends = [(link.source, link.target) for link in usage.scenario.cut_links]
     return [
-        Stroke(_lane(usage, points, *pair), f"{arrow(*pair)}: out of service", 0) for pair in ends
+        Stroke(_line(usage, points, link), f"{arrow(link.source, link.target)}: out of service", 0)
+        for link in usage.scenario.cut_links
     ]
 
 
-def _lane(usage: Usage, points: Floats, source: str, target: str) -> str:
-    ends = points[[usage.node[source], usage.node[target]]]
-    if (target, source) in usage.link or (source, target) not in usage.link:
+def _line(usage: Usage, points: Floats, link: Link) -> str:
+    ends = points[[usage.node[link.source], usage.node[link.target]]]
+    if usage.links.reverse(link) >= 0 or usage.links.number(link) < 0:
         right = _right(*ends)
         ends = ends + LANE * right / max(1e-9, float(np.hypot(*right)))
     return "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*ends.ravel())

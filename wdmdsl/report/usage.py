@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from wdmdsl.ir import Floats, Ints, Lightpath, Plan, Scenario
+from wdmdsl.ir.network import LinkIndex
 from wdmdsl.report.loads import loads
 from wdmdsl.report.wording import arrow
 
@@ -19,7 +20,7 @@ class Usage:
         self.slots = scenario.traffic.slots
         self.node = {name: index for index, name in enumerate(self.names)}
         self.kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
-        self.link = {(link.source, link.target): i for i, link in enumerate(scenario.links)}
+        self.links = LinkIndex(scenario.links)
         #: How many there are of each lightpath: without wavelengths, many are alike.
         self.alike = Counter(plan.lightpaths)
         self.pairs = sorted({self.ends(lightpath) for lightpath in self.alike})
@@ -56,10 +57,10 @@ class Usage:
     @cached_property
     def link_peaks(self) -> Ints:
         """The most lightpaths that each link carries at once."""
-        counts = np.zeros((len(self.link), len(self.slots)), np.int64)
+        counts = np.zeros((len(self.scenario.links), len(self.slots)), np.int64)
         for lightpath, count in self.alike.items():
             when = self.when(lightpath)
             for hop in lightpath.hops or ():
-                counts[self.link[hop.source, hop.target], when] += count
+                counts[self.links.number(hop), when] += count
         peaks: Ints = counts.max(axis=1)
         return peaks

@@ -5,15 +5,15 @@ from importlib import import_module
 from pathlib import Path
 
 from wdmdsl.ir import InputError, Scenario, did_you_mean
-from wdmdsl.strategies.strategy import Strategy
+from wdmdsl.strategies.strategy import Declaration, Strategy
 
 ENTRY_POINT_GROUP = "wdmdsl.strategies"
 
 
 @cache
-def built_in() -> dict[str, Strategy]:
+def built_in() -> dict[str, Declaration]:
     """Each package below this one lists its `STRATEGIES` in a light module, `declaration`."""
-    found: dict[str, Strategy] = {}
+    found: dict[str, Declaration] = {}
     here = Path(__file__).parent
     for file in sorted(here.rglob("declaration.py")):
         name = ".".join(file.relative_to(here).with_suffix("").parts)
@@ -28,7 +28,7 @@ def names() -> list[str]:
     return list(dict.fromkeys([*built_in(), *sorted(entry_points(group=ENTRY_POINT_GROUP).names)]))
 
 
-def find(name: str, scenario: Scenario) -> Strategy:
+def find(name: str, scenario: Scenario) -> Declaration:
     """The strategy of that name. An error points into the scenario."""
     if name in built_in():
         return built_in()[name]

@@ -8,12 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from wdmdsl.ir import Diagnostic, Scenario, did_you_mean
-from wdmdsl.strategies.features import FEATURES, features
+from wdmdsl.ir.features import FEATURES, features
+from wdmdsl.ir.settings import Value
 
 if TYPE_CHECKING:
-    from wdmdsl.strategies.run import Run
-
-Value = bool | int | float | str
+    from wdmdsl.strategies.runtime.run import Run
 
 
 def _no_objections(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -21,17 +20,15 @@ def _no_objections(scenario: Scenario) -> Iterator[Diagnostic]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Strategy:
-    """A way to find plans. A scenario with anything that it does not declare is refused.
+class Declaration:
+    """What a strategy takes. A scenario with anything that it does not declare is refused.
 
-    `solve` offers designs to the run until it is done or the run has stopped. `handles` names
-    keys of `FEATURES`, and `objectives` metrics. `options` holds each option's default, and
-    `objections` finds what else it cannot do.
+    `handles` names keys of `FEATURES`, and `objectives` metrics. `options` holds each option's
+    default, and `objections` finds what else it cannot do.
     """
 
     name: str
     summary: str
-    solve: Callable[[Run], None]
     handles: Collection[str] = ()
     objectives: Collection[str] = ("cost", "transceivers")
     options: Mapping[str, Value] = field(default_factory=dict)
@@ -83,16 +80,19 @@ class Strategy:
         return {name: type(value)(chosen.get(name, value)) for name, value in self.options.items()}
 
 
+@dataclass(frozen=True, kw_only=True)
+class Strategy(Declaration):
+    """A way to find plans: `solve` offers designs to the run until it is done or has stopped."""
+
+    solve: Callable[[Run], None]
+
+
 def _is_like(value: Value, default: Value) -> bool:
     if isinstance(default, bool | str) or isinstance(value, bool | str):
         return type(value) is type(default)
     return isinstance(default, float) or value == round(value)
 
 
-def deferred(module: str, function: str = "solve") -> Callable[[Run], None]:
-    """A `solve` whose module is imported only when it runs, so that checking stays quick."""
-
-    def solve(run: Run) -> None:
-        getattr(import_module(module), function)(run)
-
-    return solve
+def deferred(module: str, function: str = "solve") -> Callable[..., None]:
+    """A function whose module is imported only when it runs, so that checking stays quick."""
+    return lambda *arguments: getattr(import_module(module), function)(*arguments)

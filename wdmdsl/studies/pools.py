@@ -6,7 +6,7 @@ from concurrent import futures
 from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
-from wdmdsl.strategies.run import available_cores
+from wdmdsl.strategies.runtime.run import available_cores
 from wdmdsl.studies.cluster import Cluster
 from wdmdsl.studies.jobs import Announce, Job
 from wdmdsl.studies.processes import Processes

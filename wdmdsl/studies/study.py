@@ -109,14 +109,3 @@ class Study(Lenient):
         columns["file"] = [row.file for row in rows]
         columns["message"] = [row.message for row in rows]
         return columns
-
-    def __str__(self) -> str:
-        from wdmdsl.studies.study_report import StudyReport
-
-        return StudyReport(self).render("text")
-
-    def _repr_html_(self) -> str:
-        from wdmdsl.report.templating import framed
-        from wdmdsl.studies.study_report import StudyReport
-
-        return framed(StudyReport(self).html())

@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from wdmdsl.ir import Outcome
 from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
 from wdmdsl.report.tables import bound_cell, gap_cell, metric_cell
-from wdmdsl.report.templating import Report, as_page
+from wdmdsl.report.templating import Report, as_page, framed
 from wdmdsl.report.wording import duration, number, percent
 from wdmdsl.studies import analysis, curves
 from wdmdsl.studies.conclusions import conclusions, span_of_savings
@@ -161,3 +161,13 @@ def _param(value: str) -> Cell:
     if not parts or "e" in parts[0].lower():
         return Cell(value, parts and float(parts[0]))
     return Cell(value.replace(parts[0], number(float(parts[0]), 10), 1), float(parts[0]))
+
+
+class ShownStudy(Study):
+    """A study that prints and displays itself."""
+
+    def __str__(self) -> str:
+        return StudyReport(self).render("text")
+
+    def _repr_html_(self) -> str:
+        return framed(StudyReport(self).html())

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from wdmdsl import compiler, language
+from wdmdsl.compiler.settings import Settings
 from wdmdsl.ir import Diagnostic, InputError, Scenario
 from wdmdsl.report import output, repeat
 from wdmdsl.studies import pools
 from wdmdsl.studies.jobs import Job, ScenarioJob
 from wdmdsl.studies.point import Point, failure
-from wdmdsl.studies.settings import Settings
 from wdmdsl.studies.study import RESULTS, STUDY, Axis, Row, Study
-from wdmdsl.studies.study_report import StudyReport
+from wdmdsl.studies.study_report import ShownStudy, StudyReport
 
 #: At the default time limit, this many points keep a core busy for half a week.
 MAX_POINTS = 10_000
@@ -124,7 +124,7 @@ class Sweep:
             Axis(name=name, values=values, seed="seed" in name or name in seeds)
             for name, values in self._axes.items()
         )
-        return Study(
+        return ShownStudy(
             file=self._path.name,
             source=base.origin.text,
             command=repeat.command(

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from wdmdsl.bounds.portfolio import all_proofs
-from wdmdsl.bounds.proof import Floor, Proof, Refutation
+from wdmdsl.bounds.proof import Bound, Proof, Refutation
 from wdmdsl.ir import METRICS, Scenario
 from wdmdsl.lp.budget import Allowance
-from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.reduction import EQUIPMENT_METRICS, drop_dominated
 from wdmdsl.strategies.exact.declaration import EXACT
-from wdmdsl.traffic.domination import slots
 from wdmdsl.verify.edits import among, with_policy, with_traffic
 from wdmdsl.verify.oracle import Optimum, optimum
 from wdmdsl.verify.property import (
@@ -38,7 +37,7 @@ _RULES: dict[str, tuple[Any, Any]] = {
 }
 #: The papers compare the first three, so they come up more often.
 _ODDS = np.array([3, 3, 3, 1, 1, 1, 1]) / 13
-_MONOTONE_IN_TRAFFIC = slots.EQUIPMENT_METRICS | {"reconfigurations"}
+_MONOTONE_IN_TRAFFIC = EQUIPMENT_METRICS | {"reconfigurations"}
 #: For all arguments together. One that is cut short must still be right.
 _BOUNDS_WORK = 0.5
 _NO_PLAN = "there is no plan"
@@ -51,7 +50,7 @@ def _insist_same(first: Optimum, second: Optimum, change: str) -> None:
 
 
 def dropping(scenario: Scenario) -> None:
-    reduction = slots.drop_dominated(scenario)
+    reduction = drop_dominated(scenario)
     premise(reduction.covers, "no slot can be dropped")
     whole, reduced = optimum(scenario), optimum(reduction.reduced)
     _insist_same(whole, reduced, "dropping dominated slots")
@@ -64,7 +63,7 @@ def dropping(scenario: Scenario) -> None:
 def _hold(proof: Proof, best: Optimum, metrics: dict[str, float]) -> None:
     if isinstance(proof, Refutation):
         raise FalsifiedError(f"a plan exists, although {proof.reason}")
-    if isinstance(proof, Floor):
+    if isinstance(proof, Bound):
         sign, value = 1 if METRICS[proof.metric].better == "minimize" else -1, metrics[proof.metric]
         message = f"a plan has {proof.metric} = {value:g} against the bound {proof.value:g}"
         insist(at_most(sign * proof.value, sign * value), f"{message} ({proof.argument})")
@@ -96,7 +95,7 @@ def looser(scenario: Scenario) -> None:
 
 
 def more_traffic(scenario: Scenario) -> None:
-    premise(wanted_metrics(scenario) <= _MONOTONE_IN_TRAFFIC, "a metric depends on the traffic")
+    premise(scenario.wanted_metrics <= _MONOTONE_IN_TRAFFIC, "a metric depends on the traffic")
     gbps = scenario.traffic.gbps
     added = chance(scenario).choice([0, 0, 0.125, 0.5], gbps.shape) * gbps.max(initial=0)
     added *= 1 - np.eye(gbps.shape[1])

@@ -13,8 +13,8 @@ from wdmdsl.lp import scip
 from wdmdsl.lp.budget import Allowance
 from wdmdsl.models import flows
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.grid import step
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.rounding import step
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import ExactModel, estimate_size
 from wdmdsl.verify.property import audited, equal, insist, premise

@@ -62,6 +62,7 @@ def _check(scenario: Scenario) -> Exercised:
     except InputError as refusal:
         raise UndecidedError(refusal.diagnostics[0].message) from None
     plan = compiler.solve(program)
+    insist(not (plan.run and plan.run.invalid_designs), "a solver's design fails the audit")
     if plan.found:
         audited(scenario, plan, "its plan")
     try:

@@ -12,7 +12,7 @@ from wdmdsl.checker.optics import Optics
 from wdmdsl.ir import Existing, Link, Running
 from wdmdsl.lp import Linear, Model, scip
 from wdmdsl.lp.budget import Allowance
-from wdmdsl.lp.highs import Relaxation
+from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum import layer, lighting
 from wdmdsl.models.spectrum.network import route_network
@@ -119,7 +119,7 @@ def hold(question, design):
     fibers = model.variables("fibers", (len(counts),), lower=counts, upper=counts)
     lighting.enough(model, instance, fibers, layer.usable_waves(instance), 1000)
     model.objective = Linear.of(fibers)
-    assert Relaxation(model.matrix()).solve(Allowance()).status == "optimal"
+    assert LinearProgram(model.matrix()).solve(Allowance()).status == "optimal"
     return verdict.metrics
 
 
@@ -137,7 +137,8 @@ def test_no_bound_passes_the_exact_optimum(seeds):
         layer.pooled(form, route_network(form.instance, 1000))
         form.model.objective = form.expression(goal)
         assert (
-            Relaxation(form.model.matrix()).solve(Allowance()).bound <= goal.value(metrics) + 1e-6
+            LinearProgram(form.model.matrix()).solve(Allowance()).bound
+            <= goal.value(metrics) + 1e-6
         )
         checked += 1
         tight += goal.value(floors(question)) > goal.value(metrics) - 1e-3
@@ -163,7 +164,7 @@ def test_the_lp_of_the_pooled_model_pays_for_a_tree_of_whole_fibres():
     form = TrafficModel(Instance(question)).form
     layer.pooled(form, route_network(form.instance, 1000))
     form.model.objective = form.metrics["cost"]
-    assert Relaxation(form.model.matrix()).solve(Allowance()).bound >= 8 * 5 + 5 - 1e-6
+    assert LinearProgram(form.model.matrix()).solve(Allowance()).bound >= 8 * 5 + 5 - 1e-6
 
 
 def test_verify_would_see_a_false_bound(monkeypatch):

@@ -5,7 +5,7 @@ from tests.builders import both_ways, condition, scenario
 from tests.optical_cases import FAST, SLOW, demands, line, own_lightpaths, ring, solved
 from wdmdsl.bounds.spectrum import spectrum_proofs
 from wdmdsl.ir import Link, Quality, Regenerator
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 
 
 def ledger(question):

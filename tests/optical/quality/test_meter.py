@@ -8,7 +8,7 @@ from tests.optical_cases import line
 from wdmdsl.checker.quality import signals
 from wdmdsl.ir import Design, Hop, Lightpath, Physics, Quality
 from wdmdsl.optical.graph import FiberGraph
-from wdmdsl.optical.quality.meter import Meter, q_factors
+from wdmdsl.optical.meter import Meter, q_factors
 
 QUICK = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 HOPS, SLOTS = 3, 3

@@ -8,9 +8,9 @@ import pytest
 from tests.builders import POLICIES, TEN, both_ways, condition, random_traffic, scenario
 from wdmdsl import compiler
 from wdmdsl.ir import Regenerator, Transceiver
-from wdmdsl.strategies.run import Run
-from wdmdsl.strategies.search import engine, warm_up
-from wdmdsl.strategies.search.catalog import build_catalog
+from wdmdsl.strategies.grooming import warm_up
+from wdmdsl.strategies.grooming.state.candidates import candidate_lightpaths
+from wdmdsl.strategies.runtime.run import Run
 
 ALL_POLICIES = POLICIES | {
     "reconfigurable-unsplittable": {"lightpaths": "reconfigurable", "flows": "unsplittable"},
@@ -24,9 +24,7 @@ SLOW_AND_FAST = [
 SMALL = random_traffic(3, nodes=4, slots=2)
 
 
-@pytest.fixture(autouse=True)
-def _no_solver(monkeypatch):
-    monkeypatch.setattr(engine, "close", lambda run, given: None)
+pytestmark = pytest.mark.usefixtures("search_alone")
 
 
 def solved(gbps, strategy="search", work=0.4, seed=0, **fields):
@@ -167,9 +165,9 @@ def test_a_demand_that_fills_several_routes_finds_them_all():
     gbps = np.zeros((14, 14))
     gbps[0, 1] = 300
     run = Run(scenario(gbps, links=links))
-    catalog = build_catalog(run.instance)
-    options = range(catalog.first_option[1], catalog.first_option[2])
-    assert [len(catalog.links(option)) for option in options] == [1, 5, 9]
+    candidates = candidate_lightpaths(run.instance)
+    options = range(candidates.first_option[1], candidates.first_option[2])
+    assert [len(candidates.links(option)) for option in options] == [1, 5, 9]
     assert values(solved(gbps, links=links)) == [60]
 
 

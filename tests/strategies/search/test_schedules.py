@@ -8,8 +8,7 @@ from wdmdsl import compiler
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.lp.budget import Allowance
 from wdmdsl.models.instance import Instance
-from wdmdsl.strategies.search import engine
-from wdmdsl.strategies.search.sketching import _rounded
+from wdmdsl.strategies.grooming.methods.lp_rounding import _rounded
 
 
 def alternating(*, periodic=True, **solve):
@@ -38,10 +37,12 @@ def test_the_bound_sees_every_turn(periodic, setups):
 
 
 @pytest.mark.parametrize(("periodic", "setups"), [(True, 8), (False, 6)])
-@pytest.mark.parametrize("sketched", [True, False])
-def test_the_search_sets_up_no_more_than_the_turns_take(monkeypatch, periodic, setups, sketched):
-    monkeypatch.setattr(engine, "close", lambda run, given: None)
-    monkeypatch.setattr("wdmdsl.strategies.search.sketching._LEAST_LOAD", 0 if sketched else 1e9)
+@pytest.mark.parametrize("from_lp", [True, False])
+@pytest.mark.usefixtures("search_alone")
+def test_the_search_sets_up_no_more_than_the_turns_take(monkeypatch, periodic, setups, from_lp):
+    monkeypatch.setattr(
+        "wdmdsl.strategies.grooming.methods.lp_rounding._LEAST_LOAD", 0 if from_lp else 1e9
+    )
     plan = compiler.solve(alternating(periodic=periodic, strategy="search", work_limit=1))
     assert plan.metrics["reconfigurations"] == setups
 

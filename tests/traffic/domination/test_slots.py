@@ -6,7 +6,7 @@ import pytest
 from tests.builders import POLICIES, TEN, both_ways, condition, random_traffic, scenario
 from wdmdsl.checker import audit
 from wdmdsl.ir import Design, Lightpath, Route
-from wdmdsl.traffic.domination.slots import drop_dominated, exact_kind
+from wdmdsl.models.reduction import drop_dominated, exact_kind
 from wdmdsl.verify.oracle import optimum
 
 #: Slot 1 sends A -> B and B -> C. Slot 2 sends A -> C, which can ride on those two.

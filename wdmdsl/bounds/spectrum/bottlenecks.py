@@ -7,7 +7,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget, Linear, Model
-from wdmdsl.lp.highs import Relaxation
+from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum.load import Load, distances, node_sets, volumes
 
@@ -61,7 +61,7 @@ def _flow(
 def _prices(instance: Instance, model: Model, budget: Budget) -> Floats | None:
     links = len(instance.graph.tail)
     size = instance.nodes * links
-    relaxation = Relaxation(model.matrix(), interior=size > _SIMPLEX_UP_TO)
+    relaxation = LinearProgram(model.matrix(), interior=size > _SIMPLEX_UP_TO)
     if relaxation.solve(budget, _LP_SHARE).status != "optimal":
         return None
     return np.maximum(-relaxation.duals()[:links], 0)

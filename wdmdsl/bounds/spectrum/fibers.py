@@ -5,18 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.bounds.counting import counting_proofs
-from wdmdsl.bounds.proof import Floor, Proof, StageFloor
+from wdmdsl.bounds.proof import Bound, Proof, StageBound
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.bounds.spectrum.relaxations import minimum
 from wdmdsl.ir import Objective
 from wdmdsl.lp import Budget, Linear, Model
 from wdmdsl.lp.budget import Portion
-from wdmdsl.models.assembly import wanted_metrics
-from wdmdsl.models.grid import round_up, step
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.rounding import round_up, step
 from wdmdsl.models.spectrum import lighting
 from wdmdsl.models.spectrum.layer import usable_waves
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.grid import WavelengthGrid
 
 _JOINED = "fibres must join all nodes that exchange traffic"
 _BY_CUTS = "whole fibres must cross each cut, and join all nodes that exchange traffic"
@@ -27,33 +26,33 @@ _SHARE = 0.08
 _COST = Objective.model_validate({"terms": [{"metric": "cost"}], "sense": "minimize"})
 
 
-def fiber_proofs(instance: Instance, budget: Budget) -> Iterator[Floor]:
+def fiber_proofs(instance: Instance, budget: Budget) -> Iterator[Bound]:
     """A plan's cost is the price of its fibres plus that of the rest, so their bounds add up."""
     if not lighting.matters(instance):
         return
-    scenario, grid, model = instance.scenario, Grid(instance.graph), Model()
-    wanted = wanted_metrics(scenario)
-    yield Floor("fibers", lighting.joining(instance, np.ones(len(grid.fibers))), _JOINED)
-    paid = Floor("cost", lighting.joining_price(instance), _JOINED)
+    scenario, grid, model = instance.scenario, WavelengthGrid(instance.graph), Model()
+    wanted = scenario.wanted_metrics
+    yield Bound("fibers", lighting.joining(instance, np.ones(len(grid.fibers))), _JOINED)
+    paid = Bound("cost", lighting.joining_price(instance), _JOINED)
     yield paid
     fibers = model.variables("fibers", grid.fibers.shape, upper=grid.fibers)
     price = lighting.price(model, fibers, grid)
     lighting.enough(model, instance, fibers, usable_waves(instance), _CUTS_A_LINK)
     if "fibers" in wanted and (least := minimum(model, Linear.of(fibers), budget)):
-        yield Floor("fibers", least, _BY_CUTS)
+        yield Bound("fibers", least, _BY_CUTS)
     if "cost" not in wanted or not grid.fiber_cost.any():
         return
     # Without transceivers and devices, the cost is a whole combination of the fibres' prices.
     bare = scenario.model_copy(update={"transceivers": (), "converter": None, "regenerator": None})
     least = round_up(minimum(model, price, budget) or 0, step(bare, _COST))
     if least > paid.value:
-        yield (paid := Floor("cost", least, _BY_CUTS))
+        yield (paid := Bound("cost", least, _BY_CUTS))
     if paid.value <= 0:
         return
     for proof in _with_free_fibers(instance, budget):
-        if isinstance(proof, StageFloor) or (isinstance(proof, Floor) and proof.metric == "cost"):
+        if isinstance(proof, StageBound) or (isinstance(proof, Bound) and proof.metric == "cost"):
             argument = f"{paid.argument}; for the ports, {proof.argument}"
-            yield Floor("cost", paid.value + proof.value, argument)
+            yield Bound("cost", paid.value + proof.value, argument)
 
 
 def _with_free_fibers(instance: Instance, budget: Budget) -> Iterator[Proof]:

@@ -5,21 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wdmdsl.bounds.proof import Floor, Proof, Refutation
+from wdmdsl.bounds.proof import Bound, Proof, Refutation
 from wdmdsl.bounds.spectrum import bottlenecks, relaxations
 from wdmdsl.bounds.spectrum.bottlenecks import Bottleneck
 from wdmdsl.bounds.spectrum.fibers import fiber_proofs
 from wdmdsl.bounds.spectrum.wording import describe
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget
-from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.models.cuts import whole
-from wdmdsl.models.grid import MARGIN, ceiling
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.rounding import MARGIN, ceiling
 from wdmdsl.models.spectrum.layer import usable_waves
 from wdmdsl.models.spectrum.load import Load, fewest_channels, loads
 from wdmdsl.optical.graph import KM_PER_MS
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.grid import WavelengthGrid
 
 #: Where no cut is fuller than this, the LP is not asked whether the traffic fits.
 _ROOMY = 0.3
@@ -54,13 +53,13 @@ def _by_reach(instance: Instance) -> Iterator[Proof]:
     if cut_off.any():
         source, target = (scenario.names[node] for node in np.argwhere(cut_off)[0])
         argument = f"no lightpaths lead from `{source}` to `{target}`"
-        yield Floor("throughput", 0 if scenario.scales_traffic else math.inf, argument)
+        yield Bound("throughput", 0 if scenario.scales_traffic else math.inf, argument)
         if scenario.allows_blocking:
-            yield Floor("carried", float(offered[~cut_off].sum()), argument)
-            yield Floor("blocking", float(offered[cut_off].sum() / offered.sum()), argument)
+            yield Bound("carried", float(offered[~cut_off].sum()), argument)
+            yield Bound("blocking", float(offered[cut_off].sum() / offered.sum()), argument)
     elif instance.carries_all and scenario.has_lengths:
         km = np.average(instance.graph.distance[offered > 0], weights=offered[offered > 0])
-        yield Floor("delay", float(km) / KM_PER_MS, "no route is shorter than the shortest")
+        yield Bound("delay", float(km) / KM_PER_MS, "no route is shorter than the shortest")
 
 
 class _Limits:
@@ -68,7 +67,7 @@ class _Limits:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, scenario = instance, instance.scenario
-        self._grid = grid = Grid(instance.graph)
+        self._grid = grid = WavelengthGrid(instance.graph)
         self.loads = loads(instance)
         self._channels = {"max_link_load": np.ones(len(grid.waves))}
         held = np.full(len(grid.waves), max(ceiling(scenario, "max_link_load"), 0))
@@ -85,16 +84,16 @@ class _Limits:
         if each.in_lightpaths:
             fewest = np.nan_to_num(graph.regenerations.min(axis=0), posinf=0)
             argument = "each lightpath needs the regenerators of its best route"
-            yield Floor("regenerators", np.tensordot(each.amount, fewest, 2).max(), argument)
+            yield Bound("regenerators", np.tensordot(each.amount, fewest, 2).max(), argument)
         if not instance.scenario.has_fibers:
             return
-        yield Floor("channels", channels, "all that is sent crosses the links of a shortest route")
+        yield Bound("channels", channels, "all that is sent crosses the links of a shortest route")
         fibers = channels / grid.waves.max()
         for axis, ends in ((2, graph.tail), (1, graph.head)):
             widest = np.ones(instance.nodes)
             np.maximum.at(widest, ends, each.size * grid.waves)
             fibers = max(fibers, whole(each.amount.sum(axis=axis).max(axis=0) / widest).sum())
-        yield Floor("fibers", fibers, "each node needs fibres for what it sends and receives")
+        yield Bound("fibers", fibers, "each node needs fibres for what it sends and receives")
 
     def by_cuts(self) -> Iterator[Proof]:
         hops = np.ones(len(self._grid.waves))
@@ -104,7 +103,7 @@ class _Limits:
                 yield from self._conclusions(cut)
 
     def by_routing(self, budget: Budget) -> Iterator[Proof]:
-        wanted = wanted_metrics(self._instance.scenario)
+        wanted = self._instance.scenario.wanted_metrics
         if self._fullest > _ROOMY or wanted & {"throughput", "congestion"}:
             wanted.add("all")
         shapes = (self._channels[name] for name in self._channels if name in wanted)
@@ -124,8 +123,8 @@ class _Limits:
         most = bottlenecks.most_carried(instance, each, self._channels["all"] * each.size, budget)
         if most is not None:
             argument = "no more fits on the links, however it is routed"
-            yield Floor("carried", most * instance.unit_gbps, argument)
-            yield Floor("blocking", 1 - most / each.amount.mean(axis=0).sum(), argument)
+            yield Bound("carried", most * instance.unit_gbps, argument)
+            yield Bound("blocking", 1 - most / each.amount.mean(axis=0).sum(), argument)
 
     def _conclusions(self, found: Bottleneck) -> Iterator[Proof]:
         instance, scenario, grid = self._instance, self._instance.scenario, self._grid
@@ -137,10 +136,10 @@ class _Limits:
             self._fullest = max(self._fullest, 1 / scale if scale else math.inf)
             if scenario.scales_traffic:
                 argument = f"for each multiple of the traffic, {why}"
-                yield Floor("throughput", scale * scenario.traffic.peak_gbps, argument)
+                yield Bound("throughput", scale * scenario.traffic.peak_gbps, argument)
             elif scale and not found.load.in_lightpaths:
                 slowest = min(kind.rate_gbps for kind in scenario.transceivers)
-                yield Floor("congestion", instance.unit_gbps / slowest / scale, why)
+                yield Bound("congestion", instance.unit_gbps / slowest / scale, why)
         if scenario.scales_traffic:
             return
         if scenario.has_fibers:
@@ -150,8 +149,8 @@ class _Limits:
             if needed > held[-1]:
                 yield Refutation(f"{why}, which {self._shortage(per_wave, needed)}")
                 return
-            yield Floor("wavelengths", int(np.searchsorted(held, needed)) + 1, why)
-        yield Floor("max_link_load", found.volume / weights.sum(), why)
+            yield Bound("wavelengths", int(np.searchsorted(held, needed)) + 1, why)
+        yield Bound("max_link_load", found.volume / weights.sum(), why)
 
     def _shortage(self, per_wave: Floats, volume: float) -> str:
         waves = self._grid.waves[per_wave > 0]

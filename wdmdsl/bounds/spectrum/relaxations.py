@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wdmdsl.bounds.proof import Proof, StageFloor
+from wdmdsl.bounds.proof import Proof, StageBound
 from wdmdsl.lp import Budget, Linear, Model
-from wdmdsl.lp.highs import Relaxation
+from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models import assembly
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.grid import MARGIN
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.rounding import MARGIN
 from wdmdsl.models.spectrum import demands, layer, routing
 from wdmdsl.models.spectrum.network import route_network
 
@@ -46,11 +46,13 @@ def minimum(model: Model, total: Linear, budget: Budget) -> float | None:
     """The least value of `total` in the model's LP, if that is solved in time."""
     model.objective = total
     matrix = model.matrix()
-    solution = Relaxation(matrix, interior=len(matrix.cost) > _SIMPLEX_UP_TO).solve(budget, _SHARE)
+    solution = LinearProgram(matrix, interior=len(matrix.cost) > _SIMPLEX_UP_TO).solve(
+        budget, _SHARE
+    )
     return solution.bound - MARGIN / 10 if solution.status == "optimal" else None
 
 
-def _floors(form: Formulation, budget: Budget, argument: str) -> Iterator[Proof]:
+def _bounds(form: Formulation, budget: Budget, argument: str) -> Iterator[Proof]:
     assembly.requirements(form)
     for number, stage in enumerate(form.scenario.objectives):
         if (
@@ -60,14 +62,14 @@ def _floors(form: Formulation, budget: Budget, argument: str) -> Iterator[Proof]
         ):
             least = minimum(form.model, form.expression(stage) * stage.sign, budget)
             if least is not None:
-                yield StageFloor(number, least, argument)
+                yield StageBound(number, least, argument)
 
 
 def by_equipment(instance: Instance, budget: Budget) -> Iterator[Proof]:
     """Ports and regenerators, as if the links had no limits."""
     if form := _formulation(instance, int(instance.allowed.sum())):
         routing.beyond_transceivers(form)
-        yield from _floors(form, budget, "each demand needs whole lightpaths of its own")
+        yield from _bounds(form, budget, "each demand needs whole lightpaths of its own")
 
 
 def by_links(instance: Instance, budget: Budget) -> Iterator[Proof]:
@@ -77,4 +79,4 @@ def by_links(instance: Instance, budget: Budget) -> Iterator[Proof]:
     size = layer.estimate_size(instance, network, 1).variables // instance.periods
     if form := _formulation(instance, size + int(instance.allowed.sum())):
         layer.pooled(form, network)
-        yield from _floors(form, budget, "the LP of all routes within reach and links' capacity")
+        yield from _bounds(form, budget, "the LP of all routes within reach and links' capacity")

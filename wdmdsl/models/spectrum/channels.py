@@ -6,7 +6,7 @@ from wdmdsl.ir import Ints
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.spectrum.links import Loads
 from wdmdsl.models.spectrum.routing import Routed
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.grid import WavelengthGrid
 
 
 def _users(form: Formulation, routed: Routed, name: str, links: int) -> Ints:
@@ -22,7 +22,9 @@ def no_clashes(form: Formulation, routed: Routed, loads: Loads) -> None:
     form.model.add(_users(form, routed, "clash", len(loads.fibers)), loads.fibers[:, None], -1)
 
 
-def highest_wavelength(form: Formulation, routed: Routed, loads: Loads, grid: Grid) -> None:
+def highest_wavelength(
+    form: Formulation, routed: Routed, loads: Loads, grid: WavelengthGrid
+) -> None:
     """`open[w] ≥ open[w + 1]`, lightpaths keep to open wavelengths, and those are counted."""
     model, width = form.model, routed.flow.shape[2]
     opened = model.variables("open", (width,), upper=1, integer=True)
@@ -35,7 +37,7 @@ def highest_wavelength(form: Formulation, routed: Routed, loads: Loads, grid: Gr
     model.add(total, opened, -1)
 
 
-def guards(form: Formulation, routed: Routed, loads: Loads, grid: Grid) -> Ints:
+def guards(form: Formulation, routed: Routed, loads: Loads, grid: WavelengthGrid) -> Ints:
     """Variables by period, link, type, wavelength and fibre, and the rows that keep them apart.
 
     The right-hand side of (3.18) is `≤ 1`: as printed, it forbids every lightpath.

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Ints
-from wdmdsl.models.assembly import Size, wanted_metrics
+from wdmdsl.models.assembly import Size
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.grid import ceiling
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.spectrum import channels, lighting, links, lives, routing
-from wdmdsl.models.spectrum.lives import Lives
+from wdmdsl.models.rounding import ceiling
+from wdmdsl.models.spectrum import channels, lifetimes, lighting, links, routing
+from wdmdsl.models.spectrum.lifetimes import Lifetimes
 from wdmdsl.models.spectrum.network import RouteNetwork
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.grid import WavelengthGrid
 
 #: Cut-set rows are dense, and the pooled model is solved many times.
 _CUTS_A_LINK = 4
@@ -22,7 +22,7 @@ _CUTS_A_LINK = 4
 class Layer(NamedTuple):
     """`present` tells which types a link has.
 
-    `taken` is there if guards make it matter which fibre a lightpath is on, and `lives` if it
+    `taken` is there if guards make it matter which fibre a lightpath is on, and `lifetimes` if it
     matters which lightpaths stay. With `any_wave`, each hop may take any free channel.
     """
 
@@ -30,28 +30,28 @@ class Layer(NamedTuple):
     loads: links.Loads
     present: Ints
     taken: Ints | None = None
-    lives: Lives | None = None
+    lifetimes: Lifetimes | None = None
     any_wave: bool = False
 
 
 def usable_waves(instance: Instance, most: float = math.inf) -> Ints:
     """The wavelengths of each link that the `require`s leave."""
-    waves = Grid(instance.graph).waves
+    waves = WavelengthGrid(instance.graph).waves
     most = min(most, ceiling(instance.scenario, "wavelengths"), waves.max())
     return np.minimum(waves, math.floor(max(most, 0)))
 
 
 def _routes(form: Formulation, network: RouteNetwork, waves: Ints, *, apart: bool) -> Layer:
-    grid, told_apart = Grid(form.instance.graph), waves if apart else None
+    grid, told_apart = WavelengthGrid(form.instance.graph), waves if apart else None
     routed = routing.route(form, network, told_apart)
     routing.devices(form, routed)
     if form.scenario.policy.symmetric:
         routing.twins(form, routed)
     loads = links.count(form, routed, grid)
-    lasting = lives.track(form, routed, len(grid.waves), told_apart)
+    lasting = lifetimes.track(form, routed, len(grid.waves), told_apart)
     if not form.scenario.has_fibers:
-        return Layer(routed, loads, np.zeros(0, np.int64), lives=lasting)
-    return Layer(routed, loads, links.room(form, loads, grid, waves), lives=lasting)
+        return Layer(routed, loads, np.zeros(0, np.int64), lifetimes=lasting)
+    return Layer(routed, loads, links.room(form, loads, grid, waves), lifetimes=lasting)
 
 
 def pooled(form: Formulation, network: RouteNetwork) -> Layer:
@@ -68,12 +68,12 @@ def pooled(form: Formulation, network: RouteNetwork) -> Layer:
 
 def converts_freely(instance: Instance) -> bool:
     """Whether every node converts and nothing counts against it, as in Stosic and Spasenovski."""
-    scenario, wanted = instance.scenario, wanted_metrics(instance.scenario)
+    scenario, wanted = instance.scenario, instance.scenario.wanted_metrics
     offer = scenario.converter
     if offer is None or offer.nodes is not None or scenario.guards or scenario.quality:
         return False
     counted = {"converters", "wavelengths", *["cost"] * bool(offer.cost)}
-    if instance.reconfigurable and not lives.copies(instance):
+    if instance.reconfigurable and not lifetimes.copies(instance):
         counted.add("reconfigurations")
     return not wanted & counted
 
@@ -83,15 +83,15 @@ def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.i
 
     It has no rows of `lighting.enough`, so that `wdm verify` can hold those against it.
     """
-    instance, wanted = form.instance, wanted_metrics(form.scenario)
-    grid, has_fibers = Grid(instance.graph), form.scenario.has_fibers
+    instance, wanted = form.instance, form.scenario.wanted_metrics
+    grid, has_fibers = WavelengthGrid(instance.graph), form.scenario.has_fibers
     if converts_freely(instance):
         layer = _routes(form, network, usable_waves(instance), apart=False)._replace(any_wave=True)
-        if layer.lives:
-            lives.own_fibers(form, layer.lives, layer.loads, None)
+        if layer.lifetimes:
+            lifetimes.own_fibers(form, layer.lifetimes, layer.loads, None)
         return layer
     layer = _routes(form, network, usable_waves(instance, most_waves), apart=has_fibers)
-    if instance.reconfigurable and "reconfigurations" in wanted and not lives.copies(instance):
+    if instance.reconfigurable and "reconfigurations" in wanted and not lifetimes.copies(instance):
         routing.setups(form, layer.routed)
     if not has_fibers:
         return layer
@@ -100,14 +100,17 @@ def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.i
         channels.highest_wavelength(form, layer.routed, layer.loads, grid)
     if grid.widest_guard > 0:
         layer = layer._replace(taken=channels.guards(form, layer.routed, layer.loads, grid))
-    if layer.lives:
-        lives.own_fibers(form, layer.lives, layer.loads, layer.taken)
+    if layer.lifetimes:
+        lifetimes.own_fibers(form, layer.lifetimes, layer.loads, layer.taken)
     return layer
 
 
 def estimate_size(instance: Instance, network: RouteNetwork, width: int) -> Size:
     """About how large the layer is with that many wavelengths told apart."""
-    grid, copies = Grid(instance.graph), (instance.periods + lives.copies(instance)) * width
+    grid, copies = (
+        WavelengthGrid(instance.graph),
+        (instance.periods + lifetimes.copies(instance)) * width,
+    )
     arcs, states, switches = len(network.arcs), len(network.states), len(network.switches)
     guarded = (
         int(grid.fibers.sum()) * len(instance.size) * min(max(grid.widest_guard, 0), width - 1)

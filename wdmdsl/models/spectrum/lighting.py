@@ -11,11 +11,10 @@ from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.lp import Linear, Model
-from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum.load import Load, fewest_channels, loads, node_sets
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.grid import WavelengthGrid
 
 #: Cuts are weighed in so many of the busiest slots.
 _MOST_SLOTS = 6
@@ -25,13 +24,13 @@ _MOST_CUTS = 2_000
 
 def matters(instance: Instance) -> bool:
     """Whether some fibres have to be lit, and an objective or a `require` counts them."""
-    scenario, wanted = instance.scenario, wanted_metrics(instance.scenario)
+    scenario, wanted = instance.scenario, instance.scenario.wanted_metrics
     priced = "cost" in wanted and any(link.fiber_cost for link in scenario.links)
     sends = scenario.has_fibers and instance.carries_all and instance.peak.any()
     return bool(sends and (priced or "fibers" in wanted))
 
 
-def price(model: Model, fibers: Ints, grid: Grid) -> Linear:
+def price(model: Model, fibers: Ints, grid: WavelengthGrid) -> Linear:
     """`paid ≥ fibers − lit` on each link that has a price."""
     priced = grid.fiber_cost > 0
     paid = model.variables("lit", fibers.shape, upper=grid.fibers, integer=True, where=priced)
@@ -41,7 +40,7 @@ def price(model: Model, fibers: Ints, grid: Grid) -> Linear:
     return Linear.of(paid, grid.fiber_cost)
 
 
-def _first_price(grid: Grid) -> Floats:
+def _first_price(grid: WavelengthGrid) -> Floats:
     """What it costs at least to use a link at all."""
     return np.where(grid.lit > 0, 0.0, grid.fiber_cost)
 
@@ -69,7 +68,7 @@ def joining(instance: Instance, weights: Floats) -> float:
 
 
 def joining_price(instance: Instance) -> float:
-    return joining(instance, _first_price(Grid(instance.graph)))
+    return joining(instance, _first_price(WavelengthGrid(instance.graph)))
 
 
 def _needs(instance: Instance, load: Load, inside: Bools, widest: Floats) -> Floats:
@@ -114,15 +113,15 @@ def enough(model: Model, instance: Instance, fibers: Ints, waves: Ints, cuts_a_l
 
     `used` is one where a link has any. Twins use a link in both directions or in neither.
     """
-    grid = Grid(instance.graph)
+    grid = WavelengthGrid(instance.graph)
     used = model.variables("used", fibers.shape, upper=1)
     rows = model.rows("used", fibers.shape, lower=0)
     model.add(rows, fibers)
     model.add(rows, used, -1)
-    twinned = (grid.back > np.arange(len(used))) & instance.scenario.policy.symmetric
+    twinned = (instance.graph.back > np.arange(len(used))) & instance.scenario.policy.symmetric
     rows = model.rows("used_back", used.shape, lower=0, upper=0, where=twinned)
     model.add(rows, used)
-    model.add(rows, used[grid.back], -1)
+    model.add(rows, used[instance.graph.back], -1)
     first = _first_price(grid)
     for weights in (np.ones(len(used)), first / (first.max() or 1)):
         model.limit("joined", Linear.of(used, weights), lower=joining(instance, weights))

@@ -9,7 +9,7 @@ from wdmdsl.lp import Linear
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.spectrum import lighting
 from wdmdsl.models.spectrum.routing import Routed
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.grid import WavelengthGrid
 
 
 class Loads(NamedTuple):
@@ -20,7 +20,7 @@ class Loads(NamedTuple):
     wavelengths: Ints
 
 
-def count(form: Formulation, routed: Routed, grid: Grid) -> Loads:
+def count(form: Formulation, routed: Routed, grid: WavelengthGrid) -> Loads:
     """The loads, and the metrics that follow from them."""
     model, metrics = form.model, form.metrics
     shape = (len(form.count), len(grid.waves), len(form.instance.size))
@@ -40,7 +40,7 @@ def count(form: Formulation, routed: Routed, grid: Grid) -> Loads:
     return Loads(load, fibers, wavelengths)
 
 
-def room(form: Formulation, loads: Loads, grid: Grid, waves: Ints) -> Ints:
+def room(form: Formulation, loads: Loads, grid: WavelengthGrid, waves: Ints) -> Ints:
     """A link holds its wavelengths on each fibre in use, less those that guards keep empty.
 
     Returns the variables that tell which types a link has, where that matters.

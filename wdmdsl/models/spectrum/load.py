@@ -7,12 +7,10 @@ links hold, times their lengths, must add up to that. A cut is the case of lengt
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
-from wdmdsl.optical.grid import Grid
 
 #: Up to this many nodes every cut is tried.
 _ALL_CUTS = 12
@@ -31,7 +29,7 @@ class Load(NamedTuple):
 def _traffic(instance: Instance) -> Load:
     """However it is groomed, each link passes it at the best rate that gets across."""
     graph = instance.graph
-    crosses = (graph.length <= graph.reach[:, None]) & Grid(graph).usable
+    crosses = (graph.length <= graph.reach[:, None]) & graph.usable
     size = (crosses * instance.size[:, None]).max(axis=0, initial=0)
     return Load(instance.demand, size, in_lightpaths=False)
 
@@ -53,9 +51,7 @@ def loads(instance: Instance) -> list[Load]:
 
 def distances(instance: Instance, load: Load, lengths: Floats) -> Floats:
     """Over the links that can hold any of the load."""
-    graph, weights = instance.graph, np.full((instance.nodes, instance.nodes), np.inf)
-    weights[graph.tail, graph.head] = np.where(load.size > 0, lengths, np.inf)
-    return np.asarray(csgraph.dijkstra(csgraph.csgraph_from_dense(weights, null_value=np.inf)))
+    return instance.graph.shortest_paths(np.where(load.size > 0, lengths, np.inf))[0]
 
 
 def volumes(instance: Instance, load: Load, lengths: Floats) -> Floats:

@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Bools, Ints
-from wdmdsl.models.assembly import wanted_metrics
 from wdmdsl.models.instance import Instance
-from wdmdsl.optical.grid import Grid
-from wdmdsl.optical.stretches import Stretch, Stretches
+from wdmdsl.optical.grid import WavelengthGrid
+from wdmdsl.optical.stretches import Stretch
 
 
 class RouteNetwork(NamedTuple):
@@ -41,13 +40,13 @@ def _table(rows: list[tuple[int, int, int]]) -> Ints:
 
 def by_node(instance: Instance) -> RouteNetwork:
     """One state a node. It is small, but forgets how far a lightpath has come, and from where."""
-    graph, scenario, grid = instance.graph, instance.scenario, Grid(instance.graph)
+    graph, scenario, grid = instance.graph, instance.scenario, WavelengthGrid(instance.graph)
     kind, source = np.nonzero(instance.allowed.any(axis=2))
     number = np.arange(len(kind) * instance.nodes).reshape(len(kind), instance.nodes)
     states = np.stack(np.broadcast_arrays(kind[:, None], source[:, None], number % instance.nodes))
     so_far = 0 if scenario.regenerator else graph.distance[source][:, graph.tail]
     usable = (so_far + graph.length <= graph.reach[kind, None]) & (graph.head != source[:, None])
-    commodity, link = np.nonzero(usable & grid.usable)
+    commodity, link = np.nonzero(usable & graph.usable)
     arcs = [number[commodity, graph.tail[link]], number[commodity, graph.head[link]], link]
     switches = [
         (state, state, regenerates)
@@ -56,7 +55,7 @@ def by_node(instance: Instance) -> RouteNetwork:
     ]
     longest = np.sort(graph.length)[::-1][: instance.nodes - 1].sum()
     remembers = scenario.quality or scenario.policy.symmetric or (graph.reach < longest).any()
-    changes = instance.reconfigurable and "reconfigurations" in wanted_metrics(scenario)
+    changes = instance.reconfigurable and "reconfigurations" in scenario.wanted_metrics
     changes &= not instance.today.exists  # Then lifetimes tell lightpaths apart.
     faithful = not (remembers or changes or switches)
     return RouteNetwork(
@@ -84,8 +83,8 @@ def by_route(
 
     With `most_hops`, plans that have longer routes, other than those of today, are no flow in it.
     """
-    graph, grid, tree = instance.graph, Grid(instance.graph), _Tree()
-    stretches = Stretches(graph)
+    graph, grid, tree = instance.graph, WavelengthGrid(instance.graph), _Tree()
+    stretches = graph.stretches
     running = {
         (each.kind, each.source, *graph.head[list(each.links[:hops])].tolist())
         for each in (instance.today.survivors if most_hops else ())

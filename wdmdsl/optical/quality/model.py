@@ -26,7 +26,7 @@ class Receiver(NamedTuple):
     pmd_per_km: float
 
 
-class Model(NamedTuple):
+class QualityModel(NamedTuple):
     """`pair[link, distance]` is the noise from one neighbour, and `eye[hops]` what filters leave.
 
     Channels at the distances `mixes[k]` and at their sum add `mixing[k]` in each of `spans[link]`.

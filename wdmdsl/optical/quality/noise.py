@@ -7,12 +7,12 @@ import numpy as np
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import inner
 from wdmdsl.optical.quality import model as plain
-from wdmdsl.optical.quality.model import Model
+from wdmdsl.optical.quality.model import QualityModel
 
 q_factor = inner(plain.q_factor)
 
 
-class Light(NamedTuple):
+class Interference(NamedTuple):
     """`users`, `starts` and `noise` are indexed by fibre and wavelength.
 
     `noise` is what a signal would suffer there, whether or not one is there. `starts` counts the
@@ -20,21 +20,21 @@ class Light(NamedTuple):
     that feed a node's switch.
     """
 
-    model: Model
+    model: QualityModel
     users: Ints
     starts: Ints
     noise: Floats
     signals: Ints
 
 
-def darkness(model: Model, fibers: int, width: int) -> Light:
+def no_signals(model: QualityModel, fibers: int, width: int) -> Interference:
     users, nodes = np.zeros((fibers, width), np.int64), len(model.floor_leaks)
     signals = np.zeros((nodes, width), np.int64)
-    return Light(model, users, users.copy(), np.zeros(users.shape), signals)
+    return Interference(model, users, users.copy(), np.zeros(users.shape), signals)
 
 
 @inner
-def _disturb(light: Light, link: int, fiber: int, wave: int, sign: int) -> None:
+def _disturb(light: Interference, link: int, fiber: int, wave: int, sign: int) -> None:
     """Add or take away all the noise in which a lit channel has a part."""
     model, users, noise = light.model, light.users[fiber], light.noise[fiber]
     for distance in range(1, model.pair.shape[1]):
@@ -60,10 +60,17 @@ def _disturb(light: Light, link: int, fiber: int, wave: int, sign: int) -> None:
 
 
 @inner
-def shine(
-    light: Light, link: int, tail: int, head: int, fiber: int, wave: int, starts: bool, sign: int
+def add_signal(
+    light: Interference,
+    link: int,
+    tail: int,
+    head: int,
+    fiber: int,
+    wave: int,
+    starts: bool,
+    sign: int,
 ) -> None:
-    """Light a hop, or with a negative sign darken it. A shared channel counts once."""
+    """Interference a hop, or with a negative sign darken it. A shared channel counts once."""
     if not light.model.dynamic:
         return
     light.users[fiber, wave] += sign > 0
@@ -77,6 +84,6 @@ def shine(
 
 
 @inner
-def leaks_at(light: Light, node: int, wave: int, own: bool) -> float:
+def leaks_at(light: Interference, node: int, wave: int, own: bool) -> float:
     """The signals that leak into one at a node. It is among those counted there if `own`."""
     return float(light.model.floor_leaks[node] + max(light.signals[node, wave] - own, 0))

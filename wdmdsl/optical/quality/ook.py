@@ -6,7 +6,7 @@ from scipy import constants, special
 
 from wdmdsl.ir import Floats, Ints, Scenario
 from wdmdsl.ir.quality import OOK_GBPS, Physics
-from wdmdsl.optical.quality.model import Model, Receiver
+from wdmdsl.optical.quality.model import QualityModel, Receiver
 
 _CARRIER_M = 1550e-9
 _BIT_S = 1e-9 / OOK_GBPS
@@ -110,7 +110,7 @@ def _on_full_fiber(waves: int, pair: Floats, mixes: Ints, mixing: Floats) -> flo
     return float((neighbours @ pair + inside @ mixing).max())
 
 
-def on_off_keying(scenario: Scenario, *, worst_case: bool) -> Model:
+def on_off_keying(scenario: Scenario, *, worst_case: bool) -> QualityModel:
     """The tables of a scenario that has `quality`."""
     assert scenario.quality
     physics, links = scenario.quality.physics, scenario.links
@@ -126,7 +126,7 @@ def on_off_keying(scenario: Scenario, *, worst_case: bool) -> Model:
         ports[link.target] += link.fibers
     filters = 2 * np.arange(len(scenario.nodes) + 1).clip(1)
     half_width = physics.filter_ghz * 1e9 / 2 * filters**-0.25
-    return Model(
+    return QualityModel(
         receiver=Receiver(
             threshold=float(_linear(scenario.quality.threshold_db / 2)),
             signal_beat=4.0,

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 
-from wdmdsl.ir import Diagnostic, Scenario
-from wdmdsl.strategies.features import FEATURES
-from wdmdsl.strategies.strategy import Strategy, deferred
+from wdmdsl.ir import METRICS, Diagnostic, Scenario, metrics_of
+from wdmdsl.strategies.strategy import Declaration
 
-_ALWAYS = {"cost", "transceivers", "lightpaths", "reconfigurations", "carried", "blocking"}
-_OPTICAL = {"wavelengths", "channels", "max_link_load", "fibers", "converters", "regenerators"}
-_OPTICAL |= {"channel_changes"}
-#: These are linear only if all traffic is carried, as it is written.
-_OF_ALL_TRAFFIC = {"hops", "single_hop", "delay", "routing_changes"}
+#: The features for which the model has rows.
+MODELLED = {"slots", "reconfigurable", "fixed", "aperiodic", "unsplittable", "no_grooming"}
+MODELLED |= {"symmetric", "symmetric_routes", "max_hops", "utilization", "units", "ports"}
+MODELLED |= {"links", "reach", "mixed_rates", "fibers", "fiber_cost", "guards", "converters"}
+MODELLED |= {"regenerators", "quality", "existing", "pinned", "outage", "stages", "require"}
+_OBJECTIVES = METRICS.keys() - {"congestion"}
 
 
 def _linear_metrics(scenario: Scenario) -> set[str]:
-    linear = _ALWAYS | _OPTICAL | {"throughput"}
-    if not (scenario.allows_blocking or scenario.scales_traffic):
-        linear |= _OF_ALL_TRAFFIC - ({"delay"} if scenario.needs_routes else set())
-    return linear
+    """Those of paths are linear only if all traffic is carried, as it is written."""
+    if scenario.allows_blocking or scenario.scales_traffic:
+        return _OBJECTIVES - metrics_of("paths")
+    return _OBJECTIVES - ({"delay"} if scenario.needs_routes else set())
 
 
 def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -30,18 +30,17 @@ def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
         for index, total in enumerate(getattr(scenario, group)):
             if group == "requires" and total.sole_metric == "congestion" and "<" in total.relation:
                 continue  # It is a ceiling on utilisation.
-            for metric in sorted({term.metric for term in total.terms} - linear):
+            for metric in sorted(total.metrics - linear):
                 message = f"the exact model has no linear form of `{metric}` for this scenario"
                 mend = "use the strategy `auto`, or check it with `expect`"
                 yield scenario.error(f"{group}.{index}", "unsupported", message, mend)
 
 
-EXACT = Strategy(
+EXACT = Declaration(
     name="exact",
     summary="one MILP in SCIP: proves the optimum of small scenarios",
-    solve=deferred("wdmdsl.strategies.exact.solve"),
-    handles=set(FEATURES),
-    objectives=_ALWAYS | _OPTICAL | _OF_ALL_TRAFFIC | {"throughput"},
+    handles=MODELLED,
+    objectives=_OBJECTIVES,
     objections=_objections,
 )
 STRATEGIES = (EXACT,)

@@ -1,70 +1,53 @@
 """Choosing the channels of lightpaths, where the model only counts them."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from wdmdsl.ir import Bools, Ints
+from wdmdsl.ir.occupancy import Block
 from wdmdsl.models.instance import Instance
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.connection import Connection
 
-_Channel = tuple[int, int, int]
-
-
-class Step(NamedTuple):
-    link: int
-    wave: int
-    regenerated: bool
-    fiber: int = 0
-
-
-class Walk(NamedTuple):
-    kind: int
-    steps: tuple[Step, ...]
+#: A lightpath, with the periods in which it is up.
+Timed = tuple[Connection, Bools]
 
 
 def on_lasting_channels(
-    instance: Instance,
-    kept: list[tuple[Walk, Bools]],
-    new: list[tuple[Walk, Bools]],
-    taken: Ints | None,
-    *,
-    any_wave: bool,
-) -> Iterator[tuple[Walk, Bools]]:
-    """Each walk with the periods in which it is up. Those that are `kept` have their channels.
+    instance: Instance, kept: list[Timed], new: list[Timed], taken: Ints | None, *, any_wave: bool
+) -> Iterator[Timed]:
+    """Those that are `kept` have their channels.
 
     The others take, in order of birth, a channel that is just being darkened, or else one on a
     fibre in use. Round a cycle none may be free, and then the audit turns the design down.
     """
-    graph, grid, existing = instance.graph, Grid(instance.graph), instance.scenario.existing
-    busy: dict[_Channel, Bools] = defaultdict(lambda: np.zeros(instance.periods, bool))
-    today = {
-        (int(graph.link[graph.node[start], graph.node[end]]), fiber, wave)
-        for running in (existing.lightpaths if existing else ())
-        for start, end, fiber, wave in running.channels
-    }
-    for walk, up in kept:
-        for step in walk.steps:
-            busy[step.link, step.fiber, step.wave] |= up
-        yield walk, up
-    in_use = {channel[:2] for channel in busy}
+    links, occupancy = instance.scenario.links, instance.graph.occupancy()
+    today = {channel for each in instance.today.lightpaths for channel in each.channels}
 
-    def drawbacks(channel: _Channel, kind: int, up: Bools) -> tuple[bool, ...]:
-        (link, fiber, wave), birth = channel, int(up.argmax())
-        barred = taken is not None and not taken[up, link, kind, wave, fiber].all()
-        freed = busy[channel][birth - 1] if birth else channel in today
-        return bool((busy[channel] & up).any()), barred, not freed, (link, fiber) not in in_use
+    def timed(each: Connection, up: Bools) -> Connection:
+        return each._replace(slots=tuple(np.flatnonzero(up).tolist()))
 
-    for (kind, steps), up in sorted(new, key=lambda each: (each[1].argmax(), -each[1].sum())):
+    def drawbacks(block: Block, up: Bools) -> tuple[bool, ...]:
+        link, fiber, wave = block[:3]
+        barred = taken is not None and not taken[up, link, block.kind, wave, fiber].all()
+        before = occupancy.conflicts(block._replace(up=1 << int(up.argmax()) >> 1))
+        freed = any(other.first == wave for other in before) if up.argmax() else block[:3] in today
+        return any(occupancy.conflicts(block)), barred, not freed, not occupancy.in_use(link, fiber)
+
+    for each, up in kept:
+        occupancy.add(timed(each, up).blocks)
+        yield each, up
+    for each, up in sorted(new, key=lambda entry: (entry[1].argmax(), -entry[1].sum())):
         options = [
             [
-                (drawbacks((link, fiber, wave), kind, up), fiber, wave)
-                for fiber in range(grid.fibers[link])
-                for wave in (range(grid.waves[link]) if any_wave else [given])
+                (drawbacks(given._replace(fiber=fiber, first=wave), up), fiber, wave)
+                for fiber in range(links[given.link].fibers)
+                for wave in (
+                    range(links[given.link].wavelengths or 1) if any_wave else [given.first]
+                )
             ]
-            for link, given, _, _ in steps
+            for given in timed(each, up).blocks
         ]
         least = [min(hop)[0] for hop in options]
         best = [
@@ -72,10 +55,8 @@ def on_lasting_channels(
         ]
         # A wavelength that suits many hops saves converters.
         votes = Counter(wave for hop in best for wave in dict.fromkeys(wave for _, wave in hop))
-        placed = []
-        for step, hop in zip(steps, best, strict=True):
-            _, fiber, wave = min((-votes[wave], fiber, wave) for fiber, wave in hop)
-            busy[step.link, fiber, wave] |= up
-            in_use.add((step.link, fiber))
-            placed.append(step._replace(fiber=fiber, wave=wave))
-        yield Walk(kind, tuple(placed)), up
+        chosen = (min((-votes[wave], fiber, wave) for fiber, wave in hop) for hop in best)
+        _, fibers, waves = zip(*chosen, strict=True)
+        placed = each._replace(fibers=fibers, waves=waves)
+        occupancy.add(timed(placed, up).blocks)
+        yield placed, up

@@ -5,60 +5,41 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wdmdsl.ir import Bools, Floats
+from wdmdsl import graphs
+from wdmdsl.ir import Floats
 from wdmdsl.lp import Solution
-from wdmdsl.models.flows import Flows
+from wdmdsl.models.designs import Flow
+from wdmdsl.models.flows import FlowVariables
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.rerouting import Rides
-from wdmdsl.strategies.drawing import Flow
 
 #: Flow below this is the solver's noise.
 _NOISE = 1e-10
-_Path = tuple[int, ...]
 #: Amounts by target and path.
-_Found = dict[int, dict[_Path, float]]
-
-
-def _shortest_walk(usable: Bools, source: int, ends: Bools) -> _Path | None:
-    """Over `usable[level, start, end]` to one of `ends[level, node]`; hop k takes level k."""
-    levels, nodes, _ = usable.shape
-    walks: dict[int, _Path] = {source: (source,)}
-    for hop in range(levels if levels > 1 else nodes):
-        level = hop % levels
-        walks = {
-            end: (*walk, end)
-            for start, walk in walks.items()
-            for end in np.flatnonzero(usable[level, start]).tolist()
-        }
-        for end, walk in walks.items():
-            if ends[level, end]:
-                return walk
-    return None
-
-
-def _without_loops(walk: _Path) -> _Path:
-    path: list[int] = []
-    for node in walk:
-        path = path[: path.index(node) + 1] if node in path else [*path, node]
-    return tuple(path)
+_Found = dict[int, dict[graphs.Path, float]]
 
 
 def _peel(flow: Floats, source: int) -> _Found:
-    """The paths of one commodity by target, shortest first. What circulates is left behind."""
-    levels = len(flow)
+    """The paths of one commodity by target, shortest first. What circulates is left behind.
+
+    Hop k of a path takes level k of `flow`, if there are several.
+    """
+    levels, nodes, _ = flow.shape
     kept = flow.sum(axis=1) - np.roll(flow, -1, axis=0).sum(axis=2)
+    # A node comes once on each level, and -1 stands for the end of every path.
+    arcs: graphs.Amounts[int] = defaultdict(dict)
+    for level, start, end in np.argwhere(flow > _NOISE).tolist():
+        arcs[level * nodes + start][(level + 1) % levels * nodes + end] = flow[level, start, end]
+    for level, end in np.argwhere(kept > _NOISE).tolist():
+        arcs[(level + 1) % levels * nodes + end][-1] = kept[level, end]
     found: _Found = defaultdict(lambda: defaultdict(float))
-    while walk := _shortest_walk(flow > _NOISE, source, kept > _NOISE):
-        level = np.arange(len(walk) - 1) % levels
-        arcs, end = (level, walk[:-1], walk[1:]), (level[-1], walk[-1])
-        amount = min(flow[arcs].min(), kept[end])
-        flow[arcs] -= amount
-        kept[end] -= amount
-        found[walk[-1]][_without_loops(walk)] += amount
+    for walk, amount in graphs.decompose(arcs, source, -1, np.inf, _NOISE):
+        path = graphs.without_loops(node % nodes for node in walk[:-1])
+        found[path[-1]][path] += amount
     return found
 
 
-def _amounts(flows: Flows, solution: Solution) -> Floats:
+def _amounts(flows: FlowVariables, solution: Solution) -> Floats:
     values = solution(flows.flow)
     if flows.quantum is None:
         return values
@@ -84,7 +65,7 @@ def _from_rides(rides: Rides, solution: Solution, commodities: int) -> list[_Fou
 
 
 def decompose(
-    form: Formulation, flows: Flows, solution: Solution, rides: Rides | None = None
+    form: Formulation, flows: FlowVariables, solution: Solution, rides: Rides | None = None
 ) -> Iterator[Flow]:
     """Shares that sum to one, or to what is carried where traffic may be blocked."""
     goods, instance = flows.commodities, form.instance
@@ -111,8 +92,7 @@ def decompose(
             if form.scenario.allows_blocking:
                 whole = max(whole, goods.need[commodity, target])
             elif not paths:  # A demand so small that it vanished in the solver's tolerance.
-                ends = np.arange(instance.nodes) == target
-                walk = _shortest_walk(usable[None], source, ends[None])
+                walk = graphs.shortest_over(usable, (source, target))
                 paths, whole = {walk: 1.0} if walk else {}, 1.0
             when = None if instance.fixed else tuple(form.slots[slots].tolist())
             for path, amount in paths.items():

@@ -6,18 +6,19 @@ import numpy as np
 
 from wdmdsl.ir import Design, Lightpath
 from wdmdsl.lp import Linear, Solution
-from wdmdsl.models import assembly
+from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
+from wdmdsl.models.reduction import Reduction, drop_dominated
 from wdmdsl.models.spectrum import layer
 from wdmdsl.models.spectrum.network import route_network
-from wdmdsl.strategies import drawing
 from wdmdsl.strategies.exact import walks
 from wdmdsl.strategies.exact.paths import decompose
-from wdmdsl.traffic.domination.slots import Reduction, drop_dominated
 
 #: With a state for each of more routes than this, SCIP would not get anywhere.
 _MOST_STATES = 30_000
+#: With more nodes no model is small, and even its estimate takes long.
+_MOST_NODES = 25
 
 
 def estimate_size(instance: Instance, most_waves: float = math.inf) -> Size:
@@ -29,6 +30,11 @@ def estimate_size(instance: Instance, most_waves: float = math.inf) -> Size:
     width = 1 if layer.converts_freely(instance) else width
     lower = layer.estimate_size(instance, route_network(instance, _MOST_STATES), width)
     return Size(*(first + second for first, second in zip(upper, lower, strict=True)))
+
+
+def has_at_most(instance: Instance, variables: float, most_waves: float = math.inf) -> bool:
+    small = instance.nodes <= _MOST_NODES
+    return small and estimate_size(instance, most_waves).variables <= variables
 
 
 class TrafficModel:
@@ -54,8 +60,8 @@ class TrafficModel:
         design = Design(
             traffic_scale=max(float(solution(self._flows.scale)), 0.0) if scaled else 1.0,
             lightpaths=lightpaths,
-            routes=drawing.routes(
-                form.instance, decompose(form, self._flows, solution, self._rides)
+            routes=designs.routes(
+                form.instance.scenario, decompose(form, self._flows, solution, self._rides)
             ),
         )
         return self._reduction.restore(design)
@@ -90,6 +96,8 @@ class ExactModel(TrafficModel):
     def design(self, solution: Solution) -> Design:
         instance = self.form.instance
         if self._layer is not None:
-            return self.design_with(solution, (*walks.lightpaths(instance, self._layer, solution),))
-        wanted = drawing.requests(np.rint(solution(self.form.count)).astype(np.int64))
-        return self.design_with(solution, drawing.on_shortest_routes(instance, wanted))
+            tuned = instance.scenario.has_fibers
+            placed = walks.connections(instance, self._layer, solution, on_fibers=tuned)
+            return self.design_with(solution, tuple(map(instance.graph.lightpath, placed)))
+        wanted = designs.requests(np.rint(solution(self.form.count)).astype(np.int64))
+        return self.design_with(solution, designs.on_shortest_routes(instance, wanted))

@@ -1,28 +1,21 @@
 """Solving the exact model."""
 
-import contextlib
 import math
 
+from wdmdsl.checker import audit
 from wdmdsl.lp import Solution
-from wdmdsl.strategies.direct import offer_direct
-from wdmdsl.strategies.exact.program import ExactModel, estimate_size
+from wdmdsl.strategies.exact.declaration import EXACT
+from wdmdsl.strategies.exact.program import ExactModel, has_at_most
 from wdmdsl.strategies.exact.stages import solve_stages
-from wdmdsl.strategies.run import InvalidDesignError, Run
-from wdmdsl.strategies.upgrade import offer_unchanged
+from wdmdsl.strategies.runtime.run import Run, Stage
 
-#: With more nodes no model is small, and even its estimate takes long.
-_MOST_NODES = 25
+#: Variables of a model that may still close a gap: at most, at once, and for each second.
+_SMALL, _TINY, _PER_SECOND = 15_000, 1_500, 1_000
 _ARGUMENT = "SCIP's branch and bound on the exact model"
 _TOO_MANY_ROUTES = (
     "the network has too many routes for the exact model to tell them apart, and none of its "
     "solutions could be built; use the strategy `auto`"
 )
-
-
-def solve(run: Run) -> None:
-    offer_unchanged(run)
-    offer_direct(run)
-    optimize(run)
 
 
 def _wavelengths_to_beat(run: Run) -> float:
@@ -35,25 +28,26 @@ def _wavelengths_to_beat(run: Run) -> float:
     )
 
 
-def is_within(run: Run, variables: float) -> bool:
-    """Whether the exact model has no more variables than that."""
-    if run.instance.nodes > _MOST_NODES:
-        return False
-    return estimate_size(run.instance, _wavelengths_to_beat(run)).variables <= variables
+def optimize_if_small(stage: Stage, share: float) -> None:
+    """With routes, the size of the model falls with the wavelengths of the best plan so far."""
+    run = stage.run
+    most = min(_SMALL, _TINY + _PER_SECOND * run.remaining)
+    if has_at_most(run.instance, most, _wavelengths_to_beat(run)):
+        optimize(stage, share)
 
 
-def optimize(run: Run, share: float = 1.0) -> None:
-    """Improve the run's plan and bounds with `share` of its budget."""
-    if run.stopped:
-        return
+def optimize(stage: Stage, share: float) -> None:
+    """Improve the run's plan and bounds, in all stages, with `share` of its budget."""
+    run = stage.run
     exact = ExactModel(run.instance, most_waves=_wavelengths_to_beat(run))
 
     def use(solution: Solution) -> None:
-        if not exact.faithful:
-            run.ledger.excuse = run.ledger.excuse or _TOO_MANY_ROUTES
-        # A point can be feasible within SCIP's tolerances and still fail the audit. The bound
-        # stands all the same.
-        with contextlib.suppress(InvalidDesignError):
-            run.offer(exact.design(solution))
+        if exact.faithful and not EXACT.obstacles(run.instance.scenario):
+            run.offer_solution(exact.design(solution))
+            return
+        # This model is a relaxation. Its bound stands, and its solutions are plans by luck.
+        run.ledger.excuse = run.ledger.excuse or (None if exact.faithful else _TOO_MANY_ROUTES)
+        if audit(run.scenario, design := exact.design(solution)).passed:
+            run.offer(design)
 
     solve_stages(run, exact.form, use, share, _ARGUMENT)

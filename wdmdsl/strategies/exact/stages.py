@@ -3,11 +3,10 @@
 import math
 from collections.abc import Callable
 
-from wdmdsl.bounds.proof import Refutation, StageFloor
-from wdmdsl.bounds.spectrum import spectrum_proofs
+from wdmdsl.bounds.proof import Refutation, StageBound
 from wdmdsl.lp import Solution, scip
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 
 #: What a stage may give back of the one before it, where values are continuous.
 _STAGE_SLACK = 1e-8
@@ -60,17 +59,15 @@ def _solve(
     argument: str | None,
     given: tuple[float, ...] | None,
 ) -> None:
-    ledger, cutoff = run.ledger, math.inf
+    ledger = run.ledger
 
     def listen(news: Solution) -> None:
         if argument and given is not None and math.isfinite(news.bound):
-            ledger.record(StageFloor(len(given), news.bound, argument, given))
+            ledger.record(StageBound(len(given), news.bound, argument, given))
         if news.point is not None:
             use(news)
 
-    # Only a better plan is of interest, and the next better value is a whole step away.
-    if given is not None and ledger.best and (grid := ledger.steps[len(given)]):
-        cutoff = ledger.best.values[len(given)] - grid / 2
+    cutoff = math.inf if given is None else ledger.cutoff(len(given))
     matrix = form.model.matrix()
     result = scip.solve(matrix, run, share=share, seed=run.seed, cutoff=cutoff, listen=listen)
     listen(result)
@@ -80,8 +77,7 @@ def _solve(
 
 def _refute(run: Run, argument: str) -> None:
     """The first reason stands, so the arguments that can name a bottleneck speak before SCIP."""
-    if run.scenario.needs_routes:
-        run.record(spectrum_proofs(run.instance, run))
+    run.prover().prove("link_capacity")
     run.ledger.record(Refutation(f"{_limits(run)} cannot all be kept ({argument})"))
 
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.ir import Floats
-from wdmdsl.strategies.spectrum.board import Board
+from wdmdsl.lp import Budget
+from wdmdsl.strategies.spectrum.kernels.state import NONE, MoveSettings
+from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement
-from wdmdsl.strategies.spectrum.records import NONE, Tactics
-from wdmdsl.strategies.spectrum.repair import Allowance, forget, patience, records
+from wdmdsl.strategies.spectrum.repair import forget, patience, records
 
 #: The weight in hops of a request of the greatest value: far above any detour or device.
 _FULL_WEIGHT = 12.0
@@ -20,27 +21,29 @@ _SHAKE = 0.03
 _FIRST_MOVES, _LONGER = 2, 2
 
 
-def set_values(board: Board, values: Floats) -> None:
+def set_values(partial: PartialAssignment, values: Floats) -> None:
     """Twins come and go together, so they share their value."""
-    requests = board.requests
+    requests = partial.requests
     paired = np.where(requests["twin"] == NONE, values, (values + values[requests["twin"]]) / 2)
     requests["value"] = np.maximum(paired / (paired.max() or 1), 1e-4)
-    board.state.tally["missing"] = requests["value"][requests["hops"] == 0].sum()
+    partial.state.tally["missing"] = requests["value"][requests["hops"] == 0].sum()
 
 
-def anneal(board: Board, allowance: Allowance) -> Iterator[Placement]:
+def anneal(partial: PartialAssignment, budget: Budget) -> Iterator[Placement]:
     """Each placement that is more valuable than those before. Ends once all are placed."""
-    requests, record = board.requests, (math.inf, -math.inf)
+    requests, record = partial.requests, (math.inf, -math.inf)
     requests["base"] = _FULL_WEIGHT * requests["value"]
     moves = _FIRST_MOVES * len(requests)
-    while moves < patience(board) and not allowance.over:
+    while moves < patience(partial) and not budget.stopped:
         for temperature in _TEMPERATURES:
             if temperature == _TEMPERATURES[-1]:  # A request of little value affords no detour.
-                board.fit(np.flatnonzero(requests["hops"] == 0))
-            forget(board, 0.0)
-            for _ in records(board, allowance, record, moves, Tactics(temperature, 0.0, _SHAKE)):
-                record = (float(board.state.tally["missing"][0]), -math.inf)
-                yield board.snapshot()
-                if board.complete:
+                partial.fit(np.flatnonzero(requests["hops"] == 0))
+            forget(partial, 0.0)
+            for _ in records(
+                partial, budget, record, moves, MoveSettings(temperature, 0.0, _SHAKE)
+            ):
+                record = (float(partial.state.tally["missing"][0]), -math.inf)
+                yield partial.snapshot()
+                if partial.complete:
                     return
         moves *= _LONGER

@@ -6,13 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wdmdsl.ir import Floats, Ints
-from wdmdsl.models.assembly import wanted_metrics
-from wdmdsl.models.grid import ceiling
+from wdmdsl.models import designs
 from wdmdsl.models.instance import SLACK, Instance
-from wdmdsl.strategies import drawing
-from wdmdsl.strategies.direct import cover
-from wdmdsl.strategies.drawing import Request
-from wdmdsl.traffic.domination.slots import EQUIPMENT_METRICS, exact_kind
+from wdmdsl.models.reduction import EQUIPMENT_METRICS, exact_kind
+from wdmdsl.models.rounding import ceiling
+from wdmdsl.optical.connection import Connection
+from wdmdsl.strategies.construction.direct import cover
 
 #: Where lightpaths are counted and not priced, their prices still decide between equals.
 _TIE_BREAK = 1e-6
@@ -37,17 +36,17 @@ def covering(instance: Instance, load: Floats, *, fewest: bool) -> Ints:
     return count.swapaxes(0, 1)
 
 
-def candidates(instance: Instance, scale: float = 1.0) -> Iterator[list[Request]]:
+def candidates(instance: Instance, scale: float = 1.0) -> Iterator[list[Connection]]:
     """Different ways to cover the traffic, the likeliest to be best first."""
     scenario, seen = instance.scenario, []
-    leading = {term.metric for term in scenario.objectives[0].terms}
+    leading = scenario.objectives[0].metrics
     loads = [instance.peak[None] * scale]
-    changes = "reconfigurations" in wanted_metrics(scenario)
+    changes = "reconfigurations" in scenario.wanted_metrics
     if instance.reconfigurable:
         loads.insert(int("reconfigurations" in leading), instance.demand * scale)
     for load in loads:
         for fewest in (False, True) if "cost" in leading else (True, False):
-            wanted = list(drawing.requests(covering(instance, load, fewest=fewest)))
+            wanted = list(designs.requests(covering(instance, load, fewest=fewest)))
             if wanted not in seen:
                 seen.append(wanted)
                 yield wanted
@@ -60,10 +59,10 @@ def candidates(instance: Instance, scale: float = 1.0) -> Iterator[list[Request]
         yield [r._replace(slots=(slot,)) for r in seen[0] for slot in r.slots or every]
 
 
-def stand_ins(instance: Instance) -> Ints:
+def representatives(instance: Instance) -> Ints:
     """For each slot, one whose lightpaths will do for it too at no loss; most often itself."""
     stand_in = np.arange(instance.slots)
-    wishes = wanted_metrics(instance.scenario)
+    wishes = instance.scenario.wanted_metrics
     if not (
         instance.reconfigurable and wishes <= EQUIPMENT_METRICS and exact_kind(instance.scenario)
     ):
@@ -81,32 +80,28 @@ def stand_ins(instance: Instance) -> Ints:
     return stand_in
 
 
-def _when(request: Request) -> slice | list[int]:
-    return slice(None) if request.slots is None else list(request.slots)
-
-
-def capacity(instance: Instance, wanted: Sequence[Request]) -> Floats:
+def capacity(instance: Instance, wanted: Sequence[Connection]) -> Floats:
     """By slot, source and target; one slot stands for all if every lightpath is always up."""
     varies = any(request.slots is not None for request in wanted)
     total = np.zeros((instance.slots if varies else 1, instance.nodes, instance.nodes))
     for request in wanted:
-        total[_when(request), request.source, request.target] += instance.size[request.kind]
+        total[request.when, request.source, request.target] += instance.size[request.kind]
     return total
 
 
-def values(instance: Instance, wanted: Sequence[Request]) -> Floats:
+def values(instance: Instance, wanted: Sequence[Connection]) -> Floats:
     """What each lightpath adds to the traffic carried, given those of its pair that are larger."""
     left, found = instance.demand.copy(), np.zeros(len(wanted))
     for number in sorted(range(len(wanted)), key=lambda k: -instance.size[wanted[k].kind]):
         request = wanted[number]
-        cell = _when(request), request.source, request.target
+        cell = request.when, request.source, request.target
         taken = np.minimum(left[cell], instance.size[request.kind])
         left[cell] -= taken
         found[number] = taken.sum()
     return found / float(instance.slots)
 
 
-def affordable(instance: Instance, wanted: Sequence[Request], order: Ints) -> list[int]:
+def affordable(instance: Instance, wanted: Sequence[Connection], order: Ints) -> list[int]:
     """The requests that fit, in that order, in the ports and in the `require`s on equipment."""
     scenario, kinds = instance.scenario, len(instance.size)
     limits = [ceiling(scenario, metric) for metric in ("cost", "transceivers", "lightpaths")]
@@ -115,10 +110,10 @@ def affordable(instance: Instance, wanted: Sequence[Request], order: Ints) -> li
     active = np.zeros((2, instance.nodes, kinds, instance.periods))
     installed, up, kept = np.zeros(active.shape[:3]), np.zeros(instance.periods), []
 
-    def add(request: Request, sign: int) -> None:
-        up[_when(request)] += sign
+    def add(request: Connection, sign: int) -> None:
+        up[request.when] += sign
         for side, node in enumerate(request[:2]):
-            active[side, node, request.kind, _when(request)] += sign
+            active[side, node, request.kind, request.when] += sign
             installed[side, node, request.kind] = active[side, node, request.kind].max()
 
     for number in order.tolist():

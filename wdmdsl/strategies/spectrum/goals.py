@@ -4,25 +4,13 @@ import math
 
 import numpy as np
 
-from wdmdsl.ir import Scenario, Sum
-from wdmdsl.models.grid import interval
-from wdmdsl.strategies.spectrum.board import Board
+from wdmdsl.ir import Scenario, metrics_of
+from wdmdsl.models.rounding import interval
+from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement
 
 #: What a `Placement` can measure.
-_MEASURED = (
-    "cost",
-    "transceivers",
-    "lightpaths",
-    "wavelengths",
-    "channels",
-    "max_link_load",
-    "fibers",
-    "converters",
-    "regenerators",
-    "reconfigurations",
-    "channel_changes",
-)
+_MEASURED = metrics_of("equipment", "spectrum", "changes")
 #: A stage of the objective counts this much less than the one before it.
 _LATER = 1 / 30
 #: Prices in hops: of a hop where channels count, of the cheapest thing to buy, and of the dearest.
@@ -31,16 +19,14 @@ _HOP, _CHEAPEST, _DEAREST = 4.0, 12.0, 60.0
 _FREE_DEVICE = 1.0
 
 
-def _measured(total: Sum) -> bool:
-    return all(term.metric in _MEASURED for term in total.terms)
-
-
 class Goals:
     """`weights` has the metrics that are worth lowering, the most pressing first."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._limits = [(c, *interval(scenario, c)) for c in scenario.requires if _measured(c)]
+        self._limits = [
+            (c, *interval(scenario, c)) for c in scenario.requires if c.metrics <= _MEASURED
+        ]
         urgency = [(c, 1.0 if math.isfinite(most) else -1.0) for c, _, most in self._limits]
         stages = [(s, s.sign * _LATER**index) for index, s in enumerate(scenario.objectives)]
         self.weights: dict[str, float] = {}
@@ -53,8 +39,8 @@ class Goals:
     @property
     def may_move_running(self) -> bool:
         """Whether moving what runs could make a placement better."""
-        first = {term.metric for term in self._scenario.objectives[0].terms}
-        return bool(self._limits) or not first <= {"reconfigurations", "channel_changes"}
+        first = self._scenario.objectives[0].metrics
+        return bool(self._limits) or not first <= metrics_of("changes")
 
     def breach(self, placement: Placement) -> float:
         """By how much the `require`s are missed."""
@@ -70,22 +56,21 @@ class Goals:
         )
         return (round(placement.missing, 6), self.breach(placement), *stages)
 
-    def set_prices(self, board: Board, *, thrifty: bool = True) -> None:
+    def set_prices(self, partial: PartialAssignment, *, thrifty: bool = True) -> None:
         """Unless `thrifty`, fibres and devices are as good as free."""
-        scenario, grid, plant = self._scenario, board.grid, board.plant
+        scenario, grid, plant = self._scenario, partial.grid, partial.plant
         weight = {metric: self.weights.get(metric, 0.0) * thrifty for metric in _MEASURED}
         link = plant.fibers["link"]
-        dark = np.arange(len(link)) - board.links["first_fiber"][link] >= grid.lit[link]
+        dark = np.arange(len(link)) - partial.links["first_fiber"][link] >= grid.lit[link]
         fibers = weight["fibers"] + weight["cost"] * grid.fiber_cost[link] * dark
         converter = weight["converters"] + weight["cost"] * grid.converter_cost
         regenerator = weight["regenerators"] + weight["cost"] * grid.regenerator_cost
-        offered = [grid.converts.any(), board.instance.graph.regenerates.any()]
+        offered = [grid.converts.any(), partial.instance.graph.regenerates.any()]
         prices = np.append(fibers, np.multiply([converter, regenerator], offered))
         unit = weight["channels"] / _HOP or prices[prices > 0].min(initial=np.inf) / _CHEAPEST
         prices = np.ceil(np.minimum(prices / unit, _DEAREST))
         plant.fibers["price"] = prices[:-2]
-        hops = np.full(len(board.links), _HOP if weight["channels"] else 1.0)
-        written = (*scenario.objectives, *scenario.requires)
-        if any(term.metric == "delay" for total in written for term in total.terms):
-            hops *= board.links["km"] / (board.links["km"].mean() or 1)
-        board.set_prices(hops, *np.maximum(prices[-2:], _FREE_DEVICE))
+        hops = np.full(len(partial.links), _HOP if weight["channels"] else 1.0)
+        if "delay" in scenario.wanted_metrics:
+            hops *= partial.links["km"] / (partial.links["km"].mean() or 1)
+        partial.set_prices(hops, *np.maximum(prices[-2:], _FREE_DEVICE))

@@ -3,10 +3,10 @@
 import numpy as np
 
 from wdmdsl.ir import Design, Floats
+from wdmdsl.models import designs
+from wdmdsl.models.designs import Flow
 from wdmdsl.models.instance import SLACK, Instance
-from wdmdsl.strategies import drawing
-from wdmdsl.strategies.drawing import Flow
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.strategies.spectrum import counts
 from wdmdsl.strategies.spectrum.placement import Placement
 
@@ -66,7 +66,7 @@ class Incumbent:
         }
 
         def build() -> Design:
-            routes = drawing.routes(instance, _flows(instance, share))
+            routes = designs.routes(instance.scenario, _flows(instance, share))
             return Design(traffic_scale=scale, lightpaths=placement.lightpaths(), routes=routes)
 
         with run.ledger.lock:

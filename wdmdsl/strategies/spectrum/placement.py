@@ -1,20 +1,27 @@
 """Where each lightpath lies at one moment of the search, and what that comes to."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import compress
+from itertools import compress, pairwise, starmap
 
 import numpy as np
 
-from wdmdsl.ir import Bools, Hop, Ints, Lightpath
+from wdmdsl.ir import Bools, Ints, Lightpath
 from wdmdsl.models.instance import Instance
-from wdmdsl.optical.grid import Grid
-from wdmdsl.strategies.drawing import Request
-from wdmdsl.strategies.spectrum.records import CONVERTER, REGENERATOR, Plant, Records, State
+from wdmdsl.optical.connection import Connection
+from wdmdsl.optical.grid import WavelengthGrid
+from wdmdsl.strategies.spectrum.kernels.state import (
+    CONVERTER,
+    REGENERATOR,
+    FiberPlant,
+    Records,
+    SpectrumState,
+)
 
 
 def entries(hops: Ints, stride: int) -> Ints:
-    """The places in `State.hops` of requests with that many hops each."""
+    """The places in `SpectrumState.hops` of requests with that many hops each."""
     offsets = np.arange(len(hops)) * stride - (np.cumsum(hops) - hops)
     places: Ints = np.repeat(offsets, hops) + np.arange(hops.sum())
     return places
@@ -37,14 +44,14 @@ class Placement:
     def __init__(
         self,
         instance: Instance,
-        grid: Grid,
-        wanted: Sequence[Request],
-        plant: Plant,
-        state: State,
+        grid: WavelengthGrid,
+        wanted: Sequence[Connection],
+        plant: FiberPlant,
+        state: SpectrumState,
         size: int,
     ) -> None:
         self._instance, self._grid, self.wanted = instance, grid, wanted
-        #: Of the board that it comes from.
+        #: Of the partial that it comes from.
         self.size = size
         self.lengths: Ints = state.requests["hops"].astype(np.int64)
         self.hops = state.hops[entries(self.lengths, state.stride)]
@@ -68,15 +75,15 @@ class Placement:
         return self.lengths > 0
 
     @property
-    def up(self) -> list[Request]:
+    def up(self) -> list[Connection]:
         """The requests that are placed."""
         return list(compress(self.wanted, self.placed))
 
     @cached_property
-    def at_home(self) -> Bools:
+    def unchanged(self) -> Bools:
         """Whether each request lies where a lightpath runs today."""
         return np.asarray(
-            self.placed & (marks(self.hops, len(self.lengths)) == self._requests["home"])
+            self.placed & (marks(self.hops, len(self.lengths)) == self._requests["today"])
         )
 
     def _changes(self) -> dict[str, float]:
@@ -84,9 +91,9 @@ class Placement:
         today, requests = self._instance.today, self._requests
         setups, channels = requests["rises"] @ self.placed, requests["flips"] @ self.lengths
         if today.exists:
-            new = self.placed & (requests["first"] > 0) & ~self.at_home
+            new = self.placed & (requests["first"] > 0) & ~self.unchanged
             setups += new.sum()
-            channels += self.lengths @ new + today.channels.total() - self.lengths @ self.at_home
+            channels += self.lengths @ new + today.channels.total() - self.lengths @ self.unchanged
         return {"reconfigurations": int(setups), "channel_changes": int(channels)}
 
     def _at_peak(self, places: Ints, requests: Ints, size: int) -> Ints:
@@ -127,36 +134,19 @@ class Placement:
             "regenerators": regenerators,
         }
 
-    def lightpaths(self) -> tuple[Lightpath, ...]:
+    def connections(self) -> list[Connection]:
         """Those that are placed, in the order of the requests."""
-        scenario, names = self._instance.scenario, self._instance.graph.names
         columns = self.link, self._rank[self.hops["fiber"]], self.hops["wave"]
-        channels = list(zip(*(column.tolist() for column in columns), strict=True))
-        made = {
-            (link, fiber, wave): Hop(
-                source=scenario.links[link].source,
-                target=scenario.links[link].target,
-                fiber=fiber if scenario.has_fibers else None,
-                wavelength=wave if scenario.has_fibers else None,
-            )
-            for link, fiber, wave in set(channels)
-        }
-        sites: dict[int, tuple[str, ...]] = {}
+        links, fibers, waves = (tuple(column.tolist()) for column in columns)
+        sites: dict[int, tuple[int, ...]] = defaultdict(tuple)
         for at in np.flatnonzero(self.hops["device"] == REGENERATOR):
-            number = int(self.hops["request"][at])
-            sites[number] = (*sites.get(number, ()), scenario.links[self.link[at]].source)
-        ends = np.cumsum(self.lengths).tolist()
-        return tuple(
-            Lightpath(
-                source=names[request.source],
-                target=names[request.target],
-                transceiver=scenario.transceivers[request.kind].name,
-                slots=request.slots,
-                hops=tuple(made[channel] for channel in channels[end - hops : end]),
-                regenerators=sites.get(number),
-            )
-            for number, (request, hops, end) in enumerate(
-                zip(self.wanted, self.lengths.tolist(), ends, strict=True)
-            )
-            if hops
-        )
+            sites[int(self.hops["request"][at])] += (int(self._instance.graph.tail[links[at]]),)
+        spans = starmap(slice, pairwise([0, *np.cumsum(self.lengths).tolist()]))
+        return [
+            Connection(*each[:4], links[span], fibers[span], waves[span], sites[number])
+            for number, (each, span) in enumerate(zip(self.wanted, spans, strict=True))
+            if links[span]
+        ]
+
+    def lightpaths(self) -> tuple[Lightpath, ...]:
+        return tuple(map(self._instance.graph.lightpath, self.connections()))

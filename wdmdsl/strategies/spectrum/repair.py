@@ -1,125 +1,102 @@
 """Getting the waiting lightpaths up, by throwing others out and placing those in turn."""
 
-import copy
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from wdmdsl.lp import Budget
-from wdmdsl.strategies.spectrum.board import Board, Hints
-from wdmdsl.strategies.spectrum.records import Tactics
+from wdmdsl.strategies.spectrum.kernels.state import MoveSettings
+from wdmdsl.strategies.spectrum.partial import PartialAssignment
 
 #: At first a request takes a detour of this many hops rather than throw another out.
 BASE_WEIGHT = 2.5
 #: Requests that are hard to place grow heavy, so that the others go round them.
-_REPAIR = Tactics(temperature=0.3, growth=0.3, shake=0.0)
+_REPAIR = MoveSettings(temperature=0.3, growth=0.3, shake=0.0)
 #: What is left of a request's gain in weight after as many moves as there are requests.
 _MEMORY = 0.99
 #: Moves without progress, for each pair of requests, after which a search is taken to be stuck.
 _PATIENCE = 100
 #: Some arrangements cannot be reached one move at a time. After this many moves for each request
 #: without progress, a few lightpaths are lifted together.
-_STIR_AFTER, _STIRRED = 50, 6
+_PERTURB_AFTER, _PERTURBED = 50, 6
 #: The record that any complete placement beats.
 COMPLETE = (0.0, math.inf)
 
 
-class Allowance:
-    """A share of what is left of a budget."""
-
-    def __init__(self, budget: Budget, share: float) -> None:
-        self._budget, self._kept = budget, budget.remaining * (1 - share)
-        self._pointless: Callable[[], bool] = lambda: False
-
-    def until(self, pointless: Callable[[], bool]) -> "Allowance":
-        """The same, but over as well once it is pointless to go on."""
-        shorter = copy.copy(self)
-        shorter._pointless = pointless
-        return shorter
-
-    def part(self, share: float) -> "Allowance":
-        """That share of what is left of this one."""
-        smaller = copy.copy(self)
-        smaller._kept += (1 - share) * max(self._budget.remaining - self._kept, 0)
-        return smaller
-
-    @property
-    def over(self) -> bool:
-        return self._budget.stopped or self._budget.remaining <= self._kept or self._pointless()
-
-
-def patience(board: Board) -> int:
+def patience(partial: PartialAssignment) -> int:
     """Moves after which a search that has not got on gives up."""
-    return _PATIENCE * (len(board.requests) + 5) ** 2
+    return _PATIENCE * (len(partial.requests) + 5) ** 2
 
 
-def first_placement(board: Board, hints: Hints | None = None, *, by_value: bool = False) -> None:
+def first_placement(partial: PartialAssignment, *, by_value: bool = False) -> None:
     """Type by type, so that few guards are needed; lasting and long lightpaths first.
 
     `by_value` is for when not all will fit: those come first that give the most for a hop.
     """
-    requests = board.requests
-    lasting = board.state.up.sum(axis=1, dtype=np.int64)[requests["schedule"]]
+    requests = partial.requests
+    lasting = partial.state.up.sum(axis=1, dtype=np.int64)[requests["schedule"]]
     order = np.lexsort((-requests["least"], -lasting, requests["kind"]))
     if by_value:
         order = np.argsort(requests["least"] / requests["value"], kind="stable")
-    if hints is not None:
-        hops = np.array([len(hints[number] or ()) for number in order])
+    hops = np.array([len(partial.wanted[number].links) for number in order])
+    if hops.any():
         order = order[np.lexsort((-hops, requests["kind"][order]))]
-        board.fit(order, hints)
-    board.fit(order[requests["hops"][order] == 0])
+        partial.fit(order, as_routed=True)
+    partial.fit(order[requests["hops"][order] == 0])
     requests["base"] = BASE_WEIGHT
-    forget(board, 0.0)
+    forget(partial, 0.0)
 
 
-def forget(board: Board, memory: float) -> None:
+def forget(partial: PartialAssignment, memory: float) -> None:
     """Let weights sink toward their base. A lightpath keeps what its devices take."""
-    requests = board.requests
+    requests = partial.requests
     dear = requests["excess"] * (requests["excess"] > requests["base"])
     rest = requests["base"] + dear
     requests["weight"] = rest + (requests["weight"] - rest) * memory
 
 
 def records(
-    board: Board,
-    allowance: Allowance,
+    partial: PartialAssignment,
+    budget: Budget,
     record: tuple[float, float],
     moves: float,
-    tactics: Tactics = _REPAIR,
+    settings: MoveSettings = _REPAIR,
 ) -> Iterator[None]:
-    """Yields whenever the board beats the record, and ends after `moves` moves that do not.
+    """Yields whenever the partial beats the record, and ends after `moves` moves that do not.
 
     If the record's excess is -∞ it stays so: only the missing value counts.
     """
-    tally, size = board.state.tally, len(board.requests)
-    last = stirred = board.moves
+    tally, size = partial.state.tally, len(partial.requests)
+    last = perturbed = partial.moves
     while True:
-        if board.beats(record):
+        if partial.beats(record):
             excess = record[1] if record[1] == -math.inf else float(tally["excess"][0])
-            record, last = (float(tally["missing"][0]), excess), board.moves
+            record, last = (float(tally["missing"][0]), excess), partial.moves
             yield
-        if allowance.over or board.moves - last >= moves:
+        if budget.stopped or partial.moves - last >= moves:
             return
-        if board.moves - max(last, stirred) > _STIR_AFTER * size:
-            stirred = board.moves
-            board.lift(board.random.permutation(size) < _STIRRED)
-        before = board.moves
-        board.step(tactics, record, min(moves - (before - last), 10 * len(board.requests) + 100))
-        forget(board, _MEMORY ** ((board.moves - before) / len(board.requests)))
+        if partial.moves - max(last, perturbed) > _PERTURB_AFTER * size:
+            perturbed = partial.moves
+            partial.lift(partial.random.permutation(size) < _PERTURBED)
+        before = partial.moves
+        partial.step(
+            settings, record, min(moves - (before - last), 10 * len(partial.requests) + 100)
+        )
+        forget(partial, _MEMORY ** ((partial.moves - before) / len(partial.requests)))
 
 
-def repair(board: Board, allowance: Allowance, moves: float) -> bool:
+def repair(partial: PartialAssignment, budget: Budget, moves: float) -> bool:
     """Whether everything got placed within that many moves."""
-    return any(True for _ in records(board, allowance, COMPLETE, moves))
+    return any(True for _ in records(partial, budget, COMPLETE, moves))
 
 
-def place_most(board: Board, allowance: Allowance) -> None:
-    """Leave the board complete, or else at the fullest that it has been."""
+def place_most(partial: PartialAssignment, budget: Budget) -> None:
+    """Leave the partial complete, or else at the fullest that it has been."""
     best = None
-    for _ in records(board, allowance, (math.inf, -math.inf), patience(board)):
-        if board.complete:
+    for _ in records(partial, budget, (math.inf, -math.inf), patience(partial)):
+        if partial.complete:
             return
-        best = board.snapshot()
+        best = partial.snapshot()
     assert best is not None
-    board.restore(best)
+    partial.restore(best)

@@ -1,97 +1,77 @@
 """Retuning new lightpaths onto channels that change anyway, which saves a change each."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from functools import partial
 
-from wdmdsl.ir import Lightpath, Running, Scenario
+from wdmdsl.ir import Scenario
 from wdmdsl.ir.limits import MAX_WAVELENGTHS
-from wdmdsl.models.assembly import wanted_metrics
+from wdmdsl.models.instance import Instance
+from wdmdsl.optical.connection import Connection
 
-_Channel = tuple[str, str, int, int]
-
-
-class _Spectrum:
-    """Slots, and the changes into them, are bits. The top one is the change from today."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self._slots, self._scenario = len(scenario.traffic.slots), scenario
-        self.busy: dict[_Channel, int] = defaultdict(int)
-        self.changes: dict[_Channel, list[int]] = defaultdict(list)
-
-    def up(self, lightpath: Lightpath) -> int:
-        slots = lightpath.slots
-        return (1 << self._slots) - 1 if slots is None else sum(1 << slot for slot in slots)
-
-    def flips(self, up: int, *, runs: bool) -> int:
-        slots, scenario = self._slots, self._scenario
-        before = (up << 1 | (up >> slots - 1 if scenario.policy.periodic else up & 1)) % (
-            1 << slots
-        )
-        return up ^ before | (scenario.existing is not None and runs != bool(up & 1)) << slots
-
-    def price(self, channel: _Channel, flips: int) -> int:
-        for other in self.changes.get(channel, ()):
-            flips &= ~other
-        return flips.bit_count()
+_Channel = tuple[int, int, int]
 
 
-def onto_changing_channels(
-    scenario: Scenario, lightpaths: Sequence[Lightpath]
-) -> tuple[Lightpath, ...]:
+def _flips(scenario: Scenario, up: int, *, runs: bool) -> int:
+    """The slots into which a lightpath changes, as bits. The top one is the change from today."""
+    slots = len(scenario.traffic.slots)
+    up %= 1 << slots
+    before = (up << 1 | (up >> slots - 1 if scenario.policy.periodic else up & 1)) % (1 << slots)
+    return up ^ before | (scenario.existing is not None and runs != bool(up & 1)) << slots
+
+
+def _price(changes: dict[_Channel, list[int]], flips: int, channel: _Channel) -> int:
+    for other in changes.get(channel, ()):
+        flips &= ~other
+    return flips.bit_count()
+
+
+def onto_changing_channels(instance: Instance, placed: list[Connection]) -> list[Connection]:
     """No route changes, and nothing gets worse: only fibres and wavelengths in use are taken."""
-    if "channel_changes" not in wanted_metrics(scenario) or scenario.guards or scenario.quality:
-        return tuple(lightpaths)
-    spectrum, result = _Spectrum(scenario), list(lightpaths)
-    before = scenario.existing.lightpaths if scenario.existing else ()
-    gone = {each.model_copy(update={"pinned": False}) for each in before}
-    movable = []
-    for number, lightpath in enumerate(lightpaths):
-        running, up = Running.of(lightpath), spectrum.up(lightpath)
-        flips = spectrum.flips(up, runs=(runs := running in gone))
-        gone.discard(running)
-        for channel in running.channels:
-            spectrum.busy[channel] |= up
-            spectrum.changes[channel].append(flips)
-        if flips and not runs and len(set(running.wavelengths)) == 1:
-            movable.append((number, running.channels, up, flips))
-    for channel in (channel for running in gone for channel in running.channels):
-        spectrum.changes[channel].append(spectrum.flips(0, runs=True))
-    fibers, waves = _choices(scenario, spectrum)
-    for number, channels, up, flips in movable:
-        for channel in channels:
-            spectrum.busy[channel] &= ~up
-            spectrum.changes[channel].remove(flips)
-        best, price = channels, partial(spectrum.price, flips=flips)
-        for wave in range(min(waves[channel[:2]] for channel in channels)):
-            free = [
-                [c for f in fibers[a, b] if not spectrum.busy.get(c := (a, b, f, wave), 0) & up]
-                for a, b, _, _ in channels
+    scenario, wanted = instance.scenario, instance.scenario.wanted_metrics
+    if "channel_changes" not in wanted or scenario.guards or scenario.quality:
+        return placed
+    occupancy, movable = instance.graph.occupancy(), []
+    changes: dict[_Channel, list[int]] = defaultdict(list)
+    gone = {each._replace(pinned=False) for each in instance.today.lightpaths}
+    for number, each in enumerate(placed):
+        flips = _flips(scenario, each.up, runs=(runs := each._replace(slots=None) in gone))
+        gone.discard(each._replace(slots=None))
+        occupancy.add(each.blocks)
+        for channel in each.channels:
+            changes[channel].append(flips)
+        if flips and not runs and len(set(each.waves)) == 1:
+            movable.append((number, each, flips))
+    for channel in (channel for each in gone for channel in each.channels):
+        changes[channel].append(_flips(scenario, 0, runs=True))
+    top = (
+        max(w + 1 for each in placed for w in each.waves)
+        if "wavelengths" in wanted and placed
+        else MAX_WAVELENGTHS
+    )
+    # The fibres of each link that cost nothing more.
+    fibers = []
+    for number, link in enumerate(scenario.links):
+        paid = 0 if "fibers" in wanted else link.lit if link.fiber_cost else link.fibers
+        fibers.append([f for f in range(link.fibers) if f < paid or occupancy.in_use(number, f)])
+    for number, each, flips in movable:
+        occupancy.remove(each.blocks)
+        for channel in (best := each.channels):
+            changes[channel].remove(flips)
+        price = partial(_price, changes, flips)
+        free = [
+            {f: occupancy.free(k, f, each.kind, each.up) for f in fibers[k]} for k in each.links
+        ]
+        for wave in range(min(top, occupancy.along(each.links, each.kind, each.up).bit_length())):
+            options = [
+                [(link, fiber, wave) for fiber, waves in by_fiber.items() if waves >> wave & 1]
+                for link, by_fiber in zip(each.links, free, strict=True)
             ]
-            if all(free):
-                other = [min(hop, key=price) for hop in free]
+            if all(options):
+                other = [min(hop, key=price) for hop in options]
                 best = other if sum(map(price, other)) < sum(map(price, best)) else best
+        _, on_fibers, on_waves = zip(*best, strict=True)
+        placed[number] = each._replace(fibers=on_fibers, waves=on_waves)
+        occupancy.add(placed[number].blocks)
         for channel in best:
-            spectrum.busy[channel] |= up
-            spectrum.changes[channel].append(flips)
-        if best != channels:
-            hops = zip(result[number].hops or (), best, strict=True)
-            tuned = (hop.model_copy(update={"fiber": c[2], "wavelength": c[3]}) for hop, c in hops)
-            result[number] = result[number].model_copy(update={"hops": tuple(tuned)})
-    return tuple(result)
-
-
-def _choices(
-    scenario: Scenario, spectrum: _Spectrum
-) -> tuple[dict[tuple[str, str], list[int]], dict[tuple[str, str], int]]:
-    """The fibres of each link that cost nothing more, and how many of its wavelengths do."""
-    wanted, used = wanted_metrics(scenario), {channel[:3] for channel in spectrum.busy}
-    top = max((channel[3] + 1 for channel in spectrum.busy), default=0)
-    most = top if "wavelengths" in wanted else MAX_WAVELENGTHS
-    fibers, waves = {}, {}
-    for link in scenario.links:
-        ends = link.source, link.target
-        free = 0 if "fibers" in wanted else link.lit if link.fiber_cost else link.fibers
-        fibers[ends] = [f for f in range(link.fibers) if f < free or (*ends, f) in used]
-        waves[ends] = min(link.wavelengths or 0, most)
-    return fibers, waves
+            changes[channel].append(flips)
+    return placed

@@ -30,7 +30,7 @@ class Offer(NamedTuple):
     assignment: int
 
 
-class Network(NamedTuple):
+class SimulationState(NamedTuple):
     """What is free, and the lightpaths that hold the rest, packed at the front of their arrays."""
 
     free: Ints  # Fibres, by link and wavelength.
@@ -43,7 +43,7 @@ class Network(NamedTuple):
 
 
 @inner
-def _fibers_through(offer: Offer, network: Network, segment: int, wavelength: int) -> int:
+def _fibers_through(offer: Offer, network: SimulationState, segment: int, wavelength: int) -> int:
     """How many more lightpaths a wavelength can take along a segment."""
     fewest = 1 << 30
     for hop in range(offer.first_hop[segment], offer.first_hop[segment + 1]):
@@ -54,7 +54,7 @@ def _fibers_through(offer: Offer, network: Network, segment: int, wavelength: in
 
 
 @inner
-def _room(offer: Offer, network: Network, route: int) -> int:
+def _room(offer: Offer, network: SimulationState, route: int) -> int:
     """How many more lightpaths a route can take; at most one unless loads are compared."""
     room = 1 << 30
     for segment in range(offer.first_segment[route], offer.first_segment[route + 1]):
@@ -68,7 +68,7 @@ def _room(offer: Offer, network: Network, route: int) -> int:
 
 
 @inner
-def _choose_route(offer: Offer, network: Network, demand: int) -> int:
+def _choose_route(offer: Offer, network: SimulationState, demand: int) -> int:
     """The first route with room, or the one with the most; -1 if the request is blocked."""
     if not network.ports[0, offer.source[demand]] or not network.ports[1, offer.target[demand]]:
         return -1
@@ -83,7 +83,7 @@ def _choose_route(offer: Offer, network: Network, demand: int) -> int:
 
 
 @inner
-def _choose_wavelength(offer: Offer, network: Network, segment: int, random: Stream) -> int:
+def _choose_wavelength(offer: Offer, network: SimulationState, segment: int, random: Stream) -> int:
     best, seen = -1, 0
     for wavelength in range(len(network.usage)):
         if _fibers_through(offer, network, segment, wavelength):
@@ -99,7 +99,7 @@ def _choose_wavelength(offer: Offer, network: Network, segment: int, random: Str
 
 
 @inner
-def _occupy(offer: Offer, network: Network, lightpath: int, count: int) -> None:
+def _occupy(offer: Offer, network: SimulationState, lightpath: int, count: int) -> None:
     """Take a lightpath's channels and ports with a count of 1, or give them back with -1."""
     demand, route = network.demand[lightpath], network.route[lightpath]
     first = offer.first_segment[route]
@@ -114,7 +114,9 @@ def _occupy(offer: Offer, network: Network, lightpath: int, count: int) -> None:
 
 
 @inner
-def _set_up(offer: Offer, network: Network, demand: int, route: int, random: Stream) -> None:
+def _set_up(
+    offer: Offer, network: SimulationState, demand: int, route: int, random: Stream
+) -> None:
     lightpath, first = network.up[0], offer.first_segment[route]
     network.demand[lightpath], network.route[lightpath] = demand, route
     for segment in range(first, offer.first_segment[route + 1]):
@@ -124,7 +126,7 @@ def _set_up(offer: Offer, network: Network, demand: int, route: int, random: Str
 
 
 @inner
-def _tear_down(offer: Offer, network: Network, lightpath: int) -> None:
+def _tear_down(offer: Offer, network: SimulationState, lightpath: int) -> None:
     _occupy(offer, network, lightpath, -1)
     last = network.up[0]
     network.demand[lightpath], network.route[lightpath] = network.demand[last], network.route[last]
@@ -145,7 +147,9 @@ def _demand_at(offer: Offer, erlangs: float) -> int:
 
 
 @kernel
-def advance(offer: Offer, network: Network, arrivals: int, tally: Ints, random: Stream) -> None:
+def advance(
+    offer: Offer, network: SimulationState, arrivals: int, tally: Ints, random: Stream
+) -> None:
     """Simulate until `arrivals` requests have come. `tally` counts come and blocked, by demand."""
     offered = offer.erlangs_so_far[-1]
     while arrivals > 0:

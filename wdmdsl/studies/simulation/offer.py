@@ -5,9 +5,9 @@ import numpy as np
 from wdmdsl.ir import Floats, Ints, Scenario
 from wdmdsl.ir.settings import Simulation
 from wdmdsl.optical.graph import FiberGraph
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.optical.paths import Paths
-from wdmdsl.studies.simulation.events import FIRST_FIT, MOST_USED, RANDOM, Network, Offer
+from wdmdsl.studies.simulation.events import FIRST_FIT, MOST_USED, RANDOM, Offer, SimulationState
 
 _ASSIGNMENTS = {"first_fit": FIRST_FIT, "random": RANDOM, "most_used": MOST_USED}
 _UNLIMITED = 1 << 40
@@ -16,7 +16,7 @@ _UNLIMITED = 1 << 40
 def offer(scenario: Scenario, settings: Simulation, kind: int, erlangs: Floats) -> Offer:
     """`erlangs` is by source and target. A demand's routes are its shortest within reach."""
     graph = FiberGraph(scenario)
-    paths, converts = Paths(graph), Grid(graph).converts
+    paths, converts = Paths(graph), WavelengthGrid(graph).converts
     count = 1 if settings.routing == "shortest" else settings.paths
     sources, targets = np.nonzero(erlangs)
     first_route, first_segment, first_hop, links = [0], [0], [0], list[int]()
@@ -41,7 +41,7 @@ def offer(scenario: Scenario, settings: Simulation, kind: int, erlangs: Floats) 
     )
 
 
-def empty_network(scenario: Scenario, offered: Offer, requests: int) -> Network:
+def empty_network(scenario: Scenario, offered: Offer, requests: int) -> SimulationState:
     """With room for as many lightpaths as can be up at once within `requests` requests."""
     widest = max(link.wavelengths or 0 for link in scenario.links)
     free = np.zeros((len(scenario.links), widest), np.int64)
@@ -51,7 +51,7 @@ def empty_network(scenario: Scenario, offered: Offer, requests: int) -> Network:
     ports = [[_UNLIMITED if limit is None else limit for limit in pair] for pair in limits]
     most = min(int(free.sum()), requests)
     segments = int(np.diff(offered.first_segment).max(initial=1))
-    return Network(
+    return SimulationState(
         free,
         usage=np.zeros(widest, np.int64),
         ports=_ints(np.transpose(ports)),

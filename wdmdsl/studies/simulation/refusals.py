@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from wdmdsl.ir import Diagnostic, Scenario
+from wdmdsl.ir.features import FEATURES, features
 from wdmdsl.ir.limits import MAX_LIGHTPATHS
 from wdmdsl.report.wording import listed
-from wdmdsl.strategies.features import FEATURES, features
 
 #: Features that the simulator honours, or that a lone request on one lightpath cannot break.
 _HANDLED = {

@@ -10,7 +10,7 @@ import numpy as np
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget, Linear, Model
 from wdmdsl.lp.budget import Portion
-from wdmdsl.traffic.domination.flows import Flows, scale_for, setup_work, solve
+from wdmdsl.traffic.domination.flows import MatrixFlow, scale_for, setup_work, solve
 from wdmdsl.traffic.domination.routing import Routing, as_shares, chain, load
 from wdmdsl.traffic.domination.support import Kind
 
@@ -69,7 +69,7 @@ def relaxed(parts: Sequence[Envelope], kind: Kind, budget: Budget, seed: int = 0
     for part in parts:
         rows = model.rows("capacity", pairs.shape, upper=0, where=pairs)
         model.add(rows, capacity, -1)
-        flows.append(Flows(model, part.matrix * scale, rows, pairs, unsplittable=unsplittable))
+        flows.append(MatrixFlow(model, part.matrix * scale, rows, pairs, unsplittable=unsplittable))
         model.objective += flows[-1].total * _TIE_BREAK
     if unsplittable:
         budget = Portion(budget, 1, work + _UNSPLITTABLE_WORK)

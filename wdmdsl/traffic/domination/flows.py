@@ -2,14 +2,13 @@
 
 import math
 from collections import defaultdict
-from itertools import pairwise
 
 import numpy as np
 
+from wdmdsl.graphs import Pair, Path, decompose
 from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.lp import Budget, Linear, Model, Solution
-from wdmdsl.lp.highs import Relaxation
-from wdmdsl.traffic.domination.routing import Pair, Path, shortest_path
+from wdmdsl.lp.highs import LinearProgram
 
 #: Loads and capacities count as equal within this share of the largest entry.
 TOLERANCE = 1e-10
@@ -37,13 +36,13 @@ def solve(model: Model, budget: Budget, seed: int = 0) -> Solution:
     integer = bool(matrix.integer.any())
     budget.spend(setup_work(len(matrix.cost), unsplittable=integer))
     if not integer:
-        return Relaxation(matrix).solve(budget)
+        return LinearProgram(matrix).solve(budget)
     from wdmdsl.lp import scip
 
     return scip.solve(matrix, budget, seed=seed)
 
 
-class Flows:
+class MatrixFlow:
     """One matrix routed over the `usable` pairs, with its load added to the rows `capacity`.
 
     Splittable traffic is one commodity a source. Unsplittable traffic is one a demand, and
@@ -85,17 +84,7 @@ class Flows:
             for start, end in np.argwhere(flow > (0.5 if self._unsplittable else _NOISE)).tolist():
                 arcs[start][end] = 1.0 if self._unsplittable else float(flow[start, end])
             for target in np.flatnonzero(need).tolist():
-                found[source, target] = _peel(arcs, (source, target), float(need[target]))
+                found[source, target] = dict(
+                    decompose(arcs, source, target, float(need[target]), _NOISE)
+                )
         return found
-
-
-def _peel(arcs: dict[int, dict[int, float]], pair: Pair, need: float) -> dict[Path, float]:
-    amounts: dict[Path, float] = {}
-    while need > _NOISE and (path := shortest_path(arcs.__getitem__, pair)):
-        amounts[path] = amount = min(need, *(arcs[start][end] for start, end in pairwise(path)))
-        need -= amount
-        for start, end in pairwise(path):
-            arcs[start][end] -= amount
-            if arcs[start][end] <= _NOISE:
-                del arcs[start][end]
-    return amounts

@@ -7,7 +7,7 @@ import numpy as np
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Linear, Model
 from wdmdsl.lp.budget import Allowance
-from wdmdsl.traffic.domination.flows import TOLERANCE, Flows, scale_for, solve
+from wdmdsl.traffic.domination.flows import TOLERANCE, MatrixFlow, scale_for, solve
 from wdmdsl.traffic.domination.routing import as_shares, load
 from wdmdsl.traffic.domination.support import Kind
 
@@ -32,7 +32,7 @@ def shortfall(matrices: Floats, demand: Floats, kind: Kind) -> Shortfall:
     model.add(rows, extra, -1)
     flows = None
     if kind != "total":
-        flows = Flows(model, demand * scale, rows, pairs, unsplittable=False)
+        flows = MatrixFlow(model, demand * scale, rows, pairs, unsplittable=False)
     model.objective = Linear.of(extra)
     solution = solve(model, Allowance())
     # The answer is worked out from the weights and paths, so it holds whatever the solver's error.

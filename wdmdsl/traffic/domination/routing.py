@@ -1,15 +1,14 @@
 """How one matrix is carried over the pairs of another, and how such routings chain."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from wdmdsl.ir import Bools, Floats
+from wdmdsl.graphs import Pair, Path, without_loops
+from wdmdsl.ir import Floats
 
-Pair = tuple[int, int]
-Path = tuple[int, ...]
 Shares = dict[Path, float]
 #: The share of each demand on each of its paths. A demand that is absent goes directly.
 Routing = dict[Pair, Shares]
@@ -45,32 +44,6 @@ def load(demand: Floats, routing: Routing) -> Floats:
             for step in pairwise(path):
                 total[step] += demand[pair] * share
     return total
-
-
-def shortest_path(successors: Callable[[int], Iterable[int]], pair: Pair) -> Path | None:
-    source, target = pair
-    paths: dict[int, Path] = {source: (source,)}
-    queue = deque([source])
-    while queue and target not in paths:
-        node = queue.popleft()
-        for following in successors(node):
-            if following not in paths:
-                paths[following] = (*paths[node], following)
-                queue.append(following)
-    return paths.get(target)
-
-
-def shortest_over(usable: Bools, pair: Pair) -> Path | None:
-    return shortest_path(lambda node: np.flatnonzero(usable[node]).tolist(), pair)
-
-
-def without_loops(walk: Iterable[int]) -> Path:
-    path: list[int] = []
-    for node in walk:
-        if node in path:
-            del path[path.index(node) :]
-        path.append(node)
-    return tuple(path)
 
 
 def _joined(legs: list[Shares]) -> Iterator[tuple[Path, float]]:

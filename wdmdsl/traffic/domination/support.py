@@ -9,18 +9,11 @@ from typing import Literal
 
 import numpy as np
 
+from wdmdsl.graphs import Pair, Path, shortest_over
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget, Model
-from wdmdsl.traffic.domination.flows import TOLERANCE, Flows, scale_for, setup_work, solve
-from wdmdsl.traffic.domination.routing import (
-    Pair,
-    Path,
-    Routing,
-    as_shares,
-    largest_first,
-    load,
-    shortest_over,
-)
+from wdmdsl.traffic.domination.flows import TOLERANCE, MatrixFlow, scale_for, setup_work, solve
+from wdmdsl.traffic.domination.routing import Routing, as_shares, largest_first, load
 
 Kind = Literal["total", "weak", "unsplittable"]
 Amounts = dict[Pair, dict[Path, float]]
@@ -90,7 +83,7 @@ def _by_linear_program(spare: Floats, excess: Floats, budget: Budget) -> Amounts
         return None
     model = Model()
     rows = model.rows("capacity", spare.shape, upper=spare, where=spare > 0)
-    flows = Flows(model, excess, rows, spare > 0, unsplittable=False)
+    flows = MatrixFlow(model, excess, rows, spare > 0, unsplittable=False)
     model.objective = flows.total
     solution = solve(model, budget)
     return None if solution.point is None else flows.paths(solution)
@@ -137,7 +130,7 @@ def _by_integer_program(room: Floats, demand: Floats, budget: Budget) -> Routing
         return None
     model, scale = Model(), scale_for(demand)
     rows = model.rows("capacity", room.shape, upper=room * scale)
-    flows = Flows(model, demand * scale, rows, room >= sizes[:, None, None], unsplittable=True)
+    flows = MatrixFlow(model, demand * scale, rows, room >= sizes[:, None, None], unsplittable=True)
     solution = solve(model, budget)
     if solution.point is None:
         return None

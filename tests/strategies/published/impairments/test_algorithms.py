@@ -5,10 +5,10 @@ from tests.builders import scenario
 from tests.optical_brute_force import optimum
 from tests.optical_cases import SLOW, demands, line, own_lightpaths, ring, solved, values
 from wdmdsl.ir import InputError, Quality, Regenerator
-from wdmdsl.strategies.published.impairments.problem import Problem, Segment
+from wdmdsl.strategies.published.impairments.problem import RwaProblem, Segment
 from wdmdsl.strategies.published.impairments.programs import Candidates
 from wdmdsl.strategies.published.impairments.retuning import retuned
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 
 ALGORITHMS = [
     ("global_search", {}),
@@ -44,7 +44,9 @@ def test_auto_carries_as_much_as_any_and_as_brute_force():
 
 def test_the_degradation_matrix_is_what_the_meter_measures():
     gbps, links = demands(4, AC=10, BD=10, CD=10), line(900, 700, 800, wavelengths=4)
-    problem = Problem(Run(own_lightpaths(gbps, links, "carried", quality=Quality()), {"paths": 1}))
+    problem = RwaProblem(
+        Run(own_lightpaths(gbps, links, "carried", quality=Quality()), {"paths": 1})
+    )
     candidates = Candidates(problem)
     for other, wave in ((1, 1), (1, 2), (2, 0), (2, 1)):
         both = [Segment(candidates.routes[0], 0), Segment(candidates.routes[other], wave)]
@@ -53,7 +55,7 @@ def test_the_degradation_matrix_is_what_the_meter_measures():
 
 
 def test_the_wavelength_model_moves_neighbours_apart():
-    problem = Problem(Run(CROWDED))
+    problem = RwaProblem(Run(CROWDED))
     first, second = retuned(problem, [Segment((0,), 0), Segment((0,), 1)], 1)
     assert abs(first.wave - second.wave) > 1
 

@@ -12,7 +12,7 @@ from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.published.multihour import lagrangean
 from wdmdsl.strategies.published.multihour.dual import Dual, cheapest_schedule, shortest_paths
 from wdmdsl.strategies.registry import built_in
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.verify.oracle import optimum
 
 

@@ -7,7 +7,7 @@ from tests.builders import POLICIES, TEN, both_ways, condition, random_traffic, 
 from wdmdsl import compiler, language
 from wdmdsl.ir import InputError
 from wdmdsl.strategies.registry import built_in
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 
 STATIC = ["fixed-unsplittable", "fixed-splittable", "variable-unsplittable", "variable-splittable"]
 VARIANTS = [

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from wdmdsl.ir import Diagnostic, Scenario
+from wdmdsl.ir.settings import Value
 from wdmdsl.strategies.published.options import MOST, not_among, out_of_range
-from wdmdsl.strategies.strategy import Strategy, Value, deferred
+from wdmdsl.strategies.strategy import Strategy, deferred
 
 _CHOICES = {"order": ("shortest", "longest"), "method": ("segmentation", "three_step", "iterative")}
 _RANGES = {"paths": (1, MOST), "orders": (1, MOST)}

@@ -6,9 +6,9 @@ import numpy as np
 
 from wdmdsl.ir import Bools, Floats
 from wdmdsl.lp import Linear
-from wdmdsl.strategies.published.impairments.problem import Problem
+from wdmdsl.strategies.published.impairments.problem import RwaProblem
 from wdmdsl.strategies.published.impairments.programs import Candidates
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 
 #: M_it, MaxN_ui, and the step by which U1 and U2 are softened.
 _ITERATIONS, _STALE_BEFORE_JUMP, _SOFTENING_DB = 20, 3, 0.5
@@ -19,7 +19,7 @@ _FIRST_SHARE, _WHOLE_SHARE, _PART_SHARE = 0.5, 0.2, 0.03
 class _Search:
     """`best` is the most lightpaths that have been received at once."""
 
-    def __init__(self, problem: Problem, candidates: Candidates) -> None:
+    def __init__(self, problem: RwaProblem, candidates: Candidates) -> None:
         self._problem, self._candidates, self.best = problem, candidates, 0
 
     def measure(self, topology: Bools) -> tuple[Floats, Bools]:
@@ -93,7 +93,7 @@ class _Search:
 
 
 def solve(run: Run) -> None:
-    problem = Problem(run)
+    problem = RwaProblem(run)
     candidates = Candidates(problem)
     search = _Search(problem, candidates)
     first = search.most_lightpaths() if candidates.routes else None

@@ -2,28 +2,26 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import reduce
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.bounds.spectrum import spectrum_proofs
-from wdmdsl.ir import Bools, Design, Floats, Hop, Ints, Lightpath
+from wdmdsl.graphs import Pair
+from wdmdsl.ir import Bools, Design, Floats, Ints
+from wdmdsl.ir.occupancy import Block, Occupancy, lowest
+from wdmdsl.models import designs
+from wdmdsl.models.designs import Flow
 from wdmdsl.models.instance import SLACK
-from wdmdsl.optical.grid import Grid
+from wdmdsl.optical import meter
+from wdmdsl.optical.connection import Connection
+from wdmdsl.optical.grid import WavelengthGrid
+from wdmdsl.optical.meter import Meter
 from wdmdsl.optical.paths import Path, Paths
-from wdmdsl.optical.quality import meter
-from wdmdsl.optical.quality.meter import Meter
-from wdmdsl.optical.stretches import Stretch, Stretches
-from wdmdsl.strategies import drawing
-from wdmdsl.strategies.compiling import prepare
-from wdmdsl.strategies.direct import offer_direct
-from wdmdsl.strategies.drawing import Flow
-from wdmdsl.strategies.published.channels import Channels, lowest
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.construction.direct import offer_direct
+from wdmdsl.strategies.runtime.compiling import prepare
+from wdmdsl.strategies.runtime.run import Run
 
-Pair = tuple[int, int]
 #: For each route that is kept, so many are looked at.
 _LOOKED_AT = 5
 #: The work of finding one route, and of measuring one hop.
@@ -41,29 +39,25 @@ class Segment(NamedTuple):
 Chain = tuple[Segment, ...]
 
 
-class Problem:
+class RwaProblem:
     """`demand` has the lightpaths that each pair asks for."""
 
     def __init__(self, run: Run) -> None:
         self.run, self.graph, quality = run, run.instance.graph, run.scenario.quality
-        self.grid = Grid(self.graph)
-        self.waves: Ints = self.grid.waves
+        self.waves: Ints = WavelengthGrid(self.graph).waves
         self.threshold_db = quality.threshold_db if quality else 0.0
-        self.stretches = Stretches(self.graph)
+        self.stretches = self.graph.stretches
         load = run.instance.demand[0]
         count = np.maximum(np.ceil(load - SLACK), 1).astype(int)
         self.demand: dict[Pair, int] = {(s, t): count[s, t] for s, t in np.argwhere(load).tolist()}
         offer_direct(run)
-        run.record(spectrum_proofs(run.instance, run))
+        run.prover().prove("link_capacity")
         if quality:
             prepare(run, "the Q factor", meter.KERNELS, lambda: self.q_db([Segment((0,), 0)]))
 
-    def gathered(self, route: Path) -> Stretch:
-        return reduce(self.stretches.longer, route, Stretch())
-
     def is_received(self, route: Path) -> bool:
         """Whether a lightpath on it would be, with no others lit."""
-        return self.stretches.is_received(self.gathered(route), 0)
+        return self.stretches.is_received(self.stretches.over(route), 0)
 
     def shortest_routes(self, pair: Pair, most: int) -> list[Path]:
         found = [] if self.run.stopped else Paths(self.graph).shortest(*pair, most)
@@ -106,23 +100,11 @@ class Problem:
         self.run.spend(_CALL_WORK * (1 + len(segments)))
         return network.q_db(tables)
 
-    def ends(self, chain: Chain) -> Pair:
-        return int(self.graph.tail[chain[0].route[0]]), int(self.graph.head[chain[-1].route[-1]])
-
-    def _lightpath(self, chain: Chain) -> Lightpath:
-        links = self.run.scenario.links
-        hops = tuple(
-            Hop(source=links[link].source, target=links[link].target, fiber=0, wavelength=wave)
-            for route, wave in chain
-            for link in route
-        )
-        return Lightpath(
-            source=hops[0].source,
-            target=hops[-1].target,
-            transceiver=self.run.scenario.transceivers[0].name,
-            hops=hops,
-            regenerators=tuple(links[route[0]].source for route, _ in chain[1:]) or None,
-        )
+    def _connection(self, chain: Chain) -> Connection:
+        links, waves = zip(*((k, wave) for route, wave in chain for k in route), strict=True)
+        source, *sites = (int(self.graph.tail[route[0]]) for route, _ in chain)
+        target = int(self.graph.head[links[-1]])
+        return Connection(source, target, 0, None, links, (0,) * len(links), waves, tuple(sites))
 
     def offer(self, chains: Sequence[Chain]) -> None:
         run, asked = self.run, sum(self.demand.values())
@@ -132,19 +114,21 @@ class Problem:
                 "`maximize carried` would keep them"
             )
             return
-        load, built = run.instance.demand[0], Counter(map(self.ends, chains))
+        placed = list(map(self._connection, chains))
+        load, built = run.instance.demand[0], Counter(each[:2] for each in placed)
         flows = [Flow(pair, min(float(n / load[pair]), 1.0)) for pair, n in built.items()]
-        lightpaths = tuple(map(self._lightpath, chains))
-        run.offer(Design(lightpaths=lightpaths, routes=drawing.routes(run.instance, flows)))
+        lightpaths = tuple(map(self.graph.lightpath, placed))
+        run.offer(
+            Design(lightpaths=lightpaths, routes=designs.routes(run.instance.scenario, flows))
+        )
 
 
-def first_fit(channels: Channels, route: Path) -> Segment:
+def first_fit(occupancy: Occupancy, route: Path) -> Segment:
     """Take the lowest wavelength that is free on all links. There must be one."""
-    segment = Segment(route, lowest(channels.along(route)))
-    take(channels, segment)
+    segment = Segment(route, lowest(occupancy.along(route)))
+    take(occupancy, segment)
     return segment
 
 
-def take(channels: Channels, segment: Segment) -> None:
-    for link in segment.route:
-        channels.take(link, 0, segment.wave)
+def take(occupancy: Occupancy, segment: Segment) -> None:
+    occupancy.add(Block(link, 0, segment.wave) for link in segment.route)

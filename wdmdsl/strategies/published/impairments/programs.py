@@ -7,7 +7,7 @@ import numpy as np
 from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.lp import ABSENT, Linear, Model, scip
 from wdmdsl.optical.quality.model import decibels
-from wdmdsl.strategies.published.impairments.problem import Problem, Segment
+from wdmdsl.strategies.published.impairments.problem import RwaProblem, Segment
 
 #: The thesis found no degradation that matters between wavelengths farther apart.
 _NEAR = 2
@@ -16,14 +16,14 @@ _NEAR = 2
 class Candidates:
     """The set S_IA. A virtual topology is an array of truth values by route and wavelength."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: RwaProblem) -> None:
         self._problem = problem
         found = problem.transparent_routes()
         self.routes = [route for routes in found.values() for route in routes]
         self._pair = np.repeat(np.arange(len(found)), [len(routes) for routes in found.values()])
         self._crosses, self._touches = problem.incidence(self.routes)
         self.valid = problem.usable(self.routes)
-        stretches = [problem.gathered(route) for route in self.routes]
+        stretches = [problem.stretches.over(route) for route in self.routes]
         #: Q*, with nothing else lit.
         self.alone_db: Floats = np.array([decibels(problem.stretches.q(s)) for s in stretches])
         self.degradation = cache(self._degradation)
@@ -35,7 +35,10 @@ class Candidates:
         """The dB that a lightpath loses to one other, by its distance in wavelengths and route."""
         problem, model = self._problem, self._problem.graph.model
         assert model is not None
-        alone, found = problem.gathered(self.routes[route]), np.zeros((_NEAR + 1, len(self.routes)))
+        alone, found = (
+            problem.stretches.over(self.routes[route]),
+            np.zeros((_NEAR + 1, len(self.routes))),
+        )
         for apart in range(min(_NEAR + 1, model.pair.shape[1]) * model.dynamic):
             if apart:
                 shared = self._crosses @ (self._crosses[route] * model.pair[:, apart])

@@ -8,15 +8,15 @@ from scipy import optimize
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Linear, Model, scip
 from wdmdsl.optical.paths import Path
-from wdmdsl.strategies.published.impairments.problem import Problem, Segment
+from wdmdsl.strategies.published.impairments.problem import RwaProblem, Segment
 
 #: Neighbours up to this distance are modelled; the mixing of a full link is taken as constant.
 _NEAR = 2
 
 
-def _bearable(problem: Problem, route: Path) -> float:
+def _bearable(problem: RwaProblem, route: Path) -> float:
     """The noise from neighbours with which the route just reaches the threshold: σ²_MAX."""
-    alone, threshold = problem.gathered(route), 10 ** (problem.threshold_db / 20)
+    alone, threshold = problem.stretches.over(route), 10 ** (problem.threshold_db / 20)
 
     def margin(noise: float) -> float:
         return problem.stretches.q(alone._replace(noise=noise)) - threshold
@@ -24,7 +24,7 @@ def _bearable(problem: Problem, route: Path) -> float:
     return float(optimize.brentq(margin, 0, 1)) if margin(0) > 0 else 0.0
 
 
-def retuned(problem: Problem, segments: Sequence[Segment], share: float) -> list[Segment]:
+def retuned(problem: RwaProblem, segments: Sequence[Segment], share: float) -> list[Segment]:
     """The same routes, on the wavelengths that least overdraw the noise that each can bear."""
     graph, physics, run = problem.graph, problem.graph.model, problem.run
     assert physics is not None

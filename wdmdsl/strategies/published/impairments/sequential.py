@@ -3,16 +3,15 @@
 import numpy as np
 
 from wdmdsl.ir import Ints
+from wdmdsl.optical.meter import Meter
 from wdmdsl.optical.paths import Path
-from wdmdsl.optical.quality.meter import Meter
-from wdmdsl.strategies.published.channels import Channels
-from wdmdsl.strategies.published.impairments.problem import Chain, Problem, Segment, take
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.published.impairments.problem import Chain, RwaProblem, Segment, take
+from wdmdsl.strategies.runtime.run import Run
 
 
-class _Network:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._channels = problem, Channels(problem.grid)
+class _LitSegments:
+    def __init__(self, problem: RwaProblem) -> None:
+        self._problem, self._occupancy = problem, problem.graph.occupancy()
         self._meter = Meter(problem.graph)
         self._lit: Ints = self._meter.table([], 0)
         self.chains: list[Chain] = []
@@ -29,7 +28,7 @@ class _Network:
         """On the free route and wavelength that leave the worst of all Q factors highest."""
         best, highest = None, self._problem.threshold_db
         for route in routes:
-            free = self._channels.along(route)
+            free = self._occupancy.along(route)
             for wave in range(free.bit_length()):
                 if free >> wave & 1 and (worst := self._worst_with(Segment(route, wave))) > highest:
                     best, highest = Segment(route, wave), worst
@@ -37,14 +36,14 @@ class _Network:
             table = self._meter.table(*best)
             self._meter.add(table)
             self._lit = np.concatenate([self._lit, table])
-            take(self._channels, best)
+            take(self._occupancy, best)
             self.chains.append((best,))
         return best is not None
 
 
 def solve(run: Run) -> None:
-    problem = Problem(run)
-    routes, network = problem.transparent_routes(), _Network(problem)
+    problem = RwaProblem(run)
+    routes, network = problem.transparent_routes(), _LitSegments(problem)
     pairs = list(problem.demand)
     shuffled = [pairs[k] for k in np.random.default_rng(run.seed).permutation(len(pairs))]
     for pair in sorted(

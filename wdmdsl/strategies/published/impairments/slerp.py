@@ -5,13 +5,12 @@ from itertools import compress
 
 import numpy as np
 
-from wdmdsl.strategies.published.channels import Channels
-from wdmdsl.strategies.published.impairments.problem import Problem, first_fit
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.published.impairments.problem import RwaProblem, first_fit
+from wdmdsl.strategies.runtime.run import Run
 
 
 def solve(run: Run) -> None:
-    problem, random = Problem(run), np.random.default_rng(run.seed)
+    problem, random = RwaProblem(run), np.random.default_rng(run.seed)
     pairs = list(problem.demand)
     routes = {pair: problem.shortest_routes(pair, int(run.options["paths"])) for pair in pairs}
     reach = problem.graph.reach[0]
@@ -22,12 +21,12 @@ def solve(run: Run) -> None:
         if order in tried:
             continue
         tried.add(order)
-        channels, segments = Channels(problem.grid), []
+        occupancy, segments = problem.graph.occupancy(), []
         for pair in (pairs[number] for number in order):
             left = problem.demand[pair]
             for route in routes[pair]:
-                while left and channels.along(route) and problem.gathered(route).km <= reach:
-                    segments.append(first_fit(channels, route))
+                while left and occupancy.along(route) and problem.stretches.over(route).km <= reach:
+                    segments.append(first_fit(occupancy, route))
                     left -= 1
         received = list(compress(segments, problem.q_db(segments) >= problem.threshold_db))
         stale += 1

@@ -6,18 +6,24 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from wdmdsl.graphs import Pair
+from wdmdsl.ir.occupancy import Occupancy
 from wdmdsl.lp import Linear, Model, scip
 from wdmdsl.optical.paths import Path
-from wdmdsl.strategies.published.channels import Channels
-from wdmdsl.strategies.published.impairments.problem import Chain, Pair, Problem, Segment, first_fit
+from wdmdsl.strategies.published.impairments.problem import (
+    Chain,
+    RwaProblem,
+    Segment,
+    first_fit,
+)
 from wdmdsl.strategies.published.impairments.retuning import retuned
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 
 #: Shares of what is left of the run: for the routing, and for each turn of the wavelength model.
 _ROUTING_SHARE, _RETUNING_SHARE = 0.3, 0.15
 
 
-def _cut(problem: Problem, route: Path, fits: Callable[[Path], object]) -> list[Path] | None:
+def _cut(problem: RwaProblem, route: Path, fits: Callable[[Path], object]) -> list[Path] | None:
     """The fewest pieces that are received and fit, by going as far as possible each time."""
     pieces, regenerates = [], problem.graph.regenerates[problem.graph.head]
     while route:
@@ -30,7 +36,7 @@ def _cut(problem: Problem, route: Path, fits: Callable[[Path], object]) -> list[
     return pieces
 
 
-def _candidates(problem: Problem) -> dict[Pair, list[list[Path]]]:
+def _candidates(problem: RwaProblem) -> dict[Pair, list[list[Path]]]:
     """Each demand's shortest routes in pieces: the fewest regenerators first, then hops."""
     found = {}
     for pair in problem.demand:
@@ -40,20 +46,20 @@ def _candidates(problem: Problem) -> dict[Pair, list[list[Path]]]:
     return found
 
 
-def _first_fit(channels: Channels, pieces: list[Path]) -> Chain:
-    return tuple(first_fit(channels, piece) for piece in pieces)
+def _first_fit(occupancy: Occupancy, pieces: list[Path]) -> Chain:
+    return tuple(first_fit(occupancy, piece) for piece in pieces)
 
 
-def _by_segmentation(problem: Problem) -> Iterator[Chain]:
+def _by_segmentation(problem: RwaProblem) -> Iterator[Chain]:
     """Regenerators stand where the signal needs them; a piece without a wavelength blocks."""
-    channels, candidates = Channels(problem.grid), _candidates(problem)
+    occupancy, candidates = problem.graph.occupancy(), _candidates(problem)
     for pair in sorted(problem.demand, key=lambda pair: float(problem.graph.distance[pair])):
         for _ in range(problem.demand[pair]):
-            if found := next((c for c in candidates[pair] if all(map(channels.along, c))), None):
-                yield _first_fit(channels, found)
+            if found := next((c for c in candidates[pair] if all(map(occupancy.along, c))), None):
+                yield _first_fit(occupancy, found)
 
 
-def _routed(problem: Problem) -> list[Path]:
+def _routed(problem: RwaProblem) -> list[Path]:
     """The most lightpaths that the links hold; then the fewest regenerators, and hops."""
     candidates, model, run = _candidates(problem), Model(), problem.run
     options = [
@@ -73,15 +79,15 @@ def _routed(problem: Problem) -> list[Path]:
     return [route for route, count in zip(routes, counts, strict=True) for _ in range(int(count))]
 
 
-def _by_three_steps(problem: Problem) -> Iterator[Chain]:
+def _by_three_steps(problem: RwaProblem) -> Iterator[Chain]:
     """Routes; wavelengths, with a regenerator where none goes through; and those for the signal."""
-    channels = Channels(problem.grid)
+    occupancy = problem.graph.occupancy()
     for route in sorted(_routed(problem), key=len, reverse=True):
-        if pieces := _cut(problem, route, channels.along):
-            yield _first_fit(channels, pieces)
+        if pieces := _cut(problem, route, occupancy.along):
+            yield _first_fit(occupancy, pieces)
 
 
-def _halves(problem: Problem, segment: Segment) -> Chain | None:
+def _halves(problem: RwaProblem, segment: Segment) -> Chain | None:
     """Parted at the site that is nearest to its middle."""
     graph, links = problem.graph, list(segment.route)
     km = graph.length[links].cumsum()
@@ -93,7 +99,7 @@ def _halves(problem: Problem, segment: Segment) -> Chain | None:
     return tuple(segment._replace(route=segment.route[start:stop]) for start, stop in parts)
 
 
-def _mended(problem: Problem, chains: list[Chain], most: float) -> tuple[list[Chain], bool]:
+def _mended(problem: RwaProblem, chains: list[Chain], most: float) -> tuple[list[Chain], bool]:
     """Regenerate up to that share of the segments that are not received, the worst first.
 
     If none can be parted, the worst one's lightpath is given up. Also tells whether all was well.
@@ -113,7 +119,7 @@ def _mended(problem: Problem, chains: list[Chain], most: float) -> tuple[list[Ch
     return chains, not poor
 
 
-def _offer_mended(problem: Problem, chains: list[Chain]) -> None:
+def _offer_mended(problem: RwaProblem, chains: list[Chain]) -> None:
     well = False
     while not well:
         chains, well = _mended(problem, chains, 0.5)
@@ -121,7 +127,7 @@ def _offer_mended(problem: Problem, chains: list[Chain]) -> None:
 
 
 def solve(run: Run) -> None:
-    problem, method = Problem(run), run.options["method"]
+    problem, method = RwaProblem(run), run.options["method"]
     chains = list((_by_segmentation if method == "segmentation" else _by_three_steps)(problem))
     _offer_mended(problem, chains)
     well = method != "iterative" or _mended(problem, chains, 0)[1]

@@ -4,15 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from wdmdsl.bounds.spectrum import spectrum_proofs
+from wdmdsl import graphs
 from wdmdsl.ir import Design
+from wdmdsl.models import designs
+from wdmdsl.models.designs import Flow
 from wdmdsl.optical.paths import Paths
-from wdmdsl.strategies import drawing
-from wdmdsl.strategies.direct import offer_direct
-from wdmdsl.strategies.drawing import Flow
+from wdmdsl.strategies.construction.direct import offer_direct
 from wdmdsl.strategies.published.mixed_rate import allocation
-from wdmdsl.strategies.published.mixed_rate.sequences import Routes, Spectrum
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.published.mixed_rate.sequences import Routes, Sequences
+from wdmdsl.strategies.runtime.run import Run
 
 #: Throughput is found to this share.
 _PRECISION = 2e-3
@@ -44,9 +44,9 @@ def _prices(run: Run, costs: str) -> list[float]:
 def _plan(run: Run, routes: Routes, costs: str, scale: float) -> tuple[Design, float]:
     """The design, and the share of the traffic that it blocks."""
     instance, demand = run.instance, run.instance.demand[0] * scale
-    spectrum = Spectrum(instance.graph, routes, _prices(run, costs))
+    sequences = Sequences(instance.graph, routes, _prices(run, costs))
     pending = {(s, t): float(demand[s, t]) for s, t in np.argwhere(demand).tolist()}
-    spare: allocation.Amounts = defaultdict(dict)
+    spare: graphs.Amounts[int] = {}
     carried: dict[tuple[int, ...], float] = defaultdict(float)
     hopeless: set[tuple[int, int]] = set()
     while not run.stopped:
@@ -54,11 +54,11 @@ def _plan(run: Run, routes: Routes, costs: str, scale: float) -> tuple[Design, f
         chosen = next((pair for pair in order if pair not in hopeless), None)
         if chosen is None:
             break
-        made = spectrum.connect(*chosen)
+        made = sequences.connect(*chosen)
         if not made:
             hopeless.add(chosen)
         for kind, start, end in made:
-            allocation.add(spare, start, end, float(instance.size[kind]))
+            graphs.add(spare, (start, end), float(instance.size[kind]), allocation.NOTHING)
         for pair in sorted(order, key=lambda pair: pair != chosen) if made else ():
             for path, amount in allocation.carry(spare, *pair, pending[pair]).items():
                 carried[path] += amount
@@ -69,8 +69,8 @@ def _plan(run: Run, routes: Routes, costs: str, scale: float) -> tuple[Design, f
     flows = [Flow(path, amount / demand[path[0], path[-1]]) for path, amount in carried.items()]
     design = Design(
         traffic_scale=scale,
-        lightpaths=tuple(spectrum.lightpaths),
-        routes=drawing.routes(instance, flows),
+        lightpaths=tuple(sequences.lightpaths),
+        routes=designs.routes(instance.scenario, flows),
     )
     return design, sum(pending.values()) / float(demand.sum())
 
@@ -90,14 +90,14 @@ def _carries(run: Run, routes: Routes, scale: float) -> bool:
 
 def solve(run: Run) -> None:
     offer_direct(run)
-    run.record(spectrum_proofs(run.instance, run))
+    run.prover().prove("link_capacity")
     if run.stopped or not run.instance.peak.any():
         return
     routes = _routes(run)
     if not run.scenario.scales_traffic:
         _carries(run, routes, 1.0)
         return
-    low, high = 0.0, run.ledger.floor("throughput").value / run.scenario.traffic.peak_gbps
+    low, high = 0.0, run.ledger.metric_bound("throughput").value / run.scenario.traffic.peak_gbps
     least = high * _PRECISION**2
     while high - low > max(_PRECISION * high, least) and not run.stopped:
         middle = (low + high) / 2

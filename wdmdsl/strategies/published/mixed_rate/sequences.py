@@ -9,31 +9,28 @@ import heapq
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from wdmdsl.ir import Hop, Lightpath
+from wdmdsl.ir import Lightpath
+from wdmdsl.ir.occupancy import lowest
+from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.graph import FiberGraph
-from wdmdsl.optical.grid import Grid
 from wdmdsl.optical.paths import Path
-from wdmdsl.strategies.published.channels import Channels, lowest
 
 #: The routes within reach by type, source and target, those with the fewest hops first.
 Routes = Mapping[tuple[int, int, int], Sequence[Path]]
 
 
-class Spectrum:
+class Sequences:
     """`prices` are the ξ of each type."""
 
     def __init__(self, graph: FiberGraph, routes: Routes, prices: Sequence[float]) -> None:
-        self._graph, self._prices, grid = graph, prices, Grid(graph)
-        self._guard = grid.guard.tolist()
+        self._graph, self._prices, self._occupancy = graph, prices, graph.occupancy()
         self._routes = {key: list(reversed(paths)) for key, paths in routes.items()}
-        #: What each type may use: the guards of a lightpath are closed to some types only.
-        self._channels = [Channels(grid) for _ in prices]
         self.lightpaths: list[Lightpath] = []
 
     def _first_fit(self, kind: int, source: int, target: int) -> tuple[Path, int] | None:
         routes = self._routes.get((kind, source, target))
         while routes:
-            if free := self._channels[kind].along(routes[-1]):
+            if free := self._occupancy.along(routes[-1], kind):
                 return routes[-1], lowest(free)
             routes.pop()  # Nothing is ever torn down, so it stays full.
         return None
@@ -56,27 +53,16 @@ class Spectrum:
                         heapq.heappush(heap, (round(price + step, 9), hops + len(found[0]), longer))
         return None
 
-    def _take(self, kind: int, route: Path, wave: int) -> None:
-        scenario, hops = self._graph.scenario, []
-        for link in route:
-            fiber = self._channels[kind].first_fiber(link, wave)
-            for channels, guard in zip(self._channels, self._guard[kind], strict=True):
-                channels.take(link, fiber, wave, guard)
-            start, end = scenario.links[link].source, scenario.links[link].target
-            hops.append(Hop(source=start, target=end, fiber=fiber, wavelength=wave))
-        name = scenario.transceivers[kind].name
-        self.lightpaths.append(
-            Lightpath(
-                source=hops[0].source, target=hops[-1].target, transceiver=name, hops=tuple(hops)
-            )
-        )
-
     def connect(self, source: int, target: int) -> list[tuple[int, int, int]]:
         """Set up a sequence, and return the type and the ends of its lightpaths."""
         made = []
         for (start, _), (end, kind) in pairwise(self._cheapest(source, target) or ()):
             # An earlier one of the sequence may have taken the last channel; the next try goes on.
             if found := self._first_fit(kind, start, end):
-                self._take(kind, *found)
+                links, wave = found
+                fibers = tuple(self._occupancy.first_fiber(link, wave, kind) for link in links)
+                placed = Connection(start, end, kind, None, links, fibers, (wave,) * len(links))
+                self._occupancy.add(placed.blocks)
+                self.lightpaths.append(self._graph.lightpath(placed))
                 made.append((kind, start, end))
         return made

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from wdmdsl.ir import Diagnostic, Scenario
-from wdmdsl.strategies.features import features
+from wdmdsl.ir.features import features
+from wdmdsl.ir.settings import Value
 from wdmdsl.strategies.published.options import MOST, out_of_range
-from wdmdsl.strategies.strategy import Strategy, Value, deferred
+from wdmdsl.strategies.strategy import Strategy, deferred
 
 #: The papers take it that any two nodes can have a lightpath, which `_unjoined` checks.
 _ALWAYS = {"slots", "links", "reach", "utilization", "stages"}

@@ -6,10 +6,10 @@ import numpy as np
 
 from wdmdsl.ir import Design, Floats, Ints
 from wdmdsl.lp import Budget
+from wdmdsl.models import designs
+from wdmdsl.models.designs import Flow
 from wdmdsl.models.instance import Instance
-from wdmdsl.strategies import drawing
-from wdmdsl.strategies.drawing import Flow
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.traffic.domination.routing import Routing, demands
 from wdmdsl.traffic.domination.support import splittably
 
@@ -82,6 +82,6 @@ def _flows(instance: Instance, routings: list[Routing]) -> Iterator[Flow]:
 
 def offer(run: Run, count: Ints, routings: list[Routing]) -> None:
     """Offer `count[period, source, target]`, with one routing for all slots or one for each."""
-    lightpaths = drawing.on_shortest_routes(run.instance, drawing.requests(count[:, None]))
-    routes = drawing.routes(run.instance, _flows(run.instance, routings))
+    lightpaths = designs.on_shortest_routes(run.instance, designs.requests(count[:, None]))
+    routes = designs.routes(run.instance.scenario, _flows(run.instance, routings))
     run.offer(Design(lightpaths=lightpaths, routes=routes))

@@ -6,11 +6,11 @@ slots with fewer lightpaths than the slots on both sides, and a bump a run with 
 
 import numpy as np
 
+from wdmdsl.graphs import Pair
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget
 from wdmdsl.strategies.published.multihour import activity
 from wdmdsl.strategies.published.multihour.topology import Topology
-from wdmdsl.traffic.domination.routing import Pair
 
 GAP, BUMP = -1, 1
 #: Work of looking for runs: in all, and for each count that is read.

@@ -8,7 +8,7 @@ from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget
 from wdmdsl.strategies.published.multihour import activity
 from wdmdsl.strategies.published.multihour.flattening import flatten
-from wdmdsl.strategies.published.multihour.problem import Problem, algorithm
+from wdmdsl.strategies.published.multihour.problem import MultiHourProblem, algorithm
 from wdmdsl.strategies.published.multihour.topology import Topology
 from wdmdsl.traffic.domination import routing
 from wdmdsl.traffic.domination.support import splittably
@@ -18,14 +18,14 @@ _COUNT_WORK = 1e-8
 
 
 @algorithm
-def solve(problem: Problem) -> None:
+def solve(problem: MultiHourProblem) -> None:
     slots = greedy(problem)
     reduce_transceivers(problem, slots)
     r = problem.option("r") if problem.reconfigurable else len(slots)
     problem.deliver(flatten(slots, r, problem.budget))
 
 
-def greedy(problem: Problem) -> list[Topology]:
+def greedy(problem: MultiHourProblem) -> list[Topology]:
     """Step 1: plan the slots from the quietest up, first with the transceivers already bought."""
     demand, budget, mandatory = problem.demand, problem.budget, problem.node_bound
     slots = [Topology.direct(matrix, budget) for matrix in demand]
@@ -63,7 +63,7 @@ def _add_and_prune(topology: Topology, unrouted: Floats) -> None:
             break
 
 
-def reduce_transceivers(problem: Problem, slots: list[Topology]) -> None:
+def reduce_transceivers(problem: MultiHourProblem, slots: list[Topology]) -> None:
     """Step 2: a tabu search, by turns on transmitters and receivers.
 
     A move is made only if it saves a transceiver, so the current solution is the incumbent.

@@ -15,14 +15,14 @@ from wdmdsl.jit import inner, kernel
 _DUST = 1e-12
 
 
-class Scratch(NamedTuple):
+class FlowScratch(NamedTuple):
     flow: Floats
     distance: Floats
     before: Ints
 
 
 @inner
-def _find_cheapest_path(count: Ints, load: Floats, source: int, scratch: Scratch) -> None:
+def _find_cheapest_path(count: Ints, load: Floats, source: int, scratch: FlowScratch) -> None:
     """Bellman-Ford. A step costs one over spare capacity, and gains one where it undoes flow."""
     flow, distance, before = scratch
     nodes = len(count)
@@ -49,7 +49,7 @@ def _find_cheapest_path(count: Ints, load: Floats, source: int, scratch: Scratch
 
 @inner
 def _min_cost_flow(
-    count: Ints, load: Floats, source: int, target: int, amount: float, scratch: Scratch
+    count: Ints, load: Floats, source: int, target: int, amount: float, scratch: FlowScratch
 ) -> float:
     """The least spare capacity that carries `amount`, or infinity. The flow is left in scratch."""
     flow, distance, before = scratch
@@ -81,7 +81,7 @@ def _min_cost_flow(
 
 @kernel
 def carry(
-    count: Ints, load: Floats, source: int, target: int, amount: float, scratch: Scratch
+    count: Ints, load: Floats, source: int, target: int, amount: float, scratch: FlowScratch
 ) -> bool:
     """Put all of `amount` on the spare capacity, or change nothing."""
     if _min_cost_flow(count, load, source, target, amount, scratch) == np.inf:
@@ -93,7 +93,7 @@ def carry(
 
 
 @kernel
-def cheapest_removal(count: Ints, load: Floats, scratch: Scratch) -> int:
+def cheapest_removal(count: Ints, load: Floats, scratch: FlowScratch) -> int:
     """The flat index of the pair whose last lightpath takes the least spare capacity to empty."""
     best, least = -1, np.inf
     for source in range(len(count)):

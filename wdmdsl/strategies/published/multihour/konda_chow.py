@@ -11,20 +11,14 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from wdmdsl.graphs import Pair, Path, shortest_over, without_loops
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import SLACK
 from wdmdsl.strategies.published.multihour.activity import lightpaths_for
-from wdmdsl.strategies.published.multihour.problem import Problem
+from wdmdsl.strategies.published.multihour.problem import MultiHourProblem
 from wdmdsl.strategies.published.multihour.topology import Topology
-from wdmdsl.traffic.domination.routing import (
-    Pair,
-    Path,
-    Routing,
-    demands,
-    shortest_over,
-    without_loops,
-)
+from wdmdsl.traffic.domination.routing import Routing, demands
 
 #: Work of one unsplittable removal, for each node.
 _REMOVAL_WORK = 2e-5
@@ -80,7 +74,7 @@ class _WholeDemands:
         return True
 
 
-def _prune(design: Topology | _WholeDemands, problem: Problem) -> None:
+def _prune(design: Topology | _WholeDemands, problem: MultiHourProblem) -> None:
     # Each removal uses up spare capacity, so a lightpath that is stuck stays stuck.
     stuck = np.zeros(design.count.shape, bool)
     while not problem.budget.stopped:
@@ -93,14 +87,14 @@ def _prune(design: Topology | _WholeDemands, problem: Problem) -> None:
             return
 
 
-def splittable(demand: Floats, problem: Problem) -> Ints:
+def splittable(demand: Floats, problem: MultiHourProblem) -> Ints:
     """The traffic is moved by a minimum-cost flow."""
     design = Topology.direct(demand, problem.budget)
     _prune(design, problem)
     return design.count
 
 
-def unsplittable(demand: Floats, problem: Problem) -> tuple[Ints, Routing]:
+def unsplittable(demand: Floats, problem: MultiHourProblem) -> tuple[Ints, Routing]:
     """The traffic is moved onto one shortest path."""
     design = _WholeDemands(demand, problem.budget)
     _prune(design, problem)

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from wdmdsl.bounds.proof import StageFloor
+from wdmdsl.bounds.proof import StageBound
 from wdmdsl.strategies.published.multihour import activity
 from wdmdsl.strategies.published.multihour.dual import Dual
-from wdmdsl.strategies.published.multihour.problem import Problem, algorithm
+from wdmdsl.strategies.published.multihour.problem import MultiHourProblem, algorithm
 
 _ARGUMENT = "the Lagrangean dual of thesis (4.30)"
 #: Work of one iteration: in all, for each slot, and for each slot and triple of nodes.
 _ITERATION_WORK, _SLOT_WORK, _TRIPLE_WORK = 1e-3, 5e-5, 2e-8
 
 
-def _prices(problem: Problem) -> tuple[float, float]:
+def _prices(problem: MultiHourProblem) -> tuple[float, float]:
     """c1 and c2 of (4.9): what the first objective charges for a port and for a set-up."""
     objective = problem.run.instance.scenario.objectives[0]
     port = {"transceivers": 1, "cost": float(problem.run.instance.price[0]) / 2}
@@ -23,7 +23,7 @@ def _prices(problem: Problem) -> tuple[float, float]:
 
 
 @algorithm
-def solve(problem: Problem) -> None:
+def solve(problem: MultiHourProblem) -> None:
     run, (slots, nodes, _) = problem.run, problem.demand.shape
     incumbent = activity.lightpaths_for(problem.demand)
     port_price, setup_price = _prices(problem)
@@ -56,4 +56,4 @@ def solve(problem: Problem) -> None:
         multipliers = np.maximum(multipliers + step * gap / length * subgradient, 0)
     run.announce(f"the best value of the Lagrangean dual is {best * port_price:.6g}")
     problem.deliver(incumbent)
-    run.ledger.record(StageFloor(0, best * port_price, _ARGUMENT))
+    run.ledger.record(StageBound(0, best * port_price, _ARGUMENT))

@@ -10,7 +10,7 @@ from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.published.multihour import activity
 from wdmdsl.strategies.published.multihour.delivery import multicommodity_flow
-from wdmdsl.strategies.published.multihour.problem import Problem
+from wdmdsl.strategies.published.multihour.problem import MultiHourProblem
 from wdmdsl.traffic.domination import routing
 
 #: Skorin-Kapov and others report up to five seconds a subproblem. Then its best point counts.
@@ -22,7 +22,7 @@ _NONZERO_WORK = 1e-5
 class LimitedPorts:
     """It remembers its answers: one that keeps within tighter limits is the answer there too."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: MultiHourProblem) -> None:
         self._problem = problem
         self._known: list[list[tuple[Ints, Ints | None]]] = [[] for _ in problem.demand]
 

@@ -10,7 +10,7 @@ from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Allowance, Portion
 from wdmdsl.strategies.published.multihour import activity, delivery
 from wdmdsl.strategies.published.multihour.topology import prepare_kernels
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.traffic.domination import filtering
 from wdmdsl.traffic.domination.routing import Routing
 from wdmdsl.traffic.domination.support import Kind
@@ -21,7 +21,7 @@ _PREFILTER_SHARE = 0.3
 _LEAST_KEPT, _MOST_KEPT = 0.02, 0.7
 
 
-class Problem:
+class MultiHourProblem:
     """`demand[slot, source, target]` is in lightpaths, and lacks the slots that were filtered out.
 
     When `budget` stops, an algorithm hands in what it has, in which any slot that it has not
@@ -102,13 +102,13 @@ class Problem:
             run.clock.stop("work" if run.repeatable else "time")
 
 
-def algorithm(steps: Callable[[Problem], None]) -> Callable[[Run], None]:
+def algorithm(steps: Callable[[MultiHourProblem], None]) -> Callable[[Run], None]:
     """The `solve` of a strategy, from steps that may take it that there is traffic."""
 
     def solve(run: Run) -> None:
         if run.instance.demand.any():
             prepare_kernels(run)
-            steps(Problem(run))
+            steps(MultiHourProblem(run))
         else:
             run.offer(Design())
 

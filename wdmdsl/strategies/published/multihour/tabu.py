@@ -9,7 +9,7 @@ import numpy as np
 from wdmdsl.ir import Ints
 from wdmdsl.strategies.published.multihour import activity
 from wdmdsl.strategies.published.multihour.limited_ports import LimitedPorts
-from wdmdsl.strategies.published.multihour.problem import Problem, algorithm
+from wdmdsl.strategies.published.multihour.problem import MultiHourProblem, algorithm
 
 #: Work of evaluating a neighbour: in all, and for each lightpath count.
 _NEIGHBOR_WORK, _COUNT_WORK = 2e-4, 1e-8
@@ -30,7 +30,7 @@ class _Neighbor(NamedTuple):
 
 
 @algorithm
-def solve(problem: Problem) -> None:
+def solve(problem: MultiHourProblem) -> None:
     # With no limit on ports, direct lightpaths are the optimum of VTD-LT.
     current = activity.lightpaths_for(problem.demand)
     incumbent, designs = current.copy(), LimitedPorts(problem)
@@ -72,7 +72,7 @@ def candidates(
 
 
 def _neighbors(
-    problem: Problem, designs: LimitedPorts, current: Ints, moves: Iterable[Candidate]
+    problem: MultiHourProblem, designs: LimitedPorts, current: Ints, moves: Iterable[Candidate]
 ) -> Iterator[_Neighbor]:
     in_use = activity.active(current)
     for move in moves:

@@ -2,7 +2,7 @@
 
 from wdmdsl.lp.budget import Portion
 from wdmdsl.strategies.published.multihour import konda_chow
-from wdmdsl.strategies.published.multihour.problem import Problem, algorithm
+from wdmdsl.strategies.published.multihour.problem import MultiHourProblem, algorithm
 from wdmdsl.traffic.domination import envelope
 from wdmdsl.traffic.domination.envelope import Envelope
 from wdmdsl.traffic.domination.routing import Routing, chain
@@ -14,7 +14,7 @@ _SECOND_STEP_WORK = 0.3
 
 
 @algorithm
-def solve(problem: Problem) -> None:
+def solve(problem: MultiHourProblem) -> None:
     dominating = _replace_with_one(problem)
     if dominating.unsolved:
         problem.run.announce(
@@ -31,14 +31,16 @@ def solve(problem: Problem) -> None:
         problem.deliver(count[None], routed_for=dominating.matrix if fixed else None)
 
 
-def _replace_with_one(problem: Problem) -> Envelope:
+def _replace_with_one(problem: MultiHourProblem) -> Envelope:
     """Step 1, on the maximal non-dominated set unless `prefilter` is off."""
     method = envelope.hierarchical if problem.option("hierarchical") else envelope.relaxed
     parts = [Envelope(matrix) for matrix in problem.demand]
     return method(parts, problem.kind, Portion(problem.budget, _FIRST_STEP_SHARE), problem.run.seed)
 
 
-def _unsplit_routings(problem: Problem, dominating: Envelope, routing: Routing) -> list[Routing]:
+def _unsplit_routings(
+    problem: MultiHourProblem, dominating: Envelope, routing: Routing
+) -> list[Routing]:
     """Step 3 is NP-hard with unsplittable flows, but the proof of Lemma 5 builds a solution."""
     if problem.kind == "total":
         return [routing]

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from wdmdsl.graphs import Pair
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Allowance
-from wdmdsl.strategies import compiling
 from wdmdsl.strategies.published.multihour import kernels
 from wdmdsl.strategies.published.multihour.activity import lightpaths_for
-from wdmdsl.strategies.run import Run
-from wdmdsl.traffic.domination.routing import Pair
+from wdmdsl.strategies.runtime import compiling
+from wdmdsl.strategies.runtime.run import Run
 
 #: Work of one call from Python, and of one search for each pair of nodes that it looks at.
 _CALL_WORK, _PAIR_WORK = 1e-5, 2e-8
@@ -23,7 +23,7 @@ class Topology:
     def __init__(self, count: Ints, load: Floats, budget: Budget) -> None:
         self.count, self.load, self.budget = count, load, budget
         nodes = len(count)
-        self._scratch = kernels.Scratch(
+        self._scratch = kernels.FlowScratch(
             np.zeros(count.shape), np.zeros(nodes), np.zeros(nodes, np.int64)
         )
 

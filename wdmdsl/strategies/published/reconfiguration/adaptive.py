@@ -6,13 +6,12 @@ watermark gets relief from a new lightpath, and one below the low watermark lose
 
 import numpy as np
 
+from wdmdsl.graphs import Pair, Path
 from wdmdsl.ir import Floats
 from wdmdsl.models.instance import SLACK
-from wdmdsl.models.today import Path
 from wdmdsl.strategies.published.reconfiguration import greedy
 from wdmdsl.strategies.published.reconfiguration.operation import Operation, run_periods
-from wdmdsl.strategies.published.reconfiguration.plant import Pair
-from wdmdsl.strategies.run import Run
+from wdmdsl.strategies.runtime.run import Run
 
 _WORK_PER_CHANGE = 5e-4
 
@@ -24,8 +23,8 @@ def _follow(network: Operation, demand: Floats) -> None:
         for path, amount in list(paths.items()):
             network.send(path, amount * (demand[pair] / total - 1))
     for pair, lack in network.wanting(demand):
-        lit = network.fewest_hops(pair, network.plant.count.item)
-        if lit or network.plant.set_up(*pair):
+        lit = network.fewest_hops(pair, network.lightpaths.count.item)
+        if lit or network.lightpaths.set_up(*pair):
             network.send(lit or pair, lack)
 
 
@@ -35,17 +34,17 @@ def _crossing(network: Operation, hop: Pair) -> list[tuple[float, Path]]:
 
 
 def _fill(network: Operation) -> Floats:
-    return np.asarray(network.load / np.maximum(network.plant.count, 1))
+    return np.asarray(network.load / np.maximum(network.lightpaths.count, 1))
 
 
 def _relieve(network: Operation, hop: Pair, high: float) -> bool:
     """The largest flow that only passes gets a lightpath of its own; or the pair gets one more."""
     for amount, path in _crossing(network, hop):
-        if len(path) > 2 and network.plant.set_up(path[0], path[-1]):
+        if len(path) > 2 and network.lightpaths.set_up(path[0], path[-1]):
             network.send(path, -min(amount, high))
             network.send((path[0], path[-1]), min(amount, high))
             return True
-    return network.plant.set_up(*hop)
+    return network.lightpaths.set_up(*hop)
 
 
 def _shed(network: Operation, hop: Pair, amount: float) -> list[tuple[Path, float]]:
@@ -61,14 +60,14 @@ def _shed(network: Operation, hop: Pair, amount: float) -> list[tuple[Path, floa
 
 def _retire(network: Operation, hop: Pair, high: float) -> None:
     """One lightpath fewer, if its traffic finds room below the high watermark."""
-    plant, left = network.plant, network.plant.count[hop] - 1
+    lightpaths, left = network.lightpaths, network.lightpaths.count[hop] - 1
     taken = _shed(network, hop, network.load[hop] - high * left if left else np.inf)
     before = {(p[0], p[-1]): dict(network.routes[p[0], p[-1]]) for p, _ in taken}
-    plant.count[hop] -= 1
+    lightpaths.count[hop] -= 1
     stranded = sum(network.send_over_spare((p[0], p[-1]), amount, high) for p, amount in taken)
-    plant.count[hop] += 1
+    lightpaths.count[hop] += 1
     if not stranded:
-        plant.tear_down(*hop)
+        lightpaths.tear_down(*hop)
         return
     for pair, paths in before.items():
         for path, amount in list(network.routes[pair].items()):
@@ -78,17 +77,17 @@ def _retire(network: Operation, hop: Pair, high: float) -> None:
 
 
 def _adapt(run: Run, network: Operation, high: float, low: float) -> None:
-    plant, stuck = network.plant, np.zeros(network.load.shape, bool)
+    lightpaths, stuck = network.lightpaths, np.zeros(network.load.shape, bool)
     while not run.stopped and (over := _fill(network) * ~stuck).max(initial=0) > high + SLACK:
         source, target = divmod(int(over.argmax()), len(over))
         stuck[source, target] = not _relieve(network, (source, target), high)
         run.spend(_WORK_PER_CHANGE)
     fill = _fill(network)
-    idle = np.argwhere((plant.count > 0) & (fill < low)).tolist()
+    idle = np.argwhere((lightpaths.count > 0) & (fill < low)).tolist()
     for source, target in sorted(idle, key=lambda hop: fill[*hop]):
         if (
             not run.stopped
-            and plant.removable(source, target)
+            and lightpaths.removable(source, target)
             and _fill(network)[source, target] < low
         ):
             _retire(network, (source, target), high)
@@ -107,8 +106,10 @@ def solve(run: Run) -> None:
             _follow(network, demand if step == 1 else start * (1 - step) + demand * step)
             _adapt(run, network, high, low)
         # The first network is greedy's, and so is the way out where a pair found no relief.
-        for source, target in np.argwhere(network.load > network.plant.count + SLACK).tolist():
-            _shed(network, (source, target), (network.load - network.plant.count)[source, target])
+        for source, target in np.argwhere(network.load > network.lightpaths.count + SLACK).tolist():
+            _shed(
+                network, (source, target), (network.load - network.lightpaths.count)[source, target]
+            )
         greedy.design(run, network, demand)
 
     run_periods(run, advance)

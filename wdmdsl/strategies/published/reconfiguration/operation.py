@@ -7,24 +7,25 @@ from itertools import pairwise
 import numpy as np
 
 from wdmdsl.checker import audit
-from wdmdsl.ir import Design, Floats, Ints, Running
+from wdmdsl.graphs import Pair, Path, breadth_first
+from wdmdsl.ir import Design, Floats, Ints
+from wdmdsl.models import designs
+from wdmdsl.models.designs import Flow
 from wdmdsl.models.instance import SLACK, Instance
-from wdmdsl.models.today import Path
-from wdmdsl.strategies import drawing
-from wdmdsl.strategies.drawing import Flow
-from wdmdsl.strategies.published.reconfiguration.plant import Pair, Plant
-from wdmdsl.strategies.run import Run
+from wdmdsl.optical.connection import Connection
+from wdmdsl.strategies.published.reconfiguration.lightpaths import LightpathSet
+from wdmdsl.strategies.runtime.run import Run
 
 
 class Operation:
     """Traffic is in units of one lightpath. Parallel lightpaths share their load."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.plant = instance, Plant(instance)
+        self.instance, self.lightpaths = instance, LightpathSet(instance)
         self.routes: dict[Pair, dict[Path, float]] = defaultdict(dict)
         #: The paths that cross each pair's lightpaths.
         self.riding: dict[Pair, set[Path]] = defaultdict(set)
-        self.load: Floats = np.zeros(self.plant.count.shape)
+        self.load: Floats = np.zeros(self.lightpaths.count.shape)
         self.carried: Floats = np.zeros_like(self.load)
         for paths in instance.today.routes.values():
             for path, gbps in paths.items():
@@ -33,7 +34,9 @@ class Operation:
     def room(self, path: Path, fill: float = 1.0) -> float:
         """What more it can take before one of its hops is that full."""
         return float(
-            max(min(fill * self.plant.count[hop] - self.load[hop] for hop in pairwise(path)), 0)
+            max(
+                min(fill * self.lightpaths.count[hop] - self.load[hop] for hop in pairwise(path)), 0
+            )
         )
 
     def send(self, path: Path, amount: float) -> None:
@@ -48,20 +51,12 @@ class Operation:
         self.carried[path[0], path[-1]] = sum(paths.values())
 
     def fewest_hops(self, pair: Pair, usable: Callable[[int, int], object]) -> Path | None:
-        found: dict[int, Path] = {pair[0]: pair[:1]}
-        for node in (queue := [pair[0]]):
-            for end in (pair[1], *range(self.instance.nodes)):
-                if end not in found and usable(node, end):
-                    found[end] = (*found[node], end)
-                    queue.append(end)
-                    if end == pair[1]:
-                        return found[end]
-        return None
+        return breadth_first(lambda _: (pair[1], *range(self.instance.nodes)), *pair, usable=usable)
 
     def send_over_spare(self, pair: Pair, amount: float, fill: float = 1.0) -> float:
         """On the paths of fewest hops that have room. Returns what found none."""
         while amount > 0:
-            spare = fill * self.plant.count - self.load > SLACK
+            spare = fill * self.lightpaths.count - self.load > SLACK
             if (path := self.fewest_hops(pair, spare.item)) is None:
                 break
             self.send(path, part := min(amount, self.room(path, fill)))
@@ -80,7 +75,7 @@ def run_periods(run: Run, advance: Callable[[Operation, int], object]) -> None:
     """Offer the plan that results if `advance` takes the network into each slot in turn."""
     instance, scenario = run.instance, run.instance.scenario
     network, flows = Operation(instance), []
-    series: dict[Running, Ints] = defaultdict(lambda: np.zeros(instance.slots, np.int64))
+    series: dict[Connection, Ints] = defaultdict(lambda: np.zeros(instance.slots, np.int64))
     for slot, demand in enumerate(instance.demand):
         advance(network, slot)
         if run.stopped:
@@ -92,7 +87,7 @@ def run_periods(run: Run, advance: Callable[[Operation, int], object]) -> None:
                 f"to `{scenario.names[target]}` in slot {scenario.traffic.slots[slot]}"
             )
             return
-        up = Counter(running for listed in network.plant.up.values() for running in listed)
+        up = Counter(running for listed in network.lightpaths.up.values() for running in listed)
         for running, count in up.items():
             series[running][slot] = count
         for pair, paths in network.routes.items():
@@ -101,11 +96,11 @@ def run_periods(run: Run, advance: Callable[[Operation, int], object]) -> None:
                 Flow(p, round(part / total, 13), (slot,)) for p, part in paths.items() if total
             ]
     lightpaths = tuple(
-        running.as_lightpath(on_links=bool(scenario.links), slots=slots)
+        instance.graph.lightpath(running._replace(slots=slots))
         for running, counts in series.items()
-        for slots in drawing.schedules(counts)
+        for slots in designs.schedules(counts)
     )
-    design = Design(lightpaths=lightpaths, routes=drawing.routes(instance, flows))
+    design = Design(lightpaths=lightpaths, routes=designs.routes(instance.scenario, flows))
     # Today's network may pass a limit on ports, and neither heuristic shrinks one for that.
     crowded = instance.today.exists and np.isfinite(instance.ports).any()
     faults = audit(scenario, design).violations if crowded else ()

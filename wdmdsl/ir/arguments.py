@@ -1,0 +1,46 @@
+"""Each argument that a proof may rest on, with the features under which it is known to hold.
+
+A scenario with any other feature does without that argument, in runs and in `wdm verify` alike.
+"""
+
+from collections.abc import Collection
+from typing import Literal, NamedTuple
+
+from wdmdsl.ir.consistency import Scenario
+from wdmdsl.ir.features import FEATURES, features
+
+
+class Argument(NamedTuple):
+    """A `bound` is made by the method of `bounds.portfolio.Prover` that has its name."""
+
+    kind: Literal["bound", "rounding", "reduction"]
+    summary: str
+    holds_under: Collection[str]
+
+
+#: Features that add plans or change what they cost, and under which every slot is carried whole.
+_KNOWN = {"slots", "reconfigurable", "aperiodic", "stages", "mixed_rates", "fiber_cost"}
+_KNOWN |= {"converters", "regenerators", "existing"}
+_RESTRICTED = _KNOWN | {name for name, feature in FEATURES.items() if feature.restricts}
+#: A restriction can break a reduction, by forbidding the way that a dropped slot is put back.
+_RESTORABLE = _KNOWN | {"fixed", "unsplittable", "no_grooming", "symmetric", "max_hops"}
+_RESTORABLE |= {"utilization", "ports", "links", "reach", "fibers", "guards", "quality"}
+_RESTORABLE |= {"pinned", "outage", "require"}
+
+ARGUMENTS = {
+    "counting": Argument("bound", "ports at each node, and lightpaths in all", _RESTRICTED),
+    "link_capacity": Argument("bound", "what the links can hold", _RESTRICTED),
+    "hop_counts": Argument("bound", "an LP over hop counts and cut-sets", _RESTRICTED),
+    "flows": Argument("bound", "an LP with flows in ever more slots", _RESTRICTED),
+    "prices": Argument("bound", "Lagrangian prices on capacity", _RESTRICTED),
+    "fixed_routes": Argument("bound", "prices from the LP of fixed routes", _RESTRICTED),
+    "peak_slots": Argument("bound", "an LP with flows in the peak slots", _RESTRICTED),
+    "branching": Argument("bound", "branch and bound over hop counts", _RESTRICTED),
+    "whole_steps": Argument("rounding", "a cost is a whole combination of prices", _RESTRICTED),
+    "twins": Argument("rounding", "symmetric lightpaths come in pairs", _RESTRICTED),
+    "dropping_slots": Argument("reduction", "dominated slots change nothing", _RESTORABLE),
+}
+
+
+def holds(argument: str, scenario: Scenario) -> bool:
+    return set(features(scenario)).issubset(ARGUMENTS[argument].holds_under)

@@ -1,0 +1,98 @@
+"""Who holds which slices of which fibre, and when. On a fixed grid a slice is a wavelength.
+
+A set of slices, or of slots, is the bits of a number.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from wdmdsl.ir.network import Link
+
+ALWAYS = -1
+
+
+class Block(NamedTuple):
+    """`width` adjacent slices, held by a lightpath of one type in the slots `up`."""
+
+    link: int
+    fiber: int
+    first: int
+    width: int = 1
+    kind: int = 0
+    up: int = ALWAYS
+    owner: Any = None
+
+    @property
+    def slices(self) -> int:
+        return (1 << self.width) - 1 << self.first
+
+
+def lowest(slices: int) -> int:
+    """The lowest of a set, or -1 if it is empty."""
+    return (slices & -slices).bit_length() - 1
+
+
+class Occupancy:
+    """`guards` are the empty slices between any two types."""
+
+    def __init__(self, links: Sequence[Link], guards: Sequence[Sequence[int]]) -> None:
+        self._links, self._guards = links, guards
+        self._blocks: dict[tuple[int, int, int], list[Block]] = defaultdict(list)
+        #: By link and fibre, and then by type and slots.
+        self._held: dict[tuple[int, int], dict[tuple[int, int], int]] = defaultdict(dict)
+        self._open: dict[int, dict[tuple[int, int], int]] = defaultdict(dict)
+
+    def add(self, blocks: Iterable[Block]) -> None:
+        for block in blocks:
+            for place in range(block.first, block.first + block.width):
+                self._blocks[block.link, block.fiber, place].append(block)
+            self._flip(block)
+
+    def remove(self, blocks: Iterable[Block]) -> None:
+        for block in blocks:
+            for place in range(block.first, block.first + block.width):
+                self._blocks[block.link, block.fiber, place].remove(block)
+            self._flip(block)
+
+    def _flip(self, block: Block) -> None:
+        held, key = self._held[block.link, block.fiber], (block.kind, block.up)
+        held[key] = held.get(key, 0) ^ block.slices
+        self._open.pop(block.link, None)
+
+    def conflicts(self, block: Block) -> Iterator[Block]:
+        """Those that overlap it or its guards in some slot, from the lowest slice up."""
+        guards, last = self._guards[block.kind], block.first + block.width - 1
+        for place in range(block.first - max(guards), last + max(guards) + 1):
+            for other in self._blocks.get((block.link, block.fiber, place), ()):
+                apart = max(block.first - place, place - last)
+                if other.up & block.up and apart <= guards[other.kind]:
+                    yield other
+
+    def in_use(self, link: int, fiber: int) -> bool:
+        return any(self._held.get((link, fiber), {}).values())
+
+    def free(self, link: int, fiber: int, kind: int = 0, up: int = ALWAYS) -> int:
+        """The slices of a fibre that a lightpath could hold."""
+        free = (1 << (self._links[link].wavelengths or 1)) - 1
+        for (other, when), slices in self._held.get((link, fiber), {}).items():
+            for apart in range(self._guards[kind][other] + 1 if when & up else 0):
+                free &= ~(slices << apart | slices >> apart)
+        return free
+
+    def along(self, links: Iterable[int], kind: int = 0, up: int = ALWAYS) -> int:
+        """The slices that are free on some fibre of each link."""
+        slices = -1
+        for link in links:
+            if (free := self._open[link].get((kind, up))) is None:
+                free = 0
+                for fiber in range(self._links[link].fibers):
+                    free |= self.free(link, fiber, kind, up)
+                self._open[link][kind, up] = free
+            slices &= free
+        return slices
+
+    def first_fiber(self, link: int, place: int, kind: int = 0) -> int:
+        """On which that slice is free. There must be one."""
+        fibers = range(self._links[link].fibers)
+        return next(fiber for fiber in fibers if self.free(link, fiber, kind) >> place & 1)

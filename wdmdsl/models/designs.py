@@ -1,0 +1,128 @@
+"""Turning arrays of lightpaths and lists of flows into a `Design`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Ints, Lightpath, Route, Scenario
+from wdmdsl.models.instance import Instance
+from wdmdsl.optical.connection import Connection, Slots
+
+
+class Flow(NamedTuple):
+    """A share of the demand between the ends of `path`."""
+
+    path: tuple[int, ...]
+    share: float
+    slots: Slots = None
+
+
+def schedules(series: Ints) -> Iterator[Slots]:
+    """When each of a number of like lightpaths is up, with the fewest set-ups.
+
+    The k-th is up whenever there are k or more.
+    """
+    always = int(series.min())
+    yield from [None] * always
+    for level in range(always, int(series.max())):
+        yield tuple(np.flatnonzero(series > level).tolist())
+
+
+def requests(count: Ints) -> Iterator[Connection]:
+    """The lightpaths of `count[period, type, source, target]`."""
+    for kind, source, target in np.argwhere(count.any(axis=0)).tolist():
+        for slots in schedules(count[:, kind, source, target]):
+            yield Connection(source, target, kind, slots)
+
+
+def running_for(
+    instance: Instance, wanted: Sequence[Connection], *, any_route: bool = True
+) -> list[Connection | None]:
+    """For each request, a running lightpath that can serve as it.
+
+    Pinned ones go first, and then those on the links that the request names. With `any_route` the
+    rest follow. The requests that last longest are served first.
+    """
+    found: list[Connection | None] = [None] * len(wanted)
+    asking: dict[tuple[int, int, int], list[int]] = defaultdict(list)
+    for number in sorted(range(len(wanted)), key=lambda n: -_first_lifetime(wanted[n].slots)):
+        if _first_lifetime(wanted[number].slots):
+            asking[wanted[number][:3]].append(number)
+    symmetric, survivors = instance.scenario.policy.symmetric, instance.today.survivors
+    twins: dict[tuple[object, ...], list[Connection]] = defaultdict(list)
+    for each in survivors if symmetric else ():
+        twins[each.opposite, instance.graph.reversed(each.links), each.pinned].append(each)
+    waiting = [each for each in survivors if not symmetric or each.source < each.target]
+    for pinned, exactly in ((True, True), (True, False), (False, True), (False, False)):
+        left = []
+        for each in waiting:
+            fitting = (
+                n
+                for n in asking[each[:3]]
+                if not (pinned and wanted[n].slots is not None)
+                and (not exactly or wanted[n].links == each.links)
+            )
+            due = each.pinned == pinned and (pinned or exactly or any_route)
+            if (number := next(fitting, -1) if due else -1) < 0:
+                left.append(each)
+            else:
+                found[number] = each
+                asking[each[:3]].remove(number)
+        waiting = left
+    # The k-th request for a pair and schedule is the twin of the k-th in reverse.
+    alike: dict[Connection, list[int]] = defaultdict(list)
+    for number, request in enumerate(wanted if symmetric and survivors else ()):
+        alike[request.request].append(number)
+    for request, numbers in alike.items():
+        reverse = alike.get(request.opposite, []) if request.source < request.target else []
+        for number, twin in zip(numbers, reverse, strict=False):
+            if running := found[number]:
+                found[twin] = twins[running.request, running.links, running.pinned].pop(0)
+    return found
+
+
+def _first_lifetime(slots: Slots) -> float:
+    """For how many slots a lightpath stays up from the first."""
+    if slots is None:
+        return np.inf
+    return next((place for place, slot in enumerate(slots) if place != slot), len(slots))
+
+
+def on_shortest_routes(instance: Instance, requests: Iterable[Connection]) -> tuple[Lightpath, ...]:
+    """Lightpaths where there are no wavelengths to assign. Running ones keep their routes."""
+    graph, metrics, wanted = instance.graph, instance.scenario.wanted_metrics, list(requests)
+    made = {
+        each: graph.lightpath(each._replace(links=graph.shortest_route(*each[:2])))
+        for each in dict.fromkeys(wanted)
+    }
+    stay = "delay" not in metrics or "reconfigurations" in metrics
+    matched = running_for(instance, wanted) if instance.today.survivors else ()
+    return tuple(
+        graph.lightpath(running._replace(slots=each.slots))
+        if running and (stay or running.pinned)
+        else made[each]
+        for each, running in zip_longest(wanted, matched)
+    )
+
+
+def routes(scenario: Scenario, flows: Iterable[Flow]) -> tuple[Route, ...]:
+    """One route for each path and share, with all the slots in which they occur."""
+    merged: dict[tuple[tuple[int, ...], float], list[int]] = defaultdict(list)
+    names, every = scenario.names, range(len(scenario.traffic.slots))
+    for path, share, slots in flows:
+        merged[path, share].extend(every if slots is None else slots)
+    return tuple(
+        Route(
+            source=names[path[0]],
+            target=names[path[-1]],
+            path=tuple(names[node] for node in path),
+            share=share,
+            slots=None if len(slots) == len(every) else tuple(sorted(slots)),
+        )
+        for (path, share), slots in sorted(
+            merged.items(), key=lambda item: (item[0][0][0], item[0][0][-1], item[0])
+        )
+    )

@@ -1,1 +1,0 @@
-"""The strategy that chooses between the others."""

@@ -1,0 +1,1 @@
+"""Plans that are built without a search."""

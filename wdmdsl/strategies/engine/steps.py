@@ -1,0 +1,114 @@
+"""The table of all steps that `auto`, `search` and `exact` can take, in their order."""
+
+import math
+from collections.abc import Callable, Collection
+from typing import Literal, NamedTuple
+
+from wdmdsl.ir import METRICS, metrics_of
+from wdmdsl.ir.arguments import ARGUMENTS
+from wdmdsl.ir.features import FEATURES
+from wdmdsl.strategies.construction.direct import offer_direct
+from wdmdsl.strategies.construction.upgrade import offer_unchanged
+from wdmdsl.strategies.engine.declaration import SEARCHED
+from wdmdsl.strategies.exact.declaration import MODELLED
+from wdmdsl.strategies.runtime.run import Stage
+from wdmdsl.strategies.strategy import deferred
+
+#: `plans` is the run's own task, and the others run beside it. `main` is a part of `plans`: of
+#: its steps, a stage takes only the first that suits it.
+Task = Literal["plans", "main", "models", "bounds"]
+
+
+class Step(NamedTuple):
+    """`take` gets `share` of what is left of the run, and at most `most` seconds or units of work.
+
+    It suits a stage that has one of the metrics that it `improves`, and meets all `Conditions`
+    that it `needs`, in a scenario with no features but those that it `handles`.
+    """
+
+    name: str
+    task: Task
+    take: Callable[[Stage, float], object]
+    needs: Collection[str] = ()
+    improves: Collection[str] = METRICS
+    handles: Collection[str] = SEARCHED
+    share: float = 1.0
+    most: float = math.inf
+
+
+def _in(module: str, function: str) -> Callable[[Stage, float], None]:
+    return deferred(f"wdmdsl.strategies.{module}", function)
+
+
+def _bound(name: str, argument: str, share: float, *needs: str, task: Task = "bounds") -> Step:
+    def take(stage: Stage, share: float) -> None:
+        stage.run.prover(stage.given).prove(argument, share)
+
+    return Step(name, task, take, needs, handles=ARGUMENTS[argument].holds_under, share=share)
+
+
+def _model(
+    name: str, task: Task, take: str, share: float, *needs: str, most: float = math.inf
+) -> Step:
+    """A model covers all stages. One that is `pooled` leaves the wavelengths to the search."""
+    module, function = take.split(".")
+    handles = MODELLED & SEARCHED if module == "pooled" else MODELLED
+    return Step(name, task, _in(f"exact.{module}", function), needs, METRICS, handles, share, most)
+
+
+def _main(name: str, function: str, improves: Collection[str], *needs: str) -> Step:
+    return Step(name, "main", _in("grooming.steps", function), ("grooming", *needs), improves)
+
+
+_FIRST, _PATHS = "first stage", metrics_of("paths") - {"routing_changes"}
+_GROOMED, _UNGROOMED = (_FIRST, "grooming"), (_FIRST, "no grooming")
+
+# fmt: off
+STEPS = (
+    Step("running network", "plans", lambda stage, _: offer_unchanged(stage.run),
+         (_FIRST, "running network"), handles=FEATURES),
+    Step("direct lightpaths", "plans", lambda stage, _: offer_direct(stage.run), (_FIRST,)),
+    _model("exact model", "plans", "solve.optimize", 1, _FIRST, "exact alone"),
+    _model("exact model", "plans", "solve.optimize", 0.25, _FIRST, "tiny model", most=4),
+    Step("load kernels", "plans", _in("grooming.warm_up", "warm_up"), _GROOMED),
+    Step("first fit", "plans", _in("spectrum.ungroomed", "place_first"), _UNGROOMED),
+
+    _bound("link capacity", "link_capacity", 1, _FIRST, "search", "routes", task="models"),
+    _model("one-link model", "models", "pooled.on_single_links", 0.2, *_GROOMED, "routes"),
+    _model("pooled model", "models", "pooled.with_grooming", 0.8, *_GROOMED, "routes"),
+    _model("pooled model", "models", "pooled.with_own_lightpaths", 0.8, *_UNGROOMED),
+    # The search cannot see traffic move, and this model can.
+    _model("rerouting model", "models", "pooled.without_routes", 0.9,
+           *_GROOMED, "no routes", "counted rerouting"),
+    _model("exact model", "models", "solve.optimize_if_small", 0.6, _FIRST, "search", "routes"),
+    Step("wavelength search", "models", _in("spectrum.ungroomed", "improve"), _UNGROOMED),
+
+    _bound("hop-count LP", "hop_counts", 0.08, "grooming"),
+    _bound("root cuts", "branching", 0.08, "grooming", "some pairs"),
+    _bound("flow LP", "flows", 0.3, "grooming", "counted changes"),
+    Step("Lagrangian prices", "bounds", _in("engine.prices", "prove"),
+         (*_GROOMED, "new network"), handles=ARGUMENTS["prices"].holds_under),
+    _model("exact model", "bounds", "solve.optimize", 0.5, "grooming", "small model"),
+    _bound("branch and bound", "branching", 0.4, "grooming", "few pairs"),
+
+    Step("wavelength search", "plans", _in("spectrum.ungroomed", "improve_on_spare_cores"),
+         _UNGROOMED),
+    Step("warm start", "plans", _in("grooming.steps", "resume"), ("grooming", "changing network")),
+
+    _main("most traffic", "carry_most", metrics_of("volume")),
+    _main("concurrent flow", "scale_up", metrics_of("headroom")),
+    _main("lower link limits", "lower_link_limits", {"wavelengths", "max_link_load"},
+          "sole metric"),
+    _main("fix routes", "fix_routes", {"routing_changes"}, "sole metric"),
+    _main("annealing", "anneal", _PATHS),
+    _main("upgrade", "upgrade", metrics_of("changes"), "running network"),
+    _main("annealing", "anneal", metrics_of("changes")),
+    _main("descent", "save_equipment", METRICS),
+)
+# fmt: on
+
+#: A strategy with a `solve` of its own gets these beside it.
+BOUNDS_BESIDE = (
+    _bound("link capacity", "link_capacity", 0.15, "routes"),
+    _bound("hop-count LP", "hop_counts", 0.15),
+)

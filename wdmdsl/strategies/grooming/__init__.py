@@ -1,0 +1,1 @@
+"""Which lightpaths, and which flows over them: compiled local search."""

@@ -1,0 +1,170 @@
+"""Setting lightpaths up and tearing them down, with all that they count towards.
+
+Invariant: the counters and `totals.excess` agree with `count`. Capacity follows separately, so
+that a move can be turned down before any traffic is touched.
+"""
+
+from wdmdsl.jit import inner
+from wdmdsl.strategies.grooming.kernels.state import (
+    CHANGES,
+    CHANNELS,
+    COST,
+    EPSILON,
+    FIBERS,
+    LIGHTPATHS,
+    LIMIT,
+    NONE,
+    SETUPS,
+    TRANSCEIVERS,
+    LightpathState,
+)
+
+
+@inner
+def _bump(lightpaths: LightpathState, row: int, period: int, delta: int) -> int:
+    """Count one more or one less in a period. Returns the change of the peak."""
+    top, series = lightpaths.peaks[row], lightpaths.series
+    before = series[row, period]
+    series[row, period] = before + delta
+    if before + delta > top.peak:
+        top.peak, top.at_peak = before + delta, 1
+        return 1
+    if before + delta == top.peak:
+        top.at_peak += 1
+    elif before == top.peak:
+        top.at_peak -= 1
+        if top.at_peak == 0:
+            top.peak -= 1
+            for other in range(series.shape[1]):
+                top.at_peak += series[row, other] == top.peak
+            return -1
+    return 0
+
+
+@inner
+def port_row(lightpaths: LightpathState, side: int, kind: int, node: int) -> int:
+    return int((side * lightpaths.totals[0].kinds + kind) * lightpaths.totals[0].nodes + node)
+
+
+@inner
+def _shortfall(need: float, capacity: float) -> float:
+    return max(1.0, need - capacity) if need > capacity + EPSILON else 0.0
+
+
+@inner
+def _count_ends(lightpaths: LightpathState, index: int, period: int, delta: int) -> None:
+    option, totals = lightpaths.options[index], lightpaths.totals[0]
+    for side in range(2):
+        node = option.head if side else option.tail
+        end = lightpaths.ends[period, side, node]
+        totals.excess -= _shortfall(end.need, end.capacity)
+        end.capacity += delta * option.size
+        totals.excess += _shortfall(end.need, end.capacity)
+        row = port_row(lightpaths, side, option.kind, node)
+        bought = _bump(lightpaths, row, period, delta)
+        if bought:
+            lightpaths.counters[TRANSCEIVERS] += bought
+            ports = lightpaths.peaks[row]
+            lightpaths.counters[COST] += (
+                bought * ports.price * (ports.peak - min(bought, 0) > ports.lit)
+            )
+            free = lightpaths.sockets[side, node]
+            totals.excess += min(free, 0) - min(free - bought, 0)
+            lightpaths.sockets[side, node] = free - bought
+
+
+@inner
+def _count_links(lightpaths: LightpathState, index: int, period: int, delta: int) -> None:
+    option, totals, counters = lightpaths.options[index], lightpaths.totals[0], lightpaths.counters
+    first = 2 * totals.kinds * totals.nodes
+    counters[LIGHTPATHS] += _bump(lightpaths, first, period, delta)
+    for place in range(option.start, option.end):
+        counters[CHANNELS] += _bump(lightpaths, first + 1, period, delta)
+        row = first + 2 + lightpaths.route[place]
+        link = lightpaths.peaks[row]
+        if max(lightpaths.series[row, period], lightpaths.series[row, period] + delta) > link.limit:
+            totals.excess += delta
+        if _bump(lightpaths, row, period, delta):
+            fewer = link.peak - max(delta, 0)
+            if fewer % link.wavelengths == 0:
+                counters[FIBERS] += delta
+                counters[COST] += delta * link.price * (fewer >= link.lit * link.wavelengths)
+
+
+@inner
+def _count_step(lightpaths: LightpathState, index: int, rise: int, more: int) -> None:
+    """From one moment to the next, an option rises by `more` than it did.
+
+    A channel that passes from one lightpath to another is counted for both.
+    """
+    option = lightpaths.options[index]
+    lightpaths.counters[SETUPS] += max(rise + more, 0) - max(rise, 0)
+    lightpaths.counters[CHANGES] += (option.end - option.start) * (abs(rise + more) - abs(rise))
+
+
+@inner
+def _count(lightpaths: LightpathState, index: int, period: int, delta: int) -> None:
+    count, periods, periodic = lightpaths.up, lightpaths.up.shape[1], lightpaths.totals[0].periodic
+    old = count[index, period]
+    if periods > 1:
+        if period > 0 or periodic:
+            before = count[index, (period + periods - 1) % periods]
+            _count_step(lightpaths, index, old - before, delta)
+        if period + 1 < periods or periodic:
+            after = count[index, (period + 1) % periods]
+            _count_step(lightpaths, index, after - old, -delta)
+    if period == 0 and lightpaths.totals[0].existing:
+        _count_step(lightpaths, index, old - lightpaths.options[index].before, delta)
+    count[index, period] = old + delta
+    lightpaths.counters[COST] += delta * lightpaths.options[index].extra / periods
+    _count_ends(lightpaths, index, period, delta)
+    _count_links(lightpaths, index, period, delta)
+
+
+@inner
+def change(lightpaths: LightpathState, index: int, period: int, delta: int) -> bool:
+    """One lightpath more or less, with its twin, as part of the current move."""
+    totals = lightpaths.totals[0]
+    if index == NONE or (
+        delta < 0 and lightpaths.up[index, period] <= lightpaths.options[index].pinned
+    ):
+        return False
+    if totals.changes + 2 > len(lightpaths.changes):
+        return False
+    for side in range(2):
+        option = lightpaths.options[index].twin if side else index
+        if option != NONE:
+            _count(lightpaths, option, period, delta)
+            entry = lightpaths.changes[totals.changes]
+            entry.option, entry.period, entry.delta = option, period, delta
+            totals.changes += 1
+    return True
+
+
+@inner
+def revert(lightpaths: LightpathState) -> None:
+    totals = lightpaths.totals[0]
+    while totals.changes:
+        totals.changes -= 1
+        entry = lightpaths.changes[totals.changes]
+        _count(lightpaths, entry.option, entry.period, -entry.delta)
+
+
+@inner
+def evaluate(lightpaths: LightpathState, criterion: int, counters: int) -> float:
+    """The value of a criterion, counting only the first so many counters."""
+    value = 0.0
+    for counter in range(counters):
+        value += lightpaths.criteria[criterion, counter] * lightpaths.counters[counter]
+    return value
+
+
+@inner
+def excess(lightpaths: LightpathState) -> float:
+    """By how much all limits together are broken. Criteria are scaled to about a lightpath."""
+    total = float(lightpaths.totals[0].excess)
+    for criterion in range(len(lightpaths.criteria)):
+        over = evaluate(lightpaths, criterion, LIMIT) - lightpaths.criteria[criterion, LIMIT]
+        if over > 0:
+            total += 0.5 + over
+    return total

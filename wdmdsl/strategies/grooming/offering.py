@@ -1,0 +1,147 @@
+"""Handing a finished network to the run, with wavelengths where it needs them."""
+
+import math
+
+import numpy as np
+
+from wdmdsl.ir import Design, Floats, Ints, Lightpath, Route, metrics_of
+from wdmdsl.models import designs
+from wdmdsl.optical.connection import Connection
+from wdmdsl.strategies.construction import integral_routing
+from wdmdsl.strategies.grooming.kernels.state import COUNTERS
+from wdmdsl.strategies.grooming.state import export
+from wdmdsl.strategies.grooming.state.network import VirtualNetwork
+from wdmdsl.strategies.grooming.state.problem import Layout
+from wdmdsl.strategies.runtime.run import Run
+from wdmdsl.strategies.spectrum.assignment import assign
+
+#: What it takes to build and audit a design: for each route, and for each hop in each slot.
+_SECONDS_PER_ROUTE, _SECONDS_PER_HOP = 2.5e-5, 8e-7
+#: The part of the remaining budget that one assignment of wavelengths may take.
+_ASSIGNMENT_SHARE = 0.03
+
+
+def deliver(run: Run, network: VirtualNetwork, layout: Layout) -> bool:
+    """Offer a network that holds every slot. Returns whether it can be built on the fibres."""
+    instance, scenario = run.instance, run.instance.scenario
+    if network.rules.scale < 1 and not scenario.scales_traffic:
+        return True  # It is a step on the way to less congestion, and no plan yet.
+    wanted = export.requests(network.problem.candidates, layout)
+    # An arc that is dark in only some of its columns may hide a crumb of traffic in those.
+    exact = not (
+        network.tally["overfull"] or (network.rules.fixed and network.rules.reconfigurable)
+    )
+    fitting = None if exact else _fitting(network, layout)
+    if fitting is not None and not (scenario.allows_blocking or fitting.all()):
+        return False
+    if integral_routing.is_needed(instance):
+        count = np.zeros((instance.periods, *instance.allowed.shape), np.int64)
+        for each in wanted:
+            count[each.when, each.kind, each.source, each.target] += 1
+        return _offer(run, count, wanted, export.routes(instance, layout, fitting), network)
+    laid = None
+    if scenario.needs_routes:
+        laid = _assigned(run, wanted, network)
+        if laid is None:
+            return False
+    scale = network.rules.scale if scenario.scales_traffic else 1.0
+
+    def build() -> Design:
+        return Design(
+            traffic_scale=scale,
+            lightpaths=designs.on_shortest_routes(instance, wanted) if laid is None else laid,
+            routes=export.routes(instance, layout, fitting),
+        )
+
+    routes = 1.5 * len(np.unique(layout.hops["share"])) + 4 * instance.nodes**2
+    effort = routes * _SECONDS_PER_ROUTE + len(layout.hops) * _SECONDS_PER_HOP
+    run.clock.reserve = effort
+    run.spend(effort / 10)
+    # Only the audit knows the metrics of the optical layer, and those of the traffic exactly.
+    known = ["transceivers", "lightpaths"] + ["reconfigurations"] * (laid is None)
+    known += ["cost"] * (laid is None or not scenario.buys_optics)
+    metrics = {
+        name: round(float(network.lightpaths.counters[COUNTERS.index(name)]), 9) for name in known
+    }
+    run.promise(metrics, build)
+    return True
+
+
+def offer_counts(run: Run, count: Ints, routes: tuple[Route, ...]) -> bool:
+    """Offer lightpaths by period (or one for all), type, source and target, if they fit."""
+    every = np.broadcast_to(count, (run.instance.periods, *count.shape[1:]))
+    return _offer(run, every, list(designs.requests(every)), routes, None)
+
+
+def _offer(
+    run: Run,
+    count: Ints,
+    wanted: list[Connection],
+    routes: tuple[Route, ...],
+    network: VirtualNetwork | None,
+) -> bool:
+    """The routes split traffic freely. Whole units or symmetric routes may take a little more."""
+    instance, needed = run.instance, count
+    if integral_routing.is_needed(instance):
+        needed, flows = integral_routing.conform(instance, count, routes)
+        routes, wanted = (
+            designs.routes(instance.scenario, flows),
+            [*wanted, *designs.requests(needed - count)],
+        )
+    run.spend(len(routes) * _SECONDS_PER_ROUTE)
+    ports = np.stack([needed.sum(axis=3), needed.sum(axis=2)]).max(axis=1).sum(axis=1)
+    if (ports > instance.ports).any():
+        return False
+    if run.scenario.needs_routes:
+        laid = _assigned(run, wanted, network)
+    else:
+        laid = designs.on_shortest_routes(instance, wanted)
+    if laid is not None:
+        run.offer(Design(lightpaths=laid, routes=routes))
+    return laid is not None
+
+
+def _fitting(network: VirtualNetwork, layout: Layout) -> Floats:
+    """For each hop, the part of the load that its arc can take in the column where that is least.
+
+    It is nothing if the hop's demand would ride the arc while that has no lightpath.
+    """
+    flows, candidates, nodes = network.flows, network.problem.candidates, network.instance.nodes
+    options = candidates.options
+    by_pair = np.zeros((nodes**2, network.lightpaths.up.shape[1]))
+    amounts = network.lightpaths.up * options["size"][:, None]
+    np.add.at(by_pair, options["tail"] * nodes + options["head"], amounts)
+    by_slot = np.broadcast_to(by_pair, (nodes**2, len(network.slots)))
+    capacity = by_slot if network.rules.fixed else by_slot.T.reshape(-1, 1)
+    over = flows.spare < -1e-9
+    part = np.divide(capacity, capacity - flows.spare, out=np.ones(over.shape), where=over)
+    arc, demand = layout.hops["arc"], layout.hops["demand"]
+    dark = ((capacity == 0)[arc] & (flows.volume > 0)[demand]).any(axis=1)
+    return np.asarray(part.min(axis=1)[arc] * ~dark)
+
+
+def _assigned(
+    run: Run, wanted: list[Connection], network: VirtualNetwork | None
+) -> tuple[Lightpath, ...] | None:
+    """The lightpaths with their wavelengths.
+
+    If some get none, the network's links that are in the way are given less to carry from now on.
+    """
+    scenario = run.instance.scenario
+    seed = int(network.flows.random[0]) % 2**31 if network else run.seed
+    polish = scenario.buys_optics or bool(scenario.wanted_metrics & metrics_of("spectrum"))
+    result = assign(run, wanted, seed=seed, share=_ASSIGNMENT_SHARE, polish=polish)
+    if not result.unplaced:
+        return result.lightpaths
+    run.ledger.excuse = f"{len(result.unplaced)} of {len(wanted)} lightpaths found no wavelength"
+    if network is None:
+        return None
+    problem = network.problem
+    load = network.lightpaths.peaks["peak"][-len(problem.link_limits) :]
+    blame = result.pressure * (load > 1)
+    if blame.any():
+        worst = blame >= 0.8 * blame.max()
+        relief = math.ceil(len(result.unplaced) / (2 * worst.sum()))
+        lowered = np.maximum(load - relief, 1)
+        np.minimum(problem.link_limits, lowered, out=problem.link_limits, where=worst)
+    return None

@@ -1,0 +1,89 @@
+"""Descending through stricter policies first: their plans are ours too, and are found sooner."""
+
+import math
+
+from wdmdsl.bounds.counting import fewest_ports
+from wdmdsl.lp.budget import Portion
+from wdmdsl.strategies.grooming.methods.descent import descend
+from wdmdsl.strategies.grooming.methods.diving import dives_from_direct
+from wdmdsl.strategies.grooming.phase import Phase
+from wdmdsl.strategies.grooming.search import Done, GroomingSearch
+from wdmdsl.strategies.grooming.state.criteria import Criterion
+from wdmdsl.strategies.grooming.state.problem import Rules
+
+#: Fixed, unsplittable routing gets at most this part, and this much for each pair of nodes.
+_FIXED_SHARE, _FIXED_PER_PAIR = 0.2, 1e-2
+#: Static lightpaths get this part before they are reconfigured, or while they gain, up to that.
+_STATIC_SHARE, _LONGEST_STATIC = 0.35, 0.85
+#: Reconfiguring has this part to gain in. If it does not, static lightpaths get that part more.
+_TRIAL_SHARE, _AGAIN_SHARE = 0.4, 0.6
+
+
+class _Restrictions:
+    """Parts are of what is left of its own share of the run."""
+
+    def __init__(
+        self, search: GroomingSearch, criterion: Criterion, share: float, done: Done
+    ) -> None:
+        self._search, self._run, self._criterion, self._done = search, search.run, criterion, done
+        self._budget, self._share = Portion(search.run, share), share
+        self._static = search.static
+        self._least_static = criterion.of_static(
+            fewest_ports(search.run.instance).sum(axis=1).max()
+        )
+        #: The goal of the layout at hand, once that carries the traffic.
+        self._value = math.inf
+
+    def _descend(self, part: float, done: Done, rules: Rules | None = None) -> Phase:
+        share = part * self._budget.remaining / max(self._run.remaining, 1e-9)
+        phase = self._search.phase(descend, self._criterion, share, done, rules, self._value)
+        self._value = phase.value
+        return phase
+
+    def _is_settled(self, phase: Phase) -> bool:
+        """Whether static lightpaths can gain nothing more."""
+        return self._done(phase) or phase.cutoff < self._least_static
+
+    def _is_spent(self, phase: Phase) -> bool:
+        return self._is_settled(phase) or phase.has_slowed(self._share * _STATIC_SHARE)
+
+    def _is_in_vain(self, phase: Phase) -> bool:
+        return self._done(phase) or phase.has_slowed(self._share * _TRIAL_SHARE, lately=1)
+
+    def _starts_fixed(self) -> bool:
+        """One type with free routing does as well from direct lightpaths."""
+        problem = self._search.problem
+        gains = problem.rules.fixed != problem.rules.unsplittable or problem.has_mixes
+        first = not (self._search.phases or problem.recreates or dives_from_direct(problem))
+        return gains and first and problem.has_step_costs and problem.instance.hop_limit > 1
+
+    def descend(self) -> None:
+        search, run = self._search, self._run
+        if self._starts_fixed():
+            enough = _FIXED_PER_PAIR * run.instance.nodes**2 / max(self._budget.remaining, 1e-9)
+            rigid = self._static._replace(fixed=True, unsplittable=True)
+            self._descend(min(_FIXED_SHARE, enough), self._is_spent, rigid)
+        if search.problem.rules.reconfigurable and search.layout.up.shape[1] == 1:
+            # An upgrade buys so little that any step looks brisk, and reconfiguring is what saves.
+            upgrade = run.instance.today.exists
+            part = _STATIC_SHARE if upgrade else _LONGEST_STATIC
+            steady = self._descend(part, self._is_spent, self._static)
+            if steady.found and not (upgrade or self._is_settled(steady)):
+                self._try_reconfiguring(steady)
+        self._descend(1, self._done)
+
+    def _try_reconfiguring(self, steady: Phase) -> None:
+        """Where that gains next to nothing, static lightpaths get another turn, since they are
+        searched far faster."""
+        tried = self._descend(1, self._is_in_vain)
+        if self._is_in_vain(tried) and not self._done(tried):
+            self._search.layout, self._value = steady.best, steady.value
+            if self._descend(_AGAIN_SHARE, self._done, self._static).value >= tried.value:
+                self._search.layout, self._value = tried.best, tried.value
+
+
+def minimize_equipment(
+    search: GroomingSearch, criterion: Criterion, share: float, done: Done
+) -> None:
+    """Lower the criterion, within that share of what is left of the run."""
+    _Restrictions(search, criterion, share, done).descend()

@@ -1,0 +1,123 @@
+"""Running phases one after the other, each from the best layout of the one before."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from wdmdsl import jit
+from wdmdsl.ir import METRICS, Floats, Ints, Scenario
+from wdmdsl.models.rounding import ceiling
+from wdmdsl.strategies.construction.direct import direct_lightpaths
+from wdmdsl.strategies.grooming.kernels.state import BIG, HOP, LIMIT, RIDDEN
+from wdmdsl.strategies.grooming.methods.concurrent_flow import maximize_scale
+from wdmdsl.strategies.grooming.methods.descent import descend
+from wdmdsl.strategies.grooming.methods.warm_start import as_it_runs
+from wdmdsl.strategies.grooming.phase import Phase
+from wdmdsl.strategies.grooming.state.candidates import candidate_lightpaths
+from wdmdsl.strategies.grooming.state.criteria import Criterion, required
+from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout, Rules
+from wdmdsl.strategies.grooming.state.step_costs import step_costs
+from wdmdsl.strategies.runtime.run import Run, Stage
+
+Searcher = Callable[[Phase, jit.Stream, int], None]
+Done = Callable[[Phase], bool]
+
+
+def link_limits(scenario: Scenario, **ceilings: float) -> Ints:
+    """The lightpaths that each link may carry, under ceilings on two metrics."""
+    waves, load = (ceilings.get(name, 2**30) for name in ("wavelengths", "max_link_load"))
+    links = scenario.links if scenario.needs_routes else ()
+    most = [min(load, 2**30, link.fibers * min(link.wavelengths or load, waves)) for link in links]
+    return np.array(most, np.int64)
+
+
+class GroomingSearch:
+    """`limits` are criteria that every phase keeps: the `require`s, and what stages reached."""
+
+    def __init__(self, run: Run) -> None:
+        instance, scenario = run.instance, run.instance.scenario
+        ceilings = {name: ceiling(scenario, name) for name in METRICS}
+        # Routes that never change move no traffic.
+        steady = scenario.objectives[0].sole_metric == "routing_changes"
+        fixed = instance.fixed or steady or ceilings["routing_changes"] < math.inf
+        self.run, self.phases = run, 0
+        self.problem = problem = GroomingProblem(
+            instance,
+            candidate_lightpaths(instance),
+            step_costs(instance),
+            link_limits(scenario, **ceilings),
+            Rules(instance.reconfigurable, fixed, instance.unsplittable),
+            np.zeros(0),
+        )
+        direct = direct_lightpaths(instance) if instance.carries_all else None
+        count = direct[0] if direct else np.zeros(instance.allowed.shape, np.int64)
+        self.layout = Layout(problem.candidates.by_option(count), np.zeros(0, HOP), None)
+        if instance.today.exists:
+            self.layout = as_it_runs(problem)
+        self.limits: list[Floats] = list(required(instance))
+
+    @classmethod
+    def at(cls, stage: Stage) -> "GroomingSearch":
+        """The run's one search, held to what the earlier stages have reached."""
+        search, instance = (
+            stage.run.shared(cls.__name__, lambda: cls(stage.run)),
+            stage.run.instance,
+        )
+        for number in range(len(search.problem.given), stage.number):
+            earlier = instance.scenario.objectives[number]
+            if (criterion := Criterion(instance, earlier, earlier.sign)).complete:
+                search.limits.append(criterion.at_most(stage.given[number]))
+        search.problem = search.problem._replace(given=stage.given)
+        return search
+
+    @property
+    def static(self) -> Rules:
+        return self.problem.rules._replace(reconfigurable=False)
+
+    def amend(self, **rules: float) -> None:
+        self.problem = self.problem._replace(rules=self.problem.rules._replace(**rules))  # type: ignore[arg-type]
+
+    def phase(
+        self,
+        searcher: Searcher,
+        criterion: Criterion | None,
+        share: float,
+        done: Done,
+        rules: Rules | None = None,
+        value: float = math.inf,
+    ) -> Phase:
+        """`value` is the goal of the layout at hand, if that is known to keep the rules."""
+        run, rules = self.run, rules or self.problem.rules
+        goal = criterion.weights if criterion else np.zeros(LIMIT)
+        # A descent gets under a limit on its own goal by way of layouts that break it.
+        limits = [
+            row for row in self.limits if searcher is not descend or (row[:LIMIT] != goal).any()
+        ]
+        criteria = np.array([np.append(goal, BIG), np.append(0 * goal, BIG), *limits])
+        free = not (rules.fixed or rules.unsplittable)
+        few_slots = (searcher is descend or (searcher is maximize_scale and free)) and not (
+            rules.reconfigurable or rules.allowance or criteria[:, RIDDEN:LIMIT].any()
+        )
+        problem = self.problem._replace(rules=rules, criteria=criteria)
+        phase = Phase(
+            run,
+            problem,
+            self.layout,
+            value,
+            share=share,
+            criterion=criterion,
+            all_slots=not few_slots,
+            done=done,
+        )
+        self.phases += 1
+        if phase.left > 0:
+            run.tasks.together(
+                [
+                    partial(searcher, phase, jit.stream(run.seed, self.phases, turn), turn)
+                    for turn in range(run.jobs)
+                ]
+            )
+        self.layout = phase.best
+        return phase

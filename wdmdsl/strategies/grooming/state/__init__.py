@@ -1,0 +1,1 @@
+"""What the grooming search works on: its problem, its tuning and its arrays."""

@@ -1,0 +1,122 @@
+"""The ways in which a lightpath can be built: by pair, type and, on fibres, route."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdmdsl.ir import Floats, Ints
+from wdmdsl.models.covers import regeneration_price
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.grooming.kernels.state import NONE, OPTION, Records
+
+_Route = tuple[int, ...]
+#: Trees of shortest routes that are drawn: at least, at most, and routes of all pairs together.
+_FEWEST_TREES, _MOST_TREES, _MOST_ROUTES = 5, 24, 40_000
+#: A link is crowded beyond this share of its channels. Each further fill adds so many weights.
+_CROWDED, _SHUNNED = 0.7, 5
+
+
+class CandidateLightpaths(NamedTuple):
+    """Options in the order of their pairs, and within a pair by type, fewest links first."""
+
+    options: Records
+    first_option: NDArray[np.int32]
+    route: NDArray[np.int32]
+
+    def links(self, option: int) -> tuple[int, ...]:
+        entry = self.options[option]
+        return tuple(self.route[entry["start"] : entry["end"]].tolist())
+
+    def by_option(self, count: Ints) -> NDArray[np.int32]:
+        """Static counts by type, source and target, each on its first route."""
+        key = self.options["kind"], self.options["tail"], self.options["head"]
+        first = np.diff(np.ravel_multi_index(key, count.shape), prepend=NONE) != 0
+        return np.asarray(count[key] * first, np.int32)[:, None]
+
+
+def _load(instance: Instance, before: Ints) -> Floats:
+    """The lightpaths on each link, if the traffic took a tree of routes from each node."""
+    graph, traffic = instance.graph, instance.peak / instance.size.max()
+    load = np.zeros(len(graph.length))
+    source, node = np.nonzero(traffic * (before >= 0))
+    amount = traffic[source, node]
+    while len(node):
+        previous = before[source, node]
+        load += np.bincount(graph.link[previous, node], amount, len(load))
+        onward = previous != source
+        source, node, amount = source[onward], previous[onward], amount[onward]
+    return load
+
+
+def _trees(instance: Instance) -> Iterator[Ints]:
+    """Predecessors on shortest routes: by length, by links, and then by random weights.
+
+    Those weights grow on links that earlier trees would crowd, so that there are ways round them.
+    """
+    graph, random = instance.graph, np.random.default_rng(0)
+    room = np.array(
+        [link.fibers * (link.wavelengths or np.inf) for link in instance.scenario.links]
+    )
+    crowding = np.zeros(len(room))
+    for draw in range(int(np.clip(_MOST_ROUTES // instance.nodes**2, _FEWEST_TREES, _MOST_TREES))):
+        varied = random.lognormal(0, 0.01 if draw == 1 else 0.7, len(graph.length))
+        varied *= 1 + _SHUNNED * crowding * (draw > 1)
+        weights = np.where(graph.usable, varied if draw else graph.length + 1e-12, np.inf)
+        before = graph.shortest_paths(weights)[1]
+        crowding += np.maximum(_load(instance, before) / room - _CROWDED, 0)
+        yield before
+
+
+def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:
+    graph, symmetric = instance.graph, instance.scenario.policy.symmetric
+    pairs = np.argwhere(np.triu(instance.pairs) if symmetric else instance.pairs).tolist()
+    found: dict[tuple[int, int], dict[_Route, None]] = {(tail, head): {} for tail, head in pairs}
+    for tree in _trees(instance):
+        for pair, routes in found.items():
+            routes[graph.route_in(tree, *pair)] = None
+    for each in instance.today.survivors:
+        found.get((each.source, each.target), {})[each.links] = None
+    routes_of = {pair: sorted(routes, key=len) for pair, routes in found.items()}
+    for (tail, head), forward in list(routes_of.items()) if symmetric else ():
+        routes_of[head, tail] = list(map(graph.reversed, forward))
+    return routes_of
+
+
+def candidate_lightpaths(instance: Instance) -> CandidateLightpaths:
+    graph, lengths = instance.graph, instance.graph.length.tolist()
+    routes_of = _routes(instance) if instance.scenario.needs_routes else {}
+    entries: list[tuple[int, int, int, _Route]] = []
+    today = [
+        ((*each[:3], each.links if routes_of else ()), each.pinned)
+        for each in instance.today.survivors
+    ]
+    running, pinned = Counter(way for way, _ in today), Counter(way for way, pin in today if pin)
+    for tail, head, kind in np.argwhere(instance.allowed.transpose(1, 2, 0)).tolist():
+        routes = routes_of.get((tail, head), [()])
+        length = {route: sum(lengths[hop] for hop in route) for route in routes}
+        # Beyond its reach a lightpath is regenerated, and then takes the shortest route.
+        reach = max(graph.reach[kind], min(length.values()))
+        ways = ((tail, head, kind, route) for route in routes)
+        entries += [way for way in ways if length[way[3]] <= reach or way in running]
+    options = np.zeros(len(entries), OPTION)
+    for place, name in enumerate(("tail", "head", "kind")):
+        options[name] = [entry[place] for entry in entries]
+    for name, counted in (("before", running), ("pinned", pinned)) if today else ():
+        options[name] = [counted[entry] for entry in entries]
+    hops = np.array([len(entry[3]) for entry in entries], np.int64)
+    options["end"], options["start"] = hops.cumsum(), hops.cumsum() - hops
+    options["size"], options["twin"] = instance.size[options["kind"]], NONE
+    options["extra"] = regeneration_price(instance)[
+        options["kind"], options["tail"], options["head"]
+    ]
+    if instance.scenario.policy.symmetric:
+        mirrored = np.lexsort((options["kind"], options["tail"], options["head"]))
+        options["twin"][mirrored] = np.arange(len(options))
+    pair = options["tail"].astype(np.int64) * instance.nodes + options["head"]
+    first = np.searchsorted(pair, np.arange(instance.nodes**2 + 1)).astype(np.int32)
+    return CandidateLightpaths(
+        options, first, np.array([hop for e in entries for hop in e[3]], np.int32)
+    )

@@ -1,0 +1,1 @@
+"""A run as strategies see it: its limits, its tasks, its best plan and its bounds."""

@@ -1,0 +1,189 @@
+"""A run, as a strategy sees it."""
+
+import math
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import NamedTuple, TypeVar, cast
+
+from wdmdsl.bounds.portfolio import Prover
+from wdmdsl.bounds.proof import Bound
+from wdmdsl.checker import audit, unmet
+from wdmdsl.checker.conditions import without_noise
+from wdmdsl.ir import Design, Objective, Progress, Scenario, Violation
+from wdmdsl.ir.settings import Value
+from wdmdsl.models.scaling import Scaling
+from wdmdsl.strategies.runtime.clock import Clock
+from wdmdsl.strategies.runtime.ledger import BestPlan, Ledger
+from wdmdsl.strategies.runtime.tasks import Tasks
+
+_Shared = TypeVar("_Shared")
+
+
+class InvalidDesignError(Exception):
+    """A strategy offered a design that breaks the rules: a bug, never the user's fault."""
+
+    def __init__(self, violations: Iterable[Violation]) -> None:
+        self.violations = tuple(violations)
+        super().__init__(self.violations)
+
+    def __str__(self) -> str:
+        return "the design fails the audit: " + "; ".join(map(str, self.violations[:3]))
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Run:
+    """What a strategy is given: the question, the limits, and a place for its answers.
+
+    Strategies of other packages may rely on `scenario`, `options`, `seed`, `stopped`,
+    `remaining`, `spend`, `offer` and `prove`, all in the user's units. The rest is for our own,
+    which work on the scaled scenario of `instance`.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        options: Mapping[str, Value] | None = None,
+        watch: Callable[[Progress], None] | None = None,
+        announce: Callable[[str], None] | None = None,
+        scaling: Scaling | None = None,
+    ) -> None:
+        self.scenario, self.options, self.seed = scenario, options or {}, scenario.solve.seed
+        self.scaling = scaling or Scaling(scenario)
+        self.announce = announce or (lambda message: None)
+        self.clock = Clock(scenario.solve)
+        self.instance = self.scaling.instance
+        self.repeatable = scenario.solve.work_limit is not None
+        self.jobs = 1 if self.repeatable else scenario.solve.jobs or available_cores()
+        self.tasks = Tasks(
+            self.jobs, by_work=self.repeatable, on_error=lambda: self.clock.stop("strategy")
+        )
+        self.ledger = Ledger(self.scaling, self._note_progress)
+        self.history: list[Progress] = []
+        self.seconds_to_best: float | None = None
+        self.invalid_designs: list[InvalidDesignError] = []
+        #: The names of the steps that have been taken, in order.
+        self.steps: list[str] = []
+        self._shared: dict[Hashable, object] = {}
+        self._watch = watch
+
+    @property
+    def stopped(self) -> bool:
+        """Whether to return now: a limit is reached, or the best plan is proven optimal."""
+        return self.clock.stopped
+
+    @property
+    def remaining(self) -> float:
+        """What is left: work under a work limit, and seconds otherwise."""
+        clock = self.clock
+        return max(clock.work_limit - clock.work if self.repeatable else clock.seconds_left, 0.0)
+
+    def spend(self, work: float) -> None:
+        """Count work done, in units of about a second, and let the bounds have a turn."""
+        self.clock.work += work
+        self.tasks.take_turns(work)
+
+    def offer(self, design: Design) -> bool:
+        """Audit a design and keep it if it is the best so far, which is what is returned.
+
+        One that misses a `require` is passed over. Any other violation raises an error.
+        """
+        verdict = audit(self.scenario, design)
+        if broken := [found for found in verdict.violations if found.rule != "require"]:
+            raise InvalidDesignError(broken)
+        if not verdict.passed:
+            self.ledger.excuse = f"in the last plan found, {verdict.violations[0].message}"
+            return False
+        values = self.ledger.values(self.scaling.metrics(verdict.metrics))
+        return self._enter(BestPlan(values, lambda: design, verdict))
+
+    def prove(self, metric: str, bound: float, argument: str) -> None:
+        """State that no plan of the scenario has a better value of the metric."""
+        self.ledger.record(Bound(metric, bound / self.scaling.of_metric(metric), argument))
+
+    def promise(self, metrics: dict[str, float], build: Callable[[], Design]) -> bool:
+        """Like `offer`, but the design is built and audited only if it is still best at the end.
+
+        If `metrics` lacks one that is optimised or required, that happens at once.
+        """
+        if not self.scenario.wanted_metrics <= metrics.keys():
+            return self.offer(build())
+        stated = self.scaling.metrics(metrics, 1)
+        if missed := unmet(self.scenario, self.scenario.requires, stated):
+            found = missed[0].value(stated)
+            self.ledger.excuse = f"the last plan found misses `{missed[0]}`: it has {found:.10g}"
+            return False
+        return self._enter(BestPlan(self.ledger.values(metrics), build, None))
+
+    def offer_solution(self, design: Design) -> None:
+        """From a solver, whose tolerances are not the audit's. An invalid one is counted."""
+        try:
+            self.offer(design)
+        except InvalidDesignError as error:
+            self.invalid_designs.append(error)
+
+    def prover(self, given: tuple[float, ...] = ()) -> Prover:
+        """For the stage that follows those whose values are `given`."""
+
+        def cutoff() -> float:
+            return self.ledger.cutoff(len(given))
+
+        return self.shared(
+            given, lambda: Prover(self.instance, self, self.ledger.record, given, cutoff)
+        )
+
+    def shared(self, key: Hashable, make: Callable[[], _Shared]) -> _Shared:
+        """What several steps work on, made by the first that needs it."""
+        if key not in self._shared:
+            self._shared[key] = make()
+        return cast(_Shared, self._shared[key])
+
+    def as_written(self, stage: int, signed: float) -> float | None:
+        """A figure of the ledger as a value of the user's objective; None if it is infinite."""
+        objective = self.scenario.objectives[stage]
+        value = objective.sign * signed * self.scaling.of_sum(objective)
+        unit = min(self.scenario.units_in(objective))
+        return without_noise(value, unit) if math.isfinite(value) else None
+
+    def _enter(self, entry: BestPlan) -> bool:
+        if entered := self.ledger.enter(entry):
+            self.seconds_to_best = round(self.clock.seconds, 4)
+        return entered
+
+    def _note_progress(self) -> None:
+        ledger = self.ledger
+        value = self.as_written(0, ledger.best.values[0]) if ledger.best else None
+        bound = self.as_written(0, ledger.bound(0)[0])
+        if not self.history or (self.history[-1].value, self.history[-1].bound) != (value, bound):
+            progress = Progress(seconds=round(self.clock.seconds, 4), value=value, bound=bound)
+            self.history.append(progress)
+            if self._watch:
+                self._watch(progress)
+        if ledger.settled:
+            self.clock.stop("proof")
+
+
+class Stage(NamedTuple):
+    """One stage of a run's objective. `given` are the values that the earlier ones reached."""
+
+    run: Run
+    given: tuple[float, ...] = ()
+
+    @property
+    def number(self) -> int:
+        return len(self.given)
+
+    @property
+    def objective(self) -> Objective:
+        return self.run.instance.scenario.objectives[self.number]
+
+    @property
+    def is_last(self) -> bool:
+        return self.number + 1 == len(self.run.scenario.objectives)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether plan and bound are still apart, and the run goes on."""
+        return not self.run.stopped and not self.run.ledger.is_closed(self.number)

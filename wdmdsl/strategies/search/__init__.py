@@ -1,1 +1,0 @@
-"""The default engine: compiled local search, with bounds running beside it."""

@@ -1,0 +1,165 @@
+"""Kernels that put lightpaths on channels and take them off.
+
+`light` is None where the scenario has no `quality`, and the code for it is then not compiled.
+"""
+
+from wdmdsl.jit import inlined, inner
+from wdmdsl.optical.quality.noise import Interference, add_signal
+from wdmdsl.strategies.spectrum.kernels.state import NONE, THROUGH, FiberPlant, SpectrumState
+
+#: However wasteful a lightpath is, throwing it out is not free.
+_LEAST_WORTH = 0.25
+#: More than any route may cost.
+_PRICELESS = 1e15
+
+
+@inlined
+def in_the_way(
+    plant: FiberPlant, state: SpectrumState, number: int, other: int, apart: int
+) -> bool:
+    """Whether two requests cannot be `apart` wavelengths from each other on one fibre."""
+    mine, theirs = state.requests[number], state.requests[other]
+    if apart > plant.guard[mine.kind, theirs.kind]:
+        return False
+    if mine.schedule == theirs.schedule:
+        return True
+    for word in range(state.bits.shape[1]):
+        if state.bits[mine.schedule, word] & state.bits[theirs.schedule, word]:
+            return True
+    return False
+
+
+@inlined
+def worth(state: SpectrumState, number: int) -> float:
+    """What is lost by throwing a lightpath out."""
+    request = state.requests[number]
+    if request.fixed:
+        return _PRICELESS
+    return float(max(request.weight - request.excess, _LEAST_WORTH))
+
+
+@inlined
+def full_period(plant: FiberPlant, state: SpectrumState, number: int, link: int) -> int:
+    """A period in which the link has no room for the request, or NONE."""
+    room = plant.links[link].room
+    if plant.links[link].users >= room:
+        for period in range(state.up.shape[1]):
+            if state.up[state.requests[number].schedule, period] * state.load[link, period] >= room:
+                return period
+    return NONE
+
+
+@inner
+def _count(
+    plant: FiberPlant, state: SpectrumState, light: Interference | None, entry: int, change: int
+) -> None:
+    hop = state.hops[entry]
+    fiber, link = hop.fiber, plant.fibers[hop.fiber].link
+    schedule = state.requests[hop.request].schedule
+    if light is not None:
+        tail, head = plant.links[link].tail, plant.links[link].head
+        add_signal(light, link, tail, head, fiber, hop.wave, hop.before == NONE, change)
+    plant.fibers[fiber].users += change
+    plant.links[link].users += change
+    for period in range(state.up.shape[1]):
+        state.load[link, period] += change * state.up[schedule, period]
+
+
+@inner
+def lay(
+    plant: FiberPlant, state: SpectrumState, light: Interference | None, number: int, hops: int
+) -> None:
+    """Interference the hops that are written down for a waiting request."""
+    request, tally = state.requests[number], state.tally[0]
+    price, before = 0.0, NONE
+    for entry in range(number * state.stride, number * state.stride + hops):
+        hop = state.hops[entry]
+        channel, link = (
+            hop.fiber * plant.width + hop.wave,
+            plant.links[plant.fibers[hop.fiber].link],
+        )
+        hop.request, hop.next = number, state.first[channel]
+        hop.before = before if hop.device == THROUGH else NONE
+        state.first[channel], before = entry, hop.fiber
+        tally.top = max(tally.top, hop.wave + 1)
+        _count(plant, state, light, entry, 1)
+        site = plant.nodes[link.tail]
+        price += link.price + (0.0, site.converter, site.regenerator)[hop.device]
+    request.hops, request.excess = hops, price - request.least
+    tally.waiting -= 1
+    last = state.queue[tally.waiting]
+    state.queue[request.place], state.requests[last].place = last, request.place
+    tally.missing -= request.value
+    tally.excess += request.excess
+
+
+@inner
+def _darken(
+    plant: FiberPlant, state: SpectrumState, light: Interference | None, number: int
+) -> None:
+    request, tally = state.requests[number], state.tally[0]
+    for entry in range(number * state.stride, number * state.stride + request.hops):
+        hop = state.hops[entry]
+        channel = hop.fiber * plant.width + hop.wave
+        earlier = state.first[channel]
+        if earlier == entry:
+            state.first[channel] = hop.next
+        else:
+            while state.hops[earlier].next != entry:
+                earlier = state.hops[earlier].next
+            state.hops[earlier].next = hop.next
+        _count(plant, state, light, entry, -1)
+    request.had, request.hops, request.place = request.hops, 0, tally.waiting
+    state.queue[tally.waiting] = state.lifted[tally.lifted] = number
+    tally.lifted += 1
+    tally.waiting += 1
+    tally.missing += request.value
+    tally.excess -= request.excess
+
+
+@inner
+def lift(plant: FiberPlant, state: SpectrumState, light: Interference | None, number: int) -> None:
+    """Send a lightpath back to the queue, and its twin with it."""
+    for one in (number, state.requests[number].twin):
+        if one != NONE and state.requests[one].hops:
+            _darken(plant, state, light, one)
+
+
+@inner
+def _least_worth(plant: FiberPlant, state: SpectrumState, link: int, period: int) -> int:
+    found, least = NONE, 0.0
+    start = plant.links[link].first_fiber * plant.width
+    for channel in range(start, start + plant.links[link].fibers * plant.width):
+        entry = state.first[channel]
+        while entry != NONE:
+            other = state.hops[entry].request
+            up = state.up[state.requests[other].schedule, period]
+            if up and (found == NONE or worth(state, other) < least):
+                found, least = other, worth(state, other)
+            entry = state.hops[entry].next
+    return found
+
+
+@inner
+def make_way(
+    plant: FiberPlant, state: SpectrumState, light: Interference | None, number: int, hops: int
+) -> None:
+    """Throw out whatever keeps a request from the hops that are written down for it."""
+    start = number * state.stride
+    for hop in state.hops[start : start + hops]:
+        lowest = max(hop.wave - plant.widest_guard, 0)
+        for wave in range(lowest, min(hop.wave + plant.widest_guard + 1, plant.width)):
+            entry = state.first[hop.fiber * plant.width + wave]
+            while entry != NONE:
+                other, entry = state.hops[entry].request, state.hops[entry].next
+                if in_the_way(plant, state, number, other, abs(wave - hop.wave)):
+                    plant.links[plant.fibers[hop.fiber].link].pressure += 1
+                    lift(plant, state, light, other)
+    for hop in state.hops[start : start + hops]:
+        link = plant.fibers[hop.fiber].link
+        while True:
+            period = full_period(plant, state, number, link)
+            if period == NONE:
+                break
+            plant.links[link].pressure += 1
+            lift(plant, state, light, _least_worth(plant, state, link, period))

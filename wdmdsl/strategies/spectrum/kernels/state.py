@@ -1,0 +1,119 @@
+"""The arrays that the kernels of the wavelength search work on.
+
+A *channel* is a wavelength of a fibre, numbered `fiber × width + wavelength`. Fibres are numbered
+through all links. Costs are in units of about one hop.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wdmdsl.ir import Floats, Ints
+
+#: An array with one of the types below. Kernels read its fields as attributes.
+Records = Any
+NONE = -1
+#: What stands at the node where a hop begins.
+THROUGH, CONVERTER, REGENERATOR = 0, 1, 2
+
+
+def _record(whole: str, real: str = "") -> np.dtype[np.void]:
+    fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
+    return np.dtype(fields)
+
+
+#: `fibers`, `waves` and `room` (lightpaths at a time) are the limits in force.
+LINK = _record("tail head back first_fiber fibers waves room users", "km price pressure")
+#: `price` is paid by the lightpath that lights it.
+FIBER = _record("link users", "price")
+#: The links that leave it are `exits[first:last]`. A device that cannot stand there costs infinity.
+NODE = _record("first last", "converter regenerator")
+#: It is up if it has `hops`; otherwise it last `had` so many, and is at `place` in the queue.
+#: `weight` is what the search would pay to have it up, from `base` upward. `excess` is what it pays
+#: above `least`, the price of its cheapest route.
+#: One that is `fixed` is never lifted by a move. `today` marks the channels on
+#: which it runs now. It `rises` and `flips` so often between slots, and may be up in the `first`.
+REQUEST = _record(
+    "source target kind schedule twin hops had place fixed today rises flips first",
+    "value base weight least excess",
+)
+#: `next` is the next hop on the same channel, and `before` the fibre that the light came from.
+HOP = _record("fiber wave device request next before")
+#: A route from the source so far. `wave` is NONE where any wavelength may follow.
+#: The fields from `stretch` (hops) on count since the last regenerator. `wear` is the share of the
+#: reach or of the signal that is used up, and `degraded` says that a neighbour will have to go.
+LABEL = _record(
+    "node wave fiber device parent hops stretch degraded", "cost km wear ase leaks noise"
+)
+#: The cheapest label that reached a node on a wavelength, and the least wear that left it.
+VISIT = _record("search", "cost wear left")
+#: `waiting` is the length of the queue, and `missing` its value. `tilt` is the price of each
+#: step up from the favourite wavelength, round the `waves` that are in use. No lightpath
+#: has ever had the wavelength `top` or a higher one.
+TALLY = _record("waiting waves top lifted search labels heaped near", "missing excess effort tilt")
+
+
+class FiberPlant(NamedTuple):
+    """The network. `ahead` and `km_ahead` never overestimate, by target and node."""
+
+    nodes: Records
+    exits: Ints
+    links: Records
+    fibers: Records
+    ahead: Floats
+    km_ahead: Floats
+    reach: Floats
+    guard: Ints
+    widest_guard: int
+    width: int
+
+
+class SpectrumState(NamedTuple):
+    """The lightpaths that are up, which always keep every rule, and the queue of the others.
+
+    `hops` has `stride` entries a request, and `first` is the first hop on each channel.
+    `up[schedule, period]` is one or zero, and `bits` is the same, packed. `lifted` lists those
+    that the present move has thrown out.
+    """
+
+    requests: Records
+    hops: Records
+    first: Any
+    load: Any
+    up: Any
+    bits: Any
+    queue: Ints
+    lifted: Ints
+    tally: Records
+    stride: int
+
+
+class RouteScratch(NamedTuple):
+    """Room for one route search. It may leave a node only by `forced[node]`, if that is a link."""
+
+    labels: Records
+    visits: Records
+    heap: Ints
+    forced: Ints
+    near: Ints
+    loudness: Floats
+    random: Any
+
+
+class MoveSettings(NamedTuple):
+    """How the search moves.
+
+    A move that costs `temperature` more than it gains is taken one time in e. A request gains
+    `growth` in weight with each try, and `shake` is the share of moves that lift a lightpath.
+    """
+
+    temperature: float
+    growth: float
+    shake: float
+
+
+def records(kind: np.dtype[np.void], size: int, **fields: Any) -> Records:
+    array = np.zeros(size, kind)
+    for name, values in fields.items():
+        array[name] = values
+    return array

@@ -1,0 +1,123 @@
+"""Keeping the lightpaths that run today on their channels, as far as that pays."""
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from wdmdsl.ir import Bools
+from wdmdsl.lp import Budget
+from wdmdsl.optical import meter
+from wdmdsl.optical.connection import Connection
+from wdmdsl.strategies.spectrum.goals import Goals
+from wdmdsl.strategies.spectrum.kernels.state import CONVERTER, HOP, NONE, REGENERATOR, THROUGH
+from wdmdsl.strategies.spectrum.partial import PartialAssignment
+from wdmdsl.strategies.spectrum.placement import Placement, entries, marks
+from wdmdsl.strategies.spectrum.repair import BASE_WEIGHT
+
+#: A lightpath that has been let go is still this much harder to throw out than a new one.
+_ATTACHMENT = 4.0
+
+
+class RunningLightpaths:
+    """They are laid first, and stay fixed until they are released. Pinned ones never are."""
+
+    def __init__(self, partial: PartialAssignment, running: Sequence[Connection | None]) -> None:
+        self._partial, self._running = partial, running
+        self._pinned: Bools = np.array([bool(each and each.pinned) for each in running])
+        self._lengths = np.array([len(each.links) if each else 0 for each in running], np.int64)
+        rows = [hop for each in running if each for hop in self._written(each)]
+        self._hops = np.zeros(len(rows), HOP)
+        for column, name in enumerate(("fiber", "wave", "device")):
+            self._hops[name] = [row[column] for row in rows]
+        self._hops["request"] = np.repeat(np.arange(len(running)), self._lengths)
+        partial.requests["today"] = marks(self._hops, len(running))
+
+    def _written(self, each: Connection) -> list[tuple[int, int, int]]:
+        graph, first = self._partial.instance.graph, self._partial.links["first_fiber"]
+        waves = each.waves or (0,) * len(each.links)
+        fibers, hops = each.fibers or waves, []
+        for hop, link in enumerate(each.links):
+            device = CONVERTER if hop and waves[hop] != waves[hop - 1] else THROUGH
+            device = REGENERATOR if graph.tail[link] in each.regenerators else device
+            hops.append((first[link] + fibers[hop], waves[hop], device))
+        return hops
+
+    def _with_twins(self, chosen: Bools) -> Bools:
+        twin = self._partial.requests["twin"]
+        return np.asarray(chosen | (chosen[twin] & (twin != NONE)))
+
+    def _beyond_limits(self) -> Bools:
+        partial, beyond = self._partial, np.zeros(len(self._running), bool)
+        limits = partial.widest[partial.plant.fibers["link"][self._hops["fiber"]]]
+        beyond[self._hops["request"][self._hops["wave"] >= limits["waves"]]] = True
+        return self._with_twins(beyond)
+
+    def _too_faint(self, chosen: Bools) -> Bools:
+        """Those of them that miss the threshold of quality while all of them are up."""
+        instance, faint = self._partial.instance, np.zeros(len(chosen), bool)
+        if quality := instance.scenario.quality:
+            lightpaths = [instance.graph.lightpath(k) for k in compress(self._running, chosen) if k]
+            faint[chosen] = meter.q_factors(instance.graph, lightpaths) < quality.threshold_db
+        return self._with_twins(faint)
+
+    def _lay(self, chosen: Bools) -> None:
+        partial, lengths = self._partial, self._lengths * chosen
+        hops = self._hops[chosen[self._hops["request"]]]
+        partial.state.hops[entries(lengths, partial.state.stride)] = hops
+        partial.light(lengths)
+
+    def settle(self) -> bool:
+        """Lay all that the limits allow. Returns whether that includes the pinned ones."""
+        partial = self._partial
+        chosen = (self._lengths > 0) & ~self._beyond_limits()
+        faint = self._too_faint(chosen)
+        chosen &= self._pinned if (faint & self._pinned).any() else ~faint
+        if (self._pinned & ~chosen).any() or (faint.any() and self._too_faint(chosen).any()):
+            return False
+        self._lay(chosen)
+        partial.requests["fixed"] = self._pinned
+        partial.enforce_limits()
+        partial.requests["fixed"] = partial.requests["hops"] > 0
+        return True
+
+    def release(self) -> bool:
+        """Let all move that are not pinned. Returns whether any were held."""
+        requests = self._partial.requests
+        held = (requests["fixed"] > 0) & ~self._pinned
+        requests["fixed"] = self._pinned
+        requests["base"][held] = requests["weight"][held] = _ATTACHMENT * BASE_WEIGHT
+        return bool(held.any())
+
+    def _in_the_way(self, now: Placement, chosen: Bools) -> Bools:
+        partial, found = self._partial, np.zeros(len(chosen), bool)
+        for hop in self._hops[chosen[self._hops["request"]]]:
+            near = abs(now.hops["wave"] - hop["wave"]) <= partial.grid.widest_guard
+            found[now.hops["request"][near & (now.hops["fiber"] == hop["fiber"])]] = True
+        return self._with_twins(found) & ~chosen
+
+    def bring_back(self, best: Placement, goals: Goals, budget: Budget) -> Placement:
+        """Return lightpaths to their channels of today, one at a time, where that is no worse."""
+        partial, graph = self._partial, self._partial.instance.graph
+        if graph.model is not None:  # A return could degrade its neighbours.
+            return best
+        for field in ("waves", "room", "fibers"):
+            partial.links[field] = partial.widest[field]
+        partial.restore(best)
+        for number in np.flatnonzero((self._lengths > 0) & ~self._beyond_limits()).tolist():
+            if budget.stopped or best.unchanged[number]:
+                continue
+            chosen = self._with_twins(np.arange(len(self._running)) == number)
+            others = self._in_the_way(best, chosen)
+            if (others & best.unchanged).any():
+                continue
+            partial.lift(chosen | others)
+            self._lay(chosen)
+            partial.fit(np.flatnonzero(others))
+            found = partial.snapshot()
+            roomy = (found.load.max(axis=1) <= partial.links["room"]).all()
+            if partial.complete and roomy and goals.score(found) <= goals.score(best):
+                best = found
+            else:
+                partial.restore(best)
+        return best
