@@ -155,6 +155,9 @@ class Demands:
 
         moments = parse_dates(labels, self.options.dates, complain)
         if moments is None:
+            if self.options.dates:
+                message = "`dates` has no effect: the slots of this file are no dates"
+                self.place.warn("option", message, "remove it from `read`")
             names, codes = self.slots.folded()
             return names, None, codes
         distinct = sorted(set(moments)) if by_time else list(dict.fromkeys(moments))

@@ -22,6 +22,17 @@ class Document(Place):
         self.data = read_bytes(path, options.named_at, limit)
         self._text: str | None = None
         self.guessed_encoding: str | None = None
+        # With `nodes`, the option may be meant for the other file.
+        if options.encoding and not options.nodes and self._states_encoding:
+            self.warn("option", "`encoding` has no effect: this file states its own", "remove it")
+
+    @property
+    def _states_encoding(self) -> bool:
+        return bool(self.is_workbook or self.is_array or marked_encoding(self.data))
+
+    @property
+    def is_array(self) -> bool:
+        return self.data.startswith(b"\x93NUMPY")
 
     @property
     def is_workbook(self) -> bool:

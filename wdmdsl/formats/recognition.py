@@ -29,8 +29,8 @@ _ABOUT_THE_FOLDER = re.compile(r"(?i)(readme|licen[sc]e|copying|notes?)\b|thumbs
 _FILES_KEPT = 50
 
 #: The options of `read` that only some formats heed.
-_FOR_NETWORKS = ("sheet", "layer", "length_unit", "directed", "nodes")
-_FOR_TRAFFIC = ("sheet", "layer", "column")
+_FOR_NETWORKS = ("sheet", "layer", "decimal", "length_unit", "directed", "nodes")
+_FOR_TRAFFIC = ("sheet", "layer", "decimal", "column")
 _XML: dict[str, Callable[[Document, Element], Content]] = {
     "graphml": graphs.graphml,
     "domain": totem.domain,
@@ -39,7 +39,7 @@ _XML: dict[str, Callable[[Document, Element], Content]] = {
 
 
 def recognise(document: Document) -> Content:
-    if document.data.startswith(b"\x93NUMPY"):
+    if document.is_array:
         return Content("a NumPy array", traffic=partial(read_array, document))
     if document.is_workbook:
         return tables.table_content(document)

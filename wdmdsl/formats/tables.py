@@ -61,7 +61,7 @@ def table_content(document: Document) -> Content:
         message = "this file is empty" if first is None else "this is no table that can be read"
         raise (grids[0].place if grids else document).error(message, LAYOUTS, first or 1)
     is_matrix = not any(grid.header("source", "target") for grid in grids)
-    heeds = ["directed", "length_unit", "nodes"]
+    heeds = ["decimal", "directed", "length_unit", "nodes"]
     heeds += ["sheet"] if document.is_workbook else []
     heeds += ["column"] if any(map(_long_header, readers)) else []
     return Content(

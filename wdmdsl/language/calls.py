@@ -1,6 +1,6 @@
 """Matches a call with its function, and its arguments with the function's fields."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from wdmdsl.formats import Network
 from wdmdsl.ir import did_you_mean
@@ -8,12 +8,13 @@ from wdmdsl.language import kinds, syntax
 from wdmdsl.language.functions import Function
 from wdmdsl.language.kinds import Kind
 from wdmdsl.language.library import STEPS
-from wdmdsl.language.source import Errors
-from wdmdsl.language.values import (
-    File,
-    Value,
-    Word,
-)
+from wdmdsl.language.source import At, Errors
+from wdmdsl.language.values import File, Value, Word
+
+
+def refuse_arguments(name: str, places: Iterable[At]) -> None:
+    for at in places:
+        raise at.error("value", f"`{name}` takes no arguments", f"write `{name}` alone")
 
 
 def named_pairs(call: syntax.Call, function: Function) -> dict[str, syntax.Expression]:

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterator
 
+from wdmdsl.formats.survey import Survey
 from wdmdsl.ir import Diagnostic, Scenario, Span
+from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.module import Key, Module
 
 
 def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
-    for path, message, mend in (*_settings(module, scenario), *_conditions(scenario)):
+    for path, message, mend in (*_settings(module, scenario), *_goals(scenario)):
         yield _warning(scenario.origin.span(path), message, mend)
+    yield from _statements(module, scenario)
     yield from _params(module, scenario)
     yield from _modules(module)
     if not scenario.traffic.gbps.any():
@@ -40,16 +43,61 @@ def _settings(module: Module, scenario: Scenario) -> Iterator[tuple[str, str, st
     if not scenario.policy.grooming and (scenario.policy.max_hops or 1) > 1:
         message = "`max_hops` has no effect: without grooming, a demand crosses one lightpath"
         yield "policy.max_hops", message, "remove it, or `grooming = false`"
-    network = module.network()
-    if network.route_factor != 1 and all("length_km" in arc.fields for arc in network.arcs):
+    if module.network().route_factor != 1 and all(r.code != "lengths" for r in module.remarks):
         message = "`route_factor` has no effect: no link takes its length from coordinates"
         yield "links", message, "the step `stretch` scales the lengths that are given"
+    places = simulate.places if (simulate := module.value("simulate")) else {}
+    # A routing that a param chooses may need `paths` at another point of a study.
+    if {"paths", "routing"} <= places.keys() and places["routing"].text == "shortest":
+        yield "simulate.paths", "`paths` has no effect: `shortest` has one route", "remove it"
 
 
-def _conditions(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+def _statements(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
+    """What modules and data files say may serve other scenarios, and is left alone."""
+    file, no_fibers = module.source.file, not scenario.has_fibers
+    add_fibers = f"add `{BLOCKS['fibers'].example}`"
+    # A file without traffic may be the module of a scenario that has the block.
+    for arc in module.network().arcs if no_fibers and scenario.traffic.gbps.any() else ():
+        if arc.fields.get("fibers", 1) > 1 and arc.span and arc.span.file == file:
+            yield _warning(arc.span, "`fibers` has no effect without a `fibers` block", add_fibers)
+            break
+    survey = module.value("existing") or Survey()
+    own = [listed for listed in survey.lightpaths if listed.span.file == file]
+    for span in [e.span for e in own if no_fibers and (e.wavelengths or e.fibers)][:1]:
+        message = "`wavelength` and `fiber` have no effect without a `fibers` block"
+        yield _warning(span, message, add_fibers)
+    for span in [e.span for e in own if not scenario.links and (e.route[2:] or e.regenerators)][:1]:
+        message = "`via` and `regenerators` have no effect without links"
+        yield _warning(span, message, "add links to the topology")
+    for span, spare in survey.spares:
+        if spare.transceiver and not (spare.transmitters or spare.receivers):
+            message = "`transceiver` has no effect: there are no spare ports of that type"
+            yield _warning(span, message, "add `transmitters` or `receivers`")
+    for at, _, arrow, _ in (entry.subject for entry in module.listed["guard"]):
+        if arrow == "->":
+            message = "a guard has no direction: it holds on both sides of a lightpath"
+            yield _warning(at.span, message, "write `--`")
+    for name in module.named("physics"):
+        # By the text, since `--set` may have replaced the value of a param that names it.
+        named = module.users["physics", name] or _mentions(name, module.source.text) > 1
+        if not named and module.value("quality").fields.get("physics"):
+            span = module.declarations["physics", name].at.span
+            yield _warning(
+                span, "nothing uses this `physics`", "name it in `quality`, or remove it"
+            )
+
+
+def _mentions(name: str, text: str) -> int:
+    return len(re.findall(rf"(?<![\w.]){re.escape(name)}(?!\w)", re.sub("#.*", "", text)))
+
+
+def _goals(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     """Only an objective lets traffic be blocked or scaled; a `require` never does."""
     stages = scenario.objectives
     objective = f"{stages[0].sense} {' then '.join(stage.label for stage in stages)}"
+    for index, stage in enumerate(stages):
+        if stage in stages[:index]:
+            yield f"objectives.{index}", "this stage repeats an earlier one", "remove it"
     for index, condition in enumerate(scenario.requires):
         for metric in (term.metric for term in condition.terms):
             if metric == "throughput" and not scenario.scales_traffic:
@@ -72,7 +120,7 @@ def _params(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     sweeps = module.listed["sweep"]
     varied = {*map(str.strip, scenario.origin.overrides), *(s.param.text for s in sweeps)}
     # The values of a sweep are evaluated only at their points.
-    later = " ".join(sweep.values.at.text for sweep in sweeps)
+    later = "\n".join(sweep.values.at.text for sweep in sweeps)
     for name in module.params:
         if name in varied and not _is_used(module, ("param", name), later):
             message = f"nothing uses the param `{name}`, so its value changes nothing"
@@ -84,9 +132,7 @@ def _is_used(module: Module, key: Key, later: str) -> bool:
     chain = [key]
     for used in chain:
         users = module.users[used]
-        if re.search(rf"(?<!\w){re.escape(used[1])}(?!\w)", later):
-            return True
-        if any(user is None or user[0] != "param" for user in users):
+        if _mentions(used[1], later) or any(user is None or user[0] != "param" for user in users):
             return True
         chain += [user for user in users if user and user not in chain]
     return False
@@ -95,6 +141,11 @@ def _is_used(module: Module, key: Key, later: str) -> bool:
 def _modules(module: Module) -> Iterator[Diagnostic]:
     code = re.sub(r"(?m)^\s*use\b.*", "", module.source.text)
     for name in module.named("use"):
+        span = module.declarations["use", name].at.span
+        for word in ("objective", "sweep"):
+            if module.imported[name].listed[word] and not module.listed[word]:
+                message = f"the module's {word} does not apply to this scenario"
+                yield _warning(span, message, "repeat it here", "not-imported")
         # The text counts too, for a param's own value that `--set` has replaced.
         if not module.users["use", name] and f"{name}." not in code:
             members = module.imported[name].members()
@@ -102,4 +153,4 @@ def _modules(module: Module) -> Iterator[Diagnostic]:
             if blocks:
                 message = f"nothing of the module `{name}` applies, because nothing names it"
                 mend = f"write, for example, `{blocks[0]} = {name}.{blocks[0]}`"
-                yield _warning(module.declarations["use", name].at.span, message, mend)
+                yield _warning(span, message, mend)

@@ -6,10 +6,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from wdmdsl.ir import Mismatch, did_you_mean
+from wdmdsl.ir import METRICS, Mismatch, did_you_mean
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.arithmetic import operate
-from wdmdsl.language.calls import find_step, match_arguments, named_pairs, what_flows
+from wdmdsl.language.calls import (
+    find_step,
+    match_arguments,
+    named_pairs,
+    refuse_arguments,
+    what_flows,
+)
 from wdmdsl.language.fields import REQUIRED, Field
 from wdmdsl.language.functions import Context, Function, Surroundings
 from wdmdsl.language.kinds import Kind, UnknownWord
@@ -17,16 +23,8 @@ from wdmdsl.language.library import FUNCTIONS, STEPS
 from wdmdsl.language.limits import MAX_DEPTH
 from wdmdsl.language.literals import check_commas, measure, number
 from wdmdsl.language.source import At, Errors
-from wdmdsl.language.units import UNITS, unit_help
-from wdmdsl.language.values import (
-    Items,
-    Namespace,
-    Option,
-    Quantity,
-    Text,
-    Value,
-    Word,
-)
+from wdmdsl.language.units import PLAIN, UNITS, unit_help
+from wdmdsl.language.values import Items, Namespace, Option, Quantity, Text, Value, Word
 
 
 class Evaluator(Surroundings, ABC):
@@ -67,7 +65,10 @@ class Evaluator(Surroundings, ABC):
             self._refuse_bare_path(expression.at)
         value = self.evaluate(expression, kind)
         with self.locating(expression.at):
-            return wanted.convert(value)
+            result = wanted.convert(value)
+        if isinstance(value, Word) and value.options and kind is not kinds.STRATEGY:
+            refuse_arguments(value.text, (option.at for option in value.options.values()))
+        return result
 
     def _refuse_bare_path(self, at: At) -> None:
         """Evaluated, `traffic.csv` would be a member of the traffic, and `a/b.csv` a division."""
@@ -116,7 +117,7 @@ class Evaluator(Surroundings, ABC):
             case syntax.Chain(_, first, rest):
                 return self._chain(first, rest)
             case syntax.Call():
-                return self._call(expression)
+                return self._call(expression, kind)
             case syntax.Pipeline(_, first, steps):
                 return self.pipe(lambda: self.evaluate(first, kind), first.at, steps, kind)
 
@@ -156,9 +157,12 @@ class Evaluator(Surroundings, ABC):
                 value = operate(value, operator.text, right)
         return value
 
-    def _call(self, call: syntax.Call) -> Value:
+    def _call(self, call: syntax.Call, kind: Kind | None) -> Value:
         if function := FUNCTIONS.get(call.name.text):
-            return function.call(Context(self, call.at), **self._arguments(call, function))
+            context, arguments = self._arguments(call, function)
+            return function.call(context, **arguments)
+        if call.name.text in METRICS and kind is not kinds.STRATEGY:
+            refuse_arguments(call.name.text, (argument.at for argument in call.arguments))
         options: dict[str, Option] = {}
         for at, name, value in call.arguments:
             if name is None:
@@ -166,7 +170,11 @@ class Evaluator(Surroundings, ABC):
                 raise kinds.unknown_word(Word(call.name.text, call.name.at, {}), help=mend)
             if name.text in options:
                 raise at.error("duplicate", f"`{name.text}` is given twice", "remove one")
-            options[name.text] = Option(self.evaluate(value), at)
+            option = self.evaluate(value)
+            if isinstance(option, Quantity) and option.dimension != PLAIN:
+                message = f"an option has no unit: `{option}` counts as {option.value:g}"
+                self.remarks.append(value.at.warning("no-effect", message, "write a plain number"))
+            options[name.text] = Option(option, at)
         return Word(call.name.text, call.name.at, options)
 
     def pipe(
@@ -182,32 +190,35 @@ class Evaluator(Surroundings, ABC):
         for call in calls:
             with errors.collecting():
                 step = find_step(call.name, piped)
-                steps.append((call, step, self._arguments(call, step)))
+                steps.append((step, *self._arguments(call, step)))
         if value is not None:
             with errors.collecting(), self.locating(at):
                 value = piped.convert(value)
         errors.check()
         assert value is not None
-        for call, step, arguments in steps:
-            with self.locating(call.at):
-                value = step.call(Context(self, call.at), value, **arguments)
+        for step, context, arguments in steps:
+            with self.locating(context.at):
+                value = step.call(context, value, **arguments)
         return value
 
-    def _arguments(self, call: syntax.Call, function: Function) -> dict[str, Any]:
+    def _arguments(self, call: syntax.Call, function: Function) -> tuple[Context, dict[str, Any]]:
         errors = Errors()
         values = {field.key: field.default for field in function.fields}
         if function.pairs:
             (field,) = function.fields
-            return {
-                field.key: {k: self.take(v, field) for k, v in named_pairs(call, function).items()}
-            }
+            pairs = {k: self.take(v, field) for k, v in named_pairs(call, function).items()}
+            return Context(self, call.at, {}), {field.key: pairs}
         given = match_arguments(call, function, errors)
         for field in function.fields:
             if field.name in given:
                 with errors.collecting():
                     values[field.key] = self.take(given[field.name], field)
+                if field.needs and field.needs not in given:
+                    message = f"`{field.name}` has no effect without `{field.needs}`"
+                    at, mend = given[field.name].at, f"add `{field.needs}`, or remove it"
+                    self.remarks.append(at.warning("no-effect", message, mend))
             elif field.default is REQUIRED and not errors.found:
                 message = f"`{function.name}` needs `{field.name}`: {field.kind.noun}"
                 errors.add(call.at.error("missing", message, f"write `{function.example}`"))
         errors.check()
-        return values
+        return Context(self, call.at, {name: value.at for name, value in given.items()}), values

@@ -31,7 +31,10 @@ REQUIRED: Any = object()
 
 
 class Field(NamedTuple):
-    """A field whose default is `None` can be given the word `none`."""
+    """A field whose default is `None` can be given the word `none`.
+
+    An argument has no effect unless the one that it `needs` is given too.
+    """
 
     name: str
     kind: Kind
@@ -39,6 +42,7 @@ class Field(NamedTuple):
     default: Any = REQUIRED
     bounds: Mapping[str, float] = {}
     stored_as: str = ""
+    needs: str = ""
 
     @property
     def key(self) -> str:

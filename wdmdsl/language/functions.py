@@ -30,16 +30,17 @@ class Surroundings(Protocol):
 
 
 class Context(NamedTuple):
-    """The first argument of every function."""
+    """The first argument of every function. `given` is where each argument is written."""
 
     module: Surroundings
     at: At
+    given: Mapping[str, At]
 
     def note(self, code: str, message: str, help: str | None = None) -> None:
         self.module.remarks.append(self.at.remark(code, message, help))
 
     def warn(self, code: str, message: str, help: str | None = None) -> None:
-        self.module.remarks.append(self.at.remark(code, message, help, "warning"))
+        self.module.remarks.append(self.at.warning(code, message, help))
 
 
 class Function(NamedTuple):

@@ -76,7 +76,7 @@ TABLE = (
             Field("up_to", kinds.GBPS, "Draw each rate between `rate` and this.", None),
             Field("slots", kinds.WHOLE, "How many matrices.", 1, {"ge": 1, "le": MAX_SLOTS}),
             _NODES,
-            SEED,
+            SEED._replace(needs="up_to"),
         ),
     ),
     Function(

@@ -66,7 +66,7 @@ class Loader:
         module.errors.check()
         if left_out := [word for word in ("require", "expect", "guard") if module.listed[word]]:
             message = f"the module's `{left_out[0]}` statements do not apply to this scenario"
-            self.remarks.append(at.remark("not-imported", message, "repeat them here", "warning"))
+            self.remarks.append(at.warning("not-imported", message, "repeat them here"))
         return module
 
 

@@ -15,7 +15,7 @@ def in_service(gbps: Floats, nodes: list[Node], at: At, remarks: list[Diagnostic
         if lost := (gbps[:, index] + gbps[:, :, index]).sum(axis=1).max():
             message = f"`{node.name}` is out of service: its {lost:.6g} Gbps are not carried"
             mend = "`merge` moves a node's traffic to another"
-            remarks.append(at.remark("outage", message, mend, "warning"))
+            remarks.append(at.warning("outage", message, mend))
             gbps = gbps.copy()
             gbps[:, index] = gbps[:, :, index] = 0
     return gbps

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from wdmdsl.formats import Network, Options, locate
 from wdmdsl.formats.decoding import is_encoding
 from wdmdsl.formats.survey import Survey
-from wdmdsl.ir import Mismatch
+from wdmdsl.ir import Diagnostic, Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.blocks import ROUTE_FACTOR
 from wdmdsl.language.fields import Field
@@ -16,6 +17,12 @@ from wdmdsl.language.functions import Context, Function
 from wdmdsl.language.units import LENGTH, RATE
 from wdmdsl.language.values import File, Text, Value
 from wdmdsl.traffic import Series
+
+#: The options of `read` that concern only one of the two parts of a file.
+ONLY_FOR = {
+    "topology": ("length_unit", "route_factor", "directed", "nodes"),
+    "traffic": ("unit", "dates", "duplicates", "column"),
+}
 
 
 def _find(context: Context, path: Text) -> Path:
@@ -34,7 +41,7 @@ def _read(
     # The readers are many, and a scenario that reads no file should not wait for them.
     from wdmdsl.formats.recognition import read_network, read_traffic
 
-    module, at = context
+    module, at, places = context
     found = _find(context, path)
     options = Options(
         **given,
@@ -44,10 +51,30 @@ def _read(
         topology_nodes=partial(_nodes, context),
     )
 
+    def unheeded(name: str, reason: str) -> Diagnostic:
+        message, mend = f"`{name}` has no effect: {reason}", "remove it from `read`"
+        return places[name].warning("option", message, mend)
+
+    # These stand from when one part is read until the other one is.
+    unread = {
+        part: [unheeded(n, f"no {part} is taken from this `read`") for n in names if n in places]
+        for part, names in ONLY_FOR.items()
+    }
+
+    def begin(part: str) -> None:
+        withdrawn = unread.pop(part, [])
+        module.remarks[:] = [remark for remark in module.remarks if remark not in withdrawn]
+        module.remarks.extend(chain(*unread.values()))
+
     def network() -> Network:
-        return replace(read_network(found, options, module.remarks), route_factor=route_factor)
+        begin("topology")
+        network = read_network(found, options, module.remarks)
+        if options.length_unit and not any("length_km" in arc.fields for arc in network.arcs):
+            module.remarks.append(unheeded("length_unit", "the file gives no lengths"))
+        return replace(network, route_factor=route_factor)
 
     def traffic() -> Series:
+        begin("traffic")
         return read_traffic(found, options, module.remarks)
 
     return File(cache(network), cache(traffic))

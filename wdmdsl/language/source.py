@@ -62,6 +62,9 @@ class At(NamedTuple):
     ) -> Diagnostic:
         return Diagnostic(code=code, message=message, span=self.span, help=help, severity=severity)
 
+    def warning(self, code: str, message: str, help: str | None) -> Diagnostic:
+        return self.remark(code, message, help, "warning")
+
 
 class Errors:
     """Errors of independent parts, kept so that all of them are reported at once.

@@ -18,7 +18,9 @@ from wdmdsl.language.imports import Loader
 from wdmdsl.language.loading import loads
 from wdmdsl.language.names import quote, spell_name
 from wdmdsl.language.parser import parse_formula
+from wdmdsl.language.reading import ONLY_FOR
 from wdmdsl.language.source import Source
+from wdmdsl.language.syntax import Call
 from wdmdsl.language.values import File
 from wdmdsl.traffic import Series
 
@@ -132,7 +134,8 @@ def _question(found: _Found) -> Iterator[str]:
         yield f"fibers {{ wavelengths = {enough} }}"
         yield "minimize wavelengths"
         return
-    if any(arc.fields.keys() & {"wavelengths", "lit", "fiber_cost"} for arc in arcs):
+    several = any(arc.fields.get("fibers", 1) > 1 for arc in arcs)
+    if several or any(arc.fields.keys() & {"wavelengths", "lit", "fiber_cost"} for arc in arcs):
         yield "fibers { wavelengths = 80 }"
     elif arcs:
         yield "# fibers { wavelengths = 80 } would give every lightpath a wavelength as well."
@@ -162,12 +165,20 @@ def _traffic(found: _Found, folder: Path | None, options: str) -> Iterator[str]:
         if series.doubt:
             yield "  | scale(unit / 1 Gbps)"
     else:
-        options = ", ".join(filter(None, [options.strip(), "unit = unit" * bool(series.doubt)]))
+        options = ", ".join([*_traffic_options(options), *["unit = unit"] * bool(series.doubt)])
         yield f"traffic = {_call(_seen_from(folder, found.traffic_file), options)}"
         if series.times is not None and len(series.slots) > _MOST_SLOTS:
             yield "  | average(per = week, step = 1 h)"
     if any(remark.code == "one-way" for remark in found.remarks):
         yield "# Each pair is listed one way only. For both directions, add `| symmetric()` here."
+
+
+def _traffic_options(options: str) -> list[str]:
+    call = parse_formula(Source("<import>", f"read({options})", Path()))
+    assert isinstance(call, Call)
+    return [
+        a.at.text for a in call.arguments if not a.name or a.name.text not in ONLY_FOR["topology"]
+    ]
 
 
 def _tidy(gbps: Floats) -> Floats:

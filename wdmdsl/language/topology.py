@@ -8,6 +8,7 @@ from wdmdsl.formats import Arc, Network, Site
 from wdmdsl.ir import did_you_mean
 from wdmdsl.ir.limits import MAX_NODES
 from wdmdsl.language import syntax
+from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.expressions import Evaluator
 from wdmdsl.language.records import evaluate_fields, evaluate_record, gather
 from wdmdsl.language.source import Errors
@@ -79,9 +80,11 @@ def change_links(module: Evaluator, network: Network, entries: Sequence[syntax.E
     """Apply `link` statements outside the topology: each changes a link, or adds it."""
     errors = Errors()
     arcs, sites = list(network.arcs), {site.name: site for site in network.sites}
+    made: list[tuple[syntax.Entry, list[Arc]]] = []
     for entry in entries:
         with errors.collecting():
             changes = evaluate_arcs(module, entry)
+            made.append((entry, changes))
             for end in entry.names:
                 _check_known(end, sites)
             for change in changes:
@@ -99,4 +102,13 @@ def change_links(module: Evaluator, network: Network, entries: Sequence[syntax.E
                     message = "the topology has no such link, so this adds it"
                     module.remarks.append(entry.at.remark("added-link", message))
     errors.check()
+    last = {(arc.ends, key): entry for entry, own in made for arc in own for key in arc.fields}
+    for entry, changes in made:
+        for field in (f for f in BLOCKS["link"].fields.values() if f.key in changes[0].fields):
+            later = [last[change.ends, field.key] for change in changes]
+            if entry not in later:
+                message = (
+                    f"this `{field.name}` has no effect: line {later[0].at.span.line} replaces it"
+                )
+                module.remarks.append(entry.at.warning("no-effect", message, "remove one"))
     return replace(network, arcs=tuple(arcs))

@@ -44,7 +44,10 @@ def _step(
 
 
 _SLOT_COUNT = {"ge": 1, "le": MAX_SLOTS}
-_NOISE = Field("noise", kinds.SHARE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1})
+_NOISE = (
+    Field("noise", kinds.SHARE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1}),
+    SEED._replace(needs="noise"),
+)
 _FOLD = (
     Field("per", kinds.choice("day", "week"), "Fold into a day, or a week from Monday.", None),
     Field("step", kinds.SECONDS, "Length of a slot; 1 h with `per`.", None, {"ge": 1}),
@@ -74,8 +77,7 @@ TABLE = (
         "daily(slots = 24, noise = 10%, seed = 1)",
         _daily,
         Field("slots", kinds.WHOLE, "Slots in the day.", 24, _SLOT_COUNT),
-        _NOISE,
-        SEED,
+        *_NOISE,
     ),
     _step(
         "grow",
@@ -84,8 +86,7 @@ TABLE = (
         _plain(traffic.grow),
         Field("by", kinds.SHARE, "Growth from one period to the next.", bounds={"gt": -1}),
         Field("periods", kinds.WHOLE, "Periods, with the first.", bounds=_SLOT_COUNT),
-        _NOISE,
-        SEED,
+        *_NOISE,
     ),
     _step(
         "average",
