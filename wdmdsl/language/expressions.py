@@ -106,7 +106,8 @@ class Evaluator(Surroundings, ABC):
             case syntax.Group(_, inner):
                 return self.evaluate(inner, kind)
             case syntax.Listing(at, items):
-                check_commas(at)
+                if kind is not kinds.NAMES:
+                    check_commas(at, self.remarks, mixing=False)
                 return Items(tuple(self._item(item, kind) for item in items))
             case syntax.Measured(_, amount, unit):
                 if unit.text not in UNITS:
@@ -208,6 +209,8 @@ class Evaluator(Surroundings, ABC):
             (field,) = function.fields
             pairs = {k: self.take(v, field) for k, v in named_pairs(call, function).items()}
             return Context(self, call.at, {}), {field.key: pairs}
+        if not function.listed:
+            check_commas(call.at, self.remarks)
         given = match_arguments(call, function, errors)
         for field in function.fields:
             if field.name in given:

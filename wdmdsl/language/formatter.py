@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from wdmdsl.formats import Document, Options
 from wdmdsl.language.limits import MAX_SOURCE_BYTES
+from wdmdsl.language.literals import doubtful_comma
 from wdmdsl.language.parser import tokens
-from wdmdsl.language.source import Source
+from wdmdsl.language.source import At, Source
 
 _INDENT = "  "
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
@@ -53,16 +54,31 @@ def _split(source: Source) -> list[list[_Piece]]:
             else:
                 lines[-1].append(_Piece("COMMENT" if mark[0] == "#" else kind, mark.rstrip()))
 
-    position = 0
-    for kind, at in tokens(source):
+    position, found = 0, tokens(source)
+    doubtful = _doubtful_offsets(found)
+    for kind, at in found:
         add_gap(source.text[position : at.start], "")
-        if kind in _WITH_GAPS:
+        if at.text == "," and at.start in doubtful:
+            add_gap(",", "TIGHT_COMMA")
+        elif kind in _WITH_GAPS:
             add_gap(at.text, kind)
         else:
             lines[-1].append(_Piece(kind, at.text))
         position = at.end
     add_gap(source.text[position:], "")
     return lines
+
+
+def _doubtful_offsets(found: list[tuple[str, At]]) -> set[int]:
+    """Those within brackets such as `[1,200]`, where a space would settle what was meant."""
+    opened: list[At] = []
+    offsets: set[int] = set()
+    for kind, at in found:
+        if kind in ("OPEN", "OPEN_LIST"):
+            opened.append(at)
+        elif kind in ("CLOSE", "CLOSE_LIST") and doubtful_comma(within := opened.pop().to(at)):
+            offsets.update(range(within.start, within.end))
+    return offsets
 
 
 def _tidied(lines: list[list[_Piece]]) -> list[list[_Piece]]:
@@ -119,6 +135,7 @@ def _spaced(code: list[_Piece]) -> str:
         tight = (
             is_sign
             or dotted
+            or left.kind == "TIGHT_COMMA"
             or ".." in (left.text, right.text)
             or left.text in ("(", "[")
             or right.text in (")", "]", ",", "%")

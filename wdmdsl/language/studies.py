@@ -8,6 +8,7 @@ from typing import NamedTuple
 from wdmdsl.ir import Mismatch, Span, did_you_mean
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.library import FUNCTIONS
+from wdmdsl.language.literals import check_commas
 from wdmdsl.language.module import Module
 from wdmdsl.language.names import quote
 from wdmdsl.language.source import At, Errors
@@ -94,6 +95,7 @@ def _list(module: Module, sweep: syntax.Sweep) -> Sweep:
     assert not isinstance(written, syntax.Range)
     items: list[Value | At]
     if isinstance(written, syntax.Listing):
+        check_commas(written.at, module.remarks)
         items = [_item(module, item) for item in written.items]
     else:
         listed = module.evaluate(written)
