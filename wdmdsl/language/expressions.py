@@ -21,7 +21,7 @@ from wdmdsl.language.functions import Context, Function, Surroundings
 from wdmdsl.language.kinds import Kind, UnknownWord
 from wdmdsl.language.library import FUNCTIONS, STEPS
 from wdmdsl.language.limits import MAX_DEPTH
-from wdmdsl.language.literals import check_commas, measure, number
+from wdmdsl.language.literals import check_commas, measure, missing_percent, number
 from wdmdsl.language.source import At, Errors
 from wdmdsl.language.units import PLAIN, UNITS, unit_help
 from wdmdsl.language.values import Items, Namespace, Option, Quantity, Text, Value, Word
@@ -68,6 +68,8 @@ class Evaluator(Surroundings, ABC):
             result = wanted.convert(value)
         if isinstance(value, Word) and value.options and kind is not kinds.STRATEGY:
             refuse_arguments(value.text, (option.at for option in value.options.values()))
+        if kind is kinds.CHANGE and value == Quantity(1):
+            self.remarks.append(missing_percent(Quantity(1), expression.at))
         return result
 
     def _refuse_bare_path(self, at: At) -> None:

@@ -7,6 +7,7 @@ from wdmdsl.ir.goals import Sense
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.arithmetic import operate
 from wdmdsl.language.expressions import Evaluator
+from wdmdsl.language.literals import missing_percent
 from wdmdsl.language.units import from_base
 from wdmdsl.language.values import Metrics, Quantity, Text, Value, Word
 
@@ -38,9 +39,19 @@ def evaluate_condition(module: Evaluator, condition: syntax.Condition) -> Condit
             weights, limit = _weights(operate(Metrics(weights), "-", right)), 0.0
         else:
             limit = _limit(weights, right)
+    if isinstance(right, Quantity) and not right.unit and _is_foregone(weights, relation, limit):
+        module.remarks.append(missing_percent(right, sides[1].at))
     return Condition.model_validate(
         {"terms": _terms(weights), "relation": relation, "limit": limit}
     )
+
+
+def _is_foregone(weights: Mapping[str, float], relation: str, limit: float) -> bool:
+    """Whether a limit on shares always holds or never does, or is at blocking everything."""
+    most = sum(max(0, weight) for weight in weights.values())
+    if limit_unit(weights) != "fraction" or not 0 < most <= limit:
+        return False
+    return limit > most or relation in ("<=", ">") or "blocking" in weights
 
 
 def _with_metrics(module: Evaluator, expression: syntax.Expression) -> Value:

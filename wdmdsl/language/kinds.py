@@ -219,6 +219,8 @@ _TRUTH = choice("true", "false")
 FLAG = _TRUTH._replace(convert=lambda value: _TRUTH.convert(value) == "true")
 WHOLE = Kind("a whole number", _whole)
 SHARE = Kind("a share, such as `10%`", _share, unit="%")
+#: A share by which traffic grows or varies. It is seldom the whole, so a bare 1 is in doubt.
+CHANGE = SHARE._replace()
 NAME = Kind("a name", _name)
 NAMES = Kind("a list of names", _names)
 PATH = Kind("a path in quotes", _path)

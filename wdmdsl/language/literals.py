@@ -39,6 +39,12 @@ def check_commas(within: At, remarks: list[Diagnostic], *, mixing: bool = True) 
         remarks.append(at.warning("ambiguous", f"{message}, and is read as two", mend))
 
 
+def missing_percent(value: Quantity, at: At) -> Diagnostic:
+    meant = f"{value.value * 100:g}%"
+    mend = f"did you mean `{value}%`? If not, write `{meant}`"
+    return at.warning("percent", f"without `%`, {value} means {meant}", mend)
+
+
 def number(text: str) -> Quantity:
     approximate = bounded(float(text))
     # Whole numbers stay exact, since a seed may be larger than a float can count.

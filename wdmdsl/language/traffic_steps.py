@@ -45,7 +45,7 @@ def _step(
 
 _SLOT_COUNT = {"ge": 1, "le": MAX_SLOTS}
 _NOISE = (
-    Field("noise", kinds.SHARE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1}),
+    Field("noise", kinds.CHANGE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1}),
     SEED._replace(needs="noise"),
 )
 _FOLD = (
@@ -84,7 +84,7 @@ TABLE = (
         "Turns one matrix into a sequence of periods, each larger than the last.",
         "grow(20%, periods = 4)",
         _plain(traffic.grow),
-        Field("by", kinds.SHARE, "Growth from one period to the next.", bounds={"gt": -1}),
+        Field("by", kinds.CHANGE, "Growth from one period to the next.", bounds={"gt": -1}),
         Field("periods", kinds.WHOLE, "Periods, with the first.", bounds=_SLOT_COUNT),
         *_NOISE,
     ),
