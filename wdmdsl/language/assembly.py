@@ -17,7 +17,6 @@ from wdmdsl.ir import (
     Scenario,
     Span,
     Traffic,
-    did_you_mean,
     refusal,
 )
 from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
@@ -29,6 +28,7 @@ from wdmdsl.language.kinds import strategy_options
 from wdmdsl.language.limits import MAX_REPORTED_ERRORS
 from wdmdsl.language.links import resolve_links
 from wdmdsl.language.module import Module
+from wdmdsl.language.names import near_name
 from wdmdsl.language.offered_traffic import in_service, in_whole_units
 from wdmdsl.language.records import evaluate_record
 from wdmdsl.language.source import At, Errors
@@ -210,7 +210,7 @@ class _Assembly:
         names = tuple(site.name for site in network.sites)
         for name in module.named("node"):
             if name not in names:
-                mend = did_you_mean(name, names) or "declare it inside `topology { ... }`"
+                mend = near_name(name, names) or "declare it inside `topology { ... }`"
                 at = module.declarations["node", name].at
                 self.errors.add(at.error("unknown-name", f"there is no node `{name}`", mend))
         self.parts["nodes"] = [Node(name=site.name, **site.fields) for site in network.sites]
@@ -229,7 +229,7 @@ class _Assembly:
         self._place("traffic", at)
         known = set(names)
         for name in [name for name in series.nodes if name not in known][:MAX_REPORTED_ERRORS]:
-            mend = did_you_mean(name, known - set(series.nodes)) or did_you_mean(name, names)
+            mend = near_name(name, known - set(series.nodes)) or near_name(name, names)
             mend = mend or "add the node, or use `rename` or `drop` on the traffic"
             message = f"the traffic names `{name}`, which is not in the topology"
             self.errors.add(

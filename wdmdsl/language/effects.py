@@ -1,12 +1,14 @@
-"""Warnings about what a sound scenario says to no effect."""
+"""Warnings about what a sound scenario says to no effect, or probably by mistake."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 
 from wdmdsl.formats.survey import Survey
 from wdmdsl.ir import Diagnostic, Scenario, Span
 from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.module import Key, Module
+from wdmdsl.language.names import folded, quote
 
 
 def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
@@ -15,6 +17,7 @@ def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     yield from _statements(module, scenario)
     yield from _params(module, scenario)
     yield from _modules(module)
+    yield from _spellings(scenario)
     if not scenario.traffic.gbps.any():
         declared = ("traffic", "") in module.declarations
         message = "all of the traffic is zero" if declared else "this scenario has no traffic"
@@ -113,6 +116,16 @@ def _goals(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
             else:
                 continue
             yield f"requires.{index}", message, mend
+
+
+def _spellings(scenario: Scenario) -> Iterator[Diagnostic]:
+    alike: defaultdict[str, list[str]] = defaultdict(list)
+    for index, name in enumerate(scenario.names):
+        for other in alike[folded(name)]:
+            message = f"{quote(other)} and {quote(name)} are two nodes, though spelled nearly alike"
+            mend = "if they are one, use one spelling or the step `merge`; if not, rename one"
+            yield _warning(scenario.origin.span(f"nodes.{index}"), message, mend, "spelling")
+        alike[folded(name)].append(name)
 
 
 def _params(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:

@@ -1,11 +1,16 @@
-"""Quoting and unquoting of names and strings."""
+"""Quoting, unquoting and comparing of names and strings."""
 
 import re
 import sys
 import unicodedata
+from collections.abc import Iterable
+
+from wdmdsl.ir import did_you_mean
 
 _ESCAPE = re.compile(r'\\(["\\])|\\u\{([0-9a-fA-F]{1,6})\}')
 _BARE = re.compile(r"[^\W\d]\w*|[0-9]+")
+#: Joiners, fillers and variation selectors: Python calls them printable, but they show nothing.
+_BLANK = re.compile("[\u034f\u115f\u1160\u180b-\u180d\u3164\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 
 
 def composed(text: str) -> str:
@@ -25,6 +30,25 @@ def _unescape(match: re.Match[str]) -> str:
     return match[0] if code > sys.maxunicode or 0xD800 <= code <= 0xDFFF else chr(code)
 
 
+def _shows(character: str) -> bool:
+    return character.isprintable() and not _BLANK.match(character)
+
+
+def folded(name: str) -> str:
+    """The same for names that differ only in case, spaces, normal form or invisible characters."""
+    shown = "".join(character for character in name if _shows(character) or character.isspace())
+    return " ".join(unicodedata.normalize("NFKC", shown).casefold().split())
+
+
+def near_name(name: str, known: Iterable[str]) -> str | None:
+    """A suggestion, with both spellings where they look alike."""
+    by_spelling = {other: folded(other) for other in known}
+    for other, plain in by_spelling.items():
+        if plain == folded(name) and other.casefold() != name.casefold():
+            return f"did you mean {quote(other)}? This one is spelled {quote(name)}"
+    return did_you_mean(name, by_spelling)
+
+
 def quote(text: str) -> str:
     """A string that `unquote` turns into exactly this text."""
     stable = composed(text) == text
@@ -32,7 +56,7 @@ def quote(text: str) -> str:
     def spell(character: str) -> str:
         if character in '"\\':
             return "\\" + character
-        plain = character.isprintable() and (stable or character.isascii())
+        plain = _shows(character) and (stable or character.isascii())
         return character if plain else f"\\u{{{ord(character):x}}}"
 
     return '"' + "".join(map(spell, text)) + '"'

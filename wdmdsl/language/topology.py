@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from wdmdsl.formats import Arc, Network, Site
-from wdmdsl.ir import did_you_mean
 from wdmdsl.ir.limits import MAX_NODES
 from wdmdsl.language import syntax
 from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.expressions import Evaluator
+from wdmdsl.language.names import near_name
 from wdmdsl.language.records import evaluate_fields, evaluate_record, gather
 from wdmdsl.language.source import Errors
 
@@ -53,7 +53,7 @@ def _declare(sites: dict[str, Site], name: syntax.Name) -> str:
 
 def _check_known(name: syntax.Name, sites: dict[str, Site]) -> None:
     if name.text not in sites:
-        mend = did_you_mean(name.text, sites) or "declare it with `node` in the topology"
+        mend = near_name(name.text, sites) or "declare it with `node` in the topology"
         raise name.at.error("unknown-name", f"there is no node `{name.text}`", mend)
 
 
