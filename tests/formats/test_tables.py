@@ -164,7 +164,7 @@ def test_all_bad_rows_come_at_once(read):
             {("1", "Oslo", "B"): 1, ("1", "B", "Oslo"): 2},
             "spelling",
         ),
-        ("from,to,gbps\na,A,1", {("1", "a", "A"): 1}, None),
+        ("from,to,gbps\na,A,1", {("1", "a", "A"): 1}, "spelling"),
         ("from,to,gbps\nTotal,B,1\nTotal,,1", {("1", "Total", "B"): 1}, "subtotals totals"),
         ("from,to,gbps\nA,B,1\nB,A,\n", {("1", "A", "B"): 1}, "empty"),
         ("sep=;\nfrom;to;gbps\nA;B;1\nSource: our NOC", {("1", "A", "B"): 1}, "footer"),

@@ -51,7 +51,7 @@ def _is_foregone(weights: Mapping[str, float], relation: str, limit: float) -> b
     most = sum(max(0, weight) for weight in weights.values())
     if limit_unit(weights) != "fraction" or not 0 < most <= limit:
         return False
-    return limit > most or relation in ("<=", ">") or "blocking" in weights
+    return limit > most or relation in ("<=", ">") or weights.get("blocking", 0) > 0
 
 
 def _with_metrics(module: Evaluator, expression: syntax.Expression) -> Value:
