@@ -52,7 +52,7 @@ __all__ = [
 _HOMES = {
     "ir": ("Design", "Hop", "InputError", "Lightpath", "Plan", "Route", "Scenario"),
     "compiler": ("Interrupted",),
-    "strategies.run": ("Run",),
+    "strategies.runtime.run": ("Run",),
     "strategies.strategy": ("Strategy",),
     "traffic.domination": (
         "Clusters",

@@ -48,7 +48,8 @@ def test_stricter_routing_gets_a_higher_bound():
 
 def best_cost_bound(question):
     run = Run(question)
-    return max(p.value for p in price_proofs(run.instance, run, 600, 1) if p.metric == "cost")
+    proofs = price_proofs(run.instance, run, 600, 1)
+    return run.scaling.of_metric("cost") * max(p.value for p in proofs if p.metric == "cost")
 
 
 def test_mixed_rates_pay_for_what_the_fast_type_has_to_pass_on():

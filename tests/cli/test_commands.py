@@ -40,7 +40,10 @@ def test_compile_describes_the_problem_and_emits_a_model_with_its_optimum(tmp_pa
     status, out, _ = wdm("compile", written(tmp_path, LINE), "--emit", model)
     assert status == 0
     assert "static lightpaths" in out
-    assert re.search(r"Strategy: +\w+\nWhy: .+\nModel: +\d+ variables", out)
+    assert re.search(
+        r"Strategy: +\w+\nWhy: .+\nSteps: +for cost: direct lightpaths, exact model.*, descent\nModel: +\d+ variables",
+        out,
+    )
     solver = highspy.Highs()
     solver.silent()
     solver.readModel(str(model))

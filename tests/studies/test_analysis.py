@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from wdmdsl.ir import Outcome, Plan
 from wdmdsl.studies import analysis
 from wdmdsl.studies.seeds import combined
-from wdmdsl.studies.study import Axis, Row, Study
-from wdmdsl.studies.study_report import StudyReport
+from wdmdsl.studies.study import Axis, Row
+from wdmdsl.studies.study_report import ShownStudy, StudyReport
 
 
 def study(results, sense="minimize", **axes):
@@ -26,7 +26,7 @@ def study(results, sense="minimize", **axes):
     swept = [
         Axis(name=name, values=[*values], seed=name == "seed") for name, values in axes.items()
     ]
-    return Study(axes=swept, rows=rows, goals=["cost"])
+    return ShownStudy(axes=swept, rows=rows, goals=["cost"])
 
 
 def test_a_saving_is_between_means_and_its_range_comes_from_the_bounds():

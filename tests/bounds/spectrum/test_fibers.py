@@ -114,8 +114,8 @@ def hold(question, design):
     verdict, instance = audit(question, design), Instance(question)
     assert verdict.passed
     assert all(least <= verdict.metrics[name] + 1e-6 for name, least in floors(question).items())
-    lit = Counter(fiber[:2] for fiber in Optics(question, design).fibers())
-    model, counts = Model(), [lit[link.source, link.target] for link in question.links]
+    lit = Counter(link for link, _ in Optics(question, design).fibers())
+    model, counts = Model(), [lit[link] for link in range(len(question.links))]
     fibers = model.variables("fibers", (len(counts),), lower=counts, upper=counts)
     lighting.enough(model, instance, fibers, layer.usable_waves(instance), 1000)
     model.objective = Linear.of(fibers)

@@ -3,14 +3,13 @@ import pytest
 
 from tests.builders import both_ways, condition, scenario
 from tests.optical_cases import FAST, SLOW, demands, line, own_lightpaths, ring, solved
-from wdmdsl.bounds.spectrum import spectrum_proofs
 from wdmdsl.ir import Link, Quality, Regenerator
 from wdmdsl.strategies.runtime.run import Run
 
 
 def ledger(question):
     run = Run(question)
-    run.record(spectrum_proofs(run.instance, run))
+    run.prover().prove("link_capacity")
     return run.ledger
 
 

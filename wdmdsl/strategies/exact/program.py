@@ -10,6 +10,7 @@ from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import Reduction, drop_dominated
+from wdmdsl.models.rounding import MARGIN
 from wdmdsl.models.spectrum import layer
 from wdmdsl.models.spectrum.network import route_network
 from wdmdsl.strategies.exact import walks
@@ -57,8 +58,10 @@ class TrafficModel:
 
     def design_with(self, solution: Solution, lightpaths: tuple[Lightpath, ...]) -> Design:
         form, scaled = self.form, self.form.scenario.scales_traffic
+        scale = float(solution(self._flows.scale)) if scaled else 1.0
         design = Design(
-            traffic_scale=max(float(solution(self._flows.scale)), 0.0) if scaled else 1.0,
+            # A multiple within the solver's tolerance of nothing needs no lightpaths.
+            traffic_scale=scale if scale * form.instance.peak.max(initial=1) > MARGIN else 0.0,
             lightpaths=lightpaths,
             routes=designs.routes(
                 form.instance.scenario, decompose(form, self._flows, solution, self._rides)

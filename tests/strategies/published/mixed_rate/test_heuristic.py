@@ -62,7 +62,7 @@ def test_the_allocation_is_a_maximum_flow(seed):
     capacity = random.integers(1, 5, (8, 8)) * (random.random((8, 8)) < 0.4) * (1 - np.eye(8))
     spare = defaultdict(dict)
     for start, end in np.argwhere(capacity).tolist():
-        allocation.add(spare, start, end, capacity[start, end])
+        spare[start][end] = capacity[start, end]
     network = nx.from_numpy_array(capacity, create_using=nx.DiGraph)
     expected = nx.maximum_flow_value(network, 0, 7, capacity="weight")
     assert sum(allocation.carry(spare, 0, 7, 100).values()) == expected
