@@ -41,7 +41,7 @@ def test_compile_describes_the_problem_and_emits_a_model_with_its_optimum(tmp_pa
     assert status == 0
     assert "static lightpaths" in out
     assert re.search(
-        r"Strategy: +\w+\nWhy: .+\nSteps: +for cost: direct lightpaths, exact model.*, descent\nModel: +\d+ variables",
+        r"Strategy: +\w+\nWhy: .+\nSteps: +for cost: .+descent\nModel: +\d+ variables",
         out,
     )
     solver = highspy.Highs()

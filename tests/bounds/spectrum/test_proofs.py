@@ -25,9 +25,12 @@ def test_a_cut_is_named_with_what_it_needs_and_has():
 def test_groomed_traffic_crosses_each_link_at_the_best_rate_that_reaches():
     links = line(500, 900, wavelengths=80)
     fields = {"links": links, "transceivers": [SLOW, FAST], "goals": ["wavelengths"]}
-    assert ledger(scenario(demands(3, AB=410), **fields)).floor("wavelengths").value == 11
+    assert ledger(scenario(demands(3, AB=410), **fields)).metric_bound("wavelengths").value == 11
     found = ledger(scenario(demands(3, AC=410), **fields))
-    assert (found.floor("wavelengths").value, found.floor("channels").value) == (41, 52)
+    assert (found.metric_bound("wavelengths").value, found.metric_bound("channels").value) == (
+        41,
+        52,
+    )
     assert "810 Gbps must reach `C`" in ledger(scenario(demands(3, AC=810), **fields)).refutation
 
 
@@ -43,7 +46,7 @@ def test_the_lp_sees_what_no_cut_does():
 def test_links_with_few_wavelengths_push_the_others_higher():
     ways = (("A", "B", 2), ("A", "C", 40), ("C", "B", 40))
     links = [Link(source=start, target=end, wavelengths=waves) for start, end, waves in ways]
-    assert ledger(own_lightpaths(demands(3, AB=100), links)).floor("wavelengths").value == 8
+    assert ledger(own_lightpaths(demands(3, AB=100), links)).metric_bound("wavelengths").value == 8
 
 
 def test_a_require_is_refuted_by_the_cut():
@@ -56,7 +59,8 @@ def test_a_require_is_refuted_by_the_cut():
 
 def test_carried_and_throughput_are_bounded_by_the_links():
     gbps, links = demands(3, AB=15, AC=15, BC=15), line(1, 1, wavelengths=2)
-    assert ledger(scenario(gbps, links=links, goals=["carried"])).bound(0)[0] == pytest.approx(-35)
+    carried = ledger(scenario(gbps, links=links, goals=["carried"])).metric_bound("carried")
+    assert carried.value == pytest.approx(35)
     assert ledger(own_lightpaths(gbps, links, "carried")).bound(0)[0] == pytest.approx(-30)
     assert ledger(scenario(gbps, links=links, goals=["throughput"])).bound(0)[0] == pytest.approx(
         -30
@@ -67,7 +71,7 @@ def test_regenerators_and_dark_fibres_count_in_the_cost():
     links = line(1500, 1500, wavelengths=4, fiber_cost=10)
     fields = {"transceivers": [SLOW], "regenerator": Regenerator(cost=3)}
     found = ledger(own_lightpaths(demands(3, AC=40), links, **fields))
-    assert (found.floor("regenerators").value, found.bound(0)[0]) == (4, 36)
+    assert (found.metric_bound("regenerators").value, found.bound(0)[0]) == (4, 36)
 
 
 def test_large_networks_have_their_cuts_found():
