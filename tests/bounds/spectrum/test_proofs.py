@@ -61,7 +61,8 @@ def test_carried_and_throughput_are_bounded_by_the_links():
     gbps, links = demands(3, AB=15, AC=15, BC=15), line(1, 1, wavelengths=2)
     carried = ledger(scenario(gbps, links=links, goals=["carried"])).metric_bound("carried")
     assert carried.value == pytest.approx(35)
-    assert ledger(own_lightpaths(gbps, links, "carried")).bound(0)[0] == pytest.approx(-30)
+    # Objectives are scaled to lightpaths.
+    assert ledger(own_lightpaths(gbps, links, "carried")).bound(0)[0] == pytest.approx(-3)
     assert ledger(scenario(gbps, links=links, goals=["throughput"])).bound(0)[0] == pytest.approx(
         -30
     )

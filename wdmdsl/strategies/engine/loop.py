@@ -15,7 +15,7 @@ from wdmdsl.strategies.strategy import Declaration, Strategy
 #: The steps of each stage of the objective.
 Schedule = tuple[tuple[Step, ...], ...]
 #: What is left of its share: to a stage that is not the last, and to a bound on the search's only
-#: core, since a solver keeps its core until it is done.
+#: core, since a solver keeps its core until it is done. The first bound keeps all of its share.
 _BEFORE_LATER_STAGES, _ON_ONE_CORE = 0.65, 0.6
 
 
@@ -49,7 +49,12 @@ def _take(stage: Stage, chosen: Sequence[Step]) -> None:
         share = min(step.share, step.most / max(run.remaining, 1e-9))
         if step.task == "main" and not stage.is_last:
             share *= _BEFORE_LATER_STAGES
-        elif step.task == "bounds" and run.jobs == 1 and not run.scenario.needs_routes:
+        elif (
+            step.task == "bounds"
+            and step is not chosen[0]
+            and run.jobs == 1
+            and not run.scenario.needs_routes
+        ):
             share *= _ON_ONE_CORE
         run.steps.append(step.name)
         step.take(stage, share)
