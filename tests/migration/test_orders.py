@@ -7,9 +7,9 @@ from collections import Counter
 import pytest
 
 import wdmdsl
+from tests import reconfiguration_brute_force as brute_force
 from tests.builders import both_ways, scenario
 from tests.cli.driver import ROOT, wdm
-from tests.reconfiguration import brute_force
 from wdmdsl.ir import Carried, Converter, Existing, Guard, Item, Plan, Running, Spare, Transceiver
 from wdmdsl.migration import work_orders
 from wdmdsl.runs import save

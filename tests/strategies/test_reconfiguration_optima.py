@@ -4,8 +4,8 @@ from functools import cache
 
 import pytest
 
-from tests.reconfiguration import brute_force
-from tests.reconfiguration.cases import GOALS, case
+from tests import reconfiguration_brute_force as brute_force
+from tests.reconfiguration_cases import GOALS, case
 from wdmdsl import compiler
 from wdmdsl.bounds.portfolio import all_proofs
 from wdmdsl.bounds.proof import Bound, Refutation

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tests import reconfiguration_brute_force as brute_force
 from tests.builders import both_ways, condition, scenario
-from tests.reconfiguration import brute_force
 from wdmdsl.ir import Carried, Converter, Existing, Link, Spare
 
 GOALS = [
