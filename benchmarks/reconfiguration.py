@@ -1,4 +1,4 @@
-"""The default engine on changing networks, beside `greedy` and `adaptive`.
+"""`auto` on changing networks, beside `greedy` and `adaptive`.
 
     python benchmarks/reconfiguration.py                      # every case
     python benchmarks/reconfiguration.py new.hops sdh.64      # some

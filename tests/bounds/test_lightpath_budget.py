@@ -8,7 +8,7 @@ from wdmdsl.ir import METRICS, Transceiver
 from wdmdsl.models.instance import Instance
 
 
-def floors(question):
+def bounds(question):
     return {proof.metric: proof.value for proof in budget_proofs(Instance(question))}
 
 
@@ -28,7 +28,7 @@ def floors(question):
 def test_eight_lightpaths_among_four_nodes(metric, gbps, bound):
     limit = [condition("lightpaths", "<=", 8)]
     question = scenario(gbps * (1 - np.eye(4)), goals=[metric], requires=limit)
-    assert floors(question)[metric] == pytest.approx(bound, rel=1e-4)
+    assert bounds(question)[metric] == pytest.approx(bound, rel=1e-4)
 
 
 @pytest.mark.parametrize("metric", ["carried", "throughput", "hops", "single_hop"])
@@ -46,5 +46,5 @@ def test_no_plan_is_better(metric, seed):
         | POLICIES[["variable-splittable", "reconfigurable"][seed == 2]],
         solve={"strategy": "exact", "work_limit": 1},
     )
-    ratio = floors(question)[metric] / compiler.solve(question).metrics[metric]
+    ratio = bounds(question)[metric] / compiler.solve(question).metrics[metric]
     assert (ratio if METRICS[metric].better == "maximize" else 1 / ratio) >= 1 - 1e-6

@@ -10,7 +10,7 @@ from wdmdsl.models.reduction import drop_dominated, exact_kind
 from wdmdsl.verify.oracle import optimum
 
 #: Slot 1 sends A -> B and B -> C. Slot 2 sends A -> C, which can ride on those two.
-RELAY = [[[0, 10, 0], [0, 0, 10], [0, 0, 0]], [[0, 0, 10], [0, 0, 0], [0, 0, 0]]]
+TWO_HOPS_THEN_DIRECT = [[[0, 10, 0], [0, 0, 10], [0, 0, 0]], [[0, 0, 10], [0, 0, 0], [0, 0, 0]]]
 MOVING = {"lightpaths": "reconfigurable"}
 
 
@@ -35,7 +35,7 @@ MOVING = {"lightpaths": "reconfigurable"}
     ],
 )
 def test_the_kind_that_is_exact(fields, kind):
-    question = scenario(RELAY, **fields)
+    question = scenario(TWO_HOPS_THEN_DIRECT, **fields)
     assert exact_kind(question) == kind
     assert list(drop_dominated(question).covers) == (
         [1] if kind in ("weak", "unsplittable") else []
@@ -43,7 +43,7 @@ def test_the_kind_that_is_exact(fields, kind):
 
 
 def test_a_dropped_slot_rides_the_routes_of_its_cover():
-    reduction = drop_dominated(scenario(RELAY))
+    reduction = drop_dominated(scenario(TWO_HOPS_THEN_DIRECT))
     assert reduction.reduced.traffic.slots == ("1",)
     assert reduction.note.startswith("1 of 2 slots is weakly dominated")
     design = Design(

@@ -1,4 +1,4 @@
-"""The exact model, the default engine and every bound, against all the plans that there are."""
+"""The exact model, the search and every bound, against all plans of a network that changes."""
 
 from functools import cache
 

@@ -21,10 +21,10 @@ from wdmdsl.verify import optima
 from wdmdsl.verify.property import FalsifiedError
 
 
-def floors(question):
+def bounds(question):
     found = Counter()
-    for floor in fiber_proofs(Instance(question), Allowance(5)):
-        found[floor.metric] = max(found[floor.metric], round(floor.value, 4))
+    for bound in fiber_proofs(Instance(question), Allowance(5)):
+        found[bound.metric] = max(found[bound.metric], round(bound.value, 4))
     return found
 
 
@@ -35,35 +35,35 @@ def everybody(nodes, links, *goals, **policy):
 @pytest.mark.parametrize("nodes", [8, 26])
 def test_a_ring_needs_a_tree_of_twins_or_one_way_round(nodes):
     links = ring(nodes, wavelengths=16, fiber_cost=5)
-    assert floors(everybody(nodes, links, "fibers", symmetric=True))["fibers"] == 2 * (nodes - 1)
-    assert floors(everybody(nodes, links, "fibers"))["fibers"] == nodes
+    assert bounds(everybody(nodes, links, "fibers", symmetric=True))["fibers"] == 2 * (nodes - 1)
+    assert bounds(everybody(nodes, links, "fibers"))["fibers"] == nodes
     # Each node also needs a transceiver.
-    assert floors(everybody(nodes, links, "cost"))["cost"] == 5 * nodes + nodes
-    assert floors(everybody(nodes, links, "cost", symmetric=True))["cost"] >= 11 * nodes - 10
+    assert bounds(everybody(nodes, links, "cost"))["cost"] == 5 * nodes + nodes
+    assert bounds(everybody(nodes, links, "cost", symmetric=True))["cost"] >= 11 * nodes - 10
 
 
 @pytest.mark.parametrize("nodes", [5, 20])
 def test_a_line_needs_every_link_in_both_directions(nodes):
     chain = both_ways(*((chr(65 + n), chr(66 + n), 1) for n in range(nodes - 1)), wavelengths=4)
-    assert floors(everybody(nodes, chain, "fibers"))["fibers"] == 2 * (nodes - 1)
+    assert bounds(everybody(nodes, chain, "fibers"))["fibers"] == 2 * (nodes - 1)
 
 
 def test_separate_groups_need_not_be_joined_and_lit_fibres_are_free():
     links = ring(6, wavelengths=4, fiber_cost=5)
     question = own_lightpaths(demands(6, AB=1, DE=1), links, policy={"symmetric": True})
-    assert floors(question)["cost"] == 4 * 5 + 4
+    assert bounds(question)["cost"] == 4 * 5 + 4
     links[0] = links[0].model_copy(update={"lit": 1})
-    assert floors(own_lightpaths(demands(6, AB=1, DE=1), links))["cost"] == 5 + 2
+    assert bounds(own_lightpaths(demands(6, AB=1, DE=1), links))["cost"] == 5 + 2
 
 
 def test_a_cut_takes_whole_fibres_beyond_those_that_are_lit():
     links = line(1, 1, wavelengths=4, fibers=4, lit=1, fiber_cost=7)
-    assert floors(own_lightpaths(demands(3, AC=90), links))["cost"] == 2 * 2 * 7 + 9
+    assert bounds(own_lightpaths(demands(3, AC=90), links))["cost"] == 2 * 2 * 7 + 9
 
 
 @pytest.mark.parametrize("first", ["carried", "throughput"])
 def test_nothing_is_claimed_where_traffic_may_be_left(first):
-    assert not floors(everybody(4, ring(4, wavelengths=2, fiber_cost=5), first, "cost"))
+    assert not bounds(everybody(4, ring(4, wavelengths=2, fiber_cost=5), first, "cost"))
 
 
 def drawn(seed, nodes, *, slots=1, most=25, waves=3, density=0.3, **policy):
@@ -110,10 +110,10 @@ def drawn(seed, nodes, *, slots=1, most=25, waves=3, density=0.3, **policy):
 
 
 def hold(question, design):
-    """The floors and the rows against a plan."""
+    """The bounds and the rows against a plan."""
     verdict, instance = audit(question, design), Instance(question)
     assert verdict.passed
-    assert all(least <= verdict.metrics[name] + 1e-6 for name, least in floors(question).items())
+    assert all(least <= verdict.metrics[name] + 1e-6 for name, least in bounds(question).items())
     lit = Counter(link for link, _ in Optics(question, design).fibers())
     model, counts = Model(), [lit[link] for link in range(len(question.links))]
     fibers = model.variables("fibers", (len(counts),), lower=counts, upper=counts)
@@ -141,7 +141,7 @@ def test_no_bound_passes_the_exact_optimum(seeds):
             <= goal.value(metrics) + 1e-6
         )
         checked += 1
-        tight += goal.value(floors(question)) > goal.value(metrics) - 1e-3
+        tight += goal.value(bounds(question)) > goal.value(metrics) - 1e-3
     assert checked > len(seeds) / 2
     assert tight > checked / 4
 
@@ -152,7 +152,7 @@ def test_no_bound_passes_brute_force(seeds):
     for seed in seeds:
         question = drawn(seed, 3, most=9, waves=2, density=0.2, grooming=False, symmetric=False)
         if best := optical_brute_force.optimum(question):
-            assert question.objectives[0].value(floors(question)) <= best[0] + 1e-6
+            assert question.objectives[0].value(bounds(question)) <= best[0] + 1e-6
             checked += 1
     assert checked > len(seeds) / 2
 

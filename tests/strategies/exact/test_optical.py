@@ -1,4 +1,4 @@
-"""The exact model and the default engine against brute force."""
+"""The exact model and `auto` against brute force."""
 
 import numpy as np
 import pytest

@@ -15,7 +15,7 @@ def alternating(*, periodic=True, **solve):
     """A has four transmitters. B needs three of them twice a day, and so does C, in turn.
 
     The second peaks are lower than the first, and other slots are busier than both, so only
-    the needs of the nodes single them out. Each turn moves two lightpaths.
+    the needs of the nodes single them out. Each change moves two lightpaths.
     """
     gbps = np.zeros((40, 3, 3))
     gbps[:, 0, 1:] = 5
@@ -31,7 +31,7 @@ def alternating(*, periodic=True, **solve):
 
 
 @pytest.mark.parametrize(("periodic", "setups"), [(True, 8), (False, 6)])
-def test_the_bound_sees_every_turn(periodic, setups):
+def test_the_bound_sees_every_reconfiguration_slot(periodic, setups):
     proofs = Relaxation(Instance(alternating(periodic=periodic)), Allowance()).linear(share=1)
     assert max(proof.value for proof in proofs) == pytest.approx(setups)
 
@@ -39,7 +39,7 @@ def test_the_bound_sees_every_turn(periodic, setups):
 @pytest.mark.parametrize(("periodic", "setups"), [(True, 8), (False, 6)])
 @pytest.mark.parametrize("from_lp", [True, False])
 @pytest.mark.usefixtures("search_alone")
-def test_the_search_sets_up_no_more_than_the_turns_take(monkeypatch, periodic, setups, from_lp):
+def test_the_search_sets_up_no_more_than_the_changes_take(monkeypatch, periodic, setups, from_lp):
     monkeypatch.setattr(
         "wdmdsl.strategies.grooming.methods.lp_rounding._LEAST_LOAD", 0 if from_lp else 1e9
     )
@@ -48,7 +48,7 @@ def test_the_search_sets_up_no_more_than_the_turns_take(monkeypatch, periodic, s
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_rounding_a_sketch_takes_no_more_ports_and_keeps_steady_pairs_steady(seed):
+def test_rounding_the_lp_takes_no_more_ports_and_keeps_steady_pairs_steady(seed):
     fractions = np.random.default_rng(seed).uniform(0, 4, (6, 5, 5)) * (1 - np.eye(5))
     fractions[:, 0] = fractions[0, 0]
     count = _rounded(fractions)

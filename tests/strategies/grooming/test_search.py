@@ -142,7 +142,7 @@ def test_heavy_reconfigurable_traffic_gets_to_the_node_bound_at_once():
 @pytest.mark.parametrize("name", ["reconfigurable-fixed", "variable-splittable"])
 @pytest.mark.parametrize(("goal", "ports"), [("transceivers", None), ("carried", 2)])
 @pytest.mark.parametrize("seed", [4, 7])
-def test_no_crumb_of_traffic_rides_a_pair_without_lightpaths(name, goal, ports, seed):
+def test_no_tiny_demand_rides_a_pair_without_lightpaths(name, goal, ports, seed):
     random, gbps = np.random.default_rng(seed), random_traffic(seed, nodes=6, slots=4, most=14)
     gbps *= np.where(
         random.random(gbps.shape) < 0.6, 10.0 ** random.integers(-9, -3, gbps.shape), 1

@@ -114,8 +114,8 @@ def test_the_least_dominating_matrix_of_each_kind():
     assert dominating_matrix(series, "total") == pytest.approx(matrix(AB=1, BC=1, AC=2))
     assert dominating_matrix(series, "weak") == pytest.approx(series[0])
     assert dominating_matrix(series, "unsplittable").sum() == pytest.approx(4)
-    relayed = [matrix(AB=1, BC=1), matrix(AC=1)]
-    assert dominating_matrix(relayed, "unsplittable") == pytest.approx(relayed[0])
+    slots = [matrix(AB=1, BC=1), matrix(AC=1)]
+    assert dominating_matrix(slots, "unsplittable") == pytest.approx(slots[0])
 
 
 @pytest.mark.parametrize(("kind", "nodes"), [("weak", 5), ("unsplittable", 3)])

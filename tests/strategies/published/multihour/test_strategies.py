@@ -75,12 +75,12 @@ def test_three_step_designs_even_if_step_1_used_up_the_limit():
 
 
 def test_weak_domination_saves_what_the_maximum_cannot():
-    relay = [[[0, 10, 0], [0, 0, 10], [0, 0, 0]], [[0, 0, 10], [0, 0, 0], [0, 0, 0]]]
+    gbps = [[[0, 10, 0], [0, 0, 10], [0, 0, 0]], [[0, 0, 10], [0, 0, 0], [0, 0, 0]]]
     for policy in STATIC:
         for options in ({}, {"prefilter": False}, {"prefilter": False, "hierarchical": False}):
-            found = metrics("three_step", relay, policy, **options)["transceivers"]
+            found = metrics("three_step", gbps, policy, **options)["transceivers"]
             assert found == (6 if "fixed" in policy else 4)
-        assert metrics("ucmt", relay, policy)["transceivers"] == 6
+        assert metrics("ucmt", gbps, policy)["transceivers"] == 6
 
 
 @pytest.mark.parametrize("policy", ["variable-splittable", "variable-unsplittable"])
