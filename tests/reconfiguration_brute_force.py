@@ -4,6 +4,7 @@ Traffic is split in whole steps only, so for a scenario with no `unit` these are
 """
 
 from collections import Counter
+from functools import cache
 from itertools import combinations_with_replacement, pairwise, permutations, product
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from wdmdsl.ir import Running
 
 STEP_GBPS = 5
+KM_PER_MS = 200
 
 
 def paths(names, source, target):
@@ -94,15 +96,18 @@ def every_plan(scenario):
     rate = scenario.transceivers[0].rate_gbps
     routed = [routings(scenario, slot) for slot in range(slots)]
     room, pairs = _table([Counter(each.ends for each in up) for up in sets[:-1]])
-    states = []
+    states, fills = [], []
     for ways in routed:
         fits = np.zeros((len(room), len(ways)), bool)
+        fills.append(np.zeros(fits.shape))
         for number, way in enumerate(ways):
             load = Counter()
             for path, gbps in way.items():
                 load.update(dict.fromkeys(pairwise(path), gbps))
             if set(load) <= set(pairs):
-                fits[:, number] = (room * rate >= [load[pair] for pair in pairs]).all(axis=1)
+                by_pair = np.array([load[pair] for pair in pairs])
+                fits[:, number] = (room * rate >= by_pair).all(axis=1)
+                fills[-1][:, number] = (by_pair / (room.clip(1) * rate)).max(axis=1)
         states.append(np.argwhere(fits))
     picks = np.indices([len(state) for state in states]).reshape(slots, -1)
     net, way = np.array([state[pick] for state, pick in zip(states, picks, strict=True)]).T
@@ -142,14 +147,41 @@ def every_plan(scenario):
     moved = np.array([[_moved(a, b) for b in routed[-1]] for a in routed[0]]).reshape(
         len(routed[0]), -1
     )
-    ridden = [np.array([sum(g * (len(p) - 1) for p, g in r.items()) for r in rs]) for rs in routed]
-    return {
+    highest = np.array([max((c[3] + 1 for e in up for c in e.channels), default=0) for up in sets])
+    offered = scenario.traffic.gbps.sum(axis=(1, 2))
+
+    def mean(of_path):
+        """Over all traffic."""
+        sums = [np.array([sum(g * of_path(p) for p, g in r.items()) for r in rs]) for rs in routed]
+        return sum(sums[slot][way[:, slot]] for slot in range(slots)) / offered.sum()
+
+    def installed(*devices):
+        return needed @ [bool(item) and item.device in devices for item in items]
+
+    def km(path):
+        """Links with a length form a line, on which a lightpath has one route."""
+        routes = {each.ends: each.route for each in candidates(scenario)}
+        return sum(
+            links[hop].length_km for ends in pairwise(path) for hop in pairwise(routes[ends])
+        )
+
+    return ({"delay": mean(cache(km)) / KM_PER_MS} if scenario.has_lengths else {}) | {
+        "transceivers": installed("transmitters", "receivers"),
+        "converters": installed("converters"),
+        "regenerators": installed("regenerators"),
+        "lightpaths": room.sum(axis=1)[net].max(axis=1),
+        "wavelengths": highest[net].max(axis=1),
+        "fibers": lit.sum(axis=1),
+        "congestion": np.max([fills[t][net[:, t], way[:, t]] for t in range(slots)], axis=0),
+        "carried": np.full(len(net), offered.mean()),
+        "blocking": np.zeros(len(net)),
+        "throughput": np.full(len(net), offered.max()),
+        "single_hop": mean(lambda path: len(path) == 2),
         "cost": (needed - [stock[item] for item in items]).clip(0) @ prices
         + lit @ np.array(dark, float),
         "channels": loads.sum(axis=1)[net].max(axis=1),
         "max_link_load": loads.max(axis=1)[net].max(axis=1),
-        "hops": sum(ridden[slot][way[:, slot]] for slot in range(slots))
-        / scenario.traffic.gbps.sum(),
+        "hops": mean(lambda path: len(path) - 1),
         "channel_changes": over_steps((owner[:, None] != owner).sum(axis=2)),
         "reconfigurations": over_steps((member[:, None] < member).sum(axis=2)),
         "routing_changes": np.array([_moved(today, r) for r in routed[0]])[way[:, 0]]
