@@ -38,13 +38,15 @@ def test_the_bound_sees_every_reconfiguration_slot(periodic, setups):
 
 @pytest.mark.parametrize(("periodic", "setups"), [(True, 8), (False, 6)])
 @pytest.mark.parametrize("from_lp", [True, False])
-@pytest.mark.usefixtures("search_alone")
-def test_the_search_sets_up_no_more_than_the_changes_take(monkeypatch, periodic, setups, from_lp):
+def test_the_search_sets_up_no_more_than_the_changes_take(
+    monkeypatch, search_alone, periodic, setups, from_lp
+):
     monkeypatch.setattr(
         "wdmdsl.strategies.grooming.methods.lp_rounding._LEAST_LOAD", 0 if from_lp else 1e9
     )
     plan = compiler.solve(alternating(periodic=periodic, strategy="search", work_limit=1))
     assert plan.metrics["reconfigurations"] == setups
+    assert bool(search_alone) == from_lp
 
 
 @pytest.mark.parametrize("seed", range(5))
