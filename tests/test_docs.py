@@ -13,11 +13,12 @@ import pytest
 import wdmdsl
 from tests.cli.driver import ROOT, wdm
 from wdmdsl import compiler
+from wdmdsl.checker import unmet
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
-#: Snippets are run to see that they work, not how well.
-WORK_LIMIT = 0.1
+#: Snippets are run to see that they work, not how well. Only one that needs it gets more work.
+WORK_LIMITS = (0.1, 2)
 
 
 def snippets():
@@ -51,9 +52,13 @@ def test_a_snippet_runs(desk, language, code, files):
     scenario = wdmdsl.loads(code)
     if scenario.simulate:
         assert wdmdsl.simulate(scenario, arrivals=100).arrivals == 100
-    else:
-        plan = compiler.solve(compiler.configure(scenario, work_limit=WORK_LIMIT))
-        assert plan.status != "infeasible", plan.reason
+        return
+    for work in WORK_LIMITS:
+        plan = compiler.solve(compiler.configure(scenario, work_limit=work))
+        if plan.found and not unmet(scenario, scenario.expects, plan.metrics):
+            break
+    assert plan.status in ("optimal", "feasible"), plan.reason
+    assert unmet(scenario, scenario.expects, plan.metrics) == [], plan.metrics
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -78,6 +78,7 @@ def test_no_bound_on_mixed_rates_passes_the_optimum(seed):
         solve={"strategy": "exact", "work_limit": 20},
     )
     plan = compiler.solve(question)
+    assert plan.status == "optimal"
     assert 0.6 * plan.metrics["cost"] < best_cost_bound(question) <= plan.metrics["cost"] + 1e-6
 
 

@@ -1,6 +1,7 @@
 import threading
 import time
 from _thread import interrupt_main
+from unittest.mock import Mock
 
 import highspy
 import numpy as np
@@ -101,7 +102,9 @@ def test_a_worker_process_gives_what_scip_gives_in_process(monkeypatch):
     )
     expected = compiler.solve(question).objective
     monkeypatch.setattr(scip, "_LARGEST_IN_PROCESS", 0)
+    monkeypatch.setattr(scip, "_in_worker", worker := Mock(wraps=scip._in_worker))
     assert compiler.solve(question).objective == expected
+    assert worker.called
 
 
 def test_a_strategy_that_ignores_the_limit_is_left_behind(monkeypatch):

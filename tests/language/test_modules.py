@@ -78,6 +78,7 @@ def test_reference_networks_have_their_published_size(name, nodes, links, gbps):
 def test_lengths_in_reference_networks_fit_their_cities(name):
     scenario = standard(name)
     point = {node.name: np.radians([node.lat, node.lon]) for node in scenario.nodes}
+    assert scenario.links
     for link in scenario.links:
         (a, x), (b, y) = point[link.source], point[link.target]
         km = 6371 * np.arccos(np.sin(a) * np.sin(b) + np.cos(a) * np.cos(b) * np.cos(x - y))

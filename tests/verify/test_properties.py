@@ -6,12 +6,16 @@ import numpy as np
 import pytest
 
 from tests.builders import TEN, both_ways, random_traffic, scenario
+from tests.optical_cases import demands, line, own_lightpaths
+from wdmdsl.ir import Quality
 from wdmdsl.verify import verify
 from wdmdsl.verify.edits import among
 from wdmdsl.verify.oracle import optimum
 from wdmdsl.verify.verification import properties
 
 CASES = 3
+#: Their cases mostly have the dynamic estimate of quality, for which there is no exact model.
+BY_QUALITY = ("global_search", "sequential", "slerp")
 
 
 @pytest.mark.parametrize("name", [about.name for about in properties()])
@@ -19,11 +23,20 @@ def test_the_property_holds(name):
     (finding,) = verify(only=[name], cases=CASES, seconds=math.inf)
     assert finding.failure is None
     assert finding.cases + finding.audited_only == CASES
+    assert finding.cases or name in BY_QUALITY, "no case was held against an optimum"
+
+
+@pytest.mark.parametrize("name", BY_QUALITY)
+def test_under_the_static_estimate_a_plan_is_held_against_the_optimum(name):
+    gbps, links = demands(3, AC=20, AB=10), line(100, 100, wavelengths=2)
+    given = own_lightpaths(gbps, links, "carried", quality=Quality(estimate="static"))
+    (finding,) = verify(given, only=[name], cases=1, seconds=math.inf)
+    assert (finding.failure, finding.cases) == (None, 1)
 
 
 def test_a_given_scenario_is_varied_and_its_refusal_is_shown():
-    line = both_ways(*((a, b, 100) for a, b in zip("ABCDE", "BCDEF", strict=True)))
-    given = scenario(random_traffic(1, 6, 6), links=line, policy={"flows": "unsplittable"})
+    chain = both_ways(*((a, b, 100) for a, b in zip("ABCDE", "BCDEF", strict=True)))
+    given = scenario(random_traffic(1, 6, 6), links=chain, policy={"flows": "unsplittable"})
     names = ["garf", "ucmt", "transitive", "dropping"]
     found = {f.name: f for f in verify(given, only=names, cases=CASES, seconds=math.inf)}
     assert not any(finding.failure for finding in found.values())

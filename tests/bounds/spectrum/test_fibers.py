@@ -152,8 +152,9 @@ def test_no_bound_passes_brute_force(seeds):
     for seed in seeds:
         question = drawn(seed, 3, most=9, waves=2, density=0.2, grooming=False, symmetric=False)
         if best := optical_brute_force.optimum(question):
-            assert question.objectives[0].value(bounds(question)) <= best[0] + 1e-6
-            checked += 1
+            bound = question.objectives[0].value(bounds(question))
+            assert bound <= best[0] + 1e-6
+            checked += bound > 0
     assert checked > len(seeds) / 2
 
 

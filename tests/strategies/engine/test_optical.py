@@ -1,3 +1,5 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -66,21 +68,30 @@ def combinations(draw):
     )
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, database=None)
-@given(combinations())
-def test_any_combination_gets_an_audited_plan_or_a_true_explanation(question):
-    plan = solved(question, work_limit=0.15)
-    assert audit(question, plan).passed if plan.found else plan.reason
-    if question.quality and question.quality.estimate == "dynamic":
-        return
-    # Short as it is, the run may only be unsure where it is not wrong.
-    other = solved(question, "exact", work_limit=0.15)
-    for claim, witness in ((plan, other), (other, plan)):
-        assert not (witness.found and claim.status == "infeasible")
-        bound, value = claim.objective[0].bound, witness.objective[0].value
-        if bound is not None and value is not None:
-            assert question.objectives[0].sign * (bound - value) <= 1e-4
-    assert plan.status != "unknown" or other.status == "unknown"
+def test_any_combination_gets_an_audited_plan_or_a_true_explanation():
+    seen = Counter()
+
+    @settings(max_examples=40)
+    @given(combinations())
+    def check(question):
+        plan = solved(question, work_limit=0.15)
+        seen["plans"] += plan.found
+        assert audit(question, plan).passed if plan.found else plan.reason
+        if question.quality and question.quality.estimate == "dynamic":
+            return
+        # Short as it is, the run may only be unsure where it is not wrong.
+        other = solved(question, "exact", work_limit=0.15)
+        for claim, witness in ((plan, other), (other, plan)):
+            assert not (witness.found and claim.status == "infeasible")
+            bound, value = claim.objective[0].bound, witness.objective[0].value
+            if bound is not None and value is not None:
+                seen["bounds"] += 1
+                assert question.objectives[0].sign * (bound - value) <= 1e-4
+        assert plan.status != "unknown" or other.status == "unknown"
+
+    check()
+    assert seen["plans"] >= 15, seen
+    assert seen["bounds"] >= 20, seen
 
 
 @pytest.mark.parametrize(("km", "tbps"), [(600, 27.43), (1200, 8.95), (1800, 6.86)])
