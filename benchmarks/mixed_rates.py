@@ -129,9 +129,11 @@ def main():
     parser.add_argument("cases", nargs="*", metavar="CASE", default=[""])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--time-limit", type=float, default=30)
+    parser.add_argument("--work-limit", type=float, help="so that a run repeats exactly")
     parser.add_argument("--gap", type=float, default=0, help="per cent at which a cost case ends")
     arguments = parser.parse_args()
     settings = {"seed": arguments.seed, "time_limit": arguments.time_limit}
+    settings["work_limit"] = arguments.work_limit
     for table in (throughput, partial(cost, enough=arguments.gap), day):
         table(lambda name: name.startswith(tuple(arguments.cases)), settings)
 

@@ -104,8 +104,10 @@ def main():
     parser.add_argument("cases", nargs="*", metavar="CASE", default=[""])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--time-limit", type=float, default=30)
+    parser.add_argument("--work-limit", type=float, help="so that a run repeats exactly")
     arguments = parser.parse_args()
     settings = {"seed": arguments.seed, "time_limit": arguments.time_limit}
+    settings["work_limit"] = arguments.work_limit
     for table in (blocking, regenerators):
         table(lambda name: name.startswith(tuple(arguments.cases)), settings)
 

@@ -120,11 +120,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
     parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--work-limit", type=float, help="so that a run repeats exactly")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     if unknown := set(given.cases) - set(CASES):
         parser.error(f"unknown cases: {', '.join(sorted(unknown))}")
-    settings = {"time_limit": given.time_limit, "seed": given.seed}
+    settings = {"time_limit": given.time_limit, "work_limit": given.work_limit, "seed": given.seed}
     print("| Case | Plan | Bound | `greedy` | `adaptive` | Seconds |\n|---|--:|--:|--:|--:|--:|")
     for name in given.cases or CASES:
         with tempfile.TemporaryDirectory() as folder:

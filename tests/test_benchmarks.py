@@ -1,0 +1,82 @@
+"""Every script of `benchmarks/` runs, at a tiny size and on stand-in data."""
+
+import ast
+import os
+import re
+import shlex
+import subprocess
+import sys
+from itertools import permutations
+
+import pytest
+
+from tests.builders import random_traffic
+from tests.cli.driver import ROOT
+
+FOLDER = ROOT / "benchmarks"
+#: By script: the arguments of each of its runs in turn, and a pattern that the run must print.
+RUNS = {
+    "mixed_rates": {
+        "throughput/3 cost/3/0.1 --work-limit 0.2": r"(?s)\| 3 \| 6\.76 \| \d.*Median gap \d"
+    },
+    "multihour": {
+        "static:abilene-24:1 --seeds 1 --baseline 30": r"abilene-24:1 \| (\d+) \| \1 .* \1 \| \1 \|"
+    },
+    "quality": {"internet2/8/40 --work-limit 0.05": r"\| internet2 \| 8 \| 40( \| [\d.]+%){6} \|"},
+    "reconfiguration": {
+        "running.cost sdh.64 --work-limit 0.05": r"(?s)running\.cost \| \d.*STM-64, \+80% \| \d"
+    },
+    "regression": {
+        "record kept example:converters": "Recorded 1 cases",
+        "compare kept": "0 of 1 cases differ",
+    },
+    "reproduction": {
+        "4.9/abilene-24-0.1/ 4.7 --effort 0.05": r"(?s)abilene-24-0\.1 \| \d.*abilene-672 \| 3 \|"
+    },
+    "wavelengths": {"NSF.1": r"\| NSF\.1 \| \d+ \| 3 \| 22 \| 2 \| 2 \|"},
+}
+
+
+@pytest.fixture
+def data(tmp_path):
+    """Three nodes in place of each public data set."""
+    gbps, pairs = random_traffic(1, nodes=3, slots=3), list(permutations(range(3), 2))
+    rows = [f"{slot},n{a},n{b},{gbps[slot, a, b]}" for slot in range(3) for a, b in pairs]
+    trace = "\n".join(["slot,source,target,gbps", *rows])
+    files = {f"traffic/abilene-{slots}.csv": trace for slots in (24, 168, 672)}
+    files["rwa/NSF.net"] = "\n".join(["3 6", *(f"{a} {b}" for a, b in pairs)])
+    # First-fit takes one wavelength for each request, and a detour saves one.
+    files["rwa/NSF.1.trf"] = "3\n" + "0 1\n" * 3
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    return tmp_path
+
+
+@pytest.mark.parametrize("script", RUNS)
+def test_a_script_runs(script, data):
+    for arguments, pattern in RUNS[script].items():
+        ended = subprocess.run(
+            [sys.executable, FOLDER / f"{script}.py", *shlex.split(arguments)],
+            cwd=data,
+            env=os.environ | {"WDM_DATA": str(data), "PYTHONUTF8": "1"},
+            capture_output=True,
+            encoding="utf-8",
+        )
+        assert ended.returncode == 0, ended.stderr
+        assert re.search(pattern, ended.stdout), ended.stdout
+
+
+def imports(script):
+    for node in ast.walk(ast.parse((FOLDER / f"{script}.py").read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+
+
+def test_every_file_is_run_or_is_a_module_of_one_that_is():
+    imported = {name for script in RUNS for name in imports(script)}
+    files = {file.stem: file.read_text(encoding="utf-8") for file in FOLDER.rglob("*.py")}
+    modules = {name for name, text in files.items() if name in imported and "__main__" not in text}
+    assert files.keys() - modules == RUNS.keys(), "give each script a tiny run in RUNS"
