@@ -13,6 +13,14 @@ def test_importing_the_package_imports_nothing_else():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
+def test_solving_imports_nothing_of_the_studies():
+    code = f"import sys, wdmdsl; wdmdsl.solve(wdmdsl.loads({LINE!r})); print(*sys.modules)"
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    modules = ended.stdout.split()
+    assert "wdmdsl.compiler.execution" in modules
+    assert [name for name in modules if name.startswith("wdmdsl.studies")] == []
+
+
 def test_a_result_is_a_plan_that_saves_and_shows_itself(tmp_path):
     seen = []
     scenario = wdmdsl.loads(LINE, overrides={"long": "4 Gbps"})
