@@ -48,28 +48,16 @@ __all__ = [
     "sweep",
 ]
 
-#: The module of each public name that is not in `api`.
-_HOMES = {
-    "ir": ("Design", "Hop", "InputError", "Lightpath", "Plan", "Route", "Scenario"),
-    "compiler": ("Interrupted",),
-    "strategies.runtime.run": ("Run",),
-    "strategies.strategy": ("Strategy",),
-    "traffic.domination": (
-        "Clusters",
-        "cluster",
-        "dominates",
-        "dominating_matrix",
-        "non_dominated",
-    ),
-}
+#: The modules that hold the public names, those that are quickest to import first.
+_MODULES = "ir strategies.strategy api compiler traffic.domination strategies.runtime.run"
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
-    if name in __all__:
-        home = next((module for module, names in _HOMES.items() if name in names), "api")
-        return getattr(import_module(f"{__name__}.{home}"), name)
+    for module in _MODULES.split() if name in __all__ else ():
+        if found := getattr(import_module(f"{__name__}.{module}"), name, None):
+            return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

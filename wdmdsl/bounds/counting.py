@@ -13,6 +13,7 @@ from wdmdsl.optical.graph import KM_PER_MS
 
 _SIDES = (("sends", "transmitters"), ("receives", "receivers"))
 _NODE_BOUND = "node bound: each node needs ports for the traffic that it sends and receives"
+_SHORTEST = "no demand goes less far than its shortest route"
 _CONNECTED = "each demand crosses at least the lightpaths of its shortest path"
 
 
@@ -50,9 +51,7 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
     yield Bound("hops", float(hops), _CONNECTED)
     if scenario.has_lengths:
         km = np.average(instance.graph.distance[used], weights=volume[used])
-        yield Bound(
-            "delay", float(km) / KM_PER_MS, "no demand goes less far than its shortest route"
-        )
+        yield Bound("delay", float(km) / KM_PER_MS, _SHORTEST)
 
 
 def _both_sides(instance: Instance, sides: Floats) -> float:
@@ -116,9 +115,8 @@ def _refutations(instance: Instance) -> Iterator[Refutation]:
     hops = instance.fewest_hops[0]
     for source, target in np.argwhere((instance.peak > 0) & (hops > instance.hop_limit)):
         demand = f"`{names[source]}` sends {instance.peak[source, target] * unit:.6g} Gbps"
-        yield Refutation(
-            f"{demand} to `{names[target]}`, but {_obstacle(instance, source, target)}"
-        )
+        obstacle = _obstacle(instance, source, target)
+        yield Refutation(f"{demand} to `{names[target]}`, but {obstacle}")
 
 
 def _obstacle(instance: Instance, source: int, target: int) -> str:
@@ -134,9 +132,8 @@ def _obstacle(instance: Instance, source: int, target: int) -> str:
     if np.isfinite(hops[source, target]):
         return f"that takes {hops[source, target]:.0f} lightpaths and may take {instance.hop_limit}"
     reached = np.isfinite(hops[source])
-    gaps = np.where(
-        reached[:, None] & ~reached & np.isfinite(distance[:, target]), distance, np.inf
-    )
+    onward = reached[:, None] & ~reached & np.isfinite(distance[:, target])
+    gaps = np.where(onward, distance, np.inf)
     start, end = np.unravel_index(gaps.argmin(), gaps.shape)
     if graph.reachable[:, start, end].any():
         return "every way there leads over a node that has no room for ports"

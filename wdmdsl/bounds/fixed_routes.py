@@ -52,9 +52,8 @@ class _PathProgram:
             rounding = model.rows("rounding", peak.shape, upper=below * (1 - rest) / scale)
             model.add(rounding, own, peak / scale)
             model.add(rounding, self._count, -rest / scale)
-        self._ports = model.rows(
-            "ports", (2, nodes), lower=whole(instance.node_traffic.max(axis=1))
-        )
+        least = whole(instance.node_traffic.max(axis=1))
+        self._ports = model.rows("ports", (2, nodes), lower=least)
         model.add(self._ports[0, :, None], self._count.reshape(nodes, nodes))
         model.add(self._ports[1], self._count.reshape(nodes, nodes))
         matrix = model.matrix()
@@ -78,9 +77,8 @@ class _PathProgram:
         pairs = np.flatnonzero(load.max(axis=1) > point[self._count] + _OVERFLOW)
         first, self._rows = self._rows, self._rows + len(pairs)
         new = np.stack([np.arange(first, self._rows), load[pairs].argmax(axis=1), pairs])
-        bought = sparse.csr_array(
-            (np.ones(len(pairs)), (new[0], self._count[pairs])), shape=(self._rows, self._columns)
-        )
+        places = new[0], self._count[pairs]
+        bought = sparse.csr_array((np.ones(len(pairs)), places), shape=(self._rows, self._columns))
         rows = (bought - self._coefficients(new, self._hops))[first:]
         self._lp.add_rows(rows, np.zeros(len(pairs)), np.full(len(pairs), np.inf))
         self._full = np.hstack([self._full, new])

@@ -33,9 +33,7 @@ def reconfiguration_slots(instance: Instance, budget: Budget) -> list[int]:
     model.add(rises, degree[:, after], -1)
     model.add(rises, degree[:, before])
     setups = model.variables("setups", after.shape)
-    either_side = model.rows("setups", rise.shape[:2], lower=0)
-    model.add(either_side, setups)
-    model.add(either_side[:, :, None], rise, -1)
+    model.relate("setups", rise.shape[:2], setups, ">=", rise)
     model.objective = Linear.of(setups)
     program = LinearProgram(model.matrix())
     if program.solve(budget, _SHARE).point is None:

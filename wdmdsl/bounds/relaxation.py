@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -99,18 +100,19 @@ class Relaxation:
         for total, sign, limit in limits:
             if math.isfinite(limit) and _understates(form, total, sign):
                 form.model.limit("require", form.expression(total) * sign, upper=limit)
-        if _understates(form, self._objective, self._objective.sign):
+        if self._gives_bound(form):
             form.model.objective = form.expression(self._objective) * self._objective.sign
         return form
+
+    def _gives_bound(self, form: Formulation) -> bool:
+        return _understates(form, self._objective, self._objective.sign)
 
     def _conclude(self, form: Formulation, result: Solution, argument: str) -> Iterator[Proof]:
         if result.bound == math.inf and not self._given:
             yield Refutation(
                 f"the traffic does not fit the limits on ports and the `require`s ({argument})"
             )
-        elif math.isfinite(result.bound) and _understates(
-            form, self._objective, self._objective.sign
-        ):
+        elif math.isfinite(result.bound) and self._gives_bound(form):
             yield StageBound(len(self._given), result.bound, argument, self._given)
 
     def _argument(self, method: str, flows: bool) -> str:
@@ -203,10 +205,18 @@ class Relaxation:
         Each optimum shows slots or cut-sets to add. When it shows none, flows take over.
         """
         budget, flows = Portion(self._budget, share), False
+
+        def report(form: Formulation, argument: str, news: Solution) -> None:
+            for proof in self._conclude(form, news, argument):
+                tell(proof)
+
         while self.applies and not budget.stopped:
             form = self.model(flows=flows, slots=_FLOW_SLOTS)
-            result = self._branch(
-                form, self._argument("branch and bound", flows), budget, cutoff(), tell
+            listen = partial(report, form, self._argument("branch and bound", flows))
+            value = cutoff() if self._gives_bound(form) else math.inf
+            matrix = form.model.matrix()
+            listen(
+                result := scip.solve(matrix, budget, cutoff=value, for_bound=True, listen=listen)
             )
             if result.status != "optimal" or flows:
                 return
@@ -214,23 +224,3 @@ class Relaxation:
                 flows = True
                 if assembly.estimate_size(self._instance, _FLOW_SLOTS).variables > _MOST_FLOWS:
                     return
-
-    def _branch(
-        self,
-        form: Formulation,
-        argument: str,
-        budget: Budget,
-        cutoff: float,
-        tell: Callable[[Proof], None],
-    ) -> Solution:
-        def listen(news: Solution) -> None:
-            for proof in self._conclude(form, news, argument):
-                tell(proof)
-
-        if not _understates(form, self._objective, self._objective.sign):
-            cutoff = math.inf
-        result = scip.solve(
-            form.model.matrix(), budget, cutoff=cutoff, for_bound=True, listen=listen
-        )
-        listen(result)
-        return result

@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 
 from wdmdsl.ir import Bools, Floats
-from wdmdsl.models.cuts import cut_loads, rounded
+from wdmdsl.models.cuts import cut_loads, leaving, rounded
 from wdmdsl.models.formulation import Formulation
 
 #: Sets are tried from the smallest up, for as long as slots × sets × nodes² stays under this.
@@ -35,9 +35,7 @@ class Separator:
 
     def violated(self, count: Floats, most: int) -> Bools:
         """The sets, by node, that static counts by type, source and target break the most."""
-        members = self._inside.astype(np.float64)
-        crossing = np.array([((members @ kind) * (1 - members)).sum(axis=1) for kind in count])
-        violation = np.zeros(len(members))
+        crossing, violation = leaving(self._inside, count), np.zeros(len(self._inside))
         for divisor in np.unique(self._sizes):
             weights, limit = rounded(self._sizes, self._load, divisor)
             violation = np.maximum(violation, limit - (weights * crossing.T).sum(axis=1))

@@ -1,7 +1,7 @@
 """The audit of a whole plan."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from wdmdsl.checker.changes import Changes
 from wdmdsl.checker.conditions import TOLERANCE, differ, unmet, without_noise
@@ -9,17 +9,18 @@ from wdmdsl.checker.equipment import Equipment
 from wdmdsl.checker.flows import Flows
 from wdmdsl.checker.optics import Optics
 from wdmdsl.checker.quality import check_quality
-from wdmdsl.checker.references import check_references
+from wdmdsl.checker.references import Fault, check_references
 from wdmdsl.ir import METRICS, Design, Plan, Scenario, Sum, Term, Verdict, Violation
 
 
 def audit(scenario: Scenario, design: Design) -> Verdict:
     """Check every rule and count every metric afresh. A `Plan`'s own figures are checked too."""
     if isinstance(design, Plan) and not design.found:
-        message = f"the file holds no plan: its status is `{design.status}`"
-        return Verdict(violations=(Violation(rule="status", message=message),))
+        return _verdict(
+            [("status", f"the file holds no plan: its status is `{design.status}`")], {}
+        )
     if unreadable := tuple(check_references(scenario, design)):
-        return Verdict(violations=unreadable)
+        return _verdict(unreadable, {})
     equipment, optics = Equipment(scenario, design), Optics(scenario, design)
     flows = Flows(scenario, design, equipment.capacity)
     # A Q factor can be computed only for lightpaths that lie properly on the fibres.
@@ -28,7 +29,7 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
     found = [*equipment.violations(), *on_fiber, *flows.violations(), *changes.violations()]
     scale = design.traffic_scale
     if scale < 0 or (scale != 1 and not scenario.scales_traffic):
-        found.append(Violation(rule="traffic_scale", message=f"the traffic is scaled by {scale:g}"))
+        found.append(("traffic_scale", f"the traffic is scaled by {scale:g}"))
 
     bought, laid = equipment.metrics(), optics.metrics()
     counted = bought | laid | flows.metrics(optics.gbps_km) | changes.metrics()
@@ -41,16 +42,21 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
         if scenario.has_metric(name)
     }
     if not all(abs(value) < float("inf") for value in metrics.values()):
-        return Verdict(violations=(*found, Violation(rule="metric", message="a metric overflows")))
+        return _verdict([*found, ("metric", "a metric overflows")], {})
     for condition in unmet(scenario, scenario.requires, metrics):
         message = f"`{condition}` does not hold: it is {condition.value(metrics):.10g}"
-        found.append(Violation(rule="require", message=message))
+        found.append(("require", message))
     if isinstance(design, Plan):
         found += _false_claims(scenario, design, metrics)
-    return Verdict(violations=tuple(found), metrics=metrics)
+    return _verdict(found, metrics)
 
 
-def _false_claims(scenario: Scenario, plan: Plan, metrics: dict[str, float]) -> Iterator[Violation]:
+def _verdict(faults: Iterable[Fault], metrics: dict[str, float]) -> Verdict:
+    violations = tuple(Violation(rule=rule, message=message) for rule, message in faults)
+    return Verdict(violations=violations, metrics=metrics)
+
+
+def _false_claims(scenario: Scenario, plan: Plan, metrics: dict[str, float]) -> Iterator[Fault]:
     sums: dict[str, Sum] = {name: Sum(terms=(Term(metric=name),)) for name in metrics}
     sums |= {stage.label: stage for stage in scenario.objectives}
     known = {name: total.value(metrics) for name, total in sums.items()}
@@ -65,20 +71,20 @@ def _false_claims(scenario: Scenario, plan: Plan, metrics: dict[str, float]) -> 
         if name not in known or claimed is None:
             continue
         whole = claimed == round(claimed) and known[name] == round(known[name])
-        if (
-            abs(claimed - known[name]) > 1e-12 * abs(claimed)
-            if whole
-            else not is_near(name, claimed, known[name])
-        ):
-            message = f"the plan states {name} = {claimed:.10g}, but it is {known[name]:.10g}"
-            yield Violation(rule="metric", message=message)
+        differs = abs(claimed - known[name]) > 1e-12 * abs(claimed)
+        if differs if whole else not is_near(name, claimed, known[name]):
+            yield "metric", f"the plan states {name} = {claimed:.10g}, but it is {known[name]:.10g}"
     for stage in plan.objective:
         value = known.get(stage.metric, stage.value)
         if value is None or (stage.bound is not None and is_near(stage.metric, stage.bound, value)):
             continue
         if stage.bound is not None and (stage.bound > value) == (stage.sense == "minimize"):
-            message = f"the plan itself beats its bound of {stage.bound:.10g} on {stage.metric}"
-            yield Violation(rule="bound", message=message)
+            yield (
+                "bound",
+                f"the plan itself beats its bound of {stage.bound:.10g} on {stage.metric}",
+            )
         elif plan.status == "optimal":
-            message = f"the plan is called optimal, but {stage.metric} does not meet its bound"
-            yield Violation(rule="status", message=message)
+            yield (
+                "status",
+                f"the plan is called optimal, but {stage.metric} does not meet its bound",
+            )

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.checker.lightpaths import Identity, identity
-from wdmdsl.ir import Hop, Ints, Scenario, Violation
+from wdmdsl.checker.references import Fault
+from wdmdsl.ir import Hop, Ints, Scenario
 
 
 class Changes:
@@ -27,12 +28,11 @@ class Changes:
         steps += [(slots - 1, 0)] * scenario.policy.periodic + [(slots, 0)] * bool(existing)
         self._before, self._after = np.array(steps, np.int64).reshape(-1, 2).T
 
-    def violations(self) -> Iterator[Violation]:
+    def violations(self) -> Iterator[Fault]:
         for lightpath, pinned in self._pinned.items():
             if self._up[lightpath][:-1].min() < pinned:
                 ends = f"{lightpath.source} -> {lightpath.target}"
-                message = f"a pinned lightpath {ends} does not stay as it is"
-                yield Violation(rule="pinned", message=message)
+                yield "pinned", f"a pinned lightpath {ends} does not stay as it is"
 
     def metrics(self) -> dict[str, float]:
         setups = 0

@@ -31,8 +31,7 @@ def unmet(
     for condition in conditions:
         value = condition.value(metrics)
         side = "<" if value < condition.limit else ">"
-        if (side if differ(scenario, condition, value, condition.limit) else "=") not in (
-            condition.relation
-        ):
+        found = side if differ(scenario, condition, value, condition.limit) else "="
+        if found not in condition.relation:
             failed.append(condition)
     return failed

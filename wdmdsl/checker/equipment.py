@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.checker.lightpaths import schedules
-from wdmdsl.checker.references import label
-from wdmdsl.ir import Design, Floats, Ints, Item, Scenario, Violation
+from wdmdsl.checker.references import Fault, label
+from wdmdsl.ir import Design, Floats, Ints, Item, Scenario
 
 
 def in_stock(scenario: Scenario) -> Counter[Item]:
@@ -21,7 +21,7 @@ class Equipment:
     def __init__(self, scenario: Scenario, design: Design) -> None:
         self._scenario, self._design = scenario, design
         slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
-        node = {name: index for index, name in enumerate(scenario.names)}
+        node = scenario.node_numbers
         kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
         self.up = schedules(design, slots)
         #: Gbps by source, target and slot.
@@ -42,26 +42,23 @@ class Equipment:
                 self.bought[place] = max(self.bought[place] - count, 0)
         self._fullest = int(active[0].sum(axis=(0, 1)).max())
 
-    def violations(self) -> Iterator[Violation]:
+    def violations(self) -> Iterator[Fault]:
         scenario = self._scenario
         if scenario.policy.lightpaths == "static":
             for number, entry in enumerate(self._design.lightpaths):
                 if entry.slots is not None and len(entry.slots) < len(scenario.traffic.slots):
-                    message = f"{label(number, entry)} is not up in every slot"
-                    yield Violation(rule="static", message=message)
+                    yield "static", f"{label(number, entry)} is not up in every slot"
         for side, ports in enumerate(("transmitters", "receivers")):
             for node, needed in zip(scenario.nodes, self.installed[side].sum(axis=0), strict=True):
                 limit = getattr(node, ports)
                 if needed and not node.in_service:
-                    message = f"`{node.name}` is out of service, and needs {needed} {ports}"
-                    yield Violation(rule="outage", message=message)
+                    yield "outage", f"`{node.name}` is out of service, and needs {needed} {ports}"
                 elif limit is not None and needed > limit:
-                    message = f"`{node.name}` needs {needed} {ports} and has room for {limit}"
-                    yield Violation(rule="ports", message=message)
+                    yield "ports", f"`{node.name}` needs {needed} {ports} and has room for {limit}"
         if scenario.policy.symmetric:
             yield from self._asymmetries()
 
-    def _asymmetries(self) -> Iterator[Violation]:
+    def _asymmetries(self) -> Iterator[Fault]:
         balance: dict[tuple[str, ...], Ints] = {}
         for (source, target, kind, hops, _), up in self.up.items():
             path = (source, *(hop.target for hop in hops[:-1]), target)
@@ -70,7 +67,7 @@ class Equipment:
         for (kind, *nodes), surplus in balance.items():
             if surplus.any():
                 message = f"a `{kind}` lightpath on {' - '.join(nodes)} has no twin in reverse"
-                yield Violation(rule="symmetric", message=message)
+                yield "symmetric", message
 
     def metrics(self) -> dict[str, float]:
         by_kind = self.bought.sum(axis=(0, 2)).tolist()

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from wdmdsl.checker.conditions import TOLERANCE
-from wdmdsl.checker.references import label, when
-from wdmdsl.ir import Design, Floats, Route, Scenario, Violation
+from wdmdsl.checker.references import Fault, label, when
+from wdmdsl.ir import Design, Floats, Route, Scenario
 
 #: Light in fibre covers 200 km in a millisecond.
 _KM_PER_MS = 200.0
@@ -20,13 +20,13 @@ class Flows:
 
     def __init__(self, scenario: Scenario, design: Design, capacity: Floats) -> None:
         self._scenario, self._capacity = scenario, capacity
-        self._node = {name: index for index, name in enumerate(scenario.names)}
+        self._node = scenario.node_numbers
         #: These three are indexed by source, target and slot, as `capacity` is.
         self._offered = scenario.traffic.gbps.transpose(1, 2, 0).copy() * design.traffic_scale
         self._share: Floats = np.zeros_like(capacity)
         self.load: Floats = np.zeros_like(capacity)
         self._direct = self._moved = 0.0
-        self._found: list[Violation] = []
+        self._found: list[Fault] = []
         #: Gbps by demand and path: today, and in each slot where routes must be symmetric.
         self._today: dict[tuple[str, str], dict[_Path, float]] = defaultdict(dict)
         self._volumes: dict[_Path, Floats] = {}
@@ -36,12 +36,12 @@ class Flows:
         demands: dict[tuple[str, str], list[Route]] = defaultdict(list)
         for number, route in enumerate(design.routes):
             for rule, fault in self._faults(route):
-                self._found.append(Violation(rule=rule, message=f"{label(number, route)} {fault}"))
+                self._found.append((rule, f"{label(number, route)} {fault}"))
             demands[route.source, route.target].append(route)
         for (source, target), routes in demands.items():
             self._carry(source, target, routes)
 
-    def _faults(self, route: Route) -> Iterator[tuple[str, str]]:
+    def _faults(self, route: Route) -> Iterator[Fault]:
         limit = self._scenario.policy.hop_limit
         if route.path[:1] + route.path[-1:] != (route.source, route.target):
             yield "path", "does not lead from its source to its target"
@@ -81,17 +81,17 @@ class Flows:
             units = volumes / policy.unit_gbps
             if (abs(units - np.rint(units)) > TOLERANCE * (1 + units / 100)).any():
                 message = f"the demand {source} -> {target} splits a unit between paths"
-                self._found.append(Violation(rule="unit", message=message))
+                self._found.append(("unit", message))
         if policy.flows == "unsplittable" and ((volumes > 0).sum(axis=0) > 1).any():
             message = f"the demand {source} -> {target} takes several paths at once"
-            self._found.append(Violation(rule="unsplittable", message=message))
+            self._found.append(("unsplittable", message))
         if policy.routing == "fixed":
             in_use = shares[:, offered > 0]
             if (abs(in_use - in_use[:, :1]) > TOLERANCE).any():
                 message = f"the demand {source} -> {target} changes its routing between slots"
-                self._found.append(Violation(rule="fixed", message=message))
+                self._found.append(("fixed", message))
 
-    def violations(self) -> Iterator[Violation]:
+    def violations(self) -> Iterator[Fault]:
         yield from self._found
         scenario = self._scenario
         names, slots = scenario.names, scenario.traffic.slots
@@ -99,33 +99,26 @@ class Flows:
         for path, volume in self._volumes.items():
             if (volume * (1 - TOLERANCE) > self._volumes.get(path[::-1], 0) + slack).any():
                 message = f"more traffic takes {' -> '.join(path)} than the same path in reverse"
-                yield Violation(rule="symmetric_routes", message=message)
+                yield "symmetric_routes", message
         least = 0 if scenario.allows_blocking else 1 - TOLERANCE
         wrong = (self._offered > 0) & ((self._share < least) | (self._share > 1 + TOLERANCE))
         for source, target in np.argwhere(wrong.any(axis=2)):
             slot = wrong[source, target].argmax()
-            yield Violation(
-                rule="demand",
-                message=f"the routes of {names[source]} -> {names[target]} carry "
-                f"{self._share[source, target, slot]:.4%} of it in slot {slots[slot]}",
-            )
+            demand, share = f"{names[source]} -> {names[target]}", self._share[source, target, slot]
+            yield "demand", f"the routes of {demand} carry {share:.4%} of it in slot {slots[slot]}"
         usable = self._capacity * scenario.policy.utilization
         over = self.load > usable + slack * (usable > 0)
         for source, target in np.argwhere(over.any(axis=2)):
             cell = source, target, over[source, target].argmax()
-            yield Violation(
-                rule="capacity",
-                message=f"the lightpaths {names[source]} -> {names[target]} carry "
-                f"{self.load[cell]:.8g} Gbps in slot {slots[cell[2]]}, with room for "
-                f"{usable[cell]:.8g}",
-            )
+            message = f"the lightpaths {names[source]} -> {names[target]} carry "
+            message += f"{self.load[cell]:.8g} Gbps in slot {slots[cell[2]]}"
+            yield "capacity", f"{message}, with room for {usable[cell]:.8g}"
 
     def metrics(self, gbps_km: Floats) -> dict[str, float]:
         """Parallel lightpaths are taken to be equally full."""
         offered, carried = self._offered.sum(), (self._offered * self._share).sum()
-        fill = np.divide(
-            self.load, self._capacity, out=np.zeros_like(self.load), where=self._capacity > 0
-        )
+        lit = self._capacity > 0
+        fill = np.divide(self.load, self._capacity, out=np.zeros_like(self.load), where=lit)
         per_gbps = 1 / carried if carried else 0.0
         return {
             "hops": self.load.sum() * per_gbps,

@@ -2,14 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
 from wdmdsl.checker.equipment import in_stock
 from wdmdsl.checker.lightpaths import stretches
-from wdmdsl.checker.references import label, when
-from wdmdsl.ir import Design, Floats, Hop, Ints, Item, Lightpath, Scenario, Violation
+from wdmdsl.checker.references import Fault, label, when
+from wdmdsl.ir import Design, Floats, Hop, Ints, Item, Lightpath, Scenario
 from wdmdsl.ir.network import LinkIndex
 
 #: Room for the rounding of a sum of lengths.
@@ -25,7 +25,7 @@ class Optics:
         self._scenario = scenario
         self._index = LinkIndex(scenario.links)
         self._kinds = {kind.name: kind for kind in scenario.transceivers}
-        self._node = {name: index for index, name in enumerate(scenario.names)}
+        self._node = scenario.node_numbers
         sites = scenario.converter.nodes if scenario.converter else ()
         self._sites = set(scenario.names if sites is None else sites)
         slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
@@ -37,12 +37,12 @@ class Optics:
         #: Rate times length, by source, target and slot.
         self.gbps_km: Floats = np.zeros((nodes, nodes, slots if scenario.has_lengths else 1))
         self._found = [
-            Violation(rule=rule, message=f"{label(number, entry)} {fault}")
+            (rule, f"{label(number, entry)} {fault}")
             for number, entry in enumerate(design.lightpaths)
             for rule, fault in self._lay(number, entry)
         ]
 
-    def _lay(self, number: int, entry: Lightpath) -> Iterator[tuple[str, str]]:
+    def _lay(self, number: int, entry: Lightpath) -> Iterator[Fault]:
         hops = entry.hops or ()
         if not self._index.links and not hops and not entry.regenerators:
             return
@@ -70,7 +70,7 @@ class Optics:
         if self._scenario.has_fibers:
             yield from self._tune(number, entry, hops)
 
-    def _regenerate(self, entry: Lightpath, path: list[str]) -> Iterator[tuple[str, str]]:
+    def _regenerate(self, entry: Lightpath, path: list[str]) -> Iterator[Fault]:
         offer, listed = self._scenario.regenerator, entry.regenerators or ()
         for node in listed:
             if node not in path[1:-1] or listed.count(node) > 1:
@@ -80,9 +80,7 @@ class Optics:
             else:
                 self._restored[node][when(entry)] += 1
 
-    def _tune(
-        self, number: int, entry: Lightpath, hops: tuple[Hop, ...]
-    ) -> Iterator[tuple[str, str]]:
+    def _tune(self, number: int, entry: Lightpath, hops: tuple[Hop, ...]) -> Iterator[Fault]:
         up = -1 if entry.slots is None else sum(1 << slot for slot in entry.slots)
         for hop in hops:
             link, where = self._index.of(hop), f"{hop.source} -> {hop.target}"
@@ -100,7 +98,7 @@ class Optics:
                 if after.source not in self._sites:
                     yield "continuity", f"changes wavelength at `{after.source}` with no converter"
 
-    def violations(self) -> Iterator[Violation]:
+    def violations(self) -> Iterator[Fault]:
         yield from self._found
         guards: dict[tuple[str, str], int] = defaultdict(int)
         for guard in self._scenario.guards:
@@ -109,19 +107,17 @@ class Optics:
         widest = max(guards.values(), default=0)
         for (link, fiber, wavelength), users in self._users.items():
             source, target = self._index.links[link].source, self._index.links[link].target
+            channel = f"wavelength {wavelength} of fibre {fiber} on {source} -> {target}"
             for distance in range(widest + 1):
                 others = self._users.get((link, fiber, wavelength + distance), ())
-                for first, first_kind, first_up in users:
-                    for second, second_kind, second_up in others:
-                        if not first_up & second_up or (distance == 0 and first >= second):
-                            continue
-                        if distance <= guards.get((first_kind, second_kind), 0):
-                            fault = "are too close at" if distance else "share"
-                            yield Violation(
-                                rule="guard" if distance else "clash",
-                                message=f"lightpaths {first} and {second} {fault} wavelength "
-                                f"{wavelength} of fibre {fiber} on {source} -> {target}",
-                            )
+                for (first, kind, up), (second, other_kind, other_up) in product(users, others):
+                    if not up & other_up or (distance == 0 and first >= second):
+                        continue
+                    if distance <= guards.get((kind, other_kind), 0):
+                        rule, fault = (
+                            ("guard", "are too close at") if distance else ("clash", "share")
+                        )
+                        yield rule, f"lightpaths {first} and {second} {fault} {channel}"
 
     def converters(self) -> dict[str, int]:
         return {node: int(active.max()) for node, active in self._conversions.items()}

@@ -10,8 +10,8 @@ import numpy as np
 
 from wdmdsl.checker import quality_terms as terms
 from wdmdsl.checker.lightpaths import stretches
-from wdmdsl.checker.references import label
-from wdmdsl.ir import Design, Floats, Hop, Lightpath, Scenario, Violation
+from wdmdsl.checker.references import Fault, label
+from wdmdsl.ir import Design, Floats, Hop, Lightpath, Scenario
 
 _TOLERANCE_DB = 1e-6
 #: A plan states `q_db` to two decimals.
@@ -137,7 +137,7 @@ def signals(scenario: Scenario, design: Design) -> dict[int, Signal]:
     return worst
 
 
-def check_quality(scenario: Scenario, design: Design) -> Iterator[Violation]:
+def check_quality(scenario: Scenario, design: Design) -> Iterator[Fault]:
     if scenario.quality is None:
         return
     threshold = scenario.quality.threshold_db
@@ -145,10 +145,8 @@ def check_quality(scenario: Scenario, design: Design) -> Iterator[Violation]:
         entry = design.lightpaths[number]
         name, found = label(number, entry), f"a Q factor of {signal.q_db:.2f} dB"
         if signal.q_db < threshold - _TOLERANCE_DB:
-            yield Violation(rule="quality", message=f"{name} has {found}, below {threshold:g} dB")
+            yield "quality", f"{name} has {found}, below {threshold:g} dB"
         if signal.pmd_share > 1 + 1e-9:
-            message = f"{name} spreads by {signal.pmd_share / 10:.1%} of a bit, and may by 10%"
-            yield Violation(rule="pmd", message=message)
+            yield "pmd", f"{name} spreads by {signal.pmd_share / 10:.1%} of a bit, and may by 10%"
         if entry.q_db is not None and abs(entry.q_db - signal.q_db) > _CLAIM_TOLERANCE_DB:
-            message = f"{name} is said to have {entry.q_db:g} dB, but has {found}"
-            yield Violation(rule="q_db", message=message)
+            yield "q_db", f"{name} is said to have {entry.q_db:g} dB, but has {found}"

@@ -78,9 +78,8 @@ def four_wave(physics: Physics, first: int, second: int) -> float:
     """The variance that one span adds when channels at those distances mix with their sum."""
     loss = physics.attenuation_db_per_km * math.log(10) / 10
     left = math.exp(-loss * physics.span_km)
-    per_km = (
-        2 * math.pi * _WAVELENGTH_M**2 / _LIGHT_M_PER_S * physics.dispersion_ps_per_nm_km * 1e-3
-    )
+    dispersion = physics.dispersion_ps_per_nm_km
+    per_km = 2 * math.pi * _WAVELENGTH_M**2 / _LIGHT_M_PER_S * dispersion * 1e-3
     mismatch = per_km * first * second * (physics.spacing_ghz * 1e9) ** 2
     ripple = 4 * left * math.sin(mismatch * physics.span_km / 2) ** 2 / (1 - left) ** 2
     efficiency = loss**2 / (loss**2 + mismatch**2) * (1 + ripple)

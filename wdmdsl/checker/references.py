@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from wdmdsl.ir import Design, Lightpath, Plan, Route, Scenario, Violation
+from wdmdsl.ir import Design, Lightpath, Plan, Route, Scenario
+
+#: The name of a rule, and how it is broken.
+Fault = tuple[str, str]
 
 
 def label(number: int, entry: Lightpath | Route) -> str:
@@ -18,12 +21,11 @@ def when(entry: Lightpath | Route) -> slice | int | list[int]:
     return entry.slots[0] if len(entry.slots) == 1 else list(entry.slots)
 
 
-def check_references(scenario: Scenario, design: Design) -> Iterator[Violation]:
+def check_references(scenario: Scenario, design: Design) -> Iterator[Fault]:
     nodes, slots = set(scenario.names), len(scenario.traffic.slots)
     kinds = {kind.name for kind in scenario.transceivers}
     if isinstance(design, Plan) and design.slots and len(design.slots) != slots:
-        message = f"the plan has {len(design.slots)} slots and the scenario {slots}"
-        yield Violation(rule="slots", message=message)
+        yield "slots", f"the plan has {len(design.slots)} slots and the scenario {slots}"
     for entries in (design.lightpaths, design.routes):
         for number, entry in enumerate(entries):
             assert isinstance(entry, Lightpath | Route)
@@ -34,15 +36,14 @@ def check_references(scenario: Scenario, design: Design) -> Iterator[Violation]:
                 named += [end for hop in entry.hops or () for end in (hop.source, hop.target)]
                 if entry.transceiver not in kinds:
                     message = f"{label(number, entry)} uses the unknown `{entry.transceiver}`"
-                    yield Violation(rule="transceiver", message=message)
+                    yield "transceiver", message
             for name in sorted(set(named) - nodes):
-                message = f"{label(number, entry)} names the unknown node `{name}`"
-                yield Violation(rule="node", message=message)
+                yield "node", f"{label(number, entry)} names the unknown node `{name}`"
             if entry.source == entry.target:
-                yield Violation(rule="loop", message=f"{label(number, entry)} ends where it starts")
-            listed = entry.slots
+                yield "loop", f"{label(number, entry)} ends where it starts"
+            listed = entry.slots or ()
             if listed and (
                 min(listed) < 0 or max(listed) >= slots or len(set(listed)) < len(listed)
             ):
                 message = f"{label(number, entry)} must list slots from 0 to {slots - 1}, each once"
-                yield Violation(rule="slots", message=message)
+                yield "slots", message

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from wdmdsl.compiler.validation import validate
-from wdmdsl.ir import Diagnostic, InputError, Objective, Scenario, Term, metrics_of
+from wdmdsl.ir import InputError, Objective, Scenario, Term, metrics_of, refusal
 from wdmdsl.ir.features import FEATURES, features
 from wdmdsl.ir.files import replacing
 from wdmdsl.ir.limits import MAX_MODEL_NONZEROS
@@ -123,7 +123,7 @@ def emit(program: Program, path: Path) -> None:
 
     if path.suffix not in _MODEL_FORMATS:
         message = f"`{path.name}` does not end in {', '.join(_MODEL_FORMATS)}"
-        raise InputError(Diagnostic(code="format", message=message, help="choose one of them"))
+        raise refusal("format", message, "choose one of them")
     if refusals := EXACT.obstacles(program.scenario):
         raise InputError(*refusals)
     instance = Instance(program.scenario)

@@ -8,7 +8,7 @@ from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.document import Document
 from wdmdsl.formats.matrix import unlabelled
 from wdmdsl.ir import Mismatch
-from wdmdsl.traffic import check_size
+from wdmdsl.traffic.series import check_size
 
 
 def read_array(document: Document, demands: Demands) -> None:

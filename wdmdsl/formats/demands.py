@@ -15,8 +15,8 @@ from wdmdsl.formats.place import Place
 from wdmdsl.formats.subtotals import without_subtotals
 from wdmdsl.ir import Diagnostic, Floats, InputError, Ints, Mismatch
 from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS
-from wdmdsl.traffic import MAX_GBPS, Series, clear_diagonal, time_labels, zeros
-from wdmdsl.traffic.series import Times
+from wdmdsl.traffic.series import MAX_GBPS, Series, Times, clear_diagonal, zeros
+from wdmdsl.traffic.traces import time_labels
 
 
 class Demands:

@@ -7,7 +7,7 @@ from wdmdsl.formats.gnpy_export import gnpy_files
 from wdmdsl.formats.graph_export import geojson, graphml
 from wdmdsl.formats.plan_view import PlanView
 from wdmdsl.ir import Mismatch, Plan, Scenario
-from wdmdsl.traffic import slot_number
+from wdmdsl.traffic.series import slot_number
 
 Format = Literal["csv", "graphml", "geojson", "gnpy"]
 

@@ -94,10 +94,8 @@ class _Elements:
         total = 0.0
         for uid in (uid for uid in uids if self._type(uid) in ("Fiber", "RamanFiber")):
             params = self.elements[uid].object("params")
-            unit, length = (
-                headings.length_unit(params.text("length_units") or "km"),
-                params.number("length"),
-            )
+            unit = headings.length_unit(params.text("length_units") or "km")
+            length = params.number("length")
             if unit is None or length is None or length < 0:
                 message = f"the fibre `{uid}` has no valid length"
                 raise self.document.error(

@@ -10,7 +10,7 @@ from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.grid import Grid, Row
 from wdmdsl.formats.numerals import BLANKS, Numerals, is_number
 from wdmdsl.ir.limits import MAX_NODES
-from wdmdsl.traffic import numbered
+from wdmdsl.traffic.series import numbered
 
 _COMMENT = re.compile(r"(#|%|//)(\s|$)|[#%]{2}")
 #: What people write on the diagonal.

@@ -87,10 +87,8 @@ class _Design:
         entries, stated = self.root.all("demandSet/demandEntry"), None
         if self.layers:
             layer = self._layer("demand", "lowerLayerDemandId", lambda n: not _OPTICAL.search(n))
-            entries, stated = (
-                layer.all("demand"),
-                headings.rate_unit(layer.get("demandTrafficUnitsName")),
-            )
+            entries = layer.all("demand")
+            stated = headings.rate_unit(layer.get("demandTrafficUnitsName"))
         demands.begin(self.document, separate=True)
         unit, slot = demands.unit(stated, entries[0].line if entries else 1), demands.slot(None, 1)
         codes = {key: demands.node(names[key], node.line) for key, node in builder.nodes.items()}

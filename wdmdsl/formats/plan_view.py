@@ -14,7 +14,7 @@ class PlanView:
         self.scenario, self.plan, self.slot = scenario, plan, slot
         self.links = LinkIndex(scenario.links)
         self._rates = {kind.name: kind.rate_gbps for kind in scenario.transceivers}
-        self._index = {name: index for index, name in enumerate(scenario.names)}
+        self._index = scenario.node_numbers
         #: With the place of each in the plan file.
         self.lightpaths = [(n, lp) for n, lp in enumerate(plan.lightpaths) if self._is_up(lp.slots)]
         self.routes = [route for route in plan.routes if self._is_up(route.slots)]

@@ -18,7 +18,7 @@ from wdmdsl.formats.storage import members
 from wdmdsl.formats.trace_checks import check_one_way
 from wdmdsl.formats.tree import Element, parse_xml
 from wdmdsl.ir import Diagnostic, refusal
-from wdmdsl.traffic import Series
+from wdmdsl.traffic.series import Series
 
 #: A format shows itself within this many characters.
 _OPENING = 20_000

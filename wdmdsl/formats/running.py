@@ -105,7 +105,7 @@ class _PlanFile:
         for entry, span in zip(self.plan.lightpaths, self._spans, strict=True):
             running = Running.of(entry)
             for item in running.items:
-                needed[item][slice(None) if entry.slots is None else list(entry.slots)] += 1
+                needed[item][entry.when] += 1
             if entry.slots is None or min(entry.slots, default=past) < past:
                 count_lit(lit, running)
             if entry.slots is None or now in entry.slots:

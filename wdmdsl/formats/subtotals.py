@@ -7,7 +7,7 @@ import numpy as np
 
 from wdmdsl.formats import headings
 from wdmdsl.ir import Bools, Diagnostic
-from wdmdsl.traffic import Series, on_nodes
+from wdmdsl.traffic.series import Series, on_nodes
 
 #: A sheet adds up figures that it shows, and saves, rounded.
 _ROUNDING = 0.01

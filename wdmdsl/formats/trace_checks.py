@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wdmdsl.formats.place import Place
-from wdmdsl.traffic import Series
+from wdmdsl.traffic.series import Series
 
 Where = Callable[[int], tuple[Place, int]]
 

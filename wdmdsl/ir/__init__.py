@@ -10,6 +10,7 @@ from wdmdsl.ir.diagnostic import (
     did_you_mean,
     nearest,
     refusal,
+    warning,
 )
 from wdmdsl.ir.existing import Carried, Existing, Item, Running, Spare
 from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term, metrics_of
@@ -67,4 +68,5 @@ __all__ = [
     "metrics_of",
     "nearest",
     "refusal",
+    "warning",
 ]

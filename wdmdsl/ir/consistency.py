@@ -41,11 +41,10 @@ class Scenario(Unchecked):
 
 
 def _duplicates(scenario: Unchecked) -> Iterator[Diagnostic]:
+    links = scenario.links + scenario.cut_links
     groups: dict[str, Sequence[Hashable]] = {
         "nodes": scenario.names,
-        "links": [
-            f"{link.source} -> {link.target}" for link in scenario.links + scenario.cut_links
-        ],
+        "links": [f"{link.source} -> {link.target}" for link in links],
         "transceivers": [kind.name for kind in scenario.transceivers],
     }
     for group, keys in groups.items():
@@ -68,10 +67,8 @@ def _dangling(scenario: Unchecked) -> Iterator[Diagnostic]:
         uses.append((f"guards.{index}.second", "transceiver", guard.second))
     if scenario.simulate and scenario.simulate.transceiver is not None:
         uses.append(("simulate.transceiver", "transceiver", scenario.simulate.transceiver))
-    if scenario.converter:
-        uses += [("converter.nodes", "node", name) for name in scenario.converter.nodes or ()]
-    if scenario.regenerator:
-        uses += [("regenerator.nodes", "node", name) for name in scenario.regenerator.nodes or ()]
+    for block, offer in (("converter", scenario.converter), ("regenerator", scenario.regenerator)):
+        uses += [(f"{block}.nodes", "node", name) for name in (offer and offer.nodes) or ()]
     for path, kind, name in uses:
         if name not in known[kind]:
             mend = did_you_mean(name, sorted(known[kind])) or f"declare the {kind}"
@@ -100,10 +97,8 @@ def _missing(scenario: Unchecked) -> Iterator[Diagnostic]:
     if scenario.regenerator and not scenario.links:
         message = "regenerators stand along a route, and the scenario has no links"
         yield scenario.error("regenerator", "missing", message, _HOW_TO_GET["links"])
-    if scenario.quality:
-        for path, fault, mend in outside_the_model(
-            scenario.quality, scenario.transceivers, scenario.links
-        ):
+    if quality := scenario.quality:
+        for path, fault, mend in outside_the_model(quality, scenario.transceivers, scenario.links):
             yield scenario.error(path, "unsupported", fault, mend)
     for group in ("objectives", "requires", "expects"):
         for index, written in enumerate(getattr(scenario, group)):

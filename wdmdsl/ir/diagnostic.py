@@ -53,6 +53,10 @@ def refusal(
     return InputError(Diagnostic(code=code, message=message, span=span, help=help))
 
 
+def warning(code: str, message: str, help: str | None, span: Span | None = None) -> Diagnostic:
+    return Diagnostic(code=code, message=message, span=span, help=help, severity="warning")
+
+
 class Mismatch(Exception):  # noqa: N818
     """A value does not suit its use. Whoever knows where it was written makes that an error."""
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from itertools import pairwise, zip_longest
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, NonNegativeInt, model_validator
 
@@ -67,11 +67,9 @@ class Running(Strict):
     @classmethod
     def of(cls, lightpath: Lightpath) -> "Running":
         """A lightpath of a plan whose hops are unbroken."""
-        hops = lightpath.hops or ()
-        route = (lightpath.source, *(hop.target for hop in hops[:-1]), lightpath.target)
-        tuned = [hop for hop in hops if hop.wavelength is not None]
+        tuned = [hop for hop in lightpath.hops or () if hop.wavelength is not None]
         return cls(
-            route=route,
+            route=lightpath.nodes,
             transceiver=lightpath.transceiver,
             fibers=tuple(hop.fiber or 0 for hop in tuned),
             wavelengths=tuple(hop.wavelength or 0 for hop in tuned),
@@ -110,14 +108,11 @@ class Spare(Strict):
 
     @property
     def items(self) -> Counter[Item]:
-        return +Counter(
-            {
-                Item(self.node, "transmitters", self.transceiver): self.transmitters,
-                Item(self.node, "receivers", self.transceiver): self.receivers,
-                Item(self.node, "converters"): self.converters,
-                Item(self.node, "regenerators"): self.regenerators,
-            }
-        )
+        found: Counter[Item] = Counter()
+        for device in get_args(Device):
+            kind = self.transceiver if device in ("transmitters", "receivers") else None
+            found[Item(self.node, device, kind)] = getattr(self, device)
+        return +found
 
 
 class Existing(Strict):

@@ -104,9 +104,7 @@ class _ExistingRules:
 
     def _of_channels(self, running: Running) -> Iterator[_Fault]:
         kind, blocks = list(self._kinds).index(running.transceiver), []
-        for hop, fiber, wave in zip(
-            running.hops, running.fibers, running.wavelengths, strict=False
-        ):
+        for hop, (_, _, fiber, wave) in zip(running.hops, running.channels, strict=False):
             link, where = self._index.of(hop), f"`{hop.source} -> {hop.target}`"
             blocks.append(Block(self._index.number(hop), fiber, wave, kind=kind, owner=running))
             if fiber >= link.fibers:

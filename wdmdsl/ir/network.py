@@ -1,12 +1,12 @@
 """The physical network and the equipment that may be bought for it."""
 
 from collections.abc import Iterable
-from typing import Protocol
 
 from pydantic import Field
 
 from wdmdsl.ir.base import Name, Strict
 from wdmdsl.ir.limits import MAX_FIBERS, MAX_WAVELENGTHS
+from wdmdsl.ir.plan import Hop
 
 
 class Node(Strict):
@@ -40,15 +40,6 @@ class Link(Strict):
     fiber_cost: float = Field(0, ge=0, description="Price of lighting each further fibre.")
 
 
-class Crossing(Protocol):
-    """A hop, or anything else that goes from one node to the next."""
-
-    @property
-    def source(self) -> str: ...
-    @property
-    def target(self) -> str: ...
-
-
 class LinkIndex:
     """A link's identity is its number: its place among those in service and then the cut ones."""
 
@@ -56,15 +47,15 @@ class LinkIndex:
         self.links = tuple(links)
         self._between = {(k.source, k.target): number for number, k in enumerate(self.links)}
 
-    def number(self, hop: Crossing) -> int:
+    def number(self, hop: Hop | Link) -> int:
         """Of the link that a hop takes; -1 if there is none."""
         return self._between.get((hop.source, hop.target), -1)
 
-    def of(self, hop: Crossing) -> Link:
+    def of(self, hop: Hop | Link) -> Link:
         """The link of a hop that is known to have one."""
         return self.links[self._between[hop.source, hop.target]]
 
-    def reverse(self, link: Crossing) -> int:
+    def reverse(self, link: Hop | Link) -> int:
         """The number of the same link in the other direction; -1 if it goes one way."""
         return self._between.get((link.target, link.source), -1)
 

@@ -30,6 +30,16 @@ class Lightpath(Lenient):
     regenerators: tuple[str, ...] | None = Field(None, description="Where it is regenerated.")
     q_db: float | None = Field(None, description="Its Q factor, where and when that is least.")
 
+    @property
+    def when(self) -> slice | list[int]:
+        """Its slots, as an index."""
+        return slice(None) if self.slots is None else list(self.slots)
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """Those along its route, from end to end."""
+        return self.source, *(hop.target for hop in (self.hops or ())[:-1]), self.target
+
 
 class Route(Lenient):
     """A share of one demand, over the lightpaths between consecutive nodes of `path`."""

@@ -50,6 +50,10 @@ class Unchecked(Strict):
         return tuple(node.name for node in self.nodes)
 
     @property
+    def node_numbers(self) -> dict[str, int]:
+        return {node.name: number for number, node in enumerate(self.nodes)}
+
+    @property
     def has_fibers(self) -> bool:
         """Whether lightpaths need a fibre and a wavelength on each hop."""
         return bool(self.links) and self.links[0].wavelengths is not None

@@ -15,6 +15,10 @@ from wdmdsl.jit.pipeline import Deferred
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Stream = NDArray[np.uint64]
+#: An array of a `record_type`. Kernels read its fields as attributes.
+Records = Any
+#: What stands for no index, and for infinity.
+NONE, BIG = -1, 1e18
 _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": Deferred}
 
 
@@ -76,6 +80,12 @@ def is_ready(function: Callable[..., Any]) -> bool:
     source = Path(inspect.getfile(inspect.unwrap(function)))
     stored = cache_folder(source).glob(f"*/{source.stem}.{function.__name__}-*.nbi")
     return bool(getattr(function, "signatures", True)) or any(stored)
+
+
+def record_type(**fields: str) -> np.dtype[np.void]:
+    """Each argument is a type such as `f8`, with the names of the fields that have it."""
+    listed = [(name, kind) for kind, names in fields.items() for name in names.split()]
+    return np.dtype(listed, align=True)
 
 
 def stream(*seeds: int) -> Stream:

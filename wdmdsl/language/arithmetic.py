@@ -8,7 +8,8 @@ from wdmdsl.language.kinds import unknown_word
 from wdmdsl.language.limits import MAX_MAGNITUDE
 from wdmdsl.language.units import GAIN, PLAIN, POWER
 from wdmdsl.language.values import File, Items, Metrics, Price, Quantity, Value, Word, describe
-from wdmdsl.traffic import Series, add, scale
+from wdmdsl.traffic.amounts import add, scale
+from wdmdsl.traffic.series import Series
 
 Key = TypeVar("Key")
 

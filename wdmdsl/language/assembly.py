@@ -8,17 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from wdmdsl.formats import Network, Site
-from wdmdsl.ir import (
-    Diagnostic,
-    Guard,
-    InputError,
-    Node,
-    Origin,
-    Scenario,
-    Span,
-    Traffic,
-    refusal,
-)
+from wdmdsl.ir import Diagnostic, Guard, InputError, Node, Origin, Scenario, Span, Traffic, refusal
 from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
 from wdmdsl.language import syntax
 from wdmdsl.language.effects import without_effect
@@ -34,7 +24,7 @@ from wdmdsl.language.records import evaluate_record
 from wdmdsl.language.source import At, Errors
 from wdmdsl.language.studies import evaluate_sweeps
 from wdmdsl.language.values import Record, Word
-from wdmdsl.traffic import Series, numbered, on_nodes, zeros
+from wdmdsl.traffic.series import Series, numbered, on_nodes, zeros
 
 
 def assemble(module: Module, overrides: Mapping[str, str]) -> Scenario:
@@ -99,10 +89,8 @@ class _Assembly:
         except ValidationError as error:
             fault = error.errors()[0]
             path = ".".join(map(str, fault["loc"]))
-            message, span = (
-                f"{fault['input']!r:.60} cannot stand here",
-                Origin(spans=self.spans).span(path),
-            )
+            message = f"{fault['input']!r:.60} cannot stand here"
+            span = Origin(spans=self.spans).span(path)
             raise refusal("value", message, fault["msg"], span) from None
 
     def add_settings(self) -> None:

@@ -8,7 +8,7 @@ from wdmdsl.language.expressions import Evaluator
 from wdmdsl.language.records import evaluate_fields
 from wdmdsl.language.source import At
 from wdmdsl.language.values import Items, Value
-from wdmdsl.traffic import Series, numbered, zeros
+from wdmdsl.traffic.series import Series, numbered, zeros
 
 
 class _Rates(NamedTuple):

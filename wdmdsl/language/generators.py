@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from wdmdsl import traffic
 from wdmdsl.ir import Mismatch
 from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
 from wdmdsl.language.values import Items, Value
-from wdmdsl.traffic import Series
+from wdmdsl.traffic import synthesis
+from wdmdsl.traffic.series import Series, numbered
 
 SEED = Field("seed", kinds.WHOLE, "Seed of the random draw.", 0, {"ge": 0})
 
@@ -23,7 +23,7 @@ def _node_list(value: Value) -> tuple[str, ...]:
             raise Mismatch("each node needs a name of its own", "remove the repeated or empty one")
         return names
     count = Field("nodes", kinds.WHOLE, "", bounds={"ge": 2, "le": MAX_NODES}).convert(value)
-    return traffic.numbered(count)
+    return numbered(count)
 
 
 _NODES = Field(
@@ -42,11 +42,11 @@ def _nodes(context: Context, given: tuple[str, ...] | None) -> tuple[str, ...]:
 
 
 def _uniform(context: Context, nodes: tuple[str, ...] | None, **options: Any) -> Series:
-    return traffic.uniform(_nodes(context, nodes), **options)
+    return synthesis.uniform(_nodes(context, nodes), **options)
 
 
 def _two_level(context: Context, nodes: tuple[str, ...] | None, **options: Any) -> Series:
-    return traffic.two_level(_nodes(context, nodes), **options)
+    return synthesis.two_level(_nodes(context, nodes), **options)
 
 
 def _gravity(context: Context, total: float, decay: float) -> Series:
@@ -62,7 +62,7 @@ def _gravity(context: Context, total: float, decay: float) -> Series:
     if distances is None:
         message = "`gravity` needs coordinates for every node, or a length for every link"
         raise Mismatch(message, "give them, or write `decay = 0` to leave distance out", "missing")
-    return traffic.gravity(names, np.array(populations, dtype=float), distances, total, decay)
+    return synthesis.gravity(names, np.array(populations, dtype=float), distances, total, decay)
 
 
 TABLE = (

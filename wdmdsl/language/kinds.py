@@ -17,18 +17,8 @@ from wdmdsl.language.units import (
     to_base,
     unit_help,
 )
-from wdmdsl.language.values import (
-    File,
-    Items,
-    Price,
-    Quantity,
-    Record,
-    Text,
-    Value,
-    Word,
-    describe,
-)
-from wdmdsl.traffic import Series
+from wdmdsl.language.values import File, Items, Price, Quantity, Record, Text, Value, Word, describe
+from wdmdsl.traffic.series import Series
 
 
 class UnknownWord(Mismatch):

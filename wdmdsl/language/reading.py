@@ -16,7 +16,7 @@ from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
 from wdmdsl.language.units import LENGTH, RATE
 from wdmdsl.language.values import File, Text, Value
-from wdmdsl.traffic import Series
+from wdmdsl.traffic.series import Series
 
 #: The options of `read` that concern only one of the two parts of a file.
 ONLY_FOR = {

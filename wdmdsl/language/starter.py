@@ -22,7 +22,7 @@ from wdmdsl.language.reading import ONLY_FOR
 from wdmdsl.language.source import Source
 from wdmdsl.language.syntax import Call
 from wdmdsl.language.values import File
-from wdmdsl.traffic import Series
+from wdmdsl.traffic.series import Series
 
 #: A trace longer than a week of quarter-hours is folded into a week.
 _MOST_SLOTS = 672

@@ -11,7 +11,8 @@ from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
 from wdmdsl.language.traffic_steps import DROP, RENAME
 from wdmdsl.language.values import Price
-from wdmdsl.traffic import check_known, renamed
+from wdmdsl.traffic.nodes import renamed
+from wdmdsl.traffic.series import check_known
 
 
 def _stretch(

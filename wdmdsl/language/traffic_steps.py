@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from wdmdsl import traffic
 from wdmdsl.ir.limits import MAX_SLOTS
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, Function
 from wdmdsl.language.generators import SEED
-from wdmdsl.traffic import Series
+from wdmdsl.traffic import amounts, synthesis, traces
+from wdmdsl.traffic.nodes import drop, merge, rename
+from wdmdsl.traffic.series import Series
 
 
 def _plain(step: Callable[..., Series]) -> Callable[..., Series]:
@@ -22,7 +23,7 @@ def _plain(step: Callable[..., Series]) -> Callable[..., Series]:
 def _daily(context: Context, series: Series, **arguments: Any) -> Series:
     nodes = context.module.node_fields(series.nodes, context.at)
     zones = np.array([node.get("timezone", 0) for node in nodes], dtype=float)
-    return traffic.daily(series, zones, **arguments)
+    return synthesis.daily(series, zones, **arguments)
 
 
 def _folding(step: Callable[..., tuple[Series, list[str]]]) -> Callable[..., Series]:
@@ -60,14 +61,14 @@ TABLE = (
         "scale",
         "Multiplies everything.",
         "scale(1.8)",
-        _plain(traffic.scale),
+        _plain(amounts.scale),
         Field("factor", kinds.NUMBER, "The multiplier.", bounds={"ge": 0}),
     ),
     _step(
         "normalize",
         "Scales so that the busiest slot has a given total or mean.",
         "normalize(total = 1500 Gbps)",
-        _plain(traffic.normalize),
+        _plain(amounts.normalize),
         Field("total", kinds.GBPS, "The sum over all pairs.", None, {"ge": 0}),
         Field("mean", kinds.GBPS, "The average over all ordered pairs.", None, {"ge": 0}),
     ),
@@ -83,7 +84,7 @@ TABLE = (
         "grow",
         "Turns one matrix into a sequence of periods, each larger than the last.",
         "grow(20%, periods = 4)",
-        _plain(traffic.grow),
+        _plain(synthesis.grow),
         Field("by", kinds.CHANGE, "Growth from one period to the next.", bounds={"gt": -1}),
         Field("periods", kinds.WHOLE, "Periods, with the first.", bounds=_SLOT_COUNT),
         *_NOISE,
@@ -92,14 +93,14 @@ TABLE = (
         "average",
         "The mean of each pair: over all slots, or for each slot of a typical day or week.",
         "average(per = week, step = 1 h)",
-        _folding(traffic.average),
+        _folding(traces.average),
         *_FOLD,
     ),
     _step(
         "percentile",
         "Like `average`, with the value that a share of the samples do not exceed.",
         "percentile(95%, per = day)",
-        _folding(traffic.percentile),
+        _folding(traces.percentile),
         Field("share", kinds.SHARE, "The share of the samples.", bounds={"ge": 0, "le": 1}),
         *_FOLD,
     ),
@@ -107,28 +108,28 @@ TABLE = (
         "peak",
         "Like `average`, with the largest value of each pair.",
         "peak(per = day)",
-        _folding(traffic.peak),
+        _folding(traces.peak),
         *_FOLD,
     ),
     _step(
         "window",
         "Keeps the slots from one date, time or slot to another, both included.",
         'window(from = "2004-03-01", to = "2004-03-07")',
-        _plain(traffic.window),
+        _plain(traces.window),
         Field("from", kinds.NAME, "The first to keep.", None, stored_as="first"),
         Field("to", kinds.NAME, "The last to keep.", None, stored_as="last"),
     ),
-    _step(
-        "drop", "Removes nodes and their traffic.", "drop(Oslo)", _plain(traffic.drop), DROP
-    )._replace(listed=True),
-    _step(
-        "rename", "Renames nodes.", "rename(ATLAng = Atlanta)", _plain(traffic.rename), RENAME
-    )._replace(pairs=True),
+    _step("drop", "Removes nodes and their traffic.", "drop(Oslo)", _plain(drop), DROP)._replace(
+        listed=True
+    ),
+    _step("rename", "Renames nodes.", "rename(ATLAng = Atlanta)", _plain(rename), RENAME)._replace(
+        pairs=True
+    ),
     _step(
         "merge",
         "Makes several nodes one. Traffic among them is dropped.",
         "merge(ATLAM5, into = ATLAng)",
-        _plain(traffic.merge),
+        _plain(merge),
         Field("nodes", kinds.NAMES, "The nodes to merge."),
         Field("into", kinds.NAME, "The node that they become, old or new."),
     )._replace(listed=True),
@@ -136,7 +137,7 @@ TABLE = (
         "symmetric",
         "Gives both directions of each pair the same traffic.",
         "symmetric(max)",
-        _plain(traffic.symmetric),
+        _plain(amounts.symmetric),
         Field("by", kinds.choice("max", "mean", "sum"), "How the two are combined.", "max"),
     ),
 )

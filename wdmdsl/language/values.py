@@ -8,7 +8,7 @@ from wdmdsl.formats.survey import Survey
 from wdmdsl.language.names import quote
 from wdmdsl.language.source import At
 from wdmdsl.language.units import PLAIN, Dimension, from_base, spell_number, with_unit
-from wdmdsl.traffic import Series
+from wdmdsl.traffic.series import Series
 
 
 class Quantity(NamedTuple):

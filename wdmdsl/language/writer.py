@@ -11,7 +11,7 @@ from wdmdsl.language.fields import Field
 from wdmdsl.language.goals import limit_unit
 from wdmdsl.language.names import quote, spell_name
 from wdmdsl.language.units import spell_number
-from wdmdsl.traffic import numbered
+from wdmdsl.traffic.series import numbered
 
 
 def to_text(scenario: Scenario) -> str:

@@ -141,6 +141,24 @@ class Model:
         kept = (row != ABSENT) & (column != ABSENT) & (weight != 0)
         self._terms.append((row[kept], column[kept], weight[kept]))
 
+    def relate(
+        self,
+        name: str,
+        shape: tuple[int, ...],
+        left: Ints,
+        relation: Literal["<=", ">=", "=="],
+        right: Ints,
+        *,
+        times: ArrayLike = 1.0,
+        plus: ArrayLike = 0.0,
+        where: ArrayLike = True,
+    ) -> None:
+        """Rows that hold `left` against `times × right + plus`. Axes beyond `shape` are summed."""
+        lower, upper = -np.inf if relation == "<=" else plus, np.inf if relation == ">=" else plus
+        rows = self.rows(name, shape, lower=lower, upper=upper, where=where)
+        for side, weights in ((left, 1), (right, np.negative(times))):
+            self.add(rows.reshape(shape + (1,) * (side.ndim - len(shape))), side, weights)
+
     def limit(
         self, name: str, total: Linear, lower: float = -np.inf, upper: float = np.inf
     ) -> None:

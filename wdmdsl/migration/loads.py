@@ -8,19 +8,19 @@ import numpy as np
 
 from wdmdsl.ir import Existing, Plan, Route, Scenario
 
-Pair = tuple[str, str]
-Loads = dict[Pair, float]
+Ends = tuple[str, str]
+PairLoads = dict[Ends, float]
 
 
-def _summed(flows: Iterable[tuple[tuple[str, ...], float]]) -> Loads:
-    found: Loads = defaultdict(float)
+def _summed(flows: Iterable[tuple[tuple[str, ...], float]]) -> PairLoads:
+    found: PairLoads = defaultdict(float)
     for path, gbps in flows:
         for hop in pairwise(path):
             found[hop] += gbps
     return found
 
 
-def loads_today(today: Existing, scenario: Scenario) -> Loads:
+def loads_today(today: Existing, scenario: Scenario) -> PairLoads:
     """A pair without an entry may carry anything.
 
     Lightpaths that no known route crosses are idle only if the routes of every demand are known.
@@ -38,7 +38,7 @@ class PlannedLoads:
 
     def __init__(self, plan: Plan, scenario: Scenario) -> None:
         self._gbps, self._scale = scenario.traffic.gbps, plan.traffic_scale
-        self._node = {name: index for index, name in enumerate(scenario.names)}
+        self._node = scenario.node_numbers
         self._idle = {(entry.source, entry.target): 0.0 for entry in plan.lightpaths}
         #: Those under None hold in every slot.
         self._routes: dict[int | None, list[Route]] = defaultdict(list)
@@ -46,7 +46,7 @@ class PlannedLoads:
             for slot in [None] if route.slots is None else route.slots:
                 self._routes[slot].append(route)
 
-    def in_slot(self, slot: int) -> Loads:
+    def in_slot(self, slot: int) -> PairLoads:
         offered, node = self._gbps[slot] * self._scale, self._node
         return self._idle | _summed(
             (route.path, route.share * float(offered[node[route.source], node[route.target]]))

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from wdmdsl.ir import Existing, Item, Plan, Running, Scenario
-from wdmdsl.migration.loads import Pair, PlannedLoads, loads_today
+from wdmdsl.migration.loads import Ends, PlannedLoads, loads_today
 from wdmdsl.migration.sequence import Sequencer
-from wdmdsl.migration.steps import Step, WorkOrder
+from wdmdsl.migration.steps import WorkOrder, WorkStep
 
 _Up = Counter[Running]
 
@@ -14,23 +14,22 @@ _Up = Counter[Running]
 class _Installed:
     """The equipment that is installed and the fibres that are lit. Neither ever shrinks."""
 
-    def __init__(self, today: Existing, lit: Counter[Pair]) -> None:
+    def __init__(self, today: Existing, lit: Counter[Ends]) -> None:
         self.stock, self._lit = today.installed, lit
         self._fibers = {channel[:3] for each in today.lightpaths for channel in each.channels}
 
-    def equip_for(self, networks: list[_Up]) -> list[Step]:
+    def equip_for(self, networks: list[_Up]) -> list[WorkStep]:
         """Add what any of the networks needs."""
         needed: Counter[Item] = Counter()
         used: set[tuple[str, str, int]] = set()
         for network in networks:
             needed |= Counter(item for running in network.elements() for item in running.items)
             used |= {channel[:3] for running in network for channel in running.channels}
-        steps = [
-            Step("install", item=item, quantity=n) for item, n in (needed - self.stock).items()
-        ]
+        lacking = needed - self.stock
+        steps = [WorkStep("install", item=item, quantity=n) for item, n in lacking.items()]
         steps.sort(key=lambda step: (step.nodes, str(step.item)))
         dark = (fiber for fiber in sorted(used - self._fibers) if fiber[2] >= self._lit[fiber[:2]])
-        steps += [Step("light", fiber=fiber) for fiber in dark]
+        steps += [WorkStep("light", fiber=fiber) for fiber in dark]
         self.stock, self._fibers = self.stock | needed, self._fibers | used
         return steps
 
@@ -51,7 +50,7 @@ def work_orders(
     today: Existing | None,
     plan: Plan,
     scenario: Scenario | None = None,
-    lit: Counter[Pair] | None = None,
+    lit: Counter[Ends] | None = None,
 ) -> Iterator[WorkOrder]:
     """Equipment is installed when it is first needed, and none is bought for the move itself.
 

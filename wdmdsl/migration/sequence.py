@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from wdmdsl.ir import Item, Running, Scenario
 from wdmdsl.ir.occupancy import Block, Occupancy
-from wdmdsl.migration.loads import Loads, Pair
-from wdmdsl.migration.steps import Step
+from wdmdsl.migration.loads import Ends, PairLoads
+from wdmdsl.migration.steps import WorkStep
 
 #: Loads are sums of shares that were rounded.
 _TOLERANCE = 1e-6
@@ -36,7 +36,7 @@ class Sequencer:
         new: Counter[Running],
         stock: Counter[Item],
         scenario: Scenario | None,
-        loads: Loads,
+        loads: PairLoads,
     ) -> None:
         self._going, self._coming = old - new, new - old
         self._rates = {k.name: k.rate_gbps for k in scenario.transceivers} if scenario else {}
@@ -50,14 +50,14 @@ class Sequencer:
                 if (limit := getattr(node, device)) is not None:
                     self._free[node.name, device] = limit
         self._holders: dict[Hashable, Counter[Running]] = defaultdict(Counter)
-        self._capacity: dict[Pair, float] = defaultdict(float)
+        self._capacity: dict[Ends, float] = defaultdict(float)
         for running in old.elements():
             self._switch(running, 1)
         self._is_lost = scenario.outage_test() if scenario else lambda _: False
         self._loads = dict(self._capacity) | loads
-        self._steps: list[Step] = []
+        self._steps: list[WorkStep] = []
         #: The tear-downs that have cut traffic off, by pair, until it is carried again.
-        self._broken: dict[Pair, list[int]] = defaultdict(list)
+        self._broken: dict[Ends, list[int]] = defaultdict(list)
         self._waiting: dict[Hashable, dict[Running, None]] = defaultdict(dict)
 
     def _rate(self, running: Running) -> float:
@@ -85,9 +85,8 @@ class Sequencer:
         return [r for r, n in self._holders.get(resource, {}).items() if n and self._going[r]]
 
     def _obstacles(self, running: Running) -> Iterator[Obstacle]:
-        for (start, end, fiber, _), block in zip(
-            running.channels, self._blocks(running), strict=True
-        ):
+        blocks = self._blocks(running)
+        for (start, end, fiber, _), block in zip(running.channels, blocks, strict=True):
             for other in self._occupancy.conflicts(block):
                 if self._going[other.owner]:
                     words = f"wavelength {other.first} of fibre {fiber} on {start} → {end}"
@@ -99,18 +98,16 @@ class Sequencer:
                 yield Obstacle(resource, holders, f"{what} {resource[1][:-1]} at {resource[0]}")
 
     def _is_spare(self, running: Running) -> bool:
-        left = self._capacity[running.ends] - self._rate(running)
-        return left >= self._loads.get(running.ends, 0) * (
-            1 - _TOLERANCE
-        ) - _TOLERANCE * self._rate(running)
+        rate, load = self._rate(running), self._loads.get(running.ends, 0)
+        return self._capacity[running.ends] - rate >= load * (1 - _TOLERANCE) - _TOLERANCE * rate
 
     def _tear_down(self, running: Running, wanted: str | None = None) -> list[Running]:
         """Returns the lightpaths that were waiting for something of it."""
         if wanted and not self._is_spare(running):
             self._broken[running.ends].append(len(self._steps))
-            self._steps.append(Step("tear down", old=running, wanted=wanted))
+            self._steps.append(WorkStep("tear down", old=running, wanted=wanted))
         else:
-            self._steps.append(Step("tear down", old=running))
+            self._steps.append(WorkStep("tear down", old=running))
         self._going[running] -= 1
         self._switch(running, -1)
         resources = (*self._equipment(running), *running.channels)
@@ -127,7 +124,7 @@ class Sequencer:
         if replaced := next(filter(self._is_spare, self._leaving(ends)), None):
             woken += self._tear_down(replaced)
             self._steps.pop()
-        self._steps.append(Step("move" if replaced else "set up", new=running, old=replaced))
+        self._steps.append(WorkStep("move" if replaced else "set up", new=running, old=replaced))
         if self._capacity[ends] >= self._loads.get(ends, 0) * (1 - _TOLERANCE):
             self._restore(self._broken.pop(ends, []))
         return woken
@@ -158,23 +155,19 @@ class Sequencer:
 
         def harm(running: Running) -> tuple[int, bool]:
             """Fewest breaks first, and then one that it mends itself."""
-            harmful = [
-                o.holders
-                for o in self._obstacles(running)
-                if not any(map(self._is_spare, o.holders))
-            ]
+            held = (obstacle.holders for obstacle in self._obstacles(running))
+            harmful = [holders for holders in held if not any(map(self._is_spare, holders))]
             victims = {min(holders, key=lambda r: r.ends != running.ends) for holders in harmful}
             return len(victims), all(victim.ends != running.ends for victim in victims)
 
         chosen, woken = min(candidates, key=harm), []
         while obstacle := next(self._obstacles(chosen), None):
-            victim = min(
-                obstacle.holders, key=lambda r: (not self._is_spare(r), r.ends != chosen.ends)
-            )
+            holders = obstacle.holders
+            victim = min(holders, key=lambda r: (not self._is_spare(r), r.ends != chosen.ends))
             woken += self._tear_down(victim, obstacle.words)
         return [chosen, *woken]
 
-    def appended_to(self, steps: list[Step]) -> list[Step]:
+    def appended_to(self, steps: list[WorkStep]) -> list[WorkStep]:
         """A copy of those steps, and then all that concern lightpaths."""
         self._steps = list(steps)
         for running in list(self._going.elements()):
@@ -188,7 +181,7 @@ class Sequencer:
         while self._coming:
             self._proceed(self._force())
         if len(self._steps) > len(steps) or self._going.total():
-            self._steps.append(Step("reroute"))
+            self._steps.append(WorkStep("reroute"))
         self._restore([place for broken in self._broken.values() for place in broken])
         for running in list(self._going.elements()):
             self._tear_down(running)

@@ -8,7 +8,7 @@ from wdmdsl.ir import Item, Running
 Action = Literal["install", "light", "set up", "move", "reroute", "tear down"]
 
 
-class Step(NamedTuple):
+class WorkStep(NamedTuple):
     """One thing to do. A `move` sets up `new`, and then tears down `old` between the same nodes.
 
     `install` has an `item` and a `quantity`, and `light` a `fiber`. A tear-down that cuts traffic
@@ -38,13 +38,13 @@ class WorkOrder(NamedTuple):
     """The steps into one slot, numbered from one. `kept` lightpaths are not touched."""
 
     slot: str
-    steps: tuple[Step, ...]
+    steps: tuple[WorkStep, ...]
     kept: int
     #: Whether it starts from the network of today, rather than from the slot before.
     from_today: bool
 
     @property
-    def interruptions(self) -> list[Step]:
+    def interruptions(self) -> list[WorkStep]:
         return [step for step in self.steps if step.wanted]
 
     @property

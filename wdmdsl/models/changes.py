@@ -55,19 +55,15 @@ def channels(form: Formulation, wanted: set[str]) -> None:
     model, today, links = form.model, form.instance.today, form.instance.fewest_links
     if "channels" in wanted:
         most = model.variables("least_channels", integer=True)
-        rows = model.rows("least_channels", (len(form.count),), lower=0)
-        model.add(rows, most)
-        model.add(rows[:, None, None, None], form.count, -links)
+        model.relate("least_channels", (len(form.count),), most, ">=", form.count, times=links)
         form.metrics["channels"] = Linear.of(most)
     if "channel_changes" not in wanted:
         return
     rises, falls = _differences(form, "come", 1), _differences(form, "go", -1)
     changed = model.variables("changed", (len(rises),), integer=True)
     for differences, anyway in ((rises, today.cut_channels), (falls, today.lost_channels)):
-        is_first = np.arange(len(rises)) == len(rises) - _from_today(form)
-        rows = model.rows("changed", changed.shape, lower=anyway * is_first)
-        model.add(rows, changed)
-        model.add(rows[:, None, None, None], differences, -links)
+        least = anyway * (np.arange(len(rises)) == len(rises) - _from_today(form))
+        model.relate("changed", changed.shape, changed, ">=", differences, times=links, plus=least)
     total = model.variables("channel_changes", integer=True)
     model.limit("channel_changes", Linear.of(total) + Linear.of(changed, -1), lower=0)
     form.metrics["channel_changes"] = Linear.of(total)

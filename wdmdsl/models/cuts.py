@@ -1,5 +1,7 @@
 """Rows that every plan meets, and that fractions of lightpaths do not."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from wdmdsl.ir import Bools, Floats, Ints
@@ -30,16 +32,16 @@ def rounded(sizes: Floats, load: Floats, divisor: float) -> tuple[Floats, Floats
     return np.minimum(weights, np.maximum(limit, 1)[..., None]), limit
 
 
+def leaving(inside: Bools, matrices: Iterable[Floats]) -> Floats:
+    """What each of the matrices has from inside each set of nodes to outside it."""
+    members = inside.astype(np.float64)
+    return np.array([((members @ matrix) * (1 - members)).sum(axis=1) for matrix in matrices])
+
+
 def cut_loads(form: Formulation, inside: Bools) -> Floats:
     """The traffic that leaves each set of nodes, by period. Static lightpaths carry every slot."""
     static = not form.instance.reconfigurable
-    members = inside.astype(np.float64)
-    loads = np.array(
-        [
-            ((members @ matrix) * (1 - members)).sum(axis=1)
-            for matrix in (form.instance.demand if static else form.demand)
-        ]
-    )
+    loads = leaving(inside, form.instance.demand if static else form.demand)
     return loads.max(axis=0, keepdims=True) if static else loads
 
 
@@ -55,9 +57,8 @@ def cut_sets(form: Formulation, inside: Bools) -> None:
     for divisor in np.unique(form.instance.size):
         weights, limit = rounded(form.instance.size, load, divisor)
         rows = form.model.rows("cut", load.shape, lower=limit, where=load > 0)
-        form.model.add(
-            rows[:, None, cut], form.count[:, :, start, end], weights[:, cut].swapaxes(1, 2)
-        )
+        by_pair = weights[:, cut].swapaxes(1, 2)
+        form.model.add(rows[:, None, cut], form.count[:, :, start, end], by_pair)
 
 
 def single_nodes(nodes: int) -> Bools:
@@ -79,10 +80,8 @@ def direct_rounding(
         weights = full * rest[:, None] + np.minimum(part, rest[:, None])
         # The row of a small demand is scaled up, or it would drown in the solver's tolerance.
         scale = np.clip(demand / divisor, 1e-6, 1)
-        useful = rest > 1e-6
-        rows = form.model.rows(
-            "rounding", demand.shape, upper=below * (1 - rest) / scale, where=useful
-        )
+        most = below * (1 - rest) / scale
+        rows = form.model.rows("rounding", demand.shape, upper=most, where=rest > 1e-6)
         form.model.add(rows, direct, volume / divisor / scale)
         form.model.add(rows[:, None], count, -weights / scale[:, None])
 

@@ -114,6 +114,7 @@ def routes(scenario: Scenario, flows: Iterable[Flow]) -> tuple[Route, ...]:
     names, every = scenario.names, range(len(scenario.traffic.slots))
     for path, share, slots in flows:
         merged[path, share].extend(every if slots is None else slots)
+    by_demand = sorted(merged.items(), key=lambda item: (item[0][0][0], item[0][0][-1], item[0]))
     return tuple(
         Route(
             source=names[path[0]],
@@ -122,7 +123,5 @@ def routes(scenario: Scenario, flows: Iterable[Flow]) -> tuple[Route, ...]:
             share=share,
             slots=None if len(slots) == len(every) else tuple(sorted(slots)),
         )
-        for (path, share), slots in sorted(
-            merged.items(), key=lambda item: (item[0][0][0], item[0][0][-1], item[0])
-        )
+        for (path, share), slots in by_demand
     )

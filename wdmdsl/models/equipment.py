@@ -33,9 +33,7 @@ def bought(form: Formulation, needed: Ints, stock: Ints) -> Ints:
     """`bought ≥ needed − stock`: what is installed is not bought again."""
     stocked = stock > 0
     new = form.model.variables("bought", needed.shape, integer=True, where=stocked)
-    rows = form.model.rows("bought", needed.shape, upper=stock, where=stocked)
-    form.model.add(rows, needed)
-    form.model.add(rows, new, -1)
+    form.model.relate("bought", needed.shape, needed, "<=", new, plus=stock, where=stocked)
     return np.where(stocked, new, needed)
 
 
@@ -45,15 +43,11 @@ def fullest_slot(form: Formulation) -> None:
         form.metrics["lightpaths"] = Linear.of(form.count)
         return
     most = form.model.variables("most_lightpaths", integer=True)
-    rows = form.model.rows("fullest", (len(form.count),), lower=0)
-    form.model.add(rows, most)
-    form.model.add(rows[:, None, None, None], form.count, -1)
+    form.model.relate("fullest", (len(form.count),), most, ">=", form.count)
     form.metrics["lightpaths"] = Linear.of(most)
 
 
 def symmetry(form: Formulation) -> None:
     """`count[i, j] = count[j, i]`."""
-    above = np.triu(form.instance.allowed)
-    rows = form.model.rows("symmetry", form.count.shape, lower=0, upper=0, where=above)
-    form.model.add(rows, form.count)
-    form.model.add(rows, form.count.swapaxes(2, 3), -1)
+    count, above = form.count, np.triu(form.instance.allowed)
+    form.model.relate("symmetry", count.shape, count, "==", count.swapaxes(2, 3), where=above)

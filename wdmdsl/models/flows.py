@@ -78,21 +78,18 @@ def conserved(
         first = (np.arange(levels) == 0)[:, None, None]
         usable = usable & (at_source[:, None, :, None] == first)
     shape = (len(goods.source), levels, instance.nodes, instance.nodes)
-    flow = model.variables(
-        "flow", shape, upper=1 if integer else np.inf, integer=integer, where=usable
-    )
+    limit = 1 if integer else np.inf
+    flow = model.variables("flow", shape, upper=limit, integer=integer, where=usable)
     least = 0 if optional else goods.need
     most = np.inf if form.scenario.scales_traffic else goods.need
-    delivered = model.variables(
-        "delivered", goods.need.shape, lower=least, upper=most, where=goods.need > 0
-    )
+    need = goods.need
+    delivered = model.variables("delivered", need.shape, lower=least, upper=most, where=need > 0)
     balance = model.rows("conservation", goods.need.shape, lower=0, upper=0, where=~at_source)
     model.add(balance[:, None, None, :], flow)
     model.add(balance[:, None, :, None], flow, -1)
     model.add(balance, delivered, -1)
-    onward = model.rows(
-        "hop_limit", (shape[0], levels - 1, instance.nodes), lower=0, where=~at_source[:, None]
-    )
+    passing = shape[0], levels - 1, instance.nodes
+    onward = model.rows("hop_limit", passing, lower=0, where=~at_source[:, None])
     model.add(onward[:, :, None, :], flow[:, :-1])
     model.add(onward[:, :, :, None], flow[:, 1:], -1)
     return FlowVariables(goods, flow, delivered, np.array(ABSENT))
@@ -188,9 +185,9 @@ def _scaled(form: Formulation, flows: FlowVariables) -> FlowVariables:
     """`delivered = scale × demand`."""
     scale = form.model.variables("scale", upper=form.instance.largest_scale)
     need = flows.commodities.need
-    rows = form.model.rows("scaled", need.shape, lower=0, upper=0, where=need > 0)
-    form.model.add(rows, flows.delivered)
-    form.model.add(rows, scale, -need)
+    form.model.relate(
+        "scaled", need.shape, flows.delivered, "==", scale, times=need, where=need > 0
+    )
     form.metrics["throughput"] = Linear.of(scale, form.scenario.traffic.peak_gbps)
     return flows._replace(scale=scale)
 
@@ -198,10 +195,8 @@ def _scaled(form: Formulation, flows: FlowVariables) -> FlowVariables:
 def route(form: Formulation) -> FlowVariables:
     """All rows that the routing policy asks for."""
     instance = form.instance
-    whole = instance.carries_all
-    flows = conserved(
-        form, _commodities(form), integer=instance.unsplittable and whole, optional=not whole
-    )
+    whole, goods = instance.carries_all, _commodities(form)
+    flows = conserved(form, goods, integer=instance.unsplittable and whole, optional=not whole)
     _capacity(form, flows)
     scaling = form.scenario.scales_traffic
     if scaling:
@@ -240,8 +235,7 @@ def traffic_metrics(form: Formulation, flows: FlowVariables, wanted: set[str]) -
     if "single_hop" in wanted:
         shape, wanted_at = goods.need.shape, goods.need > 0
         direct = form.model.variables("direct", shape, upper=goods.need, where=wanted_at)
-        rows = form.model.rows("direct", shape, upper=0, where=wanted_at)
-        form.model.add(rows, direct)
-        form.model.add(rows, flows.flow[np.arange(shape[0]), 0, goods.source], -1)
+        first_hop = flows.flow[np.arange(shape[0]), 0, goods.source]
+        form.model.relate("direct", shape, direct, "<=", first_hop, where=wanted_at)
         no_traffic = Linear(constant=float(total == np.inf))
         metrics["single_hop"] = Linear.of(direct, volume[:, None] / total) + no_traffic

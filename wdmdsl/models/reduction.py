@@ -75,10 +75,8 @@ class Reduction:
             if up is not None
         }
         lightpaths = tuple(
-            entry
-            if entry.slots is None
-            else entry.model_copy(update={"slots": spread[entry.slots]})
-            for entry in design.lightpaths
+            each if each.slots is None else each.model_copy(update={"slots": spread[each.slots]})
+            for each in design.lightpaths
         )
         routings = dict(zip(kept.tolist(), self._routings(design), strict=True))
         for slot, cover in self.covers.items():
@@ -87,7 +85,7 @@ class Reduction:
         return design.model_copy(update={"lightpaths": lightpaths, "routes": routes})
 
     def _routings(self, design: Design) -> list[Routing]:
-        node = {name: index for index, name in enumerate(self.original.names)}
+        node = self.original.node_numbers
         found: list[Routing] = [defaultdict(dict) for _ in self.reduced.traffic.slots]
         for route in design.routes:
             path = tuple(node[name] for name in route.path)

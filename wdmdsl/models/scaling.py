@@ -59,12 +59,8 @@ class Scaling:
     def of_sum(self, total: Sum) -> float:
         """The same for a sum of the written scenario."""
         units = {"cost": self._money}
-        return _unit(
-            [
-                abs(term.weight) * (units.get(term.metric) or self.written.unit_of(term.metric))
-                for term in total.terms
-            ]
-        )
+        worth = {name: units.get(name) or self.written.unit_of(name) for name in total.metrics}
+        return _unit([abs(term.weight) * worth[term.metric] for term in total.terms])
 
     def _weighted(self, total: _Sum) -> _Sum:
         unit = self.of_sum(total)

@@ -36,9 +36,8 @@ class Today:
             else:
                 self.ports[int(device == "receivers"), kind[transceiver], node[name]] = count
         #: Lightpaths by link and wavelength, lost ones included.
-        self.channels = Counter(
-            (link, wave) for each in self.lightpaths for link, _, wave in each.channels
-        )
+        channels = (channel for each in self.lightpaths for channel in each.channels)
+        self.channels = Counter((link, wave) for link, _, wave in channels)
         #: Gbps by demand and path.
         self.routes: dict[tuple[int, int], dict[Path, float]] = defaultdict(dict)
         for carried in existing.routes:

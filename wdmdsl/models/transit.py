@@ -19,13 +19,9 @@ def _own_shares(form: Formulation, demand: Floats, period: Ints) -> Ints:
     """
     model, instance = form.model, form.instance
     present = (demand > 0) & instance.pairs
+    least, integer = float(instance.hop_limit == 1), instance.unsplittable
     share = model.variables(
-        "own",
-        demand.shape,
-        lower=float(instance.hop_limit == 1),
-        upper=1,
-        integer=instance.unsplittable,
-        where=present,
+        "own", demand.shape, lower=least, upper=1, integer=integer, where=present
     )
     count = np.moveaxis(form.count[period], 1, -1)
     if instance.unsplittable or instance.hop_limit == 1:
@@ -42,7 +38,7 @@ def _own_shares(form: Formulation, demand: Floats, period: Ints) -> Ints:
     return share
 
 
-def _relays(instance: Instance) -> Floats:
+def _transit_nodes(instance: Instance) -> Floats:
     """How many nodes pass on a demand that does not go direct."""
     return np.asarray(np.nan_to_num(instance.fewest_hops[0].clip(2) - 1, posinf=0))
 
@@ -56,10 +52,10 @@ def transit(form: Formulation) -> None:
     else:
         share = _own_shares(form, demand, form.period)
     passed = model.variables("transit", demand.shape[:2])
-    relayed = demand * _relays(instance)
-    total = model.rows("transit", (len(demand),), lower=relayed.sum(axis=(1, 2)))
+    forwarded = demand * _transit_nodes(instance)
+    total = model.rows("transit", (len(demand),), lower=forwarded.sum(axis=(1, 2)))
     model.add(total[:, None], passed)
-    model.add(total[:, None, None], share, relayed)
+    model.add(total[:, None, None], share, forwarded)
     own = instance.node_traffic[:, form.slots]
     ends = model.rows("node", own.shape, lower=own)
     model.add(ends, passed, -1)
@@ -79,10 +75,9 @@ def shortfall(instance: Instance, count: Floats) -> Floats:
         fitting = capacity / np.maximum(np.ceil(largest), 1)
     else:
         below, rest = np.divmod(largest, 1)
-        fitting = np.minimum(capacity, below + rest * (capacity - below)) / np.maximum(
-            largest, 1e-12
-        )
-    relayed = (demand * (1 - np.minimum(fitting, 1)) * _relays(instance)).sum(axis=(1, 2))
+        direct = np.minimum(capacity, below + rest * (capacity - below))
+        fitting = direct / np.maximum(largest, 1e-12)
+    forwarded = (demand * (1 - np.minimum(fitting, 1)) * _transit_nodes(instance)).sum(axis=(1, 2))
     ends = np.stack([capacity.sum(axis=1), capacity.sum(axis=0)])
     room = (ends[:, None] - instance.node_traffic).min(axis=0).sum(axis=1)
-    return np.asarray(relayed - room)
+    return np.asarray(forwarded - room)

@@ -1,4 +1,4 @@
-"""The moments at which a network changes, and the stretches of time between them."""
+"""The moments at which a network changes, and the intervals between them."""
 
 import numpy as np
 

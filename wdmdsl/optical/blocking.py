@@ -9,8 +9,7 @@ from scipy.sparse import csgraph
 
 from wdmdsl.ir import Design, Floats, Scenario
 from wdmdsl.optical.graph import FiberGraph
-from wdmdsl.optical.grid import WavelengthGrid
-from wdmdsl.optical.paths import Path, Paths
+from wdmdsl.optical.paths import Links, Paths
 from wdmdsl.optical.quality.model import decibels
 from wdmdsl.optical.stretches import Stretch
 
@@ -59,7 +58,7 @@ class _FreeResources:
     """What a design leaves free in one slot."""
 
     def __init__(self, graph: FiberGraph, design: Design, slot: int) -> None:
-        self._graph, self._grid, self._stretches = graph, WavelengthGrid(graph), graph.stretches
+        self._graph, self._grid, self._stretches = graph, graph.grid, graph.stretches
         self._ports, self._occupancy = np.zeros((2, len(graph.names)), int), graph.occupancy()
         for each in map(graph.connection, design.lightpaths):
             if each.up >> slot & 1:
@@ -93,7 +92,7 @@ class _FreeResources:
         hops = csgraph.shortest_path(np.asarray(self._graph.reachable.any(axis=0)), indices=source)
         return bool(hops[target] <= limit)
 
-    def _open_routes(self, source: int, target: int) -> Iterator[Path]:
+    def _open_routes(self, source: int, target: int) -> Iterator[Links]:
         """Routes on which a lone lightpath would be received, and find its wavelengths free."""
         graph = self._graph
         for route in islice(Paths(graph).in_order(source, target), _ROUTES):

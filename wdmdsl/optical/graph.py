@@ -10,12 +10,13 @@ from wdmdsl.ir import Bools, Floats, Hop, Ints, Lightpath, Running, Scenario
 from wdmdsl.ir.network import LinkIndex
 from wdmdsl.ir.occupancy import Occupancy
 from wdmdsl.optical.connection import Connection
+from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.optical.quality.model import QualityModel
 from wdmdsl.optical.stretches import Stretches
 
 #: Room for the rounding of a sum of lengths; less than the audit leaves.
 REACH_SLACK = 1 + 1e-10
-#: Interference in fibre covers this in a millisecond.
+#: Light in fibre covers this in a millisecond.
 KM_PER_MS = 200.0
 
 
@@ -24,8 +25,8 @@ class FiberGraph:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.names = scenario.names
-        self.node = node = {name: index for index, name in enumerate(self.names)}
+        self.names, self.grid = scenario.names, WavelengthGrid(scenario)
+        self.node = node = scenario.node_numbers
         links, size = scenario.links, len(node)
         self.tail: Ints = np.array([node[link.source] for link in links], np.int64)
         self.head: Ints = np.array([node[link.target] for link in links], np.int64)
@@ -115,9 +116,8 @@ class FiberGraph:
     @property
     def limit_in_words(self) -> str:
         """What keeps lightpaths from going farther."""
-        limits = [f"the longest reach is {self.reach.max():.6g} km"] * bool(
-            self.reach.max() < np.inf
-        )
+        longest = self.reach.max()
+        limits = [f"the longest reach is {longest:.6g} km"] if longest < np.inf else []
         if quality := self.scenario.quality:
             limits.append(f"the Q factor must stay above {quality.threshold_db:g} dB")
         words = " and ".join(limits)
@@ -143,11 +143,8 @@ class FiberGraph:
 
     def connection(self, entry: Lightpath | Running) -> Connection:
         """What runs today may lie on cut links, whose numbers follow those in service."""
-        planned = (
-            entry.as_lightpath(on_links=bool(self._index.links))
-            if isinstance(entry, Running)
-            else entry
-        )
+        on_links = bool(self._index.links)
+        planned = entry.as_lightpath(on_links=on_links) if isinstance(entry, Running) else entry
         hops = planned.hops or ()
         tuned = hops if self.scenario.has_fibers else ()
         return Connection(
@@ -164,20 +161,19 @@ class FiberGraph:
 
     def _hop(self, link: int, fiber: int | None = None, wave: int | None = None) -> Hop:
         if (link, fiber, wave) not in self._hops:
-            source, target = self.scenario.links[link].source, self.scenario.links[link].target
-            self._hops[link, fiber, wave] = Hop(
-                source=source, target=target, fiber=fiber, wavelength=wave
-            )
+            ends = self.scenario.links[link]
+            hop = Hop(source=ends.source, target=ends.target, fiber=fiber, wavelength=wave)
+            self._hops[link, fiber, wave] = hop
         return self._hops[link, fiber, wave]
 
     def lightpath(self, connection: Connection) -> Lightpath:
         """As a plan lists it."""
-        tuning = (connection.fibers, connection.waves) if self.scenario.has_fibers else ()
+        channels = (connection.fibers, connection.waves) if self.scenario.has_fibers else ()
         return Lightpath(
             source=self.names[connection.source],
             target=self.names[connection.target],
             transceiver=self.scenario.transceivers[connection.kind].name,
             slots=connection.slots,
-            hops=tuple(map(self._hop, connection.links, *tuning)) or None,
+            hops=tuple(map(self._hop, connection.links, *channels)) or None,
             regenerators=tuple(self.names[node] for node in connection.regenerators) or None,
         )

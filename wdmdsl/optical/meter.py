@@ -96,7 +96,7 @@ def q_factors(graph: FiberGraph, lightpaths: Sequence[Lightpath]) -> Floats:
     tables = [meter.table_of(lightpath) for lightpath in lightpaths]
     up = np.zeros((len(graph.scenario.traffic.slots), len(tables)), bool)
     for number, lightpath in enumerate(lightpaths):
-        up[slice(None) if lightpath.slots is None else list(lightpath.slots), number] = True
+        up[lightpath.when, number] = True
     worst, before = np.full(len(tables), np.inf), np.zeros(len(tables), bool)
     for lit in up:
         for number in np.flatnonzero(before & ~lit).tolist():

@@ -7,7 +7,7 @@ from itertools import islice
 
 from wdmdsl.optical.graph import FiberGraph
 
-Path = tuple[int, ...]
+Links = tuple[int, ...]
 
 
 class Paths:
@@ -16,18 +16,18 @@ class Paths:
     def __init__(self, graph: FiberGraph) -> None:
         self._graph = graph
 
-    def shortest(self, source: int, target: int, k: int, kind: int | None = None) -> list[Path]:
+    def shortest(self, source: int, target: int, k: int, kind: int | None = None) -> list[Links]:
         """Up to `k` routes, within the reach of that type of transceiver if one is given."""
         reach = math.inf if kind is None else float(self._graph.reach[kind])
         return list(islice(self.in_order(source, target, reach), k))
 
-    def in_order(self, source: int, target: int, reach: float = math.inf) -> Iterator[Path]:
+    def in_order(self, source: int, target: int, reach: float = math.inf) -> Iterator[Links]:
         """All routes that are no longer than `reach`, by Yen's method."""
         ahead = self._graph.distance[:, target].tolist()
         # Each entry is the best of the routes that begin with `path[:fixed]` and avoid `barred`.
-        waiting: list[tuple[float, int, Path, int, frozenset[int]]] = []
+        waiting: list[tuple[float, int, Links, int, frozenset[int]]] = []
 
-        def branch(root: Path, barred: frozenset[int]) -> None:
+        def branch(root: Links, barred: frozenset[int]) -> None:
             if found := self._complete(source, target, root, barred, ahead, reach):
                 heapq.heappush(waiting, (found[0], len(found[1]), found[1], len(root), barred))
 
@@ -43,11 +43,11 @@ class Paths:
         self,
         source: int,
         target: int,
-        root: Path,
+        root: Links,
         barred: frozenset[int],
         ahead: list[float],
         reach: float,
-    ) -> tuple[float, Path] | None:
+    ) -> tuple[float, Links] | None:
         """The shortest route that begins with `root`, by A*."""
         *passed, start = self.nodes(root) or [source]
         done, length = set(passed), self.length(root)
@@ -66,9 +66,9 @@ class Paths:
                         heapq.heappush(heap, step)
         return None
 
-    def nodes(self, path: Path) -> list[int]:
+    def nodes(self, path: Links) -> list[int]:
         graph = self._graph
         return [*graph.tail[list(path[:1])].tolist(), *graph.head[list(path)].tolist()]
 
-    def length(self, path: Path) -> float:
+    def length(self, path: Links) -> float:
         return float(self._graph.length[list(path)].sum())

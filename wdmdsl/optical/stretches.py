@@ -1,6 +1,7 @@
 """How far light gets without being regenerated, if no other lightpath disturbs it."""
 
 import heapq
+import operator
 from collections.abc import Iterable, Iterator
 from functools import reduce
 from typing import NamedTuple
@@ -67,9 +68,7 @@ class Stretches(NamedTuple):
         heap = [(Stretch(), source)]
         while heap:
             stretch, node = heapq.heappop(heap)
-            if any(
-                all(a <= b for a, b in zip(other, stretch, strict=True)) for other in kept[node]
-            ):
+            if any(all(map(operator.le, other, stretch)) for other in kept[node]):
                 continue
             kept[node].append(stretch)
             yield node, stretch

@@ -40,7 +40,7 @@ def positions(scenario: Scenario) -> tuple[Floats, int]:
 
 def linked(scenario: Scenario) -> Bools:
     """Whether a link joins two nodes, in either direction."""
-    index = {name: i for i, name in enumerate(scenario.names)}
+    index = scenario.node_numbers
     adjacent = np.zeros((len(index), len(index)), bool)
     for link in (*scenario.links, *scenario.cut_links):
         adjacent[index[link.source], index[link.target]] = True

@@ -11,7 +11,7 @@ from wdmdsl.ir import Design, Floats, Route, Scenario
 
 def loads(scenario: Scenario, design: Design, rows: Mapping[tuple[str, str], int]) -> Floats:
     """Gbps by row and slot. `rows` numbers the pairs of nodes that have lightpaths."""
-    node = {name: index for index, name in enumerate(scenario.names)}
+    node = scenario.node_numbers
     slots = len(scenario.traffic.slots)
     offered = scenario.traffic.gbps.reshape(slots, -1).T * design.traffic_scale
     always = [route for route in design.routes if route.slots is None]

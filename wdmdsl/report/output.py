@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from wdmdsl.formats.own_json import read_plan, read_scenario
-from wdmdsl.ir import Diagnostic, InputError, Plan, Scenario
+from wdmdsl.ir import InputError, Plan, Scenario, refusal
 from wdmdsl.ir.files import replacing
 
 PLAN, SCENARIO, REPORT = "plan.json", "scenario.json", "report.html"
@@ -21,7 +21,7 @@ def writing(path: Path) -> Iterator[None]:
         reason = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
         message = f"cannot write to `{path}`: {reason or error}"
         mend = "choose another place, or make this one writable"
-        raise InputError(Diagnostic(code="output", message=message, help=mend)) from None
+        raise refusal("output", message, mend) from None
 
 
 def prepare(folder: Path, *names: str) -> None:
@@ -69,5 +69,5 @@ def latest(folder: Path, *names: str) -> str:
     if not present:
         message = f"there is no {' or '.join(names)} in `{folder}`"
         mend = "give the folder that was the --out of an earlier command"
-        raise InputError(Diagnostic(code="file", message=message, help=mend))
+        raise refusal("file", message, mend)
     return max(present, key=lambda name: (folder / name).stat().st_mtime_ns)

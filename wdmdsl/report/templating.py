@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from wdmdsl.ir import Diagnostic, InputError
+from wdmdsl.ir import refusal
 from wdmdsl.report import filters, sandbox, wording
 from wdmdsl.report.chart import PALETTE
 from wdmdsl.report.document import Document
@@ -60,7 +60,7 @@ def as_text(document: Document, format: str, colour: bool = False) -> str:
     if format not in _TEXT_TEMPLATES:
         mend = f"the formats are {wording.listed(['html', *_TEXT_TEMPLATES])}"
         message = f"there is no format `{format}`"
-        raise InputError(Diagnostic(code="format", message=message, help=mend))
+        raise refusal("format", message, mend)
     template = _environment().get_template(_TEXT_TEMPLATES[format])
     return template.render(
         document=document if format == "text" else document.typeset(), colour=colour

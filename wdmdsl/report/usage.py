@@ -47,7 +47,7 @@ class Usage:
     @staticmethod
     def when(lightpath: Lightpath) -> slice | list[int]:
         """The slots in which a lightpath is up, as an index."""
-        return slice(None) if lightpath.slots is None else list(lightpath.slots)
+        return lightpath.when
 
     @cached_property
     def utilization(self) -> Floats:

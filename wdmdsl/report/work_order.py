@@ -6,7 +6,7 @@ from itertools import islice
 
 from wdmdsl.formats.csv_export import csv_text
 from wdmdsl.ir import Plan, Running, Scenario
-from wdmdsl.migration import Step, WorkOrder, work_orders
+from wdmdsl.migration import WorkOrder, WorkStep, work_orders
 from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
 from wdmdsl.report.tables import MOST_ROWS, cut_note
 from wdmdsl.report.wording import arrow, counted, listed, number
@@ -49,7 +49,7 @@ def _lying(running: Running) -> str:
     return f"{words[0]} ({'; '.join(words[1:])})"
 
 
-def _what(step: Step) -> str:
+def _what(step: WorkStep) -> str:
     if item := step.item:
         kind = f" ({item.transceiver})" if item.transceiver else ""
         return f"{counted(step.quantity, item.device[:-1])}{kind} at {item.node}"
@@ -59,7 +59,7 @@ def _what(step: Step) -> str:
     return " to ".join(lightpaths) or "the traffic, to the routes of the new plan"
 
 
-def _note(step: Step) -> str:
+def _note(step: WorkStep) -> str:
     if step.wanted:
         return f"Interrupts traffic until step {step.restored_by}, to free {step.wanted}."
     return "The outage has taken it down." if step.lost else ""
@@ -81,7 +81,7 @@ def steps_table(orders: Sequence[WorkOrder], most: int | None = MOST_ROWS) -> Ta
     return table("Work order", _COLUMNS, rows, note=note and f"{note} `wdm export` writes all.")
 
 
-def _ends(step: Step) -> Sequence[str]:
+def _ends(step: WorkStep) -> Sequence[str]:
     lightpath = step.new or step.old
     return lightpath.ends if lightpath else step.nodes
 
@@ -151,7 +151,7 @@ def to_csv(orders: Sequence[WorkOrder]) -> str:
     return csv_text(("slot", "step", "action", "what", "note", "nodes"), rows)
 
 
-def _step_data(step: Step) -> dict[str, object]:
+def _step_data(step: WorkStep) -> dict[str, object]:
     found: dict[str, object] = {"action": step.action, "nodes": step.nodes}
     for name, lightpath in (("old", step.old), ("new", step.new)):
         if lightpath:

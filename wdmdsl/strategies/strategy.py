@@ -15,10 +15,6 @@ if TYPE_CHECKING:
     from wdmdsl.strategies.runtime.run import Run
 
 
-def _no_objections(scenario: Scenario) -> Iterator[Diagnostic]:
-    return iter(())
-
-
 @dataclass(frozen=True, kw_only=True)
 class Declaration:
     """What a strategy takes. A scenario with anything that it does not declare is refused.
@@ -32,7 +28,7 @@ class Declaration:
     handles: Collection[str] = ()
     objectives: Collection[str] = ("cost", "transceivers")
     options: Mapping[str, Value] = field(default_factory=dict)
-    objections: Callable[[Scenario], Iterator[Diagnostic]] = _no_objections
+    objections: Callable[[Scenario], Iterator[Diagnostic]] = lambda scenario: iter(())
 
     def refusals(self, scenario: Scenario) -> list[Diagnostic]:
         """Every reason why this strategy cannot take the scenario."""
@@ -65,14 +61,12 @@ class Declaration:
             if name not in self.options:
                 message = f"the strategy `{self.name}` has no option `{name}`"
                 known = f"its options: {', '.join(self.options) or 'none'}"
-                yield scenario.error(
-                    path, "option", message, did_you_mean(name, self.options) or known
-                )
+                mend = did_you_mean(name, self.options) or known
+                yield scenario.error(path, "option", message, mend)
             elif not _is_like(value, self.options[name]):
                 message = f"the option `{name}` cannot be {value}"
-                yield scenario.error(
-                    path, "option", message, f"its default is {self.options[name]}"
-                )
+                mend = f"its default is {self.options[name]}"
+                yield scenario.error(path, "option", message, mend)
 
     def settings(self, scenario: Scenario) -> dict[str, Value]:
         """The value of every option, in the type of its default."""

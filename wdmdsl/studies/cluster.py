@@ -6,7 +6,7 @@ from concurrent import futures
 from functools import partial
 from typing import Any
 
-from wdmdsl.ir import Diagnostic, InputError
+from wdmdsl.ir import InputError, refusal
 from wdmdsl.studies.jobs import Announce, Job
 
 #: How long a scheduler may take to answer.
@@ -72,4 +72,4 @@ def _lost() -> InputError:
 
 
 def _refusal(message: str, mend: str) -> InputError:
-    return InputError(Diagnostic(code="cluster", message=message, help=mend))
+    return refusal("cluster", message, mend)

@@ -7,14 +7,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats, Mismatch
 from wdmdsl.traffic.amounts import normalize
-from wdmdsl.traffic.series import (
-    MAX_GBPS,
-    Series,
-    check_size,
-    clear_diagonal,
-    numbered,
-    zeros,
-)
+from wdmdsl.traffic.series import MAX_GBPS, Series, check_size, clear_diagonal, numbered, zeros
 
 
 def uniform(

@@ -16,7 +16,7 @@ _MOST_NODES, _MOST_SLOTS, _MOST_WAVELENGTHS = 4, 4, 6
 
 def _some_nodes(draw: st.DrawFn, scenario: Scenario) -> list[int]:
     """Nodes that links join, or else traffic, so that what is left is still a network."""
-    node = {name: index for index, name in enumerate(scenario.names)}
+    node = scenario.node_numbers
     joined = np.zeros((len(node), len(node)), bool)
     for link in scenario.links:
         joined[node[link.source], node[link.target]] = True

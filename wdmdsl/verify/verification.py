@@ -11,7 +11,7 @@ from pathlib import Path
 from hypothesis import configuration
 
 from wdmdsl import language
-from wdmdsl.ir import Diagnostic, InputError, Scenario, did_you_mean
+from wdmdsl.ir import Scenario, did_you_mean, refusal
 from wdmdsl.ir.files import write_atomically
 from wdmdsl.report.wording import printable
 from wdmdsl.verify import optima, plans, theory
@@ -75,7 +75,7 @@ def properties(only: Collection[str] = ()) -> list[Property]:
         if name not in names:
             mend = did_you_mean(name, names) or f"the properties are {', '.join(names)}"
             message = f"there is no property `{name}`"
-            raise InputError(Diagnostic(code="unknown-name", message=message, help=mend))
+            raise refusal("unknown-name", message, mend)
     return [about for about in known if not only or about.name in only]
 
 

@@ -15,7 +15,6 @@ from wdmdsl.models.instance import Instance
 from wdmdsl.models.rounding import round_up, step
 from wdmdsl.models.spectrum import lighting
 from wdmdsl.models.spectrum.layer import usable_waves
-from wdmdsl.optical.grid import WavelengthGrid
 
 _JOINED = "fibres must join all nodes that exchange traffic"
 _BY_CUTS = "whole fibres must cross each cut, and join all nodes that exchange traffic"
@@ -30,7 +29,7 @@ def fiber_proofs(instance: Instance, budget: Budget) -> Iterator[Bound]:
     """A plan's cost is the price of its fibres plus that of the rest, so their bounds add up."""
     if not lighting.matters(instance):
         return
-    scenario, grid, model = instance.scenario, WavelengthGrid(instance.graph), Model()
+    scenario, grid, model = instance.scenario, instance.graph.grid, Model()
     wanted = scenario.wanted_metrics
     yield Bound("fibers", lighting.joining(instance, np.ones(len(grid.fibers))), _JOINED)
     paid = Bound("cost", lighting.joining_price(instance), _JOINED)

@@ -17,8 +17,6 @@ from wdmdsl.models.instance import Instance
 from wdmdsl.models.rounding import MARGIN, ceiling
 from wdmdsl.models.spectrum.layer import usable_waves
 from wdmdsl.models.spectrum.load import Load, fewest_channels, loads
-from wdmdsl.optical.graph import KM_PER_MS
-from wdmdsl.optical.grid import WavelengthGrid
 
 #: Where no cut is fuller than this, the LP is not asked whether the traffic fits.
 _ROOMY = 0.3
@@ -57,9 +55,6 @@ def _by_reach(instance: Instance) -> Iterator[Proof]:
         if scenario.allows_blocking:
             yield Bound("carried", float(offered[~cut_off].sum()), argument)
             yield Bound("blocking", float(offered[cut_off].sum() / offered.sum()), argument)
-    elif instance.carries_all and scenario.has_lengths:
-        km = np.average(instance.graph.distance[offered > 0], weights=offered[offered > 0])
-        yield Bound("delay", float(km) / KM_PER_MS, "no route is shorter than the shortest")
 
 
 class _Limits:
@@ -67,7 +62,7 @@ class _Limits:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, scenario = instance, instance.scenario
-        self._grid = grid = WavelengthGrid(instance.graph)
+        self._grid = grid = instance.graph.grid
         self.loads = loads(instance)
         self._channels = {"max_link_load": np.ones(len(grid.waves))}
         held = np.full(len(grid.waves), max(ceiling(scenario, "max_link_load"), 0))
@@ -111,9 +106,8 @@ class _Limits:
         # With one type, the traffic says nothing that its lightpaths do not.
         for each in self.loads[: 1 + (len(self._instance.size) > 1 or "congestion" in wanted)]:
             for channels in distinct.values():
-                for found in bottlenecks.by_routing(
-                    self._instance, each, channels * each.size, budget
-                ):
+                room = channels * each.size
+                for found in bottlenecks.by_routing(self._instance, each, room, budget):
                     yield from self._conclusions(found)
 
     def by_carrying(self, budget: Budget) -> Iterator[Proof]:
@@ -154,8 +148,6 @@ class _Limits:
 
     def _shortage(self, per_wave: Floats, volume: float) -> str:
         waves = self._grid.waves[per_wave > 0]
-        there = (
-            f"{waves.max()}" if waves.min() == waves.max() else f"{waves.min()} to {waves.max()}"
-        )
+        there = " to ".join(map(str, np.unique([waves.min(), waves.max()])))
         needed = math.ceil(volume / per_wave.sum())
         return f"needs {needed} wavelengths on each fibre, and there are {there}"

@@ -46,20 +46,16 @@ def minimum(model: Model, total: Linear, budget: Budget) -> float | None:
     """The least value of `total` in the model's LP, if that is solved in time."""
     model.objective = total
     matrix = model.matrix()
-    solution = LinearProgram(matrix, interior=len(matrix.cost) > _SIMPLEX_UP_TO).solve(
-        budget, _SHARE
-    )
+    program = LinearProgram(matrix, interior=len(matrix.cost) > _SIMPLEX_UP_TO)
+    solution = program.solve(budget, _SHARE)
     return solution.bound - MARGIN / 10 if solution.status == "optimal" else None
 
 
 def _bounds(form: Formulation, budget: Budget, argument: str) -> Iterator[Proof]:
     assembly.requirements(form)
     for number, stage in enumerate(form.scenario.objectives):
-        if (
-            form.defines(stage)
-            and stage.sole_metric not in _BOUNDED_ELSEWHERE
-            and not budget.stopped
-        ):
+        wanted = form.defines(stage) and stage.sole_metric not in _BOUNDED_ELSEWHERE
+        if wanted and not budget.stopped:
             least = minimum(form.model, form.expression(stage) * stage.sign, budget)
             if least is not None:
                 yield StageBound(number, least, argument)

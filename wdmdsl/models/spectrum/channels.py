@@ -22,19 +22,13 @@ def no_clashes(form: Formulation, routed: Routed, loads: Loads) -> None:
     form.model.add(_users(form, routed, "clash", len(loads.fibers)), loads.fibers[:, None], -1)
 
 
-def highest_wavelength(
-    form: Formulation, routed: Routed, loads: Loads, grid: WavelengthGrid
-) -> None:
+def highest_wavelength(form: Formulation, routed: Routed, loads: Loads) -> None:
     """`open[w] ≥ open[w + 1]`, lightpaths keep to open wavelengths, and those are counted."""
-    model, width = form.model, routed.flow.shape[2]
+    model, grid, width = form.model, form.instance.graph.grid, routed.flow.shape[2]
     opened = model.variables("open", (width,), upper=1, integer=True)
     model.add(_users(form, routed, "open", len(grid.fibers)), opened, -grid.fibers[:, None])
-    rows = model.rows("in_order", (max(width - 1, 0),), lower=0)
-    model.add(rows, opened[:-1])
-    model.add(rows, opened[1:], -1)
-    total = model.rows("wavelengths", lower=0)
-    model.add(total, loads.wavelengths)
-    model.add(total, opened, -1)
+    model.relate("in_order", (max(width - 1, 0),), opened[:-1], ">=", opened[1:])
+    model.relate("wavelengths", (), loads.wavelengths, ">=", opened)
 
 
 def guards(form: Formulation, routed: Routed, loads: Loads, grid: WavelengthGrid) -> Ints:
@@ -52,14 +46,10 @@ def guards(form: Formulation, routed: Routed, loads: Loads, grid: WavelengthGrid
     model.add(rows[:, routed.link, routed.kind], routed.flow, -1)
 
     lit = model.variables("in_use", exists.shape, upper=1, integer=True, where=exists)
-    rows = model.rows("in_use", (links,), lower=0)
-    model.add(rows, loads.fibers)
-    model.add(rows[:, None], lit, -1)
+    model.relate("in_use", (links,), loads.fibers, ">=", lit)
     # Fibres are alike only as long as nothing runs on them.
     alike = exists[:, 1:] & (not form.instance.today.exists)
-    rows = model.rows("fibers_in_order", (links, most - 1), lower=0, where=alike)
-    model.add(rows, lit[:, :-1])
-    model.add(rows, lit[:, 1:], -1)
+    model.relate("fibers_in_order", alike.shape, lit[:, :-1], ">=", lit[:, 1:], where=alike)
 
     def at_most_one(name: str, waves: int) -> Ints:
         rows = model.rows(name, (periods, links, waves, most), upper=0, where=exists[:, None])

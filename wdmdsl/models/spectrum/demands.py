@@ -61,9 +61,7 @@ def _partly_carried(form: Formulation) -> None:
     cuts.direct_rounding(form, carried[wanted], 1.0, count, form.demand[wanted])
     if instance.fixed:
         share = model.variables("share", wanted.shape[1:], where=wanted.any(axis=0))
-        rows = model.rows("share", wanted.shape, lower=0, upper=0, where=wanted)
-        model.add(rows, carried)
-        model.add(rows, share, -form.demand)
+        model.relate("share", wanted.shape, carried, "==", share, times=form.demand, where=wanted)
     total = float(instance.demand.sum())
     # Slots that the formulation leaves out are taken to be carried in full.
     units = Linear.of(carried) + Linear(constant=total - float(form.demand.sum()))

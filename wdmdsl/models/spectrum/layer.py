@@ -13,7 +13,6 @@ from wdmdsl.models.rounding import ceiling
 from wdmdsl.models.spectrum import channels, lifetimes, lighting, links, routing
 from wdmdsl.models.spectrum.lifetimes import Lifetimes
 from wdmdsl.models.spectrum.network import RouteNetwork
-from wdmdsl.optical.grid import WavelengthGrid
 
 #: Cut-set rows are dense, and the pooled model is solved many times.
 _CUTS_A_LINK = 4
@@ -36,13 +35,13 @@ class Layer(NamedTuple):
 
 def usable_waves(instance: Instance, most: float = math.inf) -> Ints:
     """The wavelengths of each link that the `require`s leave."""
-    waves = WavelengthGrid(instance.graph).waves
+    waves = instance.graph.grid.waves
     most = min(most, ceiling(instance.scenario, "wavelengths"), waves.max())
     return np.minimum(waves, math.floor(max(most, 0)))
 
 
 def _routes(form: Formulation, network: RouteNetwork, waves: Ints, *, apart: bool) -> Layer:
-    grid, told_apart = WavelengthGrid(form.instance.graph), waves if apart else None
+    grid, told_apart = form.instance.graph.grid, waves if apart else None
     routed = routing.route(form, network, told_apart)
     routing.devices(form, routed)
     if form.scenario.policy.symmetric:
@@ -84,7 +83,7 @@ def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.i
     It has no rows of `lighting.enough`, so that `wdm verify` can hold those against it.
     """
     instance, wanted = form.instance, form.scenario.wanted_metrics
-    grid, has_fibers = WavelengthGrid(instance.graph), form.scenario.has_fibers
+    grid, has_fibers = instance.graph.grid, form.scenario.has_fibers
     if converts_freely(instance):
         layer = _routes(form, network, usable_waves(instance), apart=False)._replace(any_wave=True)
         if layer.lifetimes:
@@ -97,7 +96,7 @@ def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.i
         return layer
     channels.no_clashes(form, layer.routed, layer.loads)
     if "wavelengths" in wanted:
-        channels.highest_wavelength(form, layer.routed, layer.loads, grid)
+        channels.highest_wavelength(form, layer.routed, layer.loads)
     if grid.widest_guard > 0:
         layer = layer._replace(taken=channels.guards(form, layer.routed, layer.loads, grid))
     if layer.lifetimes:
@@ -107,14 +106,11 @@ def in_full(form: Formulation, network: RouteNetwork, most_waves: float = math.i
 
 def estimate_size(instance: Instance, network: RouteNetwork, width: int) -> Size:
     """About how large the layer is with that many wavelengths told apart."""
-    grid, copies = (
-        WavelengthGrid(instance.graph),
-        (instance.periods + lifetimes.copies(instance)) * width,
-    )
+    grid = instance.graph.grid
+    copies = (instance.periods + lifetimes.copies(instance)) * width
     arcs, states, switches = len(network.arcs), len(network.states), len(network.switches)
-    guarded = (
-        int(grid.fibers.sum()) * len(instance.size) * min(max(grid.widest_guard, 0), width - 1)
-    )
+    widest = min(max(grid.widest_guard, 0), width - 1)
+    guarded = int(grid.fibers.sum()) * len(instance.size) * widest
     return Size(
         copies * (arcs + states + 2 * switches + guarded),
         copies * (states + 2 * len(grid.fibers) + guarded),

@@ -166,18 +166,15 @@ def own_fibers(form: Formulation, lifetimes: Lifetimes, loads: Loads, taken: Int
     if not len(who):
         return
     used = model.variables("kept_fiber", (len(loads.fibers), int(fiber.max()) + 1))
-    rows = model.rows("kept_fiber", (len(lifetimes.up), len(who)), lower=0)
-    model.add(rows, used[link, fiber])
-    model.add(rows, lifetimes.kept[:, who], -1)
-    rows = model.rows("kept_fibers", loads.fibers.shape, lower=0)
-    model.add(rows, loads.fibers)
-    model.add(rows[:, None], used, -1)
+    kept = lifetimes.kept[:, who]
+    model.relate("kept_fiber", kept.shape, used[link, fiber], ">=", kept)
+    model.relate("kept_fibers", loads.fibers.shape, loads.fibers, ">=", used)
     if taken is not None and taken.size:
         kind = np.array([each.kind for each in lifetimes.survivors])[who]
         rows = model.rows("kept_channel", (len(taken), len(who)), lower=0)
         model.add(rows, taken[:, link, kind, wave.clip(max=taken.shape[3] - 1), fiber])
         lifetime, period = np.nonzero(lifetimes.up)
-        model.add(rows[period], lifetimes.kept[lifetime][:, who], -1)
+        model.add(rows[period], kept[lifetime], -1)
 
 
 def track(form: Formulation, routed: Routed, links: int, waves: Ints | None) -> Lifetimes | None:

@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.lp import Linear, Model
-from wdmdsl.models.cuts import whole
+from wdmdsl.models.cuts import leaving, whole
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum.load import Load, fewest_channels, loads, node_sets
 from wdmdsl.optical.grid import WavelengthGrid
@@ -34,9 +34,7 @@ def price(model: Model, fibers: Ints, grid: WavelengthGrid) -> Linear:
     """`paid ≥ fibers − lit` on each link that has a price."""
     priced = grid.fiber_cost > 0
     paid = model.variables("lit", fibers.shape, upper=grid.fibers, integer=True, where=priced)
-    rows = model.rows("dark", fibers.shape, upper=grid.lit, where=priced)
-    model.add(rows, fibers)
-    model.add(rows, paid, -1)
+    model.relate("dark", fibers.shape, fibers, "<=", paid, plus=grid.lit, where=priced)
     return Linear.of(paid, grid.fiber_cost)
 
 
@@ -68,7 +66,7 @@ def joining(instance: Instance, weights: Floats) -> float:
 
 
 def joining_price(instance: Instance) -> float:
-    return joining(instance, _first_price(WavelengthGrid(instance.graph)))
+    return joining(instance, _first_price(instance.graph.grid))
 
 
 def _needs(instance: Instance, load: Load, inside: Bools, widest: Floats) -> Floats:
@@ -77,13 +75,14 @@ def _needs(instance: Instance, load: Load, inside: Bools, widest: Floats) -> Flo
     Twins give a cut the same capacity in both directions, so then what enters counts as well.
     """
     amounts = load.amount[np.argsort(-load.amount.sum(axis=(1, 2)), kind="stable")[:_MOST_SLOTS]]
-    members, symmetric = inside.astype(np.float64), instance.scenario.policy.symmetric
+    symmetric = instance.scenario.policy.symmetric
 
-    def leaving(matrices: Floats) -> Floats:
+    def most_across(matrices: Floats) -> Floats:
         ways = [*matrices, *(matrix.T for matrix in matrices if symmetric)]
-        return np.asarray(np.max([(members @ way * ~inside).sum(axis=1) for way in ways], axis=0))
+        return np.asarray(leaving(inside, ways).max(axis=0))
 
-    return np.maximum(whole(leaving(amounts) / widest.clip(1)), leaving(instance.peak[None]) > 0)
+    by_load = whole(most_across(amounts) / widest.clip(1))
+    return np.maximum(by_load, most_across(instance.peak[None]) > 0)
 
 
 def _cut_sets(
@@ -113,16 +112,12 @@ def enough(model: Model, instance: Instance, fibers: Ints, waves: Ints, cuts_a_l
 
     `used` is one where a link has any. Twins use a link in both directions or in neither.
     """
-    grid = WavelengthGrid(instance.graph)
+    back = instance.graph.back
     used = model.variables("used", fibers.shape, upper=1)
-    rows = model.rows("used", fibers.shape, lower=0)
-    model.add(rows, fibers)
-    model.add(rows, used, -1)
-    twinned = (instance.graph.back > np.arange(len(used))) & instance.scenario.policy.symmetric
-    rows = model.rows("used_back", used.shape, lower=0, upper=0, where=twinned)
-    model.add(rows, used)
-    model.add(rows, used[instance.graph.back], -1)
-    first = _first_price(grid)
+    model.relate("used", fibers.shape, fibers, ">=", used)
+    twinned = (back > np.arange(len(used))) & instance.scenario.policy.symmetric
+    model.relate("used_back", used.shape, used, "==", used[back], where=twinned)
+    first = _first_price(instance.graph.grid)
     for weights in (np.ones(len(used)), first / (first.max() or 1)):
         model.limit("joined", Linear.of(used, weights), lower=joining(instance, weights))
     channels = max(fewest_channels(instance, load) for load in loads(instance))

@@ -62,9 +62,8 @@ def room(form: Formulation, loads: Loads, grid: WavelengthGrid, waves: Ints) -> 
     # With several fibres, each type could have its own.
     lone = (grid.fibers == 1)[:, None] & np.tril(grid.guard, -1).any()
     present = model.variables("present", loads.load.shape, upper=1, integer=True, where=lone)
-    rows = model.rows("present", loads.load.shape, upper=0, where=lone)
-    model.add(rows, loads.load)
-    model.add(rows, present, -waves[:, None])
+    load = loads.load
+    model.relate("present", load.shape, load, "<=", present, times=waves[:, None], where=lone)
     for pair in np.argwhere(np.tril(grid.guard, -1)):
         both = model.variables("mixed", (periods, links), where=lone[:, 0])
         rows = model.rows("mixed", both.shape, upper=1, where=lone[:, 0])

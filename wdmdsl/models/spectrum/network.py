@@ -11,7 +11,6 @@ import numpy as np
 
 from wdmdsl.ir import Bools, Ints
 from wdmdsl.models.instance import Instance
-from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.optical.stretches import Stretch
 
 
@@ -40,7 +39,7 @@ def _table(rows: list[tuple[int, int, int]]) -> Ints:
 
 def by_node(instance: Instance) -> RouteNetwork:
     """One state a node. It is small, but forgets how far a lightpath has come, and from where."""
-    graph, scenario, grid = instance.graph, instance.scenario, WavelengthGrid(instance.graph)
+    graph, scenario, grid = instance.graph, instance.scenario, instance.graph.grid
     kind, source = np.nonzero(instance.allowed.any(axis=2))
     number = np.arange(len(kind) * instance.nodes).reshape(len(kind), instance.nodes)
     states = np.stack(np.broadcast_arrays(kind[:, None], source[:, None], number % instance.nodes))
@@ -58,9 +57,8 @@ def by_node(instance: Instance) -> RouteNetwork:
     changes = instance.reconfigurable and "reconfigurations" in scenario.wanted_metrics
     changes &= not instance.today.exists  # Then lifetimes tell lightpaths apart.
     faithful = not (remembers or changes or switches)
-    return RouteNetwork(
-        states.reshape(3, -1).T, np.column_stack(arcs), _table(switches), [], faithful
-    )
+    tables = states.reshape(3, -1).T, np.column_stack(arcs), _table(switches)
+    return RouteNetwork(*tables, [], faithful)
 
 
 @dataclass
@@ -83,7 +81,7 @@ def by_route(
 
     With `most_hops`, plans that have longer routes, other than those of today, are no flow in it.
     """
-    graph, grid, tree = instance.graph, WavelengthGrid(instance.graph), _Tree()
+    graph, grid, tree = instance.graph, instance.graph.grid, _Tree()
     stretches = graph.stretches
     running = {
         (each.kind, each.source, *graph.head[list(each.links[:hops])].tolist())

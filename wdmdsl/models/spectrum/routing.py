@@ -52,9 +52,8 @@ def light(form: Formulation, network: RouteNetwork, waves: Ints | None, periods:
     # In a tree, the flow on the arcs is whole whenever all the rest is.
     flow = variables("route", len(link), exists, integer=not network.routes)
     arrives = np.isin(np.arange(len(node)), after)
-    drop = variables(
-        "drop", len(node), (form.instance.allowed[kind, source, node] & arrives)[:, None]
-    )
+    ends = form.instance.allowed[kind, source, node] & arrives
+    drop = variables("drop", len(node), ends[:, None])
     matters = np.where(regenerates, entry != onward, False) | (waves is not None)
     into, out = (variables(name, len(entry), matters[:, None]) for name in ("into", "out"))
 
@@ -67,9 +66,7 @@ def light(form: Formulation, network: RouteNetwork, waves: Ints | None, periods:
         (slice(None), drop, -1),
     ):
         model.add(balance[:, states], variable, sign)
-    passes = model.rows("switch", into.shape[:2], lower=0, upper=0, where=matters)
-    model.add(passes[..., None], into)
-    model.add(passes[..., None], out, -1)
+    model.relate("switch", into.shape[:2], into, "==", out, where=matters)
     return Routed(network, flow, drop, into, out)
 
 

@@ -70,7 +70,7 @@ def add_signal(
     starts: bool,
     sign: int,
 ) -> None:
-    """Interference a hop, or with a negative sign darken it. A shared channel counts once."""
+    """Light a hop, or with a negative sign darken it. A shared channel counts once."""
     if not light.model.dynamic:
         return
     light.users[fiber, wave] += sign > 0

@@ -73,9 +73,9 @@ class _SharedRouting:
                 self._put(widest, total)
                 return total, []
             return total, [widest] * (total > 0)
-        whole = {
-            p: math.floor(s * pieces + _NEARLY) / pieces if unit else s for p, s in paths.items()
-        }
+        whole = paths
+        if unit:
+            whole = {p: math.floor(s * pieces + _NEARLY) / pieces for p, s in paths.items()}
         for path, share in whole.items():
             self._put(path, share)
         if not unit:
@@ -85,9 +85,8 @@ class _SharedRouting:
 
     def route(self, demands: Iterable[dict[Path, float]]) -> None:
         left = [(share, path) for share, paths in map(self._pieces, demands) for path in paths]
-        for share, path in sorted(
-            left, key=lambda e: (-e[0] * self._demand(e[1]).max(), len(e[1]))
-        ):
+        left.sort(key=lambda e: (-e[0] * self._demand(e[1]).max(), len(e[1])))
+        for share, path in left:
             volume = share * self._demand(path)
             detour = self._detour(path, volume)
             if detour is None and self._instance.scenario.allows_blocking:
@@ -104,9 +103,8 @@ def conform(instance: Instance, count: Ints, routes: Iterable[Route]) -> tuple[I
     looks for room, and only then gets lightpaths bought for it.
     """
     node, mirrored = instance.graph.node, instance.scenario.policy.symmetric_routes
-    layers = (
-        [np.arange(instance.slots)] if instance.fixed else list(np.arange(instance.slots)[:, None])
-    )
+    every = np.arange(instance.slots)
+    layers = [every] if instance.fixed else list(every[:, None])
     shares: list[dict[tuple[int, int], dict[Path, float]]] = [defaultdict(dict) for _ in layers]
     for route in routes:
         path = tuple(node[name] for name in route.path)
@@ -117,10 +115,8 @@ def conform(instance: Instance, count: Ints, routes: Iterable[Route]) -> tuple[I
                 paths[path] = paths.get(path, 0) + route.share / (1 + mirrored)
     count, flows = count.copy(), []
     for slots, demands in zip(layers, shares, strict=True):
-        routed, when = (
-            _SharedRouting(instance, slots, count),
-            None if instance.fixed else (int(slots[0]),),
-        )
+        routed = _SharedRouting(instance, slots, count)
+        when = None if instance.fixed else (int(slots[0]),)
         routed.route(demands.values())
         flows += [Flow(path, round(s, 13), when) for path, s in routed.shares.items() if s > 0]
     return count, flows

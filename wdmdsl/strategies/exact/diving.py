@@ -124,12 +124,10 @@ class Diver:
             if solution.point is None or solution.bound >= self._cutoff:
                 break
             off = np.abs(solution.point - np.rint(solution.point)) > _WHOLE
-            fractions = next(
-                (group[off[group]] for group in self._groups if off[group].any()), None
-            )
-            if fractions is None:
+            fractions = [group[off[group]] for group in self._groups if off[group].any()]
+            if not fractions:
                 return solution
-            solution = self._round(solution, fractions)
+            solution = self._round(solution, fractions[0])
         return None
 
     def dives(self, budget: Budget, patience: int) -> Iterator[Solution]:

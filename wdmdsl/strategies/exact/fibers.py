@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -35,24 +36,17 @@ def on_lasting_channels(
         freed = any(other.first == wave for other in before) if up.argmax() else block[:3] in today
         return any(occupancy.conflicts(block)), barred, not freed, not occupancy.in_use(link, fiber)
 
+    def channels(given: Block, up: Bools) -> Iterator[tuple[tuple[bool, ...], int, int]]:
+        waves = range(links[given.link].wavelengths or 1) if any_wave else [given.first]
+        for fiber, wave in product(range(links[given.link].fibers), waves):
+            yield drawbacks(given._replace(fiber=fiber, first=wave), up), fiber, wave
+
     for each, up in kept:
         occupancy.add(timed(each, up).blocks)
         yield each, up
     for each, up in sorted(new, key=lambda entry: (entry[1].argmax(), -entry[1].sum())):
-        options = [
-            [
-                (drawbacks(given._replace(fiber=fiber, first=wave), up), fiber, wave)
-                for fiber in range(links[given.link].fibers)
-                for wave in (
-                    range(links[given.link].wavelengths or 1) if any_wave else [given.first]
-                )
-            ]
-            for given in timed(each, up).blocks
-        ]
-        least = [min(hop)[0] for hop in options]
-        best = [
-            [o[1:] for o in hop if o[0] == low] for hop, low in zip(options, least, strict=True)
-        ]
+        options = [list(channels(given, up)) for given in timed(each, up).blocks]
+        best = [[o[1:] for o in hop if o[0] == low] for hop in options for low, _, _ in [min(hop)]]
         # A wavelength that suits many hops saves converters.
         votes = Counter(wave for hop in best for wave in dict.fromkeys(wave for _, wave in hop))
         chosen = (min((-votes[wave], fiber, wave) for fiber, wave in hop) for hop in best)

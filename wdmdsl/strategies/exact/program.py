@@ -59,14 +59,10 @@ class TrafficModel:
     def design_with(self, solution: Solution, lightpaths: tuple[Lightpath, ...]) -> Design:
         form, scaled = self.form, self.form.scenario.scales_traffic
         scale = float(solution(self._flows.scale)) if scaled else 1.0
-        design = Design(
-            # A multiple within the solver's tolerance of nothing needs no lightpaths.
-            traffic_scale=scale if scale * form.instance.peak.max(initial=1) > MARGIN else 0.0,
-            lightpaths=lightpaths,
-            routes=designs.routes(
-                form.instance.scenario, decompose(form, self._flows, solution, self._rides)
-            ),
-        )
+        # A multiple within the solver's tolerance of nothing needs no lightpaths.
+        scale = scale if scale * form.instance.peak.max(initial=1) > MARGIN else 0.0
+        routes = designs.routes(form.scenario, decompose(form, self._flows, solution, self._rides))
+        design = Design(traffic_scale=scale, lightpaths=lightpaths, routes=routes)
         return self._reduction.restore(design)
 
 

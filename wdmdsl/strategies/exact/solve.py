@@ -20,12 +20,8 @@ _TOO_MANY_ROUTES = (
 
 def _wavelengths_to_beat(run: Run) -> float:
     """The most that a plan can have if it is to be as good as the best so far."""
-    best = run.ledger.best
-    return (
-        best.values[0]
-        if best and run.instance.scenario.objectives[0].sole_metric == "wavelengths"
-        else math.inf
-    )
+    best, metric = run.ledger.best, run.instance.scenario.objectives[0].sole_metric
+    return best.values[0] if best and metric == "wavelengths" else math.inf
 
 
 def optimize_if_small(stage: Stage, share: float) -> None:

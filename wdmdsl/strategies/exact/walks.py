@@ -68,9 +68,8 @@ def _on_fibers(walks: list[Connection], taken: Ints | None) -> Iterator[Connecti
         fibers = []
         for link, _, wave in each.channels:
             key = (link, wave) if taken is None else (link, each.kind, wave)
-            fibers.append(
-                used[key] if taken is None else int(np.flatnonzero(taken[key])[used[key]])
-            )
+            rank = used[key]
+            fibers.append(rank if taken is None else int(np.flatnonzero(taken[key])[rank]))
             used[key] += 1
         yield each._replace(fibers=tuple(fibers))
 

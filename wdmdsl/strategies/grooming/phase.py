@@ -74,15 +74,14 @@ class Phase:
         earlier = next(value for left, value in reversed(self._history) if left >= since)
         return not earlier > self.value * (1 + _BRISK)
 
-    def floor(self) -> float:
+    def bound(self) -> float:
         """The least that the goal can be, as far as is proven."""
         ledger, criterion = self.run.ledger, self._criterion
         if criterion is None:
             return 0.0
         first = criterion.total == self.run.instance.scenario.objectives[0]
-        return (
-            ledger.bound(0)[0] if first else ledger.least(criterion.total, 1)[0]
-        ) / criterion.unit
+        least, _ = ledger.bound(0) if first else ledger.least(criterion.total, 1)
+        return least / criterion.unit
 
     def add_slots(self, slots: Iterable[int]) -> None:
         """Look at these slots too from now on."""

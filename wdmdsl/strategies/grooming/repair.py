@@ -1,14 +1,13 @@
 """From a network that carries a few slots to one that carries them all."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from wdmdsl.ir import Ints
+from wdmdsl.jit import BIG
 from wdmdsl.lp.budget import Portion
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.grooming.kernels.anneal import BUY, REDO, RELIEVE, REROUTE, WIDEN
-from wdmdsl.strategies.grooming.kernels.state import BIG, GOAL, LIMIT
+from wdmdsl.strategies.grooming.kernels.state import GOAL, LIMIT
 from wdmdsl.strategies.grooming.rounds import SLICE
 from wdmdsl.strategies.grooming.state.network import VirtualNetwork
 from wdmdsl.strategies.grooming.state.problem import Layout
@@ -18,13 +17,6 @@ from wdmdsl.strategies.runtime.run import Run
 #: Rerouting goes on in bursts of this much work an overfull arc, while they help.
 _BURST, _BURSTS_IN_VAIN = 1e-4, 3
 _REROUTE_TEMPERATURE = 0.005
-
-
-class Completion(NamedTuple):
-    """`failed` lists slots that needed more lightpaths, the worst first."""
-
-    network: VirtualNetwork
-    failed: list[int]
 
 
 def reroute(run: Run, network: VirtualNetwork, bursts: float = np.inf) -> bool:
@@ -99,21 +91,16 @@ def mend(
     if not balancing:
         reroute(run, network)
     for layer in _worst_first(network).tolist():
-        while (
-            not network.fits
-            and network.flows.overfull[layer, 0]
-            and not (balancing and network.balance(layer))
-        ):
+        while not network.fits and network.flows.overfull[layer, 0]:
+            if balancing and network.balance(layer):
+                break
             failed += [slot for slot in _tightest_slots(network, layer) if slot not in failed]
             run.spend(network.work_done())
             beaten = network.goal >= cutoff and len(failed) >= enough
             if budget.stopped or beaten:
                 return failed
-            for _ in range(
-                1 + int(-network.flows.arcs["slack"][_overfull(network, layer)].sum() / 3)
-                if balancing
-                else 1
-            ):
+            overflow = -network.flows.arcs["slack"][_overfull(network, layer)].sum()
+            for _ in range(1 + int(overflow / 3) if balancing else 1):
                 if network.flows.overfull[layer, 0] and not _buy(network, layer):
                     return failed
             if not balancing:
@@ -133,9 +120,10 @@ def _tightest_slots(network: VirtualNetwork, layer: int) -> list[int]:
 
 def complete(
     run: Run, partial: VirtualNetwork, layout: Layout, earlier: Layout, cutoff: float
-) -> Completion:
+) -> tuple[VirtualNetwork, list[int]]:
     """Route every slot on the layout's lightpaths, buying more where that fails.
 
+    Also returns the slots that needed more, the worst first.
     Unsplittable routes are hard to find, so those of an `earlier` layout are the start.
     """
     instance = run.instance
@@ -145,15 +133,14 @@ def complete(
             layout = _joined(layout, earlier.in_slots(others, pairs), pairs)
         else:
             layout = _joined(layout, _repeated(layout, others, instance), pairs)
-    network = VirtualNetwork(
-        partial.problem, np.arange(instance.slots), layout, partial.flows.random
-    )
+    slots = np.arange(instance.slots)
+    network = VirtualNetwork(partial.problem, slots, layout, partial.flows.random)
     if partial.problem.balances and not partial.rules.fixed:
         for layer in np.intersect1d(_worst_first(network), others).tolist():
             network.work(REDO, 0, arc=layer * pairs)
     failed = mend(run, network, cutoff, 1 + len(partial.slots) // 4)
     relieve(run, network)
-    return Completion(network, failed)
+    return network, failed
 
 
 def _repeated(layout: Layout, others: Ints, instance: Instance) -> Layout:

@@ -19,10 +19,8 @@ _REHEATS = (1, 1, 5, 1, 20)
 def lengths(phase: Phase, periods: int = 1) -> Iterator[float]:
     """Ever longer rounds, of which the last ends with the phase. More `periods` take longer."""
     pairs = phase.run.instance.nodes**2 * periods
-    length, longest = (
-        min(_FIRST_PER_PAIR * pairs, phase.left / 20) + 1e-3,
-        _LONGEST_PER_PAIR * pairs + 0.1,
-    )
+    length = min(_FIRST_PER_PAIR * pairs, phase.left / 20) + 1e-3
+    longest = _LONGEST_PER_PAIR * pairs + 0.1
     while (left := phase.left) > 0:
         yield length if left > 2 * length else max(0.9 * left, 1e-3)
         length = min(length * _GROWTH, longest)

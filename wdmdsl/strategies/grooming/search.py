@@ -8,9 +8,10 @@ import numpy as np
 
 from wdmdsl import jit
 from wdmdsl.ir import METRICS, Floats, Ints, Scenario
+from wdmdsl.jit import BIG
 from wdmdsl.models.rounding import ceiling
 from wdmdsl.strategies.construction.direct import direct_lightpaths
-from wdmdsl.strategies.grooming.kernels.state import BIG, HOP, LIMIT, RIDDEN
+from wdmdsl.strategies.grooming.kernels.state import HOP, LIMIT, RIDDEN
 from wdmdsl.strategies.grooming.methods.concurrent_flow import maximize_scale
 from wdmdsl.strategies.grooming.methods.descent import descend
 from wdmdsl.strategies.grooming.methods.warm_start import as_it_runs

@@ -7,13 +7,12 @@ import numpy as np
 
 from wdmdsl import jit
 from wdmdsl.ir import Ints
+from wdmdsl.jit import NONE
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.connection import Connection
-from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.strategies.spectrum.kernels import state as types
 from wdmdsl.strategies.spectrum.kernels.pathfinding import LABEL_BITS
 from wdmdsl.strategies.spectrum.kernels.state import (
-    NONE,
     FiberPlant,
     RouteScratch,
     SpectrumState,
@@ -28,9 +27,9 @@ _MOST_ENTRIES, _ENOUGH_HOPS = 400_000, 32
 _LABELS_PER_VISIT = 16
 
 
-def build_plant(instance: Instance, grid: WavelengthGrid, requests: int) -> FiberPlant:
+def build_plant(instance: Instance, requests: int) -> FiberPlant:
     """Prices are left for the caller to set."""
-    graph, nodes = instance.graph, instance.nodes
+    graph, grid, nodes = instance.graph, instance.graph.grid, instance.nodes
     # Nothing is gained beyond a fibre, or a wavelength and its guard, for each request.
     waves = np.minimum(grid.waves, max(requests, 1) * max(grid.widest_guard + 1, 1))
     if graph.model is not None:  # But there is, when neighbours disturb each other.
@@ -122,6 +121,6 @@ def build_scratch(plant: FiberPlant, requests: int, seed: int) -> RouteScratch:
         heap=np.zeros(labels + 1, np.int64),
         forced=np.full(len(plant.nodes), NONE),
         near=np.zeros(requests, np.int64),
-        loudness=np.zeros(requests),
+        disturbance=np.zeros(requests),
         random=jit.stream(seed),
     )

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.ir import Floats
+from wdmdsl.jit import NONE
 from wdmdsl.lp import Budget
-from wdmdsl.strategies.spectrum.kernels.state import NONE, MoveSettings
+from wdmdsl.strategies.spectrum.kernels.state import MoveSettings
 from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement
 from wdmdsl.strategies.spectrum.repair import forget, patience, records
@@ -39,9 +40,8 @@ def anneal(partial: PartialAssignment, budget: Budget) -> Iterator[Placement]:
             if temperature == _TEMPERATURES[-1]:  # A request of little value affords no detour.
                 partial.fit(np.flatnonzero(requests["hops"] == 0))
             forget(partial, 0.0)
-            for _ in records(
-                partial, budget, record, moves, MoveSettings(temperature, 0.0, _SHAKE)
-            ):
+            settings = MoveSettings(temperature, 0.0, _SHAKE)
+            for _ in records(partial, budget, record, moves, settings):
                 record = (float(partial.state.tally["missing"][0]), -math.inf)
                 yield partial.snapshot()
                 if partial.complete:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Floats, Ints, Lightpath
+from wdmdsl.jit import NONE
 from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Portion
 from wdmdsl.models.designs import running_for
@@ -15,7 +16,6 @@ from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.strategies.spectrum.allocation import twins
 from wdmdsl.strategies.spectrum.goals import Goals
 from wdmdsl.strategies.spectrum.improvement import Improvement
-from wdmdsl.strategies.spectrum.kernels.state import NONE
 from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement
 from wdmdsl.strategies.spectrum.repair import first_placement, place_most, repair
@@ -49,13 +49,23 @@ def placeable(instance: Instance, requests: Sequence[Connection]) -> Ints:
     return np.flatnonzero(possible)
 
 
-def fill(partial: PartialAssignment, goals: Goals, budget: Budget) -> None:
-    """Place as many of the partial's requests as can be, at no needless expense."""
+def fill(
+    partial: PartialAssignment,
+    goals: Goals,
+    budget: Budget,
+    around: RunningLightpaths | None = None,
+) -> None:
+    """Place as many requests as can be, at no needless expense, and `around` what runs if any."""
     goals.set_prices(partial)
     first_placement(partial)
-    if not partial.complete:
-        goals.set_prices(partial, thrifty=False)
+    if partial.complete:
+        return
+    goals.set_prices(partial, thrifty=False)
+    if around is None:
         place_most(partial, budget)
+    elif not repair(partial, Portion(budget, 0.3), _MOVES_AROUND * len(partial.requests) + 100):
+        around.release()
+        place_most(partial, Portion(budget, 0.8))
 
 
 def assign(
@@ -95,15 +105,12 @@ def place(
     wanted = [requests[n] for n in numbers]
     partial, running = PartialAssignment(instance, wanted, run, seed), None
     if instance.today.survivors:
-        any_route = not (
-            any(each.links for each in wanted) and run.instance.scenario.wanted_metrics & _OF_ROUTES
-        )
+        routed = any(each.links for each in wanted)
+        any_route = not (routed and run.instance.scenario.wanted_metrics & _OF_ROUTES)
         running = RunningLightpaths(partial, running_for(instance, wanted, any_route=any_route))
         if not running.settle():
             return nothing
-        _fill_around(partial, running, goals, budget)
-    else:
-        fill(partial, goals, budget)
+    fill(partial, goals, budget, running)
     best, pressure = partial.snapshot(), partial.links["pressure"].copy()
     if partial.complete:
         best = _improved(run, partial, goals, Portion(budget, 0.5 if running else 1), polish=polish)
@@ -117,27 +124,12 @@ def place(
     return Assignment(lightpaths, tuple(unplaced.tolist()), pressure / max(pressure.max(), 1))
 
 
-def _fill_around(
-    partial: PartialAssignment,
-    running: RunningLightpaths,
-    goals: Goals,
-    budget: Budget,
-) -> None:
-    goals.set_prices(partial)
-    first_placement(partial)
-    if not partial.complete:
-        goals.set_prices(partial, thrifty=False)
-        if not repair(partial, Portion(budget, 0.3), _MOVES_AROUND * len(partial.requests) + 100):
-            running.release()
-            place_most(partial, Portion(budget, 0.8))
-
-
 def _improved(
     run: Run, partial: PartialAssignment, goals: Goals, budget: Budget, *, polish: bool
 ) -> Placement:
     best = partial.snapshot()
     if polish or goals.breach(best):
-        search = Improvement(partial, goals, lambda metric: run.ledger.metric_bound(metric).value)
+        search = Improvement(partial, goals, run.ledger.metric_bound)
         for best in search.improvements(budget):
             if not polish and not goals.breach(best):
                 break

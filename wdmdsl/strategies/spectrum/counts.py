@@ -50,11 +50,8 @@ def candidates(instance: Instance, scale: float = 1.0) -> Iterator[list[Connecti
             if wanted not in seen:
                 seen.append(wanted)
                 yield wanted
-    if (
-        instance.reconfigurable
-        and not changes
-        and len(seen[0]) * instance.slots <= _MOST_SHORT_LIVED
-    ):
+    few = len(seen[0]) * instance.slots <= _MOST_SHORT_LIVED
+    if instance.reconfigurable and not changes and few:
         every = range(instance.slots)
         yield [r._replace(slots=(slot,)) for r in seen[0] for slot in r.slots or every]
 
@@ -62,10 +59,8 @@ def candidates(instance: Instance, scale: float = 1.0) -> Iterator[list[Connecti
 def representatives(instance: Instance) -> Ints:
     """For each slot, one whose lightpaths will do for it too at no loss; most often itself."""
     stand_in = np.arange(instance.slots)
-    wishes = instance.scenario.wanted_metrics
-    if not (
-        instance.reconfigurable and wishes <= EQUIPMENT_METRICS and exact_kind(instance.scenario)
-    ):
+    of_equipment = instance.scenario.wanted_metrics <= EQUIPMENT_METRICS
+    if not (instance.reconfigurable and of_equipment and exact_kind(instance.scenario)):
         return stand_in
     load = instance.demand.reshape(instance.slots, -1)
     if (instance.size == np.rint(instance.size)).all():

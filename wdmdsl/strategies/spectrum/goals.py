@@ -24,9 +24,8 @@ class Goals:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._limits = [
-            (c, *interval(scenario, c)) for c in scenario.requires if c.metrics <= _MEASURED
-        ]
+        measured = [c for c in scenario.requires if c.metrics <= _MEASURED]
+        self._limits = [(c, *interval(scenario, c)) for c in measured]
         urgency = [(c, 1.0 if math.isfinite(most) else -1.0) for c, _, most in self._limits]
         stages = [(s, s.sign * _LATER**index) for index, s in enumerate(scenario.objectives)]
         self.weights: dict[str, float] = {}

@@ -5,18 +5,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from wdmdsl.bounds.proof import Bound
 from wdmdsl.lp import Budget
 from wdmdsl.strategies.spectrum.goals import Goals
 from wdmdsl.strategies.spectrum.kernels.state import THROUGH
 from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement
-from wdmdsl.strategies.spectrum.repair import (
-    BASE_WEIGHT,
-    forget,
-    patience,
-    records,
-    repair,
-)
+from wdmdsl.strategies.spectrum.repair import BASE_WEIGHT, forget, patience, records, repair
 
 #: Moves for each request that a first attempt gets, and the factor for each one after a failure.
 _FIRST_MOVES, _MORE_MOVES = 3, 1.5
@@ -31,59 +26,57 @@ _LOOSENING = 0.5
 
 
 class Improvement:
-    """`floor` gives a value of a metric below which it is no use to look."""
+    """`proven` gives the bound on a metric, below which it is no use to look."""
 
     def __init__(
-        self, partial: PartialAssignment, goals: Goals, floor: Callable[[str], float]
+        self, partial: PartialAssignment, goals: Goals, proven: Callable[[str], Bound]
     ) -> None:
-        self._partial, self._goals, self._floor = partial, goals, floor
+        self._partial, self._goals, self._proven = partial, goals, proven
         self.best = partial.snapshot()
         self._moves: dict[str, float] = {}
         self._stride = dict.fromkeys(_CAPS, 1)
-        self._least = self._node_floors()
+        self._least = self._node_bounds()
         goals.set_prices(partial)
-        # A partial that has taken over a placement has no weights yet.
+        # An assignment that has taken over a placement has no weights yet.
         partial.requests["base"] = np.maximum(partial.requests["base"], BASE_WEIGHT)
         forget(partial, 0.0)
 
-    def _node_floors(self) -> dict[str, float]:
+    def _node_bounds(self) -> dict[str, float]:
         """What the lightpaths that start or end at one node need of its links."""
         partial, least = self._partial, {"wavelengths": 0.0, "max_link_load": 0.0}
         up = partial.state.up[partial.requests["schedule"]]
         for end, side in (("source", "tail"), ("target", "head")):
             at_node = np.zeros((partial.instance.nodes, up.shape[1]))
             np.add.at(at_node, partial.requests[end], up)
-            for metric, ways in (
-                ("wavelengths", partial.widest["fibers"]),
-                ("max_link_load", None),
-            ):
+            for metric, ways in {
+                "wavelengths": partial.widest["fibers"],
+                "max_link_load": None,
+            }.items():
                 room = np.bincount(partial.links[side], ways, len(at_node)).clip(1)
                 least[metric] = max(least[metric], np.ceil(at_node.max(axis=1) / room).max())
         return least
 
     def _lowest(self, metric: str) -> float:
-        return max(self._floor(metric), self._least.get(metric, 0))
+        return max(self._proven(metric).value, self._least.get(metric, 0))
 
     def _attempts(self) -> Iterator[tuple[str, str]]:
         """Each metric that may still fall, with what is to be tried for it."""
         best, grid = self.best, self._partial.grid
         devices = bool((best.hops["device"] != THROUGH).any())
+        pays_fibers = ((best.fibers > grid.lit) & (grid.fiber_cost > 0)).any()
         for metric in self._goals.weights:
             if best.metrics[metric] <= self._lowest(metric) + 1e-9:
                 continue
             if metric in _CAPS:
                 yield metric, metric
-            if metric == "fibers" or (
-                metric == "cost" and ((best.fibers > grid.lit) & (grid.fiber_cost > 0)).any()
-            ):
+            if metric == "fibers" or (metric == "cost" and pays_fibers):
                 yield metric, "fibers"
-            if (metric == "channels" and best.excess > 1e-6) or (
-                devices and metric in ("converters", "regenerators", "cost")
-            ):
+            of_devices = devices and metric in ("converters", "regenerators", "cost")
+            if of_devices or (metric == "channels" and best.excess > 1e-6):
                 yield metric, "excess"
 
     def improvements(self, budget: Budget) -> Iterator[Placement]:
-        """Ends when nothing is left to try. The partial must be complete."""
+        """Ends when nothing is left to try. The assignment must be complete."""
         partial, size = self._partial, len(self._partial.requests)
         while not budget.stopped:
             moves = self._moves
@@ -127,12 +120,11 @@ class Improvement:
         self._partial.links[field] = np.minimum(self._partial.widest[field], int(most))
 
     def _attempt(self, metric: str, what: str, limit: Budget, moves: float) -> Iterator[None]:
-        """Yields whenever the partial is complete and may be better."""
+        """Yields whenever the assignment is complete and may be better."""
         partial = self._partial
         if what == "excess":
-            yield from records(
-                partial, limit, (0.0, float(partial.state.tally["excess"][0])), moves
-            )
+            record = 0.0, float(partial.state.tally["excess"][0])
+            yield from records(partial, limit, record, moves)
         elif what == "fibers":
             self._close_a_fiber(metric)
             forget(partial, 0.0)
@@ -151,10 +143,8 @@ class Improvement:
 
     def _close_a_fiber(self, metric: str) -> None:
         """One that carries little for its price is the likeliest."""
-        partial, best = self._partial, self.best
-        price = (
-            partial.grid.fiber_cost * (best.fibers > partial.grid.lit) if metric == "cost" else 1
-        )
+        partial, best, grid = self._partial, self.best, self._partial.grid
+        price = grid.fiber_cost * (best.fibers > grid.lit) if metric == "cost" else 1
         odds = price * (best.fibers > 0) * best.fibers / (1 + best.load.max(axis=1))
         link = partial.random.choice(len(odds), p=odds / odds.sum())
         partial.links["fibers"][link] = best.fibers[link] - 1

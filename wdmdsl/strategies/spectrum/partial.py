@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.jit import NONE
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.rounding import ceiling
 from wdmdsl.optical.connection import Connection
-from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.optical.quality.noise import no_signals
 from wdmdsl.strategies.spectrum import allocation
 from wdmdsl.strategies.spectrum.kernels import moves
-from wdmdsl.strategies.spectrum.kernels.state import NONE, MoveSettings
+from wdmdsl.strategies.spectrum.kernels.state import MoveSettings
 from wdmdsl.strategies.spectrum.placement import Placement, entries
 
 #: Prices are multiples of this, so that equally dear routes tie exactly.
@@ -39,8 +39,8 @@ class PartialAssignment:
         size: int = 0,
     ) -> None:
         self.instance, self.wanted, self._budget = instance, wanted, budget
-        self.grid, self.size = WavelengthGrid(instance.graph), size or len(wanted)
-        self.plant = allocation.build_plant(instance, self.grid, self.size)
+        self.grid, self.size = instance.graph.grid, size or len(wanted)
+        self.plant = allocation.build_plant(instance, self.size)
         self.state = allocation.build_state(instance, self.plant, wanted)
         self._scratch = allocation.build_scratch(self.plant, len(wanted), seed)
         model = instance.graph.model
@@ -60,12 +60,12 @@ class PartialAssignment:
         return not self.state.tally["waiting"][0]
 
     def snapshot(self) -> Placement:
-        return Placement(self.instance, self.grid, self.wanted, self.plant, self.state, self.size)
+        return Placement(self.instance, self.wanted, self.plant, self.state, self.size)
 
     def restore(self, placement: Placement, *, only_placed: bool = False) -> None:
         """Go back to a placement, whatever the limits in force.
 
-        With `only_placed`, the requests of this partial are those that are placed in it.
+        With `only_placed`, the requests of this assignment are those that are placed in it.
         """
         lengths = placement.lengths[placement.placed] if only_placed else placement.lengths
         moves.switch(self.plant, self.state, self._light, np.zeros_like(lengths))
@@ -103,9 +103,8 @@ class PartialAssignment:
         plant.nodes["converter"] = np.where(self.grid.converts, converter, np.inf)
         plant.nodes["regenerator"] = np.where(graph.regenerates, regenerator, np.inf)
         self.links["price"] = np.maximum(np.rint(prices / _PRICE_STEP), 1) * _PRICE_STEP
-        plant.ahead[:] = graph.shortest_paths(np.where(graph.usable, self.links["price"], np.inf))[
-            0
-        ].T
+        distance, _ = graph.shortest_paths(np.where(graph.usable, self.links["price"], np.inf))
+        plant.ahead[:] = distance.T
         source, target = requests["source"], requests["target"]
         needed = graph.regenerations[requests["kind"], source, target]
         requests["least"] = plant.ahead[target, source] + regenerator * needed
@@ -121,9 +120,8 @@ class PartialAssignment:
         weights = self.requests[["base", "weight"]].copy()
         self.requests[["base", "weight"]] = _IMMOVABLE
         while len(order):
-            order = order[
-                self._advance(MoveSettings(0.0, 0.0, 0.0), order, table, len(order), (0.0, 0.0)) :
-            ]
+            done = self._advance(MoveSettings(0.0, 0.0, 0.0), order, table, len(order), (0.0, 0.0))
+            order = order[done:]
             if self._budget.stopped:
                 break
         self.requests[["base", "weight"]] = weights

@@ -8,14 +8,13 @@ from itertools import compress, pairwise, starmap
 import numpy as np
 
 from wdmdsl.ir import Bools, Ints, Lightpath
+from wdmdsl.jit import Records
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.connection import Connection
-from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.strategies.spectrum.kernels.state import (
     CONVERTER,
     REGENERATOR,
     FiberPlant,
-    Records,
     SpectrumState,
 )
 
@@ -44,14 +43,13 @@ class Placement:
     def __init__(
         self,
         instance: Instance,
-        grid: WavelengthGrid,
         wanted: Sequence[Connection],
         plant: FiberPlant,
         state: SpectrumState,
         size: int,
     ) -> None:
-        self._instance, self._grid, self.wanted = instance, grid, wanted
-        #: Of the partial that it comes from.
+        self._instance, self.wanted, grid = instance, wanted, instance.graph.grid
+        #: Of the `PartialAssignment` that it comes from.
         self.size = size
         self.lengths: Ints = state.requests["hops"].astype(np.int64)
         self.hops = state.hops[entries(self.lengths, state.stride)]
@@ -82,9 +80,8 @@ class Placement:
     @cached_property
     def unchanged(self) -> Bools:
         """Whether each request lies where a lightpath runs today."""
-        return np.asarray(
-            self.placed & (marks(self.hops, len(self.lengths)) == self._requests["today"])
-        )
+        marked = marks(self.hops, len(self.lengths))
+        return np.asarray(self.placed & (marked == self._requests["today"]))
 
     def _changes(self) -> dict[str, float]:
         """At most: a channel that passes from one lightpath to another is counted twice."""
@@ -111,12 +108,11 @@ class Placement:
     @cached_property
     def metrics(self) -> dict[str, float]:
         """The metrics that do not depend on how traffic rides the lightpaths."""
-        instance, grid, up = self._instance, self._grid, np.flatnonzero(self.placed)
+        instance, grid, up = self._instance, self._instance.graph.grid, np.flatnonzero(self.placed)
         today, nodes, requests = instance.today, instance.nodes, self._requests[up]
         places = (requests["kind"] * nodes + requests[end] for end in ("source", "target"))
-        ports = np.reshape(
-            [self._at_peak(at, up, today.ports[0].size) for at in places], today.ports.shape
-        )
+        peaks = [self._at_peak(at, up, today.ports[0].size) for at in places]
+        ports = np.reshape(peaks, today.ports.shape)
         devices = np.stack([self._devices(CONVERTER), self._devices(REGENERATOR)])
         cost = (ports - today.ports).clip(0).sum(axis=(0, 2)) @ instance.price / 2
         prices = grid.converter_cost, grid.regenerator_cost

@@ -63,7 +63,7 @@ def records(
     moves: float,
     settings: MoveSettings = _REPAIR,
 ) -> Iterator[None]:
-    """Yields whenever the partial beats the record, and ends after `moves` moves that do not.
+    """Yields whenever the assignment beats the record, and ends after `moves` moves that do not.
 
     If the record's excess is -∞ it stays so: only the missing value counts.
     """
@@ -80,9 +80,7 @@ def records(
             perturbed = partial.moves
             partial.lift(partial.random.permutation(size) < _PERTURBED)
         before = partial.moves
-        partial.step(
-            settings, record, min(moves - (before - last), 10 * len(partial.requests) + 100)
-        )
+        partial.step(settings, record, min(moves - (before - last), 10 * size + 100))
         forget(partial, _MEMORY ** ((partial.moves - before) / len(partial.requests)))
 
 
@@ -92,7 +90,7 @@ def repair(partial: PartialAssignment, budget: Budget, moves: float) -> bool:
 
 
 def place_most(partial: PartialAssignment, budget: Budget) -> None:
-    """Leave the partial complete, or else at the fullest that it has been."""
+    """Leave the assignment complete, or else at the fullest that it has been."""
     best = None
     for _ in records(partial, budget, (math.inf, -math.inf), patience(partial)):
         if partial.complete:

@@ -43,11 +43,8 @@ def onto_changing_channels(instance: Instance, placed: list[Connection]) -> list
             movable.append((number, each, flips))
     for channel in (channel for each in gone for channel in each.channels):
         changes[channel].append(_flips(scenario, 0, runs=True))
-    top = (
-        max(w + 1 for each in placed for w in each.waves)
-        if "wavelengths" in wanted and placed
-        else MAX_WAVELENGTHS
-    )
+    counted = "wavelengths" in wanted and placed
+    top = max(w + 1 for each in placed for w in each.waves) if counted else MAX_WAVELENGTHS
     # The fibres of each link that cost nothing more.
     fibers = []
     for number, link in enumerate(scenario.links):

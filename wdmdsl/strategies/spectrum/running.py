@@ -6,11 +6,12 @@ from itertools import compress
 import numpy as np
 
 from wdmdsl.ir import Bools
+from wdmdsl.jit import NONE
 from wdmdsl.lp import Budget
 from wdmdsl.optical import meter
 from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.spectrum.goals import Goals
-from wdmdsl.strategies.spectrum.kernels.state import CONVERTER, HOP, NONE, REGENERATOR, THROUGH
+from wdmdsl.strategies.spectrum.kernels.state import CONVERTER, HOP, REGENERATOR, THROUGH
 from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement, entries, marks
 from wdmdsl.strategies.spectrum.repair import BASE_WEIGHT

@@ -100,9 +100,7 @@ class UngroomedSearch:
             return
         partial = self._partial(start.up, start.size)
         partial.restore(start, only_placed=True)
-        search = Improvement(
-            partial, self._goals, lambda metric: self._run.ledger.metric_bound(metric).value
-        )
+        search = Improvement(partial, self._goals, self._run.ledger.metric_bound)
         for better in search.improvements(budget):
             self._incumbent.offer(better)
             yield better
@@ -166,9 +164,8 @@ class UngroomedSearch:
         instance, sent = self._instance, self._instance.demand > 0
         if len(instance.size) > 1:
             return np.inf
-        return float(
-            (np.broadcast_to(capacity - 1, sent.shape)[sent] / instance.demand[sent]).max()
-        )
+        fewer = np.broadcast_to(capacity - 1, sent.shape)
+        return float((fewer[sent] / instance.demand[sent]).max())
 
 
 def place_first(stage: Stage, share: float) -> None:

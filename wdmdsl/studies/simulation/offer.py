@@ -5,7 +5,6 @@ import numpy as np
 from wdmdsl.ir import Floats, Ints, Scenario
 from wdmdsl.ir.settings import Simulation
 from wdmdsl.optical.graph import FiberGraph
-from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.optical.paths import Paths
 from wdmdsl.studies.simulation.events import FIRST_FIT, MOST_USED, RANDOM, Offer, SimulationState
 
@@ -16,7 +15,7 @@ _UNLIMITED = 1 << 40
 def offer(scenario: Scenario, settings: Simulation, kind: int, erlangs: Floats) -> Offer:
     """`erlangs` is by source and target. A demand's routes are its shortest within reach."""
     graph = FiberGraph(scenario)
-    paths, converts = Paths(graph), WavelengthGrid(graph).converts
+    paths, converts = Paths(graph), graph.grid.converts
     count = 1 if settings.routing == "shortest" else settings.paths
     sources, targets = np.nonzero(erlangs)
     first_route, first_segment, first_hop, links = [0], [0], [0], list[int]()

@@ -2,7 +2,7 @@
 
 import math
 
-from wdmdsl.jit import below, inner, kernel, uniform
+from wdmdsl.jit import BIG, NONE, Records, below, inner, kernel, uniform
 from wdmdsl.jit.reference import by_reference
 from wdmdsl.strategies.grooming.kernels.arcs import lift, set_slack, settle
 from wdmdsl.strategies.grooming.kernels.lightpaths import evaluate, excess, revert
@@ -16,15 +16,12 @@ from wdmdsl.strategies.grooming.kernels.rerouting import relieve
 from wdmdsl.strategies.grooming.kernels.routing import clear, evict, place_queued, retry
 from wdmdsl.strategies.grooming.kernels.ruin_recreate import recreate
 from wdmdsl.strategies.grooming.kernels.state import (
-    BIG,
     EPSILON,
     GOAL,
     LIMIT,
-    NONE,
     STEP_COST,
     FlowState,
     LightpathState,
-    Records,
 )
 from wdmdsl.strategies.grooming.kernels.trial import STRICTNESS, attempt, energy, resize
 
@@ -102,19 +99,15 @@ def _anneal(flows: FlowState, lightpaths: LightpathState, orders: Records) -> No
 @inner
 def _remove(flows: FlowState, lightpaths: LightpathState, forced: bool) -> bool:
     """Try one removal. A forced one may do harm, and more of it with each failure."""
-    tally, totals, layer = (
-        flows.tally[0],
-        lightpaths.totals[0],
-        below(flows.random, len(flows.overfull)),
-    )
+    tally = flows.tally[0]
+    totals = lightpaths.totals[0]
+    layer = below(flows.random, len(flows.overfull))
     goal, broken = evaluate(lightpaths, GOAL, LIMIT), totals.excess
     ceiling = BIG if forced else energy(flows, lightpaths) + STRICTNESS / 4
     tally.failures += 1
     harm = 1e-3 * 1.1 ** min(tally.failures, 300) if forced else EPSILON
-    if (
-        not propose_removal(flows, lightpaths, layer)
-        or evaluate(lightpaths, GOAL, LIMIT) > goal - EPSILON
-    ):
+    proposed = propose_removal(flows, lightpaths, layer)
+    if not proposed or evaluate(lightpaths, GOAL, LIMIT) > goal - EPSILON:
         return False
     if totals.excess > broken + EPSILON and not (forced and tally.failures > _PATIENCE):
         return False
@@ -165,11 +158,8 @@ def search(all_flows: FlowState, all_lightpaths: LightpathState, all_orders: Rec
         else:
             if tally.overfull == 0 or tally.overflow <= orders.allowance:
                 energy(flows, lightpaths)  # This brings the counters up to date.
-                better = (
-                    evaluate(lightpaths, GOAL, LIMIT) < orders.record
-                    and excess(lightpaths) < EPSILON
-                )
-                if better or task == REROUTE:
+                better = evaluate(lightpaths, GOAL, LIMIT) < orders.record
+                if (better and excess(lightpaths) < EPSILON) or task == REROUTE:
                     return True
             _anneal(flows, lightpaths, orders)
         revert(lightpaths)

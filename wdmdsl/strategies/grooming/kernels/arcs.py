@@ -9,14 +9,12 @@ import math
 import numpy as np
 
 from wdmdsl.ir import Floats
-from wdmdsl.jit import inlined, inner, reducing
+from wdmdsl.jit import BIG, NONE, inlined, inner, reducing
 from wdmdsl.strategies.grooming.kernels.state import (
-    BIG,
     EPSILON,
     LIFTED,
     LIT_IN,
     LIT_OUT,
-    NONE,
     OPEN_IN,
     OPEN_OUT,
     QUEUE,
@@ -30,7 +28,7 @@ LEAST_SPARE = 1e-8
 #: A soft arc resists from this share under full. It counts as having at least the least room,
 #: since the search routes more coarsely than balancing will.
 _MARGIN, _LEAST_ROOM = 0.1, 0.07
-#: How much more an elastic arc's last lightpath is rewarded as it gets nearly empty.
+#: How much more an arc's last lightpath is rewarded, under `STEP_COST`, as it gets nearly empty.
 _CURVE = 0.3
 
 

@@ -5,11 +5,11 @@ price of every arc rises by its overflow or falls by its slack.
 """
 
 from wdmdsl.ir import Floats
-from wdmdsl.jit import inner, kernel, reducing
+from wdmdsl.jit import BIG, NONE, inner, kernel, reducing
 from wdmdsl.jit.reference import by_reference
 from wdmdsl.strategies.grooming.kernels.arcs import lay, reshare, transit_room, widen
 from wdmdsl.strategies.grooming.kernels.paths import PATH, cheapest_path, slope
-from wdmdsl.strategies.grooming.kernels.state import BIG, HARD, NONE, PRICED, FlowState
+from wdmdsl.strategies.grooming.kernels.state import HARD, PRICED, FlowState
 
 #: Shifts overshoot Newton's step, whose curvature counts shared arcs too.
 _STEP = 1.6
@@ -116,9 +116,8 @@ def _reprice(flows: FlowState, index: int, margin: float, worth: float) -> float
     if arc.capacity > 0.5 or arc.loose:
         margin = min(margin, max(transit_room(flows, index) / 4, 0.0))
         for column in range(spare.shape[1]):
-            price[index, column] = max(
-                price[index, column] + _RATE * (margin - spare[index, column]), 0.0
-            )
+            step = _RATE * (margin - spare[index, column])
+            price[index, column] = max(price[index, column] + step, 0.0)
     return float(max(-arc.slack, 0.0))
 
 
@@ -134,9 +133,8 @@ def balance(
     overflow = 0.0
     for _ in range(sweeps):
         overflow = 0.0
-        if (flows.overfull[layer, 0] == 0 and not worth) or tally.fresh + tally.nodes**3 > len(
-            flows.cells
-        ):
+        short_of_cells = tally.fresh + tally.nodes**3 > len(flows.cells)
+        if (flows.overfull[layer, 0] == 0 and not worth) or short_of_cells:
             break
         for demand in range(start, start + tally.nodes**2):
             own = flows.arcs[demand]

@@ -4,7 +4,7 @@ Invariant: the counters and `totals.excess` agree with `count`. Capacity follows
 that a move can be turned down before any traffic is touched.
 """
 
-from wdmdsl.jit import inner
+from wdmdsl.jit import NONE, inner
 from wdmdsl.strategies.grooming.kernels.state import (
     CHANGES,
     CHANNELS,
@@ -13,7 +13,6 @@ from wdmdsl.strategies.grooming.kernels.state import (
     FIBERS,
     LIGHTPATHS,
     LIMIT,
-    NONE,
     SETUPS,
     TRANSCEIVERS,
     LightpathState,
@@ -65,9 +64,8 @@ def _count_ends(lightpaths: LightpathState, index: int, period: int, delta: int)
         if bought:
             lightpaths.counters[TRANSCEIVERS] += bought
             ports = lightpaths.peaks[row]
-            lightpaths.counters[COST] += (
-                bought * ports.price * (ports.peak - min(bought, 0) > ports.lit)
-            )
+            beyond_stock = ports.peak - min(bought, 0) > ports.lit
+            lightpaths.counters[COST] += bought * ports.price * beyond_stock
             free = lightpaths.sockets[side, node]
             totals.excess += min(free, 0) - min(free - bought, 0)
             lightpaths.sockets[side, node] = free - bought
@@ -124,15 +122,13 @@ def _count(lightpaths: LightpathState, index: int, period: int, delta: int) -> N
 @inner
 def change(lightpaths: LightpathState, index: int, period: int, delta: int) -> bool:
     """One lightpath more or less, with its twin, as part of the current move."""
-    totals = lightpaths.totals[0]
-    if index == NONE or (
-        delta < 0 and lightpaths.up[index, period] <= lightpaths.options[index].pinned
-    ):
+    totals, options = lightpaths.totals[0], lightpaths.options
+    if index == NONE or (delta < 0 and lightpaths.up[index, period] <= options[index].pinned):
         return False
     if totals.changes + 2 > len(lightpaths.changes):
         return False
     for side in range(2):
-        option = lightpaths.options[index].twin if side else index
+        option = options[index].twin if side else index
         if option != NONE:
             _count(lightpaths, option, period, delta)
             entry = lightpaths.changes[totals.changes]

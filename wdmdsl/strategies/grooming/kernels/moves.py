@@ -2,15 +2,9 @@
 
 import numpy as np
 
-from wdmdsl.jit import below, inner, lowest_bit, uniform
+from wdmdsl.jit import NONE, below, inner, lowest_bit, uniform
 from wdmdsl.strategies.grooming.kernels.lightpaths import change, excess, port_row
-from wdmdsl.strategies.grooming.kernels.state import (
-    LIT_IN,
-    LIT_OUT,
-    NONE,
-    FlowState,
-    LightpathState,
-)
+from wdmdsl.strategies.grooming.kernels.state import LIT_IN, LIT_OUT, FlowState, LightpathState
 
 #: How many candidates compete for being the lightpath that is taken away, or added.
 _RIVALS = 3
@@ -42,10 +36,8 @@ def _own_excess(flows: FlowState, layer: int, pair: int) -> float:
 
 @inner
 def lit_option(flows: FlowState, lightpaths: LightpathState, pair: int, period: int) -> int:
-    first, options = (
-        lightpaths.first_option[pair],
-        lightpaths.first_option[pair + 1] - lightpaths.first_option[pair],
-    )
+    first = lightpaths.first_option[pair]
+    options = lightpaths.first_option[pair + 1] - lightpaths.first_option[pair]
     offset = below(flows.random, options)
     for step in range(options):
         option = first + (offset + step) % options
@@ -74,10 +66,8 @@ def victim(
 @inner
 def some_option(flows: FlowState, lightpaths: LightpathState, pair: int, period: int) -> int:
     """A random way to build a lightpath for the pair, with room on its links if one has."""
-    first, options = (
-        lightpaths.first_option[pair],
-        lightpaths.first_option[pair + 1] - lightpaths.first_option[pair],
-    )
+    first = lightpaths.first_option[pair]
+    options = lightpaths.first_option[pair + 1] - lightpaths.first_option[pair]
     if options <= 1:
         return int(first) if options else NONE
     offset, links = below(flows.random, options), port_row(lightpaths, 2, 0, 0) + 2
@@ -102,9 +92,8 @@ def wanted_pair(flows: FlowState, layer: int, focus: int) -> int:
     for _ in range(1 + below(flows.random, _RIVALS + nodes // 8)):
         tail, head = below(flows.random, nodes), below(flows.random, nodes)
         if focus != NONE:
-            tail, head = (
-                (flows.arcs[focus].tail, head) if outward else (tail, flows.arcs[focus].head)
-            )
+            arc = flows.arcs[focus]
+            tail, head = (arc.tail, head) if outward else (tail, arc.head)
         pair = tail * nodes + head
         need = _own_excess(flows, layer, pair)
         if flows.arcs[pair].allowed and (chosen == NONE or need > most):
@@ -124,10 +113,8 @@ def rewire(
     nodes, limit = flows.tally[0].nodes, excess(lightpaths) + 1e-9
     tail, head, draw = pair // nodes, pair % nodes, uniform(flows.random)
     leaving = entering = NONE
-    if (
-        lightpaths.first_option[pair + 1] - lightpaths.first_option[pair] > 1
-        and uniform(flows.random) < 0.2
-    ):
+    options = lightpaths.first_option[pair + 1] - lightpaths.first_option[pair]
+    if options > 1 and uniform(flows.random) < 0.2:
         leaving = lit_option(flows, lightpaths, pair, period)
     elif draw < 0.65:
         leaving = victim(flows, lightpaths, layer, period, 0, tail)
@@ -137,10 +124,8 @@ def rewire(
         entering = victim(flows, lightpaths, layer, period, 1, head)
     elif draw < 0.95:
         leaving = victim(flows, lightpaths, layer, period, 0, NONE)
-    left, entered = (
-        change(lightpaths, leaving, period, -1),
-        change(lightpaths, entering, period, -1),
-    )
+    left = change(lightpaths, leaving, period, -1)
+    entered = change(lightpaths, entering, period, -1)
     added = some_option(flows, lightpaths, pair, period)
     if added in (leaving, entering) or not change(lightpaths, added, period, 1):
         return False
@@ -162,10 +147,8 @@ def _rebalance(
         draw = uniform(flows.random)
         if excess(lightpaths) <= limit:
             near = pair if draw < 0.5 else wanted_pair(flows, layer, layer * nodes * nodes + pair)
-            option, delta = (
-                NONE if near == NONE else some_option(flows, lightpaths, near, period),
-                1,
-            )
+            option = NONE if near == NONE else some_option(flows, lightpaths, near, period)
+            delta = 1
         elif draw < 0.4:
             option, delta = lit_option(flows, lightpaths, pair, period), -1
         else:

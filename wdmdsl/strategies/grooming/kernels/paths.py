@@ -3,15 +3,13 @@
 import numpy as np
 
 from wdmdsl.ir import Floats
-from wdmdsl.jit import below, inlined, inner, lowest_bit, reducing, uniform
+from wdmdsl.jit import BIG, NONE, below, inlined, inner, lowest_bit, reducing, uniform
 from wdmdsl.strategies.grooming.kernels.arcs import LEAST_SPARE, penalty, transit_room
 from wdmdsl.strategies.grooming.kernels.state import (
-    BIG,
     EPSILON,
     HARD,
     LIT_IN,
     LIT_OUT,
-    NONE,
     OPEN_IN,
     OPEN_OUT,
     PRICED,
@@ -150,7 +148,7 @@ def open_path(flows: FlowState, demand: int) -> int:
 def _strain(flows: FlowState, index: int, demand: int, share: float, push: bool) -> float:
     """What it adds to the penalty to put that share on the arc.
 
-    To `push` is to count on other demands making way, which only transit do.
+    To `push` is to count on other demands making way, which only those in transit do.
     """
     arc, tally = flows.arcs[index], flows.tally[0]
     left = arc.slack - share * flows.arcs[demand].size
@@ -196,13 +194,8 @@ def _spread(
     flows: FlowState, demand: int, share: float, push: bool, hops: int, level: int, best: float
 ) -> int:
     """One round: from the `level` nodes of the frontier to those one hop on. Returns how many."""
-    own, tally, trail, label, bits = (
-        flows.arcs[demand],
-        flows.tally[0],
-        flows.trail,
-        flows.label,
-        flows.bits,
-    )
+    own, tally = flows.arcs[demand], flows.tally[0]
+    trail, label, bits = flows.trail, flows.label, flows.bits
     nodes, toll, reached = tally.nodes, tally.toll * own.total * share + _TINY_TOLL, 0
     for place in range(level):
         node, so_far = trail[FRONTIER, place], label[1, place] + toll
@@ -252,12 +245,8 @@ def cheapest_path(flows: FlowState, demand: int, share: float, push: bool) -> in
                 node = trail[FRONTIER, place] = trail[NEXT, place]
                 cost = label[1, place] = label[0, node]
                 last = base + node * nodes + own.head
-                lit = (
-                    hops > 1
-                    and bits[own.layer, LIT_IN, own.head, node >> 6]
-                    & (_ONE << np.uint64(node & 63))
-                    != 0
-                )
+                entrances = bits[own.layer, LIT_IN, own.head, node >> 6]
+                lit = hops > 1 and entrances & (_ONE << np.uint64(node & 63)) != 0
                 if (lit if own.allowed else flows.arcs[last].allowed) and cost + toll < best:
                     cost += toll + _strain(flows, last, demand, share, push)
                     if cost < best:

@@ -1,18 +1,10 @@
 """Which move to make, for each task."""
 
-from wdmdsl.jit import below, inner, uniform
+from wdmdsl.jit import BIG, NONE, Records, below, inner, uniform
 from wdmdsl.strategies.grooming.kernels.lightpaths import change, evaluate, excess, revert
 from wdmdsl.strategies.grooming.kernels.moves import rewire, some_option, victim, wanted_pair
 from wdmdsl.strategies.grooming.kernels.schedules import flatten, prolong, retire
-from wdmdsl.strategies.grooming.kernels.state import (
-    BIG,
-    GOAL,
-    LIMIT,
-    NONE,
-    FlowState,
-    LightpathState,
-    Records,
-)
+from wdmdsl.strategies.grooming.kernels.state import GOAL, LIMIT, FlowState, LightpathState
 from wdmdsl.strategies.grooming.kernels.trial import STRICTNESS
 
 #: Shares of the moves: that give up a port while a limit is broken, and that last all periods.
@@ -42,9 +34,8 @@ def propose_change(
     period = layer if len(flows.overfull) > 1 else below(flows.random, periods)
     period = _period(flows, lightpaths, focus) if focus != NONE else period % periods
     if periods > 1 and uniform(flows.random) < _RETIREMENTS and excess(lightpaths) > 0:
-        return propose_removal(
-            flows, lightpaths, layer
-        )  # A port is freed only in all periods at once.
+        # A port is freed only in all periods at once.
+        return propose_removal(flows, lightpaths, layer)
     flattening = (periods > 1 or lightpaths.totals[0].existing) and draw < orders.flatten
     if flattening:
         made = flatten(flows, lightpaths, period)
@@ -73,9 +64,8 @@ def propose_removal(flows: FlowState, lightpaths: LightpathState, layer: int) ->
     if lightpaths.totals[0].excess > 0 or uniform(flows.random) < 0.2:
         # Two lightpaths for one, or a smaller for a larger.
         tail, head = lightpaths.options[first].tail, lightpaths.options[first].head
-        second = victim(
-            flows, lightpaths, layer, 0, 0, head if uniform(flows.random) < 0.5 else NONE
-        )
+        node = head if uniform(flows.random) < 0.5 else NONE
+        second = victim(flows, lightpaths, layer, 0, 0, node)
         if lightpaths.totals[0].kinds > 1 and uniform(flows.random) < 0.5:
             for _ in range(1 + below(flows.random, 3)):
                 change(lightpaths, some_option(flows, lightpaths, tail * nodes + head, 0), 0, 1)
@@ -96,12 +86,8 @@ def propose_purchase(flows: FlowState, lightpaths: LightpathState, focus: int) -
     for _ in range(min(6, lightpaths.first_option[pair + 1] - lightpaths.first_option[pair])):
         option = some_option(flows, lightpaths, pair, period)
         change(lightpaths, option, period, 1)
-        price = (
-            evaluate(lightpaths, GOAL, LIMIT)
-            - goal
-            + STRICTNESS * lightpaths.totals[0].excess
-            + 1e-3
-        )
+        added = evaluate(lightpaths, GOAL, LIMIT) - goal
+        price = added + STRICTNESS * lightpaths.totals[0].excess + 1e-3
         price /= min(lightpaths.options[option].size, max(1.0, -flows.arcs[focus].slack))
         revert(lightpaths)
         if price < least:

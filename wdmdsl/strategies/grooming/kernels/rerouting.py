@@ -1,15 +1,9 @@
 """Taking lightpaths off links that carry too many, which leaves the traffic as it is."""
 
-from wdmdsl.jit import below, inner
+from wdmdsl.jit import NONE, below, inner
 from wdmdsl.strategies.grooming.kernels.lightpaths import change, excess, port_row
 from wdmdsl.strategies.grooming.kernels.moves import some_option
-from wdmdsl.strategies.grooming.kernels.state import (
-    CHANNELS,
-    EPSILON,
-    NONE,
-    FlowState,
-    LightpathState,
-)
+from wdmdsl.strategies.grooming.kernels.state import CHANNELS, EPSILON, FlowState, LightpathState
 
 
 @inner

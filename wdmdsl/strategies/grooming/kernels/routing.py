@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from wdmdsl.jit import below, inner, lowest_bit, uniform
+from wdmdsl.jit import NONE, below, inner, lowest_bit, uniform
 from wdmdsl.strategies.grooming.kernels.arcs import lay, lift, transit_room
 from wdmdsl.strategies.grooming.kernels.paths import PATH, cheapest_path, open_path, room
 from wdmdsl.strategies.grooming.kernels.state import (
     LIT_IN,
     LIT_OUT,
-    NONE,
     QUEUE,
     SOFT,
     STEP_COST,
@@ -38,9 +37,8 @@ def _place(flows: FlowState, demand: int, push: bool) -> None:
     if tally.mode == SOFT and left > 0 and not tally.unsplittable:
         parts = min(int(left * own.size / _PART) + 1, 8)
         for _ in range(parts):
-            _lay_path(
-                flows, demand, cheapest_path(flows, demand, left / parts, False), left / parts
-            )
+            hops = cheapest_path(flows, demand, left / parts, False)
+            _lay_path(flows, demand, hops, left / parts)
         left = 0.0
     while left > 0 and not tally.unsplittable and not tally.starved:
         hops = open_path(flows, demand)
@@ -66,10 +64,8 @@ def place_queued(flows: FlowState, push: bool) -> None:
     for entry in range(tally.queued):
         demand, place = journal[QUEUE, entry], below(flows.random, entry + 1)
         if tally.unsplittable and tally.queued < 64:
-            size, place = (
-                arcs[demand].size * (0.6 + 0.8 * uniform(flows.random)) ** 3,
-                entry,
-            )
+            size = arcs[demand].size * (0.6 + 0.8 * uniform(flows.random)) ** 3
+            place = entry
             while place > 0 and arcs[journal[QUEUE, place - 1]].size < size:
                 journal[QUEUE, place] = journal[QUEUE, place - 1]
                 place -= 1
@@ -125,11 +121,8 @@ def lift_detours(flows: FlowState, index: int) -> None:
                 step = word * 64 + lowest_bit(beyond)
                 beyond &= beyond - np.uint64(1)
                 other = index + (step - arc.head if kind == LIT_OUT else (step - arc.tail) * nodes)
-                if (
-                    flows.arcs[other].longest > 2
-                    or flows.arcs[other].listed != 0
-                    or (flows.arcs[other].longest == 2 and uniform(flows.random) < chance)
-                ):
+                longest, overfull = flows.arcs[other].longest, flows.arcs[other].listed != 0
+                if longest > 2 or overfull or (longest == 2 and uniform(flows.random) < chance):
                     lift(flows, other)
 
 

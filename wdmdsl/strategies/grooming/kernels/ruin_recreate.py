@@ -3,7 +3,7 @@
 It suits routing that is the same in all slots, where one demand's path decides what a pair needs.
 """
 
-from wdmdsl.jit import below, inner, uniform
+from wdmdsl.jit import NONE, below, inner, uniform
 from wdmdsl.strategies.grooming.kernels.arcs import cheapest_mix, lacking, lay, lift, settle, twin
 from wdmdsl.strategies.grooming.kernels.lightpaths import change, excess, revert
 from wdmdsl.strategies.grooming.kernels.moves import lit_option, neighbour, some_option
@@ -12,13 +12,12 @@ from wdmdsl.strategies.grooming.kernels.state import (
     LIFTED,
     LIT_IN,
     LIT_OUT,
-    NONE,
     FlowState,
     LightpathState,
 )
 from wdmdsl.strategies.grooming.kernels.trial import energy, resize
 
-#: The most arcs that one ruin clears, and the share of ruins that are shoves.
+#: The most arcs that one ruin clears, and the share of ruins that force a path.
 _MOST_ARCS, _FORCED_PATHS = 2, 0.3
 #: Options are drawn so often, for each one that is wanted, until they are of the right type.
 _DRAWS = 20
@@ -63,9 +62,8 @@ def _force_path(flows: FlowState) -> None:
     if uniform(flows.random) < 0.3 or tally.hop_limit < 2 or middle == NONE:
         middle = target
     first, second = source * nodes + middle, middle * nodes + target
-    if not (arcs[demand].size and arcs[first].allowed) or not (
-        middle == target or arcs[second].allowed
-    ):
+    allowed = arcs[first].allowed and (middle == target or arcs[second].allowed)
+    if not (arcs[demand].size and allowed):
         return
     lift(flows, demand)
     tally.queued, arcs[demand].pending = 0, False
@@ -99,11 +97,10 @@ def _adjust(flows: FlowState, lightpaths: LightpathState, pair: int, kind: int) 
             more -= lightpaths.up[option, 0] * (lightpaths.options[option].kind == kind)
     for _ in range(_DRAWS * abs(more)):
         step = 1 if more > 0 else -1
-        pick = (
-            some_option(flows, lightpaths, pair, 0)
-            if step > 0
-            else lit_option(flows, lightpaths, pair, 0)
-        )
+        if step > 0:
+            pick = some_option(flows, lightpaths, pair, 0)
+        else:
+            pick = lit_option(flows, lightpaths, pair, 0)
         if pick != NONE and lightpaths.options[pick].kind == kind:
             if not change(lightpaths, pick, 0, step):
                 return False
@@ -139,11 +136,8 @@ def recreate(flows: FlowState, lightpaths: LightpathState, ceiling: float) -> No
     keep, broken = not tally.starved and energy(flows, lightpaths) <= ceiling, excess(lightpaths)
     for entry in range(tally.lifted):
         own = flows.arcs[flows.journal[LIFTED, entry]]
-        keep = (
-            keep
-            and _fit(flows, lightpaths, own.saved, tally.work)
-            and _fit(flows, lightpaths, own.first, tally.work)
-        )
+        for cells in (own.saved, own.first):
+            keep = keep and _fit(flows, lightpaths, cells, tally.work)
     keep = keep and excess(lightpaths) <= broken + 1e-9
     settle(flows, keep)
     if keep:

@@ -1,9 +1,9 @@
 """Proposing changes that span several periods, for lightpaths that are reconfigurable."""
 
-from wdmdsl.jit import below, inner, uniform
+from wdmdsl.jit import NONE, below, inner, uniform
 from wdmdsl.strategies.grooming.kernels.lightpaths import change, port_row, revert
 from wdmdsl.strategies.grooming.kernels.moves import victim
-from wdmdsl.strategies.grooming.kernels.state import NONE, FlowState, LightpathState
+from wdmdsl.strategies.grooming.kernels.state import FlowState, LightpathState
 
 
 @inner
@@ -15,32 +15,25 @@ def prolong(
     A negative reach means up to where one of the lightpaths changes anyway.
     """
     totals, periods = lightpaths.totals[0], lightpaths.up.shape[1]
-    made, covered = totals.changes, 1
+    changes, made, covered = lightpaths.changes, totals.changes, 1
     stride = 1 if lightpaths.options[0].twin == NONE else 2
     for direction, reach in ((1, ahead), (-1, behind)):
         for step in range(1, periods if reach < 0 else reach + 1):
             other = (period + direction * step + periods) % periods
             last = (other - direction + periods) % periods
-            if covered == periods or totals.changes + made > len(lightpaths.changes):
+            if covered == periods or totals.changes + made > len(changes):
                 return
             for entry in range(made):
-                option, net = lightpaths.changes[entry].option, 0
+                option, net = changes[entry].option, 0
                 for same in range(made):
-                    net += lightpaths.changes[same].delta * (
-                        lightpaths.changes[same].option == option
-                    )
+                    net += changes[same].delta * (changes[same].option == option)
                 there = lightpaths.up[option, other]
                 if there + net < 0 or (reach < 0 and there + net != lightpaths.up[option, last]):
                     step = 0
             if step == 0:
                 break
             for entry in range(0, made, stride):
-                change(
-                    lightpaths,
-                    lightpaths.changes[entry].option,
-                    other,
-                    lightpaths.changes[entry].delta,
-                )
+                change(lightpaths, changes[entry].option, other, changes[entry].delta)
             covered += 1
 
 
@@ -86,11 +79,8 @@ def retire(flows: FlowState, lightpaths: LightpathState, layer_step: int) -> boo
         if lightpaths.series[row, period] < ports:
             continue
         for _ in range(20):
-            if (
-                option != NONE
-                and lightpaths.options[option].kind == kind
-                and lightpaths.up[option, period]
-            ):
+            of_kind = option != NONE and lightpaths.options[option].kind == kind
+            if of_kind and lightpaths.up[option, period]:
                 break
             option = victim(flows, lightpaths, period * layer_step, period, side, node)
         if not change(lightpaths, option, period, -1):

@@ -1,7 +1,7 @@
 """The arrays that the kernels work on.
 
 A *layer* is a set of slots that share their routing: each slot alone if routing is variable,
-and all of them, as *columns*, if it is fixed. A *arc* is one ordered pair of nodes in one
+and all of them, as *columns*, if it is fixed. An *arc* is one ordered pair of nodes in one
 layer. It stands both for the lightpaths of that pair and for the demand between them, so a
 demand goes by the number of its own arc.
 
@@ -9,23 +9,16 @@ All traffic is always routed. What does not fit overflows its arc, and the searc
 overflow to zero.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wdmdsl.ir import Floats, Ints
-from wdmdsl.jit import Stream
+from wdmdsl.jit import Records, Stream, record_type
 
-Records = Any
-NONE = -1
-BIG = 1e18
 #: Overflow below this is rounding. It is the `SLACK` that plans may have.
 EPSILON = 1e-9
-
-
-def _record(**fields: str) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
 
 
 #: `slack` is the least spare capacity of any column, and `capacity` their sum. `carried` starts
@@ -33,31 +26,28 @@ def _record(**fields: str) -> np.dtype[np.void]:
 #: `total` are the peak and the sum of the arc's own demand, and `first` starts its cells,
 #: of which the longest path has `longest` hops. `listed` is its place among the overfull arcs,
 #: and `menu` its row of `FlowState.mixes`.
-ARC = _record(
-    slack="f8", capacity="f8", size="f8", total="f8", penalty="f8", weight="f8", stamp="i8",
-    km="f4", carried="i4", transit="i4", listed="i4", first="i4", saved="i4", layer="i4",
-    tail="i2", head="i2", longest="i2", saved_longest="i2", menu="i2",
-    lifted="?", pending="?", allowed="?", loose="?",
+ARC = record_type(
+    f8="slack capacity size total penalty weight", i8="stamp", f4="km",
+    i4="carried transit listed first saved layer", i2="tail head longest saved_longest menu",
+    b1="lifted pending allowed loose",
 )  # fmt: skip
 #: One hop of one path. `next` runs along the demand's paths, `before` and `after` along the arc.
-CELL = _record(share="f8", arc="i4", demand="i4", next="i4", before="i4", after="i4")
+CELL = record_type(f8="share", i4="arc demand next before after")
 #: A route as it is stored outside the kernels: the cells of each demand, in order.
-HOP = _record(share="f8", arc="i4", demand="i4")
+HOP = record_type(f8="share", i4="arc demand")
 #: Totals over the arcs, the tuning in force, and the bookkeeping of the pool of cells.
-TALLY = _record(
-    penalty="f8", overflow="f8", overfull="i8", ridden="f8", direct="f8", km="f8",
-    mode="i8", jump="f8", toll="f8", stiffness="f8", hope="f8",
-    free="i8", fresh="i8", lifted="i8", queued="i8", work="i8", failures="i8",
-    hop_limit="i8", nodes="i8", starved="?", unsplittable="?", mixed="?", symmetric="?",
-)  # fmt: skip
+TALLY = record_type(
+    f8="penalty overflow ridden direct km jump toll stiffness hope",
+    i8="overfull mode free fresh lifted queued work failures hop_limit nodes",
+    b1="starved unsplittable mixed symmetric",
+)
 #: One of the mixes of types that a pair may buy, which a menu lists in order of capacity.
-MIX = _record(capacity="f8", price="f8")
+MIX = record_type(f8="capacity price")
 #: What one call is to do. Annealing ends early on a state with no more overflow than
 #: `allowance`, no excess, and a goal under `record`. The last five are those of the tuning.
-ORDERS = _record(
-    task="i8", work="i8", arc="i8", temperature="f8", record="f8", allowance="f8",
-    reroutes="f8", focus="f8", flatten="f8", drop="f8", weight_step="f8",
-)  # fmt: skip
+ORDERS = record_type(
+    i8="task work arc", f8="temperature record allowance reroutes focus flatten drop weight_step"
+)
 
 
 class FlowState(NamedTuple):
@@ -94,19 +84,16 @@ LIT_OUT, LIT_IN, OPEN_OUT, OPEN_IN = range(4)
 HARD, SOFT, STEP_COST, PRICED = range(4)
 LIFTED, QUEUE = range(2)
 
-#: One way to build a lightpath: its pair, its type and its stretch of `LightpathState.route`.
+#: One way to build a lightpath: its pair, its type and its part of `LightpathState.route`.
 #: So many run on it `before` the first period, and so many of those are `pinned`.
 #: `extra` is what its regenerators cost at least.
-OPTION = _record(
-    size="f8", extra="f8", tail="i4", head="i4", kind="i4", twin="i4", start="i4", end="i4",
-    before="i4", pinned="i4",
-)  # fmt: skip
+OPTION = record_type(f8="size extra", i4="tail head kind twin start end before pinned")
 #: Something that is counted in each period and paid for at its peak, beyond what is `lit` already.
-PEAK = _record(price="f8", peak="i4", at_peak="i4", limit="i4", wavelengths="i4", lit="i4")
-CHANGE = _record(option="i4", period="i4", delta="i4")
+PEAK = record_type(f8="price", i4="peak at_peak limit wavelengths lit")
+CHANGE = record_type(i4="option period delta")
 #: `need` is the capacity that the node's own traffic takes.
-NODE = _record(capacity="f8", need="f8")
-TOTALS = _record(excess="f8", changes="i8", kinds="i8", nodes="i8", periodic="?", existing="?")
+NODE = record_type(f8="capacity need")
+TOTALS = record_type(f8="excess", i8="changes kinds nodes", b1="periodic existing")
 
 COUNTERS = (
     "cost", "transceivers", "lightpaths", "reconfigurations", "channels", "fibers",

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wdmdsl.jit import kernel
+from wdmdsl.jit import NONE, Records, kernel
 from wdmdsl.jit.reference import by_reference
 from wdmdsl.strategies.grooming.kernels.arcs import lay, lift, set_slack, settle, widen
 from wdmdsl.strategies.grooming.kernels.lightpaths import change
 from wdmdsl.strategies.grooming.kernels.routing import place_queued
-from wdmdsl.strategies.grooming.kernels.state import NONE, FlowState, LightpathState, Records
+from wdmdsl.strategies.grooming.kernels.state import FlowState, LightpathState
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Trying out a proposed change of lightpaths on the traffic, and keeping it or not."""
 
-from wdmdsl.jit import inner
+from wdmdsl.jit import NONE, inner
 from wdmdsl.strategies.grooming.kernels.arcs import settle, widen
 from wdmdsl.strategies.grooming.kernels.lightpaths import evaluate, excess, revert
 from wdmdsl.strategies.grooming.kernels.routing import (
@@ -14,7 +14,6 @@ from wdmdsl.strategies.grooming.kernels.state import (
     DIRECT,
     KM,
     LIMIT,
-    NONE,
     PULL,
     RIDDEN,
     SOFT,
@@ -42,7 +41,7 @@ def energy(flows: FlowState, lightpaths: LightpathState) -> float:
 def resize(
     flows: FlowState, lightpaths: LightpathState, layer: int, start: int, end: int, sign: int
 ) -> None:
-    """Make the capacity of one layer follow a stretch of the changes, or go back."""
+    """Make the capacity of one layer follow some of the changes, or go back."""
     nodes = flows.tally[0].nodes
     by_column = lightpaths.up.shape[1] > 1 and len(flows.overfull) == 1
     for entry in range(start, end):
@@ -54,15 +53,13 @@ def resize(
 
 @inner
 def _reflow(flows: FlowState, lightpaths: LightpathState, layer: int, start: int, end: int) -> None:
-    nodes = flows.tally[0].nodes
+    nodes, clears = flows.tally[0].nodes, flows.tally[0].unsplittable or flows.tally[0].mode == SOFT
     for entry in range(start, end):
         option = lightpaths.options[lightpaths.changes[entry].option]
         arc = (layer * nodes + option.tail) * nodes + option.head
         if lightpaths.changes[entry].delta > 0:
             lift_detours(flows, arc)
-        elif (flows.tally[0].unsplittable or flows.tally[0].mode == SOFT) and flows.arcs[
-            arc
-        ].listed:
+        elif clears and flows.arcs[arc].listed:
             clear(flows, arc)
         else:
             evict(flows, arc)

@@ -1,8 +1,8 @@
 """Lowering any goal, such as set-ups or hops, by making it the energy."""
 
-from wdmdsl.jit import Stream
+from wdmdsl.jit import BIG, Stream
 from wdmdsl.strategies.grooming.kernels.anneal import ANNEAL
-from wdmdsl.strategies.grooming.kernels.state import BIG, CHANGES, GOAL, RIDDEN, SETUPS
+from wdmdsl.strategies.grooming.kernels.state import CHANGES, GOAL, RIDDEN, SETUPS
 from wdmdsl.strategies.grooming.methods.critical_slots import CriticalSlots, has_critical_slots
 from wdmdsl.strategies.grooming.methods.lp_rounding import rounded_schedule
 from wdmdsl.strategies.grooming.phase import Phase
@@ -16,7 +16,7 @@ from wdmdsl.strategies.grooming.state.tunings import Tuning
 #: Shares of the budget: for handing in plans, and for trying a restricted schedule on all slots.
 _SUBMIT_SHARE, _CHECK_SHARE = 0.2, 0.15
 #: The share of a restricted round that is left for mending all slots, and of the phase for a round
-#: that starts from a sketch, of which there are at most so many.
+#: that starts from the LP, of which there are at most so many.
 _FINISH_SHARE, _LP_SHARE, _LP_ROUNDS = 0.1, 0.2, 3
 
 
@@ -29,11 +29,8 @@ class Annealing:
         self._tuning = tunings.FEWER_SETUPS if by_setups else tunings.SHORTER_PATHS
         if not by_setups and phase.problem.criteria[GOAL, :RIDDEN].any():
             self._tuning = tunings.PAYING_PATHS
-        self._critical = (
-            CriticalSlots(phase, random, self._tuning)
-            if has_critical_slots(phase.problem)
-            else None
-        )
+        restricts = has_critical_slots(phase.problem)
+        self._critical = CriticalSlots(phase, random, self._tuning) if restricts else None
         self._submitting = Pace(self._run, _SUBMIT_SHARE)
         self._checking = Pace(self._run, _CHECK_SHARE)
 

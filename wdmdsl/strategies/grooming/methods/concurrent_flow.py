@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from wdmdsl.jit import Stream
+from wdmdsl.jit import BIG, Stream
 from wdmdsl.strategies.grooming.kernels.anneal import ANNEAL
-from wdmdsl.strategies.grooming.kernels.state import BIG, STEP_COST
+from wdmdsl.strategies.grooming.kernels.state import STEP_COST
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.repair import settle
 from wdmdsl.strategies.grooming.rounds import burst, cooling, lengths
@@ -36,11 +36,11 @@ def _headroom(network: VirtualNetwork) -> float:
 
 def _largest_scale(run: Run) -> float:
     """As far as is proven."""
-    instance, floor = run.instance, run.ledger.metric_bound
+    instance, bound = run.instance, run.ledger.metric_bound
     if run.scenario.scales_traffic:
-        proven = floor("throughput").value / (run.scenario.traffic.peak_gbps or 1)
+        proven = bound("throughput").value / (run.scenario.traffic.peak_gbps or 1)
     else:
-        proven = instance.fill / max(floor("congestion").value, 1e-12)
+        proven = instance.fill / max(bound("congestion").value, 1e-12)
     return max(min(proven, instance.largest_scale), 1e-12)
 
 

@@ -63,9 +63,9 @@ class CriticalSlots:
         self._phase.run.spend(whole.work_done())
         return whole
 
-    def filled(self, thin: VirtualNetwork) -> VirtualNetwork:
+    def filled(self, restricted: VirtualNetwork) -> VirtualNetwork:
         """All slots. Between two that matter, lightpaths change where that overflows least."""
-        layout, slots = thin.layout(), thin.slots
+        layout, slots = restricted.layout(), restricted.slots
         periods = np.searchsorted(slots, self._all, side="right") - 1
         late = self._spread(layout, periods)
         if late.fits:
@@ -78,7 +78,7 @@ class CriticalSlots:
         return self._spread(layout, periods)
 
     def add_failed_slots(self, whole: VirtualNetwork) -> bool:
-        """Take in the worst slot of each of the worst stretches. Returns whether any failed."""
+        """Take in the worst slot of each of the worst intervals. Returns whether any failed."""
         overflow = whole.overflow()
         overflow[self._slots] = 0
         worst = np.argsort(-overflow, kind="stable")[: np.count_nonzero(overflow)]

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from wdmdsl.jit import Stream
+from wdmdsl.jit import BIG, Stream
 from wdmdsl.strategies.grooming.kernels.anneal import ANNEAL, FORCE, SHED
-from wdmdsl.strategies.grooming.kernels.state import BIG, GOAL, HARD, LIGHTPATHS, LIMIT, STEP_COST
+from wdmdsl.strategies.grooming.kernels.state import GOAL, HARD, LIGHTPATHS, LIMIT, STEP_COST
 from wdmdsl.strategies.grooming.methods.diving import can_dive, dive
 from wdmdsl.strategies.grooming.methods.node_bound_start import (
     at_node_bound,
@@ -29,7 +29,7 @@ _FINISH_SHARE, _CHECK_SHARE = 0.25, 0.3
 _WHOLE_DIVES = 8
 #: With fewer lightpaths a node than this, some rounds start hotter.
 _SPARSE = 2.5
-#: What a leap to the node bound may take: a share of the phase, and at most so much.
+#: What a start at the node bound may take: a share of the phase, and at most so much.
 _NODE_BOUND_SHARE, _LONGEST_AT_NODE_BOUND = 0.25, 2.0
 
 
@@ -87,9 +87,8 @@ class Descent:
             return 1
         # An upgrade buys little, but all that is installed can be put to better use.
         whole = max(phase.value, float(self._run.instance.today.ports.sum()) / 2)
-        return max(
-            1, int(_STRIDE_SHARE * min(phase.value - phase.floor(), whole * _FARTHEST) / phase.step)
-        )
+        gap = min(phase.value - phase.bound(), whole * _FARTHEST)
+        return max(1, int(_STRIDE_SHARE * gap / phase.step))
 
     def _load(self, layout: Layout, tuning: Tuning) -> None:
         self._network = VirtualNetwork(self._phase.problem, self._phase.slots, layout, self._random)
@@ -143,9 +142,8 @@ class Descent:
         phase, hard = self._phase, tunings.rounds_for(self._phase.problem)[0][-1]
         self._load(at_node_bound(phase.problem), hard)
         self._network.lightpaths.criteria[GOAL, LIMIT] = self._network.goal + phase.step / 2
-        for temperature in cooling(
-            phase, min(_NODE_BOUND_SHARE * phase.left, _LONGEST_AT_NODE_BOUND), hard
-        ):
+        length = min(_NODE_BOUND_SHARE * phase.left, _LONGEST_AT_NODE_BOUND)
+        for temperature in cooling(phase, length, hard):
             if self._work(ANNEAL, SLICE, temperature):
                 break
         mend(self._run, self._network, phase.cutoff)

@@ -28,10 +28,8 @@ def can_dive(problem: GroomingProblem) -> bool:
 
 def dives_from_direct(problem: GroomingProblem) -> bool:
     """Whether a dive is quick, and ends lower from direct lightpaths than from a good plan."""
-    instance = problem.instance
-    return bool(
-        can_dive(problem) and instance.nodes <= _FEW_NODES and instance.peak.mean() > _HEAVY
-    )
+    small = problem.instance.nodes <= _FEW_NODES
+    return bool(can_dive(problem) and small and problem.instance.peak.mean() > _HEAVY)
 
 
 def _region(network: VirtualNetwork, random: np.random.Generator, whole: bool) -> Bools:
@@ -67,10 +65,8 @@ def dive(phase: Phase, network: VirtualNetwork, *, whole: bool) -> Layout | None
         distance = np.minimum(part / threshold, (1 - part) / (1 - threshold))
         batch = max(int(_BATCH * len(loose)), int((distance < 0.03).sum()), 1)
         nearest = np.argsort(distance, kind="stable")[:batch]
-        more, chosen = (
-            np.floor(capacity + 1 - threshold)[nearest] - capacity[nearest],
-            loose[nearest],
-        )
+        more = np.floor(capacity + 1 - threshold)[nearest] - capacity[nearest]
+        chosen = loose[nearest]
         arcs["loose"][chosen] = False
         arcs["capacity"][chosen] = np.rint(capacity[nearest] + more) * columns
         arcs["slack"][chosen] += more

@@ -51,9 +51,8 @@ def rounded_schedule(phase: Phase) -> tuple[Layout, Ints] | None:
     if found is None:
         return None
     slots, fractions = found
-    up = np.hstack(
-        [problem.candidates.by_option(count[None]) for count in _rounded(fractions[:, 0])]
-    )
+    counts = _rounded(fractions[:, 0])
+    up = np.hstack([problem.candidates.by_option(count[None]) for count in counts])
     latest = np.searchsorted(slots, np.arange(instance.slots), side="right") - 1
     if not run.scenario.policy.periodic:
         latest = latest.clip(0)

@@ -30,10 +30,8 @@ def _fill(demand: Floats, ports: Ints, before: Ints) -> Ints:
     count = demand.astype(np.int64)
     free = (ports - [count.sum(axis=1), count.sum(axis=0)]).tolist()
     rest, kept = demand - count, before - count
-    for worth, most in (
-        (rest + _KEPT_BONUS * (kept > 0), np.ones_like(kept)),
-        (kept - 1.0, kept - 1),
-    ):
+    fullest = rest + _KEPT_BONUS * (kept > 0)
+    for worth, most in ((fullest, np.ones_like(kept)), (kept - 1.0, kept - 1)):
         order = np.argsort(-worth, axis=None, kind="stable")[: np.count_nonzero(worth > 0)]
         for source, target in zip(*np.divmod(order, len(demand)), strict=True):
             added = max(0, min(most[source, target], free[0][source], free[1][target]))

@@ -7,12 +7,12 @@ from itertools import pairwise, product
 import numpy as np
 
 from wdmdsl.ir import Design
-from wdmdsl.jit import Stream
+from wdmdsl.jit import Records, Stream
 from wdmdsl.models import designs
 from wdmdsl.models.designs import Flow
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.construction import upgrade
-from wdmdsl.strategies.grooming.kernels.state import CHANGES, CHANNELS, GOAL, HOP, Records
+from wdmdsl.strategies.grooming.kernels.state import CHANGES, CHANNELS, GOAL, HOP
 from wdmdsl.strategies.grooming.offering import offer_counts
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.repair import mend
@@ -69,11 +69,7 @@ def offer_unmoved(run: Run) -> None:
 
     They are what `routing_changes` and `hops` ask for, and the search can see neither exactly.
     """
-    instance, today, wanted = (
-        run.instance,
-        run.instance.today,
-        run.instance.scenario.wanted_metrics,
-    )
+    instance, today, wanted = run.instance, run.instance.today, run.scenario.wanted_metrics
     if (instance.fewest_hops[0][instance.peak > 0] > instance.hop_limit).any():
         return
     ways = {bool(today.routes) and afresh for afresh, metrics in _UNMOVED if wanted & metrics}

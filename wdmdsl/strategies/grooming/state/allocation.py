@@ -3,9 +3,9 @@
 import numpy as np
 
 from wdmdsl.ir import Ints
-from wdmdsl.jit import Stream
+from wdmdsl.jit import NONE, Stream
 from wdmdsl.strategies.grooming.kernels import state
-from wdmdsl.strategies.grooming.kernels.state import NONE, FlowState, LightpathState
+from wdmdsl.strategies.grooming.kernels.state import FlowState, LightpathState
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem
 
 #: A demand counts as at least this, so that it overflows a pair that has no lightpath. Where

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmdsl.ir import Floats, Ints
+from wdmdsl.jit import NONE, Records
 from wdmdsl.models.covers import regeneration_price
 from wdmdsl.models.instance import Instance
-from wdmdsl.strategies.grooming.kernels.state import NONE, OPTION, Records
+from wdmdsl.strategies.grooming.kernels.state import OPTION
 
 _Route = tuple[int, ...]
 #: Trees of shortest routes that are drawn: at least, at most, and routes of all pairs together.

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.ir import Floats, Sum
+from wdmdsl.jit import BIG
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.rounding import interval, step
 from wdmdsl.optical.graph import KM_PER_MS
 from wdmdsl.strategies.grooming.kernels.state import (
-    BIG,
     CHANGES,
     COST,
     COUNTERS,
@@ -46,9 +46,8 @@ class Criterion:
         for term in total.terms:
             if term.metric in worth:
                 weights[COUNTERS.index(term.metric)] += sign * term.weight * worth[term.metric]
-        if len(instance.price) == 1 and not (
-            instance.today.exists or instance.scenario.buys_optics
-        ):
+        only_ports = not (instance.today.exists or instance.scenario.buys_optics)
+        if len(instance.price) == 1 and only_ports:
             # Cost is then the count of ports, and criteria that say the same should look the same.
             weights[:2] = 0, weights[TRANSCEIVERS] + weights[COST] * instance.price[0] / 2
         self.complete = all(term.metric in worth for term in total.terms)
@@ -77,7 +76,7 @@ class Criterion:
         return Criterion(self._instance, Sum(terms=terms), self._sign)
 
     def of_static(self, lightpaths: float) -> float:
-        """The least evaluate with that many static lightpaths."""
+        """The least value with that many static lightpaths."""
         return float(lightpaths * (2 * self.weights[TRANSCEIVERS] + self.weights[LIGHTPATHS]))
 
     def at_most(self, limit: float) -> Floats:

@@ -65,7 +65,6 @@ def routes(instance: Instance, layout: Layout, fitting: Floats | None = None) ->
         if part > _NOISE:
             along = (names[source], *[names[node] for node in heads[start:end].tolist()])
             when = None if not slots or high - low == instance.slots else slots[low:high]
-            made.append(
-                Route(source=along[0], target=along[-1], path=along, share=part, slots=when)
-            )
+            route = Route(source=along[0], target=along[-1], path=along, share=part, slots=when)
+            made.append(route)
     return tuple(made)

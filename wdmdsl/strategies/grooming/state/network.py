@@ -6,10 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from wdmdsl.ir import Floats, Ints
-from wdmdsl.jit import Stream
+from wdmdsl.jit import BIG, NONE, Stream
 from wdmdsl.strategies.grooming.kernels import anneal, state, transfer
 from wdmdsl.strategies.grooming.kernels.balance import balance
-from wdmdsl.strategies.grooming.kernels.state import BIG, NONE
 from wdmdsl.strategies.grooming.state.allocation import empty_flows, empty_lightpaths
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
 from wdmdsl.strategies.grooming.state.tunings import PLAIN, Tuning
@@ -41,9 +40,8 @@ class VirtualNetwork:
         layers, pairs = self.slots[:1] if self.rules.fixed else self.slots, self.instance.nodes**2
         hops, arcs, cells_per_arc = layout.in_slots(layers, pairs).hops, pairs * len(layers), 6
         while True:
-            self.flows = empty_flows(
-                problem, self.slots, cells_per_arc * (arcs + 20_000) + 2 * len(hops), random
-            )
+            cells = cells_per_arc * (arcs + 20_000) + 2 * len(hops)
+            self.flows = empty_flows(problem, self.slots, cells, random)
             self.lightpaths = empty_lightpaths(problem, self.slots)
             self.tally = self.flows.tally[0]
             self._set(PLAIN)
@@ -68,9 +66,8 @@ class VirtualNetwork:
 
     def configure(self, tuning: Tuning) -> None:
         self._set(tuning)
-        self.lightpaths.criteria[state.PULL] = np.append(
-            tuning.pull * self.problem.criteria[state.GOAL, :-1], BIG
-        )
+        pull = tuning.pull * self.problem.criteria[state.GOAL, :-1]
+        self.lightpaths.criteria[state.PULL] = np.append(pull, BIG)
         self.lightpaths.criteria[state.PULL, state.SETUPS] += _INERTIA * self.instance.today.exists
         self.decay_weights(kept=0.0)
 
@@ -166,10 +163,8 @@ class VirtualNetwork:
     @property
     def fits(self) -> bool:
         """The sum of the overflow drifts, so where none is allowed the arcs are counted."""
-        allowance = self.rules.allowance
-        return bool(
-            not self.tally["overfull"] or (allowance and self.tally["overflow"] <= allowance)
-        )
+        allowed = self.rules.allowance and self.tally["overflow"] <= self.rules.allowance
+        return bool(not self.tally["overfull"] or allowed)
 
     def layout(self) -> Layout:
         hops = np.empty(int(self.tally["fresh"]), state.HOP)

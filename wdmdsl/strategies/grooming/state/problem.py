@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmdsl.ir import Floats, Ints
+from wdmdsl.jit import NONE, Records
 from wdmdsl.models.instance import Instance
-from wdmdsl.strategies.grooming.kernels.state import NONE, Records
 from wdmdsl.strategies.grooming.state.candidates import CandidateLightpaths
 from wdmdsl.strategies.grooming.state.step_costs import StepCosts
 

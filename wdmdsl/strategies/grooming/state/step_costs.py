@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmdsl.ir import Ints
+from wdmdsl.jit import Records
 from wdmdsl.models.covers import covers, menus, regeneration_price
 from wdmdsl.models.instance import Instance
-from wdmdsl.strategies.grooming.kernels.state import MIX, Records
+from wdmdsl.strategies.grooming.kernels.state import MIX
 
 #: A menu goes up to so many of its bulk lightpath. Any load beyond takes more of those.
 _BULKS = 2

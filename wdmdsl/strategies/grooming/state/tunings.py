@@ -65,7 +65,7 @@ _SOFT_HOT = Tuning(
     SOFT, hot=0.4, cold=0.04, toll=1, weight=5, jump=0.05, stiffness=0.4, hope=0, focus=0.2
 )
 _SOFT_WARM = _SOFT_HOT._replace(hot=0.15, cold=0.015, toll=0.6, jump=0.03, stiffness=0.5, focus=0.3)
-#: Supple arcs suit demands of like sizes: a median of at least this share of the mean.
+#: Soft arcs suit demands of like sizes: a median of at least this share of the mean.
 _EVEN = 0.3
 _SOFT_FLAT = _SOFT_HOT._replace(hot=0.15, cold=0.01, stiffness=0.2)
 _RECREATE = Tuning(STEP_COST, hot=0.25, cold=0.04, toll=0.05, stiffness=0.55)
@@ -82,45 +82,23 @@ def rounds_for(problem: GroomingProblem) -> tuple[Round, ...]:
         return ((CARRY,),)
     if rules.reconfigurable:  # A period in which all fits is best left alone.
         soft, hard = _SOFT_WARM._replace(focus=1), PLAIN._replace(focus=1, hope=0)
-        return (
-            ((hard,),)
-            if rules.unsplittable
-            else ((soft, hard), (hard,), (_SOFT_HOT._replace(focus=1), hard))
-        )
+        if rules.unsplittable:
+            return ((hard,),)
+        return (soft, hard), (hard,), (_SOFT_HOT._replace(focus=1), hard)
+    weighted = (_HARD_WEIGHTED,), (_HARD_WEIGHTED._replace(hot=0.2, toll=0.5), _HARD_COLD)
+    if problem.recreates:
+        if problem.instance.peak.mean() > _HEAVY * problem.instance.size.max():
+            softer = _RECREATE_HOT._replace(stiffness=0.8)
+            return (_RECREATE_HOT,), (softer, _RECREATE_COLD._replace(toll=0))
+        if problem.instance.scenario.policy.symmetric and len(problem.instance.size) == 1:
+            return (_RECREATE, _HARD_COLD), *weighted
+        warmer = _RECREATE._replace(hot=0.5)
+        return (_RECREATE, _HARD_COLD), (_RECREATE, _RECREATE_COLD), (warmer, _HARD_COLD)
     if rules.unsplittable:
-        if problem.recreates:
-            if problem.instance.peak.mean() > _HEAVY * problem.instance.size.max():
-                return (_RECREATE_HOT,), (
-                    _RECREATE_HOT._replace(stiffness=0.8),
-                    _RECREATE_COLD._replace(toll=0),
-                )
-            if problem.instance.scenario.policy.symmetric and len(problem.instance.size) == 1:
-                return (
-                    (_RECREATE, _HARD_COLD),
-                    (_HARD_WEIGHTED,),
-                    (_HARD_WEIGHTED._replace(hot=0.2, toll=0.5), _HARD_COLD),
-                )
-            return (
-                (_RECREATE, _HARD_COLD),
-                (_RECREATE, _RECREATE_COLD),
-                (_RECREATE._replace(hot=0.5), _HARD_COLD),
-            )
-        return (_HARD_WEIGHTED,), (_HARD_WEIGHTED._replace(hot=0.2, toll=0.5), _HARD_COLD)
+        return weighted
     if rules.fixed:
         return (_SOFT_WARM,), (_SOFT_WARM._replace(hot=0.1, cold=0.01, toll=0.3), _HARD_COLD)
     peak = problem.instance.peak
-    if np.median(peak) < _EVEN * peak.mean():
-        return (
-            (_SOFT_WARM, PLAIN),
-            (_SOFT_HOT, _HARD_COLD),
-            (_SOFT_WARM, _HARD_COLD),
-            (_HARD_SHORT_PATHS, _HARD_COLD),
-        )
-    return (
-        (_SOFT_WARM, PLAIN),
-        (_SOFT_FLAT,),
-        (_SOFT_HOT, _HARD_COLD),
-        (_SOFT_WARM, _HARD_COLD),
-        (_SOFT_FLAT,),
-        (_HARD_SHORT_PATHS, _HARD_COLD),
-    )
+    flat = [] if np.median(peak) < _EVEN * peak.mean() else [(_SOFT_FLAT,)]
+    cooled = (_SOFT_HOT, _HARD_COLD), (_SOFT_WARM, _HARD_COLD)
+    return (_SOFT_WARM, PLAIN), *flat, *cooled, *flat, (_HARD_SHORT_PATHS, _HARD_COLD)

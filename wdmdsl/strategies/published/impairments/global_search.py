@@ -34,11 +34,9 @@ class _Search:
 
     def most_lightpaths(self) -> Bools | None:
         """BILP-1."""
-        valid = self._candidates.valid
-        model, chosen = self._candidates.model(valid, np.zeros_like(valid))
-        return self._candidates.solve(
-            model, chosen, -1.0, _FIRST_SHARE, self._candidates.first_fit()
-        )
+        candidates = self._candidates
+        model, chosen = candidates.model(candidates.valid, np.zeros_like(candidates.valid))
+        return candidates.solve(model, chosen, -1.0, _FIRST_SHARE, candidates.first_fit())
 
     def _strongest(self, size: int, fullest: Bools) -> Bools | None:
         """BILP-2, from the strongest lightpaths of BILP-1."""

@@ -15,9 +15,8 @@ from wdmdsl.models.designs import Flow
 from wdmdsl.models.instance import SLACK
 from wdmdsl.optical import meter
 from wdmdsl.optical.connection import Connection
-from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.optical.meter import Meter
-from wdmdsl.optical.paths import Path, Paths
+from wdmdsl.optical.paths import Links, Paths
 from wdmdsl.strategies.construction.direct import offer_direct
 from wdmdsl.strategies.runtime.compiling import prepare
 from wdmdsl.strategies.runtime.run import Run
@@ -31,7 +30,7 @@ _ROUTE_WORK, _HOP_WORK, _CALL_WORK = 1e-4, 5e-8, 3e-5
 class Segment(NamedTuple):
     """Light on one wavelength, from a transmitter or a regenerator to the next."""
 
-    route: Path
+    route: Links
     wave: int
 
 
@@ -44,7 +43,7 @@ class RwaProblem:
 
     def __init__(self, run: Run) -> None:
         self.run, self.graph, quality = run, run.instance.graph, run.scenario.quality
-        self.waves: Ints = WavelengthGrid(self.graph).waves
+        self.waves: Ints = self.graph.grid.waves
         self.threshold_db = quality.threshold_db if quality else 0.0
         self.stretches = self.graph.stretches
         load = run.instance.demand[0]
@@ -55,16 +54,16 @@ class RwaProblem:
         if quality:
             prepare(run, "the Q factor", meter.KERNELS, lambda: self.q_db([Segment((0,), 0)]))
 
-    def is_received(self, route: Path) -> bool:
+    def is_received(self, route: Links) -> bool:
         """Whether a lightpath on it would be, with no others lit."""
         return self.stretches.is_received(self.stretches.over(route), 0)
 
-    def shortest_routes(self, pair: Pair, most: int) -> list[Path]:
+    def shortest_routes(self, pair: Pair, most: int) -> list[Links]:
         found = [] if self.run.stopped else Paths(self.graph).shortest(*pair, most)
         self.run.spend(_ROUTE_WORK * len(found))
         return found
 
-    def transparent_routes(self) -> dict[Pair, list[Path]]:
+    def transparent_routes(self) -> dict[Pair, list[Links]]:
         """The shortest of each demand's routes that need no regenerator: the thesis's S_IA."""
         most, found = int(self.run.options["paths"]), {}
         for pair in self.demand:
@@ -74,12 +73,12 @@ class RwaProblem:
             self.run.spend(_ROUTE_WORK * most)
         return found
 
-    def usable(self, routes: Sequence[Path]) -> Bools:
+    def usable(self, routes: Sequence[Links]) -> Bools:
         """By route and wavelength, whether all of its links have that wavelength."""
         widths = np.array([self.waves[list(route)].min() for route in routes])
         return np.asarray(np.arange(self.waves.max()) < widths[:, None])
 
-    def incidence(self, routes: Sequence[Path]) -> tuple[Floats, Floats]:
+    def incidence(self, routes: Sequence[Links]) -> tuple[Floats, Floats]:
         """Ones for the links that each route crosses, and for the nodes that it touches."""
         graph = self.graph
         crosses = np.zeros((len(routes), len(graph.tail)))
@@ -118,12 +117,10 @@ class RwaProblem:
         load, built = run.instance.demand[0], Counter(each[:2] for each in placed)
         flows = [Flow(pair, min(float(n / load[pair]), 1.0)) for pair, n in built.items()]
         lightpaths = tuple(map(self.graph.lightpath, placed))
-        run.offer(
-            Design(lightpaths=lightpaths, routes=designs.routes(run.instance.scenario, flows))
-        )
+        run.offer(Design(lightpaths=lightpaths, routes=designs.routes(run.scenario, flows)))
 
 
-def first_fit(occupancy: Occupancy, route: Path) -> Segment:
+def first_fit(occupancy: Occupancy, route: Links) -> Segment:
     """Take the lowest wavelength that is free on all links. There must be one."""
     segment = Segment(route, lowest(occupancy.along(route)))
     take(occupancy, segment)

@@ -35,10 +35,8 @@ class Candidates:
         """The dB that a lightpath loses to one other, by its distance in wavelengths and route."""
         problem, model = self._problem, self._problem.graph.model
         assert model is not None
-        alone, found = (
-            problem.stretches.over(self.routes[route]),
-            np.zeros((_NEAR + 1, len(self.routes))),
-        )
+        alone = problem.stretches.over(self.routes[route])
+        found = np.zeros((_NEAR + 1, len(self.routes)))
         for apart in range(min(_NEAR + 1, model.pair.shape[1]) * model.dynamic):
             if apart:
                 shared = self._crosses @ (self._crosses[route] * model.pair[:, apart])

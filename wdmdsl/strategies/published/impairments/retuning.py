@@ -7,14 +7,14 @@ from scipy import optimize
 
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Linear, Model, scip
-from wdmdsl.optical.paths import Path
+from wdmdsl.optical.paths import Links
 from wdmdsl.strategies.published.impairments.problem import RwaProblem, Segment
 
 #: Neighbours up to this distance are modelled; the mixing of a full link is taken as constant.
 _NEAR = 2
 
 
-def _bearable(problem: RwaProblem, route: Path) -> float:
+def _bearable(problem: RwaProblem, route: Links) -> float:
     """The noise from neighbours with which the route just reaches the threshold: σ²_MAX."""
     alone, threshold = problem.stretches.over(route), 10 ** (problem.threshold_db / 20)
 

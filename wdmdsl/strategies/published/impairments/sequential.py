@@ -4,7 +4,7 @@ import numpy as np
 
 from wdmdsl.ir import Ints
 from wdmdsl.optical.meter import Meter
-from wdmdsl.optical.paths import Path
+from wdmdsl.optical.paths import Links
 from wdmdsl.strategies.published.impairments.problem import Chain, RwaProblem, Segment, take
 from wdmdsl.strategies.runtime.run import Run
 
@@ -24,7 +24,7 @@ class _LitSegments:
         self._problem.spend_on_measuring(len(self._lit))
         return round(worst, 9)
 
-    def set_up(self, routes: list[Path]) -> bool:
+    def set_up(self, routes: list[Links]) -> bool:
         """On the free route and wavelength that leave the worst of all Q factors highest."""
         best, highest = None, self._problem.threshold_db
         for route in routes:
@@ -46,11 +46,9 @@ def solve(run: Run) -> None:
     routes, network = problem.transparent_routes(), _LitSegments(problem)
     pairs = list(problem.demand)
     shuffled = [pairs[k] for k in np.random.default_rng(run.seed).permutation(len(pairs))]
-    for pair in sorted(
-        shuffled,
-        key=lambda pair: float(problem.graph.distance[pair] * problem.demand[pair]),
-        reverse=run.options["order"] == "longest",
-    ):
+    km, longest = problem.graph.distance, run.options["order"] == "longest"
+    shuffled.sort(key=lambda pair: float(km[pair] * problem.demand[pair]), reverse=longest)
+    for pair in shuffled:
         for _ in range(problem.demand[pair]):
             if run.stopped or not network.set_up(routes[pair]):
                 break

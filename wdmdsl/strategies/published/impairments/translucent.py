@@ -9,13 +9,8 @@ import numpy as np
 from wdmdsl.graphs import Pair
 from wdmdsl.ir.occupancy import Occupancy
 from wdmdsl.lp import Linear, Model, scip
-from wdmdsl.optical.paths import Path
-from wdmdsl.strategies.published.impairments.problem import (
-    Chain,
-    RwaProblem,
-    Segment,
-    first_fit,
-)
+from wdmdsl.optical.paths import Links
+from wdmdsl.strategies.published.impairments.problem import Chain, RwaProblem, Segment, first_fit
 from wdmdsl.strategies.published.impairments.retuning import retuned
 from wdmdsl.strategies.runtime.run import Run
 
@@ -23,7 +18,7 @@ from wdmdsl.strategies.runtime.run import Run
 _ROUTING_SHARE, _RETUNING_SHARE = 0.3, 0.15
 
 
-def _cut(problem: RwaProblem, route: Path, fits: Callable[[Path], object]) -> list[Path] | None:
+def _cut(problem: RwaProblem, route: Links, fits: Callable[[Links], object]) -> list[Links] | None:
     """The fewest pieces that are received and fit, by going as far as possible each time."""
     pieces, regenerates = [], problem.graph.regenerates[problem.graph.head]
     while route:
@@ -36,7 +31,7 @@ def _cut(problem: RwaProblem, route: Path, fits: Callable[[Path], object]) -> li
     return pieces
 
 
-def _candidates(problem: RwaProblem) -> dict[Pair, list[list[Path]]]:
+def _candidates(problem: RwaProblem) -> dict[Pair, list[list[Links]]]:
     """Each demand's shortest routes in pieces: the fewest regenerators first, then hops."""
     found = {}
     for pair in problem.demand:
@@ -46,7 +41,7 @@ def _candidates(problem: RwaProblem) -> dict[Pair, list[list[Path]]]:
     return found
 
 
-def _first_fit(occupancy: Occupancy, pieces: list[Path]) -> Chain:
+def _first_fit(occupancy: Occupancy, pieces: list[Links]) -> Chain:
     return tuple(first_fit(occupancy, piece) for piece in pieces)
 
 
@@ -59,7 +54,7 @@ def _by_segmentation(problem: RwaProblem) -> Iterator[Chain]:
                 yield _first_fit(occupancy, found)
 
 
-def _routed(problem: RwaProblem) -> list[Path]:
+def _routed(problem: RwaProblem) -> list[Links]:
     """The most lightpaths that the links hold; then the fewest regenerators, and hops."""
     candidates, model, run = _candidates(problem), Model(), problem.run
     options = [

@@ -26,10 +26,9 @@ def _routes(run: Run) -> Routes:
     paths, most, found = Paths(run.instance.graph), int(run.options["paths"]), {}
     for kind, source, target in np.argwhere(run.instance.allowed).tolist():
         if not run.stopped:
-            found[kind, source, target] = sorted(
-                paths.shortest(source, target, most, kind), key=len
-            )
-            run.spend(1e-4 * len(found[kind, source, target]))
+            routes = paths.shortest(source, target, most, kind)
+            found[kind, source, target] = sorted(routes, key=len)
+            run.spend(1e-4 * len(routes))
     return found
 
 
@@ -67,11 +66,8 @@ def _plan(run: Run, routes: Routes, costs: str, scale: float) -> tuple[Design, f
                 del pending[pair]
         run.spend(_TURN_WORK * instance.nodes**2)
     flows = [Flow(path, amount / demand[path[0], path[-1]]) for path, amount in carried.items()]
-    design = Design(
-        traffic_scale=scale,
-        lightpaths=tuple(sequences.lightpaths),
-        routes=designs.routes(instance.scenario, flows),
-    )
+    lightpaths, ridden = tuple(sequences.lightpaths), designs.routes(instance.scenario, flows)
+    design = Design(traffic_scale=scale, lightpaths=lightpaths, routes=ridden)
     return design, sum(pending.values()) / float(demand.sum())
 
 

@@ -13,10 +13,10 @@ from wdmdsl.ir import Lightpath
 from wdmdsl.ir.occupancy import lowest
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.graph import FiberGraph
-from wdmdsl.optical.paths import Path
+from wdmdsl.optical.paths import Links
 
 #: The routes within reach by type, source and target, those with the fewest hops first.
-Routes = Mapping[tuple[int, int, int], Sequence[Path]]
+Routes = Mapping[tuple[int, int, int], Sequence[Links]]
 
 
 class Sequences:
@@ -27,7 +27,7 @@ class Sequences:
         self._routes = {key: list(reversed(paths)) for key, paths in routes.items()}
         self.lightpaths: list[Lightpath] = []
 
-    def _first_fit(self, kind: int, source: int, target: int) -> tuple[Path, int] | None:
+    def _first_fit(self, kind: int, source: int, target: int) -> tuple[Links, int] | None:
         routes = self._routes.get((kind, source, target))
         while routes:
             if free := self._occupancy.along(routes[-1], kind):

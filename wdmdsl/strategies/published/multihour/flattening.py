@@ -29,7 +29,7 @@ def runs(count: Ints, first: int, slots: int, shape: int) -> Ints:
     return found[np.lexsort((found[:, 1], found[:, 0]))]
 
 
-class _Schedule:
+class _Activity:
     def __init__(self, slots: list[Topology], budget: Budget) -> None:
         self.count, self._budget = np.stack([topology.count for topology in slots]), budget
         self._load = np.stack([topology.load for topology in slots])
@@ -86,7 +86,7 @@ class _Schedule:
 
 def flatten(slots: list[Topology], r: int, budget: Budget) -> Ints:
     """Bridge gaps from the smallest up: those of `r` slots or less even at the cost of ports."""
-    schedule, period, size = _Schedule(slots, budget), len(slots), 0
+    schedule, period, size = _Activity(slots, budget), len(slots), 0
     while not budget.stopped:
         gaps = schedule.runs(0, 2 * period, GAP)
         gaps = gaps[(gaps[:, 0] > size) & (gaps[:, 1] < period)]

@@ -109,10 +109,10 @@ def cheapest_removal(count: Ints, load: Floats, scratch: FlowScratch) -> int:
 
 
 @kernel
-def lay(count: Ints, wanted: Floats, free: Ints, floor: float) -> None:
-    """Set up lightpaths on the `free` ports, each where most is still `wanted`, above `floor`."""
+def lay(count: Ints, wanted: Floats, free: Ints, threshold: float) -> None:
+    """Set up lightpaths on `free` ports, each where most is still `wanted`, above `threshold`."""
     while True:
-        source, target, most = -1, -1, floor
+        source, target, most = -1, -1, threshold
         for start in range(len(count)):
             for end in range(len(count) if free[0, start] > 0 else 0):
                 if start != end and free[1, end] > 0 and wanted[start, end] > most:

@@ -30,25 +30,29 @@ class _WholeDemands:
     def __init__(self, demand: Floats, budget: Budget) -> None:
         self._demand, self._budget = demand, budget
         self.paths: dict[Pair, Path] = {pair: pair for pair in demands(demand)}
-        self._riders: dict[Pair, list[Pair]] = defaultdict(list, {p: [p] for p in self.paths})
+        self._crossing: dict[Pair, list[Pair]] = defaultdict(list, {p: [p] for p in self.paths})
         self.load, self.count = demand.copy(), lightpaths_for(demand)
         #: What has to move for the last lightpath of each pair to go.
         self.last_loads = np.where(demand > 0, demand, np.inf)
 
     def _on_last(self, pair: Pair) -> list[Pair]:
         """The smallest demands that make up its load, or else one that does so with less."""
-        riders = sorted(self._riders[pair], key=lambda rider: self._demand[rider])
-        sizes = [self._demand[rider] for rider in riders]
+        crossing = sorted(self._crossing[pair], key=lambda each: self._demand[each])
+        sizes = [self._demand[each] for each in crossing]
         needed = self.load[pair] - (self.count[pair] - 1) - SLACK
         if self.count[pair] <= 1:
-            return riders
+            return crossing
         sums = list(accumulate(sizes))
         last = int(np.searchsorted(sums, needed))
         one = int(np.searchsorted(sizes, needed))
-        return [riders[one]] if one < len(sizes) and sizes[one] < sums[last] else riders[: last + 1]
+        return (
+            [crossing[one]]
+            if one < len(sizes) and sizes[one] < sums[last]
+            else crossing[: last + 1]
+        )
 
-    def _volume(self, riders: list[Pair]) -> float:
-        return math.fsum(self._demand[rider] for rider in riders)
+    def _volume(self, crossing: list[Pair]) -> float:
+        return math.fsum(self._demand[each] for each in crossing)
 
     def remove(self, pair: Pair) -> bool:
         self._budget.spend(_REMOVAL_WORK * len(self.count))
@@ -58,17 +62,17 @@ class _WholeDemands:
         if detour is None:
             return False
         touched: set[Pair] = set()
-        for rider in self._on_last(pair):
-            old = self.paths[rider]
+        for each in self._on_last(pair):
+            old = self.paths[each]
             at = old.index(pair[0])
-            self.paths[rider] = new = without_loops((*old[:at], *detour, *old[at + 2 :]))
+            self.paths[each] = new = without_loops((*old[:at], *detour, *old[at + 2 :]))
             for step in pairwise(old):
-                self._riders[step].remove(rider)
+                self._crossing[step].remove(each)
             for step in pairwise(new):
-                self._riders[step].append(rider)
+                self._crossing[step].append(each)
             touched.update(pairwise(old), pairwise(new))
         for step in touched:
-            self.load[step] = self._volume(self._riders[step])
+            self.load[step] = self._volume(self._crossing[step])
             self.count[step] = lightpaths_for(self.load[step])
             self.last_loads[step] = self._volume(self._on_last(step)) or np.inf
         return True

@@ -72,14 +72,9 @@ class MultiHourProblem:
         """(4.26) and (4.27), with the scenario's objectives in place of c1 and c2."""
         count = self.as_built(count)
         ports = int(activity.installed(count).sum())
-        price = float(self.run.instance.price[0]) / 2
-        return self.run.ledger.values(
-            {
-                "transceivers": ports,
-                "cost": price * ports,
-                "reconfigurations": activity.setups(count),
-            }
-        )
+        cost = float(self.run.instance.price[0]) / 2 * ports
+        metrics = {"transceivers": ports, "cost": cost, "reconfigurations": activity.setups(count)}
+        return self.run.ledger.values(metrics)
 
     def deliver(
         self,

@@ -22,10 +22,8 @@ class Topology:
 
     def __init__(self, count: Ints, load: Floats, budget: Budget) -> None:
         self.count, self.load, self.budget = count, load, budget
-        nodes = len(count)
-        self._scratch = kernels.FlowScratch(
-            np.zeros(count.shape), np.zeros(nodes), np.zeros(nodes, np.int64)
-        )
+        distance, before = np.zeros(len(count)), np.zeros(len(count), np.int64)
+        self._scratch = kernels.FlowScratch(np.zeros(count.shape), distance, before)
 
     @staticmethod
     def direct(demand: Floats, budget: Budget) -> Topology:

@@ -85,11 +85,8 @@ def _adapt(run: Run, network: Operation, high: float, low: float) -> None:
     fill = _fill(network)
     idle = np.argwhere((lightpaths.count > 0) & (fill < low)).tolist()
     for source, target in sorted(idle, key=lambda hop: fill[*hop]):
-        if (
-            not run.stopped
-            and lightpaths.removable(source, target)
-            and _fill(network)[source, target] < low
-        ):
+        still_idle = _fill(network)[source, target] < low
+        if not run.stopped and lightpaths.removable(source, target) and still_idle:
             _retire(network, (source, target), high)
             run.spend(_WORK_PER_CHANGE)
 
@@ -107,9 +104,8 @@ def solve(run: Run) -> None:
             _adapt(run, network, high, low)
         # The first network is greedy's, and so is the way out where a pair found no relief.
         for source, target in np.argwhere(network.load > network.lightpaths.count + SLACK).tolist():
-            _shed(
-                network, (source, target), (network.load - network.lightpaths.count)[source, target]
-            )
+            overflow = network.load[source, target] - network.lightpaths.count[source, target]
+            _shed(network, (source, target), overflow)
         greedy.design(run, network, demand)
 
     run_periods(run, advance)

@@ -64,10 +64,8 @@ class LightpathSet:
         """The lightpath that would be set up, if ports and wavelengths allow one."""
         instance, scenario = self._instance, self._instance.scenario
         busy = self.count[source].sum(), self.count[:, target].sum()
-        if (
-            not instance.pairs[source, target]
-            or (busy >= instance.ports[(0, 1), (source, target)]).any()
-        ):
+        lacks_port = (busy >= instance.ports[(0, 1), (source, target)]).any()
+        if lacks_port or not instance.pairs[source, target]:
             return None
         if not scenario.links:
             return Connection(source, target, 0)

@@ -33,11 +33,8 @@ class Operation:
 
     def room(self, path: Path, fill: float = 1.0) -> float:
         """What more it can take before one of its hops is that full."""
-        return float(
-            max(
-                min(fill * self.lightpaths.count[hop] - self.load[hop] for hop in pairwise(path)), 0
-            )
-        )
+        spare = min(fill * self.lightpaths.count[hop] - self.load[hop] for hop in pairwise(path))
+        return float(max(spare, 0))
 
     def send(self, path: Path, amount: float) -> None:
         """A negative amount takes traffic off the path."""
@@ -91,10 +88,8 @@ def run_periods(run: Run, advance: Callable[[Operation, int], object]) -> None:
         for running, count in up.items():
             series[running][slot] = count
         for pair, paths in network.routes.items():
-            total = sum(paths.values()) if demand[pair] else 0
-            flows += [
-                Flow(p, round(part / total, 13), (slot,)) for p, part in paths.items() if total
-            ]
+            if demand[pair] and (total := sum(paths.values())):
+                flows += [Flow(p, round(part / total, 13), (slot,)) for p, part in paths.items()]
     lightpaths = tuple(
         instance.graph.lightpath(running._replace(slots=slots))
         for running, counts in series.items()

@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from wdmdsl.ir import Ints
-from wdmdsl.jit import below, inner, kernel, uniform
+from wdmdsl.jit import NONE, below, inner, kernel, uniform
 from wdmdsl.jit.reference import by_reference
 from wdmdsl.optical.quality.noise import Interference
 from wdmdsl.strategies.spectrum.kernels.occupancy import lay, lift, make_way, worth
 from wdmdsl.strategies.spectrum.kernels.pathfinding import TICK, find_route
 from wdmdsl.strategies.spectrum.kernels.signal_quality import settle
 from wdmdsl.strategies.spectrum.kernels.state import (
-    NONE,
     FiberPlant,
     MoveSettings,
     RouteScratch,

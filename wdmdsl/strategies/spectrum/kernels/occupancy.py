@@ -3,9 +3,9 @@
 `light` is None where the scenario has no `quality`, and the code for it is then not compiled.
 """
 
-from wdmdsl.jit import inlined, inner
+from wdmdsl.jit import NONE, inlined, inner
 from wdmdsl.optical.quality.noise import Interference, add_signal
-from wdmdsl.strategies.spectrum.kernels.state import NONE, THROUGH, FiberPlant, SpectrumState
+from wdmdsl.strategies.spectrum.kernels.state import THROUGH, FiberPlant, SpectrumState
 
 #: However wasteful a lightpath is, throwing it out is not free.
 _LEAST_WORTH = 0.25
@@ -69,15 +69,13 @@ def _count(
 def lay(
     plant: FiberPlant, state: SpectrumState, light: Interference | None, number: int, hops: int
 ) -> None:
-    """Interference the hops that are written down for a waiting request."""
+    """Light the hops that are written down for a waiting request."""
     request, tally = state.requests[number], state.tally[0]
     price, before = 0.0, NONE
     for entry in range(number * state.stride, number * state.stride + hops):
         hop = state.hops[entry]
-        channel, link = (
-            hop.fiber * plant.width + hop.wave,
-            plant.links[plant.fibers[hop.fiber].link],
-        )
+        channel = hop.fiber * plant.width + hop.wave
+        link = plant.links[plant.fibers[hop.fiber].link]
         hop.request, hop.next = number, state.first[channel]
         hop.before = before if hop.device == THROUGH else NONE
         state.first[channel], before = entry, hop.fiber

@@ -6,16 +6,14 @@ one only if it has used less of the reach, so that any route within reach can be
 
 import numpy as np
 
-from wdmdsl.jit import inlined, inner
+from wdmdsl.jit import NONE, Records, inlined, inner
 from wdmdsl.optical.quality.noise import Interference, leaks_at, q_factor
 from wdmdsl.strategies.spectrum.kernels.occupancy import full_period, in_the_way, worth
 from wdmdsl.strategies.spectrum.kernels.state import (
     CONVERTER,
-    NONE,
     REGENERATOR,
     THROUGH,
     FiberPlant,
-    Records,
     RouteScratch,
     SpectrumState,
 )
@@ -81,18 +79,18 @@ def _has_passed(labels: Records, label: int, node: int) -> bool:
 
 @inner
 def _offer(scratch: RouteScratch, tally: Records, width: int, estimate: float) -> None:
-    """Keep the label that was written last, unless another is as cheap and no more worn."""
+    """Keep the label that was written last, unless another is as cheap and has used no more."""
     label = scratch.labels[tally.labels]
-    wear = label.wear
+    used = label.used
     visit = scratch.visits[label.node * (width + 1) + label.wave + 1]
     if visit.search != tally.search:
-        visit.search, visit.cost, visit.wear, visit.left = tally.search, np.inf, np.inf, np.inf
-    if wear >= visit.left or (label.cost >= visit.cost and wear >= visit.wear):
+        visit.search, visit.cost, visit.used, visit.left = tally.search, np.inf, np.inf, np.inf
+    if used >= visit.left or (label.cost >= visit.cost and used >= visit.used):
         return
     if tally.labels + 1 == len(scratch.labels):
         return
     if label.cost < visit.cost:
-        visit.cost, visit.wear = label.cost, wear
+        visit.cost, visit.used = label.cost, used
     key = (int(estimate / TICK) << LABEL_BITS) + _LAST_LABEL - tally.labels
     _push(scratch.heap, tally.heaped, key)
     tally.labels += 1
@@ -101,7 +99,7 @@ def _offer(scratch: RouteScratch, tally: Records, width: int, estimate: float) -
 
 @inner
 def _refresh(label: Records) -> None:
-    label.km = label.wear = label.ase = label.leaks = label.noise = 0.0
+    label.km = label.used = label.ase = label.leaks = label.noise = 0.0
     label.stretch = label.degraded = 0
 
 
@@ -116,11 +114,9 @@ def _weaken(light: Interference, label: Records, new: Records, way: int, weight:
         leaks += leaks_at(light, label.node, new.wave, taken)
     noise = model.floor_noise[way] + light.noise[new.fiber, new.wave]
     new.leaks, new.noise = label.leaks + leaks, label.noise + noise
-    new.ase, new.stretch, new.degraded = (
-        label.ase + model.ase[way],
-        label.stretch + 1,
-        label.degraded,
-    )
+    new.ase = label.ase + model.ase[way]
+    new.stretch = label.stretch + 1
+    new.degraded = label.degraded
     eye = model.eye[new.stretch]
     q = q_factor(receiver, eye, new.km, new.ase, new.leaks, new.noise)
     if model.dynamic:
@@ -131,7 +127,7 @@ def _weaken(light: Interference, label: Records, new: Records, way: int, weight:
             new.cost = np.inf
         elif not new.degraded:
             new.cost, new.degraded = new.cost + _UNKNOWN_VICTIM * weight, 1
-    new.wear = max(new.wear, receiver.threshold / q)
+    new.used = max(new.used, receiver.threshold / q)
 
 
 @inner
@@ -196,7 +192,7 @@ def _cross(
             continue
         new = scratch.labels[tally.labels]
         new.node, new.wave, new.fiber, new.device = link.head, wave, chosen, THROUGH
-        new.parent, new.hops, new.cost, new.km, new.wear = at, label.hops + 1, cost, km, km / reach
+        new.parent, new.hops, new.cost, new.km, new.used = at, label.hops + 1, cost, km, km / reach
         if light is not None:
             tally.effort += 1
             _weaken(light, label, new, way, request.weight)
@@ -249,11 +245,11 @@ def find_route(
         if label.node == request.target:
             return _write_down(state, scratch.labels, number, at)
         visit = scratch.visits[label.node * (plant.width + 1) + label.wave + 1]
-        if label.wear >= visit.left or label.hops == state.stride:
+        if label.used >= visit.left or label.hops == state.stride:
             continue
         if label.cost + plant.ahead[request.target, label.node] > budget:
             break
-        visit.left = label.wear
+        visit.left = label.used
         tally.effort += 1
         site, forced = plant.nodes[label.node], scratch.forced[label.node]
         for turn in range(site.first, site.last):

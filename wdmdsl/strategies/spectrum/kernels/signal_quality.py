@@ -1,10 +1,9 @@
 """Kernels that keep every lightpath above the threshold of quality when a new one is lit."""
 
-from wdmdsl.jit import inner
+from wdmdsl.jit import NONE, inner
 from wdmdsl.optical.quality.noise import Interference, leaks_at, q_factor
 from wdmdsl.strategies.spectrum.kernels.occupancy import lift, worth
 from wdmdsl.strategies.spectrum.kernels.state import (
-    NONE,
     REGENERATOR,
     THROUGH,
     FiberPlant,
@@ -43,10 +42,10 @@ def _note(state: SpectrumState, scratch: RouteScratch, channel: int, noise: floa
     tally, entry = state.tally[0], state.first[channel]
     while entry != NONE:
         other = state.hops[entry].request
-        if not scratch.loudness[other]:
+        if not scratch.disturbance[other]:
             scratch.near[tally.near] = other
             tally.near += 1
-        scratch.loudness[other] += noise + 1e-12
+        scratch.disturbance[other] += noise + 1e-12
         entry = state.hops[entry].next
 
 
@@ -62,7 +61,7 @@ def _list_neighbours(
     """Put in `scratch.near` all that disturb those hops, or that they disturb."""
     model, tally = light.model, state.tally[0]
     for other in scratch.near[: tally.near]:
-        scratch.loudness[other] = 0.0
+        scratch.disturbance[other] = 0.0
     tally.near, window = 0, model.pair.shape[1]
     for hop in state.hops[start:stop]:
         way = plant.fibers[hop.fiber].link
@@ -94,15 +93,15 @@ def settle(
         if start == stop:
             break
         _list_neighbours(plant, state, scratch, light, start, stop)
-        loudest, most = NONE, 0.0
+        worst, most = NONE, 0.0
         for other in scratch.near[: tally.near]:
-            relief = scratch.loudness[other] / worth(state, other)
+            relief = scratch.disturbance[other] / worth(state, other)
             if other != number and other != request.twin and relief > most:
-                loudest, most = other, relief
-        if loudest == NONE:
+                worst, most = other, relief
+        if worst == NONE:
             return False
         plant.links[plant.fibers[state.hops[start].fiber].link].pressure += 1
-        lift(plant, state, light, loudest)
+        lift(plant, state, light, worst)
     first = number * state.stride
     _list_neighbours(plant, state, scratch, light, first, first + request.hops)
     for other in scratch.near[: tally.near]:

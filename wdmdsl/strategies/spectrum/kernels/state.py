@@ -9,48 +9,43 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Floats, Ints
+from wdmdsl.jit import Records, record_type
 
-#: An array with one of the types below. Kernels read its fields as attributes.
-Records = Any
-NONE = -1
 #: What stands at the node where a hop begins.
 THROUGH, CONVERTER, REGENERATOR = 0, 1, 2
 
 
-def _record(whole: str, real: str = "") -> np.dtype[np.void]:
-    fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
-    return np.dtype(fields)
-
-
 #: `fibers`, `waves` and `room` (lightpaths at a time) are the limits in force.
-LINK = _record("tail head back first_fiber fibers waves room users", "km price pressure")
+LINK = record_type(f8="km price pressure", i8="tail head back first_fiber fibers waves room users")
 #: `price` is paid by the lightpath that lights it.
-FIBER = _record("link users", "price")
+FIBER = record_type(f8="price", i8="link users")
 #: The links that leave it are `exits[first:last]`. A device that cannot stand there costs infinity.
-NODE = _record("first last", "converter regenerator")
+NODE = record_type(f8="converter regenerator", i8="first last")
 #: It is up if it has `hops`; otherwise it last `had` so many, and is at `place` in the queue.
 #: `weight` is what the search would pay to have it up, from `base` upward. `excess` is what it pays
 #: above `least`, the price of its cheapest route.
 #: One that is `fixed` is never lifted by a move. `today` marks the channels on
 #: which it runs now. It `rises` and `flips` so often between slots, and may be up in the `first`.
-REQUEST = _record(
-    "source target kind schedule twin hops had place fixed today rises flips first",
-    "value base weight least excess",
+REQUEST = record_type(
+    f8="value base weight least excess",
+    i8="source target kind schedule twin hops had place fixed today rises flips first",
 )
 #: `next` is the next hop on the same channel, and `before` the fibre that the light came from.
-HOP = _record("fiber wave device request next before")
+HOP = record_type(i8="fiber wave device request next before")
 #: A route from the source so far. `wave` is NONE where any wavelength may follow.
-#: The fields from `stretch` (hops) on count since the last regenerator. `wear` is the share of the
+#: The fields from `stretch` (hops) on count since the last regenerator. `used` is the share of the
 #: reach or of the signal that is used up, and `degraded` says that a neighbour will have to go.
-LABEL = _record(
-    "node wave fiber device parent hops stretch degraded", "cost km wear ase leaks noise"
+LABEL = record_type(
+    f8="cost km used ase leaks noise", i8="node wave fiber device parent hops stretch degraded"
 )
-#: The cheapest label that reached a node on a wavelength, and the least wear that left it.
-VISIT = _record("search", "cost wear left")
+#: The cheapest label that reached a node on a wavelength, and the least `used` that left it.
+VISIT = record_type(f8="cost used left", i8="search")
 #: `waiting` is the length of the queue, and `missing` its value. `tilt` is the price of each
 #: step up from the favourite wavelength, round the `waves` that are in use. No lightpath
 #: has ever had the wavelength `top` or a higher one.
-TALLY = _record("waiting waves top lifted search labels heaped near", "missing excess effort tilt")
+TALLY = record_type(
+    f8="missing excess effort tilt", i8="waiting waves top lifted search labels heaped near"
+)
 
 
 class FiberPlant(NamedTuple):
@@ -96,7 +91,7 @@ class RouteScratch(NamedTuple):
     heap: Ints
     forced: Ints
     near: Ints
-    loudness: Floats
+    disturbance: Floats
     random: Any
 
 
