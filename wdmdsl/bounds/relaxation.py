@@ -122,19 +122,22 @@ class Relaxation:
         routing = f" under {rules} routing" if rules else ""
         return f"{method} over {rows}{routing}, with rounded demands and cut-sets"
 
-    def _solve(self, form: Formulation, share: float) -> Solution:
+    def _solve(
+        self, form: Formulation, share: float, *, flows: bool
+    ) -> tuple[Solution, list[Proof]]:
         matrix = form.model.matrix()
         self._budget.spend(matrix.rows.nnz * _BUILD_WORK)
         large = len(matrix.cost) > _MOST_FOR_SIMPLEX
-        return LinearProgram(matrix, interior=large).solve(self._budget, share)
+        result = LinearProgram(matrix, interior=large).solve(self._budget, share)
+        return result, list(self._conclude(form, result, self._argument("an LP", flows)))
 
     def linear(self, share: float) -> Iterator[Proof]:
         """The LP, again and again while its solution shows what is missing."""
         last = -math.inf
         for _ in range(_MOST_ROUNDS if self.applies else 0):
             form = self.model(flows=False)
-            result = self._solve(form, share)
-            yield from self._conclude(form, result, self._argument("an LP", False))
+            result, proofs = self._solve(form, share, flows=False)
+            yield from proofs
             if result.point is None or self._instance.reconfigurable:
                 return
             stalled, last = result.bound < last + _PROGRESS * abs(last), result.bound
@@ -151,8 +154,8 @@ class Relaxation:
             if assembly.estimate_size(instance, slots).variables > _MOST_LINEAR_FLOWS:
                 break
             form, before = self.model(flows=True, slots=slots), self._budget.remaining
-            result = self._solve(form, share)
-            yield from self._conclude(form, result, self._argument("an LP", True))
+            result, proofs = self._solve(form, share, flows=True)
+            yield from proofs
             slow = _SLOWER * (before - self._budget.remaining) > share * self._budget.remaining
             if result.point is None or form.complete or slow:
                 break
@@ -167,8 +170,7 @@ class Relaxation:
         slots = min(_MOST_LP_FLOWS // assembly.estimate_size(instance, 1).variables, _LP_SLOTS)
         if slots >= min(2, instance.slots):
             self.slots = list(dict.fromkeys(self.slots + ranked_slots(instance)[:slots].tolist()))
-            form = self.model(flows=True, slots=slots)
-            yield from self._conclude(form, self._solve(form, share), self._argument("an LP", True))
+            yield from self._solve(self.model(flows=True, slots=slots), share, flows=True)[1]
 
     def schedule(self, share: float, tell: Callable[[Proof], None]) -> tuple[Ints, Floats] | None:
         """The slots that matter, and the LP's lightpaths in each, if it can be had in time."""
@@ -179,8 +181,8 @@ class Relaxation:
         if not self.applies or not (flows or counts < _COUNTS_PER_SECOND * allowed):
             return None
         form = self.model(flows=flows, rounding=False)
-        result = self._solve(form, share)
-        for proof in self._conclude(form, result, self._argument("an LP", flows)):
+        result, proofs = self._solve(form, share, flows=flows)
+        for proof in proofs:
             tell(proof)
         return None if result.point is None else (form.slots, result(form.count))
 

@@ -2,6 +2,5 @@
 
 from wdmdsl.checker.audit import audit
 from wdmdsl.checker.conditions import unmet
-from wdmdsl.checker.inventory import Inventory, inventory
 
-__all__ = ["Inventory", "audit", "inventory", "unmet"]
+__all__ = ["audit", "unmet"]

@@ -1,6 +1,6 @@
 """Lightpaths on fibre: routes, reach, wavelengths, guards and converters."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise, product
 
@@ -10,6 +10,7 @@ from wdmdsl.checker.equipment import in_stock
 from wdmdsl.checker.lightpaths import stretches
 from wdmdsl.checker.references import Fault, label, when
 from wdmdsl.ir import Design, Floats, Hop, Ints, Item, Lightpath, Scenario
+from wdmdsl.ir.existing import Device
 from wdmdsl.ir.network import LinkIndex
 
 #: Room for the rounding of a sum of lengths.
@@ -129,16 +130,21 @@ class Optics:
         """The link and number of each fibre in use."""
         return sorted({channel[:2] for channel in self._users})
 
+    def bought(self) -> dict[str, int]:
+        """The converters and the regenerators that are not there yet."""
+        stock = in_stock(self._scenario)
+        needed: dict[Device, dict[str, int]]
+        needed = {"converters": self.converters(), "regenerators": self.regenerators()}
+        return {
+            device: sum(max(count - stock[Item(node, device)], 0) for node, count in at.items())
+            for device, at in needed.items()
+        }
+
     def metrics(self) -> dict[str, float]:
         """Its `cost` is that of fibres, converters and regenerators."""
         scenario, fibers = self._scenario, self.fibers()
-        stock, cost = in_stock(scenario), 0.0
-        if scenario.converter:
-            needed = Counter({Item(node, "converters"): n for node, n in self.converters().items()})
-            cost += (needed - stock).total() * scenario.converter.cost
-        if scenario.regenerator:
-            needed = Counter({Item(at, "regenerators"): n for at, n in self.regenerators().items()})
-            cost += (needed - stock).total() * scenario.regenerator.cost
+        offers = {"converters": scenario.converter, "regenerators": scenario.regenerator}
+        cost = sum((self.bought()[name] * each.cost for name, each in offers.items() if each), 0.0)
         for number, fiber in fibers:
             link = scenario.links[number]
             cost += link.fiber_cost if fiber >= link.lit else 0

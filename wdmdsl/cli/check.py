@@ -50,9 +50,8 @@ def check(
     lines = [f"{file}: {_described(facts)}."] if status == Status.DONE else []
     if scenario and plan:
         verdict = checker.audit(scenario, plan)
-        unmet = (
-            checker.unmet(scenario, scenario.expects, verdict.metrics) if verdict.metrics else []
-        )
+        expects = scenario.expects if verdict.metrics else ()
+        unmet = checker.unmet(scenario, expects, verdict.metrics)
         failed = [str(condition) for condition in unmet]
         facts["audit"] = {"passed": verdict.passed, **verdict.model_dump(), "unmet": failed}
         lines += _verdict_lines(str(plan_file), scenario, plan, verdict)

@@ -50,8 +50,8 @@ def named_by(record: Record | Study | None, near: Iterable[Path]) -> list[Path]:
     written += [value.strip('"') for value in getattr(record, "overrides", {}).values()]
     resolved = [path.resolve() for path in near]
     folders = {Path(), *resolved, *(above for path in resolved for above in path.parents)}
-    homes = [folder for folder in folders if opening(folder / record.file)]
-    return [home / name.replace("\\", "/") for home in homes for name in {record.file, *written}]
+    bases = [folder for folder in folders if opening(folder / record.file)]
+    return [base / name.replace("\\", "/") for base in bases for name in {record.file, *written}]
 
 
 def is_among(target: Path, files: Iterable[Path]) -> bool:

@@ -19,9 +19,8 @@ def simulate(
     from wdmdsl.compiler.settings import Settings
     from wdmdsl.studies import simulation
 
-    scenario = Settings(seed=seed, arrivals=arrivals).applied_to(
-        options.scenario(file, assignments)
-    )
+    settings = Settings(seed=seed, arrivals=arrivals)
+    scenario = settings.applied_to(options.scenario(file, assignments))
     with progress.live("starting") as line:
 
         def watch(share: float) -> None:

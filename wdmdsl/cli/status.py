@@ -59,9 +59,8 @@ def _explained(error: Exception) -> Status:
         traceback.print_exception(error)
     else:
         console.warn(f"internal error: {type(error).__name__}: {error}")
-    console.warn(
-        "This is a bug of ours. Please report it, with the output of `wdm --traceback ...`."
-    )
+    message = "This is a bug of ours. Please report it, with the output of `wdm --traceback ...`."
+    console.warn(message)
     return Status.BUG
 
 

@@ -1,12 +1,10 @@
 """Settings that a command or a call lays over those of the scenario."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pydantic import ValidationError
-
-from wdmdsl import compiler, language
-from wdmdsl.ir import Diagnostic, InputError, Scenario
-from wdmdsl.ir.settings import Simulation
+from wdmdsl import language
+from wdmdsl.compiler.validation import configure
+from wdmdsl.ir import Scenario
 
 
 class Settings(NamedTuple):
@@ -22,21 +20,5 @@ class Settings(NamedTuple):
     def applied_to(self, scenario: Scenario) -> Scenario:
         chosen = self.strategy is not None
         name, options = language.parse_strategy(self.strategy or "") if chosen else (None, None)
-        try:
-            if self.arrivals is not None:
-                written = dict(scenario.simulate or Simulation())
-                simulation = Simulation.model_validate(written | {"arrivals": self.arrivals})
-                scenario = scenario.model_copy(update={"simulate": simulation})
-            return compiler.configure(
-                scenario,
-                strategy=name,
-                options=options,
-                time_limit=self.time_limit,
-                work_limit=self.work_limit,
-                seed=self.seed,
-                jobs=self.jobs,
-            )
-        except ValidationError as error:
-            fault = error.errors()[0]
-            message = f"`{fault['loc'][0]}` cannot be {fault['input']}"
-            raise InputError(Diagnostic(code="value", message=message, help=fault["msg"])) from None
+        given: dict[str, Any] = {**self._asdict(), "strategy": name, "options": options}
+        return configure(scenario, **given)

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from pydantic import ValidationError
 
 from wdmdsl.ir import Diagnostic, InputError, Scenario, Solve
 from wdmdsl.ir.limits import MAX_LIGHTPATHS
-from wdmdsl.ir.settings import Value
+from wdmdsl.ir.settings import Simulation, Value
 from wdmdsl.strategies import registry
 from wdmdsl.strategies.strategy import Declaration
 
@@ -19,6 +20,13 @@ _KINDS: dict[int | str, str] = {
 }
 
 
+def _misfit(fault: Any) -> Diagnostic:
+    name, mend = fault["loc"][0], fault["msg"].replace("Input", "it", 1)
+    mend = _KINDS.get(name, mend) if fault["type"].endswith(("_parsing", "_type")) else mend
+    message = f"`{name.removesuffix('_s')}` cannot be {fault['input']}"
+    return Diagnostic(code="value", message=message, help=mend)
+
+
 def configure(
     scenario: Scenario,
     *,
@@ -28,36 +36,27 @@ def configure(
     work_limit: float | None = None,
     seed: int | None = None,
     jobs: int | None = None,
+    arrivals: int | None = None,
 ) -> Scenario:
-    """The scenario with those settings of its `solve` block replaced that are given."""
+    """The scenario with those settings replaced that are given. `arrivals` is of `simulate`."""
     origin = scenario.origin
     if strategy is not None:
         # Options and places in the file belong to the strategy that is replaced.
         options = options or ({} if strategy != scenario.solve.strategy else None)
         spans = {path: span for path, span in origin.spans.items() if not path.startswith("solve")}
         origin = replace(origin, spans={**spans, "solve": None})
-    given: dict[str, object] = {
-        "strategy": strategy,
-        "options": options,
-        "time_limit_s": time_limit,
-    }
-    given |= {"work_limit": work_limit, "seed": seed, "jobs": jobs}
+    given: dict[str, object] = {"strategy": strategy, "options": options, "seed": seed}
+    given |= {"time_limit_s": time_limit, "work_limit": work_limit, "jobs": jobs}
     changes = {name: value for name, value in given.items() if value is not None}
+    simulation = scenario.simulate
     try:
+        if arrivals is not None:
+            written = dict(simulation or Simulation())
+            simulation = Simulation.model_validate(written | {"arrivals": arrivals})
         settings = Solve.model_validate(scenario.solve.model_dump() | changes)
     except ValidationError as error:
-        faults = (
-            Diagnostic(
-                code="value",
-                message=f"`{str(fault['loc'][0]).removesuffix('_s')}` cannot be {fault['input']}",
-                help=_KINDS[fault["loc"][0]]
-                if fault["type"].endswith(("_parsing", "_type")) and fault["loc"][0] in _KINDS
-                else fault["msg"].replace("Input", "it", 1),
-            )
-            for fault in error.errors()
-        )
-        raise InputError(*faults) from None
-    return scenario.model_copy(update={"solve": settings, "origin": origin})
+        raise InputError(*map(_misfit, error.errors())) from None
+    return scenario.model_copy(update={"solve": settings, "simulate": simulation, "origin": origin})
 
 
 def validate(scenario: Scenario) -> Declaration:

@@ -48,9 +48,8 @@ class _Server(LanguageServer):
     def offset(self, source: Source, position: types.Position) -> int:
         row = min(position.line, len(source.lines) - 1)
         line = source.lines[row]
-        column = bisect_left(
-            range(len(line)), position.character, key=lambda n: self._width(line[:n])
-        )
+        columns = range(len(line))
+        column = bisect_left(columns, position.character, key=lambda n: self._width(line[:n]))
         return source.line_starts[row] + column
 
     def range(self, span: Span) -> types.Range:
@@ -154,11 +153,8 @@ def _format(ls: _Server, params: types.DocumentFormattingParams) -> list[types.T
     except InputError:
         return None
     end = ls.range(At(source, len(source.text), len(source.text)).span).end
-    return (
-        []
-        if text == source.text
-        else [types.TextEdit(types.Range(types.Position(0, 0), end), text)]
-    )
+    whole = types.Range(types.Position(0, 0), end)
+    return [] if text == source.text else [types.TextEdit(whole, text)]
 
 
 def serve() -> None:

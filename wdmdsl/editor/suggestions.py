@@ -64,9 +64,8 @@ class _Declared:
                 lines = declared.at.source.lines[span.line - 1 :][:_LINES_SHOWN]
                 shown = [lines[0], *takewhile(lambda line: line.startswith((" ", "}")), lines[1:])]
                 sort: Sort = "Module" if keyword == "use" else "Variable"
-                yield Suggestion(
-                    spell_name(name or keyword), sort, "\n".join(["```wdm", *shown, "```"])
-                )
+                code = "\n".join(["```wdm", *shown, "```"])
+                yield Suggestion(spell_name(name or keyword), sort, code)
 
     def members(self, alias: str) -> Iterator[Suggestion]:
         if self.module and (imported := self.module.imported.get(alias)):
@@ -76,14 +75,11 @@ class _Declared:
         if self.module is None:
             return
         try:
-            names = [site.name for site in self.module.network().sites]
+            names = [spell_name(site.name) for site in self.module.network().sites]
         except InputError:
             # The topology is what is being typed: go by its `node` entries.
-            yield from (
-                Suggestion(name, "Value") for name in _NODE.findall(self.module.source.text)
-            )
-            return
-        yield from (Suggestion(spell_name(name), "Value") for name in names)
+            names = _NODE.findall(self.module.source.text)
+        yield from (Suggestion(name, "Value") for name in names)
 
 
 def _at(cursor: Cursor, declared: _Declared) -> Iterable[Suggestion]:
@@ -96,11 +92,8 @@ def _at(cursor: Cursor, declared: _Declared) -> Iterable[Suggestion]:
         return declared.members(entry[-2])
     if before == "|":
         return (_function(step) for step in _steps(cursor).values())
-    if (
-        "=" not in entry
-        and frame.bracket in ("", "{")
-        and cursor.statement not in (*_GOALS, "sweep")
-    ):
+    in_block = frame.bracket in ("", "{") and cursor.statement not in (*_GOALS, "sweep")
+    if in_block and "=" not in entry:
         return _head(frame, declared)
     if entry == ["sweep"]:
         return declared.names("param")
@@ -150,9 +143,7 @@ def _fields(cursor: Cursor, frame: Frame) -> Mapping[str, Field]:
     if frame.bracket == "{":
         return BLOCKS[frame.owner].fields if frame.owner in BLOCKS else {}
     function = (_steps(cursor) if frame.piped else FUNCTIONS).get(frame.owner)
-    return (
-        {field.name: field for field in function.fields} if function and not function.pairs else {}
-    )
+    return {f.name: f for f in function.fields} if function and not function.pairs else {}
 
 
 def _field(cursor: Cursor) -> Field | None:
@@ -178,9 +169,8 @@ def _value(cursor: Cursor, declared: _Declared) -> Iterator[Suggestion]:
         return
     if frame.bracket == "(" and not frame.entry and frame.owner in registry.built_in():
         options = registry.built_in()[frame.owner].options.items()
-        yield from (
-            Suggestion(name, "Field", f"Default: `{str(v).lower()}`") for name, v in options
-        )
+        for name, value in options:
+            yield Suggestion(name, "Field", f"Default: `{str(value).lower()}`")
         return
     yield from declared.names("param", "use", "transceiver", "physics")
     if frame.bracket == "(" and not frame.entry:

@@ -33,17 +33,12 @@ def _load(document: Document) -> np.ndarray:
     npy = np.lib.format
     try:
         old = npy.read_magic(stream) == (1, 0)
-        shape, by_column, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
-            stream
-        )
+        read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+        shape, by_column, dtype = read_header(stream)
     except Exception:  # NumPy evaluates the header as Python, and lets any error of that through.
         raise document.error("this NumPy file is damaged", "save it again") from None
-    if (
-        dtype.kind not in "fiu"
-        or len(shape) not in (2, 3)
-        or shape[-1] != shape[-2]
-        or min(shape) < 1
-    ):
+    square = len(shape) in (2, 3) and shape[-1] == shape[-2] and min(shape) >= 1
+    if dtype.kind not in "fiu" or not square:
         message = f"this array of {dtype} has the shape {shape}"
         raise document.error(message, "save numbers as (nodes, nodes) or (slots, nodes, nodes)")
     try:

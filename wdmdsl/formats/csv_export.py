@@ -12,6 +12,9 @@ Cell = str | int | float | None
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
+_COLUMNS = "lightpath source target transceiver gbps route km fibers wavelengths slots regenerators"
+
+
 def inert(cell: Cell) -> Cell:
     """Text that no spreadsheet will evaluate, or a number without the noise of rounding."""
     if isinstance(cell, float):
@@ -38,9 +41,6 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
 
 
 def lightpaths_csv(view: PlanView) -> str:
-    header = (
-        "lightpath source target transceiver gbps route km fibers wavelengths slots regenerators"
-    )
     rows = (
         (
             number,
@@ -48,7 +48,7 @@ def lightpaths_csv(view: PlanView) -> str:
             lightpath.target,
             lightpath.transceiver,
             view.rate(lightpath),
-            " > ".join(view.route(lightpath)) if lightpath.hops else None,
+            " > ".join(lightpath.nodes) if lightpath.hops else None,
             view.km(lightpath),
             _by_hop([hop.fiber for hop in lightpath.hops or ()]),
             _by_hop([hop.wavelength for hop in lightpath.hops or ()]),
@@ -57,7 +57,7 @@ def lightpaths_csv(view: PlanView) -> str:
         )
         for number, lightpath in view.lightpaths
     )
-    return csv_text(header.split(), rows)
+    return csv_text(_COLUMNS.split(), rows)
 
 
 def _by_hop(values: list[int | None]) -> Cell:
@@ -67,16 +67,8 @@ def _by_hop(values: list[int | None]) -> Cell:
 
 def routes_csv(view: PlanView) -> str:
     header = ("source", "target", "path", "lightpaths", "share", "peak_gbps", "slots")
-    rows = (
-        (
-            r.source,
-            r.target,
-            " > ".join(r.path),
-            len(r.path) - 1,
-            float(r.share),
-            view.peak(r),
-            view.when(r.slots),
-        )
-        for r in view.routes
-    )
+    rows = []
+    for route in view.routes:
+        path = route.source, route.target, " > ".join(route.path), len(route.path) - 1
+        rows.append((*path, float(route.share), view.peak(route), view.when(route.slots)))
     return csv_text(header, rows)

@@ -98,9 +98,8 @@ def _is_day_first(dates: list[Fields], labels: Sequence[str], complain: Complain
     for index, (first, other) in enumerate(pairs):
         if first != other:
             message = f"`{labels[index]}` could have its day or its month first"
-            raise complain(
-                index, message, "add `dates = day_first` or `dates = month_first` to `read`"
-            )
+            mend = "add `dates = day_first` or `dates = month_first` to `read`"
+            raise complain(index, message, mend)
     return True
 
 

@@ -141,9 +141,8 @@ class Demands:
         mentions = {name: self.nodes.span(name) for name in nodes}
         series = Series(nodes, slots, clear_diagonal(gbps), times, mentions, self._doubt)
         trace_checks.check_outlier(series, lambda cell: self._where(int((cells == cell).argmax())))
-        trace_checks.check_times(
-            series, lambda i: self.slots.origins[int((new_slot == i).argmax())]
-        )
+        origins = self.slots.origins
+        trace_checks.check_times(series, lambda slot: origins[int((new_slot == slot).argmax())])
         return without_subtotals(series, self.options.topology_nodes, self.place.remarks)
 
     def _slots(self, by_time: bool) -> tuple[tuple[str, ...], Times | None, Ints]:

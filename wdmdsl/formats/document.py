@@ -61,9 +61,8 @@ class Document(Place):
         except UnicodeError as error:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             message = f"a byte on this line is not {getattr(error, 'encoding', 'text')}"
-            raise self.error(
-                message, "retype the line, and save as UTF-8", line, code="encoding"
-            ) from None
+            mend = "retype the line, and save as UTF-8"
+            raise self.error(message, mend, line, code="encoding") from None
         if "\0" in text.rstrip("\0"):
             line = text.count("\n", 0, text.index("\0")) + 1
             message = "this is not a text file: it holds a zero byte"

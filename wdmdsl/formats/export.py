@@ -31,6 +31,5 @@ def export(scenario: Scenario, plan: Plan, to: Format, slot: str | None = None) 
         case "geojson":
             return {"plan.geojson": geojson(view)}
         case "gnpy":
-            return gnpy_files(
-                PlanView(scenario, plan, view.fullest_slot()) if slot is None else view
-            )
+            fullest = view.fullest_slot() if number is None else number
+            return gnpy_files(PlanView(scenario, plan, fullest))

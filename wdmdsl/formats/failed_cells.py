@@ -85,9 +85,8 @@ def _ods_cell(tag: re.Match[bytes]) -> bytes:
     shown = b"" if closed else following.removeprefix(b"<text:p>")
     has_formula = b"table:formula=" in attributes
     # Some programs store an error as the number 0, and only its text tells.
-    if b'value-type="error"' in attributes or (
-        has_formula and is_failure(shown.decode(errors="replace"))
-    ):
+    shows_error = has_formula and is_failure(shown.decode(errors="replace"))
+    if b'value-type="error"' in attributes or shows_error:
         text = _as_shown(shown)
     elif has_formula and b"value-type=" not in attributes and (closed or following == b"</"):
         text = _NO_RESULT.encode()

@@ -39,9 +39,8 @@ class _Elements:
             for uid in (source, target):
                 if uid not in self.elements:
                     message = f"there is no element `{uid}`"
-                    raise document.error(
-                        message, "declare it", connection.line, code="unknown-name"
-                    )
+                    mend = "declare it"
+                    raise document.error(message, mend, connection.line, code="unknown-name")
             if target not in self.after[source]:
                 self.after[source].append(target)
 
@@ -53,11 +52,8 @@ class _Elements:
         roadms = {uid for uid in self.elements if self._type(uid) == "Roadm"}
         served = {end for uid in roadms for end in self.after[uid]}
         served |= {uid for uid in self.elements if roadms.intersection(self.after[uid])}
-        return [
-            u
-            for u in self.elements
-            if u in roadms or (self._type(u) == "Transceiver" and u not in served)
-        ]
+        alone = {uid for uid in self.elements if self._type(uid) == "Transceiver"} - served
+        return [uid for uid in self.elements if uid in roadms or uid in alone]
 
     def network(self) -> Network:
         builder, nodes = NetworkBuilder(self.document), self._nodes()
@@ -98,9 +94,8 @@ class _Elements:
             length = params.number("length")
             if unit is None or length is None or length < 0:
                 message = f"the fibre `{uid}` has no valid length"
-                raise self.document.error(
-                    message, "give `length` in km or m", params.line, code="value"
-                )
+                mend = "give `length` in km or m"
+                raise self.document.error(message, mend, params.line, code="value")
             total += length * unit
         return round(total, 6)
 
@@ -111,14 +106,11 @@ def services(document: Document, root: Object) -> Content:
         unit, slot = demands.unit(headings.rate_unit("bit/s")), demands.slot(None, 1)
         for request in root.objects("path-request"):
             line = request.line
-            ends = [
-                demands.node(_site(request.text(end)), line) for end in ("source", "destination")
-            ]
+            names = (_site(request.text(end)) for end in ("source", "destination"))
+            ends = [demands.node(name, line) for name in names]
             asked = request.object("path-constraints").object("te-bandwidth")
-            gbps = (
-                document.number(asked.values.get("path_bandwidth"), "path_bandwidth", asked.line)
-                * unit
-            )
+            bandwidth = asked.values.get("path_bandwidth")
+            gbps = document.number(bandwidth, "path_bandwidth", asked.line) * unit
             demands.add(slot, ends[0], ends[1], gbps, line)
             if request.values.get("bidirectional") is True:
                 demands.add(slot, ends[1], ends[0], gbps, line)

@@ -6,6 +6,7 @@ are one service.
 
 import json
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -33,13 +34,10 @@ def gnpy_files(view: PlanView) -> dict[str, str]:
         mend = "give the topology links, each with a `length`"
         raise InputError(scenario.error("links", "missing", "GNPy needs links with lengths", mend))
     services = _services(view)
-    documents = {
-        "gnpy-network.json": _network(view, services),
-        "gnpy-services.json": {"path-request": [_request(service) for service in services]},
-    }
-    return {
-        name: json.dumps(d, indent=2, ensure_ascii=False) + "\n" for name, d in documents.items()
-    }
+    requests = {"path-request": [_request(service) for service in services]}
+    text = partial(json.dumps, indent=2, ensure_ascii=False)
+    documents = {"gnpy-network.json": _network(view, services), "gnpy-services.json": requests}
+    return {name: text(document) + "\n" for name, document in documents.items()}
 
 
 def _fibers(lightpath: Lightpath) -> tuple[Fiber, ...]:
@@ -80,16 +78,10 @@ def _network(view: PlanView, services: list[_Service]) -> dict[str, Any]:
     elements: list[dict[str, Any]] = []
     chains = []
     for node in view.scenario.nodes:
-        location = {
-            "city": node.name,
-            "region": "",
-            "latitude": round(node.lat or 0, 6),
-            "longitude": round(node.lon or 0, 6),
-        }
+        point = {"latitude": round(node.lat or 0, 6), "longitude": round(node.lon or 0, 6)}
+        metadata = {"location": {"city": node.name, "region": "", **point}}
         for prefix, kind in (("trx", "Transceiver"), ("roadm", "Roadm")):
-            elements.append(
-                {"uid": f"{prefix} {node.name}", "type": kind, "metadata": {"location": location}}
-            )
+            elements.append({"uid": f"{prefix} {node.name}", "type": kind, "metadata": metadata})
         chains.append([f"trx {node.name}", f"roadm {node.name}", f"trx {node.name}"])
     for fiber, km in _lines(view, services):
         # GNPy renames the fibres that it cuts into spans, so a route names their boosters.

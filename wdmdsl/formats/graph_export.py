@@ -19,34 +19,23 @@ def _given(**properties: Any) -> Properties:
 
 
 def _links(view: PlanView) -> Iterator[tuple[list[str], Properties]]:
-    loads = view.loads()
-    for number, link in enumerate(view.scenario.links):
-        yield (
-            [link.source, link.target],
-            _given(
-                length_km=link.length_km,
-                fibers=link.fibers,
-                wavelengths=link.wavelengths,
-                lightpaths=loads[number],
-            ),
-        )
+    for link, load in zip(view.scenario.links, view.loads(), strict=True):
+        properties = link.model_dump(include={"length_km", "fibers", "wavelengths"})
+        yield [link.source, link.target], _given(**properties, lightpaths=load)
 
 
 def _lightpaths(view: PlanView) -> Iterator[tuple[list[str], Properties]]:
     for number, lightpath in view.lightpaths:
-        route = view.route(lightpath)
-        yield (
-            route,
-            _given(
-                lightpath=number,
-                transceiver=lightpath.transceiver,
-                gbps=view.rate(lightpath),
-                route=" > ".join(route) if lightpath.hops else None,
-                length_km=view.km(lightpath),
-                first_wavelength=lightpath.hops[0].wavelength if lightpath.hops else None,
-                slots=view.when(lightpath.slots),
-            ),
+        properties = _given(
+            lightpath=number,
+            transceiver=lightpath.transceiver,
+            gbps=view.rate(lightpath),
+            route=" > ".join(lightpath.nodes) if lightpath.hops else None,
+            length_km=view.km(lightpath),
+            first_wavelength=lightpath.hops[0].wavelength if lightpath.hops else None,
+            slots=view.when(lightpath.slots),
         )
+        yield list(lightpath.nodes), properties
 
 
 def graphml(view: PlanView, *, of_links: bool) -> str:
@@ -62,22 +51,15 @@ def graphml(view: PlanView, *, of_links: bool) -> str:
                 declared.add(key)
                 counted = isinstance(value, int) and name not in ("length_km", "gbps")
                 kind = "string" if isinstance(value, str) else "int" if counted else "double"
-                ElementTree.SubElement(
-                    root, "key", {"id": key, "for": tag, "attr.name": name, "attr.type": kind}
-                )
-            ElementTree.SubElement(element, "data", key=key).text = _NOT_IN_XML.sub(
-                "\ufffd", str(value)
-            )
+                about = {"id": key, "for": tag, "attr.name": name, "attr.type": kind}
+                ElementTree.SubElement(root, "key", about)
+            text = _NOT_IN_XML.sub("\ufffd", str(value))
+            ElementTree.SubElement(element, "data", key=key).text = text
 
     ids = {name: f"n{index}" for index, name in enumerate(view.scenario.names)}
     for node in view.scenario.nodes:
-        add(
-            "node",
-            {"id": ids[node.name]},
-            _given(
-                label=node.name, latitude=node.lat, longitude=node.lon, population=node.population
-            ),
-        )
+        place = _given(latitude=node.lat, longitude=node.lon, population=node.population)
+        add("node", {"id": ids[node.name]}, {"label": node.name, **place})
     for route, properties in _links(view) if of_links else _lightpaths(view):
         add("edge", {"source": ids[route[0]], "target": ids[route[-1]]}, properties)
     root.append(graph)
@@ -98,17 +80,11 @@ def geojson(view: PlanView) -> str:
         geometry: dict[str, Any] | None = None
         if all(name in points for name in route):
             line = [points[name] for name in route]
-            geometry = (
-                {"type": "LineString", "coordinates": line}
-                if route[1:]
-                else {"type": "Point", "coordinates": line[0]}
-            )
+            shape, coordinates = ("LineString", line) if route[1:] else ("Point", line[0])
+            geometry = {"type": shape, "coordinates": coordinates}
         ends = {"source": route[0], "target": route[-1]} if route[1:] else {"name": route[0]}
-        content = {
-            "type": "Feature",
-            "properties": {"kind": kind, **ends, **properties},
-            "geometry": geometry,
-        }
+        properties = {"kind": kind, **ends, **properties}
+        content = {"type": "Feature", "properties": properties, "geometry": geometry}
         return json.dumps(content, ensure_ascii=False)
 
     features = [feature("node", [name], {}) for name in scenario.names]

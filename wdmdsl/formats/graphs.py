@@ -45,9 +45,8 @@ def _network(document: Document, nodes: list[_Item], edges: list[_Item]) -> Netw
         fields = {role: number(node, role) for role in headings.NODE_ROLES}
         position = node.values.get("pos")
         if not stated and isinstance(position, list) and len(position) == 2:
-            fields["lon"], fields["lat"] = (
-                document.number(v, "position", node.line) for v in position
-            )
+            lon, lat = (document.number(value, "position", node.line) for value in position)
+            fields.update(lon=lon, lat=lat)
         lowered = {name.lower(): value for name, value in node.values.items()}
         label = str(lowered.get("label") or lowered.get("name") or "")
         builder.node(node.keys[0], node.line, label, in_service=node.in_service, **fields)
@@ -103,23 +102,17 @@ def graphml(document: Document, root: Element) -> Content:
     def values(element: Element) -> dict[str, str]:
         usual = [key for key in keys if key.get("for") in (element.tag, "all")]
         found = {names[key.get("id")]: key.text_at("default") for key in usual}
-        return found | {
-            names.get(d.get("key"), d.get("key")): clean(d.text) for d in element.all("data")
-        }
+        data = {each.get("key"): clean(each.text) for each in element.all("data")}
+        return found | {names.get(key, key): text for key, text in data.items()}
 
     def network() -> Network:
         graph = _only_graph(document, root)
         usual = "true" if graph.get("edgedefault") == "directed" else "false"
         nodes = [_Item(n.line, (n.get("id"),), values(n)) for n in graph.all("node")]
-        edges = [
-            _Item(
-                e.line,
-                (e.get("source"), e.get("target")),
-                values(e),
-                (e.get("directed") or usual) == "true",
-            )
-            for e in graph.all("edge")
-        ]
+        edges = []
+        for edge in graph.all("edge"):
+            ends, directed = (edge.get("source"), edge.get("target")), edge.get("directed") or usual
+            edges.append(_Item(edge.line, ends, values(edge), directed == "true"))
         return _network(document, nodes, edges)
 
     return Content("a GraphML graph", network=network, heeds=_HEEDED)

@@ -91,14 +91,9 @@ class Grid:
         if below is None:
             return header
         units = [cell if headings.is_unit(cell) else "" for cell in below.cells]
-        if not all(
-            unit or cell in ("", "-") for unit, cell in zip(units, below.cells, strict=True)
-        ):
+        if not all(headings.is_unit(cell) or cell in ("", "-") for cell in below.cells):
             return header
-        cells = (
-            f"{name} {unit}".strip()
-            for name, unit in zip_longest(header.cells, units, fillvalue="")
-        )
+        cells = (" ".join(both).strip() for both in zip_longest(header.cells, units, fillvalue=""))
         return Row(below.line, list(cells)[: len(header.cells)])
 
     def body(self, header: Row) -> Iterator[Row]:
@@ -146,9 +141,8 @@ class Grid:
         if len(row.cells) > len(header.cells):
             message = f"this row has {len(row.cells)} cells, and the header {len(header.cells)}"
             mend = "put quotes around a number or a name that holds a comma"
-            raise self.place.error(
-                message, mend if self.delimiter == "," else "head each column", row.line
-            )
+            mend = mend if self.delimiter == "," else "head each column"
+            raise self.place.error(message, mend, row.line)
 
 
 def _is_tidy(cells: list[str]) -> bool:
@@ -162,9 +156,8 @@ def _is_tidy(cells: list[str]) -> bool:
 def _is_total(row: Row, ends: tuple[int, ...]) -> bool:
     first = row.cells[0] or row.filled[0]
     if ends and all(map(row.cell, ends)):
-        return headings.is_total(first) and (
-            row.cells.index(first) not in ends or all(headings.is_total(row.cells[i]) for i in ends)
-        )
+        all_totals = all(headings.is_total(row.cells[i]) for i in ends)
+        return headings.is_total(first) and (row.cells.index(first) not in ends or all_totals)
     return any(map(headings.is_total, islice(filter(None, row.cells), 3)))
 
 

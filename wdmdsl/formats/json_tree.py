@@ -33,9 +33,8 @@ class Object:
     def objects(self, name: str) -> list["Object"]:
         found: list[Object] = self._typed(name, list, "a list") or []
         if not all(isinstance(item, Object) for item in found):
-            raise self.document.error(
-                f"`{name}` is not a list of objects", "check the file", self.line
-            )
+            message = f"`{name}` is not a list of objects"
+            raise self.document.error(message, "check the file", self.line)
         return found
 
     def text(self, name: str) -> str:
@@ -53,9 +52,8 @@ def parse_json(document: Document) -> Any:
     def build(pairs: list[tuple[str, Any]]) -> Object:
         line, values = next(lines, 1), dict(pairs)
         if len(values) < len(pairs):
-            raise document.error(
-                "this object has a key twice", "remove one", line, code="duplicate"
-            )
+            message = "this object has a key twice"
+            raise document.error(message, "remove one", line, code="duplicate")
         return Object(document, line, values)
 
     try:

@@ -28,9 +28,8 @@ class Labels:
             self.names[name] = len(self.names)
             # Only nodes are few enough to keep their files' text alive for.
             many = len(self.origins) > 1000 and place is not self.origins[0][0]
-            self.origins.append(
-                (Place(place.name, place.options, place.remarks) if many else place, line)
-            )
+            kept = Place(place.name, place.options, place.remarks) if many else place
+            self.origins.append((kept, line))
         return self.names[name]
 
     def span(self, name: str) -> Span:
@@ -50,9 +49,8 @@ class Labels:
         kept = {name: name for name in self.names}
         for group in (group for group in groups.values() if len(group) > 1):
             codes = [self.names[name] for name in group]
-            if (
-                np.isin(sources, codes) & np.isin(targets, codes) & np.not_equal(sources, targets)
-            ).any():
+            within = np.isin(sources, codes) & np.isin(targets, codes)
+            if (within & np.not_equal(sources, targets)).any():
                 continue
             for name in group[1:]:
                 kept[name] = group[0]

@@ -139,9 +139,8 @@ def _collapse(links: list[_Link], sites: Sites) -> list[_Link]:
         into, out = _from(kept[first], name, reverse=True), _from(kept.pop(second), name)
         km = _sum(into.fields["length_km"], out.fields["length_km"])
         ends = (into.ends[0], out.ends[1])
-        kept[first] = _Link(
-            into.line, ends, into.fields | {"length_km": km}, _sum(into.back_km, out.back_km)
-        )
+        back_km = _sum(into.back_km, out.back_km)
+        kept[first] = _Link(into.line, ends, into.fields | {"length_km": km}, back_km)
         at[ends[1]] = at[ends[1]] - {second} | {first}
         del sites[name]
     return list(kept.values())

@@ -19,13 +19,9 @@ _GROWTH = re.compile(r"(?i)%|growth|cagr|change|increase")
 
 def implied_header(grid: Grid) -> Header | None:
     """The header of a table that has none, where every row is two names and a number."""
-    rows = grid.head
-    if rows and all(
-        len(cells) == 3
-        and is_number(cells[2])
-        and not any(map(is_number, cells[:2]))
-        and all(cells)
-        for _, cells in rows
+    if grid.head and all(
+        len(cells) == 3 and all(cells) and [*map(is_number, cells)] == [False, False, True]
+        for _, cells in grid.head
     ):
         roles = ["source", "target", "traffic"]
         return Header(Row(0, roles), [*roles], grid.label)
@@ -123,12 +119,8 @@ class _Table:
         self.ends = ends_of(grid, header)
         self.slot_columns = [index for index in header.slot_columns() if index not in columns]
         self.unit_columns = header.columns("unit")[:1]
-        cells = (
-            (row.line, headings.amount(row.cell(index))[0])
-            for row in grid.body(header.row)
-            for index in columns
-        )
-        self.numerals = Numerals(grid, cells)
+        cells = ((row.line, row.cell(index)) for row in grid.body(header.row) for index in columns)
+        self.numerals = Numerals(grid, ((line, headings.amount(cell)[0]) for line, cell in cells))
         self.blank_lines: list[int] = []
         self._units: dict[tuple[int, str], float] = {}
 
@@ -140,9 +132,8 @@ class _Table:
             stated = 1 if heading == _GNPY_SERVICE else stated
             if written and not (stated := headings.cell_unit(written)):
                 mend = "write one such as `Mbps` or `Gb/s`"
-                raise self.grid.place.error(
-                    f"unknown unit `{written}`", mend, line, written, "unit"
-                )
+                message = f"unknown unit `{written}`"
+                raise self.grid.place.error(message, mend, line, written, "unit")
             where = (line, written) if written else (max(1, self.header.row.line), heading)
             self._units[column, written] = self.demands.unit(stated, *where)
         return self._units[column, written]

@@ -151,7 +151,6 @@ def unlabelled(demands: Demands, size: int, line: int) -> list[str]:
         raise demands.place.error(message, "label its rows and columns", line, code="shape")
     if not demands.nodes.names:
         taken = "those of the topology, in order" if names else "numbered from 1"
-        demands.place.remark(
-            "labels", f"this matrix has no labels: its nodes are {taken}", line=line
-        )
+        message = f"this matrix has no labels: its nodes are {taken}"
+        demands.place.remark("labels", message, line=line)
     return names or list(numbered(size))

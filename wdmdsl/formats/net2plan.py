@@ -71,9 +71,8 @@ class _Design:
         builder = self._nodes()
         links = self.root.all("physicalTopology/link")
         if self.layers:
-            links = self._layer("link", "upperLayerLinkId", lambda n: bool(_OPTICAL.search(n))).all(
-                "link"
-            )
+            layer = self._layer("link", "upperLayerLinkId", lambda n: bool(_OPTICAL.search(n)))
+            links = layer.all("link")
         for link in links:
             # Net2Plan writes zero for a length that nobody gave.
             length = self._number(link, "lengthInKm", "linkLengthInKm") or None
@@ -100,6 +99,5 @@ class _Design:
             demands.add(slot, source, target, gbps, entry.line)
         if multicast := self.root.all("layer/multicastDemand"):
             mend = "write them as ordinary demands"
-            self.document.warn(
-                "multicast", "multicast demands are left out", mend, multicast[0].line
-            )
+            message = "multicast demands are left out"
+            self.document.warn("multicast", message, mend, multicast[0].line)

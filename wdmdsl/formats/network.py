@@ -49,11 +49,9 @@ class Network:
 
     def measured(self, remarks: list[Diagnostic]) -> "Network":
         """The network with lengths from coordinates on the arcs that have none."""
-        index = {site.name: position for position, site in enumerate(self.sites)}
-        circles = self.great_circles()
         arcs, changed = [], []
-        for arc in self.arcs:
-            km = float(circles[index[arc.source], index[arc.target]]) * self.route_factor
+        for arc, circle in zip(self.arcs, self.arc_circles(), strict=True):
+            km = circle * self.route_factor
             if "length_km" not in arc.fields and not np.isnan(km):
                 arc = arc._replace(fields={**arc.fields, "length_km": round(km, 3)})
                 changed.append(arc)
@@ -86,6 +84,12 @@ class Network:
         for via in range(len(km)):
             np.minimum(km, km[:, via, None] + km[via], out=km)
         return km
+
+    def arc_circles(self) -> list[float]:
+        """The great circle between the ends of each arc."""
+        index = {site.name: position for position, site in enumerate(self.sites)}
+        circles = self.great_circles()
+        return [float(circles[index[arc.source], index[arc.target]]) for arc in self.arcs]
 
     def great_circles(self) -> Floats:
         """By the haversine formula; NaN where a node has no coordinates."""

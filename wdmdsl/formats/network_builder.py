@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from wdmdsl.formats.failed_cells import refuse_failure
 from wdmdsl.formats.network import Arc, Network, Site
@@ -74,7 +74,7 @@ class NetworkBuilder:
             return
         given = {name: value for name, value in fields.items() if value is not None}
         down = given.pop("in_service", True) is False
-        given = _validated(Link, {"source": "a", "target": "b"}, given, self.place, line)
+        given = _validated(Link, given, self.place, line)
         given |= {"in_service": False} if down else {}
         arc = _Link(source, target, given, line)
         self.arcs += [arc, arc.reversed()] if both else [arc]
@@ -103,12 +103,10 @@ class NetworkBuilder:
             self.place.warn("unit", message, "remove it to go by the file", line, word)
         if not given and not stated:
             if longest > _LONGEST_KM:
-                raise self.place.error(
-                    "the lengths' unit is not stated", mend, line, word, "ambiguous"
-                )
-            self.place.warn(
-                "ambiguous", "lengths state no unit, and are read as km", mend, line, word
-            )
+                message = "the lengths' unit is not stated"
+                raise self.place.error(message, mend, line, word, "ambiguous")
+            message = "lengths state no unit, and are read as km"
+            self.place.warn("ambiguous", message, mend, line, word)
         return given or stated or 1
 
     def names(self) -> dict[str, str]:
@@ -159,7 +157,7 @@ class NetworkBuilder:
         for key, (label, fields, place, line) in self.nodes.items():
             if not (placed and "lat" in fields and "lon" in fields):
                 fields = {name: v for name, v in fields.items() if name not in ("lat", "lon")}
-            fields = _validated(Node, {"name": "a"}, fields, place, line)
+            fields = _validated(Node, fields, place, line)
             sites.append(Site(names[key], fields, place.span(line, label)))
         arcs = (
             Arc(names[source], names[target], fields, self.place.span(line), self.optional)
@@ -191,23 +189,15 @@ def _is_plausible(ratio: float) -> bool:
 
 
 def _detours(network: Network) -> list[tuple[float, Arc]]:
-    index = {site.name: position for position, site in enumerate(network.sites)}
-    circles = network.great_circles()
-    return [
-        (arc.fields["length_km"] / km, arc)
-        for arc in network.arcs
-        if (km := circles[index[arc.source], index[arc.target]]) > _SAME_CITY_KM
-        and "length_km" in arc.fields
-    ]
+    arcs = zip(network.arcs, network.arc_circles(), strict=True)
+    apart = ((arc, km) for arc, km in arcs if km > _SAME_CITY_KM and "length_km" in arc.fields)
+    return [(arc.fields["length_km"] / km, arc) for arc, km in apart]
 
 
 def _validated(
-    model: type[BaseModel],
-    names: Mapping[str, str],
-    fields: Mapping[str, Any],
-    place: Place,
-    line: int,
+    model: type[Link | Node], fields: Mapping[str, Any], place: Place, line: int
 ) -> dict[str, Any]:
+    names = {"source": "a", "target": "b"} if model is Link else {"name": "a"}
     try:
         valid = model.model_validate({**names, **fields})
     except ValidationError as error:

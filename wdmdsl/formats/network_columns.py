@@ -26,22 +26,20 @@ class Columns:
     def __init__(self, grid: Grid, header: Header, fields: tuple[str, ...]) -> None:
         self._grid, self._header = grid, header
         self.index = {name: header.roles.index(name) for name in fields if name in header.roles}
-        certain = [index for name in self.index for index in header.columns(name)]
-        self._numerals = self._numerals_of(certain)
+        self._certain = [index for name in self.index for index in header.columns(name)]
+        self._numerals = self._numerals_of(self._certain)
         self.likely: set[str] = set()
         for index, cell in enumerate(header.row.cells):
             if (name := headings.field(cell)) in fields and name not in self.index:
                 self.index[name] = index
                 self.likely.add(name)
-        self._certain = certain
         self._own_numerals: dict[str, Numerals | InputError] = {}
         self._misfits: dict[str, list[tuple[int, str, str]]] = {}
 
     def _numerals_of(self, columns: list[int]) -> Numerals:
         rows = self._grid.body(self._header.row)
-        return Numerals(
-            self._grid, ((row.line, self._cell(row, i)) for row in rows for i in columns)
-        )
+        cells = ((row.line, self._cell(row, column)) for row in rows for column in columns)
+        return Numerals(self._grid, cells)
 
     def _cell(self, row: Row, column: int) -> str:
         """Without a unit of length that only repeats the heading's."""
@@ -106,9 +104,8 @@ class Columns:
             message = f"`{cell[:40]}` in `{self.heading(name)}` is not read as `{name}`"
             message += f", nor are {len(more)} more of its cells" if more else ""
             place.warn("cells", message, mend, first, cell)
-        left = [
-            i for i, cell in enumerate(cells) if cell and i not in (*used, *self.index.values())
-        ]
+        used = (*used, *self.index.values())
+        left = [i for i, cell in enumerate(cells) if cell and i not in used]
         if left:
             # The same table may be read once more, for its traffic.
             expected |= all(_is_about_traffic(self._header, index) for index in left)

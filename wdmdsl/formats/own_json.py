@@ -32,16 +32,14 @@ def read_text(path: Path) -> str:
     """The text of a file in UTF-8, or in UTF-16 as a Windows shell saves it."""
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise _unreadable(
-                path, f"the file is larger than {MAX_BYTES >> 20} MB", "check the path"
-            )
+            message = f"the file is larger than {MAX_BYTES >> 20} MB"
+            raise _unreadable(path, message, "check the path")
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(MAX_BYTES)  # A pipe has no size.
         return data.decode(json.detect_encoding(data))
     except OSError as error:
-        raise _unreadable(
-            path, f"cannot read the file: {error.strerror}", "check the path"
-        ) from None
+        message = f"cannot read the file: {error.strerror}"
+        raise _unreadable(path, message, "check the path") from None
     except UnicodeDecodeError:
         raise _unreadable(path, "this is not a text file in UTF-8", "save it as UTF-8") from None
     except ValueError:

@@ -3,6 +3,8 @@
 from collections import Counter
 from itertools import groupby
 
+import numpy as np
+
 from wdmdsl.ir import Lightpath, Plan, Route, Scenario
 from wdmdsl.ir.network import LinkIndex
 
@@ -30,13 +32,6 @@ class PlanView:
     def rate(self, lightpath: Lightpath) -> float:
         return self._rates[lightpath.transceiver]
 
-    def route(self, lightpath: Lightpath) -> list[str]:
-        return [
-            lightpath.source,
-            *(hop.target for hop in (lightpath.hops or ())[:-1]),
-            lightpath.target,
-        ]
-
     def km(self, lightpath: Lightpath) -> float | None:
         lengths = [self.links.of(hop).length_km for hop in lightpath.hops or ()]
         return None if not lengths or None in lengths else round(sum(filter(None, lengths)), 6)
@@ -52,31 +47,17 @@ class PlanView:
         labels = self.scenario.traffic.slots
         if slots is None or len(slots) == len(labels):
             return "all"
-        runs = [
-            [s for _, s in run]
-            for _, run in groupby(enumerate(sorted(slots)), lambda p: p[1] - p[0])
-        ]
-        return " and ".join(
-            f"at {labels[run[0]]}"
-            if len(run) == 1
-            else f"from {labels[run[0]]} to {labels[run[-1]]}"
-            for run in runs
-        )
+        consecutive = groupby(enumerate(sorted(slots)), lambda pair: pair[1] - pair[0])
+        runs = ([labels[slot] for _, slot in run] for _, run in consecutive)
+        return " and ".join(f"from {r[0]} to {r[-1]}" if r[1:] else f"at {r[0]}" for r in runs)
 
-    def loads(self) -> Counter[int]:
+    def loads(self) -> list[int]:
         """The most lightpaths that each link carries at one time."""
-        always: Counter[int] = Counter()
-        by_slot: Counter[tuple[int, int]] = Counter()
+        counts = np.zeros((len(self.scenario.links), len(self.scenario.traffic.slots)), np.int64)
         for _, lightpath in self.lightpaths:
             for link in map(self.links.number, lightpath.hops or ()):
-                if lightpath.slots is None:
-                    always[link] += 1
-                else:
-                    by_slot.update((link, slot) for slot in self._slots(lightpath.slots))
-        loads = always.copy()
-        for (link, _), count in by_slot.items():
-            loads[link] = max(loads[link], always[link] + count)
-        return loads
+                counts[link, lightpath.when] += 1
+        return list(counts[:, self._slots(None)].max(axis=1).tolist())
 
     def fullest_slot(self) -> int:
         counts = Counter(slot for lp in self.plan.lightpaths for slot in lp.slots or ())

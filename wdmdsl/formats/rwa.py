@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import partial
 from itertools import islice
 
 from wdmdsl.formats.content import Content
@@ -22,9 +23,8 @@ def recognise(document: Document) -> Content | None:
         return Content("a list of lightpath requests", traffic=lambda d: _requests(document, d))
     # Two such lines could as well be a matrix of two nodes.
     if len(start) > 2 or document.suffix == ".net":
-        return Content(
-            "a list of directed links", network=lambda: _network(document), heeds=("directed",)
-        )
+        network = partial(_network, document)
+        return Content("a list of directed links", network, heeds=("directed",))
     return None
 
 

@@ -40,9 +40,8 @@ class _Instance(NamedTuple):
 
     def content(self) -> Content:
         traffic = self.traffic if self.demands or not self.links else None
-        return Content(
-            "an SNDlib file", self.network, traffic, may_be_one_way=True, heeds=("directed",)
-        )
+        what = "an SNDlib file"
+        return Content(what, self.network, traffic, may_be_one_way=True, heeds=("directed",))
 
     def _declared(self) -> NetworkBuilder:
         builder = NetworkBuilder(self.document)
@@ -61,12 +60,9 @@ class _Instance(NamedTuple):
             builder.pair_up()
         degrees = self.geographical
         if degrees is None:
-            points = [
-                (n.fields["lat"], n.fields["lon"]) for n in builder.nodes.values() if n.fields
-            ]
-            degrees = all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in points) and any(
-                lat % 1 or lon % 1 for lat, lon in points
-            )
+            points = [node.fields for node in builder.nodes.values() if node.fields]
+            in_range = all(abs(p["lat"]) <= 90 and abs(p["lon"]) <= 180 for p in points)
+            degrees = in_range and any(p["lat"] % 1 or p["lon"] % 1 for p in points)
         return builder.network("degrees" if degrees else "pixels")
 
     def traffic(self, demands: Demands) -> None:
@@ -97,9 +93,8 @@ def native(document: Document) -> Content:
                 raise document.error(message, f"write it like `{example}`", line)
             entries[section].append((line, match.groups("")))
     meta = {key.lower(): value for _, (key, value) in entries["META"]}
-    return _Instance(
-        document, meta, entries["NODES"], entries["LINKS"], entries["DEMANDS"], None
-    ).content()
+    nodes, links, demands = entries["NODES"], entries["LINKS"], entries["DEMANDS"]
+    return _Instance(document, meta, nodes, links, demands, None).content()
 
 
 def _lines(document: Document) -> Iterator[tuple[str, int, str]]:
@@ -121,9 +116,8 @@ def _lines(document: Document) -> Iterator[tuple[str, int, str]]:
         else:
             depth += text.count("(") - text.count(")")
     if depth:
-        raise document.error(
-            f"the section {section} never ends", "check that the file is whole", opened
-        )
+        message = f"the section {section} never ends"
+        raise document.error(message, "check that the file is whole", opened)
 
 
 def xml(document: Document, root: Element) -> Content:

@@ -88,9 +88,8 @@ def read_bytes(path: Path, named_at: Span | None, limit: int = MAX_DATA_BYTES) -
     except (FileNotFoundError, NotADirectoryError, ValueError):
         raise _missing(path, named_at) from None
     except OSError as error:
-        raise refusal(
-            "file", f"cannot read `{path}`: {error.strerror}", "check the file", named_at
-        ) from None
+        message = f"cannot read `{path}`: {error.strerror}"
+        raise refusal("file", message, "check the file", named_at) from None
     return _gunzip(data, path, named_at, limit) if data.startswith(b"\x1f\x8b") else data
 
 
@@ -99,9 +98,8 @@ def _gunzip(packed: bytes, path: Path, named_at: Span | None, limit: int) -> byt
     try:
         data = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(limit + 1)
     except (OSError, EOFError, zlib.error):
-        raise refusal(
-            "file", f"`{path}` is damaged or cut short", "get it again", named_at
-        ) from None
+        message = f"`{path}` is damaged or cut short"
+        raise refusal("file", message, "get it again", named_at) from None
     if len(data) > limit:
         message = f"`{path}` unpacks to more than {limit // 10**6} MB"
         raise refusal("limit", message, "if it is what you meant, unpack it yourself", named_at)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wdmdsl.formats import headings
-from wdmdsl.ir import Bools, Diagnostic
+from wdmdsl.ir import Bools, Diagnostic, warning
 from wdmdsl.traffic.series import Series, on_nodes
 
 #: A sheet adds up figures that it shows, and saves, rounded.
@@ -29,10 +29,7 @@ def without_subtotals(
         else:
             message = f"`{name}` is read as a node, and its traffic is planned"
             mend = "if it stands for totals, remove them, or add the step `drop`"
-        span = series.mentions.get(name)
-        remarks.append(
-            Diagnostic(code="subtotals", message=message, help=mend, span=span, severity="warning")
-        )
+        remarks.append(warning("subtotals", message, mend, series.mentions.get(name)))
     kept = tuple(name for name in series.nodes if name not in totals)
     return replace(series, nodes=kept, gbps=on_nodes(series, kept), left_out=tuple(totals))
 

@@ -87,9 +87,7 @@ def _has_links(grid: Grid, *, alone: bool) -> bool:
 
 def _says_traffic(grid: Grid) -> bool:
     header = grid.header("source", "target")
-    return (
-        header is None or "traffic" in header.roles or bool(rate_unit(" ".join(header.row.cells)))
-    )
+    return not header or "traffic" in header.roles or bool(rate_unit(" ".join(header.row.cells)))
 
 
 def _long_header(grid: Grid) -> Header | None:

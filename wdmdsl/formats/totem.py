@@ -20,9 +20,8 @@ def domain(document: Document, root: Element) -> Content:
             }
             builder.node(node.get("id"), node.line, **point)  # type: ignore[arg-type]
         for link in root.all("topology/links/link"):
-            source, target = (
-                "".join(e.get("node") for e in link.all(end)) for end in ("from", "to")
-            )
+            ends = (link.all("from"), link.all("to"))
+            source, target = ("".join(each.get("node") for each in end) for end in ends)
             builder.link(source, target, link.line, both=False)
         return builder.network()
 
@@ -32,11 +31,8 @@ def domain(document: Document, root: Element) -> Content:
 def matrix(document: Document, root: Element) -> Content:
     def traffic(demands: Demands) -> None:
         demands.begin(document)
-        units = [
-            u.get("value")
-            for u in root.all("info/units/unit")
-            if u.get("type").lower() == "bandwidth"
-        ]
+        stated = root.all("info/units/unit")
+        units = [each.get("value") for each in stated if each.get("type").lower() == "bandwidth"]
         unit = demands.unit(headings.rate_unit(" ".join(units).lower()))
         sources = root.all("IntraTM/src")
         if not sources:

@@ -13,8 +13,8 @@ Where = Callable[[int], tuple[Place, int]]
 _WILD_IN_A_TRACE = 5
 #: In a few matrices there is no busy slot to go by, and real demands differ widely.
 _WILD_IN_A_MATRIX = 100
-#: So is one that leaps this far above its own high values, if it matters to the total.
-_LEAP = 50
+#: So is one that rises this far above its own high values, if it matters to the total.
+_SPIKE = 50
 _FEWEST_TO_COMPARE = 5
 _SUMMARIES = ("average", "avg", "mean", "max", "maximum", "min", "minimum", "peak")
 
@@ -31,8 +31,8 @@ def check_outlier(series: Series, where: Where) -> None:
     busy = np.quantile(totals[totals > 0], 0.9, method="lower") if totals.any() else 0
     wild = _WILD_IN_A_TRACE if len(totals) >= _FEWEST_TO_COMPARE else _WILD_IN_A_MATRIX
     usual = np.quantile(gbps[:, source, target], 0.9, method="lower")
-    leaps = len(totals) >= _FEWEST_TO_COMPARE and largest > max(_LEAP * usual, busy / 2) and usual
-    if busy and (largest > wild * busy or leaps):
+    spike = len(totals) >= _FEWEST_TO_COMPARE and largest > max(_SPIKE * usual, busy / 2) and usual
+    if busy and (largest > wild * busy or spike):
         place, line = where(cell)
         message = (
             f"`{series.nodes[source]} -> {series.nodes[target]}` in slot `{series.slots[slot]}` "

@@ -32,9 +32,7 @@ def find_pairs(grid: Grid) -> tuple[Header, Pairs] | None:
     """The header of a wide table, and the pair of each of its columns."""
     for position, row in enumerate(grid.head):
         roles = [headings.role(cell) for cell in row.cells]
-        others = [
-            cell for cell, role in zip(row.cells, roles, strict=True) if cell and role != "slot"
-        ]
+        others = [cell for cell in row.filled if headings.role(cell) != "slot"]
         timed = len(others) < len(row.filled)
         for joiner in [_ARROW, *(_JOINERS if timed else ())]:
             pairs = _pairs(row.cells, joiner)

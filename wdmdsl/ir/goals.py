@@ -1,5 +1,6 @@
 """What a plan is measured by, and what the user asks of those measures."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from pydantic import Field, field_validator
@@ -7,6 +8,7 @@ from pydantic import Field, field_validator
 from wdmdsl.ir.base import Strict
 
 Sense = Literal["minimize", "maximize"]
+SIGNS = {"minimize": 1, "maximize": -1}
 #: What decides a metric: ports and their price, routes and channels, lightpaths that come and go,
 #: the paths of the traffic, how much of it is carried, or how much more would fit.
 Subject = Literal["equipment", "spectrum", "changes", "paths", "volume", "headroom"]
@@ -84,7 +86,10 @@ class Sum(Strict):
     @property
     def label(self) -> str:
         """The sum as a user would write it; a lone metric is its name."""
-        words = (t.metric if t.weight == 1 else f"{t.weight:g} * {t.metric}" for t in self.terms)
+        return self.spelled("{:g}".format)
+
+    def spelled(self, number: Callable[[float], str]) -> str:
+        words = (f"{number(t.weight)} * " * (t.weight != 1) + t.metric for t in self.terms)
         return " + ".join(words).replace("+ -", "- ")
 
     @property
@@ -108,7 +113,7 @@ class Objective(Sum):
     @property
     def sign(self) -> int:
         """The factor that turns the value into one to minimise."""
-        return 1 if self.sense == "minimize" else -1
+        return SIGNS[self.sense]
 
 
 class Condition(Sum):

@@ -103,10 +103,7 @@ class _Assembly:
             self._add_physics()
         strategy: Word | None = self.parts.get("solve", {}).get("strategy")
         if strategy:
-            self.parts["solve"] |= {
-                "strategy": strategy.text,
-                "options": strategy_options(strategy),
-            }
+            self.parts["solve"].update(strategy=strategy.text, options=strategy_options(strategy))
             self._place("solve.strategy", strategy.at)
             for name, option in (strategy.options or {}).items():
                 self._place(f"solve.options.{name}", option.at)
@@ -220,9 +217,8 @@ class _Assembly:
             mend = near_name(name, known - set(series.nodes)) or near_name(name, names)
             mend = mend or "add the node, or use `rename` or `drop` on the traffic"
             message = f"the traffic names `{name}`, which is not in the topology"
-            self.errors.add(
-                refusal("unknown-name", message, mend, series.mentions.get(name, at.span))
-            )
+            span = series.mentions.get(name, at.span)
+            self.errors.add(refusal("unknown-name", message, mend, span))
         with self.module.locating(at):
             gbps, remarks = on_nodes(series, names), self.module.remarks
             gbps = in_service(gbps, self.parts["nodes"], at, remarks)

@@ -19,9 +19,7 @@ class _Rates(NamedTuple):
 
 
 def _rates(value: Value) -> float | list[float]:
-    rates = [
-        kinds.GBPS.convert(item) for item in (value.values if isinstance(value, Items) else [value])
-    ]
+    rates = [kinds.GBPS.convert(item) for item in kinds.as_items(value)]
     if not rates:
         raise Mismatch("this list is empty", "give one rate for each slot")
     if min(rates) < 0:

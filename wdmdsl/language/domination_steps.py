@@ -1,12 +1,13 @@
 """The traffic steps that rest on domination. They import a solver, so only when they run."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from wdmdsl.ir import Floats, InputError, Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field
-from wdmdsl.language.functions import Context, Function
+from wdmdsl.language.functions import Context, function
 from wdmdsl.language.generators import SEED
 from wdmdsl.traffic.series import Series, numbered
 
@@ -42,38 +43,31 @@ def _cluster(_context: Context, series: Series, take: str, **arguments: Any) -> 
 
 _KIND = Field("kind", kinds.choice("total", "weak", "unsplittable"), "Which domination.", "weak")
 
+_step = partial(function, piped=kinds.TRAFFIC)
+
 TABLE = (
-    Function(
-        "non_dominated",
-        "Keeps the slots that no other slot dominates.",
+    _step(
         "non_dominated(weak)",
+        "Keeps the slots that no other slot dominates.",
         _non_dominated,
-        (
-            _KIND,
-            Field("neighbors", kinds.FLAG, "Only the slot before or after counts.", False),
-            Field("hull", kinds.FLAG, "A mixture of other slots counts too.", False),
-        ),
-        piped=kinds.TRAFFIC,
+        _KIND,
+        Field("neighbors", kinds.FLAG, "Only the slot before or after counts.", False),
+        Field("hull", kinds.FLAG, "A mixture of other slots counts too.", False),
     ),
-    Function(
-        "dominating_matrix",
-        "One matrix of least sum that dominates every slot.",
+    _step(
         "dominating_matrix(weak, hierarchical = true)",
+        "One matrix of least sum that dominates every slot.",
         _dominating_matrix,
-        (_KIND, Field("hierarchical", kinds.FLAG, "Merge the slots two by two.", False)),
-        piped=kinds.TRAFFIC,
+        _KIND,
+        Field("hierarchical", kinds.FLAG, "Merge the slots two by two.", False),
     ),
-    Function(
-        "cluster",
-        "A few matrices that bound the traffic from above or below, or the excess between the two.",
+    _step(
         "cluster(4, take = upper)",
+        "A few matrices that bound the traffic from above or below, or the excess between the two.",
         _cluster,
-        (
-            Field("count", kinds.WHOLE, "The most matrices to make.", bounds={"ge": 1}),
-            Field("kind", kinds.choice("total", "weak"), "Which domination.", "weak"),
-            Field("take", kinds.choice("upper", "lower", "excess"), "Which set.", "upper"),
-            SEED,
-        ),
-        piped=kinds.TRAFFIC,
+        Field("count", kinds.WHOLE, "The most matrices to make.", bounds={"ge": 1}),
+        Field("kind", kinds.choice("total", "weak"), "Which domination.", "weak"),
+        Field("take", kinds.choice("upper", "lower", "excess"), "Which set.", "upper"),
+        SEED,
     ),
 )

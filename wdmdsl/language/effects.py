@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from wdmdsl.formats.survey import Survey
-from wdmdsl.ir import Diagnostic, Scenario, Span
+from wdmdsl.ir import Diagnostic, Scenario, Span, warning
 from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.module import Key, Module
 from wdmdsl.language.names import folded, quote
@@ -13,7 +13,7 @@ from wdmdsl.language.names import folded, quote
 
 def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     for path, message, mend in (*_settings(module, scenario), *_goals(scenario)):
-        yield _warning(scenario.origin.span(path), message, mend)
+        yield _no_effect(scenario.origin.span(path), message, mend)
     yield from _statements(module, scenario)
     yield from _params(module, scenario)
     yield from _modules(module)
@@ -23,11 +23,11 @@ def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
         message = "all of the traffic is zero" if declared else "this scenario has no traffic"
         mend = "check its figures and steps" if declared else 'add `traffic = read("file.csv")`'
         span = scenario.origin.span("traffic")
-        yield _warning(span, f"{message}, so there is nothing to carry", mend, "no-traffic")
+        yield warning("no-traffic", f"{message}, so there is nothing to carry", mend, span)
 
 
-def _warning(span: Span | None, message: str, help: str, code: str = "no-effect") -> Diagnostic:
-    return Diagnostic(code=code, message=message, span=span, help=help, severity="warning")
+def _no_effect(span: Span | None, message: str, mend: str) -> Diagnostic:
+    return warning("no-effect", message, mend, span)
 
 
 def _settings(module: Module, scenario: Scenario) -> Iterator[tuple[str, str, str]]:
@@ -62,30 +62,32 @@ def _statements(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     # A file without traffic may be the module of a scenario that has the block.
     for arc in module.network().arcs if no_fibers and scenario.traffic.gbps.any() else ():
         if arc.fields.get("fibers", 1) > 1 and arc.span and arc.span.file == file:
-            yield _warning(arc.span, "`fibers` has no effect without a `fibers` block", add_fibers)
+            yield _no_effect(
+                arc.span, "`fibers` has no effect without a `fibers` block", add_fibers
+            )
             break
     survey = module.value("existing") or Survey()
     own = [listed for listed in survey.lightpaths if listed.span.file == file]
     for span in [e.span for e in own if no_fibers and (e.wavelengths or e.fibers)][:1]:
         message = "`wavelength` and `fiber` have no effect without a `fibers` block"
-        yield _warning(span, message, add_fibers)
+        yield _no_effect(span, message, add_fibers)
     for span in [e.span for e in own if not scenario.links and (e.route[2:] or e.regenerators)][:1]:
         message = "`via` and `regenerators` have no effect without links"
-        yield _warning(span, message, "add links to the topology")
+        yield _no_effect(span, message, "add links to the topology")
     for span, spare in survey.spares:
         if spare.transceiver and not (spare.transmitters or spare.receivers):
             message = "`transceiver` has no effect: there are no spare ports of that type"
-            yield _warning(span, message, "add `transmitters` or `receivers`")
+            yield _no_effect(span, message, "add `transmitters` or `receivers`")
     for at, _, arrow, _ in (entry.subject for entry in module.listed["guard"]):
         if arrow == "->":
             message = "a guard has no direction: it holds on both sides of a lightpath"
-            yield _warning(at.span, message, "write `--`")
+            yield _no_effect(at.span, message, "write `--`")
     for name in module.named("physics"):
         # By the text, since `--set` may have replaced the value of a param that names it.
         named = module.users["physics", name] or _mentions(name, module.source.text) > 1
         if not named and module.value("quality").fields.get("physics"):
             span = module.declarations["physics", name].at.span
-            yield _warning(
+            yield _no_effect(
                 span, "nothing uses this `physics`", "name it in `quality`, or remove it"
             )
 
@@ -105,9 +107,8 @@ def _goals(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
         for metric in (term.metric for term in condition.terms):
             if metric == "throughput" and not scenario.scales_traffic:
                 message = "nothing scales the traffic, so this only tests its total as given"
-                mend = (
-                    "use the step `scale` or `normalize` on the traffic, or `maximize throughput`"
-                )
+                steps = "use the step `scale` or `normalize` on the traffic"
+                mend = f"{steps}, or `maximize throughput`"
             elif metric in ("blocking", "carried") and not (
                 scenario.allows_blocking or scenario.scales_traffic or condition.limit == 0
             ):
@@ -124,7 +125,7 @@ def _spellings(scenario: Scenario) -> Iterator[Diagnostic]:
         for other in alike[folded(name)]:
             message = f"{quote(other)} and {quote(name)} are two nodes, though spelled nearly alike"
             mend = "if they are one, use one spelling or the step `merge`; if not, rename one"
-            yield _warning(scenario.origin.span(f"nodes.{index}"), message, mend, "spelling")
+            yield warning("spelling", message, mend, scenario.origin.span(f"nodes.{index}"))
         alike[folded(name)].append(name)
 
 
@@ -138,7 +139,7 @@ def _params(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
         if name in varied and not _is_used(module, ("param", name), later):
             message = f"nothing uses the param `{name}`, so its value changes nothing"
             mend = f"write `{name}` where its value belongs"
-            yield _warning(module.declarations["param", name].at.span, message, mend)
+            yield _no_effect(module.declarations["param", name].at.span, message, mend)
 
 
 def _is_used(module: Module, key: Key, later: str) -> bool:
@@ -158,7 +159,7 @@ def _modules(module: Module) -> Iterator[Diagnostic]:
         for word in ("objective", "sweep"):
             if module.imported[name].listed[word] and not module.listed[word]:
                 message = f"the module's {word} does not apply to this scenario"
-                yield _warning(span, message, "repeat it here", "not-imported")
+                yield warning("not-imported", message, "repeat it here", span)
         # The text counts too, for a param's own value that `--set` has replaced.
         if not module.users["use", name] and f"{name}." not in code:
             members = module.imported[name].members()
@@ -166,4 +167,4 @@ def _modules(module: Module) -> Iterator[Diagnostic]:
             if blocks:
                 message = f"nothing of the module `{name}` applies, because nothing names it"
                 mend = f"write, for example, `{blocks[0]} = {name}.{blocks[0]}`"
-                yield _warning(span, message, mend)
+                yield _no_effect(span, message, mend)

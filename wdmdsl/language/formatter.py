@@ -128,9 +128,8 @@ def _next_starts(codes: list[list[_Piece]]) -> list[str]:
 def _spaced(code: list[_Piece]) -> str:
     parts = [code[0].text]
     for index, (left, right) in enumerate(pairwise(code)):
-        is_sign = left.kind in ("PLUS", "MINUS") and (
-            not index or code[index - 1].kind not in _VALUE_ENDS
-        )
+        follows_value = index and code[index - 1].kind in _VALUE_ENDS
+        is_sign = left.kind in ("PLUS", "MINUS") and not follows_value
         dotted = "." in (left.text, right.text) and "NUMBER" not in (left.kind, right.kind)
         tight = (
             is_sign

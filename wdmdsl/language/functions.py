@@ -58,3 +58,11 @@ class Function(NamedTuple):
     piped: Kind | None = None
     listed: bool = False
     pairs: bool = False
+
+
+def function(
+    example: str, description: str, call: Callable[..., Value], *fields: Field, **traits: Any
+) -> Function:
+    """The function that `example` calls, and after which it is named."""
+    name = example.partition("(")[0].split()[-1]
+    return Function(name, description, example, call, fields, **traits)

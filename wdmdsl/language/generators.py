@@ -1,6 +1,6 @@
 """The functions that make traffic from nothing."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from wdmdsl.ir import Mismatch
 from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field
-from wdmdsl.language.functions import Context, Function
+from wdmdsl.language.functions import Context, function
 from wdmdsl.language.values import Items, Value
 from wdmdsl.traffic import synthesis
 from wdmdsl.traffic.series import Series, numbered
@@ -41,12 +41,8 @@ def _nodes(context: Context, given: tuple[str, ...] | None) -> tuple[str, ...]:
     return names
 
 
-def _uniform(context: Context, nodes: tuple[str, ...] | None, **options: Any) -> Series:
-    return synthesis.uniform(_nodes(context, nodes), **options)
-
-
-def _two_level(context: Context, nodes: tuple[str, ...] | None, **options: Any) -> Series:
-    return synthesis.two_level(_nodes(context, nodes), **options)
+def _among(generate: Callable[..., Series]) -> Callable[..., Series]:
+    return lambda context, nodes, **options: generate(_nodes(context, nodes), **options)
 
 
 def _gravity(context: Context, total: float, decay: float) -> Series:
@@ -66,39 +62,30 @@ def _gravity(context: Context, total: float, decay: float) -> Series:
 
 
 TABLE = (
-    Function(
-        "uniform",
-        "The same rate between all nodes, or rates drawn evenly from a range.",
+    function(
         "uniform(10 Gbps)",
-        _uniform,
-        (
-            Field("rate", kinds.GBPS, "The rate of each ordered pair.", bounds={"ge": 0}),
-            Field("up_to", kinds.GBPS, "Draw each rate between `rate` and this.", None),
-            Field("slots", kinds.WHOLE, "How many matrices.", 1, {"ge": 1, "le": MAX_SLOTS}),
-            _NODES,
-            SEED._replace(needs="up_to"),
-        ),
+        "The same rate between all nodes, or rates drawn evenly from a range.",
+        _among(synthesis.uniform),
+        Field("rate", kinds.GBPS, "The rate of each ordered pair.", bounds={"ge": 0}),
+        Field("up_to", kinds.GBPS, "Draw each rate between `rate` and this.", None),
+        Field("slots", kinds.WHOLE, "How many matrices.", 1, {"ge": 1, "le": MAX_SLOTS}),
+        _NODES,
+        SEED._replace(needs="up_to"),
     ),
-    Function(
-        "gravity",
-        "Traffic that grows with the product of two populations and falls with distance.",
+    function(
         "gravity(total = 1 Tbps)",
+        "Traffic that grows with the product of two populations and falls with distance.",
         _gravity,
-        (
-            Field("total", kinds.GBPS, "The sum over all pairs.", 1000, {"ge": 0}),
-            Field("decay", kinds.NUMBER, "The power of the distance.", 1, {"ge": 0, "le": 10}),
-        ),
+        Field("total", kinds.GBPS, "The sum over all pairs.", 1000, {"ge": 0}),
+        Field("decay", kinds.NUMBER, "The power of the distance.", 1, {"ge": 0, "le": 10}),
     ),
-    Function(
-        "two_level",
-        "One rate for most pairs, and twice that for some that are chosen at random.",
+    function(
         "two_level(1 Gbps, seed = 1)",
-        _two_level,
-        (
-            Field("rate", kinds.GBPS, "The lower rate.", 1, {"ge": 0}),
-            Field("share", kinds.SHARE, "Pairs with twice the rate.", 0.2, {"ge": 0, "le": 1}),
-            _NODES,
-            SEED,
-        ),
+        "One rate for most pairs, and twice that for some that are chosen at random.",
+        _among(synthesis.two_level),
+        Field("rate", kinds.GBPS, "The lower rate.", 1, {"ge": 0}),
+        Field("share", kinds.SHARE, "Pairs with twice the rate.", 0.2, {"ge": 0, "le": 1}),
+        _NODES,
+        SEED,
     ),
 )

@@ -41,9 +41,8 @@ def evaluate_condition(module: Evaluator, condition: syntax.Condition) -> Condit
             limit = _limit(weights, right)
     if isinstance(right, Quantity) and not right.unit and _is_foregone(weights, relation, limit):
         module.remarks.append(missing_percent(right, sides[1].at))
-    return Condition.model_validate(
-        {"terms": _terms(weights), "relation": relation, "limit": limit}
-    )
+    fields = {"terms": _terms(weights), "relation": relation, "limit": limit}
+    return Condition.model_validate(fields)
 
 
 def _is_foregone(weights: Mapping[str, float], relation: str, limit: float) -> bool:
@@ -100,7 +99,6 @@ def _limit(weights: Mapping[str, float], value: Value) -> float:
         message = f"`{' + '.join(weights)}` is a plain number, and `{value}` is not"
         raise Mismatch(message, "remove the unit", "unit")
     weighted_share = unit == "fraction" and list(weights.values()) != [1]
-    limit: float = (kinds.NUMBER if weighted_share else _LIMITS.get(unit, kinds.NUMBER)).convert(
-        value
-    )
+    kind = kinds.NUMBER if weighted_share else _LIMITS.get(unit, kinds.NUMBER)
+    limit: float = kind.convert(value)
     return from_base(limit, "ms") if unit == "ms" else limit

@@ -89,9 +89,8 @@ def _override(module: Module, name: str, text: str) -> None:
         if module.is_param(name):
             return
         known = ", ".join(module.params)
-        mend = did_you_mean(name, module.params) or (
-            f"its params are {known}" if known else f"declare it with `param {name} = ...`"
-        )
+        otherwise = f"its params are {known}" if known else f"declare it with `param {name} = ...`"
+        mend = did_you_mean(name, module.params) or otherwise
         raise whole.error("unknown-name", f"the scenario has no param `{name}`", mend)
     default = module.params[name]
     # A shell takes the quotes off `--set file="a.csv"`.
@@ -103,6 +102,5 @@ def _override(module: Module, name: str, text: str) -> None:
         value, dimension = module.value("param", name), UNITS[default.unit.text].dimension
         if isinstance(value, Quantity) and value.dimension != dimension and value.value:
             mend = f"write, for example, `{name}={value.amount:g}{default.unit.text}`"
-            module.declare(
-                "param", name, whole.error("unit", f"`{name}` is {dimension.noun}", mend)
-            )
+            error = whole.error("unit", f"`{name}` is {dimension.noun}", mend)
+            module.declare("param", name, error)

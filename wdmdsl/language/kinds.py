@@ -6,17 +6,8 @@ from typing import Any, NamedTuple
 from wdmdsl.formats import Network
 from wdmdsl.formats.survey import Survey
 from wdmdsl.ir import Mismatch
-from wdmdsl.language.units import (
-    LENGTH,
-    PLAIN,
-    RATE,
-    TIME,
-    UNITS,
-    Dimension,
-    spell_number,
-    to_base,
-    unit_help,
-)
+from wdmdsl.language import units
+from wdmdsl.language.units import UNITS, Dimension, spell_number, unit_help
 from wdmdsl.language.values import File, Items, Price, Quantity, Record, Text, Value, Word, describe
 from wdmdsl.traffic.series import Series
 
@@ -64,8 +55,8 @@ def quantity(dimension: Dimension) -> Kind:
     return Kind(dimension.noun, convert, unit=dimension.base)
 
 
-NUMBER = quantity(PLAIN)._replace(noun="a number")
-GBPS, KM, SECONDS = quantity(RATE), quantity(LENGTH), quantity(TIME)
+NUMBER = quantity(units.PLAIN)._replace(noun="a number")
+GBPS, KM, SECONDS = quantity(units.RATE), quantity(units.LENGTH), quantity(units.TIME)
 
 
 def _whole(value: Value) -> int:
@@ -106,14 +97,13 @@ def _name(value: Value) -> str:
     raise expected("a name", value, "put it in quotes if it is meant as one")
 
 
+def as_items(value: Value) -> tuple[Value, ...]:
+    """A lone value stands for a list of one."""
+    return value.values if isinstance(value, Items) else (value,)
+
+
 def _names(value: Value) -> tuple[str, ...]:
-    return tuple(map(_name, value.values if isinstance(value, Items) else (value,)))
-
-
-def _path(value: Value) -> Text:
-    if not isinstance(value, Text):
-        raise expected("a path in quotes", value)
-    return value
+    return tuple(map(_name, as_items(value)))
 
 
 def unit_of(dimension: Dimension) -> Kind:
@@ -126,7 +116,7 @@ def unit_of(dimension: Dimension) -> Kind:
                 mend = f"write one such as `{dimension.base}`"
                 message = f"`{value.text}` is not a unit of {dimension.noun}"
                 raise Mismatch(message, mend if value.text in UNITS else unit_help(value.text))
-            return to_base(1, value.text)
+            return units.to_base(1, value.text)
         size: float = quantity(dimension).convert(value)
         return size
 
@@ -140,30 +130,23 @@ def _price(value: Value) -> Price:
     return price
 
 
-def _traffic(value: Value) -> Series:
-    if isinstance(value, File):
-        return value.traffic()
-    if not isinstance(value, Series):
-        raise expected("traffic", value, 'write, for example, `read("week.csv")`')
-    return value
+def _of_type(
+    noun: str, wanted: type, example: str = "", in_file: Callable[[File], Value] | None = None
+) -> Kind:
+    """A value that is taken as it is, or as the part of a file that `in_file` reads."""
 
+    def convert(value: Value) -> Value:
+        if in_file and isinstance(value, File):
+            return in_file(value)
+        if not isinstance(value, wanted):
+            raise expected(noun, value, example and f"write, for example, `{example}`")
+        return value
 
-def _topology(value: Value) -> Network:
-    if isinstance(value, File):
-        return value.network()
-    if not isinstance(value, Network):
-        raise expected("a topology", value, 'write, for example, `read("network.gml")`')
-    return value
-
-
-def _running(value: Value) -> Survey:
-    if not isinstance(value, Survey):
-        raise expected("a running network", value, 'write, for example, `plan("old/plan.json")`')
-    return value
+    return Kind(noun, convert)
 
 
 def _indices(value: Value) -> tuple[int, ...]:
-    numbers = tuple(map(_whole, value.values if isinstance(value, Items) else (value,)))
+    numbers = tuple(map(_whole, as_items(value)))
     if min(numbers, default=0) < 0:
         raise Mismatch("these are numbered from 0", "write zero or more")
     return numbers
@@ -213,10 +196,10 @@ SHARE = Kind("a share, such as `10%`", _share, unit="%")
 CHANGE = SHARE._replace()
 NAME = Kind("a name", _name)
 NAMES = Kind("a list of names", _names)
-PATH = Kind("a path in quotes", _path)
+PATH = _of_type("a path in quotes", Text)
 PRICE = Kind("a number, or a price by length", _price)
-TRAFFIC = Kind("traffic", _traffic)
-TOPOLOGY = Kind("a topology", _topology)
-RUNNING = Kind("a running network", _running)
+TRAFFIC = _of_type("traffic", Series, 'read("week.csv")', lambda file: file.traffic())
+TOPOLOGY = _of_type("a topology", Network, 'read("network.gml")', lambda file: file.network())
+RUNNING = _of_type("a running network", Survey, 'plan("old/plan.json")')
 INDICES = Kind("a whole number, or one for each hop", _indices)
 STRATEGY = Kind("a name, with any options", _strategy)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wdmdsl.formats import Arc, Network
-from wdmdsl.ir import Diagnostic, Link, Span, refusal
+from wdmdsl.ir import Diagnostic, Link, Span, refusal, warning
 from wdmdsl.ir.limits import MAX_FIBERS
 from wdmdsl.language.blocks import BLOCKS, DEFAULT_WAVELENGTHS
 from wdmdsl.language.source import Errors
@@ -53,10 +53,7 @@ def _without_unusable(arc: Arc, defaults: Mapping[str, Any], unused: dict[str, D
             mend, fields[key] = "give it more `fibers`", most
         else:
             continue
-        warning = Diagnostic(
-            code="no-effect", message=message, span=arc.span, help=mend, severity="warning"
-        )
-        unused.setdefault(name, warning)
+        unused.setdefault(name, warning("no-effect", message, mend, arc.span))
     return arc._replace(fields=fields)
 
 
@@ -101,7 +98,6 @@ def _merged(links: Sequence[Link], last: Arc, remarks: list[Diagnostic]) -> Link
     first, second = sorted(last.ends)
     message = f"{len(links)} parallel links between `{first}` and `{second}` become one with "
     message += " and ".join([f"{fibers} fibres", *taken])
-    remarks.append(
-        Diagnostic(code="parallel-links", message=message, span=last.span, severity="note")
-    )
+    note = Diagnostic(code="parallel-links", message=message, span=last.span, severity="note")
+    remarks.append(note)
     return links[0].model_copy(update=update)

@@ -229,11 +229,7 @@ class Module(Evaluator):
         """A node with the values of the `nodes` block and of its own `node` statement."""
         defaults, change = self.value("nodes"), self.value("node", site.name)
         fields = {**(defaults.fields if defaults else {}), **site.fields}
-        return (
-            change._replace(fields=fields | change.fields)
-            if change
-            else site._replace(fields=fields)
-        )
+        return (change or site)._replace(fields=fields | (change.fields if change else {}))
 
     def node_fields(self, names: Iterable[str], at: At) -> list[Mapping[str, Any]]:
         sites = {site.name: site for site in self.network(at).sites}
@@ -241,9 +237,7 @@ class Module(Evaluator):
 
     def rates(self, at: At) -> list[float]:
         records = (self.value("transceiver", name, at) for name in self.named("transceiver"))
-        return [
-            record.fields["rate_gbps"] for record in records if record.fields.get("available", True)
-        ]
+        return [each.fields["rate_gbps"] for each in records if each.fields.get("available", True)]
 
 
 def _unknown_statement(entry: syntax.Entry) -> InputError:

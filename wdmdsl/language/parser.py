@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import lark
 import platformdirs
@@ -64,11 +64,9 @@ def parse_formula(source: Source) -> syntax.Expression:
     _unclosed_blocks(source)
     PARSING.set(source)
     try:
-        expression: Any = _parser().parse(source.text, start="formula")
+        return cast(syntax.Expression, _parser().parse(source.text, start="formula"))
     except UnexpectedInput as error:
         raise explain(source, 0, _offset(error, source), _expected(error)) from None
-    result: syntax.Expression = expression
-    return result
 
 
 def parse(source: Source) -> Parsed:
@@ -79,9 +77,8 @@ def parse(source: Source) -> Parsed:
         start = text.rfind("\n", 0, opening) + 1
         following = _NEXT_STATEMENT.search(text, opening)
         end = following.start() if following else len(text)
-        error = At(source, opening, opening + 1).error(
-            "syntax", "this `{` is never closed", "add `}` where the block ends"
-        )
+        brace = At(source, opening, opening + 1)
+        error = brace.error("syntax", "this `{` is never closed", "add `}` where the block ends")
         broken.append(syntax.Broken(At(source, start, end), error))
         text = text[:start] + " " * (end - start) + text[end:]
     errors = [statement.error for statement in broken]

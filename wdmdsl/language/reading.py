@@ -13,7 +13,7 @@ from wdmdsl.ir import Diagnostic, Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.blocks import ROUTE_FACTOR
 from wdmdsl.language.fields import Field
-from wdmdsl.language.functions import Context, Function
+from wdmdsl.language.functions import Context, function
 from wdmdsl.language.units import LENGTH, RATE
 from wdmdsl.language.values import File, Text, Value
 from wdmdsl.traffic.series import Series
@@ -108,37 +108,31 @@ _ENCODING = _option("encoding", kinds.Kind("a name", _encoding), "The file's cod
 _SHEET = _option("sheet", kinds.NAME, "The one sheet of a workbook to read.")
 
 TABLE = (
-    Function(
-        "plan",
-        "The running network in a plan file, or in a table of lightpaths.",
+    function(
         'plan("old/plan.json")',
+        "The running network in a plan file, or in a table of lightpaths.",
         _plan,
-        (
-            Field("path", kinds.PATH, "A plan file, a CSV file or a workbook."),
-            _option("slot", kinds.NAME, "The slot of the plan that is today; the last if absent."),
-            _ENCODING,
-            _SHEET,
-        ),
+        Field("path", kinds.PATH, "A plan file, a CSV file or a workbook."),
+        _option("slot", kinds.NAME, "The slot of the plan that is today; the last if absent."),
+        _ENCODING,
+        _SHEET,
     ),
-    Function(
-        "read",
-        "The topology or the traffic in a file, whose format is recognised by its content.",
+    function(
         'read("week.csv", unit = Mbps)',
+        "The topology or the traffic in a file, whose format is recognised by its content.",
         _read,
-        (
-            Field("path", kinds.PATH, "A file, a folder, or a pattern with `*`."),
-            _option("unit", kinds.unit_of(RATE), "What 1 means in the traffic.", gt=0),
-            _option("length_unit", kinds.unit_of(LENGTH), "What 1 means in a length.", gt=0),
-            ROUTE_FACTOR,
-            _option("decimal", kinds.Kind('`"."` or `","`', _decimal_mark), "The decimal mark."),
-            _option("dates", kinds.choice("day_first", "month_first"), "How to read 03/04/2004."),
-            _option("duplicates", kinds.choice("sum", "max", "mean"), "For a pair given twice."),
-            _ENCODING,
-            _option("column", kinds.NAME, "The column that holds the traffic."),
-            _SHEET,
-            _option("layer", kinds.NAME, "The layer of a Net2Plan design."),
-            _option("directed", kinds.FLAG, "Whether each listed link runs one way only."),
-            _option("nodes", kinds.PATH, "A table of nodes, to go with a table of links."),
-        ),
+        Field("path", kinds.PATH, "A file, a folder, or a pattern with `*`."),
+        _option("unit", kinds.unit_of(RATE), "What 1 means in the traffic.", gt=0),
+        _option("length_unit", kinds.unit_of(LENGTH), "What 1 means in a length.", gt=0),
+        ROUTE_FACTOR,
+        _option("decimal", kinds.Kind('`"."` or `","`', _decimal_mark), "The decimal mark."),
+        _option("dates", kinds.choice("day_first", "month_first"), "How to read 03/04/2004."),
+        _option("duplicates", kinds.choice("sum", "max", "mean"), "For a pair given twice."),
+        _ENCODING,
+        _option("column", kinds.NAME, "The column that holds the traffic."),
+        _SHEET,
+        _option("layer", kinds.NAME, "The layer of a Net2Plan design."),
+        _option("directed", kinds.FLAG, "Whether each listed link runs one way only."),
+        _option("nodes", kinds.PATH, "A table of nodes, to go with a table of links."),
     ),
 )

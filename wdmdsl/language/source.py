@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from wdmdsl.ir import Diagnostic, InputError, Span, refusal
+from wdmdsl.ir import Diagnostic, InputError, Span, refusal, warning
 
 
 class Source:
@@ -53,17 +53,11 @@ class At(NamedTuple):
     def error(self, code: str, message: str, help: str | None = None) -> InputError:
         return refusal(code, message, help, self.span)
 
-    def remark(
-        self,
-        code: str,
-        message: str,
-        help: str | None = None,
-        severity: Literal["note", "warning"] = "note",
-    ) -> Diagnostic:
-        return Diagnostic(code=code, message=message, span=self.span, help=help, severity=severity)
+    def remark(self, code: str, message: str, help: str | None = None) -> Diagnostic:
+        return Diagnostic(code=code, message=message, span=self.span, help=help, severity="note")
 
     def warning(self, code: str, message: str, help: str | None) -> Diagnostic:
-        return self.remark(code, message, help, "warning")
+        return warning(code, message, help, self.span)
 
 
 class Errors:

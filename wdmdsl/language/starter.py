@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.formats import Network
-from wdmdsl.ir import Diagnostic, Floats, InputError
+from wdmdsl.ir import Diagnostic, Floats, InputError, warning
 from wdmdsl.ir.limits import MAX_WAVELENGTHS
 from wdmdsl.language import writer
 from wdmdsl.language.formatter import format_text
@@ -112,7 +112,7 @@ def _read(files: Sequence[Path], options: str) -> _Found:
 def _replaced(part: str, earlier: Path, later: Path) -> Diagnostic:
     message = f"the {part} of `{earlier}` is left out: that of `{later}` takes its place"
     mend = "a trace of many files is given as its folder" if part == "traffic" else None
-    return Diagnostic(code="replaced", message=message, help=mend, severity="warning")
+    return warning("replaced", message, mend)
 
 
 def _only_absence(error: InputError) -> InputError:
@@ -176,9 +176,8 @@ def _traffic(found: _Found, folder: Path | None, options: str) -> Iterator[str]:
 def _traffic_options(options: str) -> list[str]:
     call = parse_formula(Source("<import>", f"read({options})", Path()))
     assert isinstance(call, Call)
-    return [
-        a.at.text for a in call.arguments if not a.name or a.name.text not in ONLY_FOR["topology"]
-    ]
+    kept = (a for a in call.arguments if not a.name or a.name.text not in ONLY_FOR["topology"])
+    return [argument.at.text for argument in kept]
 
 
 def _tidy(gbps: Floats) -> Floats:

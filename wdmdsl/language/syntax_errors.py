@@ -43,9 +43,8 @@ def explain(source: Source, start: int, offset: int, expected: set[str]) -> Inpu
     if opening := _unclosed_bracket(text, start, offset):
         bracket = text[opening - 1]
         mend = f"add `{')' if bracket == '(' else ']'}`"
-        return At(source, opening - 1, opening).error(
-            "syntax", f"this `{bracket}` is never closed", mend
-        )
+        message = f"this `{bracket}` is never closed"
+        return At(source, opening - 1, opening).error("syntax", message, mend)
     match = _FOUND.match(text, offset)
     found = match[0] if match else ""
     if found in ("", "\n"):

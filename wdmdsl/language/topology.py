@@ -107,8 +107,7 @@ def change_links(module: Evaluator, network: Network, entries: Sequence[syntax.E
         for field in (f for f in BLOCKS["link"].fields.values() if f.key in changes[0].fields):
             later = [last[change.ends, field.key] for change in changes]
             if entry not in later:
-                message = (
-                    f"this `{field.name}` has no effect: line {later[0].at.span.line} replaces it"
-                )
+                line = later[0].at.span.line
+                message = f"this `{field.name}` has no effect: line {line} replaces it"
                 module.remarks.append(entry.at.warning("no-effect", message, "remove one"))
     return replace(network, arcs=tuple(arcs))

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from wdmdsl.formats import Network
+from wdmdsl.formats.network import Arc
 from wdmdsl.ir import Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.arithmetic import bounded
 from wdmdsl.language.fields import Field
-from wdmdsl.language.functions import Context, Function
+from wdmdsl.language.functions import Context, function
 from wdmdsl.language.traffic_steps import DROP, RENAME
 from wdmdsl.language.values import Price
 from wdmdsl.traffic.nodes import renamed
@@ -28,13 +30,12 @@ def _stretch(
         raise Mismatch("`stretch` needs links with lengths", mend, "missing")
     # Dividing first makes the longest link exactly `longest`, which may equal a reach.
     old, new = (1, factor) if longest is None else (max(filter(None, lengths)), longest)
-    arcs = (
-        arc._replace(
-            fields={**arc.fields, "length_km": bounded(arc.fields["length_km"] / old * new)}
-        )
-        for arc in network.arcs
-    )
-    return replace(network, arcs=tuple(arcs))
+
+    def scaled(arc: Arc) -> Arc:
+        km = bounded(arc.fields["length_km"] / old * new)
+        return arc._replace(fields={**arc.fields, "length_km": km})
+
+    return replace(network, arcs=tuple(map(scaled, network.arcs)))
 
 
 def _drop(_context: Context, network: Network, nodes: tuple[str, ...]) -> Network:
@@ -56,35 +57,22 @@ def _rename(_context: Context, network: Network, names: Mapping[str, str]) -> Ne
     )
 
 
+_step = partial(function, piped=kinds.TOPOLOGY)
+
 TABLE = (
-    Function(
-        "stretch",
-        "Scales the length of every link.",
+    _step(
         "stretch(longest = 600 km)",
+        "Scales the length of every link.",
         _stretch,
-        (
-            Field("factor", kinds.NUMBER, "The multiplier.", None, {"gt": 0}),
-            Field("longest", kinds.KM, "The length that the longest link gets.", None, {"gt": 0}),
-        ),
-        kinds.TOPOLOGY,
+        Field("factor", kinds.NUMBER, "The multiplier.", None, {"gt": 0}),
+        Field("longest", kinds.KM, "The length that the longest link gets.", None, {"gt": 0}),
     ),
-    Function(
-        "drop", "Removes nodes and their links.", "drop(Oslo)", _drop, (DROP,), kinds.TOPOLOGY, True
-    ),
-    Function(
-        "rename",
-        "Renames nodes.",
-        "rename(ATLAng = Atlanta)",
-        _rename,
-        (RENAME,),
-        kinds.TOPOLOGY,
-        pairs=True,
-    ),
-    Function(
-        "spans",
-        "In the cost of a fibre: how many whole spans of this length its link has.",
+    _step("drop(Oslo)", "Removes nodes and their links.", _drop, DROP, listed=True),
+    _step("rename(ATLAng = Atlanta)", "Renames nodes.", _rename, RENAME, pairs=True),
+    function(
         "20 + 0.96 * spans(80 km)",
+        "In the cost of a fibre: how many whole spans of this length its link has.",
         lambda _context, length: Price(0, {length: 1}),
-        (Field("length", kinds.KM, "The length of one span.", bounds={"ge": 0.001}),),
+        Field("length", kinds.KM, "The length of one span.", bounds={"ge": 0.001}),
     ),
 )

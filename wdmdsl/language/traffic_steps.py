@@ -1,6 +1,7 @@
 """The steps of a traffic pipeline."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from wdmdsl.ir.limits import MAX_SLOTS
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field
-from wdmdsl.language.functions import Context, Function
+from wdmdsl.language.functions import Context, function
 from wdmdsl.language.generators import SEED
 from wdmdsl.traffic import amounts, synthesis, traces
 from wdmdsl.traffic.nodes import drop, merge, rename
@@ -38,12 +39,6 @@ def _folding(step: Callable[..., tuple[Series, list[str]]]) -> Callable[..., Ser
     return fold
 
 
-def _step(
-    name: str, description: str, example: str, call: Callable[..., Series], *fields: Field
-) -> Function:
-    return Function(name, description, example, call, fields, piped=kinds.TRAFFIC)
-
-
 _SLOT_COUNT = {"ge": 1, "le": MAX_SLOTS}
 _NOISE = (
     Field("noise", kinds.CHANGE, "Each value varies by up to this.", 0, {"ge": 0, "le": 1}),
@@ -56,87 +51,76 @@ _FOLD = (
 DROP = Field("nodes", kinds.NAMES, "The nodes to remove.")
 RENAME = Field("OLD", kinds.NAME, "The new name of the node `OLD`.", stored_as="names")
 
+_step = partial(function, piped=kinds.TRAFFIC)
+
 TABLE = (
     _step(
-        "scale",
-        "Multiplies everything.",
         "scale(1.8)",
+        "Multiplies everything.",
         _plain(amounts.scale),
         Field("factor", kinds.NUMBER, "The multiplier.", bounds={"ge": 0}),
     ),
     _step(
-        "normalize",
-        "Scales so that the busiest slot has a given total or mean.",
         "normalize(total = 1500 Gbps)",
+        "Scales so that the busiest slot has a given total or mean.",
         _plain(amounts.normalize),
         Field("total", kinds.GBPS, "The sum over all pairs.", None, {"ge": 0}),
         Field("mean", kinds.GBPS, "The average over all ordered pairs.", None, {"ge": 0}),
     ),
     _step(
-        "daily",
-        "Spreads one matrix over a day, with an activity curve whose peak is 1.",
         "daily(slots = 24, noise = 10%, seed = 1)",
+        "Spreads one matrix over a day, with an activity curve whose peak is 1.",
         _daily,
         Field("slots", kinds.WHOLE, "Slots in the day.", 24, _SLOT_COUNT),
         *_NOISE,
     ),
     _step(
-        "grow",
-        "Turns one matrix into a sequence of periods, each larger than the last.",
         "grow(20%, periods = 4)",
+        "Turns one matrix into a sequence of periods, each larger than the last.",
         _plain(synthesis.grow),
         Field("by", kinds.CHANGE, "Growth from one period to the next.", bounds={"gt": -1}),
         Field("periods", kinds.WHOLE, "Periods, with the first.", bounds=_SLOT_COUNT),
         *_NOISE,
     ),
     _step(
-        "average",
-        "The mean of each pair: over all slots, or for each slot of a typical day or week.",
         "average(per = week, step = 1 h)",
+        "The mean of each pair: over all slots, or for each slot of a typical day or week.",
         _folding(traces.average),
         *_FOLD,
     ),
     _step(
-        "percentile",
-        "Like `average`, with the value that a share of the samples do not exceed.",
         "percentile(95%, per = day)",
+        "Like `average`, with the value that a share of the samples do not exceed.",
         _folding(traces.percentile),
         Field("share", kinds.SHARE, "The share of the samples.", bounds={"ge": 0, "le": 1}),
         *_FOLD,
     ),
     _step(
-        "peak",
-        "Like `average`, with the largest value of each pair.",
         "peak(per = day)",
+        "Like `average`, with the largest value of each pair.",
         _folding(traces.peak),
         *_FOLD,
     ),
     _step(
-        "window",
-        "Keeps the slots from one date, time or slot to another, both included.",
         'window(from = "2004-03-01", to = "2004-03-07")',
+        "Keeps the slots from one date, time or slot to another, both included.",
         _plain(traces.window),
         Field("from", kinds.NAME, "The first to keep.", None, stored_as="first"),
         Field("to", kinds.NAME, "The last to keep.", None, stored_as="last"),
     ),
-    _step("drop", "Removes nodes and their traffic.", "drop(Oslo)", _plain(drop), DROP)._replace(
-        listed=True
-    ),
-    _step("rename", "Renames nodes.", "rename(ATLAng = Atlanta)", _plain(rename), RENAME)._replace(
-        pairs=True
-    ),
+    _step("drop(Oslo)", "Removes nodes and their traffic.", _plain(drop), DROP, listed=True),
+    _step("rename(ATLAng = Atlanta)", "Renames nodes.", _plain(rename), RENAME, pairs=True),
     _step(
-        "merge",
-        "Makes several nodes one. Traffic among them is dropped.",
         "merge(ATLAM5, into = ATLAng)",
+        "Makes several nodes one. Traffic among them is dropped.",
         _plain(merge),
         Field("nodes", kinds.NAMES, "The nodes to merge."),
         Field("into", kinds.NAME, "The node that they become, old or new."),
-    )._replace(listed=True),
+        listed=True,
+    ),
     _step(
-        "symmetric",
-        "Gives both directions of each pair the same traffic.",
         "symmetric(max)",
+        "Gives both directions of each pair the same traffic.",
         _plain(amounts.symmetric),
         Field("by", kinds.choice("max", "mean", "sum"), "How the two are combined.", "max"),
     ),

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from wdmdsl.ir import Condition, Floats, Link, Scenario, Solve, Sum
+from wdmdsl.ir import Condition, Floats, Link, Scenario, Solve
 from wdmdsl.language import kinds
 from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.fields import Field
@@ -31,11 +31,8 @@ def spell_value(field: Field, value: Any) -> str:
             return str(list(value) if len(set(value)) > 1 else value[0])
         return f"[{', '.join(map(quote, value))}]"
     # A share of many digits would not survive the way to a percentage and back.
-    return (
-        spell_number(value)
-        if round(value, 6) != value and field.kind.unit == "%"
-        else field.spell(value)
-    )
+    inexact = round(value, 6) != value and field.kind.unit == "%"
+    return spell_number(value) if inexact else field.spell(value)
 
 
 def spell_block(
@@ -50,8 +47,8 @@ def spell_block(
     return f"{head} {{ {', '.join(parts)} }}" if parts else head
 
 
-def _always(head: str, values: Mapping[str, Any], given: Mapping[str, Any] | None = None) -> str:
-    text = spell_block(head, values, given)
+def _always(head: str, values: Mapping[str, Any]) -> str:
+    text = spell_block(head, values)
     return text + " {}" if text == head else text
 
 
@@ -94,10 +91,9 @@ def _equipment(scenario: Scenario) -> Iterator[str]:
     for guard in scenario.guards:
         head = f"guard {spell_name(guard.first)} -- {spell_name(guard.second)}"
         yield spell_block(head, dict(guard), {"channels": None})
-    if scenario.converter:
-        yield _always("converter", dict(scenario.converter))
-    if scenario.regenerator:
-        yield _always("regenerator", dict(scenario.regenerator))
+    for head, offer in (("converter", scenario.converter), ("regenerator", scenario.regenerator)):
+        if offer:
+            yield _always(head, dict(offer))
     if scenario.quality:
         yield _always("quality", dict(scenario.quality) | {"physics": None})
         name, taken = "line", {kind.name for kind in scenario.transceivers}
@@ -150,20 +146,12 @@ def traffic_lines(nodes: Sequence[str], slots: tuple[str, ...], gbps: Floats) ->
     yield "}"
 
 
-def _sum(written: Sum) -> str:
-    words = (
-        term.metric if term.weight == 1 else f"{spell_number(term.weight)} * {term.metric}"
-        for term in written.terms
-    )
-    return " + ".join(words).replace("+ -", "- ")
-
-
 def _condition(condition: Condition) -> str:
     unit = limit_unit({term.metric: term.weight for term in condition.terms})
     limit = spell_number(condition.limit) + (f" {unit}" if unit in ("Gbps", "ms") else "")
     if unit == "fraction" and condition.limit > 1:
         limit = f"100% * {limit}"
-    return f"{_sum(condition)} {condition.relation} {limit}"
+    return f"{condition.spelled(spell_number)} {condition.relation} {limit}"
 
 
 def _strategy(solve: Solve) -> str:
@@ -179,7 +167,9 @@ def _goals(scenario: Scenario) -> Iterator[str]:
     policy = spell_block("policy", dict(scenario.policy))
     if policy != "policy":
         yield policy
-    yield " then ".join(f"{stage.sense} {_sum(stage)}" for stage in scenario.objectives)
+    yield " then ".join(
+        f"{stage.sense} {stage.spelled(spell_number)}" for stage in scenario.objectives
+    )
     yield from (f"require {_condition(condition)}" for condition in scenario.requires)
     yield from (f"expect {_condition(condition)}" for condition in scenario.expects)
     solve = spell_block("solve", dict(scenario.solve) | {"strategy": _strategy(scenario.solve)})

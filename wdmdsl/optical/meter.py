@@ -70,10 +70,6 @@ class Meter:
         hops[:, _STARTS] = hops[:, _FRESH] | (hops[:, _WAVE] != np.roll(hops[:, _WAVE], 1))
         return hops
 
-    def table_of(self, lightpath: Lightpath) -> Ints:
-        each = self._graph.connection(lightpath)
-        return self.table(each.links, each.waves, each.fibers, each.regenerators)
-
     def add(self, table: Ints) -> None:
         _switch(self._light, table, 1)
 
@@ -93,7 +89,10 @@ class Meter:
 def q_factors(graph: FiberGraph, lightpaths: Sequence[Lightpath]) -> Floats:
     """In dB, each in its worst slot; infinite for one that is never up."""
     meter = Meter(graph)
-    tables = [meter.table_of(lightpath) for lightpath in lightpaths]
+    placed = map(graph.connection, lightpaths)
+    tables = [
+        meter.table(each.links, each.waves, each.fibers, each.regenerators) for each in placed
+    ]
     up = np.zeros((len(graph.scenario.traffic.slots), len(tables)), bool)
     for number, lightpath in enumerate(lightpaths):
         up[lightpath.when, number] = True

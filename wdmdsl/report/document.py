@@ -17,6 +17,7 @@ class Cell(NamedTuple):
 
 
 Entry = Cell | str | float | None
+Tone = Literal["good", "warning", "error"]
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Document:
 
     title: str
     headline: str
-    tone: Literal["good", "warning", "error"]
+    tone: Tone
     findings: Sequence[str] = ()
     tables: dict[str, Table] = field(default_factory=dict)
     brief: Sequence[str] = ()
@@ -79,16 +80,7 @@ class Document:
         """With the quotation marks and arrows of print in place of those of a terminal."""
         if not self.backticks_are_ours:
             return self
-        tables = {
-            name: replace(
-                each,
-                rows=[
-                    [cell._replace(text=_quoted(cell.text)) for cell in row] for row in each.rows
-                ],
-                note=_quoted(each.note),
-            )
-            for name, each in self.tables.items()
-        }
+        tables = {name: _typeset(each) for name, each in self.tables.items()}
         return replace(self, findings=[*map(_quoted, self.findings)], tables=tables)
 
     @property
@@ -100,6 +92,11 @@ class Document:
                 break
             lines.append(words)
         return " ".join(lines)
+
+
+def _typeset(table: Table) -> Table:
+    rows = [[cell._replace(text=_quoted(cell.text)) for cell in row] for row in table.rows]
+    return replace(table, rows=rows, note=_quoted(table.note))
 
 
 def _quoted(text: str) -> str:

@@ -18,9 +18,7 @@ def network_data(usage: Usage) -> str:
     """Nodes, links and lightpaths, in the order in which the map draws them."""
     lightpaths: list[list[dict[str, Any]]] = [[] for _ in usage.pairs]
     for lightpath, count in usage.alike.items():
-        hops = [
-            (usage.links.number(hop), hop.fiber, hop.wavelength) for hop in lightpath.hops or ()
-        ]
+        hops = [(usage.links.number(h), h.fiber, h.wavelength) for h in lightpath.hops or ()]
         kind = usage.kind[lightpath.transceiver]
         lightpaths[usage.row[usage.ends(lightpath)]].append(
             {"kind": kind, "count": count, "slots": lightpath.slots, "hops": hops}
@@ -28,24 +26,19 @@ def network_data(usage: Usage) -> str:
         )
     # Rounded up, so that the map and the heat map put a pair in the same band.
     full = np.ceil(np.round(100 * usage.utilization, 7)).astype(int).tolist()
-    return _packed(
-        {
-            "nodes": usage.names,
-            "slots": usage.slots,
-            "offered": usage.offered.tolist(),
-            "kinds": [(kind.name, kind.rate_gbps) for kind in usage.scenario.transceivers],
-            "links": [
-                (usage.node[link.source], usage.node[link.target], link.length_km)
-                for link in usage.scenario.links
-            ],
-            "pairs": [
-                {"source": source, "target": target, "lightpaths": own, "full": percents}
-                for (source, target), own, percents in zip(
-                    usage.pairs, lightpaths, full, strict=True
-                )
-            ],
-        }
-    )
+    scenario, node = usage.scenario, usage.node
+    pairs = [
+        {"source": source, "target": target, "lightpaths": own, "full": percents}
+        for (source, target), own, percents in zip(usage.pairs, lightpaths, full, strict=True)
+    ]
+    data = {
+        "nodes": usage.names,
+        "slots": usage.slots,
+        "offered": usage.offered.tolist(),
+        "kinds": [(kind.name, kind.rate_gbps) for kind in scenario.transceivers],
+        "links": [(node[k.source], node[k.target], k.length_km) for k in scenario.links],
+    }
+    return _packed(data | {"pairs": pairs})
 
 
 def demand_data(usage: Usage) -> str:

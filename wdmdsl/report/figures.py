@@ -58,7 +58,7 @@ def schedule(usage: Usage) -> Raster | None:
     shown = timed[:: -(-len(timed) // MOST_ROWS)]
     shades = np.zeros((len(shown), every), np.uint8)
     for row, lightpath in enumerate(shown):
-        shades[row, usage.when(lightpath)] = usage.kind[lightpath.transceiver] + 1
+        shades[row, lightpath.when] = usage.kind[lightpath.transceiver] + 1
     changing = sum(usage.alike[one] for one in timed)
     caption = (
         f"Up for part of the time: {counted(changing, 'lightpath')}"

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from wdmdsl.checker import inventory
+from wdmdsl.checker.equipment import Equipment
+from wdmdsl.checker.optics import Optics
 from wdmdsl.formats.csv_export import csv_text
-from wdmdsl.ir import Item
 from wdmdsl.report.document import Entry, Table, table
 from wdmdsl.report.usage import Usage
 from wdmdsl.report.wording import arrow, number
@@ -12,37 +12,30 @@ from wdmdsl.report.wording import arrow, number
 
 class Materials:
     def __init__(self, usage: Usage) -> None:
-        self._usage, self._stock = usage, inventory(usage.scenario, usage.plan)
-        self.ports = {"transmitter": self._stock.transmitters, "receiver": self._stock.receivers}
+        self._usage, scenario = usage, usage.scenario
+        # The counts are the audit's own.
+        ports, optics = Equipment(scenario, usage.plan), Optics(scenario, usage.plan)
+        self.ports = {"transmitter": ports.installed[0], "receiver": ports.installed[1]}
+        self.regenerators = optics.regenerators()
         self._devices = {
-            "Converter": (usage.scenario.converter, self._stock.converters),
-            "Regenerator": (usage.scenario.regenerator, self._stock.regenerators),
+            "Converter": (scenario.converter, optics.converters()),
+            "Regenerator": (scenario.regenerator, self.regenerators),
         }
-        self.regenerators = self._stock.regenerators
         #: What is needed beyond what is installed, by device and type.
         self._to_buy: Counter[tuple[str, str | None]] = Counter()
-        installed = usage.scenario.existing.installed if usage.scenario.existing else Counter()
-        for item, count in (self._needed() - installed).items():
-            self._to_buy[item.device, item.transceiver] += count
-        used = ((usage.scenario.links[link], n) for link, n in self._stock.fibers)
+        for port, bought in zip(self.ports, ports.bought.sum(axis=2).tolist(), strict=True):
+            self._to_buy.update({(f"{port}s", name): bought[k] for name, k in usage.kind.items()})
+        for device, count in optics.bought().items():
+            self._to_buy[device, None] = count
+        used = ((scenario.links[link], fiber) for link, fiber in optics.fibers())
         #: The dark fibres that cost something, by link.
         self.fibers_to_light = Counter(
-            link for link, fiber in used if link.fiber_cost and fiber >= link.lit
+            link for link, n in used if link.fiber_cost and n >= link.lit
         )
 
     def count_to_buy(self, device: str) -> int:
         """Of a device, named in the singular, over all its types."""
         return sum(count for (name, _), count in self._to_buy.items() if name == f"{device}s")
-
-    def _needed(self) -> Counter[Item]:
-        stock, usage = self._stock, self._usage
-        needed = Counter({Item(node, "converters"): n for node, n in stock.converters.items()})
-        needed.update({Item(node, "regenerators"): n for node, n in stock.regenerators.items()})
-        for name, kind in usage.kind.items():
-            for index, node in enumerate(usage.names):
-                needed[Item(node, "transmitters", name)] = int(stock.transmitters[kind, index])
-                needed[Item(node, "receivers", name)] = int(stock.receivers[kind, index])
-        return needed
 
     def _items(self) -> list[tuple[str, int, float, float]]:
         """Each with its quantity, its unit price and its cost."""
@@ -53,9 +46,8 @@ class Materials:
                 name = f"{kind.name} {port}, {number(kind.rate_gbps)} Gbps"
                 items.append((name, self._to_buy[f"{port}s", kind.name], kind.cost / 2))
         for name, (device, _) in self._devices.items():
-            items.append(
-                (name, self._to_buy[f"{name.lower()}s", None], device.cost if device else 0)
-            )
+            count = self._to_buy[f"{name.lower()}s", None]
+            items.append((name, count, device.cost if device else 0))
         for link, count in self.fibers_to_light.items():
             items.append((f"Fibre {arrow(link.source, link.target)}", count, link.fiber_cost))
         return [(name, count, price, count * price) for name, count, price in items if count]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from wdmdsl.report.wording import arrow, counted
 #: How far an arc bows to its right, as a share of its length. It keeps the two directions apart.
 BOW = 0.12
 #: How far to its right a link is drawn when it is one of two, or is out of service.
-LANE = 2.2
+OFFSET = 2.2
 
 
 class Stroke(NamedTuple):
@@ -61,13 +62,15 @@ def draw(usage: Usage) -> NetworkMap:
         for pair, count, shade in zip(usage.pairs, counts, shades, strict=True)
     ]
     band = math.ceil(usage.link_peaks.max(initial=1) / len(HEAT))
+    stroke = partial(_stroke, usage, points)
+    peaks = zip(usage.scenario.links, usage.link_peaks.tolist(), strict=True)
     return NetworkMap(
         size,
         font,
         [(name, x, y) for name, (x, y) in zip(usage.names, points.tolist(), strict=True)],
         labels.place(usage.names, points, layout.linked(usage.scenario), size, font),
-        _links(usage, points, band),
-        _cuts(usage, points),
+        [stroke(link, counted(peak, "lightpath"), math.ceil(peak / band)) for link, peak in peaks],
+        [stroke(link, "out of service", 0) for link in usage.scenario.cut_links],
         _bands(band, int(usage.link_peaks.max(initial=0))),
         arcs,
         pen,
@@ -75,30 +78,13 @@ def draw(usage: Usage) -> NetworkMap:
     )
 
 
-def _links(usage: Usage, points: Floats, band: int) -> list[Stroke]:
-    return [
-        Stroke(
-            _line(usage, points, link),
-            f"{arrow(link.source, link.target)}: {counted(peak, 'lightpath')}",
-            math.ceil(peak / band),
-        )
-        for link, peak in zip(usage.scenario.links, usage.link_peaks.tolist(), strict=True)
-    ]
-
-
-def _cuts(usage: Usage, points: Floats) -> list[Stroke]:
-    return [
-        Stroke(_line(usage, points, link), f"{arrow(link.source, link.target)}: out of service", 0)
-        for link in usage.scenario.cut_links
-    ]
-
-
-def _line(usage: Usage, points: Floats, link: Link) -> str:
+def _stroke(usage: Usage, points: Floats, link: Link, state: str, shade: int) -> Stroke:
     ends = points[[usage.node[link.source], usage.node[link.target]]]
     if usage.links.reverse(link) >= 0 or usage.links.number(link) < 0:
         right = _right(*ends)
-        ends = ends + LANE * right / max(1e-9, float(np.hypot(*right)))
-    return "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*ends.ravel())
+        ends = ends + OFFSET * right / max(1e-9, float(np.hypot(*right)))
+    path = "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*ends.ravel())
+    return Stroke(path, f"{arrow(link.source, link.target)}: {state}", shade)
 
 
 def _bands(band: int, most: int) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from wdmdsl.formats.own_json import read_text
-from wdmdsl.ir import Diagnostic, InputError, Span
+from wdmdsl.ir import Span, refusal
 from wdmdsl.report import filters, wording
 from wdmdsl.report.document import Document
 
@@ -42,5 +42,4 @@ def fill(path: Path, document: Document, data: Mapping[str, Any]) -> str:
         text = "".join(source.split("\n")[line - 1 : line])
         span = Span(file=str(path), line=line, length=len(text), text=text)
         mend = f"a template stands alone and can use {wording.listed(list(context))}"
-        found = Diagnostic(code="template", message=str(error), span=span, help=mend)
-        raise InputError(found) from None
+        raise refusal("template", str(error), mend, span) from None

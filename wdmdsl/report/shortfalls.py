@@ -68,12 +68,7 @@ def blocked(usage: Usage) -> Section | None:
     if not found:
         return None
     rows: list[list[Entry]] = [
-        [
-            arrow(one.source, one.target),
-            Cell(number(one.gbps, 4), one.gbps),
-            one.reason,
-            one.detail,
-        ]
+        [arrow(one.source, one.target), Cell(number(one.gbps, 4), one.gbps), one.reason, one.detail]
         for one in found[:MOST_ROWS]
     ]
     reasons = Counter(one.reason for one in found).most_common()

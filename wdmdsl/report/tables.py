@@ -80,15 +80,9 @@ def links(usage: Usage) -> Table:
     for index in sorted(range(len(peaks)), key=lambda index: -peaks[index])[:MOST_ROWS]:
         link = usage.scenario.links[index]
         channels = link.wavelengths and link.wavelengths * link.fibers
-        rows.append(
-            [
-                arrow(link.source, link.target),
-                link.length_km and round(link.length_km, 1),
-                peaks[index],
-                channels,
-                channels and Cell(percent(peaks[index] / channels), peaks[index] / channels),
-            ]
-        )
+        km = link.length_km and round(link.length_km, 1)
+        in_use = channels and Cell(percent(peaks[index] / channels), peaks[index] / channels)
+        rows.append([arrow(link.source, link.target), km, peaks[index], channels, in_use])
     columns = ["Link", "Length, km", "Lightpaths", "Channels", "In use"]
     return table("Links", columns, rows, note=cut_note(len(peaks), "the fullest"))
 

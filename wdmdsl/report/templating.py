@@ -62,9 +62,8 @@ def as_text(document: Document, format: str, colour: bool = False) -> str:
         message = f"there is no format `{format}`"
         raise refusal("format", message, mend)
     template = _environment().get_template(_TEXT_TEMPLATES[format])
-    return template.render(
-        document=document if format == "text" else document.typeset(), colour=colour
-    )
+    shown = document if format == "text" else document.typeset()
+    return template.render(document=shown, colour=colour)
 
 
 def as_page(name: str, document: Document, scripts: tuple[str, ...], **figures: Any) -> str:

@@ -18,7 +18,7 @@ class Usage:
         self.scenario, self.plan = scenario, plan
         self.names = scenario.names
         self.slots = scenario.traffic.slots
-        self.node = {name: index for index, name in enumerate(self.names)}
+        self.node = scenario.node_numbers
         self.kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
         self.links = LinkIndex(scenario.links)
         #: How many there are of each lightpath: without wavelengths, many are alike.
@@ -29,7 +29,7 @@ class Usage:
         self.counts: Ints = np.zeros((len(self.pairs), len(self.slots)), np.int64)
         self.capacity: Floats = np.zeros(self.counts.shape)
         for lightpath, count in self.alike.items():
-            cells = self.row[self.ends(lightpath)], self.when(lightpath)
+            cells = self.row[self.ends(lightpath)], lightpath.when
             kind = scenario.transceivers[self.kind[lightpath.transceiver]]
             self.counts[cells] += count
             self.capacity[cells] += count * kind.rate_gbps
@@ -44,11 +44,6 @@ class Usage:
     def label(self, pair: tuple[int, int]) -> str:
         return arrow(self.names[pair[0]], self.names[pair[1]])
 
-    @staticmethod
-    def when(lightpath: Lightpath) -> slice | list[int]:
-        """The slots in which a lightpath is up, as an index."""
-        return lightpath.when
-
     @cached_property
     def utilization(self) -> Floats:
         lit = self.capacity > 0
@@ -59,8 +54,7 @@ class Usage:
         """The most lightpaths that each link carries at once."""
         counts = np.zeros((len(self.scenario.links), len(self.slots)), np.int64)
         for lightpath, count in self.alike.items():
-            when = self.when(lightpath)
             for hop in lightpath.hops or ():
-                counts[self.links.number(hop), when] += count
+                counts[self.links.number(hop), lightpath.when] += count
         peaks: Ints = counts.max(axis=1)
         return peaks

@@ -7,7 +7,7 @@ from itertools import islice
 from wdmdsl.formats.csv_export import csv_text
 from wdmdsl.ir import Plan, Running, Scenario
 from wdmdsl.migration import WorkOrder, WorkStep, work_orders
-from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
+from wdmdsl.report.document import Cell, Document, Entry, Table, Tone, present, table
 from wdmdsl.report.tables import MOST_ROWS, cut_note
 from wdmdsl.report.wording import arrow, counted, listed, number
 
@@ -133,16 +133,9 @@ def finding(orders: Sequence[WorkOrder], more: bool) -> str:
 
 def document(orders: Sequence[WorkOrder]) -> Document:
     tables = present(nodes=nodes_table(orders), steps=steps_table(orders, None))
-    harmful = any(order.interruptions for order in orders)
+    tone: Tone = "warning" if any(order.interruptions for order in orders) else "good"
     findings = list(filter(None, [_safety(orders)]))
-    return Document(
-        "Work order",
-        _summary(orders),
-        "warning" if harmful else "good",
-        findings,
-        tables,
-        [*tables],
-    )
+    return Document("Work order", _summary(orders), tone, findings, tables, [*tables])
 
 
 def to_csv(orders: Sequence[WorkOrder]) -> str:
@@ -157,11 +150,8 @@ def _step_data(step: WorkStep) -> dict[str, object]:
         if lightpath:
             found[name] = lightpath.model_dump(mode="json", exclude_defaults=True)
     if step.item:
-        found |= {
-            "device": step.item.device,
-            "transceiver": step.item.transceiver,
-            "count": step.quantity,
-        }
+        found.update(device=step.item.device, transceiver=step.item.transceiver)
+        found["count"] = step.quantity
     if step.fiber:
         found["fiber"] = step.fiber[2]
     if step.wanted:
@@ -170,9 +160,5 @@ def _step_data(step: WorkStep) -> dict[str, object]:
 
 
 def as_data(orders: Sequence[WorkOrder]) -> dict[str, object]:
-    return {
-        "orders": [
-            {"slot": order.slot, "kept": order.kept, "steps": list(map(_step_data, order.steps))}
-            for order in orders
-        ]
-    }
+    data = [{"slot": o.slot, "kept": o.kept, "steps": [*map(_step_data, o.steps)]} for o in orders]
+    return {"orders": data}

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from wdmdsl.ir import METRICS, Outcome
+from wdmdsl.ir.goals import SIGNS
 from wdmdsl.studies.study import Axis, Row, Study
 
 
@@ -90,8 +91,7 @@ def _saving(axis: str, base: Case, other: Case) -> Saving | None:
         return None
     if old.value is None or new.value is None or old.value <= 0 or new.value < 0:
         return None
-    sign = 1 if old.sense == "minimize" else -1
-    proven = None
+    sign, proven = SIGNS[old.sense], None
     # Two strategies for one question share their optimum: there is nothing to prove.
     distinct = base.rows[0].fingerprint != other.rows[0].fingerprint
     if distinct and old.bound is not None and old.bound > 0 and new.bound is not None:
@@ -103,10 +103,7 @@ def front(rows: Sequence[Row], first: str, second: str) -> list[Row]:
     """The rows that no other beats in one metric without losing in the other, one for each spot."""
 
     def standing(row: Row) -> list[float]:
-        return [
-            row.metrics[name] * (1 if METRICS[name].better == "minimize" else -1)
-            for name in (first, second)
-        ]
+        return [row.metrics[name] * SIGNS[METRICS[name].better] for name in (first, second)]
 
     kept: list[Row] = []
     for row in sorted(rows, key=standing):

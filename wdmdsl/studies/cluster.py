@@ -6,7 +6,7 @@ from concurrent import futures
 from functools import partial
 from typing import Any
 
-from wdmdsl.ir import InputError, refusal
+from wdmdsl.ir import refusal
 from wdmdsl.studies.jobs import Announce, Job
 
 #: How long a scheduler may take to answer.
@@ -20,12 +20,16 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise _refusal("--scheduler needs Dask", "install the `cluster` extra") from None
+            raise refusal(
+                "cluster", "--scheduler needs Dask", "install the `cluster` extra"
+            ) from None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             message = f"cannot reach a Dask scheduler at `{address}`: {error}"
-            raise _refusal(message, "give the address that `dask scheduler` prints") from None
+            raise refusal(
+                "cluster", message, "give the address that `dask scheduler` prints"
+            ) from None
         # Dask logs a traceback for each transfer that an early end cuts off.
         self._log = logging.getLogger("distributed")
         self._level = self._log.level
@@ -40,7 +44,8 @@ class Cluster:
         try:
             return 2 * max(1, sum(self._client.nthreads().values()))
         except Exception:
-            raise _lost() from None
+            message = "the connection to the cluster was lost"
+            raise refusal("cluster", message, "run the command again") from None
 
     def submit(self, job: Job) -> futures.Future[str]:
         local: futures.Future[str] = futures.Future()
@@ -65,11 +70,3 @@ def _on_worker(job: Job, topic: str) -> str:
     # Dask marks its workers as daemons, which may not start the process that SCIP runs in.
     multiprocessing.current_process().daemon = False
     return job(partial(get_worker().log_event, topic))
-
-
-def _lost() -> InputError:
-    return _refusal("the connection to the cluster was lost", "run the command again")
-
-
-def _refusal(message: str, mend: str) -> InputError:
-    return refusal("cluster", message, mend)

@@ -61,14 +61,12 @@ class Point:
 
     def _row(self, result: Plan | Estimate) -> Row:
         scenario = self.scenario
-        failed = (
-            [*map(str, unmet(scenario, scenario.expects, result.metrics))] if result.metrics else []
-        )
+        failed = unmet(scenario, scenario.expects, result.metrics) if result.metrics else []
         lengths = repr([link.length_km for link in scenario.links]).encode()
         row = Row(
             params=self.params,
             metrics=result.metrics,
-            unmet=tuple(failed),
+            unmet=tuple(map(str, failed)),
             message="; ".join(f"expected {condition}" for condition in failed),
             file=self.file,
             fingerprint=scenario.fingerprint,
@@ -77,14 +75,9 @@ class Point:
         if isinstance(result, Estimate):
             found = {"status": "simulated", "interval": result.interval, "seconds": result.seconds}
             return row.model_copy(update=found)
-        return row.model_copy(
-            update={
-                "status": result.status,
-                "objective": result.objective,
-                "message": result.reason or row.message,
-                "seconds": result.run and result.run.seconds,
-            }
-        )
+        seconds, message = result.run and result.run.seconds, result.reason or row.message
+        outcome = {"status": result.status, "objective": result.objective}
+        return row.model_copy(update={**outcome, "message": message, "seconds": seconds})
 
 
 def failure(params: dict[str, str], error: Exception) -> Row:

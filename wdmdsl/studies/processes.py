@@ -23,7 +23,7 @@ class Processes:
         self._size = size
         self._context = multiprocessing.get_context("spawn")
         self._lifeline, self._held = self._context.Pipe(duplex=False)
-        self._lanes: dict[futures.Executor, futures.Future[str]] = {}
+        self._workers: dict[futures.Executor, futures.Future[str]] = {}
         inbox, self._outbox = self._context.Pipe(duplex=False)
         self._listener = threading.Thread(target=_listen, args=(inbox, announce), daemon=True)
         self._listener.start()
@@ -32,22 +32,23 @@ class Processes:
         return self._size
 
     def submit(self, job: Job) -> futures.Future[str]:
-        for lane in [lane for lane, last in self._lanes.items() if last.done()]:
+        for worker in [worker for worker, last in self._workers.items() if last.done()]:
             try:
-                self._lanes[lane] = lane.submit(job, _send)
-                return self._lanes[lane]
+                self._workers[worker] = worker.submit(job, _send)
+                return self._workers[worker]
             except futures.BrokenExecutor:
-                del self._lanes[lane]
-                lane.shutdown()
-        lane = futures.ProcessPoolExecutor(1, self._context, _hold, (self._lifeline, self._outbox))
+                del self._workers[worker]
+                worker.shutdown()
+        pipes = self._lifeline, self._outbox
+        worker = futures.ProcessPoolExecutor(1, self._context, _hold, pipes)
         with _interrupts_blocked():
-            self._lanes[lane] = lane.submit(job, _send)
-        return self._lanes[lane]
+            self._workers[worker] = worker.submit(job, _send)
+        return self._workers[worker]
 
     def close(self) -> None:
         self._held.close()
-        for lane in self._lanes:
-            lane.shutdown(cancel_futures=True)
+        for worker in self._workers:
+            worker.shutdown(cancel_futures=True)
         self._lifeline.close()
         self._outbox.close()
         self._listener.join()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from wdmdsl import compiler
 from wdmdsl.ir import InputError, Plan, Progress, Scenario
+from wdmdsl.ir.goals import SIGNS
 from wdmdsl.report.wording import NO_GAP
 from wdmdsl.studies import pools
 from wdmdsl.studies.jobs import ScenarioJob
@@ -54,7 +55,7 @@ def combined(first: Plan, second: Plan) -> Plan:
     if not best.found or not other.objective or other.objective[0].bound is None:
         return best
     own, rival = best.objective[0], other.objective[0]
-    sign = 1 if own.sense == "minimize" else -1
+    sign = SIGNS[own.sense]
     if own.bound is not None and sign * own.bound >= sign * (rival.bound or 0):
         return best
     own = own.model_copy(update={"bound": rival.bound, "proof": rival.proof})
@@ -65,6 +66,6 @@ def combined(first: Plan, second: Plan) -> Plan:
 
 
 def _rank(plan: Plan) -> tuple[int, list[float], bool, int]:
-    values = [(s.value or 0) * (1 if s.sense == "minimize" else -1) for s in plan.objective]
+    values = [(s.value or 0) * SIGNS[s.sense] for s in plan.objective]
     standing = 0 if plan.found else 1 if plan.status == "infeasible" else 2
     return standing, values, plan.status != "optimal", plan.run.seed if plan.run else 0

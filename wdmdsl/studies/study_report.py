@@ -73,15 +73,13 @@ class StudyReport(Report):
         for axis, base, other, found, proven in self._savings:
             where: list[Entry] = [None if n == axis else _param(other.params[n]) for n in axes]
             means = (case.mean() for case in (base, other))
-            rows.append(
-                [
-                    *where,
-                    f"{f'{axis}: ' * several}{other.params[axis]} against {base.params[axis]}",
-                    *(metric_cell(mean.metric, mean.value, _MEAN_DIGITS) for mean in means if mean),
-                    Cell(percent(round(found, 3)), found),
-                    proven and Cell(span_of_savings(*proven), proven[0]),
-                ]
-            )
+            row = [
+                *where,
+                f"{f'{axis}: ' * several}{other.params[axis]} against {base.params[axis]}",
+            ]
+            row += (metric_cell(mean.metric, mean.value, _MEAN_DIGITS) for mean in means if mean)
+            row.append(Cell(percent(round(found, 3)), found))
+            rows.append([*row, proven and Cell(span_of_savings(*proven), proven[0])])
         note = (
             "The proven range holds the saving between the two optima: from one design's plan "
             "against the other's bound, to the reverse. If the objective is maximised, "
@@ -94,12 +92,9 @@ class StudyReport(Report):
         fronts = [front for _, front in analysis.fronts(self._study) if len(front) > 1]
         goals, axes = self._study.goals[:2], [axis.name for axis in self._study.axes]
         rows = [
-            [
-                *(_param(row.params[n]) for n in axes),
-                *(metric_cell(g, row.metrics[g]) for g in goals),
-            ]
+            [*(_param(r.params[n]) for n in axes), *(metric_cell(g, r.metrics[g]) for g in goals)]
             for front in fronts
-            for row in front
+            for r in front
         ]
         return table("Pareto front", [*axes, *goals], rows)
 
@@ -114,27 +109,19 @@ class StudyReport(Report):
             name = mean.metric if mean else metric
             spread = stdev(values) if len(values) > 1 else None
             figures = [fmean(values), spread, min(values), max(values)] if values else [None] * 4
-            rows.append(
-                [
-                    *map(_param, case.params.values()),
-                    Cell(f"{len(values)} of {len(case.rows)}", len(values)),
-                    *(
-                        metric_cell(name, figure, _MEAN_DIGITS)
-                        for figure in (*figures, mean.bound if mean else None)
-                    ),
-                ]
-            )
+            figures = [*figures, mean.bound if mean else None]
+            cells = (metric_cell(name, figure, _MEAN_DIGITS) for figure in figures)
+            seeds = Cell(f"{len(values)} of {len(case.rows)}", len(values))
+            rows.append([*map(_param, case.params.values()), seeds, *cells])
         columns = ["Seeds", "Mean", "Deviation", "Lowest", "Highest", "Mean bound"]
-        return table(
-            f"Means over seeds: {self._first_objective}", [*cases[0].params, *columns], rows
-        )
+        title = f"Means over seeds: {self._first_objective}"
+        return table(title, [*cases[0].params, *columns], rows)
 
     def _points_table(self) -> Table:
         """The bound and the gap stand next to the objective that they belong to."""
         study, objective = self._study, self._first_objective
-        others = [
-            m for m in dict.fromkeys((*study.goals, "cost", "transceivers")) if m != objective
-        ]
+        shown = dict.fromkeys((*study.goals, "cost", "transceivers"))
+        others = [name for name in shown if name != objective]
 
         def entries(row: Row) -> list[Entry]:
             stage = next(iter(row.objective), None)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from wdmdsl import compiler, language
 from wdmdsl.compiler.settings import Settings
-from wdmdsl.ir import Diagnostic, InputError, Scenario
+from wdmdsl.ir import InputError, Scenario, refusal
 from wdmdsl.report import output, repeat
 from wdmdsl.studies import pools
 from wdmdsl.studies.jobs import Job, ScenarioJob
@@ -117,7 +117,7 @@ class Sweep:
         self._done += 1
 
     def _study(self) -> Study:
-        base = self._base
+        base, flags = self._base, self._settings._asdict()
         goals = (term.metric for goal in (*base.objectives, *base.requires) for term in goal.terms)
         seeds = self._solver_seeds if any(row.metrics for row in self._rows) else set()
         axes = (
@@ -127,9 +127,7 @@ class Sweep:
         return ShownStudy(
             file=self._path.name,
             source=base.origin.text,
-            command=repeat.command(
-                "sweep", self._path.name, self._overrides, self._settings._asdict()
-            ),
+            command=repeat.command("sweep", self._path.name, self._overrides, flags),
             goals=("blocking",) if base.simulate else tuple(dict.fromkeys(goals)),
             axes=tuple(axes),
             rows=tuple(self._rows),
@@ -142,4 +140,4 @@ def _refuse_absurd(swept: Sequence[language.Sweep]) -> None:
         message = f"this study has {factors}{size:,} points; the limit is {MAX_POINTS:,}"
         mend = "take fewer values, or split the study with --set"
         span = max(swept, key=lambda one: one.count).span
-        raise InputError(Diagnostic(code="limit", message=message, span=span, help=mend))
+        raise refusal("limit", message, mend, span)

@@ -36,9 +36,8 @@ def gravity(
     # Two nodes in one place would take all the traffic: they count as the nearest that are apart.
     apart = distances[(distances > 0) & np.isfinite(distances)]
     nearest = apart.min() if apart.size else 1.0
-    weights = (
-        np.outer(populations, populations) * (nearest / np.maximum(distances, nearest)) ** decay
-    )
+    nearness = (nearest / np.maximum(distances, nearest)) ** decay
+    weights = np.outer(populations, populations) * nearness
     return normalize(Series(nodes, numbered(1), clear_diagonal(weights[None])), total)
 
 
@@ -56,9 +55,8 @@ def daily(
     local = activity(24 - (-(hours[:, None] + zones)) % 24)
     factors = (local[:, :, None] + local[:, None, :]) / 2
     labels = tuple(clock(round(hour * 3600), 86400 % (60 * slots) != 0) for hour in hours)
-    return replace(
-        series, slots=labels, gbps=_noisy(series.gbps * factors, noise, seed), times=None
-    )
+    gbps = _noisy(series.gbps * factors, noise, seed)
+    return replace(series, slots=labels, gbps=gbps, times=None)
 
 
 def grow(series: Series, by: float, periods: int, noise: float = 0, seed: int = 0) -> Series:

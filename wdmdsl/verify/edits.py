@@ -73,13 +73,7 @@ def among(scenario: Scenario, nodes: Sequence[int], names: Sequence[str] = ()) -
     old = [scenario.names[node] for node in nodes]
     new = dict(zip(old, names or old, strict=True))
     rest = _renamed(scenario.model_dump(exclude={"nodes", "traffic", "solve"}), new)
-    return changed(
-        scenario,
-        nodes=[
-            scenario.nodes[n].model_copy(update={"name": new[scenario.names[n]]}) for n in nodes
-        ],
-        traffic=Traffic(
-            slots=scenario.traffic.slots, gbps=scenario.traffic.gbps[:, nodes][:, :, nodes]
-        ),
-        **rest,
-    )
+    sites = [scenario.nodes[n].model_copy(update={"name": new[scenario.names[n]]}) for n in nodes]
+    gbps = scenario.traffic.gbps[:, nodes][:, :, nodes]
+    traffic = Traffic(slots=scenario.traffic.slots, gbps=gbps)
+    return changed(scenario, nodes=sites, traffic=traffic, **rest)

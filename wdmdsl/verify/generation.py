@@ -138,12 +138,8 @@ def _goals(draw: st.DrawFn, metrics: list[str], has: _Has) -> dict[str, Any]:
         reject()
     first = draw(st.sampled_from(metrics[:2] if draw(st.integers(0, 1)) == 0 else metrics))
     stages = [first, draw(st.sampled_from(metrics))] if has("stages") else [first]
-    fields: dict[str, Any] = {
-        "objectives": [
-            {"terms": [{"metric": metric}], "sense": METRICS[metric].better}
-            for metric in dict.fromkeys(stages)
-        ]
-    }
+    goals = [{"terms": [{"metric": m}], "sense": METRICS[m].better} for m in dict.fromkeys(stages)]
+    fields: dict[str, Any] = {"objectives": goals}
     if has("require") and (limited := [metric for metric in _LIMITS if metric in metrics]):
         metric = draw(st.sampled_from(limited))
         limit = draw(st.sampled_from(_LIMITS[metric]))
@@ -168,9 +164,8 @@ def scenarios(
     nodes = draw(st.sampled_from((2, 3, 3, 3, 3, 4, 4)))
     slots = draw(st.sampled_from((1, 2, 2, 3, 3, 4))) if "slots" in features else 1
     fields = _network(draw, nodes, has)
-    fields["policy"] = {
-        rule: value for name, rules in _POLICY.items() if has(name) for rule, value in rules.items()
-    }
+    chosen = (rules for name, rules in _POLICY.items() if has(name))
+    fields["policy"] = {rule: value for rules in chosen for rule, value in rules.items()}
     fields["traffic"] = numbered(_traffic(draw, nodes, slots), Policy(**fields["policy"]))
     fields["solve"] = {"seed": draw(st.integers(0, 999))}
     try:

@@ -8,6 +8,7 @@ import numpy as np
 from wdmdsl.bounds.portfolio import all_proofs
 from wdmdsl.bounds.proof import Bound, Proof, Refutation
 from wdmdsl.ir import METRICS, Scenario
+from wdmdsl.ir.goals import SIGNS
 from wdmdsl.lp.budget import Allowance
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import EQUIPMENT_METRICS, drop_dominated
@@ -54,8 +55,8 @@ def dropping(scenario: Scenario) -> None:
     premise(reduction.covers, "no slot can be dropped")
     whole, reduced = optimum(scenario), optimum(reduction.reduced)
     _insist_same(whole, reduced, "dropping dominated slots")
-    assert reduced.design is not None
-    metrics = audited(scenario, reduction.restore(reduced.design), "the plan with its slots back")
+    restored = reduction.restore(premise(reduced.design, _NO_PLAN))
+    metrics = audited(scenario, restored, "the plan with its slots back")
     values = tuple(stage.sign * stage.value(metrics) for stage in scenario.objectives)
     _insist_same(reduced, Optimum(values, reduced.design), "putting the slots back")
 
@@ -64,7 +65,7 @@ def _hold(proof: Proof, best: Optimum, metrics: dict[str, float]) -> None:
     if isinstance(proof, Refutation):
         raise FalsifiedError(f"a plan exists, although {proof.reason}")
     if isinstance(proof, Bound):
-        sign, value = 1 if METRICS[proof.metric].better == "minimize" else -1, metrics[proof.metric]
+        sign, value = SIGNS[METRICS[proof.metric].better], metrics[proof.metric]
         message = f"a plan has {proof.metric} = {value:g} against the bound {proof.value:g}"
         insist(at_most(sign * proof.value, sign * value), f"{message} ({proof.argument})")
     elif proof.stage < len(best.values) and all(map(at_most, best.values, proof.given)):
@@ -74,9 +75,8 @@ def _hold(proof: Proof, best: Optimum, metrics: dict[str, float]) -> None:
 
 def bounds(scenario: Scenario) -> None:
     best = optimum(scenario)
-    premise(best.design and scenario.traffic.gbps.any(), _NO_PLAN)
-    assert best.design is not None
-    metrics = audited(scenario, best.design, "the optimum")
+    premise(scenario.traffic.gbps.any(), _NO_PLAN)
+    metrics = audited(scenario, premise(best.design, _NO_PLAN), "the optimum")
     for proof in all_proofs(Instance(scenario), Allowance(_BOUNDS_WORK)):
         _hold(proof, best, metrics)
 
@@ -89,9 +89,7 @@ def looser(scenario: Scenario) -> None:
     tight, free = optimum(strict), optimum(loose)
     message = f"loosening `{rule}` turns the optimum from {tight} into {free}"
     insist(at_most(free.value, tight.value), message)
-    premise(tight.design, _NO_PLAN)
-    assert tight.design is not None
-    audited(loose, tight.design, f"with `{rule}` loosened, the stricter plan")
+    audited(loose, premise(tight.design, _NO_PLAN), f"with `{rule}` loosened, the stricter plan")
 
 
 def more_traffic(scenario: Scenario) -> None:

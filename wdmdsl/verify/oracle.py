@@ -65,9 +65,8 @@ def optimum(scenario: Scenario) -> Optimum:
         design = exact.design(solution)
         metrics = audited(scenario, design, "the exact model's plan")
         value = objective.sign * objective.value(metrics)
-        insist(
-            equal(value, solution.bound), f"the exact model counts {solution.bound}, not {value}"
-        )
+        message = f"the exact model counts {solution.bound}, not {value}"
+        insist(equal(value, solution.bound), message)
         best = Optimum((*best.values[:stage], value), design)
         if not (grid := step(scenario, objective)):
             break

@@ -41,9 +41,8 @@ def _hold_against(scenario: Scenario, plan: Plan, best: Optimum) -> None:
         insist(not plan.found, "it has a plan, where the exact model proves that there is none")
         return
     insist(plan.status != "infeasible", f"a plan exists, although {plan.reason}")
-    for stage, outcome, least in zip(
-        scenario.objectives, plan.objective, best.values, strict=False
-    ):
+    stages = zip(scenario.objectives, plan.objective, best.values, strict=False)
+    for stage, outcome, least in stages:
         known = f"the optimum of {outcome.metric} is {stage.sign * least:g}"
         if outcome.bound is not None:
             message = f"{known}, and its bound {outcome.bound:g} ({outcome.proof})"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from enum import Enum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from wdmdsl.ir import Design, Scenario
 
 #: Figures of a solver that are this close, relatively, count as equal.
 _TOLERANCE = 1e-5
+_Value = TypeVar("_Value")
 
 
 class FalsifiedError(Exception):
@@ -46,14 +47,16 @@ class Property(NamedTuple):
     weight: float = 1.0
 
 
-def insist(holds: object, otherwise: str) -> None:
+def insist(holds: _Value | None, otherwise: str) -> _Value:
     if not holds:
         raise FalsifiedError(otherwise)
+    return holds
 
 
-def premise(holds: object, otherwise: str) -> None:
+def premise(holds: _Value | None, otherwise: str) -> _Value:
     if not holds:
         raise UndecidedError(otherwise)
+    return holds
 
 
 def at_most(first: float, second: float) -> bool:

@@ -50,9 +50,8 @@ def _relations(matrices: Floats) -> dict[Kind, set[tuple[int, ...]]]:
 
 def _design(question: Scenario) -> Design:
     """An optimal design, whose routes hold in any slot."""
-    design = optimum(question).design
-    insist(design, "the exact model finds no plan, although nothing is in the way")
-    assert design is not None
+    fault = "the exact model finds no plan, although nothing is in the way"
+    design = insist(optimum(question).design, fault)
     routes = {(route.path, route.share): route for route in design.routes}.values()
     everywhere = tuple(Route(**dict(route) | {"slots": None}) for route in routes)
     return Design(lightpaths=design.lightpaths, routes=everywhere)

@@ -1,6 +1,7 @@
 """Small relatives of a user's scenario."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from hypothesis import reject
@@ -56,9 +57,9 @@ def variations(draw: st.DrawFn, scenario: Scenario) -> Scenario:
         running = part.existing.lightpaths if part.existing else ()
         most = max([_MOST_WAVELENGTHS, *(k + 1 for entry in running for k in entry.wavelengths)])
         links = [
-            link.model_copy(update={"wavelengths": min(link.wavelengths, most)})
-            if link.wavelengths
-            else link
+            link.model_copy(
+                update={"wavelengths": link.wavelengths and min(link.wavelengths, most)}
+            )
             for link in part.links
         ]
         settings = part.solve.model_copy(update={"seed": draw(st.integers(0, 999))})
@@ -74,9 +75,7 @@ def smaller(scenario: Scenario) -> Iterator[Scenario]:
     if len(gbps) > 1:
         yield from (with_traffic(scenario, half) for half in np.array_split(gbps, 2))
     for absent in nodes if len(nodes) > 2 else ():
-        try:
+        with suppress(UndecidedError):
             yield among(scenario, [node for node in nodes if node != absent])
-        except UndecidedError:
-            continue
     for absent in range(len(gbps)) if len(gbps) > 2 else ():
         yield with_traffic(scenario, np.delete(gbps, absent, axis=0))

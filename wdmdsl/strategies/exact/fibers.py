@@ -36,17 +36,19 @@ def on_lasting_channels(
         freed = any(other.first == wave for other in before) if up.argmax() else block[:3] in today
         return any(occupancy.conflicts(block)), barred, not freed, not occupancy.in_use(link, fiber)
 
-    def channels(given: Block, up: Bools) -> Iterator[tuple[tuple[bool, ...], int, int]]:
+    def least_bad(given: Block, up: Bools) -> list[tuple[int, int]]:
+        """The fibres and wavelengths of one hop that have the fewest drawbacks."""
         waves = range(links[given.link].wavelengths or 1) if any_wave else [given.first]
-        for fiber, wave in product(range(links[given.link].fibers), waves):
-            yield drawbacks(given._replace(fiber=fiber, first=wave), up), fiber, wave
+        channels = product(range(links[given.link].fibers), waves)
+        rated = {(f, w): drawbacks(given._replace(fiber=f, first=w), up) for f, w in channels}
+        least = min(rated.values())
+        return [channel for channel, rating in rated.items() if rating == least]
 
     for each, up in kept:
         occupancy.add(timed(each, up).blocks)
         yield each, up
     for each, up in sorted(new, key=lambda entry: (entry[1].argmax(), -entry[1].sum())):
-        options = [list(channels(given, up)) for given in timed(each, up).blocks]
-        best = [[o[1:] for o in hop if o[0] == low] for hop in options for low, _, _ in [min(hop)]]
+        best = [least_bad(given, up) for given in timed(each, up).blocks]
         # A wavelength that suits many hops saves converters.
         votes = Counter(wave for hop in best for wave in dict.fromkeys(wave for _, wave in hop))
         chosen = (min((-votes[wave], fiber, wave) for fiber, wave in hop) for hop in best)

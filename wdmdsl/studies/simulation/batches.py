@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -68,9 +69,7 @@ def simulate(
         PairBlocking(source=names[source], target=names[target], **figures)
         for source, target, figures in zip(offered.source, offered.target, by_pair, strict=True)
     ]
-    stranded = [
-        p for p, routes in zip(pairs, np.diff(offered.first_route), strict=True) if not routes
-    ]
+    stranded = list(compress(pairs, np.diff(offered.first_route) == 0))
     estimate = Estimate(
         **overall,
         carried_gbps=total * rate * (1 - overall["blocking"]),

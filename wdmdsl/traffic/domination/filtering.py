@@ -56,9 +56,8 @@ class _Sequence:
         for other in self._plausible(slot, others, kind):
             if self._budget.stopped:
                 break
-            budget = Portion(
-                self._budget, 1, _UNSPLITTABLE_WORK if kind == "unsplittable" else math.inf
-            )
+            most = _UNSPLITTABLE_WORK if kind == "unsplittable" else math.inf
+            budget = Portion(self._budget, most=most)
             routing = ROUTE[kind](self.matrices[other], self.matrices[slot], budget)
             if routing is not None:
                 return Cover(other, routing)

@@ -61,13 +61,9 @@ class MatrixFlow:
             self._need, volume = demand[self._source], np.ones(len(self._source))
         self._unsplittable = unsplittable
         away = np.arange(nodes) != self._source[:, None]
-        self._flow = model.variables(
-            "flow",
-            (len(volume), nodes, nodes),
-            upper=1 if unsplittable else np.inf,
-            integer=unsplittable,
-            where=usable & away[:, None, :],
-        )
+        most, present = 1 if unsplittable else np.inf, usable & away[:, None, :]
+        shape = len(volume), nodes, nodes
+        self._flow = model.variables("flow", shape, upper=most, integer=unsplittable, where=present)
         kept = model.rows("kept", away.shape, lower=self._need, upper=self._need, where=away)
         model.add(kept[:, None, :], self._flow)
         model.add(kept[:, :, None], self._flow, -1)
@@ -84,7 +80,6 @@ class MatrixFlow:
             for start, end in np.argwhere(flow > (0.5 if self._unsplittable else _NOISE)).tolist():
                 arcs[start][end] = 1.0 if self._unsplittable else float(flow[start, end])
             for target in np.flatnonzero(need).tolist():
-                found[source, target] = dict(
-                    decompose(arcs, source, target, float(need[target]), _NOISE)
-                )
+                paths = decompose(arcs, source, target, float(need[target]), _NOISE)
+                found[source, target] = dict(paths)
         return found

@@ -19,9 +19,8 @@ _MAX_VARIABLES = 2_000_000
 def _checked(matrices: ArrayLike, kind: Kind, at_once: int = 1) -> Floats:
     """One matrix a slot. `at_once` of them are routed in one program; all of them, if zero."""
     if kind not in get_args(Kind):
-        raise refusal(
-            "value", f"there is no domination `{kind}`", "write total, weak or unsplittable"
-        )
+        message = f"there is no domination `{kind}`"
+        raise refusal("value", message, "write total, weak or unsplittable")
     shape = "give a square matrix, or one a slot"
     try:
         array = np.array(matrices, np.float64, ndmin=3)
@@ -109,7 +108,6 @@ def cluster(matrices: ArrayLike, count: int, kind: Kind = "weak", *, seed: int =
     _refuse_unsplittable(kind)
     for name, value, least in (("count", count, 1), ("seed", seed, 0)):
         if not isinstance(value, int | np.integer) or value < least:
-            raise refusal(
-                "value", f"`{name}` cannot be {value}", f"give a whole number from {least} up"
-            )
+            message = f"`{name}` cannot be {value}"
+            raise refusal("value", message, f"give a whole number from {least} up")
     return clustered(array, count, kind, seed)

@@ -14,7 +14,7 @@ Shares = dict[Path, float]
 Routing = dict[Pair, Shares]
 
 #: A share below this is what rounding leaves over.
-_CRUMB = 1e-14
+_NOISE = 1e-14
 
 
 def shares_of(routing: Routing, pair: Pair) -> Shares:
@@ -57,7 +57,7 @@ def _joined(legs: list[Shares]) -> Iterator[tuple[Path, float]]:
         share = min(left for _, left in heads)
         yield without_loops(node for path, _ in heads for node in path), share
         for queue, (path, left) in zip(queues, heads, strict=True):
-            if left - share > _CRUMB:
+            if left - share > _NOISE:
                 queue.appendleft((path, left - share))
 
 
