@@ -7,7 +7,7 @@ from functools import cached_property
 from wdmdsl.bounds.counting import counting_proofs
 from wdmdsl.bounds.proof import Proof, Refutation
 from wdmdsl.bounds.relaxation import Relaxation
-from wdmdsl.bounds.spectrum import spectrum_proofs
+from wdmdsl.bounds.spectrum.proofs import spectrum_proofs
 from wdmdsl.ir.arguments import ARGUMENTS, holds
 from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Portion

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wdmdsl.cli import console, overwriting
+from wdmdsl.cli import console, options, overwriting
 from wdmdsl.cli.status import Status
 
 if TYPE_CHECKING:
@@ -36,10 +36,7 @@ def export(
     slot: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only what is up in this slot.")
     ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option("--out", "-o", metavar="DIR", help="Where the files go. [default: DIR]"),
-    ] = None,
+    out: Annotated[Path | None, options.output("DIR", "Where the files go. [default: DIR]")] = None,
 ) -> Status:
     """Write a plan for other tools. It is audited again first."""
     from wdmdsl import checker

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -46,14 +46,15 @@ def _assignments(values: list[str] | None) -> list[str] | None:
     return values
 
 
+def output(metavar: str, help: str) -> Any:
+    return typer.Option("--out", "-o", metavar=metavar, help=help)
+
+
 File = Annotated[
     Path,
     typer.Argument(metavar="SCENARIO", help="A .wdm file, or the scenario.json of an earlier run."),
 ]
-Out = Annotated[
-    Path | None,
-    typer.Option("--out", "-o", metavar="DIR", help="Where results go. [default: out/NAME]"),
-]
+Out = Annotated[Path | None, output("DIR", "Where results go. [default: out/NAME]")]
 Set = Annotated[
     list[str] | None,
     typer.Option(

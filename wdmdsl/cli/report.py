@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wdmdsl.cli import console, overwriting
+from wdmdsl.cli import console, options, overwriting
 from wdmdsl.cli.status import Status
 
 if TYPE_CHECKING:
@@ -45,11 +45,8 @@ def report(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(
-            "--out",
-            "-o",
-            metavar="FILE",
-            help="The file to write, or - to print. [default: DIR/report.html; others print]",
+        options.output(
+            "FILE", "The file to write, or - to print. [default: DIR/report.html; others print]"
         ),
     ] = None,
 ) -> Status:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from wdmdsl.cli import console, overwriting
+from wdmdsl.cli import console, options, overwriting
 from wdmdsl.cli.status import Status
 
 Force = Annotated[bool, typer.Option("--force", help="Replace a file that is there.")]
@@ -24,9 +24,7 @@ def examples(
         str | None,
         typer.Argument(metavar="[NAME]", help="The one to copy.", autocompletion=_example_names),
     ] = None,
-    out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="DIR", help="Where the copy goes.")
-    ] = Path(),
+    out: Annotated[Path, options.output("DIR", "Where the copy goes.")] = Path(),
     force: Force = False,
 ) -> Status:
     """List the examples, or copy one with the files that it reads."""
@@ -63,8 +61,7 @@ def import_(
         typer.Argument(metavar="FILE...", help="A network, a traffic trace, or one of each."),
     ],
     out: Annotated[
-        Path | None,
-        typer.Option("--out", "-o", metavar="FILE", help="The scenario to write. [default: print]"),
+        Path | None, options.output("FILE", "The scenario to write. [default: print]")
     ] = None,
     reading: Annotated[
         str,

@@ -34,9 +34,7 @@ def verify(
         list[str] | None,
         typer.Option(metavar="NAME", help="Check this property or strategy. May be repeated."),
     ] = None,
-    out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="DIR", help="Where counterexamples go.")
-    ] = Path("out/verify"),
+    out: Annotated[Path, options.output("DIR", "Where counterexamples go.")] = Path("out/verify"),
 ) -> Status:
     """Test the theory, the bounds and every strategy on generated scenarios.
 

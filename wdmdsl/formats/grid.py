@@ -140,8 +140,8 @@ class Grid:
     def _check_width(self, row: Row, header: Row) -> None:
         if len(row.cells) > len(header.cells):
             message = f"this row has {len(row.cells)} cells, and the header {len(header.cells)}"
-            mend = "put quotes around a number or a name that holds a comma"
-            mend = mend if self.delimiter == "," else "head each column"
+            quote = "put quotes around a number or a name that holds a comma"
+            mend = quote if self.delimiter == "," else "head each column"
             raise self.place.error(message, mend, row.line)
 
 

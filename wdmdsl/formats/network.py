@@ -99,8 +99,7 @@ class Network:
         )
         haversine = np.sin((lat[:, None] - lat) / 2) ** 2
         haversine += np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
-        km: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-        return km
+        return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
     def pieces(self) -> list[list[str]]:
         """The nodes of each part that no link joins to another, largest first."""

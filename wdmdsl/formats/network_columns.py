@@ -1,7 +1,7 @@
 """Which column of a table of links or of nodes gives which field, and what its cells say."""
 
 import re
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -112,8 +112,8 @@ class Columns:
             names = ", ".join(f"`{cells[index]}`" for index in left[:10])
             message = f"these columns are not used: {names}{', ...' * (len(left) > 10)}"
             mend = f"those that are read are {known}"
-            severity: Literal["note", "warning"] = "note" if expected else "warning"
-            place.remark("columns", message, mend, line, cells[left[0]], severity)
+            tell = place.remark if expected else place.warn
+            tell("columns", message, mend, line, cells[left[0]])
 
 
 def _is_about_traffic(header: Header, index: int) -> bool:

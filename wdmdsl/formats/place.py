@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from typing import Literal
 
 from wdmdsl.formats.options import Options
-from wdmdsl.ir import Diagnostic, InputError, Span, refusal
+from wdmdsl.ir import Diagnostic, InputError, Span, refusal, warning
 from wdmdsl.ir.limits import MAX_SHOWN_LINE
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -48,17 +47,11 @@ class Place:
         return refusal(code, message, help, self.span(line, word))
 
     def remark(
-        self,
-        code: str,
-        message: str,
-        help: str | None = None,
-        line: int = 1,
-        word: str = "",
-        severity: Literal["note", "warning"] = "note",
+        self, code: str, message: str, help: str | None = None, line: int = 1, word: str = ""
     ) -> None:
         span = self.span(line, word)
-        remark = Diagnostic(code=code, message=message, span=span, help=help, severity=severity)
-        self.remarks.append(remark)
+        note = Diagnostic(code=code, message=message, span=span, help=help, severity="note")
+        self.remarks.append(note)
 
     def warn(self, code: str, message: str, help: str, line: int = 1, word: str = "") -> None:
-        self.remark(code, message, help, line, word, "warning")
+        self.remarks.append(warning(code, message, help, self.span(line, word)))

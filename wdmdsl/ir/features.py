@@ -1,6 +1,7 @@
 """The features of a scenario. Strategies and proofs take only those that they opt in to."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from wdmdsl.ir.consistency import Scenario
@@ -22,6 +23,8 @@ def _varies(scenario: Scenario) -> bool:
     return len(scenario.traffic.slots) > 1
 
 
+_restriction = partial(Feature, restricts=True)
+
 FEATURES: dict[str, Feature] = {
     "slots": Feature("traffic with several slots", "traffic", _varies),
     "reconfigurable": Feature(
@@ -29,85 +32,67 @@ FEATURES: dict[str, Feature] = {
         "policy.lightpaths",
         lambda s: s.policy.lightpaths == "reconfigurable" and _varies(s),
     ),
-    "fixed": Feature(
-        "fixed routing",
-        "policy.routing",
-        lambda s: s.policy.routing == "fixed" and _varies(s),
-        restricts=True,
+    "fixed": _restriction(
+        "fixed routing", "policy.routing", lambda s: s.policy.routing == "fixed" and _varies(s)
     ),
-    "unsplittable": Feature(
+    "unsplittable": _restriction(
         "unsplittable flows",
         "policy.flows",
         lambda s: s.policy.flows == "unsplittable" and s.policy.grooming,
-        restricts=True,
     ),
-    "no_grooming": Feature(
-        "`grooming = false`", "policy.grooming", lambda s: not s.policy.grooming, restricts=True
+    "no_grooming": _restriction(
+        "`grooming = false`", "policy.grooming", lambda s: not s.policy.grooming
     ),
     "aperiodic": Feature(
         "`periodic = false`", "policy.periodic", lambda s: not s.policy.periodic and _varies(s)
     ),
-    "symmetric": Feature(
-        "symmetric lightpaths", "policy.symmetric", lambda s: s.policy.symmetric, restricts=True
+    "symmetric": _restriction(
+        "symmetric lightpaths", "policy.symmetric", lambda s: s.policy.symmetric
     ),
-    "max_hops": Feature(
-        "a limit on hops", "policy.max_hops", lambda s: s.policy.max_hops, restricts=True
+    "max_hops": _restriction("a limit on hops", "policy.max_hops", lambda s: s.policy.max_hops),
+    "utilization": _restriction(
+        "a ceiling on utilisation", "policy.utilization", lambda s: s.policy.utilization < 1
     ),
-    "utilization": Feature(
-        "a ceiling on utilisation",
-        "policy.utilization",
-        lambda s: s.policy.utilization < 1,
-        restricts=True,
-    ),
-    "ports": Feature(
+    "ports": _restriction(
         "limits on ports",
         "nodes.0",
         lambda s: any((n.transmitters, n.receivers) != (None, None) for n in s.nodes),
-        restricts=True,
     ),
-    "links": Feature("links", "links.0", lambda s: s.links, restricts=True),
-    "reach": Feature(
+    "links": _restriction("links", "links.0", lambda s: s.links),
+    "reach": _restriction(
         "a reach",
         "transceivers.0",
         lambda s: s.links and any(kind.reach_km for kind in s.transceivers),
-        restricts=True,
     ),
     "mixed_rates": Feature(
         "several transceiver types", "transceivers.1", lambda s: len(s.transceivers) > 1
     ),
-    "fibers": Feature("wavelengths", "fibers", lambda s: s.has_fibers, restricts=True),
+    "fibers": _restriction("wavelengths", "fibers", lambda s: s.has_fibers),
     "fiber_cost": Feature(
         "a price on fibres", "fibers", lambda s: any(link.fiber_cost for link in s.links)
     ),
-    "guards": Feature("guard channels", "guards.0", lambda s: s.guards, restricts=True),
+    "guards": _restriction("guard channels", "guards.0", lambda s: s.guards),
     "converters": Feature("wavelength converters", "converter", lambda s: s.converter),
     "regenerators": Feature("regenerators", "regenerator", lambda s: s.regenerator),
-    "quality": Feature("signal quality", "quality", lambda s: s.quality, restricts=True),
+    "quality": _restriction("signal quality", "quality", lambda s: s.quality),
     "existing": Feature("an existing network", "existing", lambda s: s.existing),
-    "pinned": Feature(
+    "pinned": _restriction(
         "pinned lightpaths",
         "existing",
         lambda s: s.existing and any(running.pinned for running in s.existing.lightpaths),
-        restricts=True,
     ),
     # A link that is out of service needs no understanding: it is not among the scenario's links.
-    "outage": Feature(
-        "nodes out of service",
-        "nodes.0",
-        lambda s: not all(n.in_service for n in s.nodes),
-        restricts=True,
+    "outage": _restriction(
+        "nodes out of service", "nodes.0", lambda s: not all(n.in_service for n in s.nodes)
     ),
-    "units": Feature(
-        "traffic in whole units", "policy.unit_gbps", lambda s: s.policy.unit_gbps, restricts=True
+    "units": _restriction(
+        "traffic in whole units", "policy.unit_gbps", lambda s: s.policy.unit_gbps
     ),
-    "symmetric_routes": Feature(
-        "symmetric routes",
-        "policy.symmetric_routes",
-        lambda s: s.policy.symmetric_routes,
-        restricts=True,
+    "symmetric_routes": _restriction(
+        "symmetric routes", "policy.symmetric_routes", lambda s: s.policy.symmetric_routes
     ),
     "stages": Feature("objectives with `then`", "objectives.1", lambda s: len(s.objectives) > 1),
-    "require": Feature("`require`", "requires.0", lambda s: s.requires, restricts=True),
+    "require": _restriction("`require`", "requires.0", lambda s: s.requires),
 }
 
 

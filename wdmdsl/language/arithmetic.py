@@ -83,7 +83,8 @@ def _merged(left: Mapping[Key, float], right: Mapping[Key, float], sign: int) ->
 
 
 def _product(left: Value, operator: str, right: Value) -> Value | None:
-    if operator == "*" and _is_plain(left) and (not _is_plain(right) or _is_percent(left)):
+    percent = isinstance(left, Quantity) and left.unit == "%"
+    if operator == "*" and _is_plain(left) and (percent or not _is_plain(right)):
         left, right = right, left
     if not isinstance(right, Quantity):
         return None
@@ -99,10 +100,6 @@ def _product(left: Value, operator: str, right: Value) -> Value | None:
 
 def _is_plain(value: Value) -> bool:
     return isinstance(value, Quantity) and value.dimension == PLAIN
-
-
-def _is_percent(value: Value) -> bool:
-    return isinstance(value, Quantity) and value.unit == "%"
 
 
 def _scaled(value: Value, times: Callable[[float], float]) -> Value | None:

@@ -31,6 +31,11 @@ def _table(*fields: Field) -> dict[str, Field]:
     return {field.name: field for field in fields}
 
 
+def _running(description: str, example: str, *fields: Field) -> Block:
+    """An entry of `existing` about a pair of nodes."""
+    return Block(description, example, _table(*fields), "pair", "existing")
+
+
 _NODE = fields_of(Node)
 _LINK = fields_of(Link)
 _LINK["cost"] = _LINK.pop("fiber_cost")._replace(name="cost", kind=kinds.PRICE, bounds={})
@@ -112,35 +117,27 @@ BLOCKS = {
         'existing = plan("old/plan.json") { pin A -- B }',
         _table(Field("pinned", kinds.FLAG, "Whether all its lightpaths are pinned.", False)),
     ),
-    "lightpath": Block(
+    "lightpath": _running(
         "A lightpath that runs: `--` for both directions, `->` for one.",
         "lightpath A -> C { via = [B], wavelength = 3 }",
-        _table(
-            Field("transceiver", kinds.NAME, "Its type, if there are several.", None),
-            Field("via", kinds.NAMES, "The nodes that it passes, in order.", None),
-            Field("wavelength", kinds.INDICES, "Its wavelength, counted from 0.", None),
-            Field("fiber", kinds.INDICES, "Its fibre, counted from 0; the first if absent.", None),
-            Field("regenerators", kinds.NAMES, "Where it is regenerated.", None),
-            Field("count", kinds.WHOLE, "How many run.", 1, {"ge": 0, "le": MAX_LIGHTPATHS}),
-            Field("pinned", kinds.FLAG, "Whether it must stay as it is.", False),
-        ),
-        "pair",
-        "existing",
+        Field("transceiver", kinds.NAME, "Its type, if there are several.", None),
+        Field("via", kinds.NAMES, "The nodes that it passes, in order.", None),
+        Field("wavelength", kinds.INDICES, "Its wavelength, counted from 0.", None),
+        Field("fiber", kinds.INDICES, "Its fibre, counted from 0; the first if absent.", None),
+        Field("regenerators", kinds.NAMES, "Where it is regenerated.", None),
+        Field("count", kinds.WHOLE, "How many run.", 1, {"ge": 0, "le": MAX_LIGHTPATHS}),
+        Field("pinned", kinds.FLAG, "Whether it must stay as it is.", False),
     ),
-    "pin": Block(
+    "pin": _running(
         "The lightpaths between two nodes must stay as they are, in every slot.",
         "pin A -- B",
-        _table(Field("wavelength", kinds.WHOLE, "Only those on this wavelength.", None)),
-        "pair",
-        "existing",
+        Field("wavelength", kinds.WHOLE, "Only those on this wavelength.", None),
     ),
-    "route": Block(
+    "route": _running(
         "Traffic as it rides today, which `routing_changes` counts from.",
         "route A -> C { via = [B], rate = 4 Gbps }",
-        _table(Field("via", kinds.NAMES, "Where it changes lightpaths, in order.", None))
-        | fields_of(Carried),
-        "pair",
-        "existing",
+        Field("via", kinds.NAMES, "Where it changes lightpaths, in order.", None),
+        *fields_of(Carried).values(),
     ),
     "spare": Block(
         "Equipment that stands idle at a node.",

@@ -102,10 +102,6 @@ def as_items(value: Value) -> tuple[Value, ...]:
     return value.values if isinstance(value, Items) else (value,)
 
 
-def _names(value: Value) -> tuple[str, ...]:
-    return tuple(map(_name, as_items(value)))
-
-
 def unit_of(dimension: Dimension) -> Kind:
     """A unit, or an amount that serves as one. It converts to its size in the base unit."""
     names = tuple(name for name, unit in UNITS.items() if unit.dimension == dimension)
@@ -195,7 +191,7 @@ SHARE = Kind("a share, such as `10%`", _share, unit="%")
 #: A share by which traffic grows or varies. It is seldom the whole, so a bare 1 is in doubt.
 CHANGE = SHARE._replace()
 NAME = Kind("a name", _name)
-NAMES = Kind("a list of names", _names)
+NAMES = Kind("a list of names", lambda value: tuple(map(_name, as_items(value))))
 PATH = _of_type("a path in quotes", Text)
 PRICE = Kind("a number, or a price by length", _price)
 TRAFFIC = _of_type("traffic", Series, 'read("week.csv")', lambda file: file.traffic())

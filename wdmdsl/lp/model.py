@@ -66,8 +66,11 @@ class Solution(NamedTuple):
     def __call__(self, variables: ArrayLike) -> Floats:
         """The values of an array of variables; zero for those that are absent."""
         assert self.point is not None
-        values: Floats = np.append(self.point, 0.0)[np.asarray(variables)]
-        return values
+        return np.asarray(np.append(self.point, 0.0)[np.asarray(variables)])
+
+    def whole(self, variables: ArrayLike) -> Ints:
+        """The same for variables that are integer."""
+        return np.rint(self(variables)).astype(np.int64)
 
 
 class _Blocks:

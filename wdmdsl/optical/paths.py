@@ -23,13 +23,30 @@ class Paths:
 
     def in_order(self, source: int, target: int, reach: float = math.inf) -> Iterator[Links]:
         """All routes that are no longer than `reach`, by Yen's method."""
-        ahead = self._graph.distance[:, target].tolist()
+        graph, ahead = self._graph, self._graph.distance[:, target].tolist()
         # Each entry is the best of the routes that begin with `path[:fixed]` and avoid `barred`.
         waiting: list[tuple[float, int, Links, int, frozenset[int]]] = []
 
         def branch(root: Links, barred: frozenset[int]) -> None:
-            if found := self._complete(source, target, root, barred, ahead, reach):
-                heapq.heappush(waiting, (found[0], len(found[1]), found[1], len(root), barred))
+            """Queue the shortest route that begins with `root`, found by A*."""
+            *passed, start = self.nodes(root) or [source]
+            done, length = set(passed), self.length(root)
+            heap = [(length + ahead[start], len(root), length, start, root)]
+            while heap:
+                estimate, hops, length, node, path = heapq.heappop(heap)
+                if estimate > reach or estimate == math.inf:
+                    return
+                if node == target:
+                    heapq.heappush(waiting, (length, hops, path, len(root), barred))
+                    return
+                if node not in done:
+                    done.add(node)
+                    for link, end, km in graph.exits[node]:
+                        if end not in done and link not in barred:
+                            far = length + km
+                            heapq.heappush(
+                                heap, (far + ahead[end], hops + 1, far, end, (*path, link))
+                            )
 
         if source != target:
             branch((), frozenset())
@@ -38,33 +55,6 @@ class Paths:
             yield path
             for turn in range(fixed, len(path)):
                 branch(path[:turn], barred | {path[turn]})
-
-    def _complete(
-        self,
-        source: int,
-        target: int,
-        root: Links,
-        barred: frozenset[int],
-        ahead: list[float],
-        reach: float,
-    ) -> tuple[float, Links] | None:
-        """The shortest route that begins with `root`, by A*."""
-        *passed, start = self.nodes(root) or [source]
-        done, length = set(passed), self.length(root)
-        heap = [(length + ahead[start], len(root), length, start, root)]
-        while heap:
-            estimate, hops, length, node, path = heapq.heappop(heap)
-            if estimate > reach or estimate == math.inf:
-                break
-            if node == target:
-                return length, path
-            if node not in done:
-                done.add(node)
-                for link, end, km in self._graph.exits[node]:
-                    if end not in done and link not in barred:
-                        step = (length + km + ahead[end], hops + 1, length + km, end, (*path, link))
-                        heapq.heappush(heap, step)
-        return None
 
     def nodes(self, path: Links) -> list[int]:
         graph = self._graph

@@ -56,5 +56,4 @@ class Usage:
         for lightpath, count in self.alike.items():
             for hop in lightpath.hops or ():
                 counts[self.links.number(hop), lightpath.when] += count
-        peaks: Ints = counts.max(axis=1)
-        return peaks
+        return np.asarray(counts.max(axis=1))

@@ -4,7 +4,6 @@ A *state* is a lightpath of one type from one source, arrived at a node. An *arc
 *switch* is a converter or a regenerator, after which any wavelength may follow.
 """
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +32,10 @@ class RouteNetwork(NamedTuple):
         return np.asarray(self.states[:, 1] == self.states[:, 2])
 
 
-def _table(rows: list[tuple[int, int, int]]) -> Ints:
+_Row = tuple[int, int, int]
+
+
+def _table(rows: list[_Row]) -> Ints:
     return np.array(rows, np.int64).reshape(-1, 3)
 
 
@@ -61,19 +63,6 @@ def by_node(instance: Instance) -> RouteNetwork:
     return RouteNetwork(*tables, [], faithful)
 
 
-@dataclass
-class _Tree:
-    states: list[tuple[int, int, int]] = field(default_factory=list)
-    arcs: list[tuple[int, int, int]] = field(default_factory=list)
-    switches: list[tuple[int, int, int]] = field(default_factory=list)
-    routes: list[tuple[int, ...]] = field(default_factory=list)
-
-    def add(self, kind: int, route: tuple[int, ...]) -> int:
-        self.states.append((kind, route[0], route[-1]))
-        self.routes.append(route)
-        return len(self.states) - 1
-
-
 def by_route(
     instance: Instance, most_states: int, most_hops: int | None = None
 ) -> RouteNetwork | None:
@@ -81,8 +70,15 @@ def by_route(
 
     With `most_hops`, plans that have longer routes, other than those of today, are no flow in it.
     """
-    graph, grid, tree = instance.graph, instance.graph.grid, _Tree()
-    stretches = graph.stretches
+    graph, grid, stretches = instance.graph, instance.graph.grid, instance.graph.stretches
+    rows, arcs, switches = list[_Row](), list[_Row](), list[_Row]()
+    routes: list[tuple[int, ...]] = []
+
+    def add(kind: int, route: tuple[int, ...]) -> int:
+        rows.append((kind, route[0], route[-1]))
+        routes.append(route)
+        return len(rows) - 1
+
     running = {
         (each.kind, each.source, *graph.head[list(each.links[:hops])].tolist())
         for each in (instance.today.survivors if most_hops else ())
@@ -90,12 +86,12 @@ def by_route(
     }
     for kind, source in np.argwhere(instance.allowed.any(axis=2)).tolist():
         # Each entry has all the states of one route, with what their signals have gathered.
-        waiting = [[(tree.add(kind, (source,)), Stretch())]]
+        waiting = [[(add(kind, (source,)), Stretch())]]
         while waiting:
-            if len(tree.states) > most_states:
+            if len(rows) > most_states:
                 return None
             states = waiting.pop()
-            route = tree.routes[states[0][0]]
+            route = routes[states[0][0]]
             for link, end, _ in graph.exits[route[-1]]:
                 too_long = len(route) > (most_hops or len(route))
                 if end in route or (too_long and (kind, *route, end) not in running):
@@ -103,18 +99,17 @@ def by_route(
                 arrived = []
                 for state, stretch in states:
                     if stretches.is_received(longer := stretches.longer(stretch, link), kind):
-                        arrived.append((tree.add(kind, (*route, end)), longer))
-                        tree.arcs.append((state, arrived[-1][0], link))
+                        arrived.append((add(kind, (*route, end)), longer))
+                        arcs.append((state, arrived[-1][0], link))
                 if grid.converts[end]:
-                    tree.switches += [(state, state, 0) for state, _ in arrived]
+                    switches += [(state, state, 0) for state, _ in arrived]
                 if graph.regenerates[end] and arrived:
-                    fresh = tree.add(kind, (*route, end))
-                    tree.switches += [(state, fresh, 1) for state, _ in arrived]
+                    fresh = add(kind, (*route, end))
+                    switches += [(state, fresh, 1) for state, _ in arrived]
                     arrived.append((fresh, Stretch()))
                 if arrived:
                     waiting.append(arrived)
-    tables = _table(tree.states), _table(tree.arcs), _table(tree.switches)
-    return RouteNetwork(*tables, tree.routes, True)
+    return RouteNetwork(_table(rows), _table(arcs), _table(switches), routes, True)
 
 
 def route_network(instance: Instance, most_states: int) -> RouteNetwork:

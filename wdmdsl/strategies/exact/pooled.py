@@ -72,7 +72,7 @@ def _solve(
 
     def use(solution: Solution) -> Floats | None:
         if optical is None:
-            count = np.rint(solution(form.count)).astype(np.int64)
+            count = solution.whole(form.count)
             return build(solution, list(designs.requests(count)))
         return build(solution, list(connections(instance, optical, solution, on_fibers=False)))
 

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from wdmdsl.ir import Design, Lightpath
 from wdmdsl.lp import Linear, Solution
 from wdmdsl.models import assembly, designs
@@ -98,5 +96,5 @@ class ExactModel(TrafficModel):
             tuned = instance.scenario.has_fibers
             placed = walks.connections(instance, self._layer, solution, on_fibers=tuned)
             return self.design_with(solution, tuple(map(instance.graph.lightpath, placed)))
-        wanted = designs.requests(np.rint(solution(self.form.count)).astype(np.int64))
+        wanted = designs.requests(solution.whole(self.form.count))
         return self.design_with(solution, designs.on_shortest_routes(instance, wanted))

@@ -16,16 +16,12 @@ from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.exact.fibers import Timed, on_lasting_channels
 
 
-def _whole(solution: Solution, variables: Ints) -> Ints:
-    return np.rint(solution(variables)).astype(np.int64)
-
-
 def _walks(
     instance: Instance, routed: Routed, solution: Solution, period: int
 ) -> Iterator[Connection]:
     """What circulates, or comes back to a node, is left out."""
     network, tail = routed.network, instance.graph.tail
-    flow, drop, into, out = (_whole(solution, part[period]) for part in routed[1:])
+    flow, drop, into, out = (solution.whole(part[period]) for part in routed[1:])
     idle = np.minimum(into, out) * (network.switches[:, 2, None] == 0)
     into, out = into - idle, out - idle
     arcs, switches = defaultdict(list), defaultdict(list)
@@ -79,14 +75,14 @@ def _kept(
 ) -> tuple[list[Timed], Solution]:
     """The running lightpaths that stay, and the solution without their flow."""
     assert solution.point is not None
-    kept, count = [], _whole(solution, lifetimes.kept)
+    kept, count = [], solution.whole(lifetimes.kept)
     for lifetime, number in np.argwhere(count).tolist():
         each = lifetimes.survivors[number]._replace(pinned=False)
         if not on_fibers:
             each = each._replace(fibers=(0,) * len(each.links), waves=(0,) * len(each.links))
         kept += [(each, lifetimes.up[lifetime])] * count[lifetime, number]
     rest = solution.point.copy()
-    np.subtract.at(rest, lifetimes.claims[0], _whole(solution, lifetimes.claims[1]))
+    np.subtract.at(rest, lifetimes.claims[0], solution.whole(lifetimes.claims[1]))
     return kept, solution._replace(point=rest)
 
 
@@ -97,7 +93,7 @@ def _order(each: Connection) -> tuple[object, ...]:
 def _with_periods(
     instance: Instance, layer: Layer, solution: Solution, *, on_fibers: bool
 ) -> Iterable[Timed]:
-    taken = None if layer.taken is None else _whole(solution, layer.taken)
+    taken = None if layer.taken is None else solution.whole(layer.taken)
     routed, ups = layer.routed, np.eye(len(layer.routed.flow), dtype=bool)
     kept: list[Timed] = []
     if layer.lifetimes:

@@ -22,8 +22,7 @@ from wdmdsl.strategies.spectrum.kernels.state import (
 def entries(hops: Ints, stride: int) -> Ints:
     """The places in `SpectrumState.hops` of requests with that many hops each."""
     offsets = np.arange(len(hops)) * stride - (np.cumsum(hops) - hops)
-    places: Ints = np.repeat(offsets, hops) + np.arange(hops.sum())
-    return places
+    return np.asarray(np.repeat(offsets, hops) + np.arange(hops.sum()))
 
 
 def marks(hops: Records, requests: int) -> Ints:
@@ -97,8 +96,7 @@ class Placement:
         """How many of the requests are up at once at each place, at most."""
         active = np.zeros((size, self._up.shape[1]), np.int64)
         np.add.at(active, places, self._up[self._requests["schedule"][requests]])
-        peak: Ints = active.max(axis=1)
-        return peak
+        return np.asarray(active.max(axis=1))
 
     def _devices(self, device: int) -> Ints:
         there = self.hops["device"] == device

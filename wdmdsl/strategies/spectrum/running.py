@@ -11,7 +11,7 @@ from wdmdsl.lp import Budget
 from wdmdsl.optical import meter
 from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.spectrum.goals import Goals
-from wdmdsl.strategies.spectrum.kernels.state import CONVERTER, HOP, REGENERATOR, THROUGH
+from wdmdsl.strategies.spectrum.kernels.state import CONVERTER, HOP, REGENERATOR, THROUGH, records
 from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement, entries, marks
 from wdmdsl.strategies.spectrum.repair import BASE_WEIGHT
@@ -28,9 +28,8 @@ class RunningLightpaths:
         self._pinned: Bools = np.array([bool(each and each.pinned) for each in running])
         self._lengths = np.array([len(each.links) if each else 0 for each in running], np.int64)
         rows = [hop for each in running if each for hop in self._written(each)]
-        self._hops = np.zeros(len(rows), HOP)
-        for column, name in enumerate(("fiber", "wave", "device")):
-            self._hops[name] = [row[column] for row in rows]
+        fiber, wave, device = np.reshape(rows, (-1, 3)).T
+        self._hops = records(HOP, len(rows), fiber=fiber, wave=wave, device=device)
         self._hops["request"] = np.repeat(np.arange(len(running)), self._lengths)
         partial.requests["today"] = marks(self._hops, len(running))
 

@@ -10,7 +10,7 @@ from wdmdsl.strategies.grooming.state.problem import GroomingProblem
 
 
 class Tuning(NamedTuple):
-    """Energy is measured in the traffic of one lightpath. `state.py` describes the modes."""
+    """Energy is measured in the traffic of one lightpath. `kernels/state.py` has the modes."""
 
     mode: int = HARD
     #: The temperature at the start and at the end of a round.
@@ -42,19 +42,10 @@ Round = tuple[Tuning, ...]
 PLAIN = Tuning()
 REPAIR = Tuning(cold=0.01, drop=0.1)
 CARRY = Tuning(cold=0.001, toll=0.01, jump=0, drop=0.02)
-FEWER_SETUPS = Tuning(
-    hot=0.5,
-    cold=0.05,
-    toll=0.02,
-    weight=10,
-    jump=0.2,
-    pull=1,
-    hope=0.5,
-    focus=0.5,
-    drop=0.05,
-    flatten=0.5,
-)
-SHORTER_PATHS = Tuning(cold=0.001, toll=0.02, weight=10, jump=0.1, pull=1, focus=0.5, reroutes=0.5)
+#: The goal itself is the energy, and overflow is dear.
+_PULLED = Tuning(toll=0.02, weight=10, pull=1, focus=0.5)
+FEWER_SETUPS = _PULLED._replace(hot=0.5, cold=0.05, jump=0.2, hope=0.5, drop=0.05, flatten=0.5)
+SHORTER_PATHS = _PULLED._replace(cold=0.001, jump=0.1, reroutes=0.5)
 #: Where lightpaths have a price too, they come and go as the paths make them pay.
 PAYING_PATHS = SHORTER_PATHS._replace(hot=0.1, cold=0.005, reroutes=0.2, drop=0.1)
 

@@ -66,7 +66,7 @@ class LimitedPorts:
         if solution.point is None:
             return None
         # Lightpaths are free in this model, so those that carry nothing are taken out again.
-        count = np.rint(solution(form.count[0, 0])).astype(np.int64)
+        count = solution.whole(form.count[0, 0])
         paths = multicommodity_flow(count, demand, problem.budget)
         if paths is None:
             return None
