@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -99,18 +100,19 @@ class Relaxation:
         for total, sign, limit in limits:
             if math.isfinite(limit) and _understates(form, total, sign):
                 form.model.limit("require", form.expression(total) * sign, upper=limit)
-        if _understates(form, self._objective, self._objective.sign):
+        if self._gives_bound(form):
             form.model.objective = form.expression(self._objective) * self._objective.sign
         return form
+
+    def _gives_bound(self, form: Formulation) -> bool:
+        return _understates(form, self._objective, self._objective.sign)
 
     def _conclude(self, form: Formulation, result: Solution, argument: str) -> Iterator[Proof]:
         if result.bound == math.inf and not self._given:
             yield Refutation(
                 f"the traffic does not fit the limits on ports and the `require`s ({argument})"
             )
-        elif math.isfinite(result.bound) and _understates(
-            form, self._objective, self._objective.sign
-        ):
+        elif math.isfinite(result.bound) and self._gives_bound(form):
             yield StageBound(len(self._given), result.bound, argument, self._given)
 
     def _argument(self, method: str, flows: bool) -> str:
@@ -120,19 +122,22 @@ class Relaxation:
         routing = f" under {rules} routing" if rules else ""
         return f"{method} over {rows}{routing}, with rounded demands and cut-sets"
 
-    def _solve(self, form: Formulation, share: float) -> Solution:
+    def _solve(
+        self, form: Formulation, share: float, *, flows: bool
+    ) -> tuple[Solution, list[Proof]]:
         matrix = form.model.matrix()
         self._budget.spend(matrix.rows.nnz * _BUILD_WORK)
         large = len(matrix.cost) > _MOST_FOR_SIMPLEX
-        return LinearProgram(matrix, interior=large).solve(self._budget, share)
+        result = LinearProgram(matrix, interior=large).solve(self._budget, share)
+        return result, list(self._conclude(form, result, self._argument("an LP", flows)))
 
     def linear(self, share: float) -> Iterator[Proof]:
         """The LP, again and again while its solution shows what is missing."""
         last = -math.inf
         for _ in range(_MOST_ROUNDS if self.applies else 0):
             form = self.model(flows=False)
-            result = self._solve(form, share)
-            yield from self._conclude(form, result, self._argument("an LP", False))
+            result, proofs = self._solve(form, share, flows=False)
+            yield from proofs
             if result.point is None or self._instance.reconfigurable:
                 return
             stalled, last = result.bound < last + _PROGRESS * abs(last), result.bound
@@ -149,8 +154,8 @@ class Relaxation:
             if assembly.estimate_size(instance, slots).variables > _MOST_LINEAR_FLOWS:
                 break
             form, before = self.model(flows=True, slots=slots), self._budget.remaining
-            result = self._solve(form, share)
-            yield from self._conclude(form, result, self._argument("an LP", True))
+            result, proofs = self._solve(form, share, flows=True)
+            yield from proofs
             slow = _SLOWER * (before - self._budget.remaining) > share * self._budget.remaining
             if result.point is None or form.complete or slow:
                 break
@@ -165,8 +170,7 @@ class Relaxation:
         slots = min(_MOST_LP_FLOWS // assembly.estimate_size(instance, 1).variables, _LP_SLOTS)
         if slots >= min(2, instance.slots):
             self.slots = list(dict.fromkeys(self.slots + ranked_slots(instance)[:slots].tolist()))
-            form = self.model(flows=True, slots=slots)
-            yield from self._conclude(form, self._solve(form, share), self._argument("an LP", True))
+            yield from self._solve(self.model(flows=True, slots=slots), share, flows=True)[1]
 
     def schedule(self, share: float, tell: Callable[[Proof], None]) -> tuple[Ints, Floats] | None:
         """The slots that matter, and the LP's lightpaths in each, if it can be had in time."""
@@ -177,8 +181,8 @@ class Relaxation:
         if not self.applies or not (flows or counts < _COUNTS_PER_SECOND * allowed):
             return None
         form = self.model(flows=flows, rounding=False)
-        result = self._solve(form, share)
-        for proof in self._conclude(form, result, self._argument("an LP", flows)):
+        result, proofs = self._solve(form, share, flows=flows)
+        for proof in proofs:
             tell(proof)
         return None if result.point is None else (form.slots, result(form.count))
 
@@ -203,10 +207,18 @@ class Relaxation:
         Each optimum shows slots or cut-sets to add. When it shows none, flows take over.
         """
         budget, flows = Portion(self._budget, share), False
+
+        def report(form: Formulation, argument: str, news: Solution) -> None:
+            for proof in self._conclude(form, news, argument):
+                tell(proof)
+
         while self.applies and not budget.stopped:
             form = self.model(flows=flows, slots=_FLOW_SLOTS)
-            result = self._branch(
-                form, self._argument("branch and bound", flows), budget, cutoff(), tell
+            listen = partial(report, form, self._argument("branch and bound", flows))
+            value = cutoff() if self._gives_bound(form) else math.inf
+            matrix = form.model.matrix()
+            listen(
+                result := scip.solve(matrix, budget, cutoff=value, for_bound=True, listen=listen)
             )
             if result.status != "optimal" or flows:
                 return
@@ -214,23 +226,3 @@ class Relaxation:
                 flows = True
                 if assembly.estimate_size(self._instance, _FLOW_SLOTS).variables > _MOST_FLOWS:
                     return
-
-    def _branch(
-        self,
-        form: Formulation,
-        argument: str,
-        budget: Budget,
-        cutoff: float,
-        tell: Callable[[Proof], None],
-    ) -> Solution:
-        def listen(news: Solution) -> None:
-            for proof in self._conclude(form, news, argument):
-                tell(proof)
-
-        if not _understates(form, self._objective, self._objective.sign):
-            cutoff = math.inf
-        result = scip.solve(
-            form.model.matrix(), budget, cutoff=cutoff, for_bound=True, listen=listen
-        )
-        listen(result)
-        return result

@@ -7,7 +7,7 @@ from wdmdsl.formats.gnpy_export import gnpy_files
 from wdmdsl.formats.graph_export import geojson, graphml
 from wdmdsl.formats.plan_view import PlanView
 from wdmdsl.ir import Mismatch, Plan, Scenario
-from wdmdsl.traffic import slot_number
+from wdmdsl.traffic.series import slot_number
 
 Format = Literal["csv", "graphml", "geojson", "gnpy"]
 
@@ -31,6 +31,5 @@ def export(scenario: Scenario, plan: Plan, to: Format, slot: str | None = None) 
         case "geojson":
             return {"plan.geojson": geojson(view)}
         case "gnpy":
-            return gnpy_files(
-                PlanView(scenario, plan, view.fullest_slot()) if slot is None else view
-            )
+            fullest = view.fullest_slot() if number is None else number
+            return gnpy_files(PlanView(scenario, plan, fullest))

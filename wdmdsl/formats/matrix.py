@@ -10,7 +10,7 @@ from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.grid import Grid, Row
 from wdmdsl.formats.numerals import BLANKS, Numerals, is_number
 from wdmdsl.ir.limits import MAX_NODES
-from wdmdsl.traffic import numbered
+from wdmdsl.traffic.series import numbered
 
 _COMMENT = re.compile(r"(#|%|//)(\s|$)|[#%]{2}")
 #: What people write on the diagonal.
@@ -151,7 +151,6 @@ def unlabelled(demands: Demands, size: int, line: int) -> list[str]:
         raise demands.place.error(message, "label its rows and columns", line, code="shape")
     if not demands.nodes.names:
         taken = "those of the topology, in order" if names else "numbered from 1"
-        demands.place.remark(
-            "labels", f"this matrix has no labels: its nodes are {taken}", line=line
-        )
+        message = f"this matrix has no labels: its nodes are {taken}"
+        demands.place.remark("labels", message, line=line)
     return names or list(numbered(size))

@@ -71,9 +71,8 @@ class _Design:
         builder = self._nodes()
         links = self.root.all("physicalTopology/link")
         if self.layers:
-            links = self._layer("link", "upperLayerLinkId", lambda n: bool(_OPTICAL.search(n))).all(
-                "link"
-            )
+            layer = self._layer("link", "upperLayerLinkId", lambda n: bool(_OPTICAL.search(n)))
+            links = layer.all("link")
         for link in links:
             # Net2Plan writes zero for a length that nobody gave.
             length = self._number(link, "lengthInKm", "linkLengthInKm") or None
@@ -87,10 +86,8 @@ class _Design:
         entries, stated = self.root.all("demandSet/demandEntry"), None
         if self.layers:
             layer = self._layer("demand", "lowerLayerDemandId", lambda n: not _OPTICAL.search(n))
-            entries, stated = (
-                layer.all("demand"),
-                headings.rate_unit(layer.get("demandTrafficUnitsName")),
-            )
+            entries = layer.all("demand")
+            stated = headings.rate_unit(layer.get("demandTrafficUnitsName"))
         demands.begin(self.document, separate=True)
         unit, slot = demands.unit(stated, entries[0].line if entries else 1), demands.slot(None, 1)
         codes = {key: demands.node(names[key], node.line) for key, node in builder.nodes.items()}
@@ -102,6 +99,5 @@ class _Design:
             demands.add(slot, source, target, gbps, entry.line)
         if multicast := self.root.all("layer/multicastDemand"):
             mend = "write them as ordinary demands"
-            self.document.warn(
-                "multicast", "multicast demands are left out", mend, multicast[0].line
-            )
+            message = "multicast demands are left out"
+            self.document.warn("multicast", message, mend, multicast[0].line)

@@ -49,11 +49,9 @@ class Network:
 
     def measured(self, remarks: list[Diagnostic]) -> "Network":
         """The network with lengths from coordinates on the arcs that have none."""
-        index = {site.name: position for position, site in enumerate(self.sites)}
-        circles = self.great_circles()
         arcs, changed = [], []
-        for arc in self.arcs:
-            km = float(circles[index[arc.source], index[arc.target]]) * self.route_factor
+        for arc, circle in zip(self.arcs, self.arc_circles(), strict=True):
+            km = circle * self.route_factor
             if "length_km" not in arc.fields and not np.isnan(km):
                 arc = arc._replace(fields={**arc.fields, "length_km": round(km, 3)})
                 changed.append(arc)
@@ -87,6 +85,12 @@ class Network:
             np.minimum(km, km[:, via, None] + km[via], out=km)
         return km
 
+    def arc_circles(self) -> list[float]:
+        """The great circle between the ends of each arc."""
+        index = {site.name: position for position, site in enumerate(self.sites)}
+        circles = self.great_circles()
+        return [float(circles[index[arc.source], index[arc.target]]) for arc in self.arcs]
+
     def great_circles(self) -> Floats:
         """By the haversine formula; NaN where a node has no coordinates."""
         lat, lon = (
@@ -95,8 +99,7 @@ class Network:
         )
         haversine = np.sin((lat[:, None] - lat) / 2) ** 2
         haversine += np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
-        km: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-        return km
+        return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
     def pieces(self) -> list[list[str]]:
         """The nodes of each part that no link joins to another, largest first."""

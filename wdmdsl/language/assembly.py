@@ -8,17 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from wdmdsl.formats import Network, Site
-from wdmdsl.ir import (
-    Diagnostic,
-    Guard,
-    InputError,
-    Node,
-    Origin,
-    Scenario,
-    Span,
-    Traffic,
-    refusal,
-)
+from wdmdsl.ir import Diagnostic, Guard, InputError, Node, Origin, Scenario, Span, Traffic, refusal
 from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
 from wdmdsl.language import syntax
 from wdmdsl.language.effects import without_effect
@@ -34,7 +24,7 @@ from wdmdsl.language.records import evaluate_record
 from wdmdsl.language.source import At, Errors
 from wdmdsl.language.studies import evaluate_sweeps
 from wdmdsl.language.values import Record, Word
-from wdmdsl.traffic import Series, numbered, on_nodes, zeros
+from wdmdsl.traffic.series import Series, numbered, on_nodes, zeros
 
 
 def assemble(module: Module, overrides: Mapping[str, str]) -> Scenario:
@@ -99,10 +89,8 @@ class _Assembly:
         except ValidationError as error:
             fault = error.errors()[0]
             path = ".".join(map(str, fault["loc"]))
-            message, span = (
-                f"{fault['input']!r:.60} cannot stand here",
-                Origin(spans=self.spans).span(path),
-            )
+            message = f"{fault['input']!r:.60} cannot stand here"
+            span = Origin(spans=self.spans).span(path)
             raise refusal("value", message, fault["msg"], span) from None
 
     def add_settings(self) -> None:
@@ -115,10 +103,7 @@ class _Assembly:
             self._add_physics()
         strategy: Word | None = self.parts.get("solve", {}).get("strategy")
         if strategy:
-            self.parts["solve"] |= {
-                "strategy": strategy.text,
-                "options": strategy_options(strategy),
-            }
+            self.parts["solve"].update(strategy=strategy.text, options=strategy_options(strategy))
             self._place("solve.strategy", strategy.at)
             for name, option in (strategy.options or {}).items():
                 self._place(f"solve.options.{name}", option.at)
@@ -232,9 +217,8 @@ class _Assembly:
             mend = near_name(name, known - set(series.nodes)) or near_name(name, names)
             mend = mend or "add the node, or use `rename` or `drop` on the traffic"
             message = f"the traffic names `{name}`, which is not in the topology"
-            self.errors.add(
-                refusal("unknown-name", message, mend, series.mentions.get(name, at.span))
-            )
+            span = series.mentions.get(name, at.span)
+            self.errors.add(refusal("unknown-name", message, mend, span))
         with self.module.locating(at):
             gbps, remarks = on_nodes(series, names), self.module.remarks
             gbps = in_service(gbps, self.parts["nodes"], at, remarks)

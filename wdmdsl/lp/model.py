@@ -66,8 +66,11 @@ class Solution(NamedTuple):
     def __call__(self, variables: ArrayLike) -> Floats:
         """The values of an array of variables; zero for those that are absent."""
         assert self.point is not None
-        values: Floats = np.append(self.point, 0.0)[np.asarray(variables)]
-        return values
+        return np.asarray(np.append(self.point, 0.0)[np.asarray(variables)])
+
+    def whole(self, variables: ArrayLike) -> Ints:
+        """The same for variables that are integer."""
+        return np.rint(self(variables)).astype(np.int64)
 
 
 class _Blocks:
@@ -140,6 +143,24 @@ class Model:
         row, column, weight = np.broadcast_arrays(rows, variables, np.asarray(weights, float))
         kept = (row != ABSENT) & (column != ABSENT) & (weight != 0)
         self._terms.append((row[kept], column[kept], weight[kept]))
+
+    def relate(
+        self,
+        name: str,
+        shape: tuple[int, ...],
+        left: Ints,
+        relation: Literal["<=", ">=", "=="],
+        right: Ints,
+        *,
+        times: ArrayLike = 1.0,
+        plus: ArrayLike = 0.0,
+        where: ArrayLike = True,
+    ) -> None:
+        """Rows that hold `left` against `times × right + plus`. Axes beyond `shape` are summed."""
+        lower, upper = -np.inf if relation == "<=" else plus, np.inf if relation == ">=" else plus
+        rows = self.rows(name, shape, lower=lower, upper=upper, where=where)
+        for side, weights in ((left, 1), (right, np.negative(times))):
+            self.add(rows.reshape(shape + (1,) * (side.ndim - len(shape))), side, weights)
 
     def limit(
         self, name: str, total: Linear, lower: float = -np.inf, upper: float = np.inf

@@ -8,14 +8,13 @@ from itertools import compress, pairwise, starmap
 import numpy as np
 
 from wdmdsl.ir import Bools, Ints, Lightpath
+from wdmdsl.jit import Records
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.connection import Connection
-from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.strategies.spectrum.kernels.state import (
     CONVERTER,
     REGENERATOR,
     FiberPlant,
-    Records,
     SpectrumState,
 )
 
@@ -23,8 +22,7 @@ from wdmdsl.strategies.spectrum.kernels.state import (
 def entries(hops: Ints, stride: int) -> Ints:
     """The places in `SpectrumState.hops` of requests with that many hops each."""
     offsets = np.arange(len(hops)) * stride - (np.cumsum(hops) - hops)
-    places: Ints = np.repeat(offsets, hops) + np.arange(hops.sum())
-    return places
+    return np.asarray(np.repeat(offsets, hops) + np.arange(hops.sum()))
 
 
 def marks(hops: Records, requests: int) -> Ints:
@@ -44,14 +42,13 @@ class Placement:
     def __init__(
         self,
         instance: Instance,
-        grid: WavelengthGrid,
         wanted: Sequence[Connection],
         plant: FiberPlant,
         state: SpectrumState,
         size: int,
     ) -> None:
-        self._instance, self._grid, self.wanted = instance, grid, wanted
-        #: Of the partial that it comes from.
+        self._instance, self.wanted, grid = instance, wanted, instance.graph.grid
+        #: Of the `PartialAssignment` that it comes from.
         self.size = size
         self.lengths: Ints = state.requests["hops"].astype(np.int64)
         self.hops = state.hops[entries(self.lengths, state.stride)]
@@ -82,9 +79,8 @@ class Placement:
     @cached_property
     def unchanged(self) -> Bools:
         """Whether each request lies where a lightpath runs today."""
-        return np.asarray(
-            self.placed & (marks(self.hops, len(self.lengths)) == self._requests["today"])
-        )
+        marked = marks(self.hops, len(self.lengths))
+        return np.asarray(self.placed & (marked == self._requests["today"]))
 
     def _changes(self) -> dict[str, float]:
         """At most: a channel that passes from one lightpath to another is counted twice."""
@@ -100,8 +96,7 @@ class Placement:
         """How many of the requests are up at once at each place, at most."""
         active = np.zeros((size, self._up.shape[1]), np.int64)
         np.add.at(active, places, self._up[self._requests["schedule"][requests]])
-        peak: Ints = active.max(axis=1)
-        return peak
+        return np.asarray(active.max(axis=1))
 
     def _devices(self, device: int) -> Ints:
         there = self.hops["device"] == device
@@ -111,12 +106,11 @@ class Placement:
     @cached_property
     def metrics(self) -> dict[str, float]:
         """The metrics that do not depend on how traffic rides the lightpaths."""
-        instance, grid, up = self._instance, self._grid, np.flatnonzero(self.placed)
+        instance, grid, up = self._instance, self._instance.graph.grid, np.flatnonzero(self.placed)
         today, nodes, requests = instance.today, instance.nodes, self._requests[up]
         places = (requests["kind"] * nodes + requests[end] for end in ("source", "target"))
-        ports = np.reshape(
-            [self._at_peak(at, up, today.ports[0].size) for at in places], today.ports.shape
-        )
+        peaks = [self._at_peak(at, up, today.ports[0].size) for at in places]
+        ports = np.reshape(peaks, today.ports.shape)
         devices = np.stack([self._devices(CONVERTER), self._devices(REGENERATOR)])
         cost = (ports - today.ports).clip(0).sum(axis=(0, 2)) @ instance.price / 2
         prices = grid.converter_cost, grid.regenerator_cost

@@ -10,7 +10,7 @@ from wdmdsl.strategies.grooming.state.problem import GroomingProblem
 
 
 class Tuning(NamedTuple):
-    """Energy is measured in the traffic of one lightpath. `state.py` describes the modes."""
+    """Energy is measured in the traffic of one lightpath. `kernels/state.py` has the modes."""
 
     mode: int = HARD
     #: The temperature at the start and at the end of a round.
@@ -42,19 +42,10 @@ Round = tuple[Tuning, ...]
 PLAIN = Tuning()
 REPAIR = Tuning(cold=0.01, drop=0.1)
 CARRY = Tuning(cold=0.001, toll=0.01, jump=0, drop=0.02)
-FEWER_SETUPS = Tuning(
-    hot=0.5,
-    cold=0.05,
-    toll=0.02,
-    weight=10,
-    jump=0.2,
-    pull=1,
-    hope=0.5,
-    focus=0.5,
-    drop=0.05,
-    flatten=0.5,
-)
-SHORTER_PATHS = Tuning(cold=0.001, toll=0.02, weight=10, jump=0.1, pull=1, focus=0.5, reroutes=0.5)
+#: The goal itself is the energy, and overflow is dear.
+_PULLED = Tuning(toll=0.02, weight=10, pull=1, focus=0.5)
+FEWER_SETUPS = _PULLED._replace(hot=0.5, cold=0.05, jump=0.2, hope=0.5, drop=0.05, flatten=0.5)
+SHORTER_PATHS = _PULLED._replace(cold=0.001, jump=0.1, reroutes=0.5)
 #: Where lightpaths have a price too, they come and go as the paths make them pay.
 PAYING_PATHS = SHORTER_PATHS._replace(hot=0.1, cold=0.005, reroutes=0.2, drop=0.1)
 
@@ -65,7 +56,7 @@ _SOFT_HOT = Tuning(
     SOFT, hot=0.4, cold=0.04, toll=1, weight=5, jump=0.05, stiffness=0.4, hope=0, focus=0.2
 )
 _SOFT_WARM = _SOFT_HOT._replace(hot=0.15, cold=0.015, toll=0.6, jump=0.03, stiffness=0.5, focus=0.3)
-#: Supple arcs suit demands of like sizes: a median of at least this share of the mean.
+#: Soft arcs suit demands of like sizes: a median of at least this share of the mean.
 _EVEN = 0.3
 _SOFT_FLAT = _SOFT_HOT._replace(hot=0.15, cold=0.01, stiffness=0.2)
 _RECREATE = Tuning(STEP_COST, hot=0.25, cold=0.04, toll=0.05, stiffness=0.55)
@@ -82,45 +73,23 @@ def rounds_for(problem: GroomingProblem) -> tuple[Round, ...]:
         return ((CARRY,),)
     if rules.reconfigurable:  # A period in which all fits is best left alone.
         soft, hard = _SOFT_WARM._replace(focus=1), PLAIN._replace(focus=1, hope=0)
-        return (
-            ((hard,),)
-            if rules.unsplittable
-            else ((soft, hard), (hard,), (_SOFT_HOT._replace(focus=1), hard))
-        )
+        if rules.unsplittable:
+            return ((hard,),)
+        return (soft, hard), (hard,), (_SOFT_HOT._replace(focus=1), hard)
+    weighted = (_HARD_WEIGHTED,), (_HARD_WEIGHTED._replace(hot=0.2, toll=0.5), _HARD_COLD)
+    if problem.recreates:
+        if problem.instance.peak.mean() > _HEAVY * problem.instance.size.max():
+            softer = _RECREATE_HOT._replace(stiffness=0.8)
+            return (_RECREATE_HOT,), (softer, _RECREATE_COLD._replace(toll=0))
+        if problem.instance.scenario.policy.symmetric and len(problem.instance.size) == 1:
+            return (_RECREATE, _HARD_COLD), *weighted
+        warmer = _RECREATE._replace(hot=0.5)
+        return (_RECREATE, _HARD_COLD), (_RECREATE, _RECREATE_COLD), (warmer, _HARD_COLD)
     if rules.unsplittable:
-        if problem.recreates:
-            if problem.instance.peak.mean() > _HEAVY * problem.instance.size.max():
-                return (_RECREATE_HOT,), (
-                    _RECREATE_HOT._replace(stiffness=0.8),
-                    _RECREATE_COLD._replace(toll=0),
-                )
-            if problem.instance.scenario.policy.symmetric and len(problem.instance.size) == 1:
-                return (
-                    (_RECREATE, _HARD_COLD),
-                    (_HARD_WEIGHTED,),
-                    (_HARD_WEIGHTED._replace(hot=0.2, toll=0.5), _HARD_COLD),
-                )
-            return (
-                (_RECREATE, _HARD_COLD),
-                (_RECREATE, _RECREATE_COLD),
-                (_RECREATE._replace(hot=0.5), _HARD_COLD),
-            )
-        return (_HARD_WEIGHTED,), (_HARD_WEIGHTED._replace(hot=0.2, toll=0.5), _HARD_COLD)
+        return weighted
     if rules.fixed:
         return (_SOFT_WARM,), (_SOFT_WARM._replace(hot=0.1, cold=0.01, toll=0.3), _HARD_COLD)
     peak = problem.instance.peak
-    if np.median(peak) < _EVEN * peak.mean():
-        return (
-            (_SOFT_WARM, PLAIN),
-            (_SOFT_HOT, _HARD_COLD),
-            (_SOFT_WARM, _HARD_COLD),
-            (_HARD_SHORT_PATHS, _HARD_COLD),
-        )
-    return (
-        (_SOFT_WARM, PLAIN),
-        (_SOFT_FLAT,),
-        (_SOFT_HOT, _HARD_COLD),
-        (_SOFT_WARM, _HARD_COLD),
-        (_SOFT_FLAT,),
-        (_HARD_SHORT_PATHS, _HARD_COLD),
-    )
+    flat = [] if np.median(peak) < _EVEN * peak.mean() else [(_SOFT_FLAT,)]
+    cooled = (_SOFT_HOT, _HARD_COLD), (_SOFT_WARM, _HARD_COLD)
+    return (_SOFT_WARM, PLAIN), *flat, *cooled, *flat, (_HARD_SHORT_PATHS, _HARD_COLD)
