@@ -1,6 +1,7 @@
 """The bit sets of `Occupancy` against a plain list of blocks."""
 
 import random
+from collections import Counter
 from itertools import product
 
 import pytest
@@ -73,7 +74,7 @@ def test_every_answer_is_that_of_a_list_while_blocks_come_and_go(seed):
     for number in range(80):
         block = draw_block(chance, number)
         in_the_way = naive.conflicts(block)
-        assert set(occupancy.conflicts(block)) == set(in_the_way)
+        assert Counter(occupancy.conflicts(block)) == Counter(in_the_way)
         evictions += bool(in_the_way)
         occupancy.remove(in_the_way)
         naive.blocks = [each for each in naive.blocks if each not in in_the_way]

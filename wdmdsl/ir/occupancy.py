@@ -3,7 +3,7 @@
 A set of slices, or of slots, is the bits of a number.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -40,25 +40,23 @@ class Occupancy:
         self._links, self._guards = links, guards
         self._blocks: dict[tuple[int, int, int], list[Block]] = defaultdict(list)
         #: By link and fibre, and then by type and slots.
-        self._held: dict[tuple[int, int], dict[tuple[int, int], int]] = defaultdict(dict)
+        self._held: dict[tuple[int, int], dict[tuple[int, int], int]] = defaultdict(Counter)
         self._open: dict[int, dict[tuple[int, int], int]] = defaultdict(dict)
 
     def add(self, blocks: Iterable[Block]) -> None:
         for block in blocks:
             for place in range(block.first, block.first + block.width):
                 self._blocks[block.link, block.fiber, place].append(block)
-            self._flip(block)
+            self._held[block.link, block.fiber][block.kind, block.up] |= block.slices
+            self._open.pop(block.link, None)
 
     def remove(self, blocks: Iterable[Block]) -> None:
+        """Of blocks that overlap no other of their type and slots."""
         for block in blocks:
             for place in range(block.first, block.first + block.width):
                 self._blocks[block.link, block.fiber, place].remove(block)
-            self._flip(block)
-
-    def _flip(self, block: Block) -> None:
-        held, key = self._held[block.link, block.fiber], (block.kind, block.up)
-        held[key] = held.get(key, 0) ^ block.slices
-        self._open.pop(block.link, None)
+            self._held[block.link, block.fiber][block.kind, block.up] &= ~block.slices
+            self._open.pop(block.link, None)
 
     def conflicts(self, block: Block) -> Iterator[Block]:
         """Those that overlap it or its guards in some slot, from the lowest slice up."""
@@ -66,7 +64,8 @@ class Occupancy:
         for place in range(block.first - max(guards), last + max(guards) + 1):
             for other in self._blocks.get((block.link, block.fiber, place), ()):
                 apart = max(block.first - place, place - last)
-                if other.up & block.up and apart <= guards[other.kind]:
+                nearest = place == max(other.first, min(block.first, other.first + other.width - 1))
+                if nearest and other.up & block.up and apart <= guards[other.kind]:
                     yield other
 
     def in_use(self, link: int, fiber: int) -> bool:
@@ -92,7 +91,7 @@ class Occupancy:
             slices &= free
         return slices
 
-    def first_fiber(self, link: int, place: int, kind: int = 0) -> int:
+    def first_fiber(self, link: int, place: int, kind: int = 0, up: int = ALWAYS) -> int:
         """On which that slice is free. There must be one."""
         fibers = range(self._links[link].fibers)
-        return next(fiber for fiber in fibers if self.free(link, fiber, kind) >> place & 1)
+        return next(fiber for fiber in fibers if self.free(link, fiber, kind, up) >> place & 1)

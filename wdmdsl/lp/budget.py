@@ -51,7 +51,7 @@ class Portion:
         until: Callable[[], object] = bool,
     ) -> None:
         self._whole, self._start, self._until = whole, whole.remaining, until
-        self._size, self._spent = min(self._start * share, most), 0.0
+        self._size, self._spent = min(share and self._start * share, most), 0.0
 
     @property
     def repeatable(self) -> bool:

@@ -24,7 +24,7 @@ def _quotient(gbps: Floats, unit: float) -> Floats:
 class Instance:
     """The unit is the usable capacity of the slowest type of lightpath.
 
-    A *period* is a stretch of slots with the same lightpaths: one in all if they are static,
+    A *period* is a run of slots with the same lightpaths: one in all if they are static,
     and one a slot otherwise. Axis 0 of `ports` is the side: transmitters, then receivers.
     """
 

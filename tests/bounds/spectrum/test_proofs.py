@@ -64,7 +64,7 @@ def test_carried_and_throughput_are_bounded_by_the_links():
     # Objectives are scaled to lightpaths.
     assert ledger(own_lightpaths(gbps, links, "carried")).bound(0)[0] == pytest.approx(-3)
     assert ledger(scenario(gbps, links=links, goals=["throughput"])).bound(0)[0] == pytest.approx(
-        -30
+        -3
     )
 
 

@@ -16,7 +16,7 @@ from wdmdsl.strategies.strategy import deferred
 
 #: `plans` is the run's own task, and the others run beside it. `main` is a part of `plans`: of
 #: its steps, a stage takes only the first that suits it.
-Task = Literal["plans", "main", "models", "bounds"]
+Thread = Literal["plans", "main", "models", "bounds"]
 
 
 class Step(NamedTuple):
@@ -27,7 +27,7 @@ class Step(NamedTuple):
     """
 
     name: str
-    task: Task
+    task: Thread
     take: Callable[[Stage, float], object]
     needs: Collection[str] = ()
     improves: Collection[str] = METRICS
@@ -40,7 +40,7 @@ def _in(module: str, function: str) -> Callable[[Stage, float], None]:
     return deferred(f"wdmdsl.strategies.{module}", function)
 
 
-def _bound(name: str, argument: str, share: float, *needs: str, task: Task = "bounds") -> Step:
+def _bound(name: str, argument: str, share: float, *needs: str, task: Thread = "bounds") -> Step:
     def take(stage: Stage, share: float) -> None:
         stage.run.prover(stage.given).prove(argument, share)
 
@@ -48,7 +48,7 @@ def _bound(name: str, argument: str, share: float, *needs: str, task: Task = "bo
 
 
 def _model(
-    name: str, task: Task, take: str, share: float, *needs: str, most: float = math.inf
+    name: str, task: Thread, take: str, share: float, *needs: str, most: float = math.inf
 ) -> Step:
     """A model covers all stages. One that is `pooled` leaves the wavelengths to the search."""
     module, function = take.split(".")

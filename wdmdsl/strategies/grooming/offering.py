@@ -27,7 +27,7 @@ def deliver(run: Run, network: VirtualNetwork, layout: Layout) -> bool:
     if network.rules.scale < 1 and not scenario.scales_traffic:
         return True  # It is a step on the way to less congestion, and no plan yet.
     wanted = export.requests(network.problem.candidates, layout)
-    # An arc that is dark in only some of its columns may hide a crumb of traffic in those.
+    # An arc that is dark in only some of its columns may hide a little traffic in those.
     exact = not (
         network.tally["overfull"] or (network.rules.fixed and network.rules.reconfigurable)
     )
