@@ -1,3 +1,4 @@
+import signal
 import threading
 import time
 from _thread import interrupt_main
@@ -128,10 +129,22 @@ def test_an_interrupt_keeps_the_best_plan(monkeypatch):
         while not run.stopped:
             run.spend(0)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     question = with_strategy(monkeypatch, interrupted, time_limit_s=60)
     with pytest.raises(compiler.Interrupted) as caught:
         compiler.solve(question)
     assert audit(question, caught.value.plan).passed
+
+
+def test_a_plan_that_would_be_written_far_too_late_is_dropped_with_the_reason(monkeypatch):
+    def slow(run):
+        run.promise({"transceivers": 2, "cost": 1}, Design, effort=90)
+
+    plan = compiler.solve(with_strategy(monkeypatch, slow, time_limit_s=1))
+    assert (plan.status, plan.reason) == (
+        "unknown",
+        "a plan of this size takes about 90 s to audit and write",
+    )
 
 
 def test_a_wrong_plan_or_a_false_bound_never_reaches_the_user(monkeypatch):

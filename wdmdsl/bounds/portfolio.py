@@ -4,10 +4,13 @@ import math
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
+import numpy as np
+
 from wdmdsl.bounds.counting import counting_proofs
 from wdmdsl.bounds.proof import Proof, Refutation
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.bounds.spectrum.proofs import spectrum_proofs
+from wdmdsl.ir import Floats
 from wdmdsl.ir.arguments import ARGUMENTS, holds
 from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Portion
@@ -30,6 +33,8 @@ class Prover:
     ) -> None:
         self._instance, self._budget, self._tell = instance, budget, tell
         self._given, self._cutoff = given, cutoff
+        #: The lightpaths of each pair in the best relaxation so far, which can guide a search.
+        self.fractional: Floats = np.zeros((instance.nodes, instance.nodes))
 
     def prove(self, argument: str, share: float = 1.0, **options: int) -> list[Proof]:
         """Within that share of the budget, if the argument holds for the scenario."""
@@ -62,6 +67,11 @@ class Prover:
         from wdmdsl.bounds.prices import price_proofs
 
         return price_proofs(self._instance, self._budget, steps, share)
+
+    def _knapsacks(self, share: float, steps: int = 200) -> Iterable[Proof]:
+        from wdmdsl.bounds.prices import knapsack_proofs
+
+        return knapsack_proofs(self._instance, Portion(self._budget, share), steps, self.fractional)
 
     def _fixed_routes(self, share: float) -> Iterable[Proof]:
         from wdmdsl.bounds.prices import fixed_route_proofs

@@ -6,11 +6,14 @@ import numpy as np
 
 from wdmdsl.bounds import fixed_routes
 from wdmdsl.bounds import price_kernels as kernels
+from wdmdsl.bounds.ascent import Adam
+from wdmdsl.bounds.knapsack import dual
+from wdmdsl.bounds.knapsack import kernels as knapsack_kernels
 from wdmdsl.bounds.lagrangian import Lagrangian, keeps_fixed, work_per_slot
 from wdmdsl.bounds.proof import Bound, Proof
 from wdmdsl.ir import Floats, Traffic
 from wdmdsl.lp import Budget
-from wdmdsl.lp.budget import Portion
+from wdmdsl.lp.budget import Allowance, Portion
 from wdmdsl.models.covers import regeneration_price
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.slots import ranked_slots
@@ -21,6 +24,8 @@ KERNELS = (
     kernels.fixed_detours,
     kernels.fixed_loads,
     kernels.buy,
+    knapsack_kernels.evaluate,
+    knapsack_kernels.ascend,
 )
 #: The most work for one step of the ascent.
 _LONGEST_STEP = 0.012
@@ -34,21 +39,7 @@ _SOFTNESS = 0.1
 #: Steps and softness shrink by this factor over one ascent.
 _COOLING = 0.02
 _LOWEST_LOG_PRICE = -10
-
-
-class _Adam:
-    """Steps of about one in the direction that the slope keeps."""
-
-    def __init__(self) -> None:
-        self._mean: Floats | float = 0.0
-        self._square: Floats | float = 0.0
-        self._steps = 0
-
-    def __call__(self, slope: Floats) -> Floats:
-        self._steps += 1
-        self._mean = self._mean + (slope - self._mean) * max(0.1, 1 / self._steps)
-        self._square = self._square + (slope**2 - self._square) * max(0.02, 1 / self._steps)
-        return np.asarray(self._mean / (np.sqrt(self._square) + 1e-3))
+_BY_KNAPSACKS = "Lagrangian prices on each demand at each node, with a knapsack for each pair"
 
 
 def _ascend(lagrangian: Lagrangian, budget: Budget, steps: int) -> Iterator[float]:
@@ -60,7 +51,7 @@ def _ascend(lagrangian: Lagrangian, budget: Budget, steps: int) -> Iterator[floa
         np.tile(highest + np.log(0.5 / slots), (slots, 1, 1)),
         np.full((2, nodes), 0.2),
     )
-    alone, leaving, entering, ports = _Adam(), _Adam(), _Adam(), _Adam()
+    alone, leaving, entering, ports = Adam(), Adam(), Adam(), Adam()
     mean_price, mean_port = np.exp(log_price), port
     for step in range(steps):
         if budget.stopped:
@@ -96,37 +87,55 @@ def _full_price(instance: Instance) -> Floats:
     return instance.price[:, None, None] + regeneration_price(instance)
 
 
+def _priced(instance: Instance) -> tuple[Instance, Floats, bool] | None:
+    """A static scenario to bound, the price of its lightpaths, and whether that is their cost."""
+    instance = _busiest_slot(instance) if instance.reconfigurable else instance
+    if not (instance.carries_all and (instance.pairs * instance.peak).any()):
+        return None
+    by_cost = "cost" in instance.scenario.objectives[0].metrics and instance.price.min() > 0
+    return instance, _full_price(instance) if by_cost else np.ones(instance.allowed.shape), by_cost
+
+
+def knapsack_proofs(
+    instance: Instance, budget: Budget, steps: int, fractional: Floats
+) -> Iterator[Proof]:
+    """From an ascent of at most that many steps, which leaves its lightpaths in `fractional`."""
+    if not (priced := _priced(instance)):
+        return
+    instance, price, by_cost = priced
+    if _FEWEST_STEPS * dual.work_per_step(instance) < budget.remaining:
+        knapsacks = dual.Knapsacks(instance, price)
+        for bound in knapsacks.ascend(budget, steps):
+            fractional[:] = knapsacks.count.sum(axis=0)
+            yield from _bounds(instance, bound, _BY_KNAPSACKS, by_cost=by_cost)
+
+
 def price_proofs(instance: Instance, budget: Budget, steps: int, share: float) -> Iterator[Proof]:
     """From an ascent of that many steps, or fewer if they take more than `share` of the budget."""
-    if not instance.carries_all:
+    if not (priced := _priced(instance)):
         return
-    if instance.reconfigurable:
-        instance = _busiest_slot(instance)
-    if not (instance.pairs * instance.peak).any():
-        return
-    leading = instance.scenario.objectives[0].metrics
-    by_cost = "cost" in leading and instance.price.min() > 0
-    price = _full_price(instance) if by_cost else np.ones(instance.allowed.shape)
+    instance, price, by_cost = priced
     step_work = min(_LONGEST_STEP, share * budget.remaining / _ENOUGH_STEPS)
     slots = int(np.clip(step_work / work_per_slot(instance), 2, _MOST_SLOTS))
     lagrangian = Lagrangian(instance, price, ranked_slots(instance)[:slots])
     steps = int(min(steps, share * budget.remaining / lagrangian.work))
     for bound in _ascend(lagrangian, budget, steps) if steps >= _FEWEST_STEPS else ():
-        yield from _bounds(instance, bound * lagrangian.unit, by_cost=by_cost)
+        yield from _bounds(instance, bound * lagrangian.unit, _by_prices(instance), by_cost=by_cost)
 
 
 def fixed_route_proofs(instance: Instance, budget: Budget, share: float) -> Iterator[Proof]:
     if fixed_routes.suits(instance):
         for bound in fixed_routes.fixed_route_bounds(instance, Portion(budget, share)):
-            yield from _bounds(instance, bound, by_cost=False)
+            yield from _bounds(instance, bound, _by_prices(instance), by_cost=False)
 
 
-def _bounds(instance: Instance, least: float, *, by_cost: bool) -> Iterator[Proof]:
-    """From the least price of all lightpaths, or else their least number."""
+def _by_prices(instance: Instance) -> str:
     rules = ["fixed"] * keeps_fixed(instance) + ["unsplittable"] * instance.unsplittable
-    argument = (
-        f"Lagrangian prices on capacity, for {' '.join([*rules, 'flows'])} on whole lightpaths"
-    )
+    return f"Lagrangian prices on capacity, for {' '.join([*rules, 'flows'])} on whole lightpaths"
+
+
+def _bounds(instance: Instance, least: float, argument: str, *, by_cost: bool) -> Iterator[Proof]:
+    """From the least price of all lightpaths, or else their least number."""
     count = float(least / _full_price(instance).max() if by_cost else least)
     yield Bound("lightpaths", count, argument)
     yield Bound("transceivers", 2 * count, argument)
@@ -137,6 +146,7 @@ def _bounds(instance: Instance, least: float, *, by_cost: bool) -> Iterator[Proo
 
 def exercise(instance: Instance) -> None:
     """Run every kernel once."""
+    list(dual.Knapsacks(instance, _full_price(instance)).ascend(Allowance(), 1))
     lagrangian = Lagrangian(instance, _full_price(instance), np.arange(1))
     for lagrangian.fixed in (False, True):
         lagrangian.certify(np.zeros(lagrangian.demand.shape), np.zeros((2, instance.nodes)))

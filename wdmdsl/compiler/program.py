@@ -138,4 +138,4 @@ def direct_cost(scenario: Scenario) -> float | None:
     instance = Instance(scenario)
     found = direct_lightpaths(instance) if instance.carries_all else None
     found = None if scenario.existing else found  # It would buy again what is installed.
-    return float(np.tensordot(instance.price, found[0], 1).sum()) if found else None
+    return None if found is None else float(np.tensordot(instance.price, found, 1).sum())

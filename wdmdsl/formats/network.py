@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from wdmdsl.ir import Diagnostic, Floats, Span
 
@@ -81,9 +82,7 @@ class Network:
         for arc in arcs:
             ends = index[arc.source], index[arc.target]
             km[ends] = min(km[ends], arc.fields["length_km"])
-        for via in range(len(km)):
-            np.minimum(km, km[:, via, None] + km[via], out=km)
-        return km
+        return np.asarray(csgraph.shortest_path(csgraph.csgraph_from_dense(km, null_value=np.inf)))
 
     def arc_circles(self) -> list[float]:
         """The great circle between the ends of each arc."""

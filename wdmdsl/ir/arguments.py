@@ -33,6 +33,7 @@ ARGUMENTS = {
     "hop_counts": Argument("bound", "an LP over hop counts and cut-sets", _RESTRICTED),
     "flows": Argument("bound", "an LP with flows in ever more slots", _RESTRICTED),
     "prices": Argument("bound", "Lagrangian prices on capacity", _RESTRICTED),
+    "knapsacks": Argument("bound", "a knapsack for each pair, with cut-sets", _RESTRICTED),
     "fixed_routes": Argument("bound", "prices from the LP of fixed routes", _RESTRICTED),
     "peak_slots": Argument("bound", "an LP with flows in the peak slots", _RESTRICTED),
     "branching": Argument("bound", "branch and bound over hop counts", _RESTRICTED),

@@ -96,6 +96,10 @@ def _merged(links: Sequence[Link], last: Arc, remarks: list[Diagnostic]) -> Link
             update[key] = None if None in values else worst(values)
             taken.append(words)
     first, second = sorted(last.ends)
+    for key in sorted(Link.model_fields.keys() - update.keys() - {"source", "target"}):
+        if len({getattr(link, key) for link in links}) > 1:
+            message = f"the parallel links between `{first}` and `{second}` differ in `{key}`"
+            raise refusal("conflict", message, "write them as one link", last.span)
     message = f"{len(links)} parallel links between `{first}` and `{second}` become one with "
     message += " and ".join([f"{fibers} fibres", *taken])
     note = Diagnostic(code="parallel-links", message=message, span=last.span, severity="note")

@@ -11,6 +11,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats
 from wdmdsl.lp.budget import Budget
+from wdmdsl.lp.grid import grid_under
 from wdmdsl.lp.model import Matrix, Solution
 from wdmdsl.lp.processes import start_module
 from wdmdsl.lp.scip_model import Job, optimize
@@ -40,12 +41,32 @@ def solve(
     is the cutoff. `listen` hears of each better point or bound. `for_bound` spends no effort on
     finding points.
     """
+    job, whole = Job(matrix, np.inf, np.inf, seed, start, cutoff, for_bound), budget.remaining
+    priced = matrix.cost != 0
+    counted = matrix.integer[priced].all() and (matrix.lower[priced] >= 0).all()
+    if not (grid := grid_under(matrix.cost) if counted else None):
+        return _run(job, budget, share * whole, listen)
+    # SCIP prunes by whole steps only if the prices have one. So round prices come first, whose
+    # bound holds for the real ones.
+    level = grid.least_from(cutoff - matrix.offset) + matrix.offset if cutoff < np.inf else cutoff
+    rounded = matrix._replace(cost=grid.under(matrix.cost))
+    first = _run(
+        job._replace(matrix=rounded, cutoff=level - grid.step / 2), budget, share * whole, listen
+    )
+    listen(first := first._replace(status="stopped"))
+    left = share * whole - (whole - budget.remaining) if whole < np.inf else whole
+    second = _run(job, budget, left, listen) if left > 0 else first
+    if second.status != "stopped":
+        return second
+    point = first.point if second.point is None else second.point
+    return Solution("stopped", point, max(first.bound, second.bound))
+
+
+def _run(job: Job, budget: Budget, allowed: float, listen: Listener) -> Solution:
     if budget.stopped:
         return Solution("stopped")
-    allowed = max(budget.remaining * share, 1e-3)
-    seconds, work = (np.inf, allowed) if budget.repeatable else (allowed, np.inf)
-    job = Job(matrix, seconds, work, seed, start, cutoff, for_bound)
-    run = _in_worker if matrix.rows.nnz > _LARGEST_IN_PROCESS else _in_process
+    job = job._replace(**{"work" if budget.repeatable else "seconds": max(allowed, 1e-3)})  # type: ignore[arg-type]
+    run = _in_worker if job.matrix.rows.nnz > _LARGEST_IN_PROCESS else _in_process
     solution, done = run(job, budget, listen)
     budget.spend(done)
     return solution

@@ -11,6 +11,14 @@ from wdmdsl.ir import Ints, Lightpath, Route, Scenario
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.connection import Connection, Slots
 
+#: What it takes to build, audit and write a design: for each lightpath or route, for each hop of a
+#: route, and for each link of a lightpath.
+_SECONDS_PER_ENTRY, _SECONDS_PER_HOP, _SECONDS_PER_LINK = 5e-5, 8e-7, 5e-6
+
+
+def seconds_to_write(entries: float, hops: float = 0, links: float = 0) -> float:
+    return float(entries * _SECONDS_PER_ENTRY + hops * _SECONDS_PER_HOP + links * _SECONDS_PER_LINK)
+
 
 class Flow(NamedTuple):
     """A share of the demand between the ends of `path`."""

@@ -4,8 +4,11 @@ import math
 from fractions import Fraction
 from functools import lru_cache
 
+import numpy as np
+
 from wdmdsl.ir import METRICS, Condition, Scenario, Sum
 from wdmdsl.ir.arguments import holds
+from wdmdsl.lp.grid import Grid, grid_under
 
 #: A solver's figure may be off by this much, so it is lowered by it before it is rounded up.
 MARGIN = 1e-6
@@ -36,14 +39,25 @@ def _steps(scenario: Scenario, metric: str) -> list[Fraction] | None:
     return [Fraction({"transceivers": ports, "lightpaths": twins}.get(metric, 1))]
 
 
-def step(scenario: Scenario, total: Sum) -> float:
-    """Every plan's value is a multiple of this; zero if no such number is of use."""
+def _parts(scenario: Scenario, total: Sum) -> list[Fraction]:
+    """Numbers of which the sum is a whole combination; none if it is continuous."""
     parts: list[Fraction] = []
     for term in total.terms:
         steps = _steps(scenario, term.metric)
         if steps is None or not holds("whole_steps", scenario):
-            return 0.0
+            return []
         parts += [exactly(term.weight) * part for part in steps]
+    return parts
+
+
+def near_grid(scenario: Scenario, total: Sum) -> Grid | None:
+    """Where the parts have no round common step, one that they nearly have."""
+    return grid_under(np.array(_parts(scenario, total), np.float64))
+
+
+def step(scenario: Scenario, total: Sum) -> float:
+    """Every plan's value is a multiple of this; zero if no such number is of use."""
+    parts = _parts(scenario, total)
     denominator = math.lcm(*(part.denominator for part in parts))
     common = float(Fraction(math.gcd(*(int(part * denominator) for part in parts)), denominator))
     return common if common >= _FINEST_STEP else 0.0

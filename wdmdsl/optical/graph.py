@@ -30,7 +30,7 @@ class FiberGraph:
         links, size = scenario.links, len(node)
         self.tail: Ints = np.array([node[link.source] for link in links], np.int64)
         self.head: Ints = np.array([node[link.target] for link in links], np.int64)
-        lengths = [link.length_km if scenario.has_lengths else 1 for link in links]
+        lengths = [link.length_km for link in links] if scenario.has_lengths else [1] * len(links)
         self.length: Floats = np.array(lengths, np.float64)
         self.kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
         self._index = scenario.link_index

@@ -1,7 +1,5 @@
 """The plan that needs no search: every demand on lightpaths of its own, as far as they reach."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from wdmdsl.checker import audit
@@ -20,14 +18,19 @@ def fewest_hops(instance: Instance, source: int, target: int) -> tuple[int, ...]
     return walk_back(instance.fewest_hops[1][source], source, target)
 
 
-def _flows(instance: Instance) -> list[Flow] | None:
-    hops = instance.fewest_hops[0]
-    flows = []
-    for source, target in np.argwhere(instance.peak > 0).tolist():
-        if hops[source, target] > instance.hop_limit:
-            return None
-        flows.append(Flow(fewest_hops(instance, source, target), 1.0))
-    return flows
+def _loads(instance: Instance) -> Floats:
+    """By slot and pair, if all traffic takes the paths of `fewest_hops`."""
+    hops, before = instance.fewest_hops
+    load, ends = instance.demand * (hops == 1), np.argwhere((instance.peak > 0) & (hops > 1)).T
+    turned = (ends[0] > ends[1]) & bool(instance.scenario.policy.symmetric_routes)
+    (root, node), volume = np.where(turned, ends[::-1], ends), instance.demand[:, ends[0], ends[1]]
+    while len(node):
+        previous = before[root, node]
+        tail, head = np.where(turned, (node, previous), (previous, node))
+        np.add.at(load.transpose(1, 2, 0), (tail, head), volume.T)
+        on = previous != root
+        root, node, turned, volume = root[on], previous[on], turned[on], volume[:, on]
+    return np.asarray(load)
 
 
 def cover(instance: Instance, load: Floats) -> Ints:
@@ -45,19 +48,12 @@ def cover(instance: Instance, load: Floats) -> Ints:
     return best
 
 
-def direct_lightpaths(instance: Instance) -> tuple[Ints, list[Flow]] | None:
-    """Static counts by type, source and target, and the flows; limits on ports aside."""
-    flows = _flows(instance)
-    if flows is None:
+def direct_lightpaths(instance: Instance) -> Ints | None:
+    """Static counts by type, source and target; limits on ports aside."""
+    if (instance.fewest_hops[0][instance.peak > 0] > instance.hop_limit).any():
         return None
-    load = instance.demand * (instance.fewest_hops[0] == 1)
-    for path, _, _ in flows:
-        for start, end in pairwise(path) if len(path) > 2 else ():
-            load[:, start, end] += instance.demand[:, path[0], path[-1]]
-    peak = load.max(axis=0)
-    return cover(
-        instance, np.maximum(peak, peak.T) if instance.scenario.policy.symmetric else peak
-    ), flows
+    peak, symmetric = _loads(instance).max(axis=0), instance.scenario.policy.symmetric
+    return cover(instance, np.maximum(peak, peak.T) if symmetric else peak)
 
 
 def _offer_idle(run: Run) -> None:
@@ -77,10 +73,9 @@ def offer_direct(run: Run) -> None:
     instance, today = run.instance, run.instance.today
     if not instance.carries_all or not instance.peak.any():
         _offer_idle(run)
-    found = None if run.scenario.needs_routes or today.exists else direct_lightpaths(instance)
-    if found is None:
+    count = None if run.scenario.needs_routes or today.exists else direct_lightpaths(instance)
+    if count is None:
         return
-    count, flows = found
     if (np.stack([count.sum(axis=(0, 2)), count.sum(axis=(0, 1))]) > instance.ports).any():
         return
     metrics: dict[str, float] = {
@@ -91,7 +86,13 @@ def offer_direct(run: Run) -> None:
     }
 
     def build() -> Design:
+        demands = np.argwhere(instance.peak > 0).tolist()
+        flows = (Flow(fewest_hops(instance, *ends), 1.0) for ends in demands)
         lightpaths = designs.on_shortest_routes(instance, designs.requests(count[None]))
         return Design(lightpaths=lightpaths, routes=designs.routes(instance.scenario, flows))
 
-    run.promise(metrics, build)
+    hops = instance.fewest_hops[0][instance.peak > 0]
+    links = (count.any(axis=0) * instance.fewest_links).sum()
+    run.promise(
+        metrics, build, designs.seconds_to_write(len(hops) + count.sum(), hops.sum(), links)
+    )

@@ -70,6 +70,7 @@ class Conditions:
             "changing network": instance.carries_all and (today.exists or periods),
             "counted changes": today.exists or (self.stage and counts_changes(instance)),
             "counted rerouting": today.routes and "routing_changes" in scenario.wanted_metrics,
+            "small demands": instance.peak.sum() < instance.size.max() * instance.nodes**2 / 2,
             "tiny model": search and self.strategy == "auto" and self.choice[0] == "exact",
             "small model": small,
             "few pairs": not small and instance.allowed.sum() <= _BRANCHED,

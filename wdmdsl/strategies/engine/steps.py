@@ -86,6 +86,8 @@ STEPS = (
     _bound("hop-count LP", "hop_counts", 0.08, "grooming"),
     _bound("root cuts", "branching", 0.08, "grooming", "some pairs"),
     _bound("flow LP", "flows", 0.3, "grooming", "counted changes"),
+    Step("knapsack bound", "bounds", _in("engine.prices", "prove_by_knapsacks"),
+         (*_GROOMED, "new network", "small demands"), handles=ARGUMENTS["knapsacks"].holds_under),
     Step("Lagrangian prices", "bounds", _in("engine.prices", "prove"),
          (*_GROOMED, "new network"), handles=ARGUMENTS["prices"].holds_under),
     _model("exact model", "bounds", "solve.optimize", 0.5, "grooming", "small model"),

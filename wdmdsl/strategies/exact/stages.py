@@ -12,6 +12,9 @@ from wdmdsl.strategies.runtime.run import Run
 _STAGE_SLACK = 1e-8
 #: A stage that is not the last leaves the rest of its budget to those that follow.
 _STAGE_SHARE = 0.7
+#: A point is not worth building with this many times the lightpaths that its traffic can fill, and
+#: so many more.
+_LAVISH, _HARMLESS = 20, 10_000
 
 
 def solve_stages(
@@ -64,7 +67,7 @@ def _solve(
     def listen(news: Solution) -> None:
         if argument and given is not None and math.isfinite(news.bound):
             ledger.record(StageBound(len(given), news.bound, argument, given))
-        if news.point is not None:
+        if news.point is not None and (news.status == "optimal" or not _is_lavish(form, news)):
             use(news)
 
     cutoff = math.inf if given is None else ledger.cutoff(len(given))
@@ -73,6 +76,14 @@ def _solve(
     listen(result)
     if argument and result.status == "infeasible" and ledger.best is None:
         _refute(run, argument)
+
+
+def _is_lavish(form: Formulation, solution: Solution) -> bool:
+    """SCIP's first points may fill every channel, with far more lightpaths than memory holds."""
+    instance = form.instance
+    filled = form.demand.sum(axis=(1, 2)).max() / instance.size.min() + instance.nodes**2
+    most = _LAVISH * filled + instance.today.count.sum() + _HARMLESS
+    return instance.carries_all and bool(solution(form.count).sum() > most * len(form.count))
 
 
 def _refute(run: Run, argument: str) -> None:

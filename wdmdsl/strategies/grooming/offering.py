@@ -15,8 +15,6 @@ from wdmdsl.strategies.grooming.state.problem import Layout
 from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.strategies.spectrum.assignment import assign
 
-#: What it takes to build and audit a design: for each route, and for each hop in each slot.
-_SECONDS_PER_ROUTE, _SECONDS_PER_HOP = 2.5e-5, 8e-7
 #: The part of the remaining budget that one assignment of wavelengths may take.
 _ASSIGNMENT_SHARE = 0.03
 
@@ -53,9 +51,10 @@ def deliver(run: Run, network: VirtualNetwork, layout: Layout) -> bool:
             routes=export.routes(instance, layout, fitting),
         )
 
-    routes = 1.5 * len(np.unique(layout.hops["share"])) + 4 * instance.nodes**2
-    effort = routes * _SECONDS_PER_ROUTE + len(layout.hops) * _SECONDS_PER_HOP
-    run.clock.reserve = effort
+    nodes, hops = instance.nodes, layout.hops
+    paths = np.count_nonzero(hops["arc"] % nodes == hops["demand"] % nodes)
+    routes = min(1.5 * len(np.unique(hops["share"])) + 4 * nodes**2, paths)
+    effort = designs.seconds_to_write(int(routes) + len(wanted), len(hops))
     run.spend(effort / 10)
     # Only the audit knows the metrics of the optical layer, and those of the traffic exactly.
     known = ["transceivers", "lightpaths"] + ["reconfigurations"] * (laid is None)
@@ -63,7 +62,7 @@ def deliver(run: Run, network: VirtualNetwork, layout: Layout) -> bool:
     metrics = {
         name: round(float(network.lightpaths.counters[COUNTERS.index(name)]), 9) for name in known
     }
-    run.promise(metrics, build)
+    run.promise(metrics, build, effort)
     return True
 
 
@@ -88,7 +87,7 @@ def _offer(
             designs.routes(instance.scenario, flows),
             [*wanted, *designs.requests(needed - count)],
         )
-    run.spend(len(routes) * _SECONDS_PER_ROUTE)
+    run.spend(designs.seconds_to_write(len(routes)))
     ports = np.stack([needed.sum(axis=3), needed.sum(axis=2)]).max(axis=1).sum(axis=1)
     if (ports > instance.ports).any():
         return False

@@ -6,13 +6,19 @@ from wdmdsl.bounds.counting import fewest_ports
 from wdmdsl.lp.budget import Portion
 from wdmdsl.strategies.grooming.methods.descent import descend
 from wdmdsl.strategies.grooming.methods.diving import dives_from_direct
+from wdmdsl.strategies.grooming.methods.network_loading import density, load_network, useful_length
 from wdmdsl.strategies.grooming.phase import Phase
-from wdmdsl.strategies.grooming.search import Done, GroomingSearch
+from wdmdsl.strategies.grooming.search import Done, GroomingSearch, Searcher
 from wdmdsl.strategies.grooming.state.criteria import Criterion
 from wdmdsl.strategies.grooming.state.problem import Rules
 
-#: Fixed, unsplittable routing gets at most this part, and this much for each pair of nodes.
-_FIXED_SHARE, _FIXED_PER_PAIR = 0.2, 1e-2
+#: Network loading gets at most this part. Where a descent gains more after it, it gets that part,
+#: and with many slots no more than that much for each pair of nodes.
+_MAIN_SHARE, _START_SHARE, _START_PER_PAIR = 0.85, 0.3, 1.5e-2
+#: A descent keeps every pair in mind, which beyond so many nodes takes too much memory.
+_MOST_NODES = 400
+#: In a sparse network a node's traffic fills fewer of the largest lightpaths than this.
+_SPARSE = 3
 #: Static lightpaths get this part before they are reconfigured, or while they gain, up to that.
 _STATIC_SHARE, _LONGEST_STATIC = 0.35, 0.85
 #: Reconfiguring has this part to gain in. If it does not, static lightpaths get that part more.
@@ -34,9 +40,11 @@ class _Restrictions:
         #: The goal of the layout at hand, once that carries the traffic.
         self._value = math.inf
 
-    def _descend(self, part: float, done: Done, rules: Rules | None = None) -> Phase:
+    def _descend(
+        self, part: float, done: Done, rules: Rules | None = None, searcher: Searcher = descend
+    ) -> Phase:
         share = part * self._budget.remaining / max(self._run.remaining, 1e-9)
-        phase = self._search.phase(descend, self._criterion, share, done, rules, self._value)
+        phase = self._search.phase(searcher, self._criterion, share, done, rules, self._value)
         self._value = phase.value
         return phase
 
@@ -50,19 +58,41 @@ class _Restrictions:
     def _is_in_vain(self, phase: Phase) -> bool:
         return self._done(phase) or phase.has_slowed(self._share * _TRIAL_SHARE, lately=1)
 
-    def _starts_fixed(self) -> bool:
-        """One type with free routing does as well from direct lightpaths."""
-        problem = self._search.problem
-        gains = problem.rules.fixed != problem.rules.unsplittable or problem.has_mixes
-        first = not (self._search.phases or problem.recreates or dives_from_direct(problem))
-        return gains and first and problem.has_step_costs and problem.instance.hop_limit > 1
+    def _loading_part(self) -> float:
+        """What network loading gets, whose routes are the same in all slots."""
+        problem, instance, rules = (
+            self._search.problem,
+            self._run.instance,
+            self._search.problem.rules,
+        )
+        if (
+            self._search.phases > instance.today.exists
+            or rules.allowance
+            or rules.scale != 1
+            or not instance.carries_all
+            or instance.hop_limit == 1
+        ):
+            return 0.0
+        left = max(self._budget.remaining, 1e-9)
+        if instance.nodes > _MOST_NODES:
+            return 1.0
+        sparse = density(instance) < _SPARSE
+        if instance.slots == 1 or (rules.fixed and rules.unsplittable):
+            if rules.unsplittable:
+                return _MAIN_SHARE
+            if problem.has_mixes or sparse:
+                return min(max(useful_length(instance) / left, _START_SHARE), _MAIN_SHARE)
+        helps = rules.fixed != rules.unsplittable or problem.has_mixes or sparse
+        if not helps or dives_from_direct(problem):
+            return 0.0
+        return min(_START_SHARE, _START_PER_PAIR * instance.nodes**2 / left)
 
     def descend(self) -> None:
         search, run = self._search, self._run
-        if self._starts_fixed():
-            enough = _FIXED_PER_PAIR * run.instance.nodes**2 / max(self._budget.remaining, 1e-9)
-            rigid = self._static._replace(fixed=True, unsplittable=True)
-            self._descend(min(_FIXED_SHARE, enough), self._is_spent, rigid)
+        if part := self._loading_part():
+            rules = self._static
+            fixed = rules.fixed or rules.unsplittable or run.instance.slots == 1
+            self._descend(part, self._is_settled, rules._replace(fixed=fixed), load_network)
         if search.problem.rules.reconfigurable and search.layout.up.shape[1] == 1:
             # An upgrade buys so little that any step looks brisk, and reconfiguring is what saves.
             upgrade = run.instance.today.exists

@@ -19,7 +19,6 @@ from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.state.candidates import candidate_lightpaths
 from wdmdsl.strategies.grooming.state.criteria import Criterion, required
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout, Rules
-from wdmdsl.strategies.grooming.state.step_costs import step_costs
 from wdmdsl.strategies.runtime.run import Run, Stage
 
 Searcher = Callable[[Phase, jit.Stream, int], None]
@@ -47,13 +46,12 @@ class GroomingSearch:
         self.problem = problem = GroomingProblem(
             instance,
             candidate_lightpaths(instance),
-            step_costs(instance),
             link_limits(scenario, **ceilings),
             Rules(instance.reconfigurable, fixed, instance.unsplittable),
             np.zeros(0),
         )
         direct = direct_lightpaths(instance) if instance.carries_all else None
-        count = direct[0] if direct else np.zeros(instance.allowed.shape, np.int64)
+        count = np.zeros(instance.allowed.shape, np.int64) if direct is None else direct
         self.layout = Layout(problem.candidates.by_option(count), np.zeros(0, HOP), None)
         if instance.today.exists:
             self.layout = as_it_runs(problem)

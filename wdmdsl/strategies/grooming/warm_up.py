@@ -10,10 +10,10 @@ from wdmdsl.ir import Node, Scenario, Traffic, Transceiver
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.grooming.kernels import anneal, balance, transfer
 from wdmdsl.strategies.grooming.kernels.state import HOP, LIMIT
+from wdmdsl.strategies.grooming.loading import moves, pieces
 from wdmdsl.strategies.grooming.state.candidates import candidate_lightpaths
 from wdmdsl.strategies.grooming.state.network import VirtualNetwork
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout, Rules
-from wdmdsl.strategies.grooming.state.step_costs import step_costs
 from wdmdsl.strategies.grooming.state.tunings import PLAIN
 from wdmdsl.strategies.runtime.compiling import beside, prepare
 from wdmdsl.strategies.runtime.run import Run, Stage
@@ -25,6 +25,8 @@ _KERNELS = (
     transfer.load,
     transfer.store,
     transfer.reweigh,
+    moves.anneal,
+    moves.place,
     *prices.KERNELS,
 )
 
@@ -43,7 +45,7 @@ def unlit(instance: Instance) -> VirtualNetwork:
     """The first slot of a scenario without routes, with no lightpaths and no goal."""
     candidates, no_links = candidate_lightpaths(instance), np.zeros(0, np.int64)
     criteria, rules = np.zeros((2, LIMIT + 1)), Rules(False, False, False)
-    problem = GroomingProblem(instance, candidates, step_costs(instance), no_links, rules, criteria)
+    problem = GroomingProblem(instance, candidates, no_links, rules, criteria)
     empty = Layout(np.zeros((len(candidates.options), 1), np.int32), np.zeros(0, HOP), None)
     return VirtualNetwork(problem, [0], empty, jit.stream(0))
 
@@ -67,6 +69,7 @@ def warm_up(stage: Stage, share: float) -> None:
 
 def _exercise_others(optics: list[str]) -> None:
     """All but annealing, which takes as long as these together."""
+    pieces.exercise(_smallest_instance())
     prices.exercise(_smallest_instance())
     if optics:
         spectrum.exercise(quality=optics == ["quality"])

@@ -27,7 +27,7 @@ class Clock:
 
     @property
     def seconds_left(self) -> float:
-        return self.time_limit - min(self.reserve, self.time_limit / 2) - self.seconds
+        return self.time_limit - min(self.reserve, self.time_limit * 0.8) - self.seconds
 
     @property
     def stopped(self) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wdmdsl.bounds.proof import Bound, Proof, Refutation, StageBound
 from wdmdsl.ir import METRICS, Design, Sum, Verdict
-from wdmdsl.models.rounding import MARGIN, interval, round_up, step
+from wdmdsl.models.rounding import MARGIN, interval, near_grid, round_up, step
 from wdmdsl.models.scaling import Scaling
 
 _NOTHING = "no plan has less than none"
@@ -38,6 +38,7 @@ class Ledger:
         self._scaling, scenario = scaling, scaling.scaled
         self._scenario, self._on_change = scenario, on_change
         self.steps = [step(scenario, stage) for stage in scenario.objectives]
+        self._grids = [near_grid(scenario, stage) for stage in scenario.objectives]
         self.lock = threading.RLock()
         self.best: BestPlan | None = None
         self.refutation: str | None = None
@@ -127,6 +128,8 @@ class Ledger:
                     earlier = zip(bound.given, reached, self.steps, strict=False)
                     if not any(_below(*each) for each in earlier):
                         known.append((bound.value, bound.argument))
+        if (grid := self._grids[stage]) and objective.sign > 0:
+            known += [(grid.least_from(value), why) for value, why in known if 0 < value < math.inf]
         rounded = [(round_up(value, self.steps[stage]), why) for value, why in known]
         return max(rounded, key=lambda pair: pair[0])
 

@@ -17,6 +17,8 @@ from wdmdsl.strategies.runtime.ledger import BestPlan, Ledger
 from wdmdsl.strategies.runtime.tasks import Tasks
 
 _Shared = TypeVar("_Shared")
+#: How long after the time limit a plan may be ready.
+_LATENESS_S = 5.0
 
 
 class InvalidDesignError(Exception):
@@ -103,11 +105,19 @@ class Run:
         """State that no plan of the scenario has a better value of the metric."""
         self.ledger.record(Bound(metric, bound / self.scaling.of_metric(metric), argument))
 
-    def promise(self, metrics: dict[str, float], build: Callable[[], Design]) -> bool:
+    def promise(
+        self, metrics: dict[str, float], build: Callable[[], Design], effort: float = 0
+    ) -> bool:
         """Like `offer`, but the design is built and audited only if it is still best at the end.
 
-        If `metrics` lacks one that is optimised or required, that happens at once.
+        If `metrics` lacks one that is optimised or required, that happens at once. It takes
+        `effort` seconds, which are kept back. A plan that would be written far too late is dropped.
         """
+        if effort > max(self.clock.time_limit - self.clock.seconds, 0) + _LATENESS_S:
+            self.ledger.excuse = (
+                f"a plan of this size takes about {effort:.0f} s to audit and write"
+            )
+            return False
         if not self.scenario.wanted_metrics <= metrics.keys():
             return self.offer(build())
         stated = self.scaling.metrics(metrics, 1)
@@ -115,7 +125,9 @@ class Run:
             found = missed[0].value(stated)
             self.ledger.excuse = f"the last plan found misses `{missed[0]}`: it has {found:.10g}"
             return False
-        return self._enter(BestPlan(self.ledger.values(metrics), build, None))
+        if entered := self._enter(BestPlan(self.ledger.values(metrics), build, None)):
+            self.clock.reserve = effort
+        return entered
 
     def offer_solution(self, design: Design) -> None:
         """From a solver, whose tolerances are not the audit's. An invalid one is counted."""

@@ -14,12 +14,10 @@ from wdmdsl.strategies.grooming.kernels.proposals import (
 )
 from wdmdsl.strategies.grooming.kernels.rerouting import relieve
 from wdmdsl.strategies.grooming.kernels.routing import clear, evict, place_queued, retry
-from wdmdsl.strategies.grooming.kernels.ruin_recreate import recreate
 from wdmdsl.strategies.grooming.kernels.state import (
     EPSILON,
     GOAL,
     LIMIT,
-    STEP_COST,
     FlowState,
     LightpathState,
 )
@@ -88,9 +86,7 @@ def _anneal(flows: FlowState, lightpaths: LightpathState, orders: Records) -> No
             focus = NONE
     ceiling = energy(flows, lightpaths) - orders.temperature * math.log(1 - uniform(flows.random))
     ceiling += EPSILON
-    if tally.mode == STEP_COST:
-        recreate(flows, lightpaths, ceiling)
-    elif only_traffic or uniform(flows.random) < orders.reroutes:
+    if only_traffic or uniform(flows.random) < orders.reroutes:
         _reroute(flows, lightpaths, layer, focus, ceiling)
     elif propose_change(flows, lightpaths, orders, layer, focus):
         attempt(flows, lightpaths, layer, ceiling, BIG)

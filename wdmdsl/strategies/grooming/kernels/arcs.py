@@ -4,8 +4,6 @@ Invariant: an arc's spare capacity is its capacity less the traffic of its cells
 the bit sets and the lists of overfull arcs agree with that.
 """
 
-import math
-
 import numpy as np
 
 from wdmdsl.ir import Floats
@@ -19,7 +17,6 @@ from wdmdsl.strategies.grooming.kernels.state import (
     OPEN_OUT,
     QUEUE,
     SOFT,
-    STEP_COST,
     FlowState,
 )
 
@@ -28,8 +25,6 @@ LEAST_SPARE = 1e-8
 #: A soft arc resists from this share under full. It counts as having at least the least room,
 #: since the search routes more coarsely than balancing will.
 _MARGIN, _LEAST_ROOM = 0.1, 0.07
-#: How much more an arc's last lightpath is rewarded, under `STEP_COST`, as it gets nearly empty.
-_CURVE = 0.3
 
 
 @reducing
@@ -49,61 +44,9 @@ def transit_room(flows: FlowState, index: int) -> float:
 
 
 @inlined
-def lacking(slack: float) -> int:
-    """How many lightpaths an arc is short of; negative if it has some to spare."""
-    return math.ceil(-slack - EPSILON)
-
-
-@inlined
-def twin(flows: FlowState, index: int) -> int:
-    """The arc that has the same lightpaths: the reverse one if they are symmetric, else itself."""
-    arc, tally = flows.arcs[index], flows.tally[0]
-    return int(index + (arc.head - arc.tail) * (tally.nodes - 1) * tally.symmetric)
-
-
-@inner
-def cheapest_mix(flows: FlowState, index: int, slack: float) -> tuple[int, int, float]:
-    """For the arc's load: a place on its menu, the bulk lightpaths beside that, and the room
-    that they leave."""
-    arc, mixes = flows.arcs[index], flows.mixes
-    load, place = arc.capacity / flows.spare.shape[1] - slack - EPSILON, 1
-    beyond = load - mixes[arc.menu, mixes.shape[1] - 1].capacity
-    bulk = math.ceil(beyond / mixes[arc.menu, 0].capacity) if beyond > 0 else 0
-    load -= bulk * mixes[arc.menu, 0].capacity
-    while mixes[arc.menu, place].capacity < load and place + 1 < mixes.shape[1]:
-        place += 1
-    return place, bulk, mixes[arc.menu, place].capacity - load
-
-
-@inlined
-def _reward(flows: FlowState, empty: float) -> float:
-    """For the last lightpath, or step on a menu, being that share empty."""
-    return float(flows.tally[0].stiffness * empty * (1 - _CURVE * (1 - empty)))
-
-
-@inner
-def _price_of_mix(flows: FlowState, index: int, slack: float) -> float:
-    place, bulk, room = cheapest_mix(flows, index, slack)
-    if place == 1:
-        return 0.0
-    menu = flows.arcs[index].menu
-    mix, smaller = flows.mixes[menu, place], flows.mixes[menu, place - 1]
-    reward = (mix.price - smaller.price) * _reward(flows, room / (mix.capacity - smaller.capacity))
-    return float(bulk * flows.mixes[menu, 0].price + mix.price - reward)
-
-
-@inlined
 def penalty(flows: FlowState, index: int, slack: float) -> float:
     """The energy of an arc with that slack. The jump favours one large overflow over many small."""
     arc, tally = flows.arcs[index], flows.tally[0]
-    if tally.mode == STEP_COST:
-        if tally.symmetric:
-            slack = min(slack, flows.arcs[twin(flows, index)].slack)
-        if tally.mixed:
-            return _price_of_mix(flows, index, slack)
-        more = lacking(slack)
-        reward = _reward(flows, max(slack + more, 0.0))
-        return float(arc.capacity / flows.spare.shape[1] + more - reward)
     if tally.mode == SOFT:
         left = transit_room(flows, index)
         if left > LEAST_SPARE:
@@ -142,20 +85,11 @@ def _relist(flows: FlowState, index: int, slack: float) -> None:
 @inner
 def set_slack(flows: FlowState, index: int, slack: float) -> None:
     arc, tally = flows.arcs[index], flows.tally[0]
-    back = twin(flows, index) if tally.mode == STEP_COST and tally.symmetric else NONE
     if arc.capacity < 0.5:  # Without lightpaths there is room for nothing, however small.
         slack = 0.0 if arc.carried == NONE else min(slack, -2 * EPSILON)
-        if tally.mode == STEP_COST:  # It will get one, which others may share.
-            ridden = arc.carried != NONE or (back != NONE and flows.arcs[back].carried != NONE)
-            _mark(flows, index, LIT_OUT, LIT_IN, ridden)
-            if back != NONE:
-                _mark(flows, back, LIT_OUT, LIT_IN, ridden)
     now = penalty(flows, index, slack)
     tally.penalty += now - arc.penalty
     arc.penalty = now
-    if back != NONE:
-        tally.penalty += now - flows.arcs[back].penalty
-        flows.arcs[back].penalty = now
     if slack < -EPSILON or arc.listed != 0:
         _relist(flows, index, slack)
     # With several columns a demand may fit although one of them is full.

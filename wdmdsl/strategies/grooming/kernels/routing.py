@@ -10,7 +10,6 @@ from wdmdsl.strategies.grooming.kernels.state import (
     LIT_OUT,
     QUEUE,
     SOFT,
-    STEP_COST,
     FlowState,
 )
 
@@ -73,8 +72,6 @@ def place_queued(flows: FlowState, push: bool) -> None:
             journal[QUEUE, entry] = journal[QUEUE, place]
         journal[QUEUE, place] = demand
         share = min(room(flows, demand, demand), 1.0)
-        if tally.mode == STEP_COST:
-            continue
         if tally.mode == SOFT and flows.spare.shape[1] == 1 and not tally.unsplittable:
             share = min(arcs[demand].capacity / arcs[demand].size, 1.0)
         if share == 1 or (share > 0 and not tally.unsplittable):

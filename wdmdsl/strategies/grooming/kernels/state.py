@@ -24,11 +24,10 @@ EPSILON = 1e-9
 #: `slack` is the least spare capacity of any column, and `capacity` their sum. `carried` starts
 #: the list of the cells on the arc, of which `transit` belong to other demands. `size` and
 #: `total` are the peak and the sum of the arc's own demand, and `first` starts its cells,
-#: of which the longest path has `longest` hops. `listed` is its place among the overfull arcs,
-#: and `menu` its row of `FlowState.mixes`.
+#: of which the longest path has `longest` hops. `listed` is its place among the overfull arcs.
 ARC = record_type(
-    f8="slack capacity size total penalty weight", i8="stamp", f4="km",
-    i4="carried transit listed first saved layer", i2="tail head longest saved_longest menu",
+    f8="slack capacity size total penalty weight", f4="km",
+    i4="carried transit listed first saved layer", i2="tail head longest saved_longest",
     b1="lifted pending allowed loose",
 )  # fmt: skip
 #: One hop of one path. `next` runs along the demand's paths, `before` and `after` along the arc.
@@ -39,10 +38,8 @@ HOP = record_type(f8="share", i4="arc demand")
 TALLY = record_type(
     f8="penalty overflow ridden direct km jump toll stiffness hope",
     i8="overfull mode free fresh lifted queued work failures hop_limit nodes",
-    b1="starved unsplittable mixed symmetric",
+    b1="starved unsplittable",
 )
-#: One of the mixes of types that a pair may buy, which a menu lists in order of capacity.
-MIX = record_type(f8="capacity price")
 #: What one call is to do. Annealing ends early on a state with no more overflow than
 #: `allowance`, no excess, and a goal under `record`. The last five are those of the tuning.
 ORDERS = record_type(
@@ -60,10 +57,6 @@ class FlowState(NamedTuple):
     spare: Floats
     #: Balancing's multipliers, indexed likewise.
     price: Floats
-    #: By menu and place. Place 0 is the lightpath that takes what is beyond `mixes[:, -1]`.
-    mixes: Records
-    #: The lightpaths of each of those, by type.
-    recipes: NDArray[np.int32]
     #: Bit sets by layer, one of the four kinds below, node and word.
     bits: NDArray[np.uint64]
     #: By layer: how many arcs overflow, then those arcs.
@@ -79,9 +72,8 @@ class FlowState(NamedTuple):
 #: The nodes that a node has lightpaths to and from, and those of them with room to spare.
 LIT_OUT, LIT_IN, OPEN_OUT, OPEN_IN = range(4)
 #: What an arc's load costs. `HARD` charges overflow. `SOFT` charges transit more as it fills,
-#: which judges lightpaths as an LP would although the routing is coarse. `STEP_COST` charges the
-#: lightpaths that the load needs. `PRICED` is for balancing.
-HARD, SOFT, STEP_COST, PRICED = range(4)
+#: which judges lightpaths as an LP would although the routing is coarse. `PRICED` is for balancing.
+HARD, SOFT, PRICED = range(3)
 LIFTED, QUEUE = range(2)
 
 #: One way to build a lightpath: its pair, its type and its part of `LightpathState.route`.

@@ -6,7 +6,6 @@ import numpy as np
 
 from wdmdsl.jit import BIG, Stream
 from wdmdsl.strategies.grooming.kernels.anneal import ANNEAL
-from wdmdsl.strategies.grooming.kernels.state import STEP_COST
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.repair import settle
 from wdmdsl.strategies.grooming.rounds import burst, cooling, lengths
@@ -57,10 +56,7 @@ class ConcurrentFlow:
 
     def search(self, turn: int) -> None:
         phase, largest = self._phase, min(_largest_scale(self._run), 1e6)
-        kinds = [
-            tuple(tuning for tuning in kind if tuning.mode != STEP_COST) or (tunings.PLAIN,)
-            for kind in tunings.rounds_for(phase.problem)
-        ]
+        kinds = tunings.rounds_for(phase.problem)
         scale, growth = _FIRST_TRY * largest, 1.0
         for number, length in enumerate(lengths(phase), turn):
             fitted = True

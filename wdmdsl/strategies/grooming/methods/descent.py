@@ -6,7 +6,7 @@ import numpy as np
 
 from wdmdsl.jit import BIG, Stream
 from wdmdsl.strategies.grooming.kernels.anneal import ANNEAL, FORCE, SHED
-from wdmdsl.strategies.grooming.kernels.state import GOAL, HARD, LIGHTPATHS, LIMIT, STEP_COST
+from wdmdsl.strategies.grooming.kernels.state import GOAL, HARD, LIGHTPATHS, LIMIT
 from wdmdsl.strategies.grooming.methods.diving import can_dive, dive
 from wdmdsl.strategies.grooming.methods.node_bound_start import (
     at_node_bound,
@@ -69,7 +69,7 @@ class Descent:
                 dives += 1
             if not phase.found:
                 repair = kind[0]._replace(drop=tunings.REPAIR.drop)
-                first = repair if number % 2 and repair.mode != STEP_COST else tunings.REPAIR
+                first = repair if number % 2 else tunings.REPAIR
                 self._round(self._network.layout(), length, (first, tunings.REPAIR))
                 if not phase.found:
                     self._shed()
@@ -124,10 +124,9 @@ class Descent:
     def _anneal(self, length: float, number: int = 0) -> None:
         phase, tuning = self._phase, self._network.tuning
         for temperature in cooling(phase, length, tuning, number):
-            if tuning.mode != STEP_COST:
-                # Once the aim is met, what is left of the round is too cold for another like it.
-                beyond = self._cutoff - (self._stride // 4) * phase.step
-                self._lower(min(self._aim, beyond))
+            # Once the aim is met, what is left of the round is too cold for another like it.
+            beyond = self._cutoff - (self._stride // 4) * phase.step
+            self._lower(min(self._aim, beyond))
             cool = temperature**2 < tuning.hot * tuning.cold or self._stride == 1
             if self._work(ANNEAL, burst(length), temperature):
                 self._shed()
@@ -199,11 +198,7 @@ class Descent:
         fresh = [slot for slot in failed if slot not in phase.slots]
         phase.add_slots(fresh if whole.rules.fixed else fresh[: 1 + len(phase.slots) // 4])
         if not built or len(phase.slots) > len(self._network.slots):
-            tuning = self._network.tuning
-            self._load(self._network.layout(), tuning)
-            if tuning.mode == STEP_COST:  # It only keeps lightpaths fitted that fit to begin with.
-                mend(self._run, self._network, math.inf)
-                self._network.configure(tuning)
+            self._load(self._network.layout(), self._network.tuning)
 
 
 def descend(phase: Phase, random: Stream, turn: int) -> None:

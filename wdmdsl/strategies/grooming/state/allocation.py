@@ -28,7 +28,6 @@ def empty_flows(problem: GroomingProblem, slots: Ints, cells: int, random: Strea
     layer["tail"], layer["head"] = np.indices((nodes, nodes))
     layer["carried"] = layer["first"] = NONE
     layer["allowed"], layer["weight"] = instance.pairs, 1
-    layer["menu"] = problem.costs.menu.reshape(nodes, nodes)
     layer["km"] = np.nan_to_num(instance.graph.distance, posinf=0)
     arcs = np.tile(layer.ravel().view(np.uint8), layers).view(state.ARC)
     arcs["layer"] = np.repeat(np.arange(layers), nodes**2)
@@ -39,8 +38,6 @@ def empty_flows(problem: GroomingProblem, slots: Ints, cells: int, random: Strea
     hop_limit = min(instance.hop_limit, max(affordable, needed + 2))
     tally["nodes"], tally["free"], tally["hop_limit"] = nodes, NONE, hop_limit
     tally["unsplittable"] = problem.rules.unsplittable
-    tally["symmetric"] = instance.scenario.policy.symmetric
-    tally["mixed"] = problem.has_mixes
     return FlowState(
         tally=tally,
         arcs=arcs,
@@ -48,8 +45,6 @@ def empty_flows(problem: GroomingProblem, slots: Ints, cells: int, random: Strea
         volume=volume,
         spare=np.zeros_like(volume),
         price=np.zeros(volume.shape),
-        mixes=problem.costs.mixes,
-        recipes=problem.costs.recipes,
         bits=np.zeros((layers, 4, nodes, (nodes + 63) // 64), np.uint64),
         overfull=np.zeros((layers, nodes**2 + 1), np.int32),
         journal=np.empty((2, len(arcs)), np.int32),

@@ -14,6 +14,8 @@ from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.grooming.kernels.state import OPTION
 
 _Route = tuple[int, ...]
+#: Tail, head, type and route.
+_Way = tuple[int, int, int, _Route]
 #: Trees of shortest routes that are drawn: at least, at most, and routes of all pairs together.
 _FEWEST_TREES, _MOST_TREES, _MOST_ROUTES = 5, 24, 40_000
 #: A link is crowded beyond this share of its channels. Each further fill adds so many weights.
@@ -86,28 +88,37 @@ def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:
     return routes_of
 
 
+def _ways(instance: Instance, routes_of: dict[tuple[int, int], list[_Route]]) -> list[_Way]:
+    lengths, ways = instance.graph.length.tolist(), []
+    running = {(*each[:3], each.links) for each in instance.today.survivors}
+    for tail, head, kind in np.argwhere(instance.allowed.transpose(1, 2, 0)).tolist():
+        routes = routes_of.get((tail, head), [()])
+        length = {route: sum(lengths[hop] for hop in route) for route in routes}
+        # Beyond its reach a lightpath is regenerated, and then takes the shortest route.
+        reach = max(instance.graph.reach[kind], min(length.values()))
+        own = ((tail, head, kind, route) for route in routes)
+        ways += [way for way in own if length[way[3]] <= reach or way in running]
+    return ways
+
+
 def candidate_lightpaths(instance: Instance) -> CandidateLightpaths:
-    graph, lengths = instance.graph, instance.graph.length.tolist()
     routes_of = _routes(instance) if instance.scenario.needs_routes else {}
-    entries: list[tuple[int, int, int, _Route]] = []
+    ways = _ways(instance, routes_of) if routes_of or instance.today.survivors else []
+    ends = (
+        np.array([way[:3] for way in ways])
+        if ways
+        else np.argwhere(instance.allowed.transpose(1, 2, 0))
+    )
+    options = np.zeros(len(ends), OPTION)
+    options["tail"], options["head"], options["kind"] = ends.T
     today = [
         ((*each[:3], each.links if routes_of else ()), each.pinned)
         for each in instance.today.survivors
     ]
     running, pinned = Counter(way for way, _ in today), Counter(way for way, pin in today if pin)
-    for tail, head, kind in np.argwhere(instance.allowed.transpose(1, 2, 0)).tolist():
-        routes = routes_of.get((tail, head), [()])
-        length = {route: sum(lengths[hop] for hop in route) for route in routes}
-        # Beyond its reach a lightpath is regenerated, and then takes the shortest route.
-        reach = max(graph.reach[kind], min(length.values()))
-        ways = ((tail, head, kind, route) for route in routes)
-        entries += [way for way in ways if length[way[3]] <= reach or way in running]
-    options = np.zeros(len(entries), OPTION)
-    for place, name in enumerate(("tail", "head", "kind")):
-        options[name] = [entry[place] for entry in entries]
     for name, counted in (("before", running), ("pinned", pinned)) if today else ():
-        options[name] = [counted[entry] for entry in entries]
-    hops = np.array([len(entry[3]) for entry in entries], np.int64)
+        options[name] = [counted[way] for way in ways]
+    hops = np.array([len(way[3]) for way in ways] or [0], np.int64)
     options["end"], options["start"] = hops.cumsum(), hops.cumsum() - hops
     options["size"], options["twin"] = instance.size[options["kind"]], NONE
     options["extra"] = regeneration_price(instance)[
@@ -119,5 +130,5 @@ def candidate_lightpaths(instance: Instance) -> CandidateLightpaths:
     pair = options["tail"].astype(np.int64) * instance.nodes + options["head"]
     first = np.searchsorted(pair, np.arange(instance.nodes**2 + 1)).astype(np.int32)
     return CandidateLightpaths(
-        options, first, np.array([hop for e in entries for hop in e[3]], np.int32)
+        options, first, np.array([hop for way in ways for hop in way[3]], np.int32)
     )

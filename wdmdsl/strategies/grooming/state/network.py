@@ -58,8 +58,6 @@ class VirtualNetwork:
         # Layers with the same lightpaths share one round's worth of energy.
         alike = not self.rules.reconfigurable or self.rules.fixed
         tally["toll"] = tuning.toll / (len(self.slots) if alike else 1)
-        if tuning.mode == state.STEP_COST:
-            tally["toll"] *= self.problem.costs.rate
         self._weight = tuning.weight
         if alike and tuning.mode == state.SOFT:
             self._weight /= len(self.flows.overfull)

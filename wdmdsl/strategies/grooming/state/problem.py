@@ -9,7 +9,6 @@ from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import NONE, Records
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.grooming.state.candidates import CandidateLightpaths
-from wdmdsl.strategies.grooming.state.step_costs import StepCosts
 
 #: Demands, over all layers, beyond which balanced routes make a plan too large to be of use.
 _MOST_BALANCED = 150_000
@@ -31,7 +30,6 @@ class GroomingProblem(NamedTuple):
 
     instance: Instance
     candidates: CandidateLightpaths
-    costs: StepCosts
     link_limits: Ints
     rules: Rules
     criteria: Floats
@@ -44,22 +42,10 @@ class GroomingProblem(NamedTuple):
         return len(self.instance.size) > 1 or self.instance.scenario.regenerator is not None
 
     @property
-    def has_step_costs(self) -> bool:
-        """Whether the lightpaths of a pair can follow from the load alone."""
-        return not self.instance.scenario.existing
-
-    @property
     def is_plain(self) -> bool:
-        """Whether they are also of one type and have no twins, and so are just a number."""
-        symmetric = self.instance.scenario.policy.symmetric
-        return self.has_step_costs and len(self.instance.size) == 1 and not symmetric
-
-    @property
-    def recreates(self) -> bool:
-        """Whether each demand has one path for good, which ruin and recreate is made for."""
-        rules = self.rules
-        once = rules.unsplittable and (rules.fixed or self.instance.slots == 1)
-        return self.has_step_costs and once and not (rules.reconfigurable or rules.allowance)
+        """Whether the lightpaths of a pair are just a number: new, of one type, without twins."""
+        scenario = self.instance.scenario
+        return not (scenario.existing or scenario.policy.symmetric) and len(self.instance.size) == 1
 
     @property
     def balances(self) -> bool:

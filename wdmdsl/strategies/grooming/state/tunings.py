@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.strategies.grooming.kernels.state import HARD, SOFT, STEP_COST
+from wdmdsl.strategies.grooming.kernels.state import HARD, SOFT
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem
 
 
@@ -20,7 +20,7 @@ class Tuning(NamedTuple):
     toll: float = 0.1
     weight: float = 1.0
     jump: float = 0.02
-    #: Under `SOFT`, how hard an arc resists transit; under `STEP_COST`, the reward for emptiness.
+    #: Under `SOFT`, how hard an arc resists transit.
     stiffness: float = 0.0
     #: What an arc's weight grows by each time that it is found overfull.
     weight_step: float = 0.0
@@ -59,11 +59,6 @@ _SOFT_WARM = _SOFT_HOT._replace(hot=0.15, cold=0.015, toll=0.6, jump=0.03, stiff
 #: Soft arcs suit demands of like sizes: a median of at least this share of the mean.
 _EVEN = 0.3
 _SOFT_FLAT = _SOFT_HOT._replace(hot=0.15, cold=0.01, stiffness=0.2)
-_RECREATE = Tuning(STEP_COST, hot=0.25, cold=0.04, toll=0.05, stiffness=0.55)
-_RECREATE_COLD = _RECREATE._replace(hot=0.05, cold=0.02, stiffness=0.25)
-#: With more lightpaths a pair than this, lowering peaks gains more than filling the last one.
-_HEAVY = 4
-_RECREATE_HOT = _RECREATE._replace(hot=1.0, toll=0.005, stiffness=0.9)
 
 
 def rounds_for(problem: GroomingProblem) -> tuple[Round, ...]:
@@ -77,14 +72,6 @@ def rounds_for(problem: GroomingProblem) -> tuple[Round, ...]:
             return ((hard,),)
         return (soft, hard), (hard,), (_SOFT_HOT._replace(focus=1), hard)
     weighted = (_HARD_WEIGHTED,), (_HARD_WEIGHTED._replace(hot=0.2, toll=0.5), _HARD_COLD)
-    if problem.recreates:
-        if problem.instance.peak.mean() > _HEAVY * problem.instance.size.max():
-            softer = _RECREATE_HOT._replace(stiffness=0.8)
-            return (_RECREATE_HOT,), (softer, _RECREATE_COLD._replace(toll=0))
-        if problem.instance.scenario.policy.symmetric and len(problem.instance.size) == 1:
-            return (_RECREATE, _HARD_COLD), *weighted
-        warmer = _RECREATE._replace(hot=0.5)
-        return (_RECREATE, _HARD_COLD), (_RECREATE, _RECREATE_COLD), (warmer, _HARD_COLD)
     if rules.unsplittable:
         return weighted
     if rules.fixed:

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from tests.builders import POLICIES, TEN, random_traffic, scenario
+from wdmdsl import compiler, jit
+from wdmdsl.ir import Transceiver
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.grooming.loading import moves
+from wdmdsl.strategies.grooming.loading.pieces import Pieces
+from wdmdsl.strategies.grooming.loading.staircase import Staircases
+
+KINDS = [TEN, Transceiver(name="t40", rate_gbps=40, cost=2)]
+
+
+def price(load):
+    """Of the cheapest mix that holds a load, in lightpaths of 10 Gbps."""
+    return min(2 * large + max(np.ceil(load - 4 * large - 1e-9), 0) for large in range(30))
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+@pytest.mark.parametrize("slots", [1, 3])
+def test_annealing_keeps_its_books_and_saves(symmetric, slots):
+    gbps = random_traffic(5, nodes=7, slots=slots, most=6)
+    instance = Instance(scenario(gbps, transceivers=KINDS, policy={"symmetric": symmetric}))
+    pieces = Pieces(instance, instance.demand, 0.25)
+    staircases = Staircases(instance, instance.price[:, None, None] * np.ones((7, 7)))
+    partners = np.tile(np.arange(7), (7, 1))
+    state = pieces.unrouted(staircases, np.arange(slots), partners, jit.stream(1))
+    moves.place(state, 0, pieces.on_fewest_hops(), np.zeros(0, np.int64), False)
+    totals = state.totals[0]
+    direct = float(totals["cost"])
+    totals["temperature"], totals["ramp"], totals["toll"], totals["ruin"] = 0.1, 1, 0.05, 5
+    moves.anneal(state, np.flatnonzero(state.edges["listed"]), 2e6, 0.0)
+
+    hops, load = pieces.routes(state.paths), np.zeros((49, slots))
+    volume = instance.demand.reshape(slots, -1).T
+    np.add.at(load, hops["arc"], hops["share"][:, None] * volume[hops["demand"]])
+    peak = load.max(axis=1).reshape(7, 7)
+    peak = np.triu(np.maximum(peak, peak.T)) if symmetric else peak
+    assert totals["cost"] == pytest.approx(sum(map(price, peak.ravel())))
+    assert totals["cost"] < 0.75 * direct
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_small_lightpaths_merge_into_large_ones(policy):
+    """Six nodes each send 5 Gbps to the others. A star of 40 Gbps lightpaths costs 5 × 2 × 2."""
+    question = scenario(
+        [5 * (1 - np.eye(6))] * 2,
+        transceivers=KINDS,
+        policy=POLICIES[policy] | {"symmetric": True},
+        goals=["cost"],
+        solve={"strategy": "search", "work_limit": 1},
+    )
+    assert compiler.solve(question).metrics["cost"] <= 20

@@ -1,0 +1,1 @@
+"""The per-pair knapsack relaxation of network loading (Gendron and Crainic)."""

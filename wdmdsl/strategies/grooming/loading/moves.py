@@ -1,0 +1,189 @@
+"""Ruin and recreate under simulated annealing: the kernels that Python calls.
+
+A ruin forces an edge down to its next lower step, offers an edge near it for nothing, or both.
+That is how several small lightpaths merge into a large one, and how one moves to a better place.
+"""
+
+import math
+
+from wdmdsl.ir import Ints
+from wdmdsl.jit import BIG, NONE, below, inner, kernel, uniform
+from wdmdsl.jit.reference import by_reference
+from wdmdsl.strategies.grooming.loading.edges import (
+    edge_of,
+    end_move,
+    repriced,
+    set_listed,
+    touch,
+)
+from wdmdsl.strategies.grooming.loading.routing import FAR, FRONTIER, NEAR, lay, lift, recreate
+from wdmdsl.strategies.grooming.loading.state import EPSILON, Loading, Paths
+
+#: A ruin lifts at least about so many pieces of an edge.
+_FEW = 3
+#: The odds that a ruin lifts only a little; that it forces an edge down; and that it offers one.
+_LITTLE, _CLOSE, _OPEN = 0.2, 0.6, 0.7
+#: The odds that the offer leads to a neighbour's neighbour; that it swaps the ends of two edges;
+#: and that it draws pieces from anywhere, rather than those that pass both its ends.
+_NEARBY, _SWAP, _SHORTCUT = 0.7, 0.15, 0.5
+
+
+@inner
+def _neighbor(state: Loading, node: int) -> int:
+    degree = state.neighbors[node, 0]
+    return int(state.neighbors[node, 1 + below(state.random, degree)]) if degree else node
+
+
+@inner
+def _lift_from(state: Loading, number: int, load: float) -> None:
+    """Pieces of an edge at random, of about that load in all, but a few at least."""
+    edge, hop = state.edges[number], state.edges[number].first
+    share = max(load / max(edge.peak, EPSILON), _FEW / max(edge.pieces, 1))
+    state.totals[0].work += edge.pieces
+    while hop != NONE:
+        if uniform(state.random) < share:
+            lift(state, hop // state.paths.shape[1])
+        hop = state.after[hop]
+
+
+@inner
+def _close(state: Loading, number: int) -> None:
+    """Force an edge down to its next lower step."""
+    touch(state, number)
+    step = state.steps[state.edges[number].step]
+    state.edges[number].limit = max(step.low, 0.0) + EPSILON
+
+
+@inner
+def _hop_counts(state: Loading, row: int, root: int) -> None:
+    hops, queue, end = state.scratch[row], state.scratch[FRONTIER], 1
+    for node in range(len(state.labels)):
+        hops[node] = 99
+    hops[root], queue[0] = 0, root
+    for start in range(len(state.labels)):
+        node = queue[min(start, end - 1)]
+        for place in range(1, 1 + state.neighbors[node, 0] * (start < end)):
+            if hops[state.neighbors[node, place]] == 99:
+                hops[state.neighbors[node, place]] = hops[node] + 1
+                queue[end], end = state.neighbors[node, place], end + 1
+
+
+@inner
+def _open(state: Loading, tail: int, head: int) -> None:
+    """Offer an edge for nothing, and lift the pieces for which it is a shorter way."""
+    totals, number = state.totals[0], edge_of(state, tail, head)
+    edge = state.edges[number]
+    if edge.step == NONE or edge.limit < BIG:
+        return
+    touch(state, number)
+    edge.free = state.steps[edge.step + 1 + below(state.random, 3)].high + EPSILON
+    if uniform(state.random) < _SHORTCUT:
+        _hop_counts(state, NEAR, tail)
+        _hop_counts(state, FAR, head)
+        near, far, pieces = state.scratch[NEAR], state.scratch[FAR], state.pieces
+        room, first = edge.free - edge.peak, below(state.random, len(pieces))
+        for gain in (2, 1):
+            for turn in range(len(pieces) if room > 0 else 0):
+                each = first + turn - (len(pieces) if first + turn >= len(pieces) else 0)
+                source, target = pieces[each].source, pieces[each].target
+                hops = near[source] + far[target]
+                hops = min(hops, far[source] + near[target]) if totals.symmetric else hops
+                if (
+                    hops + 1 + gain <= pieces[each].hops
+                    and room > 0
+                    and pieces[each].lifted != totals.move
+                ):
+                    lift(state, each)
+                    room -= pieces[each].size
+        totals.work += len(pieces) / 2 + 2 * totals.nodes
+    else:
+        longest = state.paths.shape[1]
+        for place in range(1, 1 + state.neighbors[tail, 0]):
+            hop = state.edges[edge_of(state, tail, state.neighbors[tail, place])].first
+            while hop != NONE:
+                each = hop // longest
+                for at in range(state.pieces[each].hops + 1):
+                    if state.paths[each, at] == head:
+                        lift(state, each)
+                hop = state.after[hop]
+                totals.work += 1.5
+    set_listed(state, number, True)
+
+
+@inner
+def _ruin(state: Loading) -> None:
+    totals, random = state.totals[0], state.random
+    tail = below(random, totals.nodes)
+    head = _neighbor(state, tail)
+    if head == tail:
+        return
+    number = edge_of(state, tail, head)
+    if uniform(random) < _LITTLE:
+        _lift_from(state, number, state.edges[number].peak / 20)
+        return
+    if uniform(random) < _CLOSE:
+        _close(state, number)
+    _lift_from(state, number, totals.ruin)
+    if uniform(random) >= _OPEN:
+        return
+    if uniform(random) < 0.5:
+        tail, head = head, tail
+    if uniform(random) < _NEARBY:
+        other = _neighbor(state, head)
+    else:
+        other = state.partners[tail, below(random, state.partners.shape[1])]
+    if other == tail or other == head:  # noqa: SIM109 - a tuple would be built
+        return
+    if uniform(random) < _SWAP:
+        fourth = _neighbor(state, other)
+        second = edge_of(state, other, fourth)
+        if fourth != tail and fourth != other:
+            _close(state, second)
+            _lift_from(state, second, totals.ruin)
+            if fourth != head and uniform(random) < 0.6:
+                _open(state, head, fourth)
+    if totals.symmetric or edge_of(state, tail, head) == number:
+        _open(state, tail, other)
+    else:
+        _open(state, other, tail)
+
+
+@kernel
+def anneal(whole: Loading, edges: Ints, work: float, record: float) -> None:
+    """Price those edges by the tuning, and move until `work` is done or the cost is a `record`."""
+    state = by_reference(whole)
+    totals = state.totals[0]
+    for number in edges:
+        touch(state, number)
+        repriced(state, number)
+    end_move(state, True)
+    while totals.work < work and totals.cost > record:
+        totals.work += 20
+        _ruin(state)
+        most = -totals.temperature * math.log(1 - uniform(state.random))
+        end_move(state, recreate(state, most))
+
+
+@kernel
+def place(whole: Loading, first: int, given: Paths, offered: Ints, search: bool) -> None:
+    """Lay the pieces from `first` on, one for each of the `given` paths.
+
+    With `search` they take the best over the edges in use and those `offered`, if all find one.
+    """
+    state = by_reference(whole)
+    for attempt in range(0 if search else 1, 2):
+        for number in offered:
+            touch(state, number)
+            set_listed(state, number, True)
+        for row in range(len(given)):
+            lift(state, first + row)
+            piece = state.pieces[first + row]
+            for at in range(given.shape[1] - 1, -1, -1):
+                state.new_paths[row, at] = given[row, at]
+                piece.new_hops = at if given[row, at] == piece.target else piece.new_hops
+            if attempt:
+                lay(state, first + row)
+        found = attempt > 0 or recreate(state, BIG)
+        end_move(state, found)
+        if found:
+            return

@@ -1,0 +1,72 @@
+"""The arrays that the kernels of network loading work on.
+
+Demands are cut into *pieces*, each of which has one path in all slots. An *edge* is a pair of
+nodes, numbered `tail × nodes + head`. Where lightpaths are symmetric only the edge from the lower
+node exists, and a piece stands for a demand and the opposite one. A *column* is a slot, or one
+direction of a slot. Lightpaths are not decided: they follow from each edge's fullest column.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdmdsl.ir import Floats
+from wdmdsl.jit import Records, Stream, record_type
+
+Table = NDArray[np.int32]
+Paths = NDArray[np.int16]
+#: Overflow below this is rounding.
+EPSILON = 1e-10
+
+#: One step of a staircase: the loads from `low` to `high` take lightpaths at `price`, which is
+#: `rise` more than the step below. `steepness` is one over its width.
+STEP = record_type(f8="low high steepness price rise")
+#: `peak` is its load beyond the capacity that it has today, and so may be negative. It stands on
+#: the `step` of that number, which is NONE if it can have no lightpath. A move may route `free`
+#: load at no cost, and no more than `limit`. `first` starts the list of the hops on it, of which
+#: there are `pieces`. It is `listed` among the neighbours, and was last `touched` by that move.
+EDGE = record_type(f8="peak energy free limit", i4="step pieces first listed touched")
+#: `size` is its largest volume. The move that has `lifted` it keeps a path of `new_hops` in `row`,
+#: which is searched for from its end `root`.
+PIECE = record_type(f8="size", i4="source target hops lifted row new_hops root")
+#: A label of Dijkstra's search, which holds for the tree of that `stamp`.
+LABEL = record_type(f8="cost", i4="before hops stamp settled")
+#: The price of all lightpaths and the work done; the tuning in force, in which a unit of load pays
+#: `toll` for each hop and a ruin lifts `ruin` of an edge's load; and the books of move and tree.
+TOTALS = record_type(
+    f8="cost work temperature ramp toll ruin lifted_load tree_size",
+    i4="nodes symmetric move touched lifted stamp root frontier",
+)
+
+
+class Loading(NamedTuple):
+    """Invariant between moves: loads, steps, energies and lists agree with `paths`."""
+
+    totals: Records
+    steps: Records
+    edges: Records
+    #: By edge and column.
+    load: Floats
+    pieces: Records
+    #: By piece, direction along an edge, and column.
+    volume: Floats
+    #: By piece: its nodes. The same by row, for the pieces that the current move has lifted.
+    paths: Paths
+    new_paths: Paths
+    #: Hop `k` of a piece is number `piece × longest + k`. These are the hops beside it on its edge.
+    before: Table
+    after: Table
+    #: By node: how many edges that are in use leave it, and then their heads.
+    neighbors: Table
+    #: By node: heads of edges that are worth a try, the likelier ones several times.
+    partners: Table
+    #: What the current move has touched, with the state to go back to; and what it has lifted.
+    touched: Table
+    saved_edges: Records
+    saved_load: Floats
+    lifted: Table
+    #: Scratch space: labels, and by row and node for queues, counts and distances.
+    labels: Records
+    scratch: Table
+    random: Stream

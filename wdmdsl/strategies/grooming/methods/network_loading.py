@@ -1,0 +1,243 @@
+"""Static lightpaths with one routing for all slots, as the network loading problem."""
+
+import math
+
+import numpy as np
+
+from wdmdsl.ir import Floats, Ints
+from wdmdsl.jit import BIG, Stream
+from wdmdsl.lp.budget import Portion
+from wdmdsl.models.covers import regeneration_price
+from wdmdsl.models.instance import Instance
+from wdmdsl.models.slots import ranked_slots
+from wdmdsl.strategies.grooming.kernels import state as counters
+from wdmdsl.strategies.grooming.loading import moves
+from wdmdsl.strategies.grooming.loading.pieces import MOST_LIFTED, Pieces
+from wdmdsl.strategies.grooming.loading.staircase import Staircases
+from wdmdsl.strategies.grooming.loading.state import Loading, Paths
+from wdmdsl.strategies.grooming.phase import Phase
+from wdmdsl.strategies.grooming.repair import mend, relieve
+from wdmdsl.strategies.grooming.rounds import SLICE
+from wdmdsl.strategies.grooming.state.network import VirtualNetwork
+from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
+
+#: The temperature of a round at first and at last, in prices of the cheapest lightpath.
+_HOT, _COLD = 0.3, 0.04
+#: Steps are fully worn for this share of a round, and only that much at its end.
+_WORN_SHARE, _LAST_RAMP = 0.6, 0.2
+#: What a hop costs a unit of load, in prices of capacity: at least, and where lightpaths are many.
+_TOLL, _DENSE_TOLL = 0.12, 0.3
+#: The size of a piece, in the smallest lightpaths: where those are few, and where they are many.
+_FINEST, _COARSEST = 0.1, 0.3
+#: A ruin lifts about so many of the largest lightpaths' load.
+_RUIN = 1.25
+#: The first round takes at most this share of the phase, and the next ones so many times more.
+_FIRST_SHARE, _GROWTH = 0.08, 3
+#: A round gains little after this long, for each piece and node.
+_LONGEST = 4e-4
+#: The slots that a fixed routing starts with. One with that share of the most traffic is busy.
+_COLUMNS, _BUSY = 16, 0.9
+#: What carries the busy hour with this margin carries most slots.
+_MARGIN = 1.02
+#: Units of work, in the run's sense, of one step that the kernels count, and of one call.
+_WORK_PER_STEP, _WORK_PER_CALL = 2e-8, 5e-5
+#: The partners of a node: the nearest, those with most traffic, and some drawn at random.
+_NEAREST, _BUSIEST, _DRAWN = 10, 6, 16
+#: With more nodes than this, pieces are too small to light edges one by one, and start on hubs.
+_MANY_NODES = 160
+#: How often a round looks for slots that it neglects.
+_CHECKS = 12
+#: No type is free, so that no more of it is taken than is needed.
+_LEAST_PRICE = 1e-3
+#: The penalty on a lightpath at a node or on a link that is overfull grows by this much in a round,
+#: and otherwise keeps that share. The search gives up after so many rounds in a row without a plan.
+_PENALTY_STEP, _PENALTY_KEPT, _MOST_FAILURES = 0.25, 0.85, 8
+
+
+def lightpath_prices(problem: GroomingProblem) -> Floats:
+    """What a new lightpath adds to the goal, by type, source and target. The cheapest adds one."""
+    instance, weight = problem.instance, problem.criteria[counters.GOAL].clip(0)
+    price = weight[counters.COST] * (instance.price[:, None, None] + regeneration_price(instance))
+    price += 2 * weight[counters.TRANSCEIVERS] + weight[counters.LIGHTPATHS]
+    price += weight[counters.SETUPS] * instance.today.exists
+    if by_link := weight[counters.CHANNELS] + weight[counters.CHANGES] * instance.today.exists:
+        price += by_link * instance.fewest_links
+    offered = price[instance.allowed]
+    price = np.maximum(price, _LEAST_PRICE * (offered.max() or 1))
+    return np.asarray(price / price[instance.allowed].min())
+
+
+def density(instance: Instance) -> float:
+    """How many of the largest lightpaths a node's own traffic fills, on average."""
+    return float(instance.node_traffic.max(axis=1).mean() / instance.size.max())
+
+
+def useful_length(instance: Instance) -> float:
+    """Of the whole search, in seconds or units of work."""
+    demands = np.count_nonzero(instance.peak) / (1 + instance.scenario.policy.symmetric)
+    return float(_LONGEST * demands * instance.nodes)
+
+
+def _busy_hour(instance: Instance) -> Floats:
+    """The mean of the busiest slots, raised to each node's peak. Where routes may change, what
+    carries this needs little more to carry every slot."""
+    totals = instance.demand.sum(axis=(1, 2))
+    mean = instance.demand[totals >= _BUSY * totals.max()].mean(axis=0) + 1e-3 * instance.peak
+    leaving, entering = instance.node_traffic.max(axis=1) / np.maximum(
+        [mean.sum(axis=1), mean.sum(axis=0)], 1e-300
+    )
+    return np.asarray(
+        np.minimum(mean * np.add.outer(leaving, entering) / 2 * _MARGIN, instance.peak)
+    )
+
+
+class NetworkLoading:
+    """One searcher. Each round anneals from hot to cold, and hands in the best that it has seen."""
+
+    def __init__(self, phase: Phase, random: Stream) -> None:
+        self._phase, self._run, self._random = phase, phase.run, random
+        self._instance = instance = phase.run.instance
+        self._draw = np.random.default_rng(int(random[0]))
+        fixed = phase.problem.rules.fixed
+        grain = np.interp(density(instance), (0.5, 2), (_FINEST, _COARSEST))
+        demand = instance.demand if fixed else _busy_hour(instance)[None]
+        self._pieces = Pieces(instance, demand, math.inf if instance.unsplittable else grain)
+        self._price = lightpath_prices(phase.problem)
+        #: The least that capacity costs.
+        self._rate = float((self._price / instance.size[:, None, None])[instance.allowed].min())
+        self._staircases = Staircases(instance, self._price)
+        self._slots = ranked_slots(instance, rigid=True)[:_COLUMNS] if fixed else np.arange(1)
+        #: By side and node, and by link.
+        self._penalty = np.zeros(2 * instance.nodes + len(phase.problem.link_limits))
+
+    def search(self, turn: int) -> None:
+        phase, paths, failures = self._phase, None, 0
+        longest = _LONGEST * len(self._pieces) * self._instance.nodes + 0.05
+        length = min(_FIRST_SHARE * phase.left, longest / 8)
+        self._run.tasks.hurry(turn == 0)
+        if len(self._pieces) > MOST_LIFTED and self._instance.nodes > _MANY_NODES:
+            paths = self._pieces.through_hubs()
+            if turn == 0:
+                self._hand_in(paths)
+        while phase.left > 0 and failures < _MOST_FAILURES:
+            paths = self._round(paths, length if phase.left > 2 * length else phase.left)
+            if paths is None or self._run.stopped:
+                break
+            failures = 0 if self._hand_in(paths) else failures + 1
+            length = length if failures else min(_GROWTH * length, longest)
+
+    def _partners(self) -> Ints:
+        instance, nodes = self._instance, self._instance.nodes
+        barred, traffic = np.where(instance.pairs, 0, np.inf), instance.peak + instance.peak.T
+        odds = np.log(self._run.prover().fractional + 1e-3)
+        orders = (
+            (instance.graph.distance - 1e-9 * traffic.sum(axis=0), _NEAREST),
+            (-traffic, _BUSIEST),
+            (-odds - self._draw.gumbel(size=(nodes, nodes)), _DRAWN),
+        )
+        return np.hstack(
+            [np.argsort(key + barred, axis=1, kind="stable")[:, :most] for key, most in orders]
+        )
+
+    def _load(self, paths: Paths | None) -> Loading | None:
+        """Without `paths`, each piece in turn takes the cheapest, and may light a short edge."""
+        instance, pieces, partners = self._instance, self._pieces, self._partners()
+        state = pieces.unrouted(self._staircases, self._slots, partners, self._random)
+        totals = state.totals[0]
+        toll = np.interp(density(instance), (1, 2.5), (_TOLL, _DENSE_TOLL))
+        totals["ramp"], totals["toll"], totals["ruin"] = (
+            1,
+            toll * self._rate,
+            _RUIN * instance.size.max(),
+        )
+        offered = np.asarray(instance.today.count.any(axis=0))
+        if paths is None:
+            np.put_along_axis(offered, partners[:, : _NEAREST // 2], True, axis=1)
+            offered |= instance.graph.link >= 0
+        edges = np.unique(pieces.edge(*np.nonzero(offered & instance.pairs)))
+        given = pieces.on_fewest_hops() if paths is None else paths
+        for first in range(0, len(pieces), MOST_LIFTED):
+            moves.place(state, first, given[first : first + MOST_LIFTED], edges, paths is None)
+            self._spend(state)
+            if self._run.stopped:
+                return None
+        return state
+
+    def _spend(self, state: Loading) -> None:
+        work, state.totals["work"] = float(state.totals["work"][0]), 0
+        self._run.spend(_WORK_PER_CALL + work * _WORK_PER_STEP)
+
+    def _add_slots(self, paths: Paths) -> bool:
+        """Those in which an edge needs more lightpaths than the search thinks."""
+        if len(self._slots) == len(self._pieces.demand):
+            return False
+        edges, load = self._pieces.loads(paths)
+        seen, needed = (
+            self._staircases.lightpaths(edges, part.max(axis=1))
+            for part in (load[:, self._slots], load)
+        )
+        short = (seen != needed).any(axis=0)
+        self._slots = np.union1d(self._slots, load[short].argmax(axis=1))
+        return bool(short.any())
+
+    def _round(self, start: Paths | None, length: float) -> Paths | None:
+        budget, best, record, checked = Portion(self._run, most=length), start, BIG, 0
+        state, length = self._load(start), budget.remaining or 1e-9
+        while state is not None and (best is None or not (budget.stopped or self._phase.left <= 0)):
+            totals, age = state.totals[0], 1 - budget.remaining / length
+            totals["temperature"] = _HOT * (_COLD / _HOT) ** age
+            totals["ramp"] = np.interp(age, (_WORN_SHARE, 1), (1, _LAST_RAMP))
+            work = min(SLICE, length / 50) / _WORK_PER_STEP
+            moves.anneal(state, np.flatnonzero(state.edges["listed"]), work, record - 1e-6)
+            self._spend(state)
+            if totals["cost"] < record - 1e-6:
+                best, record = state.paths.copy(), float(totals["cost"])
+            if int(_CHECKS * age) > checked and best is not None:
+                checked = int(_CHECKS * age)
+                if self._add_slots(state.paths) | self._add_slots(best):
+                    state, record = self._load(state.paths), BIG
+        return best
+
+    def _hand_in(self, paths: Paths) -> bool:
+        """Returns whether the plan can be built, or is no better than one that can."""
+        phase, instance, candidates = self._phase, self._instance, self._phase.problem.candidates
+        edges, load = self._pieces.loads(paths)
+        count = np.zeros((len(instance.size), instance.nodes**2), np.int64)
+        count[:, edges] = self._staircases.lightpaths(edges, load.max(axis=1))
+        count = count.reshape(instance.allowed.shape)
+        count = count + count.swapaxes(1, 2) * self._pieces.symmetric
+        up = candidates.options["before"][:, None] + candidates.by_option(count)
+        layout = Layout(up, self._pieces.routes(paths), None)
+        network = VirtualNetwork(phase.problem, np.arange(instance.slots), layout, self._random)
+        mend(self._run, network, phase.cutoff)
+        relieve(self._run, network)
+        self._run.spend(network.work_done())
+        built = network.within_limits and (
+            network.goal >= phase.cutoff or (network.fits and phase.submit(network))
+        )
+        if not built or self._penalty.any():
+            self._penalize(network)
+        return built
+
+    def _penalize(self, network: VirtualNetwork) -> None:
+        """Make lightpaths dearer at the nodes and on the links that have too many."""
+        instance, problem, nodes = self._instance, self._phase.problem, self._instance.nodes
+        peaks = network.lightpaths.peaks["peak"]
+        over = np.append(
+            network.lightpaths.sockets < 0,
+            peaks[len(peaks) - len(problem.link_limits) :] > problem.link_limits,
+        )
+        self._penalty = np.where(
+            over, 1.5 * self._penalty + _PENALTY_STEP, self._penalty * _PENALTY_KEPT
+        )
+        extra = self._penalty[:nodes, None] + self._penalty[nodes : 2 * nodes]
+        if len(problem.link_limits):
+            extra = extra + instance.graph.shortest_paths(self._penalty[2 * nodes :] + 1e-9)[0]
+        extra = np.nan_to_num(
+            np.maximum(extra, extra.T) if self._pieces.symmetric else extra, posinf=0
+        )
+        self._staircases = Staircases(instance, self._price + np.round(extra * 8) / 8)
+
+
+def load_network(phase: Phase, random: Stream, turn: int) -> None:
+    NetworkLoading(phase, random).search(turn)
