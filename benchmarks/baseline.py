@@ -20,13 +20,13 @@ MOST_NONZEROS = 12_000_000
 
 
 def solve(scenario: Scenario, solver: str, seconds: float) -> float | None:
-    """The fewest transceivers that the solver finds in that time, reading the model aside."""
+    """The best that the solver finds in that time, reading the model aside. It ignores fibres."""
     instance = Instance(scenario)
     if assembly.estimate_size(instance).nonzeros > MOST_NONZEROS:
         return None
     form = assembly.equipment_model(instance)
     flows.route(form)
-    form.model.objective = form.metrics["transceivers"]
+    form.model.objective = form.expression(scenario.objectives[0])
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.mps"
         scip_model.write(form.model, path)
@@ -39,7 +39,7 @@ def _scip(path: Path, seconds: float) -> float | None:
     model.readProblem(str(path))
     model.setParam("limits/time", seconds)
     model.optimize()
-    return round(model.getObjVal()) if model.getNSols() else None
+    return round(model.getObjVal(), 4) if model.getNSols() else None
 
 
 def _highs(path: Path, seconds: float) -> float | None:
@@ -49,4 +49,4 @@ def _highs(path: Path, seconds: float) -> float | None:
     model.readModel(str(path))
     model.run()
     info = model.getInfo()
-    return round(info.objective_function_value) if info.primal_solution_status == 2 else None
+    return round(info.objective_function_value, 4) if info.primal_solution_status == 2 else None

@@ -22,6 +22,7 @@ RUNS = {
     "multihour": {
         "static:abilene-24:1 --seeds 1 --baseline 30": r"abilene-24:1 \| (\d+) \| \1 .* \1 \| \1 \|"
     },
+    "operators": {"ring.csv:3 --seeds 1 --baseline": r"\| ring \| 3 \| 3 \| ([\d.]+) .* \1 \|"},
     "quality": {"internet2/8/40 --work-limit 0.05": r"\| internet2 \| 8 \| 40( \| [\d.]+%){6} \|"},
     "reconfiguration": {
         "running.cost sdh.64 --work-limit 0.05": r"(?s)running\.cost \| \d.*STM-64, \+80% \| \d"
@@ -47,6 +48,7 @@ def data(tmp_path):
     files["rwa/NSF.net"] = "\n".join(["3 6", *(f"{a} {b}" for a, b in pairs)])
     # First-fit takes one wavelength for each request, and a detour saves one.
     files["rwa/NSF.1.trf"] = "3\n" + "0 1\n" * 3
+    files["ring.csv"] = "from,to,km\na,b,100\nb,c,100\nc,a,100\n"
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text, encoding="utf-8")

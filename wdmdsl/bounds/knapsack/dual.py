@@ -21,8 +21,8 @@ _STEP_WORK, _PAIR_WORK, _DEMAND_WORK = 5e-4, 2.5e-6, 2.3e-9
 _MOST_LIGHTPATHS, _MOST_POTENTIALS = 20_000, 8_000_000
 #: Potentials are rounded to this grid and clipped, so that single precision subtracts them exactly.
 _GRID, _HIGHEST = 2.0**-14, 2.0**8
-#: An ascent is certified so many times, and looks for cut-sets at all but its first and last ones.
-_CERTIFICATES = 8
+#: An ascent is certified so many times. Rows that it breaks before that step only get in its way.
+_CERTIFICATES, _SETTLED = 8, 120
 #: The first steps of potentials, of the nodes' prices and of the cut-sets', and their last share.
 _STEP, _NODE_STEP, _CUT_STEP, _COOLING = 0.1, 0.018, 0.01, 0.07
 #: Mixes this near to a pair's best count towards the slope: at first, and at last.
@@ -142,7 +142,7 @@ class Knapsacks:
             if int(_CERTIFICATES * age) > certified:
                 certified, looked_at = int(_CERTIFICATES * age), looked_at + len(pairs.tail)
                 yield self.certify()
-                if 1 < certified < _CERTIFICATES - 1:
+                if step > _SETTLED and certified < _CERTIFICATES - 1:
                     self._cuts.separate(self.count)
             budget.spend(_work(looked_at, self._nodes, len(self._demands)))
             if age == 1 or budget.stopped:

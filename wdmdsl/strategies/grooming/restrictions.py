@@ -4,9 +4,10 @@ import math
 
 from wdmdsl.bounds.counting import fewest_ports
 from wdmdsl.lp.budget import Portion
+from wdmdsl.strategies.grooming.loading.tunings import is_sparse
 from wdmdsl.strategies.grooming.methods.descent import descend
 from wdmdsl.strategies.grooming.methods.diving import dives_from_direct
-from wdmdsl.strategies.grooming.methods.network_loading import density, load_network, useful_length
+from wdmdsl.strategies.grooming.methods.network_loading import load_network, useful_length
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.search import Done, GroomingSearch, Searcher
 from wdmdsl.strategies.grooming.state.criteria import Criterion
@@ -17,8 +18,6 @@ from wdmdsl.strategies.grooming.state.problem import Rules
 _MAIN_SHARE, _START_SHARE, _START_PER_PAIR = 0.85, 0.3, 1.5e-2
 #: A descent keeps every pair in mind, which beyond so many nodes takes too much memory.
 _MOST_NODES = 400
-#: In a sparse network a node's traffic fills fewer of the largest lightpaths than this.
-_SPARSE = 3
 #: Static lightpaths get this part before they are reconfigured, or while they gain, up to that.
 _STATIC_SHARE, _LONGEST_STATIC = 0.35, 0.85
 #: Reconfiguring has this part to gain in. If it does not, static lightpaths get that part more.
@@ -76,7 +75,7 @@ class _Restrictions:
         left = max(self._budget.remaining, 1e-9)
         if instance.nodes > _MOST_NODES:
             return 1.0
-        sparse = density(instance) < _SPARSE
+        sparse = is_sparse(instance)
         if instance.slots == 1 or (rules.fixed and rules.unsplittable):
             if rules.unsplittable:
                 return _MAIN_SHARE

@@ -29,6 +29,7 @@ def test_annealing_keeps_its_books_and_saves(symmetric, slots):
     moves.place(state, 0, pieces.on_fewest_hops(), np.zeros(0, np.int64), False)
     totals = state.totals[0]
     direct = float(totals["cost"])
+    totals["spread"], totals["offers"] = 0.3, 0.7
     totals["temperature"], totals["ramp"], totals["toll"], totals["ruin"] = 0.1, 1, 0.05, 5
     moves.anneal(state, np.flatnonzero(state.edges["listed"]), 2e6, 0.0)
 

@@ -21,8 +21,8 @@ from wdmdsl.strategies.grooming.loading.state import EPSILON, Loading, Paths
 
 #: A ruin lifts at least about so many pieces of an edge.
 _FEW = 3
-#: The odds that a ruin lifts only a little; that it forces an edge down; and that it offers one.
-_LITTLE, _CLOSE, _OPEN = 0.2, 0.6, 0.7
+#: The odds that a ruin lifts only a little; and that it forces an edge down.
+_LITTLE, _CLOSE = 0.2, 0.6
 #: The odds that the offer leads to a neighbour's neighbour; that it swaps the ends of two edges;
 #: and that it draws pieces from anywhere, rather than those that pass both its ends.
 _NEARBY, _SWAP, _SHORTCUT = 0.7, 0.15, 0.5
@@ -124,7 +124,11 @@ def _ruin(state: Loading) -> None:
     if uniform(random) < _CLOSE:
         _close(state, number)
     _lift_from(state, number, totals.ruin)
-    if uniform(random) >= _OPEN:
+    if uniform(random) < totals.spread:
+        node = tail if uniform(random) < 0.5 else head
+        beside = _neighbor(state, node)
+        _lift_from(state, edge_of(state, node, beside), totals.ruin)
+    if uniform(random) >= totals.offers:
         return
     if uniform(random) < 0.5:
         tail, head = head, tail

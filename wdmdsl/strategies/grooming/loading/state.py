@@ -33,9 +33,10 @@ PIECE = record_type(f8="size", i4="source target hops lifted row new_hops root")
 #: A label of Dijkstra's search, which holds for the tree of that `stamp`.
 LABEL = record_type(f8="cost", i4="before hops stamp settled")
 #: The price of all lightpaths and the work done; the tuning in force, in which a unit of load pays
-#: `toll` for each hop and a ruin lifts `ruin` of an edge's load; and the books of move and tree.
+#: `toll` for each hop and a ruin lifts `ruin` of an edge's load, with odds that it does `spread` to
+#: a second edge and that it `offers` one; and the books of move and tree.
 TOTALS = record_type(
-    f8="cost work temperature ramp toll ruin lifted_load tree_size",
+    f8="cost work temperature ramp toll ruin spread offers lifted_load tree_size",
     i4="nodes symmetric move touched lifted stamp root frontier",
 )
 

@@ -15,26 +15,15 @@ from wdmdsl.strategies.grooming.loading import moves
 from wdmdsl.strategies.grooming.loading.pieces import MOST_LIFTED, Pieces
 from wdmdsl.strategies.grooming.loading.staircase import Staircases
 from wdmdsl.strategies.grooming.loading.state import Loading, Paths
+from wdmdsl.strategies.grooming.loading.tunings import tuning_for
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.repair import mend, relieve
 from wdmdsl.strategies.grooming.rounds import SLICE
 from wdmdsl.strategies.grooming.state.network import VirtualNetwork
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
 
-#: The temperature of a round at first and at last, in prices of the cheapest lightpath.
-_HOT, _COLD = 0.3, 0.04
-#: Steps are fully worn for this share of a round, and only that much at its end.
-_WORN_SHARE, _LAST_RAMP = 0.6, 0.2
-#: What a hop costs a unit of load, in prices of capacity: at least, and where lightpaths are many.
-_TOLL, _DENSE_TOLL = 0.12, 0.3
-#: The size of a piece, in the smallest lightpaths: where those are few, and where they are many.
-_FINEST, _COARSEST = 0.1, 0.3
-#: A ruin lifts about so many of the largest lightpaths' load.
-_RUIN = 1.25
 #: The first round takes at most this share of the phase, and the next ones so many times more.
 _FIRST_SHARE, _GROWTH = 0.08, 3
-#: A round gains little after this long, for each piece and node.
-_LONGEST = 4e-4
 #: The slots that a fixed routing starts with. One with that share of the most traffic is busy.
 _COLUMNS, _BUSY = 16, 0.9
 #: What carries the busy hour with this margin carries most slots.
@@ -67,15 +56,10 @@ def lightpath_prices(problem: GroomingProblem) -> Floats:
     return np.asarray(price / price[instance.allowed].min())
 
 
-def density(instance: Instance) -> float:
-    """How many of the largest lightpaths a node's own traffic fills, on average."""
-    return float(instance.node_traffic.max(axis=1).mean() / instance.size.max())
-
-
 def useful_length(instance: Instance) -> float:
     """Of the whole search, in seconds or units of work."""
     demands = np.count_nonzero(instance.peak) / (1 + instance.scenario.policy.symmetric)
-    return float(_LONGEST * demands * instance.nodes)
+    return float(tuning_for(instance).longest * demands * instance.nodes)
 
 
 def _busy_hour(instance: Instance) -> Floats:
@@ -99,9 +83,11 @@ class NetworkLoading:
         self._instance = instance = phase.run.instance
         self._draw = np.random.default_rng(int(random[0]))
         fixed = phase.problem.rules.fixed
-        grain = np.interp(density(instance), (0.5, 2), (_FINEST, _COARSEST))
+        self._tuning = tuning_for(instance)
         demand = instance.demand if fixed else _busy_hour(instance)[None]
-        self._pieces = Pieces(instance, demand, math.inf if instance.unsplittable else grain)
+        self._pieces = Pieces(
+            instance, demand, math.inf if instance.unsplittable else self._tuning.grain
+        )
         self._price = lightpath_prices(phase.problem)
         #: The least that capacity costs.
         self._rate = float((self._price / instance.size[:, None, None])[instance.allowed].min())
@@ -112,7 +98,7 @@ class NetworkLoading:
 
     def search(self, turn: int) -> None:
         phase, paths, failures = self._phase, None, 0
-        longest = _LONGEST * len(self._pieces) * self._instance.nodes + 0.05
+        longest = self._tuning.longest * len(self._pieces) * self._instance.nodes + 0.05
         length = min(_FIRST_SHARE * phase.left, longest / 8)
         self._run.tasks.hurry(turn == 0)
         if len(self._pieces) > MOST_LIFTED and self._instance.nodes > _MANY_NODES:
@@ -143,13 +129,10 @@ class NetworkLoading:
         """Without `paths`, each piece in turn takes the cheapest, and may light a short edge."""
         instance, pieces, partners = self._instance, self._pieces, self._partners()
         state = pieces.unrouted(self._staircases, self._slots, partners, self._random)
-        totals = state.totals[0]
-        toll = np.interp(density(instance), (1, 2.5), (_TOLL, _DENSE_TOLL))
-        totals["ramp"], totals["toll"], totals["ruin"] = (
-            1,
-            toll * self._rate,
-            _RUIN * instance.size.max(),
-        )
+        totals, tuning = state.totals[0], self._tuning
+        totals["ramp"], totals["toll"] = tuning.ramps[0], tuning.toll * self._rate
+        totals["ruin"] = tuning.ruin * instance.size.max()
+        totals["spread"], totals["offers"] = tuning.spread, tuning.offers
         offered = np.asarray(instance.today.count.any(axis=0))
         if paths is None:
             np.put_along_axis(offered, partners[:, : _NEAREST // 2], True, axis=1)
@@ -182,11 +165,12 @@ class NetworkLoading:
 
     def _round(self, start: Paths | None, length: float) -> Paths | None:
         budget, best, record, checked = Portion(self._run, most=length), start, BIG, 0
+        tuning = self._tuning
         state, length = self._load(start), budget.remaining or 1e-9
         while state is not None and (best is None or not (budget.stopped or self._phase.left <= 0)):
             totals, age = state.totals[0], 1 - budget.remaining / length
-            totals["temperature"] = _HOT * (_COLD / _HOT) ** age
-            totals["ramp"] = np.interp(age, (_WORN_SHARE, 1), (1, _LAST_RAMP))
+            totals["temperature"] = tuning.hot * (tuning.cold / tuning.hot) ** age
+            totals["ramp"] = np.interp(age, (tuning.worn_share, 1), tuning.ramps)
             work = min(SLICE, length / 50) / _WORK_PER_STEP
             moves.anneal(state, np.flatnonzero(state.edges["listed"]), work, record - 1e-6)
             self._spend(state)
