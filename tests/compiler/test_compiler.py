@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 import pytest
 
+import wdmdsl
 from tests.builders import POLICIES, TEN, both_ways, condition, random_traffic, scenario
 from wdmdsl import compiler
 from wdmdsl.checker import audit
@@ -165,3 +166,16 @@ def test_a_strategy_refuses_by_name_what_it_does_not_declare(monkeypatch):
         compiler.compile(
             scenario(SMALL, policy={"routing": "fixed"}, solve=question.solve.model_dump())
         )
+
+
+def test_fibres_without_end_do_not_fill_the_memory():
+    """SCIP's first point has a lightpath on each of ten million channels."""
+    text = """
+        use std.eon18
+        topology = eon18.topology
+        fibers { wavelengths = 9999, per_link = 999 }
+        transceiver t { rate = 10 Gbps }
+        traffic = eon18.traffic | normalize(total = 1000 Gbps)
+    """
+    plan = wdmdsl.solve(wdmdsl.loads(text), work_limit=1)
+    assert 100 <= plan.metrics["lightpaths"] < 400

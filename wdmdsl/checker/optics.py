@@ -36,7 +36,8 @@ class Optics:
         #: The lightpaths on each channel: number, type, and slots as the bits of one number.
         self._users: dict[_Channel, list[tuple[int, str, int]]] = defaultdict(list)
         #: Rate times length, by source, target and slot.
-        self.gbps_km: Floats = np.zeros((nodes, nodes, slots if scenario.has_lengths else 1))
+        self._has_lengths = scenario.has_lengths
+        self.gbps_km: Floats = np.zeros((nodes, nodes, slots if self._has_lengths else 1))
         self._found = [
             (rule, f"{label(number, entry)} {fault}")
             for number, entry in enumerate(design.lightpaths)
@@ -63,7 +64,7 @@ class Optics:
             km = sum(self._index.of(hop).length_km or 0 for hop in stretch)
             if kind.reach_km is not None and km > kind.reach_km * (1 + _LENGTH_TOLERANCE):
                 yield "reach", f"goes {km:g} km, and `{kind.name}` reaches {kind.reach_km:g} km"
-        if self._scenario.has_lengths:
+        if self._has_lengths:
             ends = self.gbps_km[self._node[entry.source], self._node[entry.target]]
             ends[when(entry)] += kind.rate_gbps * length
         for link in links:

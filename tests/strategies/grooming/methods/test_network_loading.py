@@ -53,3 +53,12 @@ def test_small_lightpaths_merge_into_large_ones(policy):
         solve={"strategy": "search", "work_limit": 1},
     )
     assert compiler.solve(question).metrics["cost"] <= 20
+
+
+def test_paths_through_hubs_are_few_hops_over_few_pairs():
+    instance = Instance(scenario(0.01 * (1 - np.eye(60))))
+    pieces = Pieces(instance, instance.demand, 1)
+    paths = pieces.through_hubs()
+    assert (paths[:, 0] == pieces.source).all()
+    assert (paths[:, 3] == pieces.target).all()
+    assert len(pieces.loads(paths)[0]) < 3 * 60

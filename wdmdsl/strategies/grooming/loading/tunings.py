@@ -14,16 +14,16 @@ class Tuning(NamedTuple):
     cold: float = 0.04
     #: How far steps are worn: for the `worn_share` of a round, and at its end.
     ramps: tuple[float, float] = (1, 0.2)
-    worn_share: float = 0.6
+    worn_share: float = 0.45
     #: What a hop costs a unit of load, in prices of capacity.
-    toll: float = 0.12
+    toll: float = 0.14
     #: The most that a piece holds, in the smallest lightpaths.
     grain: float = 0.12
     #: A ruin lifts about so many of the largest lightpaths' load.
     ruin: float = 1.25
     #: The odds that it takes in a second edge, and that it offers one for nothing.
     spread: float = 0.0
-    offers: float = 0.7
+    offers: float = 0.8
     #: A round gains little after this long, for each piece and node.
     longest: float = 4e-4
 

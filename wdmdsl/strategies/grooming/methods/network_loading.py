@@ -22,8 +22,9 @@ from wdmdsl.strategies.grooming.rounds import SLICE
 from wdmdsl.strategies.grooming.state.network import VirtualNetwork
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
 
-#: The first round takes at most this share of the phase, and the next ones so many times more.
-_FIRST_SHARE, _GROWTH = 0.08, 3
+#: The first round takes this share of the phase, or that of the run, so that a good plan is there
+#: early. The next ones take so many times more.
+_FIRST_SHARE, _EARLY, _GROWTH = 0.08, 0.055, 3
 #: The slots that a fixed routing starts with. One with that share of the most traffic is busy.
 _COLUMNS, _BUSY = 16, 0.9
 #: What carries the busy hour with this margin carries most slots.
@@ -99,7 +100,7 @@ class NetworkLoading:
     def search(self, turn: int) -> None:
         phase, paths, failures = self._phase, None, 0
         longest = self._tuning.longest * len(self._pieces) * self._instance.nodes + 0.05
-        length = min(_FIRST_SHARE * phase.left, longest / 8)
+        length = min(max(_FIRST_SHARE * phase.left, _EARLY * self._run.remaining), longest / 8)
         self._run.tasks.hurry(turn == 0)
         if len(self._pieces) > MOST_LIFTED and self._instance.nodes > _MANY_NODES:
             paths = self._pieces.through_hubs()
