@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from wdmdsl.ir import Diagnostic, Floats, Span
 
@@ -82,6 +81,8 @@ class Network:
         for arc in arcs:
             ends = index[arc.source], index[arc.target]
             km[ends] = min(km[ends], arc.fields["length_km"])
+        from scipy.sparse import csgraph  # Slow to import, and seldom needed.
+
         return np.asarray(csgraph.shortest_path(csgraph.csgraph_from_dense(km, null_value=np.inf)))
 
     def arc_circles(self) -> list[float]:
