@@ -149,7 +149,7 @@ class Run:
     def shared(self, key: Hashable, make: Callable[[], _Shared]) -> _Shared:
         """What several steps work on, made by the first that needs it."""
         if key not in self._shared:
-            self._shared[key] = make()
+            self._shared.setdefault(key, make())
         return cast(_Shared, self._shared[key])
 
     def as_written(self, stage: int, signed: float) -> float | None:

@@ -6,6 +6,7 @@ from wdmdsl import compiler, jit
 from wdmdsl.ir import Transceiver
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.grooming.loading import moves
+from wdmdsl.strategies.grooming.loading.hubs import Hubs
 from wdmdsl.strategies.grooming.loading.pieces import Pieces
 from wdmdsl.strategies.grooming.loading.staircase import Staircases
 
@@ -58,7 +59,8 @@ def test_small_lightpaths_merge_into_large_ones(policy):
 def test_paths_through_hubs_are_few_hops_over_few_pairs():
     instance = Instance(scenario(0.01 * (1 - np.eye(60))))
     pieces = Pieces(instance, instance.demand, 1)
-    paths = pieces.through_hubs()
+    hubs = Hubs(instance, Staircases(instance, np.ones(instance.allowed.shape)))
+    paths = pieces.along(hubs.trees(hubs.medians(6)))
     assert (paths[:, 0] == pieces.source).all()
     assert (paths[:, 3] == pieces.target).all()
     assert len(pieces.loads(paths)[0]) < 3 * 60

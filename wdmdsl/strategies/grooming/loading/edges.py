@@ -1,7 +1,8 @@
 """Kernels for the load of an edge and its energy, in moves that can be undone.
 
 The energy is the staircase with each step worn down to a square root, as far as `ramp` says. So an
-edge gains by every piece that it loses, and most by its last.
+edge gains by every piece that it loses, and most by its last. That also draws pieces to full edges,
+where they take the room of others that have no choice. Surcharges drive them off again.
 """
 
 import math
@@ -36,11 +37,11 @@ def step_of(steps: Records, step: int, peak: float) -> int:
 
 
 @inlined
-def energy_at(state: Loading, number: int, peak: float) -> float:
+def energy_at(state: Loading, number: int, peak: float, surcharge: float) -> float:
     totals, step = state.totals[0], state.steps[number]
     full = abs(peak - step.low) * step.steepness
     empty = 1 - full - _CURVE * (math.sqrt(full) - full)
-    return float(step.price - totals.ramp * step.rise * empty)
+    return float(step.price - totals.ramp * step.rise * empty + surcharge * peak)
 
 
 @reducing
@@ -74,7 +75,8 @@ def price_of(state: Loading, piece: int, number: int, way: int) -> float:
         return 0.0
     if peak > edge.limit:
         return _OVER_LIMIT
-    return float(energy_at(state, step_of(state.steps, edge.step, peak), peak) - edge.energy)
+    step = step_of(state.steps, edge.step, peak)
+    return float(energy_at(state, step, peak, edge.surcharge) - edge.energy)
 
 
 @inlined
@@ -108,7 +110,7 @@ def repriced(state: Loading, number: int) -> float:
     """By how much its energy has changed with its load."""
     edge = state.edges[number]
     before, edge.step = edge.energy, step_of(state.steps, edge.step, edge.peak)
-    edge.energy = energy_at(state, edge.step, edge.peak)
+    edge.energy = energy_at(state, edge.step, edge.peak, edge.surcharge)
     return float(edge.energy - before)
 
 
@@ -118,7 +120,7 @@ def set_listed(state: Loading, number: int, listed: bool) -> None:
     edge, lists, nodes = state.edges[number], state.neighbors, state.totals[0].nodes
     if edge.listed == listed:
         return
-    edge.listed = listed
+    edge.listed, edge.surcharge = listed, 0.0
     tail, head = number // nodes, number % nodes
     for _ in range(1 + state.totals[0].symmetric):
         if listed:

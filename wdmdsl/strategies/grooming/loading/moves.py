@@ -21,11 +21,14 @@ from wdmdsl.strategies.grooming.loading.state import EPSILON, Loading, Paths
 
 #: A ruin lifts at least about so many pieces of an edge.
 _FEW = 3
-#: The odds that a ruin lifts only a little; and that it forces an edge down.
-_LITTLE, _CLOSE = 0.2, 0.6
+#: The odds that a ruin lifts only a little.
+_LITTLE = 0.2
 #: The odds that the offer leads to a neighbour's neighbour; that it swaps the ends of two edges;
 #: and that it draws pieces from anywhere, rather than those that pass both its ends.
-_NEARBY, _SWAP, _SHORTCUT = 0.7, 0.15, 0.5
+_NEARBY, _SWAP, _SHORTCUT = 0.45, 0.08, 0.4
+#: In each call a surcharge keeps this share, and has those odds of a random rise. An edge is full
+#: if it has less room than that.
+_KEPT, _RISE_ODDS, _FULL = 0.85, 0.1, 0.06
 
 
 @inner
@@ -121,13 +124,14 @@ def _ruin(state: Loading) -> None:
     if uniform(random) < _LITTLE:
         _lift_from(state, number, state.edges[number].peak / 20)
         return
-    if uniform(random) < _CLOSE:
+    if uniform(random) < totals.close:
         _close(state, number)
-    _lift_from(state, number, totals.ruin)
+    ruin = totals.ruin * totals.ruin_range ** uniform(random)
+    _lift_from(state, number, ruin)
     if uniform(random) < totals.spread:
         node = tail if uniform(random) < 0.5 else head
         beside = _neighbor(state, node)
-        _lift_from(state, edge_of(state, node, beside), totals.ruin)
+        _lift_from(state, edge_of(state, node, beside), ruin)
     if uniform(random) >= totals.offers:
         return
     if uniform(random) < 0.5:
@@ -143,13 +147,22 @@ def _ruin(state: Loading) -> None:
         second = edge_of(state, other, fourth)
         if fourth != tail and fourth != other:
             _close(state, second)
-            _lift_from(state, second, totals.ruin)
+            _lift_from(state, second, ruin)
             if fourth != head and uniform(random) < 0.6:
                 _open(state, head, fourth)
     if totals.symmetric or edge_of(state, tail, head) == number:
         _open(state, tail, other)
     else:
         _open(state, other, tail)
+
+
+@inner
+def _surcharge(state: Loading, number: int) -> None:
+    totals, edge = state.totals[0], state.edges[number]
+    aim = totals.congestion * (state.steps[edge.step].high - edge.peak < _FULL)
+    if uniform(state.random) < _RISE_ODDS:
+        aim -= totals.noise * math.log(1 - uniform(state.random)) / _RISE_ODDS
+    edge.surcharge = _KEPT * edge.surcharge + (1 - _KEPT) * aim
 
 
 @kernel
@@ -159,6 +172,7 @@ def anneal(whole: Loading, edges: Ints, work: float, record: float) -> None:
     totals = state.totals[0]
     for number in edges:
         touch(state, number)
+        _surcharge(state, number)
         repriced(state, number)
     end_move(state, True)
     while totals.work < work and totals.cost > record:

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import BIG, NONE, Records, Stream, stream
@@ -49,7 +48,7 @@ class Pieces:
         )
         return np.asarray(low.astype(np.int64) * self.nodes + high)
 
-    def _along(self, before: Ints) -> Paths | None:
+    def along(self, before: Ints) -> Paths | None:
         """On trees of predecessors, unless a path is too long. A path is padded with its target."""
         trail = [self.target]
         while (trail[-1] != self.source).any():
@@ -68,27 +67,9 @@ class Pieces:
         return paths
 
     def on_fewest_hops(self) -> Paths:
-        paths = self._along(self.instance.fewest_hops[1])
+        paths = self.along(self.instance.fewest_hops[1])
         assert paths is not None
         return paths
-
-    def through_hubs(self) -> Paths:
-        """Each node has its nearest hub, and hubs are so many that the pairs of them fill up."""
-        instance, traffic = self.instance, self.instance.node_traffic.max(axis=1).sum(axis=0)
-        distance = np.nan_to_num(instance.graph.distance, posinf=1e9) + 1e-6
-        hubs = [int(traffic.argmax())]
-        while len(hubs) < min(np.sqrt(traffic.sum() / instance.size.max()), self.nodes):
-            hubs.append(int((traffic * (distance[hubs].min(axis=0) - 1e-6)).argmax()))
-        chosen = np.zeros_like(instance.pairs)
-        chosen[np.ix_(hubs, hubs)] = True
-        chosen[np.arange(self.nodes), np.array(hubs)[distance[hubs].argmin(axis=0)]] = True
-        # Where reach is short, paths leave those pairs for the physical links first.
-        weight = (
-            np.where(chosen | chosen.T, 1, np.where(instance.graph.link >= 0, 4, 50))
-            * instance.pairs
-        )
-        paths = self._along(csgraph.dijkstra(weight, return_predecessors=True)[1].astype(np.int64))
-        return self.on_fewest_hops() if paths is None else paths
 
     def _volume(self, slots: Ints) -> Floats:
         """By piece, direction along an edge, and column."""

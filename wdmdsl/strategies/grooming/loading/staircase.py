@@ -8,9 +8,9 @@ from wdmdsl.models.covers import covers, menus
 from wdmdsl.models.instance import SLACK, Instance
 from wdmdsl.strategies.grooming.loading.state import STEP
 
-#: A staircase goes up to so many times the traffic of the busiest node. Beyond that come a few
-#: steps that are wider than any load, at a price that keeps loads off them.
-_HEIGHT, _BEYOND = 2, 1e7 * np.arange(1, 5)
+#: A staircase goes up to so many times the traffic of the busiest node, or that share of the total.
+#: Beyond come a few steps that are wider than any load, at a price that keeps loads off them.
+_HEIGHT, _TRUNK, _BEYOND = 2, 1 / 8, 1e7 * np.arange(1, 5)
 
 
 class Staircases:
@@ -20,6 +20,7 @@ class Staircases:
         self._size = instance.size
         self._prices, self._menu = menus(instance, price)
         most = _HEIGHT * max(instance.node_traffic.max(), instance.size.max())
+        most = max(most, _TRUNK * instance.peak.sum())
         tables = []
         for row in self._prices:
             mixes = covers(instance.size, row, most)
@@ -34,6 +35,11 @@ class Staircases:
         lowest = np.cumsum([0, *map(len, tables)])[self._menu]
         #: By pair: the step of no load, or NONE.
         self.ground: Ints = np.where(instance.pairs.ravel(), lowest, NONE)
+
+    def price(self, pairs: Ints, load: Floats) -> Floats:
+        """Of the `lightpaths` for those pairs."""
+        each = np.nan_to_num(self._prices[self._menu[pairs]].T, posinf=0)
+        return np.asarray((self.lightpaths(pairs, load) * each).sum(axis=0))
 
     def lightpaths(self, pairs: Ints, load: Floats) -> Ints:
         """By type, for those pairs."""

@@ -26,17 +26,18 @@ STEP = record_type(f8="low high steepness price rise")
 #: the `step` of that number, which is NONE if it can have no lightpath. A move may route `free`
 #: load at no cost, and no more than `limit`. `first` starts the list of the hops on it, of which
 #: there are `pieces`. It is `listed` among the neighbours, and was last `touched` by that move.
-EDGE = record_type(f8="peak energy free limit", i4="step pieces first listed touched")
+#: A unit of load pays its `surcharge`, which comes and goes.
+EDGE = record_type(f8="peak energy free limit surcharge", i4="step pieces first listed touched")
 #: `size` is its largest volume. The move that has `lifted` it keeps a path of `new_hops` in `row`,
 #: which is searched for from its end `root`.
 PIECE = record_type(f8="size", i4="source target hops lifted row new_hops root")
 #: A label of Dijkstra's search, which holds for the tree of that `stamp`.
 LABEL = record_type(f8="cost", i4="before hops stamp settled")
-#: The price of all lightpaths and the work done; the tuning in force, in which a unit of load pays
-#: `toll` for each hop and a ruin lifts `ruin` of an edge's load, with odds that it does `spread` to
-#: a second edge and that it `offers` one; and the books of move and tree.
+#: The price of all lightpaths and the work done; the `Tuning` in force, in the units of loads and
+#: prices; and the books of move and tree.
 TOTALS = record_type(
-    f8="cost work temperature ramp toll ruin spread offers lifted_load tree_size",
+    f8="cost work temperature ramp toll noise congestion ruin ruin_range close spread offers "
+    "lifted_load tree_size",
     i4="nodes symmetric move touched lifted stamp root frontier",
 )
 

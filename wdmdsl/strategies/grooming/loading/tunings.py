@@ -6,36 +6,49 @@ from wdmdsl.models.instance import Instance
 
 #: In a sparse network a node's traffic fills fewer of the largest lightpaths than this.
 _SPARSE = 2.2
+#: A small demand fills less of the largest lightpath than this.
+_SMALL = 0.1
 
 
 class Tuning(NamedTuple):
     #: The temperature of a round at first and at last, in prices of the cheapest lightpath.
-    hot: float = 0.35
-    cold: float = 0.04
+    hot: float = 0.15
+    cold: float = 0.03
     #: How far steps are worn: for the `worn_share` of a round, and at its end.
     ramps: tuple[float, float] = (1, 0.2)
     worn_share: float = 0.45
-    #: What a hop costs a unit of load, in prices of capacity.
-    toll: float = 0.14
+    #: What a hop costs a unit of load, in prices of capacity. So are the mean surcharges at the
+    #: start of a round, which fade: on any edge by chance, and on one that is full.
+    toll: float = 0.13
+    noise: float = 0.16
+    congestion: float = 0.45
     #: The most that a piece holds, in the smallest lightpaths.
-    grain: float = 0.12
-    #: A ruin lifts about so many of the largest lightpaths' load.
-    ruin: float = 1.25
-    #: The odds that it takes in a second edge, and that it offers one for nothing.
+    grain: float = 0.2
+    #: A ruin lifts at most about so many of the largest lightpaths' load, and at least that share
+    #: of it. The more it lifts, the less likely they are laid as well as they were.
+    ruin: float = 0.25
+    ruin_range: float = 0.15
+    #: The odds that it forces the edge down, takes in a second, and offers one for nothing.
+    close: float = 0.35
     spread: float = 0.0
-    offers: float = 0.8
+    offers: float = 0.5
     #: A round gains little after this long, for each piece and node.
     longest: float = 4e-4
 
 
 #: Where lightpaths are few it matters which pairs have any, and where they are many, how full
 #: they are. Whole demands then have to be packed.
-_FEW, _MANY = Tuning(), Tuning(hot=0.2, toll=0.3, grain=0.25)
-_PACKED = Tuning(0.3, 0.06, (0.6, 0.1), 0.1, 0.05, ruin=2, spread=0.7, offers=0.4, longest=4e-3)
+_FEW, _MANY = Tuning(), Tuning(toll=0.3, noise=0.07, congestion=0.35, grain=0.25)
+_PACKED = Tuning(0.3, 0.06, (0.6, 0.1), 0.1, 0.05, 0, 0, 0, 2, 1, 0.6, 0.7, 0.4, longest=4e-3)
 
 
 def is_sparse(instance: Instance) -> bool:
     return bool(instance.node_traffic.max(axis=1).mean() < _SPARSE * instance.size.max())
+
+
+def has_small_demands(instance: Instance) -> bool:
+    """Whether they are so far below the largest lightpath that hubs may pay."""
+    return bool(instance.peak.mean() < _SMALL * instance.size.max())
 
 
 def tuning_for(instance: Instance) -> Tuning:

@@ -1,6 +1,9 @@
 """Static lightpaths with one routing for all slots, as the network loading problem."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,19 +15,21 @@ from wdmdsl.models.instance import Instance
 from wdmdsl.models.slots import ranked_slots
 from wdmdsl.strategies.grooming.kernels import state as counters
 from wdmdsl.strategies.grooming.loading import moves
+from wdmdsl.strategies.grooming.loading.hubs import Hubs
 from wdmdsl.strategies.grooming.loading.pieces import MOST_LIFTED, Pieces
 from wdmdsl.strategies.grooming.loading.staircase import Staircases
 from wdmdsl.strategies.grooming.loading.state import Loading, Paths
-from wdmdsl.strategies.grooming.loading.tunings import tuning_for
+from wdmdsl.strategies.grooming.loading.tunings import has_small_demands, tuning_for
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.repair import mend, relieve
-from wdmdsl.strategies.grooming.rounds import SLICE
 from wdmdsl.strategies.grooming.state.network import VirtualNetwork
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
 
-#: The first round takes this share of the phase, or that of the run, so that a good plan is there
-#: early. The next ones take so many times more.
-_FIRST_SHARE, _EARLY, _GROWTH = 0.08, 0.055, 3
+#: The starts are tried in this share of the run, but in no more than that of the phase. Each next
+#: round takes so many times as long as the one before.
+_EARLY, _FIRST_SHARE, _GROWTH = 0.04, 0.2, 3
+#: The work between two changes of the surcharges.
+_SLICE = 0.003
 #: The slots that a fixed routing starts with. One with that share of the most traffic is busy.
 _COLUMNS, _BUSY = 16, 0.9
 #: What carries the busy hour with this margin carries most slots.
@@ -76,6 +81,14 @@ def _busy_hour(instance: Instance) -> Floats:
     )
 
 
+@dataclass
+class _Best:
+    """Of the paths that any searcher has found and that can be built."""
+
+    cost: float = math.inf
+    paths: Paths | None = None
+
+
 class NetworkLoading:
     """One searcher. Each round anneals from hot to cold, and hands in the best that it has seen."""
 
@@ -94,24 +107,49 @@ class NetworkLoading:
         self._rate = float((self._price / instance.size[:, None, None])[instance.allowed].min())
         self._staircases = Staircases(instance, self._price)
         self._slots = ranked_slots(instance, rigid=True)[:_COLUMNS] if fixed else np.arange(1)
+        self._best = phase.run.shared(phase, _Best)
         #: By side and node, and by link.
         self._penalty = np.zeros(2 * instance.nodes + len(phase.problem.link_limits))
 
     def search(self, turn: int) -> None:
-        phase, paths, failures = self._phase, None, 0
+        phase, run, failures = self._phase, self._run, 0
         longest = self._tuning.longest * len(self._pieces) * self._instance.nodes + 0.05
-        length = min(max(_FIRST_SHARE * phase.left, _EARLY * self._run.remaining), longest / 8)
-        self._run.tasks.hurry(turn == 0)
-        if len(self._pieces) > MOST_LIFTED and self._instance.nodes > _MANY_NODES:
-            paths = self._pieces.through_hubs()
-            if turn == 0:
+        length = min(_EARLY * run.remaining, _FIRST_SHARE * phase.left, longest / 4)
+        run.tasks.hurry()
+        starts, paths = self._starts(), None
+        own = starts[turn :: run.jobs] or starts[:1]
+        for start in own:
+            if phase.left > 0 and (found := self._round(start(), length / len(own))) is not None:
+                paths = found
                 self._hand_in(paths)
+        run.tasks.hurry(turn == 0)
         while phase.left > 0 and failures < _MOST_FAILURES:
+            paths = paths if failures or self._best.paths is None else self._best.paths
             paths = self._round(paths, length if phase.left > 2 * length else phase.left)
-            if paths is None or self._run.stopped:
+            if paths is None or run.stopped:
                 break
             failures = 0 if self._hand_in(paths) else failures + 1
             length = length if failures else min(_GROWTH * length, longest)
+
+    def _starts(self) -> list[Callable[[], Paths | None]]:
+        """Without paths a round lights edges one by one, as its pieces need them."""
+        instance, pieces = self._instance, self._pieces
+        crowded = len(pieces) > MOST_LIFTED and instance.nodes > _MANY_NODES
+        if not crowded and (instance.today.exists or not has_small_demands(instance)):
+            return [lambda: None]
+        hubs = Hubs(instance, self._staircases)
+
+        def through(chosen: list[int]) -> Paths | None:
+            paths = pieces.along(hubs.trees(chosen))
+            if crowded:
+                paths = pieces.on_fewest_hops() if paths is None else paths
+                self._hand_in(paths)
+            return paths
+
+        if crowded:  # So many hubs that the pairs of them fill up.
+            count = math.ceil(math.sqrt(instance.peak.sum() / instance.size.max()))
+            return [partial(through, hubs.medians(min(count, instance.nodes)))]
+        return [*(partial(through, chosen) for chosen in hubs.choices()), lambda: None]
 
     def _partners(self) -> Ints:
         instance, nodes = self._instance, self._instance.nodes
@@ -133,7 +171,8 @@ class NetworkLoading:
         totals, tuning = state.totals[0], self._tuning
         totals["ramp"], totals["toll"] = tuning.ramps[0], tuning.toll * self._rate
         totals["ruin"] = tuning.ruin * instance.size.max()
-        totals["spread"], totals["offers"] = tuning.spread, tuning.offers
+        for name in ("ruin_range", "close", "spread", "offers"):
+            totals[name] = getattr(tuning, name)
         offered = np.asarray(instance.today.count.any(axis=0))
         if paths is None:
             np.put_along_axis(offered, partners[:, : _NEAREST // 2], True, axis=1)
@@ -172,7 +211,12 @@ class NetworkLoading:
             totals, age = state.totals[0], 1 - budget.remaining / length
             totals["temperature"] = tuning.hot * (tuning.cold / tuning.hot) ** age
             totals["ramp"] = np.interp(age, (tuning.worn_share, 1), tuning.ramps)
-            work = min(SLICE, length / 50) / _WORK_PER_STEP
+            fading = self._rate * (1 - age)
+            totals["noise"], totals["congestion"] = (
+                tuning.noise * fading,
+                tuning.congestion * fading,
+            )
+            work = min(_SLICE, length / 50) / _WORK_PER_STEP
             moves.anneal(state, np.flatnonzero(state.edges["listed"]), work, record - 1e-6)
             self._spend(state)
             if totals["cost"] < record - 1e-6:
@@ -200,6 +244,8 @@ class NetworkLoading:
         built = network.within_limits and (
             network.goal >= phase.cutoff or (network.fits and phase.submit(network))
         )
+        if built and (cost := float((count * self._price).sum())) <= self._best.cost:
+            self._best.cost, self._best.paths = cost, paths
         if not built or self._penalty.any():
             self._penalize(network)
         return built
