@@ -16,6 +16,8 @@ from wdmdsl.strategies.grooming.state.problem import Rules
 #: Network loading gets at most this part. Where a descent gains more after it, it gets that part,
 #: and with many slots no more than that much for each pair of nodes.
 _MAIN_SHARE, _START_SHARE, _START_PER_PAIR = 0.85, 0.3, 1.5e-2
+#: Where routes change with the slots it sees only the busy hour, and soon has done what it can.
+_BUSY_HOUR_SHARE = 0.05
 #: A descent keeps every pair in mind, which beyond so many nodes takes too much memory.
 _MOST_NODES = 400
 #: Static lightpaths get this part before they are reconfigured, or while they gain, up to that.
@@ -84,7 +86,8 @@ class _Restrictions:
         helps = rules.fixed != rules.unsplittable or problem.has_mixes or sparse
         if not helps or dives_from_direct(problem):
             return 0.0
-        return min(_START_SHARE, _START_PER_PAIR * instance.nodes**2 / left)
+        share = _START_SHARE if rules.fixed or rules.unsplittable else _BUSY_HOUR_SHARE
+        return min(share, _START_PER_PAIR * instance.nodes**2 / left)
 
     def descend(self) -> None:
         search, run = self._search, self._run

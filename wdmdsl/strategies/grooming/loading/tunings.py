@@ -33,12 +33,16 @@ class Tuning(NamedTuple):
     spread: float = 0.0
     offers: float = 0.5
     #: A round gains little after this long, for each piece and node.
-    longest: float = 4e-4
+    longest: float = 1.5e-3
 
 
 #: Where lightpaths are few it matters which pairs have any, and where they are many, how full
 #: they are. Whole demands then have to be packed.
-_FEW, _MANY = Tuning(), Tuning(toll=0.3, noise=0.07, congestion=0.35, grain=0.25)
+_FEW, _MANY = Tuning(), Tuning(toll=0.3, noise=0.07, congestion=0.35, grain=0.25, longest=4e-4)
+#: This fills lightpaths to the brim, and the first two find better pairs for them.
+_TIGHT = Tuning(
+    0.18, 0.05, (0.3, 0.1), toll=0.06, noise=0.2, congestion=2.3, close=0.25, spread=0.15
+)
 _PACKED = Tuning(0.3, 0.06, (0.6, 0.1), 0.1, 0.05, 0, 0, 0, 2, 1, 0.6, 0.7, 0.4, longest=4e-3)
 
 
@@ -51,8 +55,9 @@ def has_small_demands(instance: Instance) -> bool:
     return bool(instance.peak.mean() < _SMALL * instance.size.max())
 
 
-def tuning_for(instance: Instance) -> Tuning:
+def tunings_for(instance: Instance) -> tuple[Tuning, ...]:
+    """The kinds of round that the searchers take in turn. The first says how demands are cut."""
     large = instance.peak.mean() > instance.size.min() / 20
     if instance.unsplittable and large:
-        return _PACKED
-    return _FEW if is_sparse(instance) else _MANY
+        return (_PACKED,)
+    return (_FEW, _TIGHT) if is_sparse(instance) else (_MANY,)

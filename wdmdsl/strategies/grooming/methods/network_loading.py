@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from wdmdsl.strategies.grooming.loading.hubs import Hubs
 from wdmdsl.strategies.grooming.loading.pieces import MOST_LIFTED, Pieces
 from wdmdsl.strategies.grooming.loading.staircase import Staircases
 from wdmdsl.strategies.grooming.loading.state import Loading, Paths
-from wdmdsl.strategies.grooming.loading.tunings import has_small_demands, tuning_for
+from wdmdsl.strategies.grooming.loading.tunings import has_small_demands, tunings_for
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.repair import mend, relieve
 from wdmdsl.strategies.grooming.state.network import VirtualNetwork
@@ -27,9 +28,11 @@ from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
 
 #: The starts are tried in this share of the run, but in no more than that of the phase. Each next
 #: round takes so many times as long as the one before.
-_EARLY, _FIRST_SHARE, _GROWTH = 0.04, 0.2, 3
+_EARLY, _FIRST_SHARE, _GROWTH = 0.04, 0.35, 3
 #: The work between two changes of the surcharges.
-_SLICE = 0.003
+_SLICE = 0.004
+#: They fade as this power of what is left of a round.
+_FADE = 0.7
 #: The slots that a fixed routing starts with. One with that share of the most traffic is busy.
 _COLUMNS, _BUSY = 16, 0.9
 #: What carries the busy hour with this margin carries most slots.
@@ -65,7 +68,7 @@ def lightpath_prices(problem: GroomingProblem) -> Floats:
 def useful_length(instance: Instance) -> float:
     """Of the whole search, in seconds or units of work."""
     demands = np.count_nonzero(instance.peak) / (1 + instance.scenario.policy.symmetric)
-    return float(tuning_for(instance).longest * demands * instance.nodes)
+    return float(tunings_for(instance)[0].longest * demands * instance.nodes)
 
 
 def _busy_hour(instance: Instance) -> Floats:
@@ -97,7 +100,8 @@ class NetworkLoading:
         self._instance = instance = phase.run.instance
         self._draw = np.random.default_rng(int(random[0]))
         fixed = phase.problem.rules.fixed
-        self._tuning = tuning_for(instance)
+        self._tunings = cycle(tunings_for(instance))
+        self._tuning = tunings_for(instance)[0]
         demand = instance.demand if fixed else _busy_hour(instance)[None]
         self._pieces = Pieces(
             instance, demand, math.inf if instance.unsplittable else self._tuning.grain
@@ -123,7 +127,9 @@ class NetworkLoading:
                 paths = found
                 self._hand_in(paths)
         run.tasks.hurry(turn == 0)
-        while phase.left > 0 and failures < _MOST_FAILURES:
+        for self._tuning in islice(self._tunings, turn + 1, None):
+            if phase.left <= 0 or failures == _MOST_FAILURES:
+                break
             paths = paths if failures or self._best.paths is None else self._best.paths
             paths = self._round(paths, length if phase.left > 2 * length else phase.left)
             if paths is None or run.stopped:
@@ -211,7 +217,7 @@ class NetworkLoading:
             totals, age = state.totals[0], 1 - budget.remaining / length
             totals["temperature"] = tuning.hot * (tuning.cold / tuning.hot) ** age
             totals["ramp"] = np.interp(age, (tuning.worn_share, 1), tuning.ramps)
-            fading = self._rate * (1 - age)
+            fading = self._rate * (1 - age) ** _FADE
             totals["noise"], totals["congestion"] = (
                 tuning.noise * fading,
                 tuning.congestion * fading,
@@ -235,6 +241,8 @@ class NetworkLoading:
         count[:, edges] = self._staircases.lightpaths(edges, load.max(axis=1))
         count = count.reshape(instance.allowed.shape)
         count = count + count.swapaxes(1, 2) * self._pieces.symmetric
+        if (cost := float((count * self._price).sum())) > self._best.cost:
+            return True
         up = candidates.options["before"][:, None] + candidates.by_option(count)
         layout = Layout(up, self._pieces.routes(paths), None)
         network = VirtualNetwork(phase.problem, np.arange(instance.slots), layout, self._random)
@@ -244,7 +252,7 @@ class NetworkLoading:
         built = network.within_limits and (
             network.goal >= phase.cutoff or (network.fits and phase.submit(network))
         )
-        if built and (cost := float((count * self._price).sum())) <= self._best.cost:
+        if built and cost <= self._best.cost:
             self._best.cost, self._best.paths = cost, paths
         if not built or self._penalty.any():
             self._penalize(network)
