@@ -1,18 +1,35 @@
 """Traffic on lightpaths: every demand is carried, by the policy's rules, within capacity."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import compress, islice
 
 import numpy as np
 
 from wdmdsl.checker.conditions import TOLERANCE
 from wdmdsl.checker.references import Fault, label, when
-from wdmdsl.ir import Design, Floats, Route, Scenario
+from wdmdsl.ir import Bools, Design, Floats, Ints, Route, Scenario
 
 #: Light in fibre covers 200 km in a millisecond.
 _KM_PER_MS = 200.0
+#: Demands are looked at together, so many of them times slots.
+_BATCH_CELLS = 50_000
 _Path = tuple[str, ...]
+_Pair = tuple[str, str]
+
+
+def _shares(demands: Iterable[list[Route]], slots: int) -> tuple[list[_Path], Ints, Floats]:
+    """The paths of all demands, the first of each demand, and the share by path and slot."""
+    paths, first, placed = list[_Path](), [], []
+    for routes in demands:
+        first.append(len(paths))
+        rows: dict[_Path, int] = {}
+        placed += [(rows.setdefault(each.path, len(paths) + len(rows)), each) for each in routes]
+        paths += rows
+    shares = np.zeros((len(paths), slots))
+    for row, route in placed:
+        shares[row, when(route)] += route.share
+    return paths, np.array(first), shares
 
 
 class Flows:
@@ -28,18 +45,19 @@ class Flows:
         self._direct = self._moved = 0.0
         self._found: list[Fault] = []
         #: Gbps by demand and path: today, and in each slot where routes must be symmetric.
-        self._today: dict[tuple[str, str], dict[_Path, float]] = defaultdict(dict)
+        self._today: dict[_Pair, dict[_Path, float]] = defaultdict(dict)
         self._volumes: dict[_Path, Floats] = {}
         for carried in scenario.existing.routes if scenario.existing else ():
             paths = self._today[carried.path[0], carried.path[-1]]
             paths[carried.path] = paths.get(carried.path, 0) + carried.rate_gbps
-        demands: dict[tuple[str, str], list[Route]] = defaultdict(list)
+        demands: dict[_Pair, list[Route]] = defaultdict(list)
         for number, route in enumerate(design.routes):
             for rule, fault in self._faults(route):
                 self._found.append((rule, f"{label(number, route)} {fault}"))
             demands[route.source, route.target].append(route)
-        for (source, target), routes in demands.items():
-            self._carry(source, target, routes)
+        pending, size = iter(demands.items()), 1 + _BATCH_CELLS // capacity.shape[2]
+        while batch := dict(islice(pending, size)):
+            self._carry(batch)
 
     def _faults(self, route: Route) -> Iterator[Fault]:
         limit = self._scenario.policy.hop_limit
@@ -53,43 +71,52 @@ class Flows:
             rule = "max_hops" if self._scenario.policy.grooming else "grooming"
             yield rule, f"crosses {len(route.path) - 1} lightpaths, and may cross {limit}"
 
-    def _carry(self, source: str, target: str, routes: list[Route]) -> None:
-        policy, pair = self._scenario.policy, (self._node[source], self._node[target])
-        offered = self._offered[pair]
-        row = {path: row for row, path in enumerate(dict.fromkeys(r.path for r in routes))}
-        shares = np.zeros((len(row), len(offered)))
-        for route in routes:
-            shares[row[route.path], when(route)] += route.share
-        self._share[pair] = shares.sum(axis=0)
+    def _carry(self, demands: dict[_Pair, list[Route]]) -> None:
+        """Each path of a demand is a row, and each slot a column."""
+        policy, pairs = self._scenario.policy, list(demands)
+        paths, first, shares = _shares(demands.values(), self.load.shape[2])
+        ends = tuple(np.array([[self._node[end] for end in pair] for pair in pairs]).T)
+        offered = self._offered[ends].repeat(np.diff(first, append=len(paths)), axis=0)
         volumes = shares * offered
-        for path, volume in zip(row, volumes, strict=True):
-            for start, end in pairwise(path):
-                self.load[self._node[start], self._node[end]] += volume
-            if len(path) == 2:
-                self._direct += volume.sum()
-        if len(row) > 1:
-            change = (volumes - np.roll(volumes, 1, axis=1))[:, 0 if policy.periodic else 1 :]
-            gained, lost = np.maximum(change, 0).sum(axis=0), np.maximum(-change, 0).sum(axis=0)
-            self._moved += np.minimum(gained, lost).sum()
-        if today := self._today.get((source, target)):
-            first = dict(zip(row, volumes[:, 0].tolist(), strict=True))
-            stays = sum(min(gbps, first.get(path, 0)) for path, gbps in today.items())
-            self._moved += max(min(sum(today.values()), sum(first.values())) - stays, 0)
+
+        def by_demand(rows: Floats | Bools) -> Floats:
+            return np.asarray(np.add.reduceat(rows, first, dtype=float))
+
+        def refuse(rule: str, broken: Bools, what: str) -> None:
+            for source, target in compress(pairs, np.asarray(broken.any(axis=1))):
+                self._found.append((rule, f"the demand {source} -> {target} {what}"))
+
+        self._share[ends] = by_demand(shares)
+        self._add_load(paths, volumes)
+        several = np.diff(first, append=len(paths)) > 1
+        change = (volumes - np.roll(volumes, 1, axis=1))[:, 0 if policy.periodic else 1 :]
+        gained, lost = by_demand(np.maximum(change, 0)), by_demand(np.maximum(-change, 0))
+        self._moved += np.minimum(gained, lost)[several].sum()
+        for pair, start, end in zip(pairs, first, [*first[1:], len(paths)], strict=True):
+            if today := self._today.get(pair):
+                then = dict(zip(paths[start:end], volumes[start:end, 0].tolist(), strict=True))
+                stays = sum(min(gbps, then.get(path, 0)) for path, gbps in today.items())
+                self._moved += max(min(sum(today.values()), sum(then.values())) - stays, 0)
         if policy.symmetric_routes:
-            self._volumes |= zip(row, volumes, strict=True)
+            self._volumes |= zip(paths, volumes, strict=True)
         if policy.unit_gbps:
             units = volumes / policy.unit_gbps
-            if (abs(units - np.rint(units)) > TOLERANCE * (1 + units / 100)).any():
-                message = f"the demand {source} -> {target} splits a unit between paths"
-                self._found.append(("unit", message))
-        if policy.flows == "unsplittable" and ((volumes > 0).sum(axis=0) > 1).any():
-            message = f"the demand {source} -> {target} takes several paths at once"
-            self._found.append(("unsplittable", message))
+            split = abs(units - np.rint(units)) > TOLERANCE * (1 + units / 100)
+            refuse("unit", by_demand(split) > 0, "splits a unit between paths")
+        if policy.flows == "unsplittable":
+            refuse("unsplittable", by_demand(volumes > 0) > 1, "takes several paths at once")
         if policy.routing == "fixed":
-            in_use = shares[:, offered > 0]
-            if (abs(in_use - in_use[:, :1]) > TOLERANCE).any():
-                message = f"the demand {source} -> {target} changes its routing between slots"
-                self._found.append(("fixed", message))
+            earliest = np.take_along_axis(shares, (offered > 0).argmax(axis=1)[:, None], axis=1)
+            changed = (abs(shares - earliest) > TOLERANCE) & (offered > 0)
+            refuse("fixed", by_demand(changed) > 0, "changes its routing between slots")
+
+    def _add_load(self, paths: list[_Path], volumes: Floats) -> None:
+        length = np.array([len(path) for path in paths])
+        node = np.array([self._node[name] for path in paths for name in path], np.int64)
+        row = np.arange(len(paths)).repeat(length)
+        hops = np.flatnonzero(row[:-1] == row[1:])
+        np.add.at(self.load, (node[hops], node[hops + 1]), volumes[row[hops]])
+        self._direct += volumes[length == 2].sum()
 
     def violations(self) -> Iterator[Fault]:
         yield from self._found

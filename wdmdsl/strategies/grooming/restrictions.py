@@ -16,8 +16,9 @@ from wdmdsl.strategies.grooming.state.problem import Rules
 #: Network loading gets at most this part. Where a descent gains more after it, it gets that part,
 #: and with many slots no more than that much for each pair of nodes.
 _MAIN_SHARE, _START_SHARE, _START_PER_PAIR = 0.85, 0.3, 1.5e-2
-#: Where routes change with the slots it sees only the busy hour, and soon has done what it can.
-_BUSY_HOUR_SHARE = 0.05
+#: Where routes change with the slots it sees only the busy hour, and a descent makes its plans far
+#: cheaper. So that a good plan is there early, each of the two then has this part first.
+_EARLY_SHARE = 0.05
 #: A descent keeps every pair in mind, which beyond so many nodes takes too much memory.
 _MOST_NODES = 400
 #: Static lightpaths get this part before they are reconfigured, or while they gain, up to that.
@@ -86,15 +87,19 @@ class _Restrictions:
         helps = rules.fixed != rules.unsplittable or problem.has_mixes or sparse
         if not helps or dives_from_direct(problem):
             return 0.0
-        share = _START_SHARE if rules.fixed or rules.unsplittable else _BUSY_HOUR_SHARE
-        return min(share, _START_PER_PAIR * instance.nodes**2 / left)
+        return min(_START_SHARE, _START_PER_PAIR * instance.nodes**2 / left)
 
     def descend(self) -> None:
         search, run = self._search, self._run
         if part := self._loading_part():
             rules = self._static
             fixed = rules.fixed or rules.unsplittable or run.instance.slots == 1
-            self._descend(part, self._is_settled, rules._replace(fixed=fixed), load_network)
+            loading = rules._replace(fixed=fixed)
+            if not fixed and search.problem.has_mixes and part > 4 * _EARLY_SHARE:
+                self._descend(_EARLY_SHARE, self._is_settled, loading, load_network)
+                self._descend(_EARLY_SHARE, self._is_settled, rules)
+                self._value = math.inf
+            self._descend(part, self._is_settled, loading, load_network)
         if search.problem.rules.reconfigurable and search.layout.up.shape[1] == 1:
             # An upgrade buys so little that any step looks brisk, and reconfiguring is what saves.
             upgrade = run.instance.today.exists

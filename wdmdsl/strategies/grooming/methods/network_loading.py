@@ -100,7 +100,6 @@ class NetworkLoading:
         self._instance = instance = phase.run.instance
         self._draw = np.random.default_rng(int(random[0]))
         fixed = phase.problem.rules.fixed
-        self._tunings = cycle(tunings_for(instance))
         self._tuning = tunings_for(instance)[0]
         demand = instance.demand if fixed else _busy_hour(instance)[None]
         self._pieces = Pieces(
@@ -111,7 +110,7 @@ class NetworkLoading:
         self._rate = float((self._price / instance.size[:, None, None])[instance.allowed].min())
         self._staircases = Staircases(instance, self._price)
         self._slots = ranked_slots(instance, rigid=True)[:_COLUMNS] if fixed else np.arange(1)
-        self._best = phase.run.shared(phase, _Best)
+        self._best = phase.run.shared(_Best, _Best)
         #: By side and node, and by link.
         self._penalty = np.zeros(2 * instance.nodes + len(phase.problem.link_limits))
 
@@ -120,16 +119,16 @@ class NetworkLoading:
         longest = self._tuning.longest * len(self._pieces) * self._instance.nodes + 0.05
         length = min(_EARLY * run.remaining, _FIRST_SHARE * phase.left, longest / 4)
         run.tasks.hurry()
-        starts, paths = self._starts(), None
+        starts, paths = self._starts() if self._best.paths is None else [], None
         own = starts[turn :: run.jobs] or starts[:1]
         for start in own:
             if phase.left > 0 and (found := self._round(start(), length / len(own))) is not None:
                 paths = found
                 self._hand_in(paths)
         run.tasks.hurry(turn == 0)
-        for self._tuning in islice(self._tunings, turn + 1, None):
-            if phase.left <= 0 or failures == _MOST_FAILURES:
-                break
+        tunings = islice(cycle(tunings_for(self._instance)), turn + 1, None)
+        while phase.left > 0 and failures < _MOST_FAILURES:
+            self._tuning = next(tunings)
             paths = paths if failures or self._best.paths is None else self._best.paths
             paths = self._round(paths, length if phase.left > 2 * length else phase.left)
             if paths is None or run.stopped:
