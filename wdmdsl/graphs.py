@@ -47,6 +47,17 @@ def walk_back(before: Ints, source: int, target: int) -> Path:
     return tuple(path[::-1])
 
 
+def hops_back(before: Ints, source: Ints, target: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Many paths at once, on trees of predecessors by source: the last hop of each, then the one
+    before, and so on. Each is the places of the paths that have it, its tails and its heads."""
+    place, head = np.arange(len(source)), target
+    while len(place):
+        tail = before[source[place], head]
+        yield place, tail, head
+        onward = tail != source[place]
+        place, head = place[onward], tail[onward]
+
+
 def without_loops(walk: Iterable[int]) -> Path:
     path: list[int] = []
     for node in walk:

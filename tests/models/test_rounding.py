@@ -4,7 +4,8 @@ import pytest
 
 from tests.builders import TEN, condition, objective, scenario
 from wdmdsl.ir import Transceiver
-from wdmdsl.models.rounding import interval, round_up, step
+from wdmdsl.lp.grid import round_up
+from wdmdsl.models.rounding import interval, step
 
 TWO_SLOTS = [[[0, 1], [0, 0]], [[0, 2], [0, 0]]]
 MIXED = [TEN, Transceiver(name="t40", rate_gbps=40, cost=2.5)]

@@ -12,9 +12,10 @@ import numpy as np
 
 from wdmdsl.bounds.proof import Bound, Proof
 from wdmdsl.ir import Floats
+from wdmdsl.lp.grid import MARGIN
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.rounding import MARGIN, ceiling
+from wdmdsl.models.rounding import ceiling
 
 _ARGUMENT = "with {:,} lightpaths at most, what cannot go direct takes two of them or more"
 #: A multiple of the traffic is held against so many of the busiest slots, in so many halvings.

@@ -33,7 +33,7 @@ class Prover:
     ) -> None:
         self._instance, self._budget, self._tell = instance, budget, tell
         self._given, self._cutoff = given, cutoff
-        #: The lightpaths of each pair in the best relaxation so far, which can guide a search.
+        #: The lightpaths of each pair in the latest relaxation, which can guide a search.
         self.fractional: Floats = np.zeros((instance.nodes, instance.nodes))
 
     def prove(self, argument: str, share: float = 1.0, **options: int) -> list[Proof]:

@@ -12,11 +12,12 @@ from wdmdsl.bounds.separation import Separator
 from wdmdsl.ir import METRICS, Floats, Ints, Sum
 from wdmdsl.lp import Budget, Linear, Solution, scip
 from wdmdsl.lp.budget import Portion
+from wdmdsl.lp.grid import MARGIN
 from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models import assembly, cuts, transit
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.rounding import MARGIN, interval, step
+from wdmdsl.models.rounding import interval, step
 from wdmdsl.models.slots import ranked_slots
 
 #: Slots × pairs that the transit model may have, and rounds of adding rows to it.

@@ -1,5 +1,7 @@
-"""Round prices just under real ones, such as 2 and 5 steps for 499,999 and 1,249,999."""
+"""Rounding bounds to the step of the prices, or to that of round prices just under real ones, such
+as 2 and 5 steps for 499,999 and 1,249,999."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +10,17 @@ from wdmdsl.ir import Floats
 
 #: The least price has at most so many steps, and no price loses more than that share.
 _MOST_STEPS, _MOST_LOSS = 20, 2.5e-3
-_ROUND_ALREADY, _ERROR = 1e-9, 1e-6
+_ROUND_ALREADY = 1e-9
+#: A solver's figure may be off by this much, so it is lowered by it before it is rounded up.
+MARGIN = 1e-6
+
+
+def round_up(bound: float, grid: float) -> float:
+    """The least multiple of `grid` that a lower bound, given with some error, proves."""
+    if not grid or not math.isfinite(bound):
+        return bound
+    steps = bound / grid
+    return round(math.ceil(steps - MARGIN * (10 + abs(steps))) * grid, 9)
 
 
 class Grid(NamedTuple):
@@ -22,8 +34,7 @@ class Grid(NamedTuple):
 
     def least_from(self, bound: float) -> float:
         """What a whole combination of the prices is at least, if it is at least `bound`."""
-        steps = bound * (1 - self.loss) / self.step
-        return float(np.ceil(steps - _ERROR * (10 + abs(steps))) * self.step)
+        return round_up(bound * (1 - self.loss) / self.step, 1) * self.step
 
 
 def grid_under(prices: Floats) -> Grid | None:

@@ -57,5 +57,8 @@ def menus(instance: Instance, price: Floats) -> tuple[Floats, Ints]:
     `price` is by type, source and target. A type that the pair cannot have comes out as infinite.
     """
     by_pair = np.where(instance.allowed, price, np.inf).reshape(len(instance.size), -1).T
-    lists, chosen = np.unique(by_pair, axis=0, return_inverse=True)
-    return lists, chosen.ravel()
+    chosen = np.zeros(len(by_pair), np.int64)
+    for prices in by_pair.T:  # Type by type is far quicker than `unique` on whole rows.
+        values, place = np.unique(prices, return_inverse=True)
+        _, first, chosen = np.unique(chosen * len(values) + place, True, True)
+    return by_pair[first], chosen

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.lp.grid import MARGIN
 from wdmdsl.models.flows import FlowVariables, by_source
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.rounding import MARGIN
 
 
 def for_certain(load: Floats) -> Floats:

@@ -8,10 +8,8 @@ import numpy as np
 
 from wdmdsl.ir import METRICS, Condition, Scenario, Sum
 from wdmdsl.ir.arguments import holds
-from wdmdsl.lp.grid import Grid, grid_under
+from wdmdsl.lp.grid import MARGIN, Grid, grid_under
 
-#: A solver's figure may be off by this much, so it is lowered by it before it is rounded up.
-MARGIN = 1e-6
 _FINEST_STEP, _LARGEST_DENOMINATOR = 1e-7, 10**7
 
 
@@ -61,14 +59,6 @@ def step(scenario: Scenario, total: Sum) -> float:
     denominator = math.lcm(*(part.denominator for part in parts))
     common = float(Fraction(math.gcd(*(int(part * denominator) for part in parts)), denominator))
     return common if common >= _FINEST_STEP else 0.0
-
-
-def round_up(bound: float, grid: float) -> float:
-    """The least multiple of `grid` that a lower bound, given with some error, proves."""
-    if not grid or not math.isfinite(bound):
-        return bound
-    steps = bound / grid
-    return round(math.ceil(steps - MARGIN * (10 + abs(steps))) * grid, 9)
 
 
 def interval(scenario: Scenario, condition: Condition) -> tuple[float, float]:

@@ -11,8 +11,9 @@ from wdmdsl.bounds.spectrum.relaxations import minimum
 from wdmdsl.ir import Objective
 from wdmdsl.lp import Budget, Linear, Model
 from wdmdsl.lp.budget import Portion
+from wdmdsl.lp.grid import round_up
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.rounding import round_up, step
+from wdmdsl.models.rounding import step
 from wdmdsl.models.spectrum import lighting
 from wdmdsl.models.spectrum.layer import usable_waves
 

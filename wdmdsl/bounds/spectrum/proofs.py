@@ -12,9 +12,10 @@ from wdmdsl.bounds.spectrum.fibers import fiber_proofs
 from wdmdsl.bounds.spectrum.wording import describe
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget
+from wdmdsl.lp.grid import MARGIN
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.rounding import MARGIN, ceiling
+from wdmdsl.models.rounding import ceiling
 from wdmdsl.models.spectrum.layer import usable_waves
 from wdmdsl.models.spectrum.load import Load, fewest_channels, loads
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from wdmdsl.bounds.proof import Proof, StageBound
 from wdmdsl.lp import Budget, Linear, Model
+from wdmdsl.lp.grid import MARGIN
 from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models import assembly
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.rounding import MARGIN
 from wdmdsl.models.spectrum import demands, layer, routing
 from wdmdsl.models.spectrum.network import route_network
 

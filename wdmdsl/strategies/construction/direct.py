@@ -3,7 +3,7 @@
 import numpy as np
 
 from wdmdsl.checker import audit
-from wdmdsl.graphs import walk_back
+from wdmdsl.graphs import hops_back, walk_back
 from wdmdsl.ir import Design, Floats, Ints
 from wdmdsl.models import designs
 from wdmdsl.models.designs import Flow
@@ -24,12 +24,9 @@ def _loads(instance: Instance) -> Floats:
     load, ends = instance.demand * (hops == 1), np.argwhere((instance.peak > 0) & (hops > 1)).T
     turned = (ends[0] > ends[1]) & bool(instance.scenario.policy.symmetric_routes)
     (root, node), volume = np.where(turned, ends[::-1], ends), instance.demand[:, ends[0], ends[1]]
-    while len(node):
-        previous = before[root, node]
-        tail, head = np.where(turned, (node, previous), (previous, node))
-        np.add.at(load.transpose(1, 2, 0), (tail, head), volume.T)
-        on = previous != root
-        root, node, turned, volume = root[on], previous[on], turned[on], volume[:, on]
+    for place, *hop in hops_back(before, root, node):
+        tail, head = np.where(turned[place], hop[::-1], hop)
+        np.add.at(load.transpose(1, 2, 0), (tail, head), volume[:, place].T)
     return np.asarray(load)
 
 

@@ -11,10 +11,10 @@ from wdmdsl.bounds.proof import StageBound
 from wdmdsl.ir import Bools, Floats
 from wdmdsl.lp import Solution
 from wdmdsl.lp.budget import Portion
+from wdmdsl.lp.grid import MARGIN
 from wdmdsl.models import assembly, designs
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.rounding import MARGIN
 from wdmdsl.models.spectrum import demands, layer, lifetimes, routing
 from wdmdsl.models.spectrum.network import RouteNetwork, by_route, route_network
 from wdmdsl.optical.connection import Connection

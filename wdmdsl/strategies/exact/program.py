@@ -4,11 +4,11 @@ import math
 
 from wdmdsl.ir import Design, Lightpath
 from wdmdsl.lp import Linear, Solution
+from wdmdsl.lp.grid import MARGIN
 from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import Reduction, drop_dominated
-from wdmdsl.models.rounding import MARGIN
 from wdmdsl.models.spectrum import layer
 from wdmdsl.models.spectrum.network import route_network
 from wdmdsl.strategies.exact import walks

@@ -43,10 +43,17 @@ class _Restrictions:
         self._value = math.inf
 
     def _descend(
-        self, part: float, done: Done, rules: Rules | None = None, searcher: Searcher = descend
+        self,
+        part: float,
+        done: Done,
+        rules: Rules | None = None,
+        searcher: Searcher = descend,
+        hurried: bool = False,
     ) -> Phase:
         share = part * self._budget.remaining / max(self._run.remaining, 1e-9)
+        self._run.tasks.hurry(hurried)
         phase = self._search.phase(searcher, self._criterion, share, done, rules, self._value)
+        self._run.tasks.hurry(False)
         self._value = phase.value
         return phase
 
@@ -97,7 +104,7 @@ class _Restrictions:
             loading = rules._replace(fixed=fixed)
             if not fixed and search.problem.has_mixes and part > 4 * _EARLY_SHARE:
                 self._descend(_EARLY_SHARE, self._is_settled, loading, load_network)
-                self._descend(_EARLY_SHARE, self._is_settled, rules)
+                self._descend(_EARLY_SHARE, self._is_settled, rules, hurried=True)
                 self._value = math.inf
             self._descend(part, self._is_settled, loading, load_network)
         if search.problem.rules.reconfigurable and search.layout.up.shape[1] == 1:

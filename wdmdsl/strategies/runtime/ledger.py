@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from wdmdsl.bounds.proof import Bound, Proof, Refutation, StageBound
 from wdmdsl.ir import METRICS, Design, Sum, Verdict
-from wdmdsl.models.rounding import MARGIN, interval, near_grid, round_up, step
+from wdmdsl.lp.grid import MARGIN, round_up
+from wdmdsl.models.rounding import interval, near_grid, step
 from wdmdsl.models.scaling import Scaling
 
 _NOTHING = "no plan has less than none"

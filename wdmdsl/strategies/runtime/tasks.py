@@ -33,11 +33,10 @@ class Tasks:
         self._started = False
         self.errors: list[BaseException] = []
 
-    def spawn(self, function: Callable[[], None]) -> None:
+    def spawn(self, function: Callable[[], None], weight: float = 1.0) -> None:
         with self._changed:
-            task = _Task(
-                min((other.used for other in self._tasks if not other.asleep), default=0.0)
-            )
+            used = min((other.used for other in self._tasks if not other.asleep), default=0.0)
+            task = _Task(used, weight=weight)
             self._tasks.append(task)
             self._hand_out()
         threading.Thread(target=self._run, args=(task, function), daemon=True).start()
@@ -58,7 +57,7 @@ class Tasks:
 
         with self._changed:
             for function in functions:
-                self.spawn(partial(counted, function))
+                self.spawn(partial(counted, function), task.weight)
             task.running, task.asleep = False, True
             self._hand_out()
             self._changed.wait_for(lambda: task.running)
@@ -75,7 +74,7 @@ class Tasks:
             return self._changed.wait_for(lambda: not self._tasks, seconds)
 
     def hurry(self, urgent: bool = True) -> None:
-        """From within a task: let it have several turns for each that the others get."""
+        """From within a task: give it, and those that it runs `together`, several turns for one."""
         self._current.task.weight = _HURRIED if urgent else 1.0
 
     def take_turns(self, work: float) -> None:

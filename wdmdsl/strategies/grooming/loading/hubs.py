@@ -4,7 +4,7 @@ Where most demands are far below one lightpath, the cheapest networks groom at a
 is slow to grow a hub, or to move one, but quick to refine a network that has the right ones.
 """
 
-from collections.abc import Iterator
+import math
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -14,8 +14,8 @@ from wdmdsl.ir import Floats, Ints
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.grooming.loading.staircase import Staircases
 
-#: The numbers of hubs that are worth a try, the likelier first, if each has so many nodes.
-_COUNTS, _NODES_PER_HUB = (8, 4, 2, 12, 6, 3), 5
+#: The numbers of hubs that are worth a try, if each has so many nodes.
+_COUNTS, _NODES_PER_HUB = (2, 3, 4, 6, 8, 12), 5
 #: So many single hubs are tried.
 _STARS = 2
 #: A pair outside the network is as long as so many within it.
@@ -43,12 +43,15 @@ class Hubs:
             hubs.append(int(np.minimum(way, nearest).sum(axis=1).argmin()))
         return hubs
 
-    def choices(self) -> Iterator[list[int]]:
+    def filling(self) -> list[int]:
+        """So many hubs that the pairs of them fill a lightpath each."""
+        count = math.ceil(math.sqrt(self._traffic.sum() / self._instance.size.max()))
+        return self.medians(min(count, self._instance.nodes))
+
+    def choices(self) -> list[list[int]]:
         stars = csgraph.dijkstra(self._access).sum(axis=1).argsort(kind="stable")[:_STARS].tolist()
-        yield stars[:1]
-        most = self._instance.nodes / _NODES_PER_HUB
-        yield from (self.medians(count) for count in _COUNTS if count <= most)
-        yield from ([star] for star in stars[1:])
+        counts = [count for count in _COUNTS if count * _NODES_PER_HUB <= self._instance.nodes]
+        return [*([star] for star in stars), *map(self.medians, counts)]
 
     def trees(self, hubs: list[int]) -> Ints:
         """Predecessors by source, where each node joins its cheapest hub, and hubs each other."""
@@ -63,5 +66,7 @@ class Hubs:
             if np.isfinite(price[hub, node]):
                 path = walk_back(before[hub], hubs[hub], node)
                 chosen[path[:-1], path[1:]] = True
-        length = np.where(chosen | chosen.T, 1, _DETOUR) * self._instance.pairs
+        length = 1.0 * ((chosen | chosen.T) & self._instance.pairs)
+        if csgraph.connected_components(length, connection="strong")[0] > 1:
+            length = np.where(length, 1, _DETOUR) * self._instance.pairs
         return np.asarray(csgraph.dijkstra(length, return_predecessors=True)[1], np.int64)

@@ -1,8 +1,11 @@
 """The traffic cut into pieces, the kernels' state for them, and the way back to a layout."""
 
+from itertools import islice
+
 import numpy as np
 from scipy import sparse
 
+from wdmdsl.graphs import hops_back
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import BIG, NONE, Records, Stream, stream
 from wdmdsl.models.instance import Instance
@@ -50,20 +53,13 @@ class Pieces:
 
     def along(self, before: Ints) -> Paths | None:
         """On trees of predecessors, unless a path is too long. A path is padded with its target."""
-        trail = [self.target]
-        while (trail[-1] != self.source).any():
-            if len(trail) > self._longest:
-                return None
-            trail.append(
-                np.where(trail[-1] == self.source, self.source, before[self.source, trail[-1]])
-            )
-        back, paths = (
-            np.array(trail, np.int16),
-            self.target.astype(np.int16)[:, None].repeat(self._longest + 1, axis=1),
-        )
-        hops, every = (back != self.source).sum(axis=0), np.arange(len(self))
-        for place in range(len(back)):
-            paths[:, place] = back[np.maximum(hops - place, 0), every]
+        steps = list(islice(hops_back(before, self.source, self.target), self._longest + 1))
+        if len(steps) > self._longest:
+            return None
+        paths = self.target.astype(np.int16)[:, None].repeat(self._longest + 1, axis=1)
+        hops = np.bincount(np.concatenate([piece for piece, _, _ in steps]))
+        for back, (piece, tail, _) in enumerate(steps, 1):
+            paths[piece, hops[piece] - back] = tail
         return paths
 
     def on_fewest_hops(self) -> Paths:

@@ -34,6 +34,8 @@ class Tuning(NamedTuple):
     offers: float = 0.5
     #: A round gains little after this long, for each piece and node.
     longest: float = 1.5e-3
+    #: In less than this share of that, it does worse than the first kind of round.
+    shortest: float = 0.0
 
 
 #: Where lightpaths are few it matters which pairs have any, and where they are many, how full
@@ -41,7 +43,15 @@ class Tuning(NamedTuple):
 _FEW, _MANY = Tuning(), Tuning(toll=0.3, noise=0.07, congestion=0.35, grain=0.25, longest=4e-4)
 #: This fills lightpaths to the brim, and the first two find better pairs for them.
 _TIGHT = Tuning(
-    0.18, 0.05, (0.3, 0.1), toll=0.06, noise=0.2, congestion=2.3, close=0.25, spread=0.15
+    0.18,
+    0.05,
+    (0.3, 0.1),
+    toll=0.06,
+    noise=0.2,
+    congestion=2.3,
+    close=0.25,
+    spread=0.15,
+    shortest=0.03,
 )
 _PACKED = Tuning(0.3, 0.06, (0.6, 0.1), 0.1, 0.05, 0, 0, 0, 2, 1, 0.6, 0.7, 0.4, longest=4e-3)
 

@@ -8,7 +8,7 @@ import numpy as np
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.ir.arguments import holds
-from wdmdsl.models.rounding import MARGIN
+from wdmdsl.lp.grid import MARGIN
 from wdmdsl.strategies.grooming.kernels.state import GOAL, HOP, SETUPS
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.state.problem import Layout

@@ -1,9 +1,7 @@
 """Static lightpaths with one routing for all slots, as the network loading problem."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from itertools import cycle, islice
 
 import numpy as np
@@ -28,7 +26,9 @@ from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
 
 #: The starts are tried in this share of the run, but in no more than that of the phase. Each next
 #: round takes so many times as long as the one before.
-_EARLY, _FIRST_SHARE, _GROWTH = 0.04, 0.35, 3
+_EARLY, _FIRST_SHARE, _GROWTH = 0.04, 0.7, 3
+#: A start is judged by a round of about this length at least.
+_SHORTEST = 0.8
 #: The work between two changes of the surcharges.
 _SLICE = 0.004
 #: They fade as this power of what is left of a round.
@@ -37,8 +37,9 @@ _FADE = 0.7
 _COLUMNS, _BUSY = 16, 0.9
 #: What carries the busy hour with this margin carries most slots.
 _MARGIN = 1.02
-#: Units of work, in the run's sense, of one step that the kernels count, and of one call.
-_WORK_PER_STEP, _WORK_PER_CALL = 2e-8, 5e-5
+#: Units of work, in the run's sense, of one step that the kernels count, of one call, and of a
+#: start for each piece and pair.
+_WORK_PER_STEP, _WORK_PER_CALL, _WORK_PER_START = 2e-8, 5e-5, 1e-6
 #: The partners of a node: the nearest, those with most traffic, and some drawn at random.
 _NEAREST, _BUSIEST, _DRAWN = 10, 6, 16
 #: With more nodes than this, pieces are too small to light edges one by one, and start on hubs.
@@ -105,6 +106,7 @@ class NetworkLoading:
         self._pieces = Pieces(
             instance, demand, math.inf if instance.unsplittable else self._tuning.grain
         )
+        self._crowded = len(self._pieces) > MOST_LIFTED and instance.nodes > _MANY_NODES
         self._price = lightpath_prices(phase.problem)
         #: The least that capacity costs.
         self._rate = float((self._price / instance.size[:, None, None])[instance.allowed].min())
@@ -117,44 +119,43 @@ class NetworkLoading:
     def search(self, turn: int) -> None:
         phase, run, failures = self._phase, self._run, 0
         longest = self._tuning.longest * len(self._pieces) * self._instance.nodes + 0.05
-        length = min(_EARLY * run.remaining, _FIRST_SHARE * phase.left, longest / 4)
+        length = min(_EARLY * run.remaining, _FIRST_SHARE * phase.left, longest / 16)
         run.tasks.hurry()
-        starts, paths = self._starts() if self._best.paths is None else [], None
-        own = starts[turn :: run.jobs] or starts[:1]
-        for start in own:
-            if phase.left > 0 and (found := self._round(start(), length / len(own))) is not None:
-                paths = found
-                self._hand_in(paths)
+        paths = self._best.paths if self._best.paths is not None else self._race(turn, length)
         run.tasks.hurry(turn == 0)
         tunings = islice(cycle(tunings_for(self._instance)), turn + 1, None)
         while phase.left > 0 and failures < _MOST_FAILURES:
-            self._tuning = next(tunings)
+            self._tuning = next(each for each in tunings if length >= each.shortest * longest)
             paths = paths if failures or self._best.paths is None else self._best.paths
             paths = self._round(paths, length if phase.left > 2 * length else phase.left)
-            if paths is None or run.stopped:
+            if run.stopped:
                 break
             failures = 0 if self._hand_in(paths) else failures + 1
             length = length if failures else min(_GROWTH * length, longest)
 
-    def _starts(self) -> list[Callable[[], Paths | None]]:
-        """Without paths a round lights edges one by one, as its pieces need them."""
-        instance, pieces = self._instance, self._pieces
-        crowded = len(pieces) > MOST_LIFTED and instance.nodes > _MANY_NODES
-        if not crowded and (instance.today.exists or not has_small_demands(instance)):
-            return [lambda: None]
-        hubs = Hubs(instance, self._staircases)
+    def _race(self, turn: int, length: float) -> Paths:
+        """A short round from each of this searcher's starts. Returns the best that can be built."""
+        starts, found = self._starts(), list[Paths]()
+        own = (starts[turn :: self._run.jobs] or starts)[: 1 + int(length / _SHORTEST)]
+        if turn == 0 and self._instance.slots == 1 and len(starts) + self._crowded > 1:
+            self._hand_in(own[0])
+        for start in own:
+            found.append(self._round(start, length / len(own)) if self._phase.left > 0 else start)
+        found.sort(key=self._cost)
+        return next(filter(self._hand_in, found), found[0])
 
-        def through(chosen: list[int]) -> Paths | None:
-            paths = pieces.along(hubs.trees(chosen))
-            if crowded:
-                paths = pieces.on_fewest_hops() if paths is None else paths
-                self._hand_in(paths)
-            return paths
-
-        if crowded:  # So many hubs that the pairs of them fill up.
-            count = math.ceil(math.sqrt(instance.peak.sum() / instance.size.max()))
-            return [partial(through, hubs.medians(min(count, instance.nodes)))]
-        return [*(partial(through, chosen) for chosen in hubs.choices()), lambda: None]
+    def _starts(self) -> list[Paths]:
+        """The cheapest first: through hubs, or where each piece in turn takes the cheapest path."""
+        instance, pieces, starts = self._instance, self._pieces, list[Paths | None]()
+        if self._crowded or (has_small_demands(instance) and not instance.today.exists):
+            hubs = Hubs(instance, self._staircases)
+            for chosen in [hubs.filling()] if self._crowded else hubs.choices():
+                starts.append(None if self._run.stopped else pieces.along(hubs.trees(chosen)))
+                self._run.spend(_WORK_PER_START * (len(pieces) + instance.nodes**2))
+        if not self._crowded and (state := self._load(None)):
+            starts.append(state.paths)
+        usable = [paths for paths in starts if paths is not None] or [pieces.on_fewest_hops()]
+        return sorted(usable, key=self._cost) if len(usable) > 1 else usable
 
     def _partners(self) -> Ints:
         instance, nodes = self._instance, self._instance.nodes
@@ -208,11 +209,11 @@ class NetworkLoading:
         self._slots = np.union1d(self._slots, load[short].argmax(axis=1))
         return bool(short.any())
 
-    def _round(self, start: Paths | None, length: float) -> Paths | None:
+    def _round(self, start: Paths, length: float) -> Paths:
         budget, best, record, checked = Portion(self._run, most=length), start, BIG, 0
         tuning = self._tuning
         state, length = self._load(start), budget.remaining or 1e-9
-        while state is not None and (best is None or not (budget.stopped or self._phase.left <= 0)):
+        while state is not None and not (budget.stopped or self._phase.left <= 0):
             totals, age = state.totals[0], 1 - budget.remaining / length
             totals["temperature"] = tuning.hot * (tuning.cold / tuning.hot) ** age
             totals["ramp"] = np.interp(age, (tuning.worn_share, 1), tuning.ramps)
@@ -226,21 +227,29 @@ class NetworkLoading:
             self._spend(state)
             if totals["cost"] < record - 1e-6:
                 best, record = state.paths.copy(), float(totals["cost"])
-            if int(_CHECKS * age) > checked and best is not None:
+            if int(_CHECKS * age) > checked:
                 checked = int(_CHECKS * age)
                 if self._add_slots(state.paths) | self._add_slots(best):
                     state, record = self._load(state.paths), BIG
         return best
 
-    def _hand_in(self, paths: Paths) -> bool:
-        """Returns whether the plan can be built, or is no better than one that can."""
-        phase, instance, candidates = self._phase, self._instance, self._phase.problem.candidates
-        edges, load = self._pieces.loads(paths)
+    def _lightpaths(self, paths: Paths) -> Ints:
+        """By type, source and target."""
+        instance, (edges, load) = self._instance, self._pieces.loads(paths)
         count = np.zeros((len(instance.size), instance.nodes**2), np.int64)
         count[:, edges] = self._staircases.lightpaths(edges, load.max(axis=1))
         count = count.reshape(instance.allowed.shape)
-        count = count + count.swapaxes(1, 2) * self._pieces.symmetric
-        if (cost := float((count * self._price).sum())) > self._best.cost:
+        return np.asarray(count + count.swapaxes(1, 2) * self._pieces.symmetric)
+
+    def _cost(self, paths: Paths) -> float:
+        return float((self._lightpaths(paths) * self._price).sum())
+
+    def _hand_in(self, paths: Paths) -> bool:
+        """Returns whether the plan can be built, or is no better than one that can."""
+        phase, instance, candidates = self._phase, self._instance, self._phase.problem.candidates
+        count = self._lightpaths(paths)
+        cost = float((count * self._price).sum())
+        if cost > self._best.cost or (cost == self._best.cost and phase.found):
             return True
         up = candidates.options["before"][:, None] + candidates.by_option(count)
         layout = Layout(up, self._pieces.routes(paths), None)

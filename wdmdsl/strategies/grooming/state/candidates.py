@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wdmdsl.graphs import hops_back
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import NONE, Records
 from wdmdsl.models.covers import regeneration_price
@@ -46,11 +47,8 @@ def _load(instance: Instance, before: Ints) -> Floats:
     load = np.zeros(len(graph.length))
     source, node = np.nonzero(traffic * (before >= 0))
     amount = traffic[source, node]
-    while len(node):
-        previous = before[source, node]
-        load += np.bincount(graph.link[previous, node], amount, len(load))
-        onward = previous != source
-        source, node, amount = source[onward], previous[onward], amount[onward]
+    for place, tail, head in hops_back(before, source, node):
+        load += np.bincount(graph.link[tail, head], amount[place], len(load))
     return load
 
 
