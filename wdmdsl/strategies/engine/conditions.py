@@ -17,6 +17,9 @@ _TINY, _SMALL = 500, 2_500
 #: still lift the LP's bound by a step now and then.
 _BRANCHED, _CUT = 260, 600
 
+#: With more nodes than this and small demands, one-link lightpaths are only a last resort.
+_BACKBONE = 30
+
 
 @dataclass
 class Conditions:
@@ -56,6 +59,8 @@ class Conditions:
         periods = instance.reconfigurable and not scenario.policy.periodic
         modelled = not EXACT.obstacles(scenario)
         small = search and modelled and not routed and has_at_most(instance, _SMALL)
+        small_demands = instance.peak.sum() < instance.size.max() * instance.nodes**2 / 2
+        backbone = small_demands and instance.nodes > _BACKBONE and not today.exists
         return {
             "first stage": self.stage == 0,
             "sole metric": scenario.objectives[self.stage].sole_metric,
@@ -70,7 +75,9 @@ class Conditions:
             "changing network": instance.carries_all and (today.exists or periods),
             "counted changes": today.exists or (self.stage and counts_changes(instance)),
             "counted rerouting": today.routes and "routing_changes" in scenario.wanted_metrics,
-            "small demands": instance.peak.sum() < instance.size.max() * instance.nodes**2 / 2,
+            "small demands": small_demands,
+            "backbone": backbone,
+            "no backbone": not backbone,
             "tiny model": search and self.strategy == "auto" and self.choice[0] == "exact",
             "small model": small,
             "few pairs": not small and instance.allowed.sum() <= _BRANCHED,

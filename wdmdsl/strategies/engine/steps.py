@@ -74,7 +74,8 @@ STEPS = (
     Step("first fit", "plans", _in("spectrum.ungroomed", "place_first"), _UNGROOMED),
 
     _bound("link capacity", "link_capacity", 1, _FIRST, "search", "routes", task="models"),
-    _model("one-link model", "models", "pooled.on_single_links", 0.2, *_GROOMED, "routes"),
+    _model("one-link model", "models", "pooled.on_single_links", 0.2,
+           *_GROOMED, "routes", "no backbone"),
     _model("pooled model", "models", "pooled.with_grooming", 0.8, *_GROOMED, "routes"),
     _model("pooled model", "models", "pooled.with_own_lightpaths", 0.8, *_UNGROOMED),
     # The search cannot see traffic move, and this model can.
@@ -88,6 +89,8 @@ STEPS = (
     _bound("flow LP", "flows", 0.3, "grooming", "counted changes"),
     Step("knapsack bound", "bounds", _in("engine.prices", "prove_by_knapsacks"),
          (*_GROOMED, "new network", "small demands"), handles=ARGUMENTS["knapsacks"].holds_under),
+    _model("one-link model", "bounds", "pooled.as_last_resort", 0.5,
+           *_GROOMED, "routes", "backbone"),
     Step("Lagrangian prices", "bounds", _in("engine.prices", "prove"),
          (*_GROOMED, "new network"), handles=ARGUMENTS["prices"].holds_under),
     _model("exact model", "bounds", "solve.optimize", 0.5, "grooming", "small model"),

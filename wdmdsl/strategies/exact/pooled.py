@@ -202,6 +202,11 @@ def on_single_links(stage: Stage, share: float) -> None:
     with_grooming(stage, share, one_hop=True)
 
 
+def as_last_resort(stage: Stage, share: float) -> None:
+    if not stage.run.ledger.best:
+        on_single_links(stage, share)
+
+
 def with_grooming(stage: Stage, share: float, *, one_hop: bool = False) -> None:
     """Lightpaths of `one_hop` make the most of every channel, and always find wavelengths."""
     run, instance = stage.run, stage.run.instance
