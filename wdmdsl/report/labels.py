@@ -47,8 +47,9 @@ def place(
         for distance in DISTANCES:
             ends = points[node] + distance * directions
             spots = ends + shifts
-            covers = (np.abs(spots[:, None] - centres) < halves + half).all(axis=2)
-            covers[:, node] = False
+            close = (np.abs(points[node] - centres) < halves + 2 * half + distance).all(axis=1)
+            close[node] = False
+            covers = (np.abs(spots[:, None] - centres[close]) < halves[close] + half).all(axis=2)
             fits = ~covers.any(axis=1) & ((spots >= half) & (spots + half <= size)).all(axis=1)
             if fits.any():
                 best = fits.argmax()

@@ -40,7 +40,10 @@ class Tuning(NamedTuple):
 
 #: Where lightpaths are few it matters which pairs have any, and where they are many, how full
 #: they are. Whole demands then have to be packed.
-_FEW, _MANY = Tuning(), Tuning(toll=0.3, noise=0.07, congestion=0.35, grain=0.25, longest=4e-4)
+_FEW, _MANY = (
+    Tuning(),
+    Tuning(0.2, toll=0.25, congestion=0.9, ruin=0.6, ruin_range=0.08, longest=4e-4),
+)
 #: This fills lightpaths to the brim, and the first two find better pairs for them.
 _TIGHT = Tuning(
     0.18,
