@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wdmdsl.bounds.counting import counting_proofs
+from wdmdsl.bounds.metric import metric_proofs
 from wdmdsl.bounds.proof import Proof, Refutation
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.bounds.spectrum.proofs import spectrum_proofs
@@ -62,6 +63,9 @@ class Prover:
 
     def _flows(self, share: float) -> Iterable[Proof]:
         return self._relaxation.with_flows(share)
+
+    def _metric(self, share: float) -> Iterable[Proof]:
+        return metric_proofs(self._instance, Portion(self._budget, share))
 
     def _prices(self, share: float, steps: int = 100) -> Iterable[Proof]:
         from wdmdsl.bounds.prices import price_proofs

@@ -32,6 +32,7 @@ ARGUMENTS = {
     "link_capacity": Argument("bound", "what the links can hold", _RESTRICTED),
     "hop_counts": Argument("bound", "an LP over hop counts and cut-sets", _RESTRICTED),
     "flows": Argument("bound", "an LP with flows in ever more slots", _RESTRICTED),
+    "metric": Argument("bound", "a metric inequality on what an upgrade adds", _RESTRICTED),
     "prices": Argument("bound", "Lagrangian prices on capacity", _RESTRICTED),
     "knapsacks": Argument("bound", "a knapsack for each pair, with cut-sets", _RESTRICTED),
     "fixed_routes": Argument("bound", "prices from the LP of fixed routes", _RESTRICTED),

@@ -74,6 +74,9 @@ class Conditions:
             "running network": today.exists,
             "changing network": instance.carries_all and (today.exists or periods),
             "counted changes": today.exists or (self.stage and counts_changes(instance)),
+            "large upgrade": today.exists
+            and instance.nodes > _BACKBONE
+            and "channel_changes" in scenario.wanted_metrics,
             "counted rerouting": today.routes and "routing_changes" in scenario.wanted_metrics,
             "small demands": small_demands,
             "backbone": backbone,

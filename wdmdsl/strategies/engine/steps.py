@@ -84,6 +84,7 @@ STEPS = (
     _model("exact model", "models", "solve.optimize_if_small", 0.6, _FIRST, "search", "routes"),
     Step("wavelength search", "models", _in("spectrum.ungroomed", "improve"), _UNGROOMED),
 
+    _bound("metric inequality", "metric", 0.15, *_GROOMED, "large upgrade"),
     _bound("hop-count LP", "hop_counts", 0.08, "grooming"),
     _bound("root cuts", "branching", 0.08, "grooming", "some pairs"),
     _bound("flow LP", "flows", 0.3, "grooming", "counted changes"),

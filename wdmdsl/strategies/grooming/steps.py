@@ -24,6 +24,8 @@ from wdmdsl.strategies.runtime.run import Stage
 _EQUIPMENT_SHARE = 0.6
 #: The part for adding to what runs, where a descent from the plan at hand would do as well.
 _RESUME_SHARE = 0.1
+#: With more nodes than this, network loading finds a better upgrade sooner.
+_FEW_NODES = 30
 
 
 def _feasible(phase: Phase) -> bool:
@@ -52,7 +54,8 @@ def resume(stage: Stage, share: float) -> None:
     if stage.number == 0:
         warm_start.offer_unmoved(run)
         unmoved = run.ledger.best
-        share *= _RESUME_SHARE if unmoved and not goal.counts_changes else 1
+        brief = not goal.counts_changes or run.instance.nodes > _FEW_NODES
+        share *= _RESUME_SHARE if unmoved and brief else 1
         found = search.phase(warm_start.resume, goal, share, lambda _: False, search.static).found
         if run.ledger.best is not unmoved or (found and not goal.counts_traffic):
             return
@@ -102,7 +105,9 @@ def fix_routes(stage: Stage, share: float) -> None:
 
 def upgrade(stage: Stage, share: float) -> None:
     search, goal = GroomingSearch.at(stage), _goal(stage)
-    if search.layout.up.shape[1] == 1:
+    if not search.problem.rules.reconfigurable and stage.run.instance.nodes > _FEW_NODES:
+        minimize_equipment(search, goal, share, _closed(stage))
+    elif search.layout.up.shape[1] == 1:
         search.phase(descend, goal, share * _EQUIPMENT_SHARE, _closed(stage), search.static)
     search.phase(anneal_criterion, goal, share, _closed(stage))
 

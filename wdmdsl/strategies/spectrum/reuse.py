@@ -1,7 +1,8 @@
 """Retuning new lightpaths onto channels that change anyway, which saves a change each."""
 
 from collections import defaultdict
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 
 from wdmdsl.ir import Scenario
 from wdmdsl.ir.limits import MAX_WAVELENGTHS
@@ -50,7 +51,14 @@ def onto_changing_channels(instance: Instance, placed: list[Connection]) -> list
     for number, link in enumerate(scenario.links):
         paid = 0 if "fibers" in wanted else link.lit if link.fiber_cost else link.fibers
         fibers.append([f for f in range(link.fibers) if f < paid or occupancy.in_use(number, f)])
+    # By link, as bits: the wavelengths that change and are not held all the time.
+    shared: dict[int, int] = defaultdict(int)
+    for each in (*gone, *(each for each in placed if each.slots is not None)):
+        for channel in each.channels:
+            shared[channel[0]] |= 1 << channel[2]
     for number, each, flips in movable:
+        if not (worth := reduce(or_, (shared[link] for link in each.links), 0)):
+            continue
         occupancy.remove(each.blocks)
         for channel in (best := each.channels):
             changes[channel].remove(flips)
@@ -58,7 +66,8 @@ def onto_changing_channels(instance: Instance, placed: list[Connection]) -> list
         free = [
             {f: occupancy.free(k, f, each.kind, each.up) for f in fibers[k]} for k in each.links
         ]
-        for wave in range(min(top, occupancy.along(each.links, each.kind, each.up).bit_length())):
+        worth &= occupancy.along(each.links, each.kind, each.up)
+        for wave in (wave for wave in range(min(top, worth.bit_length())) if worth >> wave & 1):
             options = [
                 [(link, fiber, wave) for fiber, waves in by_fiber.items() if waves >> wave & 1]
                 for link, by_fiber in zip(each.links, free, strict=True)
@@ -71,4 +80,5 @@ def onto_changing_channels(instance: Instance, placed: list[Connection]) -> list
         occupancy.add(placed[number].blocks)
         for channel in best:
             changes[channel].append(flips)
+            shared[channel[0]] |= (each.slots is not None) << channel[2]
     return placed
