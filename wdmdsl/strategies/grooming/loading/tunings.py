@@ -32,7 +32,7 @@ class Tuning(NamedTuple):
     close: float = 0.35
     spread: float = 0.0
     offers: float = 0.5
-    #: A round gains little after this long, for each piece and node.
+    #: The search gains little after this long, for each piece and node.
     longest: float = 1.5e-3
     #: In less than this share of that, it does worse than the first kind of round.
     shortest: float = 0.0
@@ -45,17 +45,8 @@ _FEW, _MANY = (
     Tuning(0.2, toll=0.25, congestion=0.9, ruin=0.6, ruin_range=0.08, longest=4e-4),
 )
 #: This fills lightpaths to the brim, and the first two find better pairs for them.
-_TIGHT = Tuning(
-    0.18,
-    0.05,
-    (0.3, 0.1),
-    toll=0.06,
-    noise=0.2,
-    congestion=2.3,
-    close=0.25,
-    spread=0.15,
-    shortest=0.03,
-)
+_TIGHT = Tuning(0.18, 0.05, (0.3, 0.1), toll=0.05, noise=0.17, congestion=2, ruin=0.35, close=0.22)
+_TIGHT = _TIGHT._replace(spread=0.15, shortest=0.03)
 _PACKED = Tuning(0.3, 0.06, (0.6, 0.1), 0.1, 0.05, 0, 0, 0, 2, 1, 0.6, 0.7, 0.4, longest=4e-3)
 
 

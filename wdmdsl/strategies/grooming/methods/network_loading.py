@@ -18,7 +18,7 @@ from wdmdsl.strategies.grooming.loading.hubs import Hubs
 from wdmdsl.strategies.grooming.loading.pieces import MOST_LIFTED, Pieces
 from wdmdsl.strategies.grooming.loading.staircase import Staircases
 from wdmdsl.strategies.grooming.loading.state import Loading, Paths
-from wdmdsl.strategies.grooming.loading.tunings import has_small_demands, tunings_for
+from wdmdsl.strategies.grooming.loading.tunings import Tuning, has_small_demands, tunings_for
 from wdmdsl.strategies.grooming.phase import Phase
 from wdmdsl.strategies.grooming.repair import mend, relieve
 from wdmdsl.strategies.grooming.state.network import VirtualNetwork
@@ -27,6 +27,8 @@ from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
 #: The starts are tried in this share of the run, but in no more than that of the phase. Each next
 #: round takes so many times as long as the one before.
 _EARLY, _FIRST_SHARE, _GROWTH = 0.04, 0.7, 3
+#: Beyond this part of the useful length, more rounds do better than longer ones.
+_ROUNDS = 7
 #: A start is judged by a round of about this length at least.
 _SHORTEST = 0.8
 #: The work between two changes of the surcharges.
@@ -40,8 +42,9 @@ _MARGIN = 1.02
 #: Units of work, in the run's sense, of one step that the kernels count, of one call, and of a
 #: start for each piece and pair.
 _WORK_PER_STEP, _WORK_PER_CALL, _WORK_PER_START = 2e-8, 5e-5, 1e-6
-#: The partners of a node: the nearest, those with most traffic, and some drawn at random.
-_NEAREST, _BUSIEST, _DRAWN = 10, 6, 16
+#: The partners of a node: the nearest, those with most traffic, and some drawn at random by
+#: their traffic and by their lightpaths in the relaxation.
+_NEAREST, _BUSIEST, _BY_TRAFFIC, _BY_RELAXATION = 10, 6, 14, 4
 #: With more nodes than this, pieces are too small to light edges one by one, and start on hubs.
 _MANY_NODES = 160
 #: How often a round looks for slots that it neglects.
@@ -91,6 +94,7 @@ class _Best:
 
     cost: float = math.inf
     paths: Paths | None = None
+    tuning: Tuning | None = None
 
 
 class NetworkLoading:
@@ -123,15 +127,18 @@ class NetworkLoading:
         run.tasks.hurry()
         paths = self._best.paths if self._best.paths is not None else self._race(turn, length)
         run.tasks.hurry(turn == 0)
-        tunings = islice(cycle(tunings_for(self._instance)), turn + 1, None)
+        kinds = tunings_for(self._instance)
+        tunings = islice(cycle(kinds), turn + 1, None)
         while phase.left > 0 and failures < _MOST_FAILURES:
             self._tuning = next(each for each in tunings if length >= each.shortest * longest)
+            if self._best.tuning is kinds[-1]:  # The pairs are well chosen once filling gains.
+                self._tuning = kinds[-1]
             paths = paths if failures or self._best.paths is None else self._best.paths
             paths = self._round(paths, length if phase.left > 2 * length else phase.left)
             if run.stopped:
                 break
             failures = 0 if self._hand_in(paths) else failures + 1
-            length = length if failures else min(_GROWTH * length, longest)
+            length = length if failures else min(_GROWTH * length, longest / _ROUNDS)
 
     def _race(self, turn: int, length: float) -> Paths:
         """A short round from each of this searcher's starts. Returns the best that can be built."""
@@ -160,11 +167,12 @@ class NetworkLoading:
     def _partners(self) -> Ints:
         instance, nodes = self._instance, self._instance.nodes
         barred, traffic = np.where(instance.pairs, 0, np.inf), instance.peak + instance.peak.T
-        odds = np.log(self._run.prover().fractional + 1e-3)
+        relaxed, noise = self._run.prover().fractional, self._draw.gumbel(size=(2, nodes, nodes))
         orders = (
             (instance.graph.distance - 1e-9 * traffic.sum(axis=0), _NEAREST),
             (-traffic, _BUSIEST),
-            (-odds - self._draw.gumbel(size=(nodes, nodes)), _DRAWN),
+            (-2 * np.log(traffic + 1e-4) - noise[0], _BY_TRAFFIC),
+            (-np.log(relaxed + 1e-3) - noise[1], _BY_RELAXATION),
         )
         return np.hstack(
             [np.argsort(key + barred, axis=1, kind="stable")[:, :most] for key, most in orders]
@@ -261,7 +269,7 @@ class NetworkLoading:
             network.goal >= phase.cutoff or (network.fits and phase.submit(network))
         )
         if built and cost <= self._best.cost:
-            self._best.cost, self._best.paths = cost, paths
+            self._best.cost, self._best.paths, self._best.tuning = cost, paths, self._tuning
         if not built or self._penalty.any():
             self._penalize(network)
         return built

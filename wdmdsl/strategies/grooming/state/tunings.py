@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.strategies.grooming.kernels.state import HARD, SOFT
+from wdmdsl.strategies.grooming.loading.tunings import is_sparse
 from wdmdsl.strategies.grooming.state.problem import GroomingProblem
 
 
@@ -76,6 +77,8 @@ def rounds_for(problem: GroomingProblem) -> tuple[Round, ...]:
         return weighted
     if rules.fixed:
         return (_SOFT_WARM,), (_SOFT_WARM._replace(hot=0.1, cold=0.01, toll=0.3), _HARD_COLD)
+    if problem.has_mixes and is_sparse(problem.instance):
+        return (_HARD_WEIGHTED, _HARD_COLD), (_SOFT_WARM, _HARD_COLD), (_HARD_WEIGHTED, _HARD_COLD)
     peak = problem.instance.peak
     flat = [] if np.median(peak) < _EVEN * peak.mean() else [(_SOFT_FLAT,)]
     cooled = (_SOFT_HOT, _HARD_COLD), (_SOFT_WARM, _HARD_COLD)
