@@ -3,7 +3,7 @@
 import pytest
 
 from tests.formats.workbooks import xlsx
-from wdmdsl.formats.csv_export import csv_text
+from wdmdsl.formats.exports.csv_tables import csv_text
 from wdmdsl.language import loads
 from wdmdsl.language.names import quote
 from wdmdsl.language.starter import starter_scenario

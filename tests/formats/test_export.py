@@ -5,7 +5,7 @@ import json
 import networkx
 import pytest
 
-from wdmdsl.formats.export import export
+from wdmdsl.formats.exports.export import export
 from wdmdsl.ir import InputError, Plan
 from wdmdsl.language import loads
 

@@ -48,6 +48,7 @@ def check(
 
     facts = _facts(scenario) | {"diagnostics": [_as_data(found) for found in diagnostics]}
     lines = [f"{file}: {_described(facts)}."] if status == Status.DONE else []
+    lines += [f"  {each['path']}: {each['understood']}." for each in facts["files"] if lines]
     if scenario and plan:
         verdict = checker.audit(scenario, plan)
         expects = scenario.expects if verdict.metrics else ()
@@ -66,11 +67,13 @@ def check(
 
 
 def _facts(scenario: Scenario | None) -> dict[str, Any]:
+    files = scenario.origin.files if scenario else {}
     return {
         "nodes": scenario and len(scenario.nodes),
         "links": scenario and len(scenario.links),
         "slots": scenario and len(scenario.traffic.slots),
         "peak_gbps": scenario and scenario.traffic.peak_gbps,
+        "files": [{"path": path, "understood": how} for path, how in files.items()],
     }
 
 

@@ -40,7 +40,7 @@ def export(
 ) -> Status:
     """Write a plan for other tools. It is audited again first."""
     from wdmdsl import checker
-    from wdmdsl.formats import export as writers
+    from wdmdsl.formats.exports import export as writers
     from wdmdsl.report import output, work_order
     from wdmdsl.report.materials import Materials
     from wdmdsl.report.usage import Usage

@@ -79,6 +79,9 @@ def import_(
         output.prepare(out.parent, out.name)
     starter = starter_scenario(files, out.parent if out else None, reading)
     console.diagnose(starter.remarks)
+    # Standard output may be the scenario itself.
+    tell = console.say if out else console.warn
+    tell(*(f"{path}: {how}." for path, how in starter.files.items()))
     if out:
         _keep_safe([(out, starter.text)], force)
         output.write(out.parent, {out.name: starter.text})

@@ -169,4 +169,5 @@ def _record(run: Run, scenario: Scenario, strategy: str) -> Record:
         file=Path(scenario.origin.file).name,
         source=scenario.origin.text,
         overrides=dict(scenario.origin.overrides),
+        files=scenario.origin.files_by_name,
     )

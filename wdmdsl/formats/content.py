@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wdmdsl.formats.demands import Demands
+from wdmdsl.formats.files.options import Part
 from wdmdsl.formats.network import Network
 
 
@@ -19,3 +20,7 @@ class Content(NamedTuple):
     help: str | None = None
     #: Which it heeds, of the options of `read` that only some formats have.
     heeds: tuple[str, ...] = ()
+    #: Parts that it yields if asked but may not be meant for, such as the pairs of its demands.
+    incidental: tuple[Part, ...] = ()
+    #: Whether the reader itself describes the file, and names what else it holds.
+    is_table: bool = False

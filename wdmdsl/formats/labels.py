@@ -5,8 +5,7 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wdmdsl.formats.failed_cells import refuse_failure
-from wdmdsl.formats.place import Place
+from wdmdsl.formats.files.place import Place
 from wdmdsl.ir import Ints, Span
 
 
@@ -18,7 +17,7 @@ class Labels:
 
     def code(self, name: str, place: Place, line: int) -> int:
         if name not in self.names:
-            refuse_failure(name, place, line)
+            place.refuse_failure(name, line)
             if not name:
                 message = f"the name of a {self.what[:-1]} is missing here"
                 raise place.error(message, "fill it in, in every row", line, code="missing")

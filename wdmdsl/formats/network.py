@@ -1,6 +1,6 @@
 """A topology as it was written or read, before defaults are filled in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,12 +11,23 @@ from wdmdsl.ir import Diagnostic, Floats, Span
 EARTH_RADIUS_KM = 6371.0
 
 
+def great_circle(lat: Floats, lon: Floats, to_lat: Floats, to_lon: Floats) -> Floats:
+    """In km, from radians, by the haversine formula."""
+    haversine = np.sin((lat - to_lat) / 2) ** 2
+    haversine += np.cos(lat) * np.cos(to_lat) * np.sin((lon - to_lon) / 2) ** 2
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
 class Site(NamedTuple):
-    """`fields` holds those fields of the IR's `Node` that were given."""
+    """`fields` holds those fields of the IR's `Node` that were given.
+
+    `aliases` are its other names in its file, such as a code, by which traffic may refer to it.
+    """
 
     name: str
     fields: Mapping[str, Any]
     span: Span | None = None
+    aliases: tuple[str, ...] = ()
 
 
 class Arc(NamedTuple):
@@ -92,14 +103,22 @@ class Network:
         return [float(circles[index[arc.source], index[arc.target]]) for arc in self.arcs]
 
     def great_circles(self) -> Floats:
-        """By the haversine formula; NaN where a node has no coordinates."""
+        """NaN where a node has no coordinates."""
         lat, lon = (
             np.radians(np.array([site.fields.get(key) for site in self.sites], dtype=float))
             for key in ("lat", "lon")
         )
-        haversine = np.sin((lat[:, None] - lat) / 2) ** 2
-        haversine += np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
-        return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+        return great_circle(lat[:, None], lon[:, None], lat, lon)
+
+    def by_alias(self, names: Sequence[str]) -> dict[str, str]:
+        """The node that each of these names stands for, if it is the alias of just one."""
+        own = {site.name for site in self.sites}
+        meant = {n: [s.name for s in self.sites if n in s.aliases] for n in names if n not in own}
+        found = {name: sites[0] for name, sites in meant.items() if len(sites) == 1}
+        # If a name is one node's and another's alias, the traffic could mean either.
+        crossed = any(own.intersection(names, site.aliases) for site in self.sites)
+        distinct = len({found.get(name, name) for name in names}) == len(names)
+        return found if distinct and not crossed else {}
 
     def pieces(self) -> list[list[str]]:
         """The nodes of each part that no link joins to another, largest first."""

@@ -2,19 +2,18 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 from pydantic import ValidationError
 
-from wdmdsl.formats.failed_cells import refuse_failure
+from wdmdsl.formats.files.account import counted
+from wdmdsl.formats.files.place import Place, clean
 from wdmdsl.formats.network import Arc, Network, Site
-from wdmdsl.formats.place import Place, clean
+from wdmdsl.formats.vocabulary.headings import listed
 from wdmdsl.ir import Link, Node, did_you_mean
 from wdmdsl.ir.limits import MAX_NODES
 
-#: Half way round the Earth.
-_LONGEST_KM = 20_000
 #: A link's length over the great circle. Outside this, one of the two is not what it seems.
 _PLAUSIBLE = (0.5, 4)
 #: Nodes within one city are often given the same coordinates, or nearly.
@@ -26,6 +25,7 @@ class _Node(NamedTuple):
     fields: dict[str, Any]
     place: Place
     line: int
+    aliases: tuple[str, ...]
 
 
 class _Link(NamedTuple):
@@ -48,8 +48,10 @@ class NetworkBuilder:
         #: See `Arc.optional`.
         self.optional: frozenset[str] = frozenset()
 
-    def node(self, key: str, line: int, label: str = "", **fields: Any) -> None:
-        refuse_failure(key, self.place, line)
+    def node(
+        self, key: str, line: int, label: str = "", aliases: Iterable[str] = (), /, **fields: Any
+    ) -> None:
+        self.place.refuse_failure(key, line)
         if not key:
             raise self.place.error("this node has no name", "give it one", line, code="missing")
         if key in self.nodes:
@@ -59,7 +61,7 @@ class NetworkBuilder:
             message = f"this network has more than {MAX_NODES} nodes"
             raise self.place.error(message, "plan a part of it", line, code="limit")
         given = {name: value for name, value in fields.items() if value is not None}
-        self.nodes[key] = _Node(clean(label) or key, given, self.place, line)
+        self.nodes[key] = _Node(clean(label) or key, given, self.place, line, (key, *aliases))
 
     def check_known(self, key: str, line: int) -> str:
         if key not in self.nodes:
@@ -79,42 +81,27 @@ class NetworkBuilder:
         arc = _Link(source, target, given, line)
         self.arcs += [arc, arc.reversed()] if both else [arc]
 
-    def pair_up(self) -> None:
+    def pair_up(self, *, quietly: bool = False) -> None:
         """Give each link its other direction, unless the file lists that one too."""
-        listed = Counter((arc.source, arc.target) for arc in self.arcs)
+        given = Counter((arc.source, arc.target) for arc in self.arcs)
         arcs = []
         for arc in self.arcs:
             arcs.append(arc)
-            if listed[arc.target, arc.source]:
-                listed[arc.target, arc.source] -= 1
+            if given[arc.target, arc.source]:
+                given[arc.target, arc.source] -= 1
             else:
                 arcs.append(arc.reversed())
-        if len(arcs) < 2 * len(self.arcs):
+        if len(arcs) < 2 * len(self.arcs) and not quietly:
             message = "a link that is listed in both directions is one link, not two"
             self.place.remark("both-ways", message, line=self.arcs[0].line)
         self.arcs = arcs
-
-    def length_unit(self, stated: float | None, longest: float, line: int, word: str) -> float:
-        """Kilometres for each 1 in the file."""
-        given = self.place.options.length_unit
-        mend = "say it in `read`, as in `length_unit = km` (or `m`, `mi`)"
-        if given and stated and given != stated:
-            message = "`length_unit` overrides another unit that the file states"
-            self.place.warn("unit", message, "remove it to go by the file", line, word)
-        if not given and not stated:
-            if longest > _LONGEST_KM:
-                message = "the lengths' unit is not stated"
-                raise self.place.error(message, mend, line, word, "ambiguous")
-            message = "lengths state no unit, and are read as km"
-            self.place.warn("ambiguous", message, mend, line, word)
-        return given or stated or 1
 
     def names(self) -> dict[str, str]:
         """Each node's label, with its identifier added where the label is not its alone."""
         counts = Counter(node.label for node in self.nodes.values())
         names: dict[str, str] = {}
         taken = set(counts)
-        for key, (label, _, place, line) in self.nodes.items():
+        for key, (label, _, place, line, _) in self.nodes.items():
             names[key] = label
             if counts[label] > 1:
                 while names[key] in taken:
@@ -130,14 +117,17 @@ class NetworkBuilder:
             raise self.place.error("this network has no nodes", "check the file", code="absent")
         names = self.names()
         placed = coordinates != "pixels" and self._are_degrees(strict=coordinates == "degrees")
+        if placed:
+            self._check_origin()
         network = self._build(names, placed)
         ratios = _detours(network)
         agree = bool(ratios) and _is_plausible(statistics.median(ratio for ratio, _ in ratios))
         if placed and coordinates == "unsure" and not agree:
             network, placed = self._build(names, False), False
         if not placed and any("lat" in node.fields for node in self.nodes.values()):
-            message = "the coordinates are not places on Earth, so no length is taken from them"
-            self.place.remark("coordinates", message, line=next(iter(self.nodes.values())).line)
+            message = "the coordinates are not places on the globe, so no length is taken from them"
+            first = next(iter(self.nodes.values()))
+            first.place.remark("coordinates", message, line=first.line)
         for ratio, arc in ratios if agree and placed else ():
             if not _is_plausible(ratio) and arc.source < arc.target and arc.span:
                 message = f"`{arc.source} -- {arc.target}` is {ratio:.1f} times the great circle"
@@ -145,20 +135,41 @@ class NetworkBuilder:
         self._report_gaps(network, names)
         return network
 
+    def _points(self) -> dict[str, tuple[float, float]]:
+        fields = {key: node.fields for key, node in self.nodes.items()}
+        return {key: (f["lat"], f["lon"]) for key, f in fields.items() if {"lat", "lon"} <= {*f}}
+
     def _are_degrees(self, *, strict: bool) -> bool:
-        fields = [node.fields for node in self.nodes.values()]
-        points = [(f["lat"], f["lon"]) for f in fields if "lat" in f and "lon" in f]
-        in_range = all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in points)
+        """Under the names `lat` and `lon`, one odd point or two swapped columns are a mistake."""
+        points = list(self._points().values())
+        outside = sum(abs(lat) > 90 or abs(lon) > 180 for lat, lon in points)
+        swapped = all(abs(lon) <= 90 and abs(lat) <= 180 for lat, lon in points)
+        measured = all("length_km" in arc.fields for arc in self.arcs)
+        mistaken = (outside == 1 and len(points) > 2) or (swapped and not measured)
         all_in_one_place = len(points) > 1 and len(set(points)) == 1
-        return (strict or in_range) and not all_in_one_place
+        return (not outside or (strict and mistaken)) and not all_in_one_place
+
+    def _check_origin(self) -> None:
+        """Programs write 0, 0 for a place that they lack. A made-up map may start there."""
+        points = self._points()
+        made_up = any(point.count(0) == 1 for point in points.values())
+        for node in [self.nodes[key] for key, point in points.items() if point == (0, 0)]:
+            message = f"`{node.label}` is at latitude 0, longitude 0, which means an unknown place"
+            if not made_up:
+                message += ": no length is taken from it"
+                del node.fields["lat"], node.fields["lon"]
+            node.place.warn("coordinates", message, "give its coordinates", node.line, node.label)
 
     def _build(self, names: Mapping[str, str], placed: bool) -> Network:
         sites = []
-        for key, (label, fields, place, line) in self.nodes.items():
+        for key, (label, fields, place, line, aliases) in self.nodes.items():
             if not (placed and "lat" in fields and "lon" in fields):
                 fields = {name: v for name, v in fields.items() if name not in ("lat", "lon")}
             fields = _validated(Node, fields, place, line)
-            sites.append(Site(names[key], fields, place.span(line, label)))
+            others = tuple(
+                alias for alias in dict.fromkeys(aliases) if alias not in ("", names[key])
+            )
+            sites.append(Site(names[key], fields, place.span(line, label), others))
         arcs = (
             Arc(names[source], names[target], fields, self.place.span(line), self.optional)
             for source, target, fields, line in self.arcs
@@ -169,19 +180,15 @@ class NetworkBuilder:
         nodes = {names[key]: node for key, node in self.nodes.items()}
         unplaced = [site.name for site in network.sites if "lat" not in site.fields]
         if 0 < len(unplaced) < len(nodes):
-            message = f"{len(unplaced)} nodes have no coordinates: {_some(unplaced)}"
+            message = f"no coordinates are known for {counted(len(unplaced), 'node')}: {listed(unplaced, 6)}"
             mend = "give them in `node` statements, or `drop` these nodes"
             nodes[unplaced[0]].place.remark("coordinates", message, mend, nodes[unplaced[0]].line)
         _, *others = network.pieces()
         if others and network.arcs:
             apart = [name for piece in others for name in piece]
-            message = f"the network is in {len(others) + 1} pieces; cut off are {_some(apart)}"
+            message = f"the network is in {len(others) + 1} pieces; cut off are {listed(apart, 6)}"
             mend = "add a `link`, or `drop` these nodes"
             nodes[apart[0]].place.warn("pieces", message, mend, nodes[apart[0]].line)
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(f"`{name}`" for name in names[:6]) + (", ..." if len(names) > 6 else "")
 
 
 def _is_plausible(ratio: float) -> bool:

@@ -5,18 +5,21 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from wdmdsl.formats import gnpy, graphs, net2plan, rwa, sndlib, tables, totem
-from wdmdsl.formats.arrays import read_array
 from wdmdsl.formats.content import Content
-from wdmdsl.formats.dates import date_in_name
 from wdmdsl.formats.demands import Demands
-from wdmdsl.formats.document import Document
-from wdmdsl.formats.json_tree import Object, parse_json
+from wdmdsl.formats.files import options as named
+from wdmdsl.formats.files.account import Account, counted
+from wdmdsl.formats.files.document import Document
+from wdmdsl.formats.files.options import Options
+from wdmdsl.formats.files.storage import members
 from wdmdsl.formats.network import Network
-from wdmdsl.formats.options import Options
-from wdmdsl.formats.storage import members
+from wdmdsl.formats.networks import geojson, gnpy, graphs, net2plan, rwa, sndlib, totem
+from wdmdsl.formats.networks.arrays import read_array
+from wdmdsl.formats.networks.json_tree import Object, parse_json
+from wdmdsl.formats.networks.tree import Element, parse_xml
+from wdmdsl.formats.tables.layouts import table_content
 from wdmdsl.formats.trace_checks import check_one_way
-from wdmdsl.formats.tree import Element, parse_xml
+from wdmdsl.formats.vocabulary.dates import date_in_name
 from wdmdsl.ir import Diagnostic, refusal
 from wdmdsl.traffic.series import Series
 
@@ -29,8 +32,8 @@ _ABOUT_THE_FOLDER = re.compile(r"(?i)(readme|licen[sc]e|copying|notes?)\b|thumbs
 _FILES_KEPT = 50
 
 #: The options of `read` that only some formats heed.
-_FOR_NETWORKS = ("sheet", "layer", "decimal", "length_unit", "directed", "nodes")
-_FOR_TRAFFIC = ("sheet", "layer", "decimal", "column")
+_FOR_NETWORKS = ("length_unit", "directed", "nodes", *named.TOPOLOGY_COLUMNS)
+_FOR_BOTH = ("sheet", "layer", "decimal", "table", "rows", *named.SHARED_COLUMNS)
 _XML: dict[str, Callable[[Document, Element], Content]] = {
     "graphml": graphs.graphml,
     "domain": totem.domain,
@@ -42,7 +45,7 @@ def recognise(document: Document) -> Content:
     if document.is_array:
         return Content("a NumPy array", traffic=partial(read_array, document))
     if document.is_workbook:
-        return tables.table_content(document)
+        return table_content(document)
     opening = document.text[:_OPENING].lstrip()
     if re.match(r"<[?!\w]", opening):
         return _xml(document)
@@ -52,7 +55,7 @@ def recognise(document: Document) -> Content:
         return sndlib.native(document)
     if _GML.search(opening):
         return graphs.gml(document)
-    return rwa.recognise(document) or tables.table_content(document)
+    return rwa.recognise(document) or table_content(document)
 
 
 def _xml(document: Document) -> Content:
@@ -74,6 +77,8 @@ def _json(document: Document) -> Content:
         for name in [name for name in root.values if name.startswith("gnpy-")][:1]:
             root = root.object(name)
         keys = root.values.keys()
+        if "features" in keys:
+            return geojson.read(document, root)
         if "elements" in keys:
             return gnpy.topology(document, root)
         if "path-request" in keys:
@@ -82,7 +87,7 @@ def _json(document: Document) -> Content:
             return Content("GNPy's library of equipment")
         if "nodes" in keys and keys & {"links", "edges"} and "format" not in keys:
             return graphs.node_link(document, root)
-    mend = 'JSON is read from GNPy, or as a graph with "nodes" and "links"'
+    mend = 'JSON is read from GNPy, as GeoJSON, or as a graph with "nodes" and "links"'
     raise document.error("this JSON is in no known format", mend)
 
 
@@ -91,29 +96,56 @@ def read_network(path: Path, options: Options, remarks: list[Diagnostic]) -> Net
     if len(files) > 1:
         message = f"a topology is read from one file, and `{path}` holds {len(files)}"
         raise refusal("absent", message, "name one", options.named_at)
-    document = Document(files[0], options, remarks)
+    document = Document(files[0], options._replace(part="topology"), remarks)
     content = recognise(document)
     if content.network is None:
         raise document.lacks("topology", content.what, content.help)
-    _report_unheeded(document, content, *_FOR_NETWORKS)
-    return content.network()
+    _begin(document, content, _FOR_NETWORKS)
+    network = content.network()
+    # A table of nodes in a file of its own has a line of its own.
+    if options.nodes and (account := (options.accounts or {}).get(str(options.nodes))):
+        account.close()
+    links = len({frozenset(arc.ends) for arc in network.arcs})
+    totals = f"{counted(len(network.sites), 'node')} and {counted(links, 'linked pair')}"
+    if any(lengths := [arc.fields.get("length_km", 0) for arc in network.arcs]):
+        totals += f", the longest link {_figure(max(lengths))} km"
+    document.account.close(totals)
+    return network
 
 
 def read_traffic(path: Path, options: Options, remarks: list[Diagnostic]) -> Series:
     """The traffic of one file, or of a folder or a pattern with a slot in each file."""
-    files = members(path, options.named_at)
+    files, options = members(path, options.named_at), options._replace(part="traffic")
     if files is not None:
         return _read_folder(path, files, options, remarks)
     document, demands = Document(path, options, remarks), Demands(options)
     content = recognise(document)
     if content.traffic is None:
         raise document.lacks("traffic", content.what, content.help)
-    _report_unheeded(document, content, *_FOR_TRAFFIC)
+    _begin(document, content, named.TRAFFIC_COLUMNS)
     content.traffic(demands)
     series = demands.series()
     if content.may_be_one_way:
         check_one_way(series, document)
+    document.account.close(_totals(series))
     return series
+
+
+def incidental_parts(path: Path, options: Options) -> tuple[named.Part, ...]:
+    """Those that a file yields if asked, but may not be meant for."""
+    if members(path, options.named_at) is not None:
+        return ()
+    return recognise(Document(path, options._replace(accounts=None), [])).incidental
+
+
+def _totals(series: Series) -> str:
+    peak = _figure(series.gbps.sum(axis=(1, 2)).max()) + " Gbps" * (series.doubt is None)
+    slots = len(series.slots)
+    return f"{peak} in all" if slots == 1 else f"{slots:,} slots, {peak} at the peak"
+
+
+def _figure(value: float) -> str:
+    return f"{float(f'{value:.6g}'):,.12g}"
 
 
 def _read_folder(
@@ -121,31 +153,46 @@ def _read_folder(
 ) -> Series:
     demands, used = Demands(options), 0
     found: list[Diagnostic] = []
+    first: Account | None = None
     same_names = len({file.name for file in files}) < len(files)
     for file in (file for file in files if not _ABOUT_THE_FOLDER.match(file.name)):
-        document = Document(file, options, found)
+        document = Document(file, options._replace(accounts=None), found)
         content = recognise(document)
         if content.traffic is None:
             document.remark("folder", f"this is {content.what}, and is left out of the traffic")
             continue
         name = f"{file.parent.name}/{document.stem}" if same_names else document.stem
         demands.default_slot = date_in_name(name) or name
-        _report_unheeded(document, content, *_FOR_TRAFFIC)
+        _begin(document, content, named.TRAFFIC_COLUMNS)
         content.traffic(demands)
+        first = first or document.account
         used += 1
         if used > _FILES_KEPT:
             demands.forget_text()
-    if not used:
+    if first is None:
         message = f"no file in `{path}` holds traffic"
         raise refusal("absent", message, "check the path", options.named_at)
     series = demands.series(by_time=True)
+    first.details.insert(
+        0, f"{counted(used, 'file')}, of which the first is {first.details.pop(0)}"
+    )
+    first.close(_totals(series))
+    if options.accounts is not None:
+        options.accounts.setdefault(str(path), Account()).readings += first.readings
     # What holds for every file is said once.
     remarks += {remark.message: remark for remark in reversed(found)}.values()
     return series
 
 
-def _report_unheeded(document: Document, content: Content, *names: str) -> None:
-    for name in names:
-        if getattr(document.options, name) is not None and name not in content.heeds:
+def _begin(document: Document, content: Content, own: tuple[str, ...]) -> None:
+    """Say what the file is, what else it holds, and which options it has no use for."""
+    options = document.options
+    if not content.is_table:
+        document.tell(content.what)
+        if content.network and content.traffic:
+            document.holds("traffic", used=options.part == "traffic")
+    for name in (*_FOR_BOTH, *own):
+        given = name in options.columns or options._asdict().get(name) is not None
+        if given and name not in content.heeds:
             message = f"`{name}` does not apply to this file, which is {content.what}"
             document.warn("option", message, "remove it from `read`: it changes nothing")

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from wdmdsl.formats import own_json
-from wdmdsl.formats.document import Document
-from wdmdsl.formats.lightpath_table import read_lightpaths
-from wdmdsl.formats.options import Options
+from wdmdsl.formats.files.account import counted
+from wdmdsl.formats.files.document import Document
+from wdmdsl.formats.files.options import Options
 from wdmdsl.formats.survey import Listed, Ridden, Survey, count_lit
+from wdmdsl.formats.tables.lightpath_table import read_lightpaths
 from wdmdsl.ir import (
     Diagnostic,
     InputError,
@@ -35,10 +36,14 @@ def read_running(
     if options.sheet is not None and not document.is_workbook:
         document.warn("option", "`sheet` applies only to a workbook", "remove it from `plan`")
     if not document.is_workbook and document.text.lstrip().startswith("{"):
-        return _PlanFile(document).survey(slot)
-    if slot is not None:
+        survey = _PlanFile(document).survey(slot)
+        document.tell("a plan")
+    elif slot is not None:
         raise document.error("a table of lightpaths has no slots", "remove `slot`")
-    return Survey(read_lightpaths(document))
+    else:
+        survey = Survey(read_lightpaths(document))
+    document.account.close(counted(len(survey.lightpaths), "lightpath"))
+    return survey
 
 
 def companion(path: Path, plan: Plan) -> Scenario | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wdmdsl.formats import headings
+from wdmdsl.formats.vocabulary import headings
 from wdmdsl.ir import Bools, Diagnostic, warning
 from wdmdsl.traffic.series import Series, on_nodes
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wdmdsl.formats.place import Place
+from wdmdsl.formats.files.place import Place
 from wdmdsl.traffic.series import Series
 
 Where = Callable[[int], tuple[Place, int]]

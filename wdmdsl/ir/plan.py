@@ -109,6 +109,9 @@ class Record(Lenient):
     file: str = Field("", description="The name of the scenario file, without folders.")
     source: str = Field("", description="The text of the scenario file.")
     overrides: dict[str, str] = Field(default_factory=dict, description="What `--set` replaced.")
+    files: dict[str, str] = Field(
+        default_factory=dict, description="How each data file was understood, by its name."
+    )
 
 
 class _Summary(Lenient):

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from wdmdsl.formats import Network, Site
+from wdmdsl.formats.files.account import understood
 from wdmdsl.ir import Diagnostic, Guard, InputError, Node, Origin, Scenario, Span, Traffic, refusal
 from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
 from wdmdsl.language import syntax
@@ -19,7 +20,7 @@ from wdmdsl.language.limits import MAX_REPORTED_ERRORS
 from wdmdsl.language.links import resolve_links
 from wdmdsl.language.module import Module
 from wdmdsl.language.names import near_name
-from wdmdsl.language.offered_traffic import in_service, in_whole_units
+from wdmdsl.language.offered_traffic import in_service, in_whole_units, on_network
 from wdmdsl.language.records import evaluate_record
 from wdmdsl.language.source import At, Errors
 from wdmdsl.language.studies import evaluate_sweeps
@@ -46,9 +47,11 @@ def assemble(module: Module, overrides: Mapping[str, str]) -> Scenario:
         scenario = Scenario.model_validate({**assembly.parts, "origin": origin})
     if errors.found:
         raise InputError(*_in_order(errors.found, module.source.file)[:MAX_REPORTED_ERRORS])
-    remarks = _in_order(module.remarks, source.file)
+    unused = [note for account in module.accounts.values() for note in account.unused]
+    remarks = _in_order([*module.remarks, *unused], source.file)
     remarks += _in_order(without_effect(module, scenario), source.file)
-    origin = replace(origin, remarks=remarks, inputs=tuple(module.inputs))
+    files = understood(module.accounts)
+    origin = replace(origin, remarks=remarks, inputs=tuple(module.inputs), files=files)
     return scenario.model_copy(update={"origin": origin})
 
 
@@ -199,7 +202,7 @@ class _Assembly:
                 at = module.declarations["node", name].at
                 self.errors.add(at.error("unknown-name", f"there is no node `{name}`", mend))
         self.parts["nodes"] = [Node(name=site.name, **site.fields) for site in network.sites]
-        self._add_traffic(series, names)
+        self._add_traffic(on_network(series, network, module.remarks), names)
         self._spread("nodes", [site.span for site in network.sites])
         self._add_links(network)
 

@@ -1,14 +1,16 @@
 """Warnings about what a sound scenario says to no effect, or probably by mistake."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
+from wdmdsl.formats.spellings import near_equal
 from wdmdsl.formats.survey import Survey
 from wdmdsl.ir import Diagnostic, Scenario, Span, warning
 from wdmdsl.language.blocks import BLOCKS
+from wdmdsl.language.limits import MAX_REPORTED_ERRORS
 from wdmdsl.language.module import Key, Module
-from wdmdsl.language.names import folded, quote
+from wdmdsl.language.names import quote
 
 
 def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
@@ -17,7 +19,9 @@ def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     yield from _statements(module, scenario)
     yield from _params(module, scenario)
     yield from _modules(module)
-    yield from _spellings(scenario)
+    yield from spellings(
+        {n: scenario.origin.span(f"nodes.{i}") for i, n in enumerate(scenario.names)}
+    )
     if not scenario.traffic.gbps.any():
         declared = ("traffic", "") in module.declarations
         message = "all of the traffic is zero" if declared else "this scenario has no traffic"
@@ -119,14 +123,12 @@ def _goals(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
             yield f"requires.{index}", message, mend
 
 
-def _spellings(scenario: Scenario) -> Iterator[Diagnostic]:
-    alike: defaultdict[str, list[str]] = defaultdict(list)
-    for index, name in enumerate(scenario.names):
-        for other in alike[folded(name)]:
-            message = f"{quote(other)} and {quote(name)} are two nodes, though spelled nearly alike"
-            mend = "if they are one, use one spelling or the step `merge`; if not, rename one"
-            yield warning("spelling", message, mend, scenario.origin.span(f"nodes.{index}"))
-        alike[folded(name)].append(name)
+def spellings(names: Mapping[str, Span | None]) -> Iterator[Diagnostic]:
+    """For the names of all nodes, each with where it was written."""
+    for other, name in islice(near_equal(names), MAX_REPORTED_ERRORS):
+        message = f"{quote(other)} and {quote(name)} are two nodes, though spelled nearly alike"
+        mend = "if they are one, use one spelling or the step `merge`; if not, rename one"
+        yield warning("spelling", message, mend, names[name])
 
 
 def _params(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from wdmdsl.formats import Network
+from wdmdsl.formats.files.account import Account
 from wdmdsl.ir import Diagnostic
 from wdmdsl.language.fields import Field
 from wdmdsl.language.kinds import Kind
@@ -18,6 +19,8 @@ class Surroundings(Protocol):
     remarks: list[Diagnostic]
     #: The files that the scenario has read so far.
     inputs: list[Path]
+    #: How its data files were understood, by their paths.
+    accounts: dict[str, Account]
 
     def network(self, at: At) -> Network:
         """The module's topology, which is empty if it has none."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from wdmdsl.formats import Document, Options, locate
+from wdmdsl.formats.files.account import Account
 from wdmdsl.ir import Diagnostic, did_you_mean, nearest
 from wdmdsl.ir.files import data_folder
 from wdmdsl.language import syntax
@@ -25,6 +26,7 @@ class Loader:
 
     def __init__(self) -> None:
         self.remarks: list[Diagnostic] = []
+        self.accounts: dict[str, Account] = {}
         self._pending: list[At] = []
         self._inputs: list[Path] = []
         self._modules: dict[Path, Module] = {}
@@ -38,7 +40,9 @@ class Loader:
 
     def open(self, source: Source, overrides: Mapping[str, str] | None = None) -> Module:
         """A module whose imports are loaded, so that a cycle shows even if nothing uses it."""
-        module = Module(source, self._import, self.remarks, self._pending, self._inputs)
+        module = Module(
+            source, self._import, self.remarks, self._pending, self._inputs, self.accounts
+        )
         self._importing.append(Path(source.file).resolve())
         for name in module.named("use"):
             with module.errors.collecting():

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wdmdsl.formats import Network, Site
+from wdmdsl.formats.files.account import Account
 from wdmdsl.ir import Diagnostic, InputError, did_you_mean, nearest
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.blocks import BLOCKS, KEYWORDS, STATEMENTS
@@ -45,9 +46,10 @@ class Module(Evaluator):
         remarks: list[Diagnostic],
         pending: list[At],
         inputs: list[Path],
+        accounts: dict[str, Account],
     ) -> None:
         self.source, self.remarks, self.pending = source, remarks, pending
-        self.inputs = inputs
+        self.inputs, self.accounts = inputs, accounts
         self.errors = Errors()
         self.declarations: dict[Key, Declaration] = {}
         #: Statements of which there may be many, by keyword.
@@ -229,7 +231,9 @@ class Module(Evaluator):
         """A node with the values of the `nodes` block and of its own `node` statement."""
         defaults, change = self.value("nodes"), self.value("node", site.name)
         fields = {**(defaults.fields if defaults else {}), **site.fields}
-        return (change or site)._replace(fields=fields | (change.fields if change else {}))
+        return site._replace(
+            fields=fields | (change.fields if change else {}), span=(change or site).span
+        )
 
     def node_fields(self, names: Iterable[str], at: At) -> list[Mapping[str, Any]]:
         sites = {site.name: site for site in self.network(at).sites}

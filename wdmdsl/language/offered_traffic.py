@@ -1,10 +1,23 @@
-"""What outages and whole units make of the traffic as it was written."""
+"""What aliases, outages and whole units make of the traffic as it was written."""
 
 import numpy as np
 
+from wdmdsl.formats import Network
 from wdmdsl.ir import Diagnostic, Floats, Node
 from wdmdsl.ir.consistency import WHOLE_TOLERANCE
 from wdmdsl.language.source import At
+from wdmdsl.traffic.nodes import rename
+from wdmdsl.traffic.series import Series
+
+
+def on_network(series: Series, network: Network, remarks: list[Diagnostic]) -> Series:
+    """The traffic with the names of the nodes, where it has their codes."""
+    names = network.by_alias(series.nodes)
+    for code, name in list(names.items())[:1]:
+        message = f"the traffic names nodes by their codes in the topology: `{code}` is `{name}`"
+        span = series.mentions.get(code)
+        remarks.append(Diagnostic(code="aliases", message=message, span=span, severity="note"))
+    return rename(series, names)
 
 
 def in_service(gbps: Floats, nodes: list[Node], at: At, remarks: list[Diagnostic]) -> Floats:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from wdmdsl.formats import Network, Options, locate
-from wdmdsl.formats.decoding import is_encoding
+from wdmdsl.formats.files import options as named
+from wdmdsl.formats.files.decoding import is_encoding
 from wdmdsl.formats.survey import Survey
 from wdmdsl.ir import Diagnostic, Mismatch
 from wdmdsl.language import kinds
@@ -20,9 +21,31 @@ from wdmdsl.traffic.series import Series
 
 #: The options of `read` that concern only one of the two parts of a file.
 ONLY_FOR = {
-    "topology": ("length_unit", "route_factor", "directed", "nodes"),
-    "traffic": ("unit", "dates", "duplicates", "column"),
+    "topology": ("length_unit", "route_factor", "directed", "nodes", *named.TOPOLOGY_COLUMNS),
+    "traffic": ("unit", "dates", "duplicates", *named.TRAFFIC_COLUMNS),
 }
+#: The options that name columns. Those that take a list are in `_LISTED`.
+_COLUMNS = {
+    "source": "The column of the node where a demand or a link starts.",
+    "target": "The column of the node where it ends.",
+    "column": "The column that holds the traffic. Several are added up.",
+    "reverse": "The column of the traffic from the target to the source; one for each of `slots`.",
+    "count": "The column that counts circuits, where `column` gives the rate of each.",
+    "slot": "The column of the time; or two, for a date and an hour.",
+    "slots": "The columns that are slots, in place of `column`.",
+    "unit_column": "The column that gives the unit of each row.",
+    "length": "The column of a link's length.",
+    "fibers": "The column of a link's fibres in each direction, which is its fibre pairs.",
+    "strands": "The column of a link's strands, of which two make a pair.",
+    "wavelengths": "The column of the wavelengths on each fibre.",
+    "lit": "The column of the fibres that are lit.",
+    "cost": "The column of the price of lighting a fibre.",
+    "in_service": "The column that says whether a link or a node is in service.",
+    "name": "The column of a node's name.",
+    "id": "The column of the code by which links refer to a node.",
+    **{name: f"The column of a node's `{name}`." for name in named.NODE_COLUMNS[2:]},
+}
+_LISTED = ("column", "reverse", "count", "slot", "slots")
 
 
 def _find(context: Context, path: Text) -> Path:
@@ -35,21 +58,34 @@ def _nodes(context: Context) -> list[str]:
     return [site.name for site in context.module.network(context.at).sites]
 
 
+def _options(context: Context, path: Text, given: dict[str, Any], function: str) -> Options:
+    columns = {name: given.pop(name, None) for name in _COLUMNS}
+    return Options(
+        **given,
+        columns={
+            name: (headings,) if isinstance(headings, str) else headings
+            for name, headings in columns.items()
+            if headings is not None
+        },
+        named_at=path.at.span,
+        function=function,
+        written={name: " ".join(at.text.split()) for name, at in context.given.items()},
+        accounts=context.module.accounts,
+        lightpath_rates=lambda: context.module.rates(context.at),
+        topology_nodes=partial(_nodes, context),
+    )
+
+
 def _read(
     context: Context, path: Text, nodes: Text | None, route_factor: float, **given: Any
 ) -> File:
     # The readers are many, and a scenario that reads no file should not wait for them.
-    from wdmdsl.formats.recognition import read_network, read_traffic
+    from wdmdsl.formats.recognition import incidental_parts, read_network, read_traffic
 
-    module, at, places = context
+    module, _, places = context
     found = _find(context, path)
-    options = Options(
-        **given,
-        nodes=_find(context, nodes) if nodes else None,
-        named_at=path.at.span,
-        lightpath_rates=lambda: module.rates(at),
-        topology_nodes=partial(_nodes, context),
-    )
+    given["nodes"] = _find(context, nodes) if nodes else None
+    options = _options(context, path, given, "read")
 
     def unheeded(name: str, reason: str) -> Diagnostic:
         message, mend = f"`{name}` has no effect: {reason}", "remove it from `read`"
@@ -77,13 +113,13 @@ def _read(
         begin("traffic")
         return read_traffic(found, options, module.remarks)
 
-    return File(cache(network), cache(traffic))
+    return File(cache(network), cache(traffic), partial(incidental_parts, found, options))
 
 
 def _plan(context: Context, path: Text, slot: str | None, **given: Any) -> Survey:
     from wdmdsl.formats.running import read_running
 
-    options = Options(**given, named_at=path.at.span, topology_nodes=partial(_nodes, context))
+    options = _options(context, path, given, "plan")
     return read_running(_find(context, path), options, context.module.remarks, slot)
 
 
@@ -106,6 +142,11 @@ def _option(name: str, kind: kinds.Kind, description: str, **bounds: float) -> F
 
 _ENCODING = _option("encoding", kinds.Kind("a name", _encoding), "The file's code page.")
 _SHEET = _option("sheet", kinds.NAME, "The one sheet of a workbook to read.")
+_TABLE = _option("table", kinds.NAME, "Of tables below each other, the title or number of one.")
+_NAMING = {
+    name: _option(name, kinds.NAMES if name in _LISTED else kinds.NAME, description)
+    for name, description in _COLUMNS.items()
+}
 
 TABLE = (
     function(
@@ -116,6 +157,9 @@ TABLE = (
         _option("slot", kinds.NAME, "The slot of the plan that is today; the last if absent."),
         _ENCODING,
         _SHEET,
+        _TABLE,
+        _NAMING["source"],
+        _NAMING["target"],
     ),
     function(
         'read("week.csv", unit = Mbps)',
@@ -129,10 +173,13 @@ TABLE = (
         _option("dates", kinds.choice("day_first", "month_first"), "How to read 03/04/2004."),
         _option("duplicates", kinds.choice("sum", "max", "mean"), "For a pair given twice."),
         _ENCODING,
-        _option("column", kinds.NAME, "The column that holds the traffic."),
+        _NAMING["column"],
         _SHEET,
         _option("layer", kinds.NAME, "The layer of a Net2Plan design."),
         _option("directed", kinds.FLAG, "Whether each listed link runs one way only."),
         _option("nodes", kinds.PATH, "A table of nodes, to go with a table of links."),
+        _TABLE,
+        _option("rows", kinds.choice("sources", "targets"), "What the rows of a matrix are."),
+        *(field for name, field in _NAMING.items() if name != "column"),
     ),
 )

@@ -54,7 +54,7 @@ UNITS = {
             "Tbps Tb/s Tbit/s": "1e3",
         },
     ),
-    **_units(LENGTH, {"m": "1e-3", "km": "1", "mi": "1.609344"}),
+    **_units(LENGTH, {"m": "1e-3", "km": "1", "mi": "1.609344", "ft": "0.0003048"}),
     **_units(TIME, {"ms": "1e-3", "s": "1", "min": "60", "h": "3600"}),
     **_units(GAIN, {"dB": "1"}),
     **_units(POWER, {"dBm": "1"}),

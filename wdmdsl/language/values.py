@@ -77,6 +77,8 @@ class File(NamedTuple):
 
     network: Callable[[], Network]
     traffic: Callable[[], Series]
+    #: The parts that it yields if asked, but may not be meant for.
+    incidental: Callable[[], tuple[str, ...]]
 
 
 class Namespace(NamedTuple):

@@ -4,7 +4,7 @@ from collections import Counter
 
 from wdmdsl.checker.equipment import Equipment
 from wdmdsl.checker.optics import Optics
-from wdmdsl.formats.csv_export import csv_text
+from wdmdsl.formats.exports.csv_tables import csv_text
 from wdmdsl.report.document import Entry, Table, table
 from wdmdsl.report.usage import Usage
 from wdmdsl.report.wording import arrow, number

@@ -40,6 +40,7 @@ class PlanReport(Report):
         file = Path(run.file if run else scenario.origin.file)
         title = file.stem if file.suffix == ".wdm" else "Network plan"
         names = (*scenario.names, *scenario.traffic.slots, *(t.name for t in scenario.transceivers))
+        files = run.files if run else scenario.origin.files_by_name
         backticks_are_ours = not any("`" in name for name in (*names, str(file)))
         if self._failed:
             broken = counted(len(self._verdict.violations), "violation")
@@ -64,7 +65,10 @@ class PlanReport(Report):
             title,
             answer.headline(plan, materials),
             "good" if settled else "error" if plan.status == "infeasible" else "warning",
-            list(answer.findings(scenario, plan, materials, details, self._direct_cost)),
+            [
+                *answer.findings(scenario, plan, materials, details, self._direct_cost),
+                *(f"{name} was read as {how}." for name, how in files.items()),
+            ],
             present(
                 objectives=tables.objectives(plan),
                 materials=materials.bill() if materials else None,

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from wdmdsl.formats.csv_export import csv_text
+from wdmdsl.formats.exports.csv_tables import csv_text
 from wdmdsl.ir import Plan, Running, Scenario
 from wdmdsl.migration import WorkOrder, WorkStep, work_orders
 from wdmdsl.report.document import Cell, Document, Entry, Table, Tone, present, table

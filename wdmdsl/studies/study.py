@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from wdmdsl.formats.csv_export import Cell, csv_text
+from wdmdsl.formats.exports.csv_tables import Cell, csv_text
 from wdmdsl.ir import METRICS, Outcome
 from wdmdsl.ir.base import Lenient
 

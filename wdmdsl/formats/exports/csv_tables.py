@@ -1,0 +1,74 @@
+"""A plan as tables that a spreadsheet opens correctly."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from wdmdsl.formats.exports.plan_view import PlanView
+
+Cell = str | int | float | None
+
+#: A spreadsheet takes a cell that starts with one of these for a formula.
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+_COLUMNS = "lightpath source target transceiver gbps route km fibers wavelengths slots regenerators"
+
+
+def inert(cell: Cell) -> Cell:
+    """Text that no spreadsheet will evaluate, or a number without the noise of rounding."""
+    if isinstance(cell, float):
+        return f"{cell:.12g}"
+    if isinstance(cell, str) and (cell.lstrip().startswith(_FORMULA_STARTS) or cell[:1].isspace()):
+        return "'" + cell
+    return cell
+
+
+def as_typed(cell: str) -> str:
+    """Without the apostrophe that `inert` puts before a name like a formula."""
+    return cell[1:] if cell[:1] == "'" and cell.startswith(_FORMULA_STARTS, 1) else cell
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+    """A table behind a byte-order mark, without which Excel does not read UTF-8."""
+    text = io.StringIO()
+    # Where Excel splits at semicolons, quotes keep the rest of a name from becoming a cell.
+    for row in (header, *rows):
+        cells = list(map(inert, row))
+        risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
+        csv.writer(text, quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL).writerow(cells)
+    return "\ufeff" + text.getvalue()
+
+
+def lightpaths_csv(view: PlanView) -> str:
+    rows = (
+        (
+            number,
+            lightpath.source,
+            lightpath.target,
+            lightpath.transceiver,
+            view.rate(lightpath),
+            " > ".join(lightpath.nodes) if lightpath.hops else None,
+            view.km(lightpath),
+            _by_hop([hop.fiber for hop in lightpath.hops or ()]),
+            _by_hop([hop.wavelength for hop in lightpath.hops or ()]),
+            view.when(lightpath.slots),
+            " > ".join(lightpath.regenerators or ()),
+        )
+        for number, lightpath in view.lightpaths
+    )
+    return csv_text(_COLUMNS.split(), rows)
+
+
+def _by_hop(values: list[int | None]) -> Cell:
+    """One number if it is the same on every hop."""
+    return " > ".join(map(str, values)) if len(set(values)) > 1 else next(iter(values), None)
+
+
+def routes_csv(view: PlanView) -> str:
+    header = ("source", "target", "path", "lightpaths", "share", "peak_gbps", "slots")
+    rows = []
+    for route in view.routes:
+        path = route.source, route.target, " > ".join(route.path), len(route.path) - 1
+        rows.append((*path, float(route.share), view.peak(route), view.when(route.slots)))
+    return csv_text(header, rows)

@@ -1,0 +1,1 @@
+"""A reader for each format of another tool. XML, GML and JSON become trees first."""

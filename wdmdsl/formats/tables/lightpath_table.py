@@ -1,0 +1,169 @@
+"""A table of running lightpaths, one a row, as `wdm export` writes it or a planner keeps it."""
+
+import re
+
+from wdmdsl.formats.exports.csv_tables import as_typed
+from wdmdsl.formats.files.account import counted
+from wdmdsl.formats.files.document import Document
+from wdmdsl.formats.survey import Listed
+from wdmdsl.formats.tables.grid import Row
+from wdmdsl.formats.tables.header import Header, pair_header
+from wdmdsl.formats.tables.layouts import only_one, tables_of, unknown_headings
+from wdmdsl.formats.tables.numerals import Numerals
+from wdmdsl.formats.tables.rates import Column, unit_of
+from wdmdsl.formats.vocabulary import units
+from wdmdsl.formats.vocabulary.words import BLANKS, flag
+from wdmdsl.ir import InputError
+from wdmdsl.ir.limits import MAX_LIGHTPATHS
+
+_ROLES = ("transceiver", "route", "via", "fiber", "wavelength", "regenerators", "pinned", "count")
+#: What `wdm export` adds for the reader, and what follows from the rest.
+_DERIVED = ("lightpath", "km", "id")
+#: Between the nodes of a route. Names may hold the later ones, so each is tried in turn.
+_SEPARATORS = (r"-*>|→", r";", r"\|", r",", r"\s-+\s", r"-+|–", r"\s+")
+
+
+def read_lightpaths(document: Document) -> tuple[Listed, ...]:
+    grids = tables_of(document)
+    headers = [header for grid in grids if (header := pair_header(grid))]
+    if not headers:
+        raise unknown_headings(document, grids, "this is neither a plan nor a table of lightpaths")
+    return _Table(only_one(headers, "lightpaths")).read()
+
+
+class _Table:
+    def __init__(self, header: Header) -> None:
+        self._header, self._place = header, header.place
+        self._place.tell("a table of lightpaths")
+        self._column = dict(zip(("source", "target"), header.ends(), strict=True))
+        self._found: list[Listed] = []
+        unread = []
+        for index, cell in enumerate(header.names):
+            if index in self._column.values() or not cell or cell.casefold() in _DERIVED:
+                continue
+            if (name := self._role(index)) in self._column:
+                message, mend = f"a second column gives the {name}", "remove one"
+                raise self._place.error(message, mend, header.line, cell)
+            if name:
+                self._column[name] = index
+                header.tell(name, [index])
+            else:
+                unread.append(index)
+        if unread:
+            message = f"columns that are not read: {header.listed(unread)}"
+            mend = f"those that are read are source, target, gbps, {', '.join(_ROLES)}"
+            self._place.warn("columns", message, mend, header.line, header.names[unread[0]])
+        rows = list(header.body())
+        self._nodes = {self._cell(row, end) for row in rows for end in ("source", "target")}
+        self._nodes.update(self._place.options.topology_nodes())
+        self._longest = max(map(len, self._nodes), default=0)
+        self._numerals = Numerals(header.grid, ((r.line, self._cell(r, "rate")) for r in rows))
+
+    def _role(self, index: int) -> str | None:
+        heading, cells = self._header.heading(index), self._header.sample(index)
+        if self._header.names[index].casefold() == "slots":
+            return "slots"
+        plain = not heading.beyond("traffic bandwidth rate capacity circuit gbps")
+        if plain and (
+            heading.of("gbps") or (heading.of("rate") and all(map(units.is_rate, cells)))
+        ):
+            return "rate"
+        role = next((role for role in _ROLES if heading.fits(role)), None)
+        return None if heading.of("km") or (role == "count" and not heading.is_count()) else role
+
+    def read(self) -> tuple[Listed, ...]:
+        ends = self._column["source"], self._column["target"]
+        self._place.tell(
+            counted(self._header.grid.visit(self._header.top, self._take, ends), "row")
+        )
+        return tuple(self._found)
+
+    def _cell(self, row: Row, name: str) -> str:
+        return as_typed(row.cell(self._column[name])) if name in self._column else ""
+
+    def _error(self, row: Row, name: str, expected: str, help: str) -> InputError:
+        cell = self._cell(row, name)
+        message = f"expected {expected}, found {f'`{cell[:60]}`' if cell else 'nothing'}"
+        return self._place.error(message, help, row.line, cell, "value")
+
+    def _take(self, row: Row) -> None:
+        for index in self._column.values():
+            self._place.refuse_failure(row.cell(index), row.line)
+        if len(slots := self._cell(row, "slots")) and slots != "all":
+            mend = "export one slot with `--slot` and remove this column, or give the plan.json"
+            raise self._error(row, "slots", "a lightpath that is up in `all` slots", mend)
+        mark = self._cell(row, "pinned")
+        pinned = False if mark in BLANKS else mark.casefold() == "pinned" or flag(mark)
+        if pinned is None:
+            raise self._error(row, "pinned", "`yes` or `no`", "write one of them")
+        counts = self._numbers(row, "count") or (1,)
+        if len(counts) > 1 or len(self._found) + counts[0] > MAX_LIGHTPATHS:
+            raise self._error(row, "count", f"a count, of {MAX_LIGHTPATHS:,} in all", "check it")
+        listed = Listed(
+            span=self._place.span(row.line),
+            route=self._route(row),
+            transceiver=self._cell(row, "transceiver") or None,
+            rate_gbps=self._rate(row),
+            fibers=self._numbers(row, "fiber"),
+            wavelengths=self._numbers(row, "wavelength"),
+            regenerators=self._names(row, "regenerators"),
+            pinned=pinned,
+        )
+        self._found += [listed] * counts[0]
+
+    def _rate(self, row: Row) -> float | None:
+        if not (cell := self._cell(row, "rate")):
+            return None
+        amount, written = units.amount(cell)
+        if (named := units.circuits(cell)) is not None:
+            return named
+        if size := units.rate_unit(written):
+            return self._numerals.read(amount, row.line) * size
+        header, index = self._header, self._column["rate"]
+        unit = unit_of(Column(header.names[index], header.heading(index), header.line), ())
+        if unit.doubt or not unit.gbps:
+            raise self._error(row, "rate", "a rate with its unit", "write one such as `100 Gbps`")
+        return self._numerals.read(cell, row.line) * unit.gbps
+
+    def _numbers(self, row: Row, name: str) -> tuple[int, ...]:
+        words = re.findall(r"[^\s;|>→]+", self._cell(row, name).replace("->", ">"))
+        whole = [re.fullmatch(r"([0-9]{1,9})([.,]00?)?", word) for word in words]
+        # On two hops, `3,0` could be 3 with a decimal comma, or 3 and then 0.
+        doubtful = name != "count" and re.fullmatch(r"[1-9][0-9]*,0", self._cell(row, name))
+        if not all(whole) or (doubtful and len(self._route(row)) == 3):
+            mend = "write whole numbers, with `>` between those of several hops"
+            raise self._error(row, name, "a number, counted from 0", mend)
+        return tuple(int(match[1]) for match in whole if match)
+
+    def _names(self, row: Row, name: str) -> tuple[str, ...]:
+        return tuple(filter(None, self._split(self._cell(row, name), "|".join(_SEPARATORS[:4]))))
+
+    def _split(self, text: str, separator: str) -> tuple[str, ...]:
+        """At each separator, but for those inside the names of known nodes."""
+        parts = tuple(map(str.strip, re.split(separator, text)))
+        if self._nodes.issuperset(parts):
+            return parts
+        # The known nodes that the text starts with, by the offset at which the next one would.
+        before: dict[int, tuple[str, ...]] = {0: ()}
+        cuts = [cut.span() for cut in re.finditer(separator, text)]
+        for end, following in (*cuts, (len(text), -1)):
+            for start in reversed(before):
+                if len(name := text[start:end].strip()) > self._longest:
+                    break
+                if name in self._nodes:
+                    before[following] = (*before[start], name)
+                    break
+        return before.get(-1, parts)
+
+    def _route(self, row: Row) -> tuple[str, ...]:
+        source, target = self._cell(row, "source"), self._cell(row, "target")
+        if not source or not target:
+            raise self._error(row, "target" if source else "source", "a node", "fill it in")
+        if not (written := self._cell(row, "route")):
+            return (source, *self._names(row, "via"), target)
+        for separator in _SEPARATORS:
+            nodes = self._split(written, separator)
+            if len(nodes) > 1 and all(nodes) and (nodes[0], nodes[-1]) == (source, target):
+                return nodes
+        mend = f"list all its nodes, as in `{source} > ... > {target}`"
+        raise self._error(row, "route", f"a route from `{source}` to `{target}`", mend)

@@ -1,0 +1,132 @@
+"""A table of links, with an optional table of nodes. GNPy's workbooks are such a pair."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from wdmdsl.formats.files.account import counted
+from wdmdsl.formats.network import Network
+from wdmdsl.formats.network_builder import NetworkBuilder
+from wdmdsl.formats.tables.grid import Row
+from wdmdsl.formats.tables.header import Header
+from wdmdsl.formats.tables.network_columns import LINK_FIELDS, Fields
+from wdmdsl.formats.tables.node_table import Listed, read_nodes
+
+#: GNPy's sites that hold an amplifier or a splice. With two links, so does one of no stated type.
+_IN_LINE = ("ila", "fused")
+
+
+class _Link(NamedTuple):
+    line: int
+    ends: tuple[str, str]
+    fields: dict[str, Any]
+    #: The length from the second end to the first, in a GNPy workbook.
+    back_km: float | None
+
+
+def read_links(header: Header, nodes: Header | None) -> Network:
+    place = header.place
+    place.tell("a table of links")
+    builder, ends = NetworkBuilder(place), header.ends()
+    gnpy = [name.lower() for name in header.names if name][:2] == ["node a", "node z"]
+    rows: list[Row] = []
+    header.grid.visit(header.top, rows.append, ends)
+    _check_count(header, rows)
+    fields = Fields(header, LINK_FIELDS, rows)
+    builder.optional = frozenset({"lit", "fiber_cost", "wavelengths"} - fields.sure)
+    links = _links(header, ends, fields, gnpy)
+    place.tell(counted(len(rows), "row"))
+    named = {name for link in links for name in link.ends}
+    sites = read_nodes(nodes, named, gnpy=gnpy) if nodes else {}
+    links = _respelled(links, list(sites), builder)
+    if gnpy and any(site.kind for site in sites.values()):
+        links = _collapse(links, sites)
+    for name, site in sites.items():
+        assert nodes is not None
+        builder.place = nodes.place
+        builder.node(name, site.line, site.label, site.aliases, **site.fields)
+    builder.place = place
+    for line, pair, given, back_km in links:
+        for name in pair:
+            if name not in builder.nodes and (not sites or not name):
+                builder.node(name, line)
+        builder.link(*pair, line, both=False, **given)
+        if gnpy:
+            builder.link(pair[1], pair[0], line, both=False, **given | {"length_km": back_km})
+    if not gnpy and not place.options.directed:
+        builder.pair_up()
+    return builder.network()
+
+
+def _check_count(header: Header, rows: Sequence[Row]) -> None:
+    """A list without a header may start with the numbers of its nodes and its links."""
+    counts = [cell for row in header.top[1:] for cell in row.cells] * header.implied
+    if len(counts) > 1 and str(len(rows)) not in counts:
+        message = f"this line promises {counts[-1]} links, and the file has {len(rows)}"
+        raise header.place.error(message, "check that the file is whole", header.top[-1].line)
+
+
+def _links(header: Header, ends: tuple[int, int], fields: Fields, gnpy: bool) -> list[_Link]:
+    links: list[_Link] = []
+    length = header.names[fields.index["length"]] if gnpy and "length" in fields.index else None
+    backward = [index for index, name in enumerate(header.names) if name == length][1:2]
+
+    def take(row: Row) -> None:
+        given = {"length_km": None} | fields.read(row)
+        km, back = given["length_km"], fields.km(row, backward[0]) if backward else None
+        pair = row.cell(ends[0]), row.cell(ends[1])
+        links.append(_Link(row.line, pair, given, km if back is None else back))
+
+    header.grid.visit(header.top, take, ends)
+    fields.report((*ends, *backward), expected=gnpy and bool(header.grid.sheet))
+    return links
+
+
+def _respelled(links: list[_Link], declared: list[str], builder: NetworkBuilder) -> list[_Link]:
+    """With one spelling for names that differ only in case."""
+    spellings = {name.casefold(): name for name in declared} | {name: name for name in declared}
+
+    def spelled(name: str, line: int) -> str:
+        first = spellings.get(name) or spellings.setdefault(name.casefold(), name)
+        if first != name:
+            message = f"`{name}` is taken to be `{first}`"
+            builder.place.warn("spelling", message, "if they are two, rename one", line, name)
+        return first
+
+    return [
+        link._replace(ends=(spelled(link.ends[0], link.line), spelled(link.ends[1], link.line)))
+        for link in links
+    ]
+
+
+def _collapse(links: list[_Link], sites: dict[str, Listed]) -> list[_Link]:
+    """Join the two links at each site that is only a point on a line, and remove the site."""
+    kept = dict(enumerate(links))
+    at: defaultdict[str, set[int]] = defaultdict(set)
+    for index, link in kept.items():
+        for end in link.ends:
+            at[end].add(index)
+    for name, site in list(sites.items()):
+        if site.kind not in (*_IN_LINE, "") or len(at[name]) != 2:
+            continue
+        first, second = sorted(at[name])
+        into, out = _from(kept[first], name, reverse=True), _from(kept.pop(second), name)
+        km = _sum(into.fields["length_km"], out.fields["length_km"])
+        ends = (into.ends[0], out.ends[1])
+        back_km = _sum(into.back_km, out.back_km)
+        kept[first] = _Link(into.line, ends, into.fields | {"length_km": km}, back_km)
+        at[ends[1]] = at[ends[1]] - {second} | {first}
+        del sites[name]
+    return list(kept.values())
+
+
+def _from(link: _Link, name: str, *, reverse: bool = False) -> _Link:
+    """The link as it runs from `name`, or with `reverse` towards it."""
+    if (link.ends[0] == name) != reverse:
+        return link
+    fields = link.fields | {"length_km": link.back_km}
+    return _Link(link.line, link.ends[::-1], fields, link.fields["length_km"])
+
+
+def _sum(first: float | None, second: float | None) -> float | None:
+    return None if first is None or second is None else round(first + second, 9)

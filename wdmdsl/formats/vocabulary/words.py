@@ -1,0 +1,160 @@
+"""The words that planners head their columns with, in English, German, French and Spanish."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from functools import lru_cache
+
+#: By kind. A word may be of several kinds, and `_` joins the words of a phrase. Plurals that
+#: only add an ending, and German compounds, need no entry.
+_KINDS = {
+    # The ends of a link or a demand.
+    "source": "source src from origin orig originating ingress sender headend near_end von quelle "
+    "quell ursprung origine depart depuis origen desde fuente",
+    "target": "target dst dest destination to egress sink terminating tailend far_end nach ziel "
+    "senke cible arrivee vers destino hasta hacia",
+    "first": "a 1 start begin local anfang debut inicio",
+    "second": "b z 2 end remote ende fin",
+    "place": "node site city town router pop location loc station office end side endpoint point "
+    "device host hostname ne roadm hub dc knoten standort ort stadt ende seite endstelle punkt "
+    "noeud ville extremite cote nodo sitio sede ciudad extremo lado ubicacion emplazamiento",
+    "site": "node site city router end",
+    "name": "name label bezeichnung nom libelle nombre",
+    "id": "id code key uid clli identifier index no nr n num number kennung kurzel nummer identifiant "
+    "numero codigo",
+    # Time.
+    "slot": "slot time hour date day timestamp datetime period interval timeslot week month year "
+    "quarter minute weekday epoch ts zeit uhrzeit zeitpunkt zeitstempel zeitraum stunde datum "
+    "woche monat jahr quartal periode heure horodatage temps jour semaine mois annee trimestre "
+    "creneau hora fecha tiempo dia semana mes ano periodo marca_de_tiempo",
+    "clock": "utc gmt cet local stamp unix sample poll polled collected measured",
+    # Traffic.
+    "traffic": "traffic demand load throughput verkehr bedarf last nachfrage durchsatz trafic "
+    "demande charge besoin trafico demanda carga",
+    "bandwidth": "bandwidth bw value volume amount bandbreite wert volumen bande_passante valeur "
+    "ancho_de_banda valor caudal",
+    "rate": "rate bitrate bit_rate speed datenrate geschwindigkeit debit vitesse tasa velocidad",
+    "capacity": "capacity installed kapazitat capacite capacidad",
+    "planned": "forecast offered required requested expected planned projected estimated actual "
+    "measured data ip matrix prognose daten prevision prevu matrice previsto matriz",
+    "statistic": "peak max maximum mean avg average median min minimum percentile pct busy_hour "
+    "busy spitze mittel mittelwert durchschnitt pointe crete pic moyen moyenne pico maximo media "
+    "medio promedio punta",
+    "total": "total sum aggregate gesamt summe somme suma",
+    "count": "count number num no nr qty quantity n anzahl anz zahl menge stuck nombre nb quantite "
+    "qte cantidad numero",
+    "circuit": "circuit port interface service connection link line lightpath wave wavelength "
+    "lambda channel client signal transponder trunk leitung verbindung schnittstelle dienst kanal "
+    "wellenlange liaison lien connexion canal canaux circuito puerto interfaz servicio enlace",
+    "each": "each per pro je par por",
+    "inbound": "inbound incoming in rx received ingress down downstream download eingehend "
+    "entrant entrante entrada",
+    "outbound": "outbound outgoing out tx sent egress up upstream upload ausgehend sortant "
+    "saliente salida",
+    "forward": "forward fwd hin hinrichtung aller ida",
+    "backward": "backward reverse rev return ruck zuruck ruckrichtung retour vuelta",
+    "duplex": "bidirectional duplex symmetric both_ways both_directions each_way each_direction "
+    "per_direction two_way bidirektional bidirectionnel bidireccional",
+    "unit": "unit uom einheit masseinheit unite unidad",
+    # Links.
+    "length": "length distance dist len mileage lange entfernung distanz longueur longitud "
+    "distancia",
+    "route": "route path link cable span section duct optical strecke trasse kabel weg trajet "
+    "chemin liaison troncon ruta tramo enlace",
+    "straight": "air aerial straight great_circle geodesic crow luftlinie vol_d_oiseau recta",
+    "fiber": "fiber fibre faser glasfaser lwl fibra",
+    "fibers": "fibers fibres fasern glasfasern fibras",
+    "pairs": "pair paar paire pares",
+    "strands": "strand core ader einzelfaser brin hilo",
+    "wavelength": "wavelength channel lambda wellenlange kanal longueur_d_onde canal "
+    "longitud_de_onda",
+    "wavelengths": "wavelengths channels lambdas waves λ λs wellenlangen kanale longueurs_d_onde "
+    "canaux longitudes_de_onda canales",
+    "lit": "lit beleuchtet beschaltet allumee iluminada",
+    "cost": "cost price kosten preis cout prix coste costo precio",
+    "money": "eur euro usd gbp chf dollar keur capex opex revenue",
+    "in_service": "in_service inservice active enabled operational aktiv in_betrieb actif "
+    "en_service activo en_servicio",
+    # Nodes.
+    "lat": "lat latitude breite breitengrad latitud",
+    "lon": "lon lng long longitude lange langengrad longitud",
+    "degrees": "deg degree decimal wgs wgs_84 gps geo geographische grad degre grado",
+    "population": "population pop inhabitants einwohner bevolkerung habitant poblacion",
+    "timezone": "timezone time_zone utc_offset zeitzone fuseau_horaire zona_horaria",
+    "transmitters": "transmitter tx sender emetteur transmisor",
+    "receivers": "receiver rx empfanger recepteur receptor",
+    "type": "type typ tipo",
+    # Lightpaths.
+    "transceiver": "transceiver transponder transpondeur transpondedor",
+    "via": "via through uber",
+    "regenerators": "regenerator regenerated regenerateur regenerador",
+    "pinned": "pinned pin locked fixiert",
+    # Matrices.
+    "rows": "row zeile ligne fila",
+    "columns": "column col spalte colonne columna",
+    # What is neither traffic nor a length, whatever unit stands beside it.
+    "usage": "utilization utilisation util usage auslastung utilizacion occupation ocupacion",
+    "change": "growth change increase delta increment incremental spare free available unused "
+    "headroom dark drop dropped discard lost loss wachstum zuwachs frei reserve croissance libre "
+    "disponible perte crecimiento perdida",
+    "including": "incl including with after inkl mit avec con",
+    "other": "percent share ratio cagr latency delay rtt jitter ms attenuation db dbm osnr ghz thz "
+    "nm slice erlang erl packet pps error subscriber user customer household reach altitude "
+    "elevation height depth slack spacing weight metric priority prozent anteil latenz laufzeit "
+    "dampfung teilnehmer reichweite pourcentage latence delai abonne portee porcentaje latencia "
+    "retardo usuario alcance",
+    "filler": "of the in at is for and by as are all figures der die das des und im de du d la le "
+    "les en et del el y",
+}
+#: What a word means if it is the whole heading.
+ALONE = {"de": "source", "t": "slot"}
+
+_FLAGS = dict.fromkeys(
+    ["true", "yes", "y", "x", "1", "up", "wahr", "ja", "j", "vrai", "oui", "verdadero", "si"], True
+)
+_FLAGS |= dict.fromkeys(
+    ["false", "no", "n", "0", "down", "falsch", "nein", "faux", "non", "falso"], False
+)
+#: What people put in a cell for "none". `n/a` is not among them: unknown traffic is not zero.
+BLANKS = ("", "-", "–", "—")
+#: What pollers write where they got no answer.
+_MISSING = re.compile(r"(?i)[+-]?nan|n/?a|n\.a\.|null|none|nil|u|\\n|undefined|unknown|no ?data|\?")
+#: The shortest part of a compound, and what may join it to the next.
+_SHORTEST_PART = 3
+_ENDINGS = ("", "s", "es", "n", "en", "e")
+
+
+def fold(word: str) -> str:
+    """One spelling for `Länge`, `LAENGE` and `Lange`."""
+    letters = unicodedata.normalize("NFKD", word.casefold().replace("œ", "oe"))
+    return re.sub(r"(?<=[aou])e|[\u0300-\u036f]", "", letters)
+
+
+_BY_WORD: defaultdict[str, frozenset[str]] = defaultdict(frozenset)
+for _kind, _words in _KINDS.items():
+    for _word in _words.split():
+        _BY_WORD[fold(_word)] |= {_kind}
+LONGEST_PHRASE = 1 + max(word.count("_") for word in _BY_WORD)
+
+
+def kinds_of(phrase: str) -> frozenset[str]:
+    """Of a folded word or phrase, or else of its singular. Empty if it is unknown."""
+    stems = (phrase.removesuffix(end) for end in _ENDINGS if len(phrase) - len(end) > 2 or not end)
+    return next((_BY_WORD[stem] for stem in stems if stem in _BY_WORD), frozenset())
+
+
+@lru_cache(maxsize=4096)
+def parts_of(word: str) -> tuple[str, ...]:
+    """The two known words of a folded compound such as `streckenlange`, or else itself."""
+    for cut in () if kinds_of(word) else range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
+        if all(kinds_of(part) - {"filler"} for part in (word[:cut], word[cut:])):
+            return word[:cut], word[cut:]
+    return (word,)
+
+
+def flag(cell: str) -> bool | None:
+    return _FLAGS.get(re.sub(r"[.,]0+$", "", cell.casefold().replace("í", "i")))
+
+
+def is_missing(cell: str) -> bool:
+    return _MISSING.fullmatch(cell) is not None
