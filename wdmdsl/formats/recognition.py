@@ -17,7 +17,7 @@ from wdmdsl.formats.networks import geojson, gnpy, graphs, net2plan, rwa, sndlib
 from wdmdsl.formats.networks.arrays import read_array
 from wdmdsl.formats.networks.json_tree import Object, parse_json
 from wdmdsl.formats.networks.tree import Element, parse_xml
-from wdmdsl.formats.tables.layouts import table_content
+from wdmdsl.formats.tables.selection import table_content
 from wdmdsl.formats.trace_checks import check_one_way
 from wdmdsl.formats.vocabulary.dates import date_in_name
 from wdmdsl.ir import Diagnostic, refusal

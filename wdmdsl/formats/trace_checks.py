@@ -52,6 +52,12 @@ def check_times(series: Series, where: Where) -> None:
             place.warn("summary", message, "if it only sums up the others, remove it", line, slot)
     if series.times is None or len(series.times) < 3:
         return
+    if (series.gbps > 0).sum(axis=0).max() == 1 and np.count_nonzero(series.gbps) > 1:
+        place, line = where(1)
+        message = "each date is a slot, but no pair has traffic at two of them"
+        mend = f"if these demands hold at the same time, say so: {place.options.call(slot='[]')}"
+        place.warn("dates", message, mend, line)
+        return
     steps = np.diff(series.times).astype(np.int64)
     if (steps < 0).any():
         place, line = where(int((steps < 0).argmax()) + 1)

@@ -81,9 +81,11 @@ class Place:
         """Add to the line that says how the file was understood."""
         self.account.details += details
 
-    def holds(self, what: str, line: int = 1, help: str | None = None, *, used: bool) -> None:
+    def holds(
+        self, what: str, line: int = 1, help: str | None = None, *, used: bool, key: str = ""
+    ) -> None:
         """A table or a part of the file. One that no reading uses gets a note."""
         message, span = f"this file also holds {what}, which is not used", self.span(line)
         note = Diagnostic(code="unused", message=message, span=span, help=help, severity="note")
-        contents = self.account.contents
-        contents[what] = None if used else contents.get(what, note)
+        contents, key = self.account.contents, key or what
+        contents[key] = None if used else contents.get(key, note)

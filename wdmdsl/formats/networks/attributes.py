@@ -34,16 +34,14 @@ class Attributes:
             Row(item.line, [clean(str(values.get(name, ""))) for name in names])
             for item, values in zip(items, given, strict=True)
         ]
-        self.header = Header(Grid(document, lambda: self.rows), Row(0, names))
+        self.header = Header(Grid(document, lambda: self.rows), [Row(0, names)])
         self.used = [i for i, name in enumerate(names) if name.lower() in _IDLE.split()]
 
     def labels(self) -> list[str]:
         """Of nodes. A `label` comes before a `name`."""
         header = self.header
-        found: Sequence[int | None] = header.named("name") or [
-            header.find("label"),
-            header.find("name"),
-        ]
+        named = [column.position for column in header.named("name") or ()]
+        found: Sequence[int | None] = named or [header.find("label"), header.find("name")]
         columns = [index for index in found if index is not None]
         self.used += columns
         return [next(filter(None, map(row.cell, columns)), "") for row in self.rows]

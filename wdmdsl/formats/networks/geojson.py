@@ -12,6 +12,7 @@ from wdmdsl.formats.network import Network, great_circle
 from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.networks.attributes import HEEDED, Attributes, Item, check_options
 from wdmdsl.formats.networks.json_tree import Object
+from wdmdsl.formats.tables.header import argument
 from wdmdsl.formats.tables.network_columns import LINK_FIELDS, NODE_FIELDS
 from wdmdsl.ir import Floats
 
@@ -85,7 +86,7 @@ class _Map:
         header = of_routes.header
         named = header.ends() if header.columns("source") and header.columns("target") else ()
         # A length without a unit is often the map's own, in degrees.
-        measured = any(header.heading(index).of("km") for index in header.columns("length"))
+        measured = any(column.says("km") for column in header.columns("length"))
         stated = measured or header.named("length") or document.options.length_unit
         of_routes.used += named
         found = of_routes.read(LINK_FIELDS if stated else LINK_FIELDS[1:], "links")
@@ -112,7 +113,7 @@ class _Map:
 
     def _add_sites(self, table: Attributes) -> None:
         header, labels = table.header, table.labels()
-        codes = header.columns("name") + header.columns("id")
+        codes = [column.position for column in header.columns("name") + header.columns("id")]
         table.used += codes
         found = table.read(NODE_FIELDS[2:], "nodes")
         sites = zip(self._shapes["site"], table.rows, labels, found, strict=True)
@@ -120,7 +121,7 @@ class _Map:
             names = list(filter(None, (label, *map(row.cell, codes), *item.keys)))
             if not names:
                 message, advice = "this site has no name", "say which property gives it"
-                example = header.argument(header.free[:1]) if header.free else '"..."'
+                example = argument(header.all[:1]) if header.all else '"..."'
                 raise self._document.ask(message, advice, item.line, name=example)
             key = next((name for name in names if name not in self._builder.nodes), names[0])
             if parts:

@@ -14,7 +14,7 @@ from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.networks.attributes import HEEDED, Attributes, Item, check_options
 from wdmdsl.formats.networks.json_tree import Object
 from wdmdsl.formats.networks.tree import Element, parse_gml
-from wdmdsl.formats.tables.header import check_named
+from wdmdsl.formats.tables.header import check_named, names_of
 from wdmdsl.formats.tables.long_table import LongTable
 from wdmdsl.formats.tables.network_columns import LINK_FIELDS, NODE_FIELDS
 from wdmdsl.formats.tables.traffic_columns import candidates
@@ -47,7 +47,7 @@ def _network(document: Document, nodes: list[Item], edges: list[Item]) -> Networ
 
 
 def _names_traffic(name: str) -> bool:
-    return bool(parse(name).of("traffic")) and all(term.kinds for term in parse(name).terms)
+    return bool(parse(name).of("traffic")) and parse(name).is_known
 
 
 def _report_demands(document: Document, names: dict[str, int]) -> None:
@@ -183,9 +183,9 @@ def _traffic(document: Document, nodes: list[Item], listed: list[Item], demands:
     header = table.header
     check_named(document, [header], _OWN)
     if not (header.columns("source") and header.columns("target") and candidates(header)):
-        message = f"these demands have {header.listed(header.free)}"
+        message = f"these demands have {names_of(header.all)}"
         raise document.error(message, "give each a `source`, a `target` and `gbps`", header.line)
     for row in table.rows:
-        for index in header.columns("source") + header.columns("target"):
+        for index, *_ in header.columns("source") + header.columns("target"):
             row.cells[index] = names.get(row.cells[index], row.cells[index])
     LongTable(header, demands).read()

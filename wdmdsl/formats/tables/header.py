@@ -1,7 +1,9 @@
 """Finds the header of a table, and the columns that have a role."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 from wdmdsl.formats.files.options import quoted
 from wdmdsl.formats.files.place import Place, clean
@@ -13,128 +15,168 @@ from wdmdsl.formats.vocabulary.words import BLANKS
 from wdmdsl.ir import InputError, did_you_mean
 
 ENDS = ("source", "target")
+#: Headings that mean the source and the target only beside each other.
+_PAIRED = (("de", "a"), ("de", "à"), ("start", "ziel"), ("a", "z"))
+#: These may, if no other layout fits.
+_LOOSELY_PAIRED = (("a", "b"), ("u", "v"), ("start", "end"))
 #: A heading over several columns does not reach one that says what it is by itself.
 _SELF_CONTAINED = "km length cost money other change usage fiber fibers id"
 #: Split at spaces, a sentence has cells too, and may have `from` and `to` among them.
 _PROSE = ("the", "of", "and", "is", "are", "or", "for", "with", "that", "this")
 
 
-class Header:
-    """The headings of a table. They may take up the row above or below `row` as well.
+class Column(NamedTuple):
+    """`text` is its whole heading, of which `name` may be a part. `named` if an option names it.
 
-    `loosely`, a heading of the source or the target may hold unknown words.
+    `sample` holds its first cells that are not blank.
     """
 
-    def __init__(self, grid: Grid, row: Row, *, loosely: bool = False) -> None:
-        self.grid, self.place, self._loosely = grid, grid.place, loosely
-        self.top, self.title = [row], grid.title(row.line)
-        self.line = row.line or (grid.head[0].line if grid.head else 1)
-        self.names = list(row.cells)
-        #: Whether the table has no headings, so that `names` are made up.
+    position: int
+    name: str
+    text: str
+    named: bool = False
+    sample: tuple[str, ...] = ()
+
+    @property
+    def heading(self) -> Heading:
+        return parse(self.text)
+
+    @property
+    def has_figures(self) -> bool:
+        return any(map(is_figure, self.sample))
+
+    def says(self, kinds: str) -> bool:
+        return bool(self.heading.of(kinds))
+
+
+def argument(columns: Iterable[Column]) -> str:
+    """As an option of `read` names them."""
+    return quoted([column.name for column in columns])
+
+
+def names_of(columns: Iterable[Column], most: int = 12) -> str:
+    return listed([column.name for column in columns], most)
+
+
+class Header:
+    """`top` holds the rows of its headings, and `headings` the name and the text of each.
+
+    `loosely`, those of the source and the target may hold unknown words.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        top: list[Row],
+        headings: Sequence[tuple[str, str]] = (),
+        *,
+        loosely: bool = False,
+    ) -> None:
+        self.grid, self.place, self.top, self._loosely = grid, grid.place, top, loosely
+        self.line = top[0].line or (grid.head[0].line if grid.head else 1)
+        self.title = grid.title(top[0].line)
+        #: Whether the table has no headings, so that these are made up.
         self.implied = False
-        if grid.delimiter == " ":
-            # Neither the mark of a comment nor a unit in brackets stands over a column.
-            words = "\n".join(self.names).removeprefix("#\n")
-            self.names = re.sub(r"\n(?=[(\[])", " ", words).split("\n")
-        self._texts = list(self.names)
-        self._spellings = [{name.casefold()} for name in self.names]
+        self._headings = headings or [(name, name) for name in _names(top[0], grid.delimiter)]
 
-    def heading(self, index: int) -> Heading:
-        return parse(self._texts[index])
-
-    def sample(self, index: int) -> list[str]:
-        """The first cells of a column that are not blank."""
-        rows = (r for r in self.grid.head if r.line > self.top[-1].line and not r.is_comment)
-        cells = (row.cell(index) for row in rows if row.cells != self.top[0].cells)
-        return [cell for cell in cells if cell not in BLANKS]
-
-    def has_figures(self, index: int) -> bool:
-        return any(map(is_figure, self.sample(index)))
+    @cached_property
+    def all(self) -> list[Column]:
+        """Those that have a heading."""
+        below = [row for row in self.grid.head if row.line > self.top[-1].line]
+        rows = [row for row in below if row.cells != self.top[0].cells and not row.is_comment]
+        wanted = self.place.options.columns.values()
+        named = {position for names in wanted for position in self._positions(names) or ()}
+        return [
+            Column(
+                position, name, text, position in named, tuple(c for c in cells if c not in BLANKS)
+            )
+            for position, (name, text) in enumerate(self._headings)
+            if name and (cells := (row.cell(position) for row in rows))
+        ]
 
     def body(self) -> Iterator[Row]:
         return self.grid.body(self.top)
 
     def find(self, name: str) -> int | None:
-        """The column that a user means by a name."""
-        if (name := clean(name)) in self.names:
-            return self.names.index(name)
-        return next((i for i, own in enumerate(self._spellings) if name.casefold() in own), None)
+        """The position of the column that a user means by a name."""
+        exact = [position for position, own in enumerate(self._headings) if clean(name) in own]
+        folded = clean(name).casefold()
+        near = (p for p, own in enumerate(self._headings) if folded in map(str.casefold, own))
+        return next(iter(exact or near), None) if folded else None
 
-    def named(self, option: str) -> list[int] | None:
+    def _positions(self, names: Sequence[str]) -> list[int] | None:
+        positions = [position for name in names if (position := self.find(name)) is not None]
+        return positions if len(positions) == len(names) else None
+
+    def named(self, option: str) -> list[Column] | None:
         """The columns that an option names, if this table has them. It may name none."""
         names = self.place.options.columns.get(option)
-        found = [index for name in names or () if (index := self.find(name)) is not None]
-        return found if names is not None and len(found) == len(names) else None
+        if names is None or (positions := self._positions(names)) is None:
+            return None
+        return [
+            column for position in positions for column in self.all if column.position == position
+        ]
 
-    @property
-    def free(self) -> list[int]:
-        """The columns that no option names."""
-        taken = {i for option in self.place.options.columns for i in self.named(option) or ()}
-        return [index for index, name in enumerate(self.names) if name and index not in taken]
-
-    def columns(self, role: str, *, loosely: bool = False) -> list[int]:
+    def columns(self, role: str, *, loosely: bool = False) -> list[Column]:
         if (named := self.named(role)) is not None:
             return named
-        worded = [index for index in self.free if _has_letter(self._texts[index])]
-        found = [index for index in worded if self.heading(index).fits(role, loosely=loosely)]
+        free = [c for c in self.all if not c.named and re.search(r"[^\W\d_]|#", c.text)]
+        found = [column for column in free if column.heading.fits(role, loosely=loosely)]
         if role not in ENDS:
             return found
-        if not found and role == "target" and self.find("de") is not None:
-            found = [index for index in worded if self.names[index].casefold() in ("a", "à")]
+        by_name = {column.name.casefold(): column for column in free}
+        for pair in (*_PAIRED, *_LOOSELY_PAIRED * self._loosely):
+            if not found and by_name.keys() >= set(pair):
+                found = [by_name[pair[ENDS.index(role)]]]
         if not found and self._loosely:
-            found = [index for index in worded if _may_be(role, self.heading(index))]
+            found = [column for column in free if column.heading.fits(role, loosely=True)]
         # `Site A` is meant before `Device A`.
-        sites = [i for i in found if self.heading(i).of("place") == self.heading(i).of("site")]
-        return sites or found
+        return [c for c in found if c.heading.of("place") == c.heading.of("site")] or found
 
-    def one(self, role: str) -> int:
-        """The column of a role that the table is known to have."""
-        first, *others = self.columns(role)
-        if others:
-            message = (
-                f"both `{self.names[first]}` and `{self.names[others[0]]}` could be the {role}"
-            )
-            raise self.ask(message, "say which", others[0], **{role: self.argument([first])})
-        return first
+    def without(self, *roles: str) -> list[Column]:
+        """The columns that no option names, and that have none of these roles."""
+        taken = [column for role in roles for column in self.columns(role)]
+        return [column for column in self.all if not column.named and column not in taken]
 
     def ends(self) -> tuple[int, int]:
-        ends = self.one("source"), self.one("target")
-        for role, index in zip(ENDS, ends, strict=True):
-            self.tell(role, [index])
-            if self._loosely and self.named(role) is None:
-                self.warn_of_guess(index, role, **{role: self.argument([index])})
-        return ends
+        """The positions of the source and the target, in a table that is known to have them."""
+        for role in ENDS:
+            first, *others = self.columns(role)
+            if others:
+                message = f"both `{first.name}` and `{others[0].name}` could be the {role}"
+                raise self.ask(message, "say which", others[0], **{role: argument([first])})
+            self.tell(role, [first])
+            if self._loosely and not first.named and not first.heading.fits(role):
+                self.warn_of_guess(first, role, **{role: argument([first])})
+        return self.columns("source")[0].position, self.columns("target")[0].position
 
-    def unit_column(self, is_unit: Callable[[str], object], of: str) -> int | None:
+    def unit_column(self, is_unit: Callable[[str], object], of: str) -> Column | None:
         """The column that gives the unit of each row, for figures whose headings say `of`."""
-        for index in [*(self.named("unit_column") or ()), *self.free]:
-            heading, cells = self.heading(index), self.sample(index)
-            headed = index not in self.free or heading.fits("unit")
+        for column in [*(self.named("unit_column") or ()), *self.without(*ENDS)]:
+            headed, cells = column.named or column.heading.fits("unit"), column.sample
             if cells and (any if headed else all)(map(is_unit, cells)):
-                return index
-            if headed and not heading.beyond(f"unit {of}") and not any(map(units.is_unit, cells)):
-                return index
+                return column
+            # Its cells are then refused as unknown units.
+            ours = column.named or not column.heading.beyond(f"unit {of}")
+            if headed and ours and not any(map(units.is_unit, cells)):
+                return column
         return None
 
-    def argument(self, indices: Sequence[int]) -> str:
-        return quoted([self.names[index] for index in indices])
+    def ask(self, message: str, advice: str, column: Column, /, **settling: str) -> InputError:
+        return self.place.ask(message, advice, self.line, column.name, **settling)
 
-    def listed(self, indices: Sequence[int], most: int = 12) -> str:
-        return listed([self.names[index] for index in indices], most)
-
-    def ask(self, message: str, advice: str, index: int, /, **settling: str) -> InputError:
-        return self.place.ask(message, advice, self.line, self.names[index], **settling)
-
-    def tell(self, role: str, indices: Sequence[int], how: str = "") -> None:
-        if indices:
-            where = self.listed(indices, 6) if not self.implied else f"in column {indices[0] + 1}"
+    def tell(self, role: str, columns: Sequence[Column], how: str = "") -> None:
+        if columns:
+            where = f"in column {columns[0].position + 1}" if self.implied else names_of(columns, 6)
             self.place.tell(f"{role} {where} {how}".strip())
 
-    def warn_of_guess(self, index: int, meaning: str, words: str = "", **settling: str) -> None:
-        message = f"`{self.names[index]}` is read as the {meaning}"
+    def warn_of_guess(
+        self, column: Column, meaning: str, words: str = "", /, **settling: str
+    ) -> None:
+        message = f"`{column.name}` is read as the {meaning}"
         message += f", without regard to {words}" if words else ""
         mend = f"if that is right, say so: {self.place.options.call(**settling)}"
-        self.place.warn("heading", message, mend, self.line, self.names[index])
+        self.place.warn("heading", message, mend, self.line, column.name)
 
     def stacked(self, keys: Sequence[int]) -> "Header":
         """With a row of units or of subheadings below, or of headings over several columns above.
@@ -145,70 +187,75 @@ class Header:
         below = next((other for other in head if other.line > row.line), None)
         above = next((other for other in head if other.line == row.line - 1), None)
         if below and all(units.is_unit(cell) or cell in BLANKS for cell in below.cells):
-            self.top.append(below)
-            for index, unit in enumerate(below.cells[: len(self.names)]):
-                if unit not in BLANKS:
-                    self._texts[index] += f" ({unit.strip('()[]')})"
-                    self.names[index] = f"{self.names[index]} {unit}".strip()
-        elif below and keys and _are_subheadings(below, row, keys):
-            self.top.append(below)
-            self._join(row, below)
-        if len(self.top) == 1 and above and keys and not any(map(above.cell, keys)):
-            terms = [term for cell in above.filled for term in parse(cell).terms]
-            if all(term.kinds for term in terms):
-                self._join(above, row)
+            found = [
+                (name, below.cell(position)) for position, (name, _) in enumerate(self._headings)
+            ]
+            headings = [
+                (name, name) if unit in BLANKS else (f"{name} {unit}".strip(), f"{name} ({unit})")
+                for name, unit in found
+            ]
+            return Header(self.grid, [row, below], headings, loosely=self._loosely)
+        if keys and below and _are_subheadings(below, row, keys):
+            return self._joined([row, below], row, below)
+        over_others = keys and above and not any(map(above.cell, keys))
+        if over_others and above and all(parse(cell).is_known for cell in above.filled):
+            return self._joined([row], above, row)
         return self
 
-    def _join(self, upper: Row, lower: Row) -> None:
+    def _joined(self, top: list[Row], upper: Row, lower: Row) -> "Header":
+        data = [row for row in self.grid.head if row.line > lower.line]
         group, parts = "", []
-        for index in range(max(len(upper.cells), len(lower.cells))):
-            own = lower.cell(index)
-            reached = own and self.has_figures(index) and not parse(own).of(_SELF_CONTAINED)
-            group = upper.cell(index) or (group if reached else "")
-            parts.append(list(dict.fromkeys(filter(None, (group, own)))) or [""])
-        self._texts = [" ".join(both) for both in parts]
-        short = [both[-1] for both in parts]
-        self.names = [
-            own if short.count(own) == 1 and not units.is_unit(own) else text
-            for own, text in zip(short, self._texts, strict=True)
+        for position in range(max(len(upper.cells), len(lower.cells))):
+            own = lower.cell(position)
+            numeric = any(is_figure(row.cell(position)) for row in data)
+            reached = own and numeric and not parse(own).of(_SELF_CONTAINED)
+            group = upper.cell(position) or (group if reached else "")
+            parts.append((own or group, " ".join(dict.fromkeys((group, own))).strip()))
+        short = [own for own, _ in parts]
+        headings = [
+            (own if short.count(own) == 1 and not units.is_unit(own) else text, text)
+            for own, text in parts
         ]
-        self._spellings = [
-            {own.casefold(), text.casefold()} for own, text in zip(short, self._texts, strict=True)
-        ]
+        return Header(self.grid, top, headings, loosely=self._loosely)
 
 
-def _has_letter(text: str) -> bool:
-    return re.search(r"[^\W\d_]|#", text) is not None
-
-
-def _may_be(role: str, heading: Heading) -> bool:
-    """As `Source country` may, or a bare `A` beside `Z`."""
-    alone = [term.text.casefold() for term in heading.terms]
-    letters = (["a"], ["u"], ["start"]) if role == "source" else (["b"], ["z"], ["v"], ["end"])
-    return heading.fits(role, loosely=True) or alone in letters
+def _names(row: Row, delimiter: str) -> list[str]:
+    """Under spaces, neither the mark of a comment nor a unit in brackets heads a column."""
+    if delimiter != " ":
+        return row.cells
+    return re.sub(r"\n(?=[(\[])", " ", "\n".join(row.cells).removeprefix("#\n")).split("\n")
 
 
 def _are_subheadings(below: Row, row: Row, keys: Sequence[int]) -> bool:
     if any(below.cell(key) not in ("", row.cell(key)) for key in keys) or below.cells == row.cells:
         return False
-    cells = [cell for index, cell in enumerate(below.cells) if cell and index not in keys]
+    cells = [cell for position, cell in enumerate(below.cells) if cell and position not in keys]
     texts = all(not is_number(cell) or parse(cell).of("time") for cell in cells)
     repeated, wider = all(map(below.cell, keys)), len(below.cells) > len(row.cells)
     return bool(cells) and not is_total(cells[0]) and (texts or repeated or wider)
 
 
+def could_be_header(row: Row) -> bool:
+    """It has several cells, and no figure but for years and the rates of circuits."""
+    figures = (cell for cell in row.filled if is_figure(cell))
+    return len(row.filled) > 1 and all(parse(cell).of("time speed") for cell in figures)
+
+
 def header_with(grid: Grid, roles: Sequence[str], *, loosely: bool = False) -> Header | None:
-    """The first row that has a column for each of these roles."""
-    for position, row in enumerate(grid.head):
-        header = Header(grid, row, loosely=loosely)
+    """The first row that has a column for each of these roles. `loosely`, only the first can."""
+    rows = [row for row in grid.head if len(row.filled) >= len(roles)]
+    for number, row in enumerate(filter(could_be_header, rows[:1]) if loosely else rows):
         if grid.delimiter == " " and any(cell in _PROSE for cell in row.cells):
             continue
+        if sum(not is_number(cell) for cell in row.filled) < len(roles):
+            continue
+        header = Header(grid, [row], loosely=loosely)
         if all(found := [header.columns(role) for role in roles]):
             keys = [columns[0] for columns in found]
             # A matrix may have nodes that are called `Site A` and `Site B`.
-            side = {other.filled[0] for other in grid.head[position + 1 :]}
-            if not side.issuperset(header.names[key] for key in keys) or len(keys) < 2:
-                return header.stacked(keys)
+            side = {other.filled[0] for other in rows[number + 1 :]}
+            if len(keys) < 2 or not side.issuperset(key.name for key in keys):
+                return header.stacked([key.position for key in keys])
     return None
 
 
@@ -217,27 +264,13 @@ def pair_header(grid: Grid, *, loosely: bool = False) -> Header | None:
     return header_with(grid, ENDS, loosely=loosely)
 
 
-def implied_header(grid: Grid, third: str) -> Header | None:
-    """For rows of two names and perhaps a figure, under nothing but comments and counts."""
+def first_header(grid: Grid) -> Header | None:
+    """Where no heading is known: the first of the widest rows."""
     rows = [row for row in grid.head if not row.is_comment]
-    counts = [row for row in rows[:2] if len(row.cells) < len(rows[-1].cells)]
-    if not all(cell.isdecimal() for row in counts for cell in row.cells):
-        return None
-    rows = rows[len(counts) :]
-    width = len(rows[0].cells) if rows else 0
-    if width not in (2, 3) or not all(len(row.filled) == len(row.cells) == width for row in rows):
-        return None
-    if not all(is_figure(cell) for row in rows for cell in row.cells[2:]):
-        return None
-    # Unknown headings could pass for a row, but would not occur again.
-    others = {cell for row in rows[1:] for cell in row.cells[:2]}
-    like_a_header = width == 2 or parse(rows[0].cells[2]).of("time speed")
-    if like_a_header and not counts and others.isdisjoint(rows[0].cells[:2]):
-        return None
-    header = Header(grid, Row(0, [*ENDS, third][:width]))
-    header.top, header.title = [*header.top, *counts], grid.title(rows[0].line)
-    header.line, header.implied = rows[0].line, True
-    return header
+    widest = max((len(row.filled) for row in rows), default=0)
+    return next(
+        (Header(grid, [row]) for row in rows if 4 * len(row.filled) >= 3 * widest > 3), None
+    )
 
 
 class MissingColumnError(InputError):
@@ -252,13 +285,12 @@ def check_named(place: Place, headers: Sequence[Header], options: Sequence[str])
         wanted = place.options.columns.get(option)
         if wanted is None or any(header.named(option) is not None for header in headers):
             continue
-        names = [name for header in headers for name in header.names if name]
-        absent = [name for name in wanted if all(h.find(name) is None for h in headers)]
+        names = [column.name for header in headers for column in header.all]
+        absent = [name for name in wanted if all(header.find(name) is None for header in headers)]
         name, first = (absent or wanted)[0], headers[0]
+        message = f"there is no column `{name}`"
         mend = did_you_mean(name, names) or f"the columns are {listed(names, 30)}"
-        found = first.place.error(
-            f"there is no column `{name}`", mend, first.line, "", "unknown-name"
-        )
+        found = first.place.error(message, mend, first.line, code="unknown-name")
         error = MissingColumnError(*found.diagnostics)
         error.option = option
         raise error

@@ -7,16 +7,16 @@ from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.survey import Listed
 from wdmdsl.formats.tables.grid import Row
-from wdmdsl.formats.tables.header import Header, pair_header
-from wdmdsl.formats.tables.layouts import only_one, tables_of, unknown_headings
+from wdmdsl.formats.tables.header import Column, Header, names_of, pair_header
 from wdmdsl.formats.tables.numerals import Numerals
-from wdmdsl.formats.tables.rates import Column, unit_of
+from wdmdsl.formats.tables.selection import only_one, tables_of, unknown_headings
 from wdmdsl.formats.vocabulary import units
 from wdmdsl.formats.vocabulary.words import BLANKS, flag
 from wdmdsl.ir import InputError
 from wdmdsl.ir.limits import MAX_LIGHTPATHS
 
 _ROLES = ("transceiver", "route", "via", "fiber", "wavelength", "regenerators", "pinned", "count")
+_OF_A_RATE = "traffic bandwidth rate capacity circuit gbps"
 #: What `wdm export` adds for the reader, and what follows from the rest.
 _DERIVED = ("lightpath", "km", "id")
 #: Between the nodes of a route. Names may hold the later ones, so each is tried in turn.
@@ -31,6 +31,17 @@ def read_lightpaths(document: Document) -> tuple[Listed, ...]:
     return _Table(only_one(headers, "lightpaths")).read()
 
 
+def _role(column: Column) -> str | None:
+    heading = column.heading
+    if column.name.casefold() == "slots":
+        return "slots"
+    by_cells = column.says("rate") and all(map(units.is_rate, column.sample))
+    if (column.says("gbps") or by_cells) and not heading.beyond(_OF_A_RATE):
+        return "rate"
+    role = next((role for role in _ROLES if heading.fits(role)), None)
+    return None if column.says("km") or (role == "count" and not heading.is_count()) else role
+
+
 class _Table:
     def __init__(self, header: Header) -> None:
         self._header, self._place = header, header.place
@@ -38,38 +49,28 @@ class _Table:
         self._column = dict(zip(("source", "target"), header.ends(), strict=True))
         self._found: list[Listed] = []
         unread = []
-        for index, cell in enumerate(header.names):
-            if index in self._column.values() or not cell or cell.casefold() in _DERIVED:
+        for column in header.all:
+            if column.position in self._column.values() or column.name.casefold() in _DERIVED:
                 continue
-            if (name := self._role(index)) in self._column:
+            if (name := _role(column)) in self._column:
                 message, mend = f"a second column gives the {name}", "remove one"
-                raise self._place.error(message, mend, header.line, cell)
+                raise self._place.error(message, mend, header.line, column.name)
             if name:
-                self._column[name] = index
-                header.tell(name, [index])
+                self._column[name] = column.position
+                header.tell(name, [column])
             else:
-                unread.append(index)
+                unread.append(column)
         if unread:
-            message = f"columns that are not read: {header.listed(unread)}"
+            message = f"columns that are not read: {names_of(unread)}"
             mend = f"those that are read are source, target, gbps, {', '.join(_ROLES)}"
-            self._place.warn("columns", message, mend, header.line, header.names[unread[0]])
+            self._place.warn("columns", message, mend, header.line, unread[0].name)
+        rated = (column for column in header.all if column.position == self._column.get("rate"))
+        self._unit = next((column.heading.size("gbps") for column in rated), None)
         rows = list(header.body())
         self._nodes = {self._cell(row, end) for row in rows for end in ("source", "target")}
         self._nodes.update(self._place.options.topology_nodes())
         self._longest = max(map(len, self._nodes), default=0)
         self._numerals = Numerals(header.grid, ((r.line, self._cell(r, "rate")) for r in rows))
-
-    def _role(self, index: int) -> str | None:
-        heading, cells = self._header.heading(index), self._header.sample(index)
-        if self._header.names[index].casefold() == "slots":
-            return "slots"
-        plain = not heading.beyond("traffic bandwidth rate capacity circuit gbps")
-        if plain and (
-            heading.of("gbps") or (heading.of("rate") and all(map(units.is_rate, cells)))
-        ):
-            return "rate"
-        role = next((role for role in _ROLES if heading.fits(role)), None)
-        return None if heading.of("km") or (role == "count" and not heading.is_count()) else role
 
     def read(self) -> tuple[Listed, ...]:
         ends = self._column["source"], self._column["target"]
@@ -119,11 +120,9 @@ class _Table:
             return named
         if size := units.rate_unit(written):
             return self._numerals.read(amount, row.line) * size
-        header, index = self._header, self._column["rate"]
-        unit = unit_of(Column(header.names[index], header.heading(index), header.line), ())
-        if unit.doubt or not unit.gbps:
+        if not self._unit:
             raise self._error(row, "rate", "a rate with its unit", "write one such as `100 Gbps`")
-        return self._numerals.read(cell, row.line) * unit.gbps
+        return self._numerals.read(cell, row.line) * self._unit
 
     def _numbers(self, row: Row, name: str) -> tuple[int, ...]:
         words = re.findall(r"[^\s;|>→]+", self._cell(row, name).replace("->", ">"))

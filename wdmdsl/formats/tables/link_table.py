@@ -10,7 +10,7 @@ from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.tables.grid import Row
 from wdmdsl.formats.tables.header import Header
 from wdmdsl.formats.tables.network_columns import LINK_FIELDS, Fields
-from wdmdsl.formats.tables.node_table import Listed, read_nodes
+from wdmdsl.formats.tables.node_table import NodeRow, key_column, read_nodes
 
 #: GNPy's sites that hold an amplifier or a splice. With two links, so does one of no stated type.
 _IN_LINE = ("ila", "fused")
@@ -24,11 +24,12 @@ class _Link(NamedTuple):
     back_km: float | None
 
 
-def read_links(header: Header, nodes: Header | None) -> Network:
+def read_links(header: Header, tables: Sequence[Header]) -> tuple[Network, Header | None]:
+    """The network, and the one of these `tables` of nodes that goes with the links."""
     place = header.place
     place.tell("a table of links")
     builder, ends = NetworkBuilder(place), header.ends()
-    gnpy = [name.lower() for name in header.names if name][:2] == ["node a", "node z"]
+    gnpy = [column.name.lower() for column in header.all[:2]] == ["node a", "node z"]
     rows: list[Row] = []
     header.grid.visit(header.top, rows.append, ends)
     _check_count(header, rows)
@@ -37,6 +38,7 @@ def read_links(header: Header, nodes: Header | None) -> Network:
     links = _links(header, ends, fields, gnpy)
     place.tell(counted(len(rows), "row"))
     named = {name for link in links for name in link.ends}
+    nodes = _matching(tables, named)
     sites = read_nodes(nodes, named, gnpy=gnpy) if nodes else {}
     links = _respelled(links, list(sites), builder)
     if gnpy and any(site.kind for site in sites.values()):
@@ -55,7 +57,16 @@ def read_links(header: Header, nodes: Header | None) -> Network:
             builder.link(pair[1], pair[0], line, both=False, **given | {"length_km": back_km})
     if not gnpy and not place.options.directed:
         builder.pair_up()
-    return builder.network()
+    return builder.network(), nodes
+
+
+def _matching(tables: Sequence[Header], ends: set[str]) -> Header | None:
+    """The table that knows most ends of the links. Another sheet may list equipment."""
+    known = {header: key_column(header, ends)[1] for header in tables}
+    best = max(known, key=known.__getitem__, default=None)
+    return (
+        best if best and (known[best] or best.place.options.nodes or best.columns("lat")) else None
+    )
 
 
 def _check_count(header: Header, rows: Sequence[Row]) -> None:
@@ -68,8 +79,8 @@ def _check_count(header: Header, rows: Sequence[Row]) -> None:
 
 def _links(header: Header, ends: tuple[int, int], fields: Fields, gnpy: bool) -> list[_Link]:
     links: list[_Link] = []
-    length = header.names[fields.index["length"]] if gnpy and "length" in fields.index else None
-    backward = [index for index, name in enumerate(header.names) if name == length][1:2]
+    length = fields.columns.get("length") if gnpy else None
+    backward = [column for column in header.all if length and column.name == length.name][1:2]
 
     def take(row: Row) -> None:
         given = {"length_km": None} | fields.read(row)
@@ -78,7 +89,8 @@ def _links(header: Header, ends: tuple[int, int], fields: Fields, gnpy: bool) ->
         links.append(_Link(row.line, pair, given, km if back is None else back))
 
     header.grid.visit(header.top, take, ends)
-    fields.report((*ends, *backward), expected=gnpy and bool(header.grid.sheet))
+    used = (*ends, *(column.position for column in backward))
+    fields.report(used, expected=gnpy and bool(header.grid.sheet))
     return links
 
 
@@ -99,7 +111,7 @@ def _respelled(links: list[_Link], declared: list[str], builder: NetworkBuilder)
     ]
 
 
-def _collapse(links: list[_Link], sites: dict[str, Listed]) -> list[_Link]:
+def _collapse(links: list[_Link], sites: dict[str, NodeRow]) -> list[_Link]:
     """Join the two links at each site that is only a point on a line, and remove the site."""
     kept = dict(enumerate(links))
     at: defaultdict[str, set[int]] = defaultdict(set)

@@ -1,34 +1,33 @@
 """Traffic tables with a row for each demand: `slot,source,target,gbps` and its relatives."""
 
 import math
+import re
 from collections import defaultdict
 from functools import lru_cache
 
 from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.files.account import counted
-from wdmdsl.formats.tables import traffic_columns
 from wdmdsl.formats.tables.grid import Row
-from wdmdsl.formats.tables.header import Header
-from wdmdsl.formats.tables.rates import Column, Rates, written_units
-from wdmdsl.formats.tables.traffic_columns import GNPY_SERVICE
+from wdmdsl.formats.tables.header import Column, Header, argument, names_of
+from wdmdsl.formats.tables.rates import Rates, written_units
+from wdmdsl.formats.tables.traffic_columns import GNPY_SERVICE, choose
 from wdmdsl.formats.vocabulary import units
 from wdmdsl.formats.vocabulary.dates import is_timestamp
-from wdmdsl.formats.vocabulary.headings import is_total, listed, parse
-from wdmdsl.formats.vocabulary.words import BLANKS, fold, is_missing
+from wdmdsl.formats.vocabulary.headings import is_total, listed
+from wdmdsl.formats.vocabulary.meanings import RATES, other_quantity
+from wdmdsl.formats.vocabulary.words import BLANKS, is_missing
 
 #: The kinds of word that are accounted for in the heading of a column of traffic.
 _UNDERSTOOD = (
-    "traffic bandwidth rate planned statistic total count circuit each gbps bytes step speed data "
-    "multiple time slot number usage type forward backward outbound source target first second"
+    f"{RATES} traffic bandwidth rate planned statistic total count circuit each data multiple "
+    "time slot number usage type unit forward backward outbound source target first second"
 )
 _is_timestamp = lru_cache(maxsize=1024)(is_timestamp)
 
 
-def slot_columns(header: Header) -> list[int]:
+def slot_columns(header: Header) -> list[Column]:
     """A date comes before the time of day, whichever column is first."""
-    dates = ("date", "datum", "fecha")
-    columns = header.columns("slot")
-    return sorted(columns, key=lambda i: not any(word in fold(header.names[i]) for word in dates))
+    return sorted(header.columns("slot"), key=lambda c: not re.search("(?i)dat[eu]|fecha", c.name))
 
 
 class LongTable:
@@ -36,132 +35,128 @@ class LongTable:
         self._header, self._demands, self._place = header, demands, header.place
         self._place.tell("a table of demands")
         self._ends = header.ends()
-        self._figures, self._each = traffic_columns.choose(header)
-        self._indices = [figure.column for figure in self._figures]
-        self._is_summed = len({figure[1:] for figure in self._figures}) < len(self._figures)
-        rated = self._indices if self._each is None else [self._each]
-        self._columns = {index: self._column(index) for index in rated}
-        self._slots = [i for i in slot_columns(header) if i not in (*self._indices, *rated)]
+        figures, self._each = choose(header)
+        self._figures = [f._replace(column=_for_its_unit(f.column, f.slot)) for f in figures]
+        self._is_summed = len({figure[1:] for figure in figures}) < len(figures)
+        self._columns = [figure.column for figure in figures]
+        #: Those whose cells are rates.
+        self._rated = [self._each] if self._each else self._columns
+        self._slots = [c for c in slot_columns(header) if c not in (*self._columns, self._each)]
         self._unit = header.unit_column(units.rate_unit, "traffic bandwidth rate capacity")
-        read = {*self._indices, *rated}
+        read = {column.position for column in (*self._columns, *self._rated)}
         cells = ((row.line, row.cell(index)) for row in header.body() for index in read)
-        of_rows = [] if self._unit is None else header.sample(self._unit)
-        sample = written_units((cell for i in rated for cell in header.sample(i)), of_rows)
-        self._rates = Rates(header.grid, demands, header.title, cells, sample)
+        written = written_units(cell for column in self._rated for cell in column.sample)
+        if self._unit and self._unit.sample:
+            written = [*filter(None, written), *self._unit.sample]
+        self._rates = Rates(header, demands, cells, written)
         self._blank_lines: list[int] = []
-
-    def _column(self, index: int) -> Column:
-        header, name = self._header, self._header.names[index]
-        heading = parse("Gbps") if name == GNPY_SERVICE else header.heading(index)
-        return Column(name, heading, header.line, index not in header.free)
 
     def read(self) -> None:
         header = self._header
-        used = {*self._ends, *self._indices, *self._columns, *self._slots, self._unit}
-        unused = [index for index, name in enumerate(header.names) if name and index not in used]
+        used = (*self._columns, *self._slots, self._each, self._unit)
+        unused = [c for c in header.all if c not in used and c.position not in self._ends]
         self._demands.begin(self._place, separate=self._lists_circuits(), hint=self._hint(unused))
         rows = header.grid.visit(header.top, self._take, self._ends)
-        header.tell("slot", self._slots)
-        self._tell()
-        self._place.tell(counted(rows, "row"))
+        self._tell(rows)
         if lines := self._blank_lines:
             message = f"{len(lines)} rows have no value, and count as no traffic"
             self._place.warn("empty", message, "fill them in, or remove them", lines[0])
         self._report_words()
-        self._report_unused(unused)
+        if unused:
+            self._report_unused(unused)
 
     def _lists_circuits(self) -> bool:
         """Then a pair may have several rows."""
-        if self._each is not None or GNPY_SERVICE in self._header.names:
-            return True
-        return any(map(units.circuits, self._header.sample(self._indices[0])))
+        first = self._columns[0]
+        by_name = any(map(units.circuits, first.sample))
+        return bool(self._each) or first.name == GNPY_SERVICE or by_name
 
-    def _hint(self, unused: list[int]) -> str:
+    def _hint(self, unused: list[Column]) -> str:
         """For a pair that is given twice: a column that may tell the two apart."""
-        header = self._header
-        timed = [i for i in unused if any(map(is_timestamp, header.sample(i)[:1]))]
-        unknown = [i for i in unused if not all(term.kinds for term in header.heading(i).terms)]
-        for index in (timed or unknown or unused)[:1]:
-            call = self._place.options.call(slot=header.argument([*self._slots, index]))
-            return f"; if `{header.names[index]}` is the time, say so: {call}"
+        timed = [column for column in unused if any(map(is_timestamp, column.sample[:1]))]
+        unknown = [column for column in unused if not column.heading.is_known]
+        for column in (timed or unknown or unused)[:1]:
+            call = self._place.options.call(slot=argument([*self._slots, column]))
+            return f"; if `{column.name}` is the time, say so: {call}"
         return ""
 
-    def _gbps(self, row: Row, index: int, label: str | None) -> float:
-        cell = row.cell(index)
+    def _gbps(self, row: Row, column: Column, label: str | None) -> float:
+        cell = row.cell(column.position)
         # Of columns that add up, an empty one may just have nothing to add.
-        unanswered = not cell[:1].isdigit() and is_missing(cell) if cell else not self._is_summed
+        unanswered = not cell[0].isdigit() and is_missing(cell) if cell else not self._is_summed
         if unanswered and label and _is_timestamp(label):
             return math.nan
-        unit = "" if self._unit is None else row.cell(self._unit)
+        unit = row.cell(self._unit.position) if self._unit else ""
         if self._each is None:
-            return self._rates.gbps(cell, self._columns[index], row.line, unit)
+            return self._rates.gbps(cell, column, row.line, unit)
         if cell in BLANKS or not (count := self._rates.numerals.read(cell, row.line)):
             return 0
-        if (each := row.cell(self._each)) in BLANKS:
-            mend = f"fill in `{self._header.names[self._each]}`"
+        if (each := row.cell(self._each.position)) in BLANKS:
+            mend = f"fill in `{self._each.name}`"
             raise self._place.error("these circuits have no rate", mend, row.line, code="missing")
-        return count * self._rates.gbps(each, self._columns[self._each], row.line, unit)
+        return count * self._rates.gbps(each, self._each, row.line, unit)
 
     def _take(self, row: Row) -> None:
         demands, line = self._demands, row.line
-        label = " ".join(map(row.cell, self._slots)).strip() if self._slots else None
+        label = (
+            " ".join([row.cell(c.position) for c in self._slots]).strip() if self._slots else None
+        )
         sums: defaultdict[tuple[str | None, bool], float] = defaultdict(float)
-        for index, slot, backward in self._figures:
+        for column, slot, backward in self._figures:
             slot = f"{label} {slot}" if label and slot else slot or label
-            sums[slot, backward] += self._gbps(row, index, label)
+            sums[slot, backward] += self._gbps(row, column, label)
         source = demands.node(row.cell(self._ends[0]), line)
         target = demands.node(row.cell(self._ends[1]), line)
         for (slot, backward), gbps in sums.items():
             ends = (target, source) if backward else (source, target)
             demands.add(demands.slot(slot, line), *ends, gbps, line)
-        if not gbps and source != target and not any(map(row.cell, self._indices)):
+        if not gbps and source != target and not any(row.cell(c.position) for c in self._columns):
             self._blank_lines.append(line)
 
-    def _tell(self) -> None:
-        header, how = self._header, self._rates.described
-        if self._each is not None:
+    def _tell(self, rows: int) -> None:
+        header, what, how = self._header, "traffic", self._rates.described
+        header.tell("slot", self._slots)
+        if self._each:
             header.tell("rate", [self._each], how)
-            how = ""
-        what = "traffic" if self._each is None else "count"
+            what, how = "count", ""
         what += " by slot" if self._figures[0].slot else ""
-        for backward in (False, True):
-            indices = [figure.column for figure in self._figures if figure.backward == backward]
-            header.tell(f"reverse {what}" if backward else what, indices, how)
-        header.tell("unit", [] if self._unit is None else [self._unit])
+        header.tell(what, [f.column for f in self._figures if not f.backward], how)
+        header.tell(f"reverse {what}", [f.column for f in self._figures if f.backward], how)
+        header.tell("unit", [self._unit] if self._unit else [])
+        self._place.tell(counted(rows, "row"))
 
     def _report_words(self) -> None:
-        header = self._header
-        for index in [index for index in self._columns if index in header.free]:
-            heading = header.heading(index)
+        """Name the first words of the traffic's headings that the reading does not heed."""
+        for column in self._rated:
+            heading = column.heading
             if both := heading.of("duplex"):
-                message = (
-                    f"`{header.names[index]}` is read in one direction, despite {listed(both)}"
-                )
+                message = f"`{column.name}` is read in one direction, despite {listed(both)}"
                 mend = "if each figure holds for both directions, add `| symmetric()`"
-                self._place.warn("one-way", message, mend, header.line, header.names[index])
+                self._place.warn("one-way", message, mend, self._header.line, column.name)
                 return
-            understood = _UNDERSTOOD + " capacity" * bool(heading.of("planned traffic"))
-            left = heading.beyond(understood) if header.names[index] != GNPY_SERVICE else []
-            if left or heading.direction == "inbound":
-                option = "slots" if self._figures[0].slot else "column"
-                named = list(self._columns) if option == "slots" else [index]
-                words = listed(left or heading.of("inbound"))
-                header.warn_of_guess(index, "traffic", words, **{option: header.argument(named)})
+            left = heading.beyond(_UNDERSTOOD + " capacity" * column.says("planned traffic"))
+            left += heading.of("inbound") if heading.direction == "inbound" else []
+            reported = column.named or column.name == GNPY_SERVICE or other_quantity(heading)
+            if left and not reported:
+                option = "slots" if self._figures[0].slot and not self._each else "column"
+                settling = {option: argument(self._rated)}
+                self._header.warn_of_guess(column, "traffic", listed(left), **settling)
                 return
 
-    def _report_unused(self, unused: list[int]) -> None:
+    def _report_unused(self, unused: list[Column]) -> None:
         """A warning, unless the columns are totals, lengths, or traffic that was passed over."""
-        header = self._header
-        if not unused:
-            return
-        chosen = any(header.named(option) for option in ("column", "slots"))
-        harmless = all(
-            is_total(header.names[index])
-            or header.heading(index).fits("length")
-            or (chosen and header.heading(index).of("gbps traffic time"))
-            for index in unused
-        )
-        tell = self._place.remark if harmless else self._place.warn
-        message = f"these columns are not used: {header.listed(unused)}"
-        mend = "if one counts circuits or gives the time, name it in `read` as `count` or `slot`"
-        tell("columns", message, "" if harmless else mend, header.line, header.names[unused[0]])
+        message, line = f"these columns are not used: {names_of(unused)}", self._header.line
+        passed_over = "gbps traffic time" if self._rated[0].named else ""
+        if all(is_total(c.name) or c.heading.fits("length") or c.says(passed_over) for c in unused):
+            self._place.remark("columns", message, None, line, unused[0].name)
+        else:
+            mend = "if one counts circuits or is the time, name it in `read` as `count` or `slot`"
+            self._place.warn("columns", message, mend, line, unused[0].name)
+
+
+def _for_its_unit(column: Column, slot: str | None) -> Column:
+    """The number of a slot is no multiplier."""
+    if column.name == GNPY_SERVICE:
+        return column._replace(text="Gbps")
+    time = column.heading.time
+    return column._replace(text=column.text.replace(time, "", 1)) if slot and time else column

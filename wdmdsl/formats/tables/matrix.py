@@ -10,10 +10,12 @@ from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.tables.grid import Grid, Row, tidied
+from wdmdsl.formats.tables.header import Column, Header
 from wdmdsl.formats.tables.lengths import Lengths
 from wdmdsl.formats.tables.numerals import Numerals, is_figure
-from wdmdsl.formats.tables.rates import Column, Rates, other_quantity, written_units
+from wdmdsl.formats.tables.rates import Rates, written_units
 from wdmdsl.formats.vocabulary.headings import Heading, is_total, parse
+from wdmdsl.formats.vocabulary.meanings import RATES, other_quantity
 from wdmdsl.formats.vocabulary.words import BLANKS
 from wdmdsl.ir.limits import MAX_NODES
 from wdmdsl.traffic.series import numbered
@@ -28,6 +30,19 @@ def _is_value(cell: str) -> bool:
     return cell in BLANKS or is_figure(cell)
 
 
+def _axis(grid: Grid) -> str:
+    """A word such as `From` in a column of its own, before the labels of the rows."""
+    words = {row.cell(0) for row in grid.head if any(map(is_figure, row.cells[2:]))} - {""}
+    word = words.pop() if len(words) == 1 else ""
+    return word if len(parse(word).of("source target")) == 1 else ""
+
+
+def _edge(rows: list[Row]) -> int:
+    """What lies beyond two empty columns is no part of the matrix."""
+    used = {index for row in rows if row.filled[1:] for index, cell in enumerate(row.cells) if cell}
+    return 1 + next((index for index in sorted(used) if used.isdisjoint((index + 1, index + 2))), 0)
+
+
 def _rows(grid: Grid) -> list[Row]:
     """The rows of the matrix: no title, no text around it, no totals, no empty columns."""
     rows: list[Row] = []
@@ -36,9 +51,10 @@ def _rows(grid: Grid) -> list[Row]:
             return []
         if not _COMMENT.match(row.filled[0]) and not (rows and is_total(row.filled[0])):
             rows.append(row)
-    used = {index for row in rows if row.filled[1:] for index, c in enumerate(row.cells) if c}
-    edge = next((i for i in sorted(used) if used.isdisjoint((i + 1, i + 2))), 0) + 1
-    rows = [cut for row in rows if (cut := tidied(Row(row.line, row.cells[:edge]))).cells]
+    edge = _edge(rows)
+    start = bool(_axis(grid))
+    cuts = (tidied(Row(row.line, row.cells[start:edge])) for row in rows)
+    rows = [row for row in cuts if row.cells]
     numeric = [i for i, row in enumerate(rows) if _has_values(row)]
     if not numeric:
         return []
@@ -84,73 +100,73 @@ class Matrix(NamedTuple):
     @property
     def corner(self) -> str:
         first = self.top.cell(0)
-        return first if self.side and self.across and first not in self.across[:1] else ""
+        own = first if self.side and self.across and first not in self.across[:1] else ""
+        return f"{_axis(self.grid)} {own}".strip()
 
     @property
     def title(self) -> list[str]:
         return self.grid.title(self.top.line)
 
+    @property
+    def has_empty_diagonal(self) -> bool:
+        return not any(row.cell(index).strip("0.,-") for index, row in enumerate(self.rows))
+
     def holds_distances(self, file_name: str) -> bool:
-        """By the first to say so or otherwise: its cells, its corner, its title, its file's name."""
+        """By the first to tell: its cells, its corner, its title, or the name of its file."""
         written = written_units(cell for row in self.rows[:2] for cell in row.cells)
-        for texts in (
-            [f"({unit})" for unit in written],
-            [f"({self.corner})"],
-            self.title,
-            [file_name],
-        ):
-            headings = [parse(text) for text in texts]
-            if any(heading.of("gbps bytes step speed data traffic") for heading in headings):
+        own = [f"({text})" for text in (*written, self.corner)]
+        for headings in ([*map(parse, texts)] for texts in (own, self.title, [file_name])):
+            if any(heading.of(f"{RATES} data traffic") for heading in headings):
                 return False
-            if any(_states_length(heading) for heading in headings):
+            # With a unit of traffic, `Long distance network` is only a name.
+            if any(
+                h.is_known or not self.grid.place.options.unit for h in headings if _is_length(h)
+            ):
                 return True
         return False
 
     def read(self, implied_unit: str, demands: Demands) -> None:
-        grid, top = self.grid, self.top.line
-        demands.begin(grid.place)
-        side, across = self._labels(
-            self.side or self.across or unlabelled(demands, len(self.rows), top)
-        )
-        # The corner is the heading of all cells, and so is a title that is no more than one.
-        short = [text for text in self.title if all(term.kinds for term in parse(text).terms)]
-        odd = [text for text in short if other_quantity(parse(text)) or parse(text).of("data")]
-        name = " ".join([*odd[:1] * (not parse(self.corner).of("gbps")), self.corner]).strip()
+        place, top = self.grid.place, self.top.line
+        demands.begin(place)
+        labels = self.side or self.across or unlabelled(demands, len(self.rows), top)
+        side, across = self._labels(labels)
+        header, odd = Header(self.grid, [self.top]), []
+        if not parse(" ".join([self.corner, *self.title])).of("gbps"):
+            # A title that is no more than a heading, such as `Latency`, is that of all cells.
+            odd = [
+                text for text in self.title if parse(text).is_known and other_quantity(parse(text))
+            ]
+            header.title.append(implied_unit)
+        name = " ".join([*odd[:1], self.corner]).strip()
         cells = [(row.line, cell) for row in self.rows for cell in row.cells]
-        sample = written_units(cell for _, cell in cells[:1000])
-        has_unit = any(parse(text).of("gbps") for text in (name, *self.title))
-        title = self.title if has_unit else [*self.title, implied_unit]
-        rates = Rates(grid, demands, title, cells, sample)
-        slot, columns = demands.slot(None, top), [Column(name, parse(name), top)] * len(across)
-        others = [demands.node(label, top) for label in across]
-        by_target = self._rows_are_targets()
+        rates = Rates(header, demands, cells, written_units(cell for _, cell in cells[:1000]))
+        slot, columns = demands.slot(None, top), [Column(0, name, name)] * len(across)
+        others, by_target = [demands.node(label, top) for label in across], self._rows_are_targets()
         for label, line, values in self._filled(side, across):
             gbps, own = np.array(rates.row(values, columns, line)), demands.node(label, line)
             sources, targets = (others, own) if by_target else (own, others)
             demands.add_many(slot, sources, targets, gbps, line)
-        role = "target" if by_target else "source"
-        layout = f"a matrix with a row for each {role}"
-        grid.place.tell(layout, f"traffic {rates.described}", f"{len(side)} rows")
+        layout = f"a matrix with a row for each {'target' if by_target else 'source'}"
+        place.tell(layout, f"traffic {rates.described}", f"{len(side)} rows")
 
     def network(self) -> Network:
         """A link for each length above zero."""
-        grid, top = self.grid, self.top.line
+        place, builder = self.grid.place, NetworkBuilder(self.grid.place)
         side, across = self._labels(self.side or self.across or list(numbered(len(self.rows))))
-        builder = NetworkBuilder(grid.place)
         for name in dict.fromkeys([*side, *across]):
-            builder.node(name, top)
+            builder.node(name, self.top.line)
         cells = [(row.line, cell) for row in self.rows for cell in row.cells]
-        numerals, column = Numerals(grid, cells), Column(self.corner, parse(self.corner), top)
-        lengths = Lengths(grid.place, column, self.title, [(cell, "") for _, cell in cells])
-        step = -1 if grid.place.options.directed and self._rows_are_targets() else 1
+        numerals, column = Numerals(self.grid, cells), Column(0, self.corner, self.corner)
+        lengths = Lengths(Header(self.grid, [self.top]), column, ((cell, "") for _, cell in cells))
+        step = -1 if place.options.directed and self._rows_are_targets() else 1
         for label, line, values in self._filled(side, across):
             for other, cell in zip(across, values, strict=True):
                 if cell.lower() not in _NO_LINK and (km := lengths.km(numerals, cell, line)):
                     source, target = (label, other)[::step]
                     builder.link(source, target, line, both=False, length_km=km)
-        if not grid.place.options.directed:
+        if not place.options.directed:
             builder.pair_up(quietly=True)
-        grid.place.tell(f"a matrix of lengths {lengths.described}", f"{len(side)} rows")
+        place.tell(f"a matrix of lengths {lengths.described}", f"{len(side)} rows")
         return builder.network()
 
     def _labels(self, side: list[str]) -> tuple[list[str], list[str]]:
@@ -160,12 +176,11 @@ class Matrix(NamedTuple):
         if odd := [name for name in (*side, *across) if (name in side) != (name in across)]:
             message = f"`{odd[0]}` heads a row or a column of this matrix, but not both"
             place.warn("labels", message, "check its spelling", self.top.line, odd[0])
-        read = {row.line for row in self.rows}
-        below = [row for row in self.grid.rows(min(read)) if row.line not in read]
-        below = [
-            row for row in below if not (is_total(row.filled[0]) or _COMMENT.match(row.filled[0]))
-        ]
-        self.grid.report_outside(below, "below")
+        below = (row for row in self.grid.rows(self.rows[-1].line) if not is_total(row.filled[0]))
+        self.grid.report_outside([r for r in below if not _COMMENT.match(r.filled[0])], "below")
+        edge = _edge(rows := list(self.grid.rows()))
+        beside = (Row(row.line, row.cells[edge:]) for row in rows if row.line >= self.top.line)
+        self.grid.report_outside([row for row in beside if row.cells], "beside")
         return side, across
 
     def _filled(self, side: list[str], across: list[str]) -> Iterator[tuple[str, int, list[str]]]:
@@ -210,7 +225,7 @@ class Matrix(NamedTuple):
         return False
 
 
-def _states_length(heading: Heading) -> bool:
+def _is_length(heading: Heading) -> bool:
     """`Frankfurt a. M.` does not, and neither does `a 400 km ring`."""
     units = heading.of("km")
     plain = bool(units) and units[0].size == 1 and not heading.of("number")

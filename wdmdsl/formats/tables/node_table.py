@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.tables.grid import Grid, Row
-from wdmdsl.formats.tables.header import Header, header_with, pair_header
+from wdmdsl.formats.tables.header import Column, Header, header_with, pair_header
 from wdmdsl.formats.tables.network_columns import NODE_FIELDS, PLACE_FIELDS, Fields
 from wdmdsl.formats.vocabulary.headings import parse
 
 
-class Listed(NamedTuple):
+class NodeRow(NamedTuple):
     """`aliases` are the node's other names, and `kind` is its type in a GNPy workbook."""
 
     line: int
@@ -31,41 +31,48 @@ def node_header(grid: Grid, *, named: bool = False) -> Header | None:
     return next(filter(None, (header_with(grid, roles) for roles in forms)), None)
 
 
-def key_column(header: Header, ends: Collection[str]) -> tuple[int, int]:
+def key_column(header: Header, ends: Collection[str]) -> tuple[Column, int]:
     """The column by which links name the nodes, and how many of their `ends` it holds."""
     wanted = {end.casefold() for end in ends}
     found = {
-        index: len(wanted.intersection(row.cell(index).casefold() for row in header.body()))
-        for index in header.columns("name") + header.columns("id")
+        column: len(
+            wanted.intersection(row.cell(column.position).casefold() for row in header.body())
+        )
+        for column in header.columns("name") + header.columns("id")
     }
     return max(found.items(), key=lambda item: item[1])
 
 
-def read_nodes(header: Header, ends: Collection[str], *, gnpy: bool) -> dict[str, Listed]:
+def read_nodes(header: Header, ends: Collection[str], *, gnpy: bool) -> dict[str, NodeRow]:
     """By the names that the links use. Where those are identifiers, `label` is the name."""
     place, (key, _) = header.place, key_column(header, ends)
-    names, ids = header.columns("name"), header.columns("id")
     # `Name` says more than `City` does.
-    names.sort(key=lambda index: not header.heading(index).of("name"))
+    names = sorted(header.columns("name"), key=lambda column: not column.says("name"))
     label = key if key in names or not names else names[0]
+    aliases = [column.position for column in names + header.columns("id")]
+    kinds = [column.position for column in header.columns("type")[:gnpy]]
     rows: list[Row] = []
-    header.grid.visit(header.top, rows.append, is_data=lambda text: text in ends)
-    fields, kinds = Fields(header, NODE_FIELDS, rows), header.columns("type")[:gnpy]
-    sites: dict[str, Listed] = {}
+    header.grid.visit(header.top, rows.append, is_data=ends.__contains__)
+    fields = Fields(header, NODE_FIELDS, rows)
+    sites: dict[str, NodeRow] = {}
 
     def take(row: Row) -> None:
-        name, kind = row.cell(key), "".join(map(row.cell, kinds))
+        name, shown, kind = (
+            row.cell(key.position),
+            row.cell(label.position),
+            "".join(map(row.cell, kinds)),
+        )
         if name in sites:
             message = f"node `{name}` is declared twice, first on line {sites[name].line}"
             raise place.error(message, "remove one", row.line, name, "duplicate")
         place.refuse_failure(kind, row.line)
-        place.refuse_failure(row.cell(label), row.line)
-        aliases = [row.cell(index) for index in names + ids]
-        sites[name] = Listed(row.line, row.cell(label), aliases, kind.lower(), fields.read(row))
+        place.refuse_failure(shown, row.line)
+        others = [*map(row.cell, aliases)]
+        sites[name] = NodeRow(row.line, shown, others, kind.lower(), fields.read(row))
 
-    header.grid.visit(header.top, take, is_data=lambda text: text in ends)
+    header.grid.visit(header.top, take, is_data=ends.__contains__)
     place.tell(f"a table of {counted(len(sites), 'node')}")
     header.tell("name", [label])
     header.tell("id", [key] * (key != label))
-    fields.report((key, label, *kinds), expected=gnpy)
+    fields.report((key.position, label.position, *kinds), expected=gnpy)
     return sites

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from wdmdsl.formats.tables.grid import Grid, Row, tidied
-from wdmdsl.formats.tables.header import Header
+from wdmdsl.formats.tables.header import Header, could_be_header
 from wdmdsl.formats.tables.numerals import is_figure
 from wdmdsl.formats.vocabulary.headings import parse
 
@@ -65,11 +65,11 @@ def _starts(grid: Grid) -> Iterator[int]:
 
 def _is_header(grid: Grid, row: Row) -> bool:
     """Of a table of pairs or of nodes. A row of data may join `Site A` and `Site B`."""
-    if len(row.filled) < 2 or any(is_figure(c) and not parse(c).of("time") for c in row.filled):
+    if not could_be_header(row):
         return False
-    header = Header(grid, row)
+    header = Header(grid, [row])
     if header.columns("source") and header.columns("target"):
-        kinds = "source gbps km length traffic speed time"
+        kinds = "source gbps km length traffic"
         return header.named("source") is not None or any(parse(c).of(kinds) for c in row.filled)
     keys = header.columns("name") + header.columns("id")
     return bool(keys and (header.columns("lat") or (header.columns("id") and len(keys) > 1)))

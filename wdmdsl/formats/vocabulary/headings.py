@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ _ROLES = {
     "target": ("target | place name id second", "second place | name id"),
     "slot": ("slot | clock id name",),
     "unit": ("unit | traffic bandwidth rate capacity length route",),
-    "count": ("count | circuit time planned", "circuit | time planned"),
+    "count": ("count | circuit time planned total", "circuit | time planned"),
     "length": (
         "length | km route fiber fibers straight total multiple",
         "km | route fiber straight total multiple",
@@ -83,6 +83,10 @@ class Heading(NamedTuple):
         allowed = {"filler", *kinds.split()}
         return [term for term in self.terms if term.kinds.isdisjoint(allowed)]
 
+    @property
+    def is_known(self) -> bool:
+        return all(term.kinds for term in self.terms)
+
     def size(self, kind: str) -> float | None:
         """Of its terms of that kind, if they agree."""
         sizes = {term.size for term in self.of(kind)}
@@ -137,7 +141,7 @@ class Heading(NamedTuple):
     @property
     def time(self) -> str:
         """The period that it names. A bare number is one, but not the 2 of `Class 2`."""
-        numbers = "" if any(not term.kinds for term in self.terms) else "number"
+        numbers = "number" if self.is_known else ""
         return " ".join(term.text for term in self.of(f"time {numbers}"))
 
 
@@ -161,6 +165,8 @@ def _scale(match: re.Match[str]) -> float:
 
 _RATE = units.RATE.pattern.removeprefix("(?i)")
 _NUMBER = r"(\d{1,9}(?:[.,]\d{1,3})?)"
+#: Before a unit, these make the rate of a circuit. `7 Gbps` may be the seventh hour.
+_USUAL = r"1|2[.,]5|10|25|34|40|45|50|155|622|1200|1600|[1-8]00"
 _YEAR = r"(?:19|20)\d\d"
 _PERIODS = "year|yr|week|wk|month|day|hour|slot|period|phase|quarter|jahr|woche|kw|monat|tag|"
 _PERIODS += "stunde|ann[eé]e|semaine|mois|jour|heure|a[ñn]o|semana|mes|d[ií]a|hora|fy|cy|[qhtywm]"
@@ -180,7 +186,7 @@ _PATTERNS: tuple[tuple[re.Pattern[str], str, Callable[[re.Match[str]], float] | 
            rf"|(?:{_NAMES})(?:[ -]?\d\d)?"), "time", 0),
     (units.BYTE_RATE, "bytes", _rate_size),
     (re.compile(rf"(?i)(?:(?:units?|multiples?) of |(?<!\w)(?<![\dn#] )[x×] ?|(?<=[(\[])(?:in )?)"
-                rf"(?!1 ?[a-z])(?!0){_NUMBER} ?{_RATE}"), "step", _numbered_rate),
+                rf"(?!1 ?[a-z])(?!00){_NUMBER} ?{_RATE}"), "step", _numbered_rate),
     (re.compile(r"(?i)(?<![^\W_])(?:[x×*] ?)?(?:1[,.' ]?000(?:[,.' ]?000)*|['’]?000(?:['’]?s)?"
                 r"|10\^\d|1e\d)(?![^\W_])|['’]000s?|[x×*] ?10+\b(?! ?[gm])"),
      "multiple", _scale),
@@ -189,9 +195,10 @@ _PATTERNS: tuple[tuple[re.Pattern[str], str, Callable[[re.Match[str]], float] | 
     (_word("billions?|bn|mrd|milliarden|milliards?"), "multiple", 1e9),
     (_word("hundreds"), "multiple", 100),
     (_word("tens"), "multiple", 10),
-    (re.compile(rf"(?i)(?<![^\W_x])(?<!\()(?!1 ?[a-z]+/?s?[)\]]){_NUMBER}[ -]?{_RATE}"),
+    (re.compile(rf"(?i)(?<![^\W_x])(?<![(\[.,])({_USUAL})[ -]?{_RATE}"),
      "speed", _numbered_rate),
     (units.RATE, "gbps", _rate_size),
+    (_word("[2-6]g"), "", 0),  # A generation of mobile networks.
     (units.CIRCUIT, "speed", units.circuit_rate),
     (re.compile(r"(?<=[(\[])G(?=[)\]])"), "gbps", 1),
     (re.compile(rf"(?!(?i:to)\b|\bgo\b)(?i:{units.VOLUME.pattern.removeprefix('(?i)')})"),
@@ -238,8 +245,8 @@ def _words(words: list[str]) -> Iterator[Term]:
         text, folded = " ".join(phrase), "_".join(map(fold, phrase))
         if km := units.length_unit(text):
             yield Term(text, frozenset({"km"}), km)
-        elif text.isdigit():
-            yield Term(text, kinds_of(text) | {"number"})
+        elif text.isdecimal():
+            yield Term(text, kinds_of(text) | {"number"}, float(text[:20]))
         else:
             yield from (Term(text, kinds_of(part)) for part in parts_of(folded))
 
@@ -253,7 +260,7 @@ def is_total(cell: str) -> bool:
     return _TOTAL.match(cell) is not None and _TOTAL.fullmatch(without_unit(cell)) is not None
 
 
-def listed(texts: "list[str] | list[Term]", most: int = 12) -> str:
+def listed(texts: Iterable[str | Term], most: int = 12) -> str:
     """For a message: each once, in backticks."""
     names = list(dict.fromkeys(text if isinstance(text, str) else text.text for text in texts))
     return ", ".join(f"`{name[:60]}`" for name in names[:most]) + ", ..." * (len(names) > most)

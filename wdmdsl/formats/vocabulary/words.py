@@ -44,6 +44,7 @@ _KINDS = {
     "count": "count number num no nr qty quantity n anzahl anz zahl menge stuck nombre nb quantite "
     "qte cantidad numero",
     "circuit": "circuit port interface service connection link line lightpath wave wavelength "
+    "wavelengths waves channels lambdas kanale wellenlangen canales "
     "lambda channel client signal transponder trunk leitung verbindung schnittstelle dienst kanal "
     "wellenlange liaison lien connexion canal canaux circuito puerto interfaz servicio enlace",
     "each": "each per pro je par por",
@@ -59,7 +60,7 @@ _KINDS = {
     # Links.
     "length": "length distance dist len mileage lange entfernung distanz longueur longitud "
     "distancia",
-    "route": "route path link cable span section duct optical strecke trasse kabel weg trajet "
+    "route": "route path link edge cable span section duct optical strecke trasse kabel weg trajet "
     "chemin liaison troncon ruta tramo enlace",
     "straight": "air aerial straight great_circle geodesic crow luftlinie vol_d_oiseau recta",
     "fiber": "fiber fibre faser glasfaser lwl fibra",

@@ -1,0 +1,66 @@
+"""Lists of pairs whose header does not have a source and a target."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from wdmdsl.formats.tables.grid import Grid, Row, tidied
+from wdmdsl.formats.tables.header import ENDS, Header, first_header, pair_header
+from wdmdsl.formats.tables.numerals import is_figure
+from wdmdsl.formats.vocabulary.headings import is_total, parse
+
+ARROW = re.compile(r"\s*(?:(?<![<-])-*>|(?<!<)=>|→| to |_to_| nach | vers )\s*", re.IGNORECASE)
+#: These also occur inside names, so they count only where something else speaks for a pair.
+JOINERS = [re.compile(joiner) for joiner in (r" [-–/] ", r"[-–]+", r"_+", r"[:/|]")]
+
+
+def implied_header(grid: Grid, third: str) -> Header | None:
+    """For rows of two names and perhaps a figure, under nothing but comments and counts."""
+    rows = [row for row in grid.head if not row.is_comment]
+    counts = [row for row in rows[:2] if len(row.cells) < len(rows[-1].cells)]
+    if not all(cell.isdecimal() for row in counts for cell in row.cells):
+        return None
+    rows = rows[len(counts) :]
+    width = len(rows[0].cells) if rows else 0
+    if width not in (2, 3) or not all(len(row.filled) == len(row.cells) == width for row in rows):
+        return None
+    if not all(is_figure(cell) for row in rows for cell in row.cells[2:]):
+        return None
+    # Unknown headings could pass for a row, but would not occur again.
+    others = {cell for row in rows[1:] for cell in row.cells[:2]}
+    like_a_header = width == 2 or parse(rows[0].cells[2]).of("time speed")
+    if like_a_header and not counts and others.isdisjoint(rows[0].cells[:2]):
+        return None
+    header = Header(grid, [Row(0, [*ENDS, third][:width]), *counts])
+    header.title, header.line, header.implied = grid.title(rows[0].line), rows[0].line, True
+    return header
+
+
+def split_header(grid: Grid) -> Header | None:
+    """For a table with one column of pairs, such as `A -> B`, as if it had two."""
+    header = first_header(grid)
+    for column in header.all if header else ():
+        cells = [cell for cell in column.sample if not is_total(cell)]
+        headed = not column.heading.beyond("route pairs circuit traffic name place source target")
+        for joiner in (ARROW, *JOINERS[:2] * headed) if cells and not column.has_figures else ():
+            if all(len(joiner.split(cell)) == 2 for cell in cells) and _recur(joiner, cells):
+                assert header is not None
+                return pair_header(_split(grid, header.line, column.position, joiner))
+    return None
+
+
+def _recur(joiner: re.Pattern[str], cells: list[str]) -> bool:
+    """Whether the two parts are names of one kind, unlike those of `CKT-17`."""
+    first, second = map(set, zip(*map(joiner.split, cells), strict=True))
+    return joiner is ARROW or not first.isdisjoint(second)
+
+
+def _split(grid: Grid, line: int, position: int, joiner: re.Pattern[str]) -> Grid:
+    def rows() -> Iterator[Row]:
+        for row in map(tidied, grid.raw()):
+            ends = list(ENDS) if row.line == line else joiner.split(row.cell(position))
+            ends = ends if len(ends) == 2 else [row.cell(position), ""]
+            cells = [*row.cells[:position], *ends, *row.cells[position + 1 :]]
+            yield Row(row.line, cells) if row.line >= line and row.cells[position:] else row
+
+    return replace(grid, raw=rows)
