@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.files.options import LINK_COLUMNS, NODE_COLUMNS
 from wdmdsl.formats.files.place import clean
+from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.tables.grid import Grid, Row
 from wdmdsl.formats.tables.header import Header, check_named
-from wdmdsl.formats.tables.network_columns import Fields
+from wdmdsl.formats.tables.network_columns import LINK_FIELDS, NODE_FIELDS, Fields
 
 HEEDED = ("directed", "length_unit", *LINK_COLUMNS, *NODE_COLUMNS, "in_service")
 #: What only identifies an item, or says how to draw it.
@@ -46,13 +47,21 @@ class Attributes:
         self.used += columns
         return [next(filter(None, map(row.cell, columns)), "") for row in self.rows]
 
-    def read(self, wanted: Sequence[str], noun: str) -> list[dict[str, Any]]:
-        """The fields of each item. An edge's `cost` is its weight in routing, unless it is named."""
-        header = self.header
-        wanted = [name for name in wanted if name != "cost" or header.named(name)]
-        fields = Fields(header, wanted, self.rows)
+    def node_fields(self, wanted: Sequence[str] = NODE_FIELDS) -> list[dict[str, Any]]:
+        """The fields of each."""
+        fields = Fields(self.header, wanted, self.rows)
         found = [fields.read(row) for row in self.rows]
-        fields.report(self.used, expected=noun == "nodes", noun=f"attributes of the {noun}")
+        fields.report(self.used, expected=True, noun="attributes of the nodes")
+        return found
+
+    def link_fields(
+        self, builder: NetworkBuilder, wanted: Sequence[str] = LINK_FIELDS
+    ) -> list[dict[str, Any]]:
+        """The fields of each. An edge's `cost` is its weight in routing, unless it is named."""
+        wanted = [name for name in wanted if name != "cost" or self.header.named(name)]
+        fields = Fields(self.header, wanted, self.rows)
+        found, builder.optional = [fields.read(row) for row in self.rows], fields.optional
+        fields.report(self.used, noun="attributes of the links")
         return found
 
 

@@ -89,7 +89,7 @@ class _Map:
         measured = any(column.says("km") for column in header.columns("length"))
         stated = measured or header.named("length") or document.options.length_unit
         of_routes.used += named
-        found = of_routes.read(LINK_FIELDS if stated else LINK_FIELDS[1:], "links")
+        found = of_routes.link_fields(builder, [n for n in LINK_FIELDS if stated or n != "length"])
         routes: list[_Route] = []
         for (item, parts), row, fields in zip(
             self._shapes["route"], of_routes.rows, found, strict=True
@@ -97,7 +97,6 @@ class _Map:
             routes += self._routes(item.line, parts, [*map(row.cell, named)], fields)
         if any(fields.get("length_km") is None for fields in found):
             document.tell("lengths measured along the lines")
-        builder.optional = frozenset({"lit", "fiber_cost", "wavelengths"})
         for line, (source, target), km, fields in self._joined(routes):
             length = {"length_km": None if km is None else round(km, 3)}
             builder.link(str(source), str(target), line, both=False, **fields | length)
@@ -115,7 +114,7 @@ class _Map:
         header, labels = table.header, table.labels()
         codes = [column.position for column in header.columns("name") + header.columns("id")]
         table.used += codes
-        found = table.read(NODE_FIELDS[2:], "nodes")
+        found = table.node_fields([name for name in NODE_FIELDS if name not in ("lat", "lon")])
         sites = zip(self._shapes["site"], table.rows, labels, found, strict=True)
         for (item, parts), row, label, fields in sites:
             names = list(filter(None, (label, *map(row.cell, codes), *item.keys)))

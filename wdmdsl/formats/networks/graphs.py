@@ -16,7 +16,6 @@ from wdmdsl.formats.networks.json_tree import Object
 from wdmdsl.formats.networks.tree import Element, parse_gml
 from wdmdsl.formats.tables.header import check_named, names_of
 from wdmdsl.formats.tables.long_table import LongTable
-from wdmdsl.formats.tables.network_columns import LINK_FIELDS, NODE_FIELDS
 from wdmdsl.formats.tables.traffic_columns import candidates
 from wdmdsl.formats.vocabulary.headings import parse
 
@@ -28,7 +27,7 @@ def _network(document: Document, nodes: list[Item], edges: list[Item]) -> Networ
     builder = NetworkBuilder(document)
     of_nodes, of_edges = Attributes(document, nodes), Attributes(document, edges)
     check_options(document, of_nodes, of_edges)
-    labels, found = of_nodes.labels(), of_nodes.read(NODE_FIELDS, "nodes")
+    labels, found = of_nodes.labels(), of_nodes.node_fields()
     stated = any("lat" in fields for fields in found)
     for node, label, fields in zip(nodes, labels, found, strict=True):
         position = node.values.get("pos")
@@ -37,8 +36,7 @@ def _network(document: Document, nodes: list[Item], edges: list[Item]) -> Networ
             fields.update(lon=lon, lat=lat)
         builder.node(node.keys[0], node.line, label, **fields)
     forced = document.options.directed
-    builder.optional = frozenset({"lit", "fiber_cost", "wavelengths"})
-    for edge, fields in zip(edges, of_edges.read(LINK_FIELDS, "links"), strict=True):
+    for edge, fields in zip(edges, of_edges.link_fields(builder), strict=True):
         source, target = edge.keys
         builder.link(source, target, edge.line, both=not edge.directed and not forced, **fields)
     if forced is False and any(edge.directed for edge in edges):

@@ -16,9 +16,9 @@ from wdmdsl.ir import InputError, did_you_mean
 
 ENDS = ("source", "target")
 #: Headings that mean the source and the target only beside each other.
-_PAIRED = (("de", "a"), ("de", "à"), ("start", "ziel"), ("a", "z"))
+_PAIRED = (("de", "a"), ("de", "à"), ("start", "ziel"), ("sender", "receiver"))
 #: These may, if no other layout fits.
-_LOOSELY_PAIRED = (("a", "b"), ("u", "v"), ("start", "end"))
+_LOOSELY_PAIRED = (("a", "b"), ("a", "z"), ("u", "v"), ("start", "end"))
 #: A heading over several columns does not reach one that says what it is by itself.
 _SELF_CONTAINED = "km length cost money other change usage fiber fibers id"
 #: Split at spaces, a sentence has cells too, and may have `from` and `to` among them.
@@ -146,19 +146,22 @@ class Header:
                 message = f"both `{first.name}` and `{others[0].name}` could be the {role}"
                 raise self.ask(message, "say which", others[0], **{role: argument([first])})
             self.tell(role, [first])
-            if self._loosely and not first.named and not first.heading.fits(role):
+            if self._loosely and not first.named and not first.heading.is_known:
                 self.warn_of_guess(first, role, **{role: argument([first])})
         return self.columns("source")[0].position, self.columns("target")[0].position
 
-    def unit_column(self, is_unit: Callable[[str], object], of: str) -> Column | None:
-        """The column that gives the unit of each row, for figures whose headings say `of`."""
+    def unit_column(self, is_unit: Callable[[str], object], *, stated: bool) -> Column | None:
+        """The column that gives the unit of each row. Unless one is `stated`, any may be it."""
         for column in [*(self.named("unit_column") or ()), *self.without(*ENDS)]:
             headed, cells = column.named or column.heading.fits("unit"), column.sample
-            if cells and (any if headed else all)(map(is_unit, cells)):
+            if headed and any(map(is_unit, cells)):
                 return column
             # Its cells are then refused as unknown units.
-            ours = column.named or not column.heading.beyond(f"unit {of}")
-            if headed and ours and not any(map(units.is_unit, cells)):
+            if headed and not any(map(units.is_unit, cells)) and (column.named or not stated):
+                return column
+            # `MI` may be a state.
+            plain = all(is_unit(cell) and cell not in ("M", "MI", "G") for cell in cells)
+            if cells and plain and not stated:
                 return column
         return None
 

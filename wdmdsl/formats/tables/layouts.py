@@ -20,6 +20,7 @@ from wdmdsl.formats.tables.traffic_columns import candidates, is_plainly_traffic
 from wdmdsl.formats.tables.wide_table import find_pairs
 from wdmdsl.formats.vocabulary import units
 from wdmdsl.formats.vocabulary.headings import parse
+from wdmdsl.formats.vocabulary.meanings import other_quantity
 
 
 class Evidence(IntEnum):
@@ -90,7 +91,7 @@ def _of_links(header: Header, traffic: list[Column], demands: Evidence) -> Evide
     if parse(header.grid.label).of("route fiber fibers"):
         return Evidence.LABELLED
     has_fields = any(columns_of(header, field) for field in LINK_FIELDS)
-    unloaded = has_fields or all(column.says("capacity") for column in traffic)
+    unloaded = has_fields or all(c.says("capacity") or other_quantity(c.heading) for c in traffic)
     return Evidence.LIKELY if unloaded and demands < Evidence.LIKELY else Evidence.POSSIBLE
 
 

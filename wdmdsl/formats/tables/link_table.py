@@ -34,7 +34,7 @@ def read_links(header: Header, tables: Sequence[Header]) -> tuple[Network, Heade
     header.grid.visit(header.top, rows.append, ends)
     _check_count(header, rows)
     fields = Fields(header, LINK_FIELDS, rows)
-    builder.optional = frozenset({"lit", "fiber_cost", "wavelengths"} - fields.sure)
+    builder.optional = fields.optional
     links = _links(header, ends, fields, gnpy)
     place.tell(counted(len(rows), "row"))
     named = {name for link in links for name in link.ends}

@@ -42,7 +42,8 @@ class LongTable:
         #: Those whose cells are rates.
         self._rated = [self._each] if self._each else self._columns
         self._slots = [c for c in slot_columns(header) if c not in (*self._columns, self._each)]
-        self._unit = header.unit_column(units.rate_unit, "traffic bandwidth rate capacity")
+        stated = self._rated[0].says(RATES)
+        self._unit = header.unit_column(_is_unit, stated=stated)
         read = {column.position for column in (*self._columns, *self._rated)}
         cells = ((row.line, row.cell(index)) for row in header.body() for index in read)
         written = written_units(cell for column in self._rated for cell in column.sample)
@@ -152,6 +153,10 @@ class LongTable:
         else:
             mend = "if one counts circuits or is the time, name it in `read` as `count` or `slot`"
             self._place.warn("columns", message, mend, line, unused[0].name)
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(units.rate_unit(cell) or units.BYTE_RATE.fullmatch(cell))
 
 
 def _for_its_unit(column: Column, slot: str | None) -> Column:

@@ -48,10 +48,12 @@ def columns_of(header: Header, field: str) -> list[Column]:
 
 
 def _rank(length: Column) -> int:
-    """That of the fibre comes first, then our own `km`, a mere distance, and the straight line."""
+    """`Fibre length`, then our own `km`, `Length`, `Span length`, and last the straight line."""
     if length.says("straight") or not length.sample:
-        return 3
-    return 0 if length.says("fiber fibers route") else 2 if length.heading.beyond("km") else 1
+        return 4
+    if length.says("fiber fibers") and length.says("length"):
+        return 0
+    return 3 if length.says("route fiber") else 2 if length.heading.beyond("km") else 1
 
 
 class Fields:
@@ -75,7 +77,8 @@ class Fields:
         self._numerals = self._numerals_with()
         self._own_numerals: dict[Column, Numerals | InputError] = {}
         self._misfits: dict[str, list[tuple[int, str, str]]] = {}
-        self._unit = header.unit_column(units.length_unit, "length") if "length" in wanted else None
+        length = self.columns.get("length")
+        self._unit = length and header.unit_column(units.length_unit, stated=length.says("km"))
         self._lengths = {
             column: Lengths(
                 header, column, ((r.cell(column.position), self._unit_of(r)) for r in rows)
@@ -85,12 +88,19 @@ class Fields:
         self._check_lengths()
         self._check_fibers()
 
+    @property
+    def optional(self) -> frozenset[str]:
+        """See `Arc.optional`."""
+        return frozenset({"lit", "fiber_cost", "wavelengths"} - (self.sure & {"wavelengths"}))
+
     def _equal_lengths(self) -> list[Column]:
         """The column of lengths, and others that are as likely. They fill each other's gaps."""
         if (first := self.columns.get("length")) is None:
             return []
-        found = columns_of(self._header, "length")
-        return [first, *(c for c in found if _rank(c) == _rank(first) and c.name != first.name)]
+        others = [c for c in columns_of(self._header, "length") if c.name != first.name]
+        # A distance may be the straight line, and so says less than the length of the route.
+        ranks = (_rank(first), 3) if first.says("distance") else (_rank(first),)
+        return [first, *(column for column in others if _rank(column) in ranks)]
 
     def _numerals_with(self, *others: Column) -> Numerals:
         columns = [*(column for name, column in self.columns.items() if name in self.sure), *others]
@@ -167,7 +177,7 @@ class Fields:
             mend = fault.help or ""
         except ValidationError as error:
             mend = error.errors()[0]["msg"].replace("Input", "it")
-        cell = row.cell(self.columns[name].place)
+        cell = row.cell(self.columns[name].position)
         self._misfits.setdefault(name, []).append((row.line, cell, mend))
         return None
 

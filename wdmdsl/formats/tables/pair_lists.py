@@ -7,11 +7,13 @@ from dataclasses import replace
 from wdmdsl.formats.tables.grid import Grid, Row, tidied
 from wdmdsl.formats.tables.header import ENDS, Header, first_header, pair_header
 from wdmdsl.formats.tables.numerals import is_figure
-from wdmdsl.formats.vocabulary.headings import is_total, parse
+from wdmdsl.formats.vocabulary.headings import is_total
 
 ARROW = re.compile(r"\s*(?:(?<![<-])-*>|(?<!<)=>|→| to |_to_| nach | vers )\s*", re.IGNORECASE)
 #: These also occur inside names, so they count only where something else speaks for a pair.
 JOINERS = [re.compile(joiner) for joiner in (r" [-–/] ", r"[-–]+", r"_+", r"[:/|]")]
+#: A figure that may as well head a column: a year of a forecast, or the rate of circuits.
+_LIKE_A_HEADING = re.compile(r"20[2-5]\d|.*[A-Za-z].*")
 
 
 def implied_header(grid: Grid, third: str) -> Header | None:
@@ -28,7 +30,7 @@ def implied_header(grid: Grid, third: str) -> Header | None:
         return None
     # Unknown headings could pass for a row, but would not occur again.
     others = {cell for row in rows[1:] for cell in row.cells[:2]}
-    like_a_header = width == 2 or parse(rows[0].cells[2]).of("time speed")
+    like_a_header = width == 2 or _LIKE_A_HEADING.fullmatch(rows[0].cells[2])
     if like_a_header and not counts and others.isdisjoint(rows[0].cells[:2]):
         return None
     header = Header(grid, [Row(0, [*ENDS, third][:width]), *counts])

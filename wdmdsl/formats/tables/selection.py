@@ -62,6 +62,9 @@ def table_content(document: Document) -> Content:
     most = max((table.links for table in tables), default=Evidence.NONE)
     linked, loaded = [t for t in tables if most and t.links == most], _traffic_tables(tables)
     if not linked and not loaded:
+        if any(map(node_header, grids)):
+            mend = f"read a table of links, and give it `nodes = {quoted([document.path.name])}`"
+            raise document.error("this is a table of nodes, without links", mend)
         raise unknown_headings(document, grids, "this is no table that can be read")
     heeds = ["decimal", "directed", "length_unit", "nodes", "table", *named.TOPOLOGY_COLUMNS]
     heeds += ["sheet"] * document.is_workbook + [name for table in tables for name in table.heeds]

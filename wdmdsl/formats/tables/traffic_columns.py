@@ -40,7 +40,7 @@ def candidates(header: Header) -> list[Column]:
 
 
 def _by_likelihood(header: Header) -> list[list[Column]]:
-    rest = header.without(*ENDS, "slot", "unit", "id", "in_service")
+    rest = header.without(*ENDS, "slot", "unit", "in_service")
     odd = [column for column in rest if other_quantity(column.heading)]
     totals = [column for column in rest if is_total(column.name) and column not in odd]
     plain = [column for column in rest if column not in odd and column not in totals]
@@ -61,7 +61,7 @@ def _by_likelihood(header: Header) -> list[list[Column]]:
         measured = [column for column in rated if column.says("statistic circuit count")]
         return [said, measured, dated if title.of("traffic") else []]
     by_cells = [column for column in numeric if units.is_rate(column.sample[0])]
-    uncounted = [c for c in numeric if c not in by_cells and not c.says("count circuit")]
+    uncounted = [c for c in numeric if c not in by_cells and not c.says("count circuit id")]
     has_unit = header.place.options.unit or title.of("gbps")
     return [
         stated,
@@ -71,6 +71,7 @@ def _by_likelihood(header: Header) -> list[list[Column]]:
         by_cells,
         [column for column in odd if column.says(f"{RATES} traffic")],
         [c for c in numeric if c.heading.is_count() or c.heading.beyond("id circuit")],
+        [column for column in rest if column.has_figures and not is_total(column.name)],
     ]
 
 
@@ -182,7 +183,7 @@ def _counts(header: Header, rate: Column) -> list[Column]:
 
 
 def _is_bare_number(column: Column) -> bool:
-    return column.says("count") and not column.heading.beyond("count")
+    return column.says("count unit") and not column.heading.beyond("count unit")
 
 
 def _could_count(column: Column) -> bool:

@@ -20,7 +20,9 @@ from wdmdsl.formats.vocabulary.dates import is_timestamp
 from wdmdsl.formats.vocabulary.headings import is_total, parse, without_unit
 
 #: Before or after a pair, as in `Traffic: A>B`, `A>B (peak, Mbps)` and `A>B out`.
-_ASIDE = re.compile(r"^[^:>]*: |^Traffic | ?(?:\([^()]*\)|\[[^][]*\])$|[ :_-]+(?:[a-z]+|In|Out)$")
+_ASIDE = re.compile(
+    r"^[^:>]*: |^Traffic | ?(?:\([^()]*\)|\[[^][]*\])$|[ :-]*[ :](?:[a-z]+|In|Out)$"
+)
 _ABOUT_TRAFFIC = "gbps bytes step speed data multiple statistic traffic inbound outbound"
 
 

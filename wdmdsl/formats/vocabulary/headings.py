@@ -17,16 +17,17 @@ _ROLES = {
     "target": ("target | place name id second", "second place | name id"),
     "slot": ("slot | clock id name",),
     "unit": ("unit | traffic bandwidth rate capacity length route",),
-    "count": ("count | circuit time planned total", "circuit | time planned"),
+    "count": ("count | circuit time planned total", "circuit | count time planned total"),
     "length": (
         "length | km route fiber fibers straight total multiple",
         "km | route fiber straight total multiple",
     ),
-    "strands": ("strands | fiber fibers count total route each",),
+    "strands": ("strands | fiber fibers count total route each", "strand count | fiber total"),
     "fibers": (
         "fibers | count total pairs route each statistic",
         "pairs | count total fiber route each statistic",
-        "fiber count | total",
+        "fiber count | pair total",
+        "pair count | total",
     ),
     "wavelengths": ("wavelengths | count statistic each fiber", "wavelength count | statistic"),
     "lit": ("lit | fiber fibers pairs strands count",),
@@ -96,7 +97,9 @@ class Heading(NamedTuple):
         """Whether the words outside brackets suit a role. `loosely`, unknown ones may be there."""
         main = [t for t in self.terms if not t.bracketed] or self.terms
         known = [term.kinds for term in main if term.kinds or not loosely]
-        stated = [*known, *(term.kinds for term in self.of("km strands") if known)]
+        # `Fibre no.` is no count, and `Fibres (strands)` are strands.
+        stated = [kinds - {"count"} if "id" in kinds else kinds for kinds in known]
+        stated += [term.kinds for term in self.of("km strands") if known]
         return any(
             all(any(kind in kinds for kinds in stated) for kind in needed)
             and len(stated) >= len(needed)
@@ -168,8 +171,8 @@ _NUMBER = r"(\d{1,9}(?:[.,]\d{1,3})?)"
 #: Before a unit, these make the rate of a circuit. `7 Gbps` may be the seventh hour.
 _USUAL = r"1|2[.,]5|10|25|34|40|45|50|155|622|1200|1600|[1-8]00"
 _YEAR = r"(?:19|20)\d\d"
-_PERIODS = "year|yr|week|wk|month|day|hour|slot|period|phase|quarter|jahr|woche|kw|monat|tag|"
-_PERIODS += "stunde|ann[eé]e|semaine|mois|jour|heure|a[ñn]o|semana|mes|d[ií]a|hora|fy|cy|[qhtywm]"
+_PERIODS = "year|yr|week|wk|month|day|hour|slot|period|phase|stage|step|interval|quarter|jahr|woche|kw|monat|tag|"
+_PERIODS += "stunde|ann[eé]e|semaine|mois|jour|heure|a[ñn]o|semana|mes|d[ií]a|hora|fy|cy|[qhstywm]"
 _NAMES = "|".join(name for names in (*MONTHS, *WEEKDAYS) for name in names)
 
 

@@ -133,6 +133,7 @@ def _multipliers(heading: Heading, unit: str) -> list[Term]:
     pairs = (*pairwise(heading.terms), *pairwise(reversed(heading.terms)))
     beside = [a for a, b in pairs if b in heading.of(unit) and a.bracketed == b.bracketed]
     numbers = [term for term in beside if "number" in term.kinds and term.size != 1]
+    numbers = [term for term in numbers if term.bracketed or term.text in ("10", "100")]
     return heading.of("multiple") + numbers
 
 

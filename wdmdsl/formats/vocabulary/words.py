@@ -9,7 +9,7 @@ from functools import lru_cache
 #: only add an ending, and German compounds, need no entry.
 _KINDS = {
     # The ends of a link or a demand.
-    "source": "source src from origin orig originating ingress sender headend near_end von quelle "
+    "source": "source src from origin orig originating ingress headend near_end von quelle "
     "quell ursprung origine depart depuis origen desde fuente",
     "target": "target dst dest destination to egress sink terminating tailend far_end nach ziel "
     "senke cible arrivee vers destino hasta hacia",
@@ -60,13 +60,16 @@ _KINDS = {
     # Links.
     "length": "length distance dist len mileage lange entfernung distanz longueur longitud "
     "distancia",
+    "distance": "distance dist entfernung distanz distancia",
     "route": "route path link edge cable span section duct optical strecke trasse kabel weg trajet "
     "chemin liaison troncon ruta tramo enlace",
     "straight": "air aerial straight great_circle geodesic crow luftlinie vol_d_oiseau recta",
     "fiber": "fiber fibre faser glasfaser lwl fibra",
     "fibers": "fibers fibres fasern glasfasern fibras",
-    "pairs": "pair paar paire pares",
-    "strands": "strand core ader einzelfaser brin hilo",
+    "pair": "pair paar paire",
+    "pairs": "pairs paare paires pares",
+    "strand": "strand core ader",
+    "strands": "strands cores adern einzelfasern brins hilos",
     "wavelength": "wavelength channel lambda wellenlange kanal longueur_d_onde canal "
     "longitud_de_onda",
     "wavelengths": "wavelengths channels lambdas waves λ λs wellenlangen kanale longueurs_d_onde "
@@ -101,7 +104,7 @@ _KINDS = {
     "including": "incl including with after inkl mit avec con",
     "other": "percent share ratio cagr latency delay rtt jitter ms attenuation db dbm osnr ghz thz "
     "nm slice erlang erl packet pps error subscriber user customer household reach altitude "
-    "elevation height depth slack spacing weight metric priority prozent anteil latenz laufzeit "
+    "elevation height depth slack spacing metric priority prozent anteil latenz laufzeit "
     "dampfung teilnehmer reichweite pourcentage latence delai abonne portee porcentaje latencia "
     "retardo usuario alcance",
     "filler": "of the in at is for and by as are all figures der die das des und im de du d la le "
@@ -119,7 +122,9 @@ _FLAGS |= dict.fromkeys(
 #: What people put in a cell for "none". `n/a` is not among them: unknown traffic is not zero.
 BLANKS = ("", "-", "–", "—")
 #: What pollers write where they got no answer.
-_MISSING = re.compile(r"(?i)[+-]?nan|n/?a|n\.a\.|null|none|nil|u|\\n|undefined|unknown|no ?data|\?")
+_MISSING = re.compile(
+    r"(?i)[+-]?nan|#?n/?a|n\.a\.|null|none|nil|u|\\n|undefined|unknown|no ?data|\?"
+)
 #: The shortest part of a compound, and what may join it to the next.
 _SHORTEST_PART = 3
 _ENDINGS = ("", "s", "es", "n", "en", "e")

@@ -10,6 +10,7 @@ import io
 import json
 import re
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 _MEMORY_BYTES = 2 << 30
@@ -32,27 +33,50 @@ def spell(cell: object) -> str:
     return str(cell)
 
 
-def complete_xls(data: bytes, number: int, rows: dict[int, list[str]]) -> dict[str, Any]:
-    """Put in the failed cells of a sheet, and give its markup. Ranges are a start and a stop."""
+def by_calamine(data: bytes) -> Iterator[dict[str, Any]]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for number, about in enumerate(book.sheets_metadata):
+        if about.typ == SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(about.name)
+            top, left = sheet.start or (0, 0)
+            rows = [
+                (row, [""] * left + list(map(spell, cells)))
+                for row, cells in enumerate(sheet.to_python(), top)
+                if cells.count("") < len(cells)
+            ]
+            hidden = about.visible != SheetVisibleEnum.Visible
+            yield {"number": number, "title": about.name, "hidden": hidden, "rows": rows}
+
+
+def by_xlrd(data: bytes) -> Iterator[dict[str, Any]]:
+    """An `.xls` cannot be prepared for calamine, and xlrd gives its failed cells and its markup."""
     import xlrd
 
-    settings = {"formatting_info": True, "on_demand": True, "ragged_rows": True}
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **settings)
-    sheet = book.sheet_by_index(number)
-    for row in range(sheet.nrows):
-        for column, kind in enumerate(sheet.row_types(row)):
-            if kind == xlrd.XL_CELL_ERROR:
-                cells = rows.setdefault(row, [])
-                cells += [""] * (column + 1 - len(cells))
-                cells[column] = xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A")
-    maps = {"hidden_rows": sheet.rowinfo_map, "hidden_columns": sheet.colinfo_map}
-    hidden = {key: [n for n, info in found.items() if info.hidden] for key, found in maps.items()}
-    return {"merged": sheet.merged_cells, **hidden}
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#N/A")
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment if cell.value % 1 else moment.date()
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    lenient = {"logfile": io.StringIO(), "ignore_workbook_corruption": True}
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, **lenient)
+    for sheet in book.sheets():
+        rows = enumerate([spell(value(cell)) for cell in row] for row in sheet.get_rows())
+        yield {
+            "title": sheet.name,
+            "hidden": bool(sheet.visibility),
+            "rows": [(row, cells) for row, cells in rows if any(cells)],
+            "merged": sheet.merged_cells,
+            "hidden_rows": [row for row, info in sheet.rowinfo_map.items() if info.hidden],
+            "hidden_columns": [index for index, info in sheet.colinfo_map.items() if info.hidden],
+        }
 
 
 def main() -> None:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     if sys.platform != "win32":
         import resource
 
@@ -60,21 +84,7 @@ def main() -> None:
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
     data = sys.stdin.buffer.read()
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets: list[Any] = []
-    for number, about in enumerate(book.sheets_metadata):
-        if about.typ == SheetTypeEnum.WorkSheet:
-            sheet = book.get_sheet_by_name(about.name)
-            top, left = sheet.start or (0, 0)
-            rows = {
-                row: [""] * left + list(map(spell, cells))
-                for row, cells in enumerate(sheet.to_python(), top)
-                if cells.count("") < len(cells)
-            }
-            markup = None if data.startswith(b"PK") else complete_xls(data, len(sheets), rows)
-            hidden = about.visible != SheetVisibleEnum.Visible
-            sheets.append([number, about.name, hidden, sorted(rows.items()), markup])
-    sys.stdout.write(json.dumps(sheets))
+    sys.stdout.write(json.dumps(list((by_calamine if data.startswith(b"PK") else by_xlrd)(data))))
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import zlib
 from bisect import bisect_left
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.files.place import Place, clean, is_failure
@@ -30,6 +31,7 @@ _DAMAGE = (
     OSError,
     EOFError,
     ValueError,
+    IndexError,
     RuntimeError,
 )
 
@@ -131,17 +133,20 @@ def _read(document: Document) -> tuple[dict[str, Sheet], list[str]]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("sheet_reader.py"))]
     run = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, check=True)
     found, hidden = {}, []
-    for number, title, is_hidden, rows, of_xls in json.loads(run.stdout):
-        markup = markups[number] if number < len(markups) else Markup()
-        if of_xls:
-            markup.merged = [(range(*area[:2]), range(*area[2:])) for area in of_xls.pop("merged")]
-            markup.hidden_rows, markup.hidden_columns = (
-                [range(number, number + 1) for number in numbers] for numbers in of_xls.values()
-            )
-        cells = {markup.rows.real(row) + 1: texts for row, texts in rows}
-        found[clean(title)] = Sheet(document, title, cells, markup)
-        hidden += [clean(title)] if is_hidden else []
+    for sheet in json.loads(run.stdout):
+        markup = markups[sheet["number"]] if "number" in sheet else _markup_of_xls(sheet)
+        cells = {markup.rows.real(row) + 1: texts for row, texts in sheet["rows"]}
+        found[title := clean(sheet["title"])] = Sheet(document, sheet["title"], cells, markup)
+        hidden += [title] if sheet["hidden"] else []
     return found, hidden
+
+
+def _markup_of_xls(sheet: dict[str, Any]) -> Markup:
+    return Markup(
+        hidden_rows=[range(row, row + 1) for row in sheet["hidden_rows"]],
+        hidden_columns=[range(column, column + 1) for column in sheet["hidden_columns"]],
+        merged=[(range(*area[:2]), range(*area[2:])) for area in sheet["merged"]],
+    )
 
 
 def _prepared(document: Document) -> tuple[bytes, list[Markup]]:
