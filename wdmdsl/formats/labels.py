@@ -1,6 +1,7 @@
 """Numbers the names in a file, and remembers where each first stood."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +31,13 @@ class Labels:
             kept = Place(place.name, place.options, place.remarks) if many else place
             self.origins.append((kept, line))
         return self.names[name]
+
+    def codes(self, names: Sequence[str], place: Place, lines: Ints) -> Ints:
+        """The same for many names, each on its line."""
+        for name in dict.fromkeys(names):
+            if name not in self.names:
+                self.code(name, place, int(lines[names.index(name)]))
+        return np.fromiter(map(self.names.__getitem__, names), np.int64, len(names))
 
     def span(self, name: str) -> Span:
         place, line = self.origins[self.names[name]]

@@ -1,9 +1,10 @@
 """One input file: its bytes, and its text line by line."""
 
+import io
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from wdmdsl.formats.files.decoding import decode, marked_encoding
@@ -93,7 +94,8 @@ class Document(Place):
 
     def lines(self) -> Iterator[str]:
         """Each line with its line feed, without a second copy of the text."""
-        return (match[0] for match in re.finditer(r".*\n|.+", self.text))
+        stretches = (match[0] for match in re.finditer(r"(?s).{1,50000}[^\n]*\n?", self.text))
+        return chain.from_iterable(io.StringIO(text, newline="\n") for text in stretches)
 
     @cached_property
     def _line_starts(self) -> list[int]:

@@ -54,11 +54,11 @@ def _split(document: Document, delimiter: str) -> Iterator[Row]:
     line = 0
     try:
         for cells in reader:
-            if cells and cells[-1].endswith("\0"):
+            if cells and "\0" in cells[-1]:
                 if cells != ["\0"] or reader.line_num > line + 1:
                     raise csv.Error
                 return
-            if not (line == 0 and cells and cells[0].lower().startswith("sep=")):
+            if line or not (cells and cells[0].lower().startswith("sep=")):
                 yield Row(line + 1, cells)
             line = reader.line_num
     except csv.Error:

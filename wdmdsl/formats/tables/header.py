@@ -83,7 +83,7 @@ class Header:
     def all(self) -> list[Column]:
         """Those that have a heading."""
         below = [row for row in self.grid.head if row.line > self.top[-1].line]
-        rows = [row for row in below if row.cells != self.top[0].cells and not row.is_comment]
+        rows = [row for row in below if self.is_below(row)]
         wanted = self.place.options.columns.values()
         named = {position for names in wanted for position in self._positions(names) or ()}
         return [
@@ -95,7 +95,13 @@ class Header:
         ]
 
     def body(self) -> Iterator[Row]:
-        return self.grid.body(self.top)
+        return filter(self.is_below, self.grid.rows(self.top[-1].line))
+
+    def is_below(self, row: Row) -> bool:
+        """Whether a row is neither empty, nor a comment, nor a repeat of the header."""
+        return (
+            bool(row.cells) and not row.is_comment and all(row.cells != r.cells for r in self.top)
+        )
 
     def find(self, name: str) -> int | None:
         """The position of the column that a user means by a name."""

@@ -6,6 +6,7 @@ from wdmdsl.formats.exports.csv_tables import as_typed
 from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.survey import Listed
+from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Row
 from wdmdsl.formats.tables.header import Column, Header, names_of, pair_header
 from wdmdsl.formats.tables.numerals import Numerals
@@ -74,9 +75,7 @@ class _Table:
 
     def read(self) -> tuple[Listed, ...]:
         ends = self._column["source"], self._column["target"]
-        self._place.tell(
-            counted(self._header.grid.visit(self._header.top, self._take, ends), "row")
-        )
+        self._place.tell(counted(Body(self._header, ends).visit(self._take), "row"))
         return tuple(self._found)
 
     def _cell(self, row: Row, name: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
+from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Row
 from wdmdsl.formats.tables.header import Header
 from wdmdsl.formats.tables.network_columns import LINK_FIELDS, Fields
@@ -30,8 +31,7 @@ def read_links(header: Header, tables: Sequence[Header]) -> tuple[Network, Heade
     place.tell("a table of links")
     builder, ends = NetworkBuilder(place), header.ends()
     gnpy = [column.name.lower() for column in header.all[:2]] == ["node a", "node z"]
-    rows: list[Row] = []
-    header.grid.visit(header.top, rows.append, ends)
+    rows = Body(header, ends).rows()
     _check_count(header, rows)
     fields = Fields(header, LINK_FIELDS, rows)
     builder.optional = fields.optional
@@ -88,7 +88,7 @@ def _links(header: Header, ends: tuple[int, int], fields: Fields, gnpy: bool) ->
         pair = row.cell(ends[0]), row.cell(ends[1])
         links.append(_Link(row.line, pair, given, km if back is None else back))
 
-    header.grid.visit(header.top, take, ends)
+    Body(header, ends).visit(take)
     used = (*ends, *(column.position for column in backward))
     fields.report(used, expected=gnpy and bool(header.grid.sheet))
     return links

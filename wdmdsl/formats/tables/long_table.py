@@ -3,10 +3,15 @@
 import math
 import re
 from collections import defaultdict
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from itertools import chain, compress, starmap, zip_longest
+
+import numpy as np
 
 from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.files.account import counted
+from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Row
 from wdmdsl.formats.tables.header import Column, Header, argument, names_of
 from wdmdsl.formats.tables.rates import Rates, written_units
@@ -16,6 +21,7 @@ from wdmdsl.formats.vocabulary.dates import is_timestamp
 from wdmdsl.formats.vocabulary.headings import is_total, listed
 from wdmdsl.formats.vocabulary.meanings import RATES, other_quantity
 from wdmdsl.formats.vocabulary.words import BLANKS, is_missing
+from wdmdsl.ir import Floats
 
 #: The kinds of word that are accounted for in the heading of a column of traffic.
 _UNDERSTOOD = (
@@ -57,7 +63,7 @@ class LongTable:
         used = (*self._columns, *self._slots, self._each, self._unit)
         unused = [c for c in header.all if c not in used and c.position not in self._ends]
         self._demands.begin(self._place, separate=self._lists_circuits(), hint=self._hint(unused))
-        rows = header.grid.visit(header.top, self._take, self._ends)
+        rows = Body(header, self._ends).visit_blocks(self._take)
         self._tell(rows)
         if lines := self._blank_lines:
             message = f"{len(lines)} rows have no value, and count as no traffic"
@@ -81,38 +87,55 @@ class LongTable:
             return f"; if `{column.name}` is the time, say so: {call}"
         return ""
 
-    def _gbps(self, row: Row, column: Column, label: str | None) -> float:
-        cell = row.cell(column.position)
+    def _take(self, rows: list[Row]) -> None:
+        demands, lines = self._demands, [row.line for row in rows]
+        cells: defaultdict[int | None, Sequence[str]] = defaultdict(lambda: ("",) * len(rows))
+        cells.update(enumerate(zip_longest(*(row.cells for row in rows), fillvalue="")))
+        parts = zip(*(cells[column.position] for column in self._slots), strict=True)
+        labels = [" ".join(part).strip() for part in parts] if self._slots else None
+        unit, each = (cells[column and column.position] for column in (self._unit, self._each))
+        sums: defaultdict[tuple[str | None, bool], Floats] = defaultdict(
+            lambda: np.zeros(len(rows))
+        )
+        for column, slot, backward in self._figures:
+            found = zip(
+                cells[column.position], lines, labels or cells[None], unit, each, strict=True
+            )
+            sums[slot, backward] += [*starmap(partial(self._gbps, column), found)]
+        # Nodes and slots are numbered in the order in which the rows name them.
+        names = list(chain(*zip(*(cells[end] for end in self._ends), strict=True)))
+        ends = demands.nodes.codes(names, self._place, np.repeat(lines, 2)).reshape(-1, 2)
+        own = [slot or "" for slot, _ in sums]
+        bases = labels or ["" if own[0] else demands.default_slot] * len(rows)
+        slots = [f"{base} {slot}".strip() for base in bases for slot in own]
+        at = np.repeat(lines, len(own))
+        turned = np.array([backward for _, backward in sums], dtype=int)
+        demands.add_many(
+            demands.slots.codes(slots, self._place, at).reshape(len(rows), -1),
+            ends[:, turned],
+            ends[:, 1 - turned],
+            np.transpose([*sums.values()]),
+            at.reshape(len(rows), -1),
+        )
+        filled = map(any, zip(*(cells[column.position] for column in self._columns), strict=True))
+        blank = ~np.fromiter(filled, bool) & (ends[:, 0] != ends[:, 1]) & (sum(sums.values()) == 0)
+        self._blank_lines += compress(lines, blank)
+
+    def _gbps(
+        self, column: Column, cell: str, line: int, label: str, unit: str, each: str
+    ) -> float:
         # Of columns that add up, an empty one may just have nothing to add.
         unanswered = not cell[0].isdigit() and is_missing(cell) if cell else not self._is_summed
-        if unanswered and label and _is_timestamp(label):
+        if unanswered and _is_timestamp(label):
             return math.nan
-        unit = row.cell(self._unit.position) if self._unit else ""
         if self._each is None:
-            return self._rates.gbps(cell, column, row.line, unit)
-        if cell in BLANKS or not (count := self._rates.numerals.read(cell, row.line)):
+            return self._rates.gbps(cell, column, line, unit)
+        if cell in BLANKS or not (count := self._rates.numerals.read(cell, line)):
             return 0
-        if (each := row.cell(self._each.position)) in BLANKS:
+        if each in BLANKS:
             mend = f"fill in `{self._each.name}`"
-            raise self._place.error("these circuits have no rate", mend, row.line, code="missing")
-        return count * self._rates.gbps(each, self._each, row.line, unit)
-
-    def _take(self, row: Row) -> None:
-        demands, line = self._demands, row.line
-        label = (
-            " ".join([row.cell(c.position) for c in self._slots]).strip() if self._slots else None
-        )
-        sums: defaultdict[tuple[str | None, bool], float] = defaultdict(float)
-        for column, slot, backward in self._figures:
-            slot = f"{label} {slot}" if label and slot else slot or label
-            sums[slot, backward] += self._gbps(row, column, label)
-        source = demands.node(row.cell(self._ends[0]), line)
-        target = demands.node(row.cell(self._ends[1]), line)
-        for (slot, backward), gbps in sums.items():
-            ends = (target, source) if backward else (source, target)
-            demands.add(demands.slot(slot, line), *ends, gbps, line)
-        if not gbps and source != target and not any(row.cell(c.position) for c in self._columns):
-            self._blank_lines.append(line)
+            raise self._place.error("these circuits have no rate", mend, line, code="missing")
+        return count * self._rates.gbps(each, self._each, line, unit)
 
     def _tell(self, rows: int) -> None:
         header, what, how = self._header, "traffic", self._rates.described

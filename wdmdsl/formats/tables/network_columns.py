@@ -74,8 +74,7 @@ class Fields:
         if "fibers" in self.columns:
             self.columns.pop("strands", None)
         self.sure = {name for name, column in self.columns.items() if _is_sure(name, column)}
-        self._numerals = self._numerals_with()
-        self._own_numerals: dict[Column, Numerals | InputError] = {}
+        self._numerals = {column: self._numerals_for(column) for column in header.all}
         self._misfits: dict[str, list[tuple[int, str, str]]] = {}
         length = self.columns.get("length")
         self._unit = length and header.unit_column(units.length_unit, stated=length.says("km"))
@@ -102,23 +101,11 @@ class Fields:
         ranks = (_rank(first), 3) if first.says("distance") else (_rank(first),)
         return [first, *(column for column in others if _rank(column) in ranks)]
 
-    def _numerals_with(self, *others: Column) -> Numerals:
-        columns = [*(column for name, column in self.columns.items() if name in self.sure), *others]
+    def _numerals_for(self, own: Column) -> Numerals:
+        """A column that is not sure does not decide the decimal mark of the others."""
+        columns = [*(column for name, column in self.columns.items() if name in self.sure), own]
         cells = ((row.line, row.cell(column.position)) for column in columns for row in self._rows)
         return Numerals(self._header.grid, cells)
-
-    def _numerals_for(self, column: Column) -> Numerals:
-        """A column that is not sure does not decide the decimal mark of the others."""
-        if any(self.columns[name] == column for name in self.sure):
-            return self._numerals
-        if column not in self._own_numerals:
-            try:
-                self._own_numerals[column] = self._numerals_with(column)
-            except InputError as error:
-                self._own_numerals[column] = error
-        if isinstance(numerals := self._own_numerals[column], InputError):
-            raise InputError(*numerals.diagnostics)
-        return numerals
 
     def _unit_of(self, row: Row) -> str:
         return row.cell(self._unit.position) if self._unit else ""
@@ -127,7 +114,7 @@ class Fields:
         if (cell := row.cell(column.position)) in BLANKS:
             return None
         lengths = self._lengths.get(column) or self._lengths[self.columns["length"]]
-        return lengths.km(self._numerals_for(column), cell, row.line, self._unit_of(row))
+        return lengths.km(self._numerals[column], cell, row.line, self._unit_of(row))
 
     def _check_lengths(self) -> None:
         for other, row in product(list(self._lengths)[1:], self._rows):
@@ -192,7 +179,7 @@ class Fields:
                 message = f"expected `yes` or `no`, found `{cell[:40]}`"
                 raise place.error(message, "write `yes` or `no`", row.line, cell, "value")
             return flag(cell)
-        number = self._numerals_for(column).read(cell, row.line)
+        number = self._numerals[column].read(cell, row.line)
         # Two strands make a fibre in each direction.
         halved = name == "strands" or (name == "lit" and column.says("strands"))
         return number // 2 if halved and not place.options.directed else number

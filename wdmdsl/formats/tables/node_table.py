@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from wdmdsl.formats.files.account import counted
+from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Grid, Row
 from wdmdsl.formats.tables.header import Column, Header, header_with, pair_header
 from wdmdsl.formats.tables.network_columns import NODE_FIELDS, PLACE_FIELDS, Fields
@@ -51,9 +52,7 @@ def read_nodes(header: Header, ends: Collection[str], *, gnpy: bool) -> dict[str
     label = key if key in names or not names else names[0]
     aliases = [column.position for column in names + header.columns("id")]
     kinds = [column.position for column in header.columns("type")[:gnpy]]
-    rows: list[Row] = []
-    header.grid.visit(header.top, rows.append, is_data=ends.__contains__)
-    fields = Fields(header, NODE_FIELDS, rows)
+    fields = Fields(header, NODE_FIELDS, Body(header, names=ends).rows())
     sites: dict[str, NodeRow] = {}
 
     def take(row: Row) -> None:
@@ -70,7 +69,7 @@ def read_nodes(header: Header, ends: Collection[str], *, gnpy: bool) -> dict[str
         others = [*map(row.cell, aliases)]
         sites[name] = NodeRow(row.line, shown, others, kind.lower(), fields.read(row))
 
-    header.grid.visit(header.top, take, is_data=ends.__contains__)
+    Body(header, names=ends).visit(take)
     place.tell(f"a table of {counted(len(sites), 'node')}")
     header.tell("name", [label])
     header.tell("id", [key] * (key != label))

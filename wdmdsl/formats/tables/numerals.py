@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from wdmdsl.formats.files.place import is_failure
 from wdmdsl.formats.tables.grid import Grid
 from wdmdsl.formats.vocabulary import units
+from wdmdsl.ir import InputError
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _GROUPING = " '’\u00a0\u202f\u2009"
@@ -24,6 +25,11 @@ def _style(mark: str, separator: str) -> re.Pattern[str]:
 
 
 _STYLES = {".": _style(r"\.", ","), ",": _style(",", r"\.")}
+#: By the decimal mark: to the spelling that Python reads.
+_PLAIN = {
+    mark: str.maketrans(f"{mark}−", ".-", _GROUPING + other)
+    for mark, other in ((".", ","), (",", "."))
+}
 
 
 def is_number(cell: str) -> bool:
@@ -42,15 +48,24 @@ def is_figure(cell: str) -> bool:
 
 
 class Numerals:
-    """Reads numbers with the one decimal mark that the table's cells show."""
+    """Reads numbers with the one decimal mark that the table's cells show.
+
+    `cells` are looked through only once a number needs the mark.
+    """
 
     def __init__(self, grid: Grid, cells: Iterable[tuple[int, str]]) -> None:
-        self.grid = grid
-        self.mark = grid.place.options.decimal or self._evident_mark(cells)
-        self._plain = {ord(c): "" for c in _GROUPING + ("," if self.mark == "." else ".")}
-        self._plain |= {ord(self.mark): ".", ord("−"): "-"}
+        self.grid, self._cells = grid, cells
+        self._mark: str | InputError | None = grid.place.options.decimal
 
-    def _evident_mark(self, cells: Iterable[tuple[int, str]]) -> str:
+    @property
+    def mark(self) -> str:
+        if self._mark is None:
+            self._mark = self._evident_mark(self._cells)
+        if isinstance(self._mark, InputError):
+            raise InputError(*self._mark.diagnostics)
+        return self._mark
+
+    def _evident_mark(self, cells: Iterable[tuple[int, str]]) -> str | InputError:
         doubtful: dict[str, tuple[int, str]] = {}
         for line, cell in cells:
             if "." in cell or "," in cell:
@@ -69,18 +84,18 @@ class Numerals:
         # Where the decimal mark is a comma, programs separate cells with semicolons or tabs.
         if "," in doubtful or self.grid.delimiter == ";":
             message = f"`{cell}` could be {small} or {large}"
-            raise self.grid.place.error(message, mend, line, cell, "ambiguous")
+            return self.grid.place.error(message, mend, line, cell, "ambiguous")
         if self.grid.delimiter == "\t":
             message = f"`{cell}` is read as {small}, not as {large}"
             self.grid.place.warn("ambiguous", message, mend, line, cell)
         return "."
 
     def read(self, cell: str, line: int) -> float:
-        if self.mark == "." and len(cell) < _SHORT and cell.replace(".", "", 1).isdecimal():
-            return float(cell)
+        if len(cell) < _SHORT and (cell.isdecimal() or cell.replace(self.mark, "", 1).isdecimal()):
+            return float(cell.replace(",", "."))
         cell = cell.translate(_NARROW)
         if _STYLES[self.mark].fullmatch(cell):
-            value = float(cell.translate(self._plain))
+            value = float(cell.translate(_PLAIN[self.mark]))
             if abs(value) < float("inf"):
                 return value
         self.grid.place.refuse_failure(cell, line)

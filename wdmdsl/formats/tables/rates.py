@@ -1,6 +1,7 @@
 """The Gbps of the cells of a table of traffic."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from operator import mul
@@ -16,6 +17,7 @@ from wdmdsl.ir import InputError
 
 #: What a question suggests where nothing hints at a unit.
 _MBPS = 1e-3
+_PLAIN = re.compile(r"[\d.,]+")
 
 
 class Rates:
@@ -48,17 +50,19 @@ class Rates:
         if not cell.replace(".", "", 1).isdecimal():
             if cell in BLANKS:
                 return 0
-            if (gbps := units.circuits(cell)) is not None:
+            number, written = units.amount(cell)
+            # Most cells are a number in a unit that has been seen before.
+            usual = (column.position, written) in self._sizes and _PLAIN.fullmatch(number)
+            if not usual and (gbps := units.circuits(cell)) is not None:
                 self._told["as circuits at their rates"] = None
                 self._written.add(cell)
                 self._demands.has_unit = True
                 return gbps
-            cell, written = units.amount(cell)
-            unit = written or unit
-        number = self.numerals.read(cell, line)
-        if not number and not unit and any(self._written):
+            cell, unit = number, written or unit
+        figure = self.numerals.read(cell, line)
+        if not figure and not unit and any(self._written):
             return 0
-        return number * self._size(column, unit, line)
+        return figure * (self._sizes.get((column.position, unit)) or self._size(column, unit, line))
 
     def row(
         self, cells: list[str], columns: Sequence[Column], line: int, *, polled: bool = False
@@ -66,7 +70,8 @@ class Rates:
         """The Gbps of a row, always of the same columns. If `polled`, a missing sample is NaN."""
         joined = "".join(cells)
         # Python's own reading is quick, but takes more than a table should: `1_0`, `nan`, `inf`.
-        if self.numerals.mark == "." and not any((*self._written, *map(joined.count, "_nN"))):
+        plain = not any((*self._written, *map(joined.count, "_nN")))
+        if plain and ("." not in joined or self.numerals.mark == "."):
             with suppress(ValueError):
                 numbers = [float(cell) if cell else 0.0 for cell in cells]
                 self._row = self._row or [self._size(column, "", line) for column in columns]

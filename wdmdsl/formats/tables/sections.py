@@ -1,5 +1,6 @@
 """Cuts a text or a sheet into the tables that stand one below the other in it."""
 
+import re
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,6 +9,9 @@ from wdmdsl.formats.tables.grid import Grid, Row, tidied
 from wdmdsl.formats.tables.header import Header, could_be_header
 from wdmdsl.formats.tables.numerals import is_figure
 from wdmdsl.formats.vocabulary.headings import parse
+
+_RUN = 3
+_FIGURE = re.compile(r"(?m)^\d")
 
 
 def sections(grid: Grid) -> list[Grid]:
@@ -32,35 +36,52 @@ def _is_title(row: Row) -> bool:
 def _starts(grid: Grid) -> Iterator[int]:
     """The first line of each table after the first, its title included."""
     header: list[str] = []
-    titles: list[Row] = []
-    labels: tuple[int, list[str]] | None = None
-    has_data, gap, previous = False, False, 0
-    for raw in grid.raw():
-        gap, previous = gap or raw.line > previous + 1, raw.line
-        # This passes over nearly all rows of a long table.
-        plain = has_data and not (gap or titles or labels) and len(raw.cells) > 1
-        if plain and raw.cells[0] and any(cell[:1].isdigit() for cell in raw.cells[1:]):
-            continue
-        if not (row := tidied(raw)).cells:
-            gap = True
-        elif _is_title(row) and not _is_header(grid, row):
-            titles = [*titles[-5:], row] if gap else [row]
+    #: What may be the top of a matrix, if the next row bears it out: its start, and its labels.
+    matrix: tuple[int, list[str]] | None = None
+    has_data = False
+    for titles, apart, row in _rows_of_note(grid):
+        start, figures = (titles or [row])[0].line, any(map(is_figure, row.filled[1:]))
+        if matrix and figures and row.filled[0] in matrix[1]:
+            yield matrix[0]
+        matrix = None
+        if _is_header(grid, row):
+            # A header that is merely repeated, as on each page, starts nothing.
+            if has_data and (row.cells != header or not all(title.is_comment for title in titles)):
+                has_data = False
+                yield start
+            header = row.cells
+        elif has_data and apart and not figures and len(row.cells) > 2:
+            matrix = start, row.cells
         else:
-            figures = [cell for cell in row.filled if is_figure(cell)]
-            if labels and figures and row.filled[0] in labels[1]:
-                yield labels[0]
-            start, labels = (titles or [row])[0].line, None
-            if _is_header(grid, row):
-                titled = any(not title.is_comment for title in titles)
-                if has_data and (row.cells != header or titled):
-                    has_data = False
-                    yield start
-                header = header if has_data or (header and not titles and not gap) else row.cells
-            else:
-                if has_data and (gap or titles) and not figures and len(row.cells) > 2:
-                    labels = start, row.cells
-                has_data = has_data or bool(header or figures[1:])
-            titles, gap = [], False
+            # A title such as `Version, 3` is no table, but rows of several figures are a matrix.
+            several = sum(map(is_figure, row.cells)) > 1 and not could_be_header(row)
+            has_data = has_data or several or bool(header)
+
+
+def _rows_of_note(grid: Grid) -> Iterator[tuple[list[Row], bool, Row]]:
+    """Each row of several cells with the titles before it, and whether it stands apart.
+
+    Of a run of rows with figures, only the first few: that passes over most of a long table.
+    """
+    titles: list[Row] = []
+    apart, previous, run = False, 0, 0
+    for line, cells in grid.raw():
+        apart, previous = apart or line > previous + 1, line
+        numeric = len(cells) > 1 and cells[0] and (cells[-1][:1].isdigit() or _has_figure(cells))
+        run = run + 1 if numeric and not (apart or titles) else 0
+        if run > _RUN:
+            continue
+        if not (row := tidied(Row(line, cells))).cells:
+            apart = True
+        elif _is_title(row) and not _is_header(grid, row):
+            titles = [*titles[-_RUN:], row] if apart else [row]
+        else:
+            yield titles, apart or bool(titles), row
+            titles, apart = [], False
+
+
+def _has_figure(cells: list[str]) -> bool:
+    return _FIGURE.search("\n".join(cells)) is not None
 
 
 def _is_header(grid: Grid, row: Row) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.files.account import counted
+from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Grid, Row
 from wdmdsl.formats.tables.header import Column, Header, argument
 from wdmdsl.formats.tables.long_table import slot_columns
@@ -90,7 +91,7 @@ class WideTable(NamedTuple):
             filled.extend(map(bool, cells))
             rows.append((slot, row.line))
 
-        header.grid.visit(header.top, take)
+        Body(header).visit(take)
         # An empty cell is no entry: another row may hold its sample, taken seconds later.
         given = np.frombuffer(filled, dtype=bool)
         row, pair = given.reshape(-1, len(columns)).nonzero()

@@ -6,6 +6,7 @@ memory or abort, and that must not take the caller with it.
 
 import contextlib
 import datetime
+import gc
 import io
 import json
 import re
@@ -14,12 +15,14 @@ from collections.abc import Iterator
 from typing import Any
 
 _MEMORY_BYTES = 2 << 30
+#: A row is one text, which takes a fraction of the time and the memory of a list.
+SEPARATOR = "\0"
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def spell(cell: object) -> str:
     if isinstance(cell, str):
-        return cell
+        return cell.replace(SEPARATOR, "")
     if isinstance(cell, float):
         if cell.is_integer() and abs(cell) < 1e15:
             return str(int(cell))
@@ -42,12 +45,12 @@ def by_calamine(data: bytes) -> Iterator[dict[str, Any]]:
             sheet = book.get_sheet_by_name(about.name)
             top, left = sheet.start or (0, 0)
             rows = [
-                (row, [""] * left + list(map(spell, cells)))
+                (row, SEPARATOR * left + SEPARATOR.join(map(spell, cells)))
                 for row, cells in enumerate(sheet.to_python(), top)
                 if cells.count("") < len(cells)
             ]
             hidden = about.visible != SheetVisibleEnum.Visible
-            yield {"number": number, "title": about.name, "hidden": hidden, "rows": rows}
+            yield {"number": number, "title": about.name, "hidden": hidden, "rows": dict(rows)}
 
 
 def by_xlrd(data: bytes) -> Iterator[dict[str, Any]]:
@@ -69,7 +72,7 @@ def by_xlrd(data: bytes) -> Iterator[dict[str, Any]]:
         yield {
             "title": sheet.name,
             "hidden": bool(sheet.visibility),
-            "rows": [(row, cells) for row, cells in rows if any(cells)],
+            "rows": {row: SEPARATOR.join(cells) for row, cells in rows if any(cells)},
             "merged": sheet.merged_cells,
             "hidden_rows": [row for row, info in sheet.rowinfo_map.items() if info.hidden],
             "hidden_columns": [index for index, info in sheet.colinfo_map.items() if info.hidden],
@@ -83,6 +86,8 @@ def main() -> None:
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
+    # Millions of small lists would set the collector off again and again.
+    gc.disable()
     data = sys.stdin.buffer.read()
     sys.stdout.write(json.dumps(list((by_calamine if data.startswith(b"PK") else by_xlrd)(data))))
 

@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,9 @@ from wdmdsl.formats.files.storage import unpacked_limit
 from wdmdsl.formats.tables.grid import Grid, Row
 from wdmdsl.formats.tables.numerals import is_figure
 from wdmdsl.formats.tables.workbooks import ods, xlsb, xlsx
-from wdmdsl.formats.tables.workbooks.markup import Markup, column_letters
+from wdmdsl.formats.tables.workbooks.markup import GAP, Markup, column_letters
+from wdmdsl.formats.tables.workbooks.sheet_reader import SEPARATOR
+from wdmdsl.formats.vocabulary.headings import listed
 from wdmdsl.ir import did_you_mean
 
 #: By the part that shows the format.
@@ -37,69 +40,66 @@ _DAMAGE = (
 
 
 class Sheet(Place):
-    """`cells` holds the rows that are not empty, by their line."""
+    """`texts` holds the rows that are not empty, by their line."""
 
     def __init__(
-        self, document: Document, title: str, cells: dict[int, list[str]], markup: Markup
+        self, document: Document, title: str, texts: dict[int, str], markup: Markup
     ) -> None:
         super().__init__(f"{document.name}[{title}]", document.options, document.remarks)
-        self.account, self._cells, self._markup = document.account, cells, markup
-        self._fill_merged()
+        self.account, self._texts, self._markup = document.account, texts, markup
+        self._lines = list(texts)
+        for rows, columns in markup.merged:
+            self._fill(rows, *map(markup.columns.closed, (columns.start, columns.stop)))
 
-    def _fill_merged(self) -> None:
+    def _cells(self, line: int) -> list[str]:
+        return self._texts.get(line, "").split(SEPARATOR)
+
+    def _lines_in(self, rows: range) -> list[int]:
+        first, stop = (bisect_left(self._lines, row + 1) for row in (rows.start, rows.stop))
+        return self._lines[first:stop]
+
+    def _fill(self, rows: range, left: int, right: int) -> None:
         """A merged cell holds for all its rows, and a figure for all its columns as well."""
-        lines = list(self._cells)
-        width = max(map(len, self._cells.values()), default=0)
-        for rows, columns in self._markup.merged:
-            left, right = map(self._markup.columns.closed, (columns.start, columns.stop))
-            top = self._cells.get(rows.start + 1, [])
-            if left >= len(top) or not (text := top[left]):
-                continue
-            right = max(left + 1, min(right, width) if is_figure(text) and any(top[:left]) else 0)
-            for line in lines[
-                bisect_left(lines, rows.start + 1) : bisect_left(lines, rows.stop + 1)
-            ]:
-                cells = self._cells[line]
-                cells += [""] * (right - len(cells))
-                cells[left:right] = [text] * (right - left)
+        top = self._cells(rows.start + 1)
+        if left >= len(top) or not (text := top[left]):
+            return
+        right = max(left + 1, min(right, left + GAP) if is_figure(text) and any(top[:left]) else 0)
+        for line in self._lines_in(rows):
+            cells = self._cells(line)
+            cells += [""] * (right - len(cells))
+            cells[left:right] = [text] * (right - left)
+            self._texts[line] = SEPARATOR.join(cells)
 
     def line(self, number: int) -> str:
-        return " | ".join(map(clean, self._cells.get(number, []))).rstrip(" |")
+        return " | ".join(map(clean, self._cells(number))).rstrip(" |")
 
     def cell_name(self, line: int, text: str) -> str:
-        row = [clean(cell) for cell in self._cells.get(line, [])]
+        row = [clean(cell) for cell in self._cells(line)]
         if text not in row:
             return super().cell_name(line, text)
         return f"cell {column_letters(self._markup.columns.real(row.index(text)))}{line}"
 
     def rows(self) -> Iterator[Row]:
-        return map(Row, self._cells, self._cells.values())
+        return (Row(line, text.split(SEPARATOR)) for line, text in self._texts.items())
 
     def report(self) -> None:
         """What a look at the sheet does not show. Readers refuse a failed cell that they need."""
-        suspects = (
-            (n, row) for n, row in self._cells.items() if "#" in (s := "".join(row)) or "Err" in s
+        suspects = (line for line, text in self._texts.items() if "#" in text or "Err" in text)
+        failed = (
+            (line, cell) for line in suspects for cell in self._cells(line) if is_failure(cell)
         )
-        for line, text in ((line, c) for line, row in suspects for c in row if is_failure(c)):
+        for line, text in islice(failed, 1):
             message = f"{self.cell_name(line, text)} holds `{text}`, and is not read"
             self.warn("value", message, "if it belongs to the table, mend it", line, text)
-            break
-        markup, lines = self._markup, list(self._cells)
-        ends = (
-            (bisect_left(lines, r.start + 1), bisect_left(lines, r.stop + 1))
-            for r in markup.hidden_rows
-        )
-        mend = "delete what should not count"
-        if hidden := [line for first, stop in ends for line in lines[first:stop]]:
-            message = f"hidden rows count like the others: this sheet has {len(hidden):,}"
+        markup, mend = self._markup, "delete what should not count"
+        if hidden := [line for rows in markup.hidden_rows for line in self._lines_in(rows)]:
+            message = f"hidden rows count like the others: {listed(map(str, hidden))}"
             self.remark("hidden", message, mend, hidden[0])
-        rows = self._cells.values() if markup.hidden_columns else ()
-        used = map(markup.columns.real, {i for row in rows for i, cell in enumerate(row) if cell})
+        rows = self.rows() if markup.hidden_columns else ()
+        used = map(markup.columns.real, {i for row in rows for i, c in enumerate(row.cells) if c})
         if hidden := sorted(i for i in used if any(i in span for span in markup.hidden_columns)):
-            letters = ", ".join(map(column_letters, hidden[:10]))
-            self.remark(
-                "hidden", f"hidden columns count like the others: {letters}", mend, lines[0]
-            )
+            message = f"hidden columns count like the others: {listed(map(column_letters, hidden))}"
+            self.remark("hidden", message, mend, self._lines[0])
         if markup.stale:
             message = "some formulas have the result 0, and may never have been worked out"
             self.warn("value", message, "open the workbook, recalculate it, and save it")
@@ -135,7 +135,7 @@ def _read(document: Document) -> tuple[dict[str, Sheet], list[str]]:
     found, hidden = {}, []
     for sheet in json.loads(run.stdout):
         markup = markups[sheet["number"]] if "number" in sheet else _markup_of_xls(sheet)
-        cells = {markup.rows.real(row) + 1: texts for row, texts in sheet["rows"]}
+        cells = {markup.rows.real(int(row)) + 1: text for row, text in sheet["rows"].items()}
         found[title := clean(sheet["title"])] = Sheet(document, sheet["title"], cells, markup)
         hidden += [title] if sheet["hidden"] else []
     return found, hidden

@@ -14,7 +14,8 @@ from wdmdsl.formats.tables.workbooks.markup import (
 )
 
 _PREFIX = rb"<(?:\w{1,20}:)?"
-_SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[\s>/]""")
+#: One of these is in a sheet that has an error or a formula.
+_SUSPECT = (b'"e"', b"'e'", b"<f", b":f>", b":f ", b":f/")
 _CELL = re.compile(rb"<((?:\w{1,20}:)?)c(\s[^<>]*+|)(?<!/)>((?:[^<]++|<(?!/?\1c[\s>/]))*+)</\1c>")
 #: The stored result of a formula.
 _RESULT = re.compile(rb"(?:</(?:\w+:)?f>|[<:]f\s[^<>]*/>)\s*<(?:\w+:)?v>([^<]+)")
@@ -45,7 +46,7 @@ def prepare(parts: dict[str, bytes]) -> list[Markup]:
         part = parts.get(name, b"")
         sheets.append(_markup(part))
         sheets[-1].stale = b"0" in results[name] and not never
-        if _SUSPECT.search(part):
+        if any(mark in part for mark in _SUSPECT):
             part = _CELL.sub(partial(_cell, never), part)
         if name in parts:
             parts[name] = _closed(part, sheets[-1])
@@ -85,18 +86,23 @@ def _markup(part: bytes) -> Markup:
             first, last = (int(attribute(end, attributes)) for end in (b"min", b"max"))
             sheet.hidden_columns.append(range(first - 1, last))
     area = rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)"""
-    for left, top, right, bottom in re.findall(area, part):
+    for left, top, right, bottom in re.findall(area, part[part.rfind(b"sheetData") :]):
         columns = range(_column(left), _column(right) + 1)
         sheet.merged.append((range(int(top) - 1, int(bottom)), columns))
     return sheet
 
 
+def _width(part: bytes, last_row: bytes) -> int:
+    """In columns. The size that a sheet states is believed only if its height is right."""
+    stated = re.search(rb"""dimension ref=["'][^"']*:([A-Z]+)%b["']""" % last_row, part[:2000])
+    found = [stated[1]] if stated else set(re.findall(rb""" r=["']([A-Z]{2,3})\d""", part))
+    return 1 + max(map(_column, found), default=25)
+
+
 def _closed(part: bytes, sheet: Markup) -> bytes:
     """With the wide gaps closed, if most of the sheet is empty."""
-    cells = len(re.findall(rb"</(?:\w+:)?(?:v|is)>", part))
-    wide = {_column(letters) for letters in set(re.findall(rb""" r=["']([A-Z]{2,3})\d""", part))}
     last = _PLACE.search(part, max(0, part.rfind(b" r=")))
-    if not last or int(last[3]) * max(wide, default=26) <= _SPARSE * cells + GAP**2:
+    if not last or int(last[3]) * _width(part, last[3]) <= _SPARSE * part.count(b"c>") + GAP**2:
         return part
     places = {(letters, int(row) - 1) for _, letters, row in _PLACE.findall(part)}
     # A row or a cell that does not give its place follows the one before it.
