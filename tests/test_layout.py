@@ -10,7 +10,7 @@ MOST_FILES = 20
 
 
 @pytest.mark.parametrize(
-    "package", ["strategies", "models", "bounds", "optical", "ir", "lp", "jit"]
+    "package", ["strategies", "models", "bounds", "optical", "ir", "lp", "jit", "formats"]
 )
 def test_no_folder_of_the_engine_is_crowded(package):
     files = (ROOT / "wdmdsl" / package).rglob("*.py")

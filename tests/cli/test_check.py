@@ -33,7 +33,7 @@ def check(folder, plan, *flags, scenario=LINE):
 def test_json_has_the_size_of_the_scenario():
     status, out, _ = wdm("check", ROOT / "examples/mixed_rates.wdm", "--json")
     expected = {"nodes": 9, "links": 26, "slots": 1, "peak_gbps": pytest.approx(2000)}
-    assert (status, json.loads(out)) == (0, expected | {"diagnostics": []})
+    assert (status, json.loads(out)) == (0, expected | {"files": [], "diagnostics": []})
 
 
 def test_errors_are_located_in_text_and_in_json(tmp_path):
@@ -124,3 +124,21 @@ def test_checking_imports_nothing_heavy():
     assert "18 nodes, 66 links, 24 slots" in ended.stdout
     heavy = {"numba", "scipy", "pyscipopt", "highspy", "networkx", "jinja2", "rich", "hypothesis"}
     assert not heavy & set(ended.stdout.split())
+
+
+def test_check_import_and_the_report_say_how_a_file_was_understood(tmp_path):
+    table = written(tmp_path, "Von;Nach;Anzahl 10G <b>\nA;B;2\nB;C;1\n", "d.csv")
+    path = written(tmp_path, 'transceiver t { rate = 10 Gbps }\ntraffic = read("d.csv")')
+    line = "a table of demands; source `Von`; target `Nach`; "
+    line += "traffic `Anzahl 10G <b>` as circuits of 10 Gbps; 2 rows; 30 Gbps in all"
+    files = json.loads(wdm("check", path, "--json").out)["files"]
+    assert files == [{"path": str(table), "understood": line}]
+    assert f"{table}: {line}." in wdm("check", path).out
+    assert line in wdm("import", table).err
+    assert wdm("run", path, "--out", tmp_path / "out").status == 0
+    table.unlink()
+    assert (
+        "d.csv was read as a table of demands" in wdm("report", tmp_path / "out", "-f", "text").out
+    )
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "Anzahl 10G &lt;b&gt;" in page

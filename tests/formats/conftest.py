@@ -17,6 +17,7 @@ class Reader:
 
     def load(self, text):
         scenario = loads("transceiver t { rate = 10 Gbps }\n" + text, path=self.folder / "s.wdm")
+        self.all_remarks = [r for r in scenario.origin.remarks if r.code != "no-traffic"]
         self.remarks = {remark.code: remark for remark in scenario.origin.remarks}
         self.remarks.pop("no-traffic", None)
         return scenario

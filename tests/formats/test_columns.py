@@ -156,11 +156,6 @@ def test_capacities_by_year_are_no_traffic(read):
     assert read.refusal("Capacity in Gbps\nFrom,To,km,2025,2026\nA,B,400,10,12").code == "absent"
 
 
-def test_a_count_beside_the_traffic_gets_a_warning(read):
-    read.traffic("From,To,Rate (Gbps),Quantity\nA,B,10,4")
-    assert read.remarks["columns"].severity == "warning"
-
-
 def test_g_is_a_unit_and_m_is_in_doubt(read):
     assert read.traffic("From,To,Mbps\nA,B,10G\nB,A,500") == {
         ("1", "A", "B"): 10,

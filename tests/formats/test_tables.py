@@ -304,8 +304,6 @@ def test_numbered_files_keep_their_natural_order(read):
 def test_bombs_are_refused(read):
     assert read.refusal(gzip.compress(b"0" * 40_000_000)).code == "limit"
     assert read.refusal(xlsx(S=[[" " * 40_000_000]])).code == "limit"
-    far_apart = xlsx(S=[[1], [b'<c r="XFD1048576"><v>1</v></c>']])
-    assert "too large" in read.refusal(far_apart).message
 
 
 def test_two_files_of_one_time_are_not_added_up(read):

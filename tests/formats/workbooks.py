@@ -16,6 +16,14 @@ def _zipped(parts):
     return data.getvalue()
 
 
+def rewritten(book, part, old, new):
+    """An archive with a text in one of its parts replaced."""
+    with zipfile.ZipFile(io.BytesIO(book)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    assert old in parts[part]
+    return _zipped(parts | {part: parts[part].replace(old, new)})
+
+
 def xlsx(**sheets):
     """A workbook. A cell is a number, a text, or bytes that stand in the XML as they are."""
 
@@ -65,7 +73,7 @@ def ods(rows):
     )
 
 
-def xlsb(rows):
+def xlsb(rows, hidden=(), merged=()):
     """A cell is a number, a text, or the type of its record with what follows its place."""
 
     def record(kind, data=b""):
@@ -82,9 +90,10 @@ def xlsb(rows):
 
     sheet = record(0x81) + record(0x94, struct.pack("<4I", 0, len(rows), 0, 9)) + record(0x91)
     for number, row in enumerate(rows):
-        sheet += record(0, struct.pack("<I13x", number))
+        sheet += record(0, struct.pack("<I6xH5x", number, 0x1000 * (number in hidden)))
         sheet += b"".join(cell(column, value) for column, value in enumerate(row))
     kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    areas = b"".join(record(176, struct.pack("<4I", *area)) for area in merged)
     listed = record(0x9C, struct.pack("<II", 0, 1) + text("s") + text("S"))
     return _zipped(
         {
@@ -93,12 +102,12 @@ def xlsb(rows):
             "xl/workbook.bin": listed + record(0x90) + record(0x9D) + record(0x84),
             "xl/_rels/workbook.bin.rels": '<Relationships><Relationship Id="s" '
             f'Type="{kind}/worksheet" Target="worksheets/s.bin"/></Relationships>',
-            "xl/worksheets/s.bin": sheet + record(0x92) + record(0x82),
+            "xl/worksheets/s.bin": sheet + record(0x92) + areas + record(0x82),
         }
     )
 
 
-def xls(padding=0, **sheets):
+def xls(padding=0, records=(), **sheets):
     """Cells as for `xlsb`. With a `padding` of 4096 bytes it is no short stream."""
 
     def record(kind, data=b""):
@@ -117,8 +126,9 @@ def xls(padding=0, **sheets):
         names = zip(starts, map(str.encode, sheets), strict=True)
         return part(5, (record(0x85, struct.pack("<I2xBx", at, len(n)) + n) for at, n in names))
 
+    more = [record(*each) for each in records]
     parts = [
-        part(0x10, (cell(r, c, v) for r, row in enumerate(rows) for c, v in enumerate(row)))
+        part(0x10, [cell(r, c, v) for r, row in enumerate(rows) for c, v in enumerate(row)] + more)
         for rows in sheets.values()
     ]
     first = len(listing([0] * len(parts)))

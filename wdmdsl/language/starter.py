@@ -1,35 +1,23 @@
 """Writes a first scenario for a planner's own files."""
 
 import os
-import re
-import shlex
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from wdmdsl.formats import Network
-from wdmdsl.formats.demands import UNSTATED
-from wdmdsl.formats.files.account import understood
-from wdmdsl.formats.tables.header import MissingColumnError
-from wdmdsl.ir import Diagnostic, Floats, InputError, warning
+from wdmdsl.ir import Diagnostic, Floats, InputError
 from wdmdsl.ir.limits import MAX_WAVELENGTHS
 from wdmdsl.language import writer
-from wdmdsl.language.effects import spellings
 from wdmdsl.language.formatter import format_text
-from wdmdsl.language.imports import Loader
 from wdmdsl.language.loading import loads
-from wdmdsl.language.module import Module
 from wdmdsl.language.names import quote, spell_name
 from wdmdsl.language.offered_traffic import on_network
-from wdmdsl.language.parser import parse_formula
 from wdmdsl.language.reading import ONLY_FOR
-from wdmdsl.language.source import Source
-from wdmdsl.language.syntax import Call
-from wdmdsl.language.values import File
+from wdmdsl.language.starter_files import REQUEST_GBPS, Found, for_the_command, read_call
 from wdmdsl.traffic.series import Series
 
 #: A trace longer than a week of quarter-hours is folded into a week.
@@ -39,10 +27,6 @@ _MOST_DEMANDS = 5000
 _RATES_GBPS = (10, 100, 400)
 #: Gravity traffic gives an average pair this much.
 _GBPS_A_PAIR = 2
-#: What a lightpath request carries, for files that only count them.
-_REQUEST_GBPS = 10
-
-Part = TypeVar("Part")
 
 
 class Starter(NamedTuple):
@@ -50,55 +34,6 @@ class Starter(NamedTuple):
     remarks: tuple[Diagnostic, ...]
     #: How each file was understood, by its path.
     files: dict[str, str]
-
-
-@dataclass
-class _Found:
-    network: Network | None = None
-    series: Series | None = None
-    traffic_file: Path = Path()
-    #: The arguments with which the traffic was read.
-    arguments: list[str] = field(default_factory=list)
-    remarks: list[Diagnostic] = field(default_factory=list)
-    files: dict[str, str] = field(default_factory=dict)
-
-
-class _Given:
-    """A file, and the options for it. One that names a column may be meant for another file."""
-
-    def __init__(self, path: Path, options: str, module: Module) -> None:
-        self.path, self._module = path, module
-        call = parse_formula(Source("<import>", _call(path, options), Path()))
-        assert isinstance(call, Call)
-        self.arguments = list(call.arguments[1:])
-        #: For each option that this file has no column for.
-        self.missing: dict[str, InputError] = {}
-        self.absences: list[InputError] = []
-        self._file = self._opened()
-        self.incidental = self.read(lambda file: file.incidental()) or ()
-
-    def _opened(self) -> File:
-        text = _call(self.path, ", ".join(argument.at.text for argument in self.arguments))
-        file = self._module.evaluate(parse_formula(Source("<import>", text, Path())))
-        assert isinstance(file, File)
-        return file
-
-    def read(self, part: Callable[[File], Part]) -> Part | None:
-        """`None` if the file holds no such part."""
-        try:
-            return part(self._file)
-        except MissingColumnError as error:
-            self.missing[error.option] = error
-            self.arguments = [
-                a for a in self.arguments if not a.name or a.name.text != error.option
-            ]
-            self._file = self._opened()
-            return self.read(part)
-        except InputError as error:
-            if error.diagnostics[0].code != "absent":
-                raise next(iter(self.missing.values()), error) from None
-            self.absences.append(error)
-            return None
 
 
 def starter_scenario(
@@ -110,26 +45,19 @@ def starter_scenario(
     `read`, such as `unit = Mbps`.
     """
     try:
-        found = _read(files, options)
+        found = Found(files, options)
     except InputError as error:
-        raise InputError(*map(_for_the_command, error.diagnostics)) from None
+        raise InputError(*map(for_the_command, error.diagnostics)) from None
     text = _text(found, files, folder)
     # Paths relative to a folder that is not there yet cannot be followed.
     trial = text if folder is None or folder.is_dir() else _text(found, files, None)
     loads(trial, path=(folder or Path()) / "<imported>")
-    return Starter(text, tuple(map(_for_the_command, dict.fromkeys(found.remarks))), found.files)
+    return Starter(
+        text, tuple(map(for_the_command, dict.fromkeys(found.remarks))), found.understood
+    )
 
 
-def _for_the_command(diagnostic: Diagnostic) -> Diagnostic:
-    """Advice that shows a `read` also shows how `wdm import` takes its options."""
-    call = re.search(r'`read\("(?:[^"\\]|\\.)*", (.*?)\)`', diagnostic.help or "")
-    if call is None:
-        return diagnostic
-    mend = f"{diagnostic.help}. Here that is --with {shlex.quote(call[1])}"
-    return diagnostic.model_copy(update={"help": mend})
-
-
-def _text(found: _Found, files: Sequence[Path], folder: Path | None) -> str:
+def _text(found: Found, files: Sequence[Path], folder: Path | None) -> str:
     names = " and ".join(quote(file.name) for file in files)
     sections = [
         [f"# Imported from {names}."],
@@ -140,76 +68,10 @@ def _text(found: _Found, files: Sequence[Path], folder: Path | None) -> str:
     return format_text("\n\n".join("\n".join(lines) for lines in sections))
 
 
-def _call(path: Path, options: str) -> str:
-    return f"read({', '.join(filter(None, [quote(path.as_posix()), options.strip()]))})"
-
-
-def _read(files: Sequence[Path], options: str) -> _Found:
-    """Later files win. What a file holds only incidentally is taken if no other file gives it."""
-    loader = Loader()
-    module = loader.open(Source("", f"transceiver t {{ rate = {_REQUEST_GBPS} G }}", Path()))
-    found, given = _Found(remarks=loader.remarks), [_Given(p, options, module) for p in files]
-    linked = _take_network(found, [g for g in given if "topology" not in g.incidental], module)
-    _take_traffic(found, [file for file in given if "traffic" not in file.incidental])
-    unsure = [file for file in given if "traffic" in file.incidental and file is not linked]
-    if found.series is None:
-        _take_traffic(found, unsure[-1:])
-    if not (found.network and found.network.arcs):
-        spare = [f for f in given if "topology" in f.incidental and f.path != found.traffic_file]
-        _take_network(found, [file for file in spare if file in unsure], module)
-    found.files = understood(loader.accounts)
-    for file in given:
-        for option, error in file.missing.items():
-            if all(option in other.missing or other.absences for other in given):
-                raise error
-        if len(file.absences) == 2:
-            raise file.absences[-1]
-        if file.path.is_file() and not any(Path(read).samefile(file.path) for read in found.files):
-            message = f"nothing is taken from `{file.path}`: the other files give both parts"
-            found.remarks.append(warning("replaced", message, None))
-    found.remarks += [note for account in loader.accounts.values() for note in account.unused]
-    sites = {site.name: site.span for site in found.network.sites} if found.network else {}
-    found.remarks += spellings(sites or (found.series.mentions if found.series else {}))
-    return found
-
-
-def _take_network(found: _Found, files: Sequence[_Given], module: Module) -> _Given | None:
-    """A network with links is not given up for bare nodes."""
-    taken = None
-    for file in files:
-        network = file.read(lambda opened: opened.network())
-        if network and (network.arcs or not found.network):
-            if taken and found.network and found.network.arcs:
-                found.remarks.append(_replaced("network", taken.path, file.path))
-            found.network, taken = network, file
-            module.declare("topology", "", network)
-    return taken
-
-
-def _take_traffic(found: _Found, files: Sequence[_Given]) -> None:
-    for file in files:
-        if series := file.read(lambda opened: opened.traffic()):
-            if series.doubt and series.doubt.message != UNSTATED:
-                raise InputError(series.doubt)
-            if found.series:
-                found.remarks.append(_replaced("traffic", found.traffic_file, file.path))
-            found.series, found.traffic_file = series, file.path
-            kept = (
-                a for a in file.arguments if not a.name or a.name.text not in ONLY_FOR["topology"]
-            )
-            found.arguments = [argument.at.text for argument in kept]
-
-
-def _replaced(part: str, earlier: Path, later: Path) -> Diagnostic:
-    message = f"the {part} of `{earlier}` is left out: that of `{later}` takes its place"
-    mend = "a trace of many files is given as its folder" if part == "traffic" else None
-    return warning("replaced", message, mend)
-
-
-def _question(found: _Found) -> Iterator[str]:
+def _question(found: Found) -> Iterator[str]:
     counts_lightpaths = any(remark.code == "lightpaths" for remark in found.remarks)
     arcs = found.network.arcs if found.network else ()
-    rate = _REQUEST_GBPS if counts_lightpaths else _rate(found.series)
+    rate = REQUEST_GBPS if counts_lightpaths else _rate(found.series)
     yield "# Put in your own equipment. A `reach`, and further types, can be added."
     yield f"transceiver t{rate} {{ rate = {rate} Gbps, cost = 1 }}"
     if counts_lightpaths:
@@ -234,7 +96,7 @@ def _rate(series: Series | None) -> int:
     return next((rate for rate in _RATES_GBPS if rate >= mean), _RATES_GBPS[-1])
 
 
-def _traffic(found: _Found, folder: Path | None) -> Iterator[str]:
+def _traffic(found: Found, folder: Path | None) -> Iterator[str]:
     series, network = found.series, found.network
     if series is None:
         assert network is not None
@@ -252,8 +114,9 @@ def _traffic(found: _Found, folder: Path | None) -> Iterator[str]:
         if series.doubt:
             yield "  | scale(unit / 1 Gbps)"
     else:
-        options = ", ".join([*found.arguments, *["unit = unit"] * bool(series.doubt)])
-        yield f"traffic = {_call(_seen_from(folder, found.traffic_file), options)}"
+        file = found.origins["traffic"]
+        arguments = file.arguments(ONLY_FOR["topology"]) + ["unit = unit"] * bool(series.doubt)
+        yield f"traffic = {read_call(_seen_from(folder, file.path), arguments)}"
         if pairs := [f"{spell_name(code)} = {spell_name(name)}" for code, name in names.items()]:
             yield f"  | rename({', '.join(pairs)})"
         if series.times is not None and len(series.slots) > _MOST_SLOTS:

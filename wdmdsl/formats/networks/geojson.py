@@ -91,22 +91,18 @@ class _Map:
         of_routes.used += named
         found = of_routes.link_fields(builder, [n for n in LINK_FIELDS if stated or n != "length"])
         routes: list[_Route] = []
-        for (item, parts), row, fields in zip(
-            self._shapes["route"], of_routes.rows, found, strict=True
-        ):
+        features = zip(self._shapes["route"], of_routes.rows, found, strict=True)
+        for (item, parts), row, fields in features:
             routes += self._routes(item.line, parts, [*map(row.cell, named)], fields)
         if any(fields.get("length_km") is None for fields in found):
             document.tell("lengths measured along the lines")
-        for line, (source, target), km, fields in self._joined(routes):
-            length = {"length_km": None if km is None else round(km, 3)}
-            builder.link(str(source), str(target), line, both=False, **fields | length)
-        if not document.options.directed:
-            # Without named ends, the way in which a line was drawn means nothing.
-            builder.arcs = (
-                builder.arcs
-                if named
-                else [min(a, a.reversed(), key=lambda a: a[:2]) for a in builder.arcs]
-            )
+        one_way = document.options.directed
+        for line, ends, km, fields in self._joined(routes):
+            source, target = map(str, ends)
+            fields = fields | {"length_km": None if km is None else round(km, 3)}
+            builder.link(source, target, line, both=not (named or one_way), **fields)
+        # With named ends, as in a table, a link may be listed in both directions.
+        if named and not one_way:
             builder.pair_up()
         return builder.network()
 

@@ -9,6 +9,7 @@ from itertools import chain, islice
 from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.tables.grid import HEAD_ROWS, Grid, Row
 from wdmdsl.formats.tables.header import pair_header
+from wdmdsl.formats.tables.node_table import node_header
 from wdmdsl.ir import InputError
 
 #: Those that seldom occur by accident come first.
@@ -25,7 +26,7 @@ def text_grid(document: Document) -> Grid:
     counts = {mark: sum(mark in line.strip() for line in sample) for mark in grids}
     for mark in (mark for mark in grids if counts[mark] and mark != " "):
         try:
-            if pair_header(grids[mark]):
+            if pair_header(grids[mark]) or node_header(grids[mark]):
                 return grids[mark]
         except InputError:
             continue

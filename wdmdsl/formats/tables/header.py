@@ -252,20 +252,30 @@ def could_be_header(row: Row) -> bool:
 
 def header_with(grid: Grid, roles: Sequence[str], *, loosely: bool = False) -> Header | None:
     """The first row that has a column for each of these roles. `loosely`, only the first can."""
-    rows = [row for row in grid.head if len(row.filled) >= len(roles)]
-    for number, row in enumerate(filter(could_be_header, rows[:1]) if loosely else rows):
+    rows = [row for row in grid.head if sum(not is_number(c) for c in row.filled) >= len(roles)]
+    for row in filter(could_be_header, rows[:1]) if loosely else rows:
         if grid.delimiter == " " and any(cell in _PROSE for cell in row.cells):
-            continue
-        if sum(not is_number(cell) for cell in row.filled) < len(roles):
             continue
         header = Header(grid, [row], loosely=loosely)
         if all(found := [header.columns(role) for role in roles]):
             keys = [columns[0] for columns in found]
-            # A matrix may have nodes that are called `Site A` and `Site B`.
-            side = {other.filled[0] for other in rows[number + 1 :]}
-            if len(keys) < 2 or not side.issuperset(key.name for key in keys):
+            if tuple(roles) != ENDS or not _are_nodes(header, keys):
                 return header.stacked([key.position for key in keys])
     return None
+
+
+def _are_nodes(header: Header, ends: Sequence[Column]) -> bool:
+    """Whether `Site A` and `Site B` are no headings, but names in a matrix or in a row of data."""
+    if any(end.named for end in ends):
+        return False
+    (row,), head = header.top, header.grid.head
+    below = {c for r in head if r.line > row.line and r.cells[:2] != row.cells[:2] for c in r.cells}
+    again = [end.name in below for end in ends]
+    if ends[0].says("source"):
+        return all(again) and all(end.name not in end.sample for end in ends)
+    headed = any(r.line < row.line and len(r.filled) >= len(row.filled) > 2 for r in head)
+    worded = any(column.says("gbps km length traffic") for column in header.all)
+    return any(again) or (not worded and (headed or not could_be_header(row)))
 
 
 def pair_header(grid: Grid, *, loosely: bool = False) -> Header | None:

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache, partial
-from itertools import chain, compress, starmap, zip_longest
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -28,6 +28,8 @@ _UNDERSTOOD = (
     f"{RATES} traffic bandwidth rate planned statistic total count circuit each data multiple "
     "time slot number usage type unit forward backward outbound source target first second"
 )
+#: The cells of some rows, by the position of their column. Any other column is empty.
+_Cells = defaultdict[int | None, Sequence[str]]
 _is_timestamp = lru_cache(maxsize=1024)(is_timestamp)
 
 
@@ -88,38 +90,41 @@ class LongTable:
         return ""
 
     def _take(self, rows: list[Row]) -> None:
-        demands, lines = self._demands, [row.line for row in rows]
-        cells: defaultdict[int | None, Sequence[str]] = defaultdict(lambda: ("",) * len(rows))
+        demands, lines = self._demands, np.array([row.line for row in rows])
+        cells: _Cells = defaultdict(lambda: ("",) * len(rows))
         cells.update(enumerate(zip_longest(*(row.cells for row in rows), fillvalue="")))
-        parts = zip(*(cells[column.position] for column in self._slots), strict=True)
-        labels = [" ".join(part).strip() for part in parts] if self._slots else None
-        unit, each = (cells[column and column.position] for column in (self._unit, self._each))
-        sums: defaultdict[tuple[str | None, bool], Floats] = defaultdict(
-            lambda: np.zeros(len(rows))
-        )
-        for column, slot, backward in self._figures:
-            found = zip(
-                cells[column.position], lines, labels or cells[None], unit, each, strict=True
-            )
-            sums[slot, backward] += [*starmap(partial(self._gbps, column), found)]
+        times = zip(*(cells[column.position] for column in self._slots), strict=True)
+        labels = [" ".join(time).strip() for time in times] or cells[None]
+        sums = self._sums(cells, lines.tolist(), labels)
         # Nodes and slots are numbered in the order in which the rows name them.
         names = list(chain(*zip(*(cells[end] for end in self._ends), strict=True)))
-        ends = demands.nodes.codes(names, self._place, np.repeat(lines, 2)).reshape(-1, 2)
-        own = [slot or "" for slot, _ in sums]
-        bases = labels or ["" if own[0] else demands.default_slot] * len(rows)
-        slots = [f"{base} {slot}".strip() for base in bases for slot in own]
-        at = np.repeat(lines, len(own))
+        ends = demands.nodes.codes(names, self._place, lines.repeat(2)).reshape(-1, 2)
+        unnamed = "" if self._slots else demands.default_slot
+        slots = [f"{label} {slot or unnamed}".strip() for label in labels for slot, _ in sums]
+        codes = demands.slots.codes(slots, self._place, lines.repeat(len(sums)))
         turned = np.array([backward for _, backward in sums], dtype=int)
-        demands.add_many(
-            demands.slots.codes(slots, self._place, at).reshape(len(rows), -1),
+        gbps, sources, targets = (
+            np.transpose([*sums.values()]),
             ends[:, turned],
             ends[:, 1 - turned],
-            np.transpose([*sums.values()]),
-            at.reshape(len(rows), -1),
         )
+        demands.add_many(codes.reshape(gbps.shape), sources, targets, gbps, lines[:, None])
         filled = map(any, zip(*(cells[column.position] for column in self._columns), strict=True))
-        blank = ~np.fromiter(filled, bool) & (ends[:, 0] != ends[:, 1]) & (sum(sums.values()) == 0)
-        self._blank_lines += compress(lines, blank)
+        blank = ~np.fromiter(filled, bool) & (ends[:, 0] != ends[:, 1]) & ~gbps.any(axis=1)
+        self._blank_lines += lines[blank].tolist()
+
+    def _sums(
+        self, cells: _Cells, lines: list[int], labels: Sequence[str]
+    ) -> dict[tuple[str | None, bool], Floats]:
+        """The Gbps of each row, by slot and by whether they run backward."""
+        unit, each = (cells[column and column.position] for column in (self._unit, self._each))
+        sums = {(slot, backward): np.zeros(len(lines)) for _, slot, backward in self._figures}
+        for column, slot, backward in self._figures:
+            own, simple = cells[column.position], not self._unit and not self._each
+            plain = self._rates.plain_column(own, column, lines[0]) if simple else None
+            one_by_one = map(partial(self._gbps, column), own, lines, labels, unit, each)
+            sums[slot, backward] += plain or list(one_by_one)
+        return sums
 
     def _gbps(
         self, column: Column, cell: str, line: int, label: str, unit: str, each: str

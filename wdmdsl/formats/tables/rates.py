@@ -68,18 +68,30 @@ class Rates:
         self, cells: list[str], columns: Sequence[Column], line: int, *, polled: bool = False
     ) -> list[float]:
         """The Gbps of a row, always of the same columns. If `polled`, a missing sample is NaN."""
-        joined = "".join(cells)
-        # Python's own reading is quick, but takes more than a table should: `1_0`, `nan`, `inf`.
-        plain = not any((*self._written, *map(joined.count, "_nN")))
-        if plain and ("." not in joined or self.numerals.mark == "."):
-            with suppress(ValueError):
-                numbers = [float(cell) if cell else 0.0 for cell in cells]
-                self._row = self._row or [self._size(column, "", line) for column in columns]
-                return list(map(mul, numbers, self._row))
+        if (numbers := self._plain(cells)) is not None:
+            self._row = self._row or [self._size(column, "", line) for column in columns]
+            return list(map(mul, numbers, self._row))
         return [
             math.nan if polled and is_missing(cell) else self.gbps(cell, column, line)
             for cell, column in zip(cells, columns, strict=True)
         ]
+
+    def plain_column(self, cells: Sequence[str], column: Column, line: int) -> list[float] | None:
+        """The Gbps of many cells at once, if all are plain numbers."""
+        if not all(cells) or (numbers := self._plain(cells)) is None:
+            return None
+        size = self._size(column, "", line)
+        return [number * size for number in numbers]
+
+    def _plain(self, cells: Sequence[str]) -> list[float] | None:
+        """Python's own reading is quick, but takes more than a table should: `1_0`, `nan`, `inf`."""
+        joined = "".join(cells)
+        plain = not any((*self._written, *map(joined.count, "_nN")))
+        if plain and ("." not in joined or self.numerals.mark == "."):
+            with suppress(ValueError):
+                numbers = [float(cell) if cell else 0.0 for cell in cells]
+                return numbers if math.isfinite(sum(numbers)) else None
+        return None
 
     def _size(self, column: Column, written: str, line: int) -> float:
         if (key := (column.position, written)) not in self._sizes:

@@ -99,7 +99,7 @@ class Heading(NamedTuple):
         known = [term.kinds for term in main if term.kinds or not loosely]
         # `Fibre no.` is no count, and `Fibres (strands)` are strands.
         stated = [kinds - {"count"} if "id" in kinds else kinds for kinds in known]
-        stated += [term.kinds for term in self.of("km strands") if known]
+        stated += [term.kinds for term in self.of("km strands")]
         return any(
             all(any(kind in kinds for kinds in stated) for kind in needed)
             and len(stated) >= len(needed)
@@ -172,7 +172,7 @@ _NUMBER = r"(\d{1,9}(?:[.,]\d{1,3})?)"
 _USUAL = r"1|2[.,]5|10|25|34|40|45|50|155|622|1200|1600|[1-8]00"
 _YEAR = r"(?:19|20)\d\d"
 _PERIODS = "year|yr|week|wk|month|day|hour|slot|period|phase|stage|step|interval|quarter|jahr|woche|kw|monat|tag|"
-_PERIODS += "stunde|ann[eé]e|semaine|mois|jour|heure|a[ñn]o|semana|mes|d[ií]a|hora|fy|cy|[qhstywm]"
+_PERIODS += "stunde|ann[eé]e|semaine|mois|jour|heure|a[ñn]o|semana|mes|d[ií]a|hora|fy|cy"
 _NAMES = "|".join(name for names in (*MONTHS, *WEEKDAYS) for name in names)
 
 
@@ -186,7 +186,7 @@ _PATTERNS: tuple[tuple[re.Pattern[str], str, Callable[[re.Match[str]], float] | 
      "statistic", 0),
     (_word(rf"{_YEAR}(?:[-/.]\d\d?){{1,2}}|\d\d?[-/.]\d\d?[-/.]\d{{2,4}}|\d\d?(?::\d\d){{1,2}}"
            rf"|(?:{_PERIODS})[ _-]?\d{{1,4}}|{_YEAR}(?:[aefp]|[qh]\d)?|[1-4]q\d*|\d\d? ?(?:h|[ap]m)"
-           rf"|(?:{_NAMES})(?:[ -]?\d\d)?"), "time", 0),
+           rf"|(?<!/)[qhstywm][_+]?\d{{1,4}}|(?:{_NAMES})(?:[ -]?\d\d)?"), "time", 0),
     (units.BYTE_RATE, "bytes", _rate_size),
     (re.compile(rf"(?i)(?:(?:units?|multiples?) of |(?<!\w)(?<![\dn#] )[x×] ?|(?<=[(\[])(?:in )?)"
                 rf"(?!1 ?[a-z])(?!00){_NUMBER} ?{_RATE}"), "step", _numbered_rate),
@@ -201,6 +201,7 @@ _PATTERNS: tuple[tuple[re.Pattern[str], str, Callable[[re.Match[str]], float] | 
     (re.compile(rf"(?i)(?<![^\W_x])(?<![(\[.,])({_USUAL})[ -]?{_RATE}"),
      "speed", _numbered_rate),
     (units.RATE, "gbps", _rate_size),
+    (re.compile(r"(?i)(?<=\b[ie]n )10+\b(?! ?g)"), "multiple", _scale),
     (_word("[2-6]g"), "", 0),  # A generation of mobile networks.
     (units.CIRCUIT, "speed", units.circuit_rate),
     (re.compile(r"(?<=[(\[])G(?=[)\]])"), "gbps", 1),

@@ -148,7 +148,7 @@ def _multipliers_in(title: Sequence[str]) -> list[Term]:
 
 
 def _leads_to_unit(term: Term) -> bool:
-    return term.text.lower() in ("in", "en") or bool(term.kinds & {"unit", "length"})
+    return term.text.lower() in ("in", "en") or bool(term.kinds & {"unit", "length", "multiple"})
 
 
 def _neighbours(title: Sequence[str]) -> Iterator[tuple[Term, Term]]:
