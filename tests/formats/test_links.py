@@ -83,6 +83,7 @@ def test_one_vocabulary_of_yes_and_no_serves_links_and_lightpaths(read):
         "1 2 400\n2 3 700",
         "1 2 400\n2 3 700\n1 3 0",
         "# in km\n3\n2\n1 2 400\n2 3 700",
+        "Fibre lengths in km\n1 2 400\n2 3 700\n3 4 0\n4 1 0",
         "3 2\n1 2 400\n2 3 700",
         "# source target length (km)\n1 2 400\n2 3 700",
         "km,1,2,3\n1,,400,\n2,,,700\n3,,,",

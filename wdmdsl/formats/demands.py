@@ -14,6 +14,7 @@ from wdmdsl.formats.files.place import Place
 from wdmdsl.formats.labels import Labels
 from wdmdsl.formats.subtotals import without_subtotals
 from wdmdsl.formats.vocabulary.dates import clock_seconds, parse_dates
+from wdmdsl.formats.vocabulary.units import spell_rate
 from wdmdsl.ir import Bools, Diagnostic, Floats, InputError, Ints, Mismatch
 from wdmdsl.ir.limits import MAX_NODES, MAX_SLOTS
 from wdmdsl.traffic.series import MAX_GBPS, Series, Times, clear_diagonal, zeros
@@ -40,12 +41,18 @@ class Demands:
         self._places: list[Place] = []
         self._doubt: Diagnostic | None = None
         self.has_unit = False
+        self._unit: float | None = None
         self._separate: list[bool] = []
         self._hint = ""
 
     @property
     def place(self) -> Place:
         return self._places[-1]
+
+    @property
+    def described(self) -> str:
+        unit = spell_rate(self._unit) if self._unit else "an unstated unit"
+        return f"{counted(len(self._values), 'demand')} in {unit}"
 
     def begin(self, place: Place, *, separate: bool = False, hint: str = "") -> None:
         """Start on a file or a sheet. With `separate`, its format lets a pair have many demands.
@@ -74,7 +81,7 @@ class Demands:
             message = "`unit` overrides another unit that the file states"
             self.place.warn("unit", message, "remove `unit` to go by the file", line, word)
         if unit := given or stated:
-            self.has_unit = True
+            self.has_unit, self._unit = True, unit
             return unit
         if self._doubt is None:
             advice = "scale the traffic with `normalize`, or say it, for example"

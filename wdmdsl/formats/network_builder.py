@@ -180,7 +180,8 @@ class NetworkBuilder:
         nodes = {names[key]: node for key, node in self.nodes.items()}
         unplaced = [site.name for site in network.sites if "lat" not in site.fields]
         if 0 < len(unplaced) < len(nodes):
-            message = f"no coordinates are known for {counted(len(unplaced), 'node')}: {listed(unplaced, 6)}"
+            message = f"no coordinates are known for {counted(len(unplaced), 'node')}: "
+            message += listed(unplaced, 6)
             mend = "give them in `node` statements, or `drop` these nodes"
             nodes[unplaced[0]].place.remark("coordinates", message, mend, nodes[unplaced[0]].line)
         _, *others = network.pieces()

@@ -124,6 +124,8 @@ def read_traffic(path: Path, options: Options, remarks: list[Diagnostic]) -> Ser
         raise document.lacks("traffic", content.what, content.help)
     _begin(document, content, named.TRAFFIC_COLUMNS)
     content.traffic(demands)
+    if document.account.details == [content.what]:
+        document.tell(demands.described)
     series = demands.series()
     if content.may_be_one_way:
         check_one_way(series, document)
@@ -191,6 +193,7 @@ def _begin(document: Document, content: Content, own: tuple[str, ...]) -> None:
         document.tell(content.what)
         if content.network and content.traffic:
             document.holds("traffic", used=options.part == "traffic")
+            document.holds("a topology", used=options.part == "topology")
     for name in (*_FOR_BOTH, *own):
         given = name in options.columns or options._asdict().get(name) is not None
         if given and name not in content.heeds:

@@ -9,13 +9,15 @@ from wdmdsl.formats.vocabulary.words import fold
 _ABBREVIATIONS = {"saint": "st", "sankt": "st", "sainte": "ste", "fort": "ft", "mount": "mt"}
 #: Among shorter words, real names differ by one letter: a letter more, or another in its place.
 _FOR_A_SLIP, _FOR_A_CHANGE = 6, 9
+#: Of a longer name, only this much is compared.
+_LONGEST = 200
 
 
 def near_equal(names: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Pairs that differ in case, accents, spaces or punctuation, or by one slip in a long word."""
     seen: defaultdict[str, list[str]] = defaultdict(list)
     for name in names:
-        words = re.findall(r"[^\W\d_]+|\d+(?:\W\d+)*", fold(name))
+        words = re.findall(r"[^\W\d_]+|\d+(?:\W\d+)*", fold(name[:_LONGEST]))
         words = [_ABBREVIATIONS.get(word, word) for word in words]
         plain, slips, changes = "".join(words) or name, *_variants(words)
         sought = [plain, f"-{plain}", *slips, *changes]

@@ -85,7 +85,10 @@ class Place:
         self, what: str, line: int = 1, help: str | None = None, *, used: bool, key: str = ""
     ) -> None:
         """A table or a part of the file. One that no reading uses gets a note."""
-        message, span = f"this file also holds {what}, which is not used", self.span(line)
-        note = Diagnostic(code="unused", message=message, span=span, help=help, severity="note")
         contents, key = self.account.contents, key or what
-        contents[key] = None if used else contents.get(key, note)
+        if used:
+            contents[key] = None
+        elif key not in contents:
+            message, span = f"this file also holds {what}, which is not used", self.span(line)
+            note = Diagnostic(code="unused", message=message, span=span, help=help, severity="note")
+            contents[key] = note

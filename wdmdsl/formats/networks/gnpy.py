@@ -75,6 +75,8 @@ class _Elements:
                 elif self._type(last) not in _ENDS:
                     message = f"the line from `{uid}` ends at `{last}`, and is left out"
                     self.document.warn("dead-end", message, "connect it to a ROADM", line)
+        for uid in [uid for uid in self.elements if self._type(uid) == "Edfa"][:1]:
+            self.document.holds("the design of amplifiers", self.elements[uid].line, used=False)
         return builder.network()
 
     def _chain(self, uid: str) -> Iterator[str]:

@@ -78,6 +78,10 @@ class _Design:
             length = self._number(link, "lengthInKm", "linkLengthInKm") or None
             ends = link.get("originNodeId"), link.get("destinationNodeId")
             builder.link(*ends, link.line, both=False, length_km=length)
+            if link.get("isUp") == "false":
+                self.document.holds("the state of a link that is down", link.line, used=False)
+            if re.search("[1-9]", link.get("capacity") + link.get("linkCapacityInErlangs")):
+                self.document.holds("the capacity of links", link.line, used=False)
         return builder.network("unsure")
 
     def traffic(self, demands: Demands) -> None:

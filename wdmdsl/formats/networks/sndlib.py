@@ -19,9 +19,10 @@ _ENDS = r"[^\s(]+ ?\( ?(\S+) ([^\s)]+) ?\)"
 _ENTRIES = {
     "META": (re.compile(r"(\w+) ?= ?(.*)"), "unit = MBITPERSEC"),
     "NODES": (re.compile(r"([^\s(]+)(?: ?\( ?(\S+?),? ([^\s)]+) ?\))?"), "Paris ( 2.35 48.86 )"),
-    "LINKS": (re.compile(rf"{_ENDS}.*"), "L1 ( Paris Lyon ) 0 0 0 0 ( )"),
+    "LINKS": (re.compile(rf"{_ENDS}(.*)"), "L1 ( Paris Lyon ) 0 0 0 0 ( )"),
     "DEMANDS": (re.compile(rf"{_ENDS} ?\S+ (\S+) \S+"), "D1 ( Paris Lyon ) 1 20.0 UNLIMITED"),
 }
+_LINK_FIGURES = ("preInstalledModule/capacity", "additionalModules/addModule/capacity", "setupCost")
 
 #: The line of an entry, then its values.
 Entry = tuple[int, tuple[str, ...]]
@@ -54,8 +55,10 @@ class _Instance(NamedTuple):
 
     def network(self) -> Network:
         builder = self._declared()
-        for line, (source, target) in self.links:
+        for line, (source, target, *figures) in self.links:
             builder.link(source, target, line, both=False)
+            if re.search("[1-9]", "".join(figures)):
+                self.document.holds("the capacity or the cost of links", line, used=False)
         if not self.document.options.directed:
             builder.pair_up()
         degrees = self.geographical
@@ -133,7 +136,7 @@ def xml(document: Document, root: Element) -> Content:
         document,
         {key: root.text_at(f"meta/{key}") for key in ("unit", "time")},
         nodes,
-        entries("networkStructure/links/link", "source", "target"),
+        entries("networkStructure/links/link", "source", "target", *_LINK_FIGURES),
         entries("demands/demand", "source", "target", "demandValue"),
         "geographical" in kinds if any(kinds) else None,
     ).content()

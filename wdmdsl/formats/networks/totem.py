@@ -23,6 +23,8 @@ def domain(document: Document, root: Element) -> Content:
             ends = (link.all("from"), link.all("to"))
             source, target = ("".join(each.get("node") for each in end) for end in ends)
             builder.link(source, target, link.line, both=False)
+            if link.all("bw"):
+                document.holds("the bandwidth of links", link.line, used=False)
         return builder.network()
 
     return Content("a TOTEM topology", network=network)

@@ -115,7 +115,7 @@ class Body:
         return all(is_total(row.cells[index]) for index in ends) if is_end else is_total(first)
 
     def _is_lone(self, row: Row) -> bool:
-        if len(row.cells) == 1 and re.match(r"\W*[^\W\d]{2}", row.cells[0]):
+        if len(row.cells) == 1 and re.match(r"\W*[^\W\d]{2}|\W+$", row.cells[0]):
             return True
         return row.line > self._last + _FAR and len(row.filled) == 1
 

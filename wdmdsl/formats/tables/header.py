@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from wdmdsl.formats.files.options import quoted
@@ -23,6 +24,9 @@ _LOOSELY_PAIRED = (("a", "b"), ("a", "z"), ("u", "v"), ("start", "end"))
 _SELF_CONTAINED = "km length cost money other change usage fiber fibers id"
 #: Split at spaces, a sentence has cells too, and may have `from` and `to` among them.
 _PROSE = ("the", "of", "and", "is", "are", "or", "for", "with", "that", "this")
+#: The columns that say what a row is about are among so many, though thousands may follow.
+_KEYS_WITHIN = 200
+_NO_VALUES = (*BLANKS, "NaN", "nan", "null")
 
 
 class Column(NamedTuple):
@@ -252,16 +256,26 @@ def could_be_header(row: Row) -> bool:
 
 def header_with(grid: Grid, roles: Sequence[str], *, loosely: bool = False) -> Header | None:
     """The first row that has a column for each of these roles. `loosely`, only the first can."""
-    rows = [row for row in grid.head if sum(not is_number(c) for c in row.filled) >= len(roles)]
+    rows = [row for row in grid.head if _has_words(row, len(roles))]
     for row in filter(could_be_header, rows[:1]) if loosely else rows:
         if grid.delimiter == " " and any(cell in _PROSE for cell in row.cells):
+            continue
+        start = Header(grid, [Row(row.line, row.cells[:_KEYS_WITHIN])], loosely=loosely)
+        if row.cells[_KEYS_WITHIN:] and not all(map(start.columns, roles)):
             continue
         header = Header(grid, [row], loosely=loosely)
         if all(found := [header.columns(role) for role in roles]):
             keys = [columns[0] for columns in found]
             if tuple(roles) != ENDS or not _are_nodes(header, keys):
-                return header.stacked([key.position for key in keys])
+                stacked = header.stacked([key.position for key in keys])
+                return stacked if all(map(stacked.columns, roles)) else header
     return None
+
+
+def _has_words(row: Row, count: int) -> bool:
+    """A quick look, which spares parsing the rows of a wide table as headings."""
+    words = (cell for cell in row.filled if not (cell[0].isdigit() or cell in _NO_VALUES))
+    return len(list(islice(words, count))) == count
 
 
 def _are_nodes(header: Header, ends: Sequence[Column]) -> bool:

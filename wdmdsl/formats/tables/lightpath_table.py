@@ -8,7 +8,15 @@ from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.survey import Listed
 from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Row
-from wdmdsl.formats.tables.header import Column, Header, names_of, pair_header
+from wdmdsl.formats.tables.header import (
+    ENDS,
+    Column,
+    Header,
+    check_named,
+    first_header,
+    names_of,
+    pair_header,
+)
 from wdmdsl.formats.tables.numerals import Numerals
 from wdmdsl.formats.tables.selection import only_one, tables_of, unknown_headings
 from wdmdsl.formats.vocabulary import units
@@ -27,6 +35,7 @@ _SEPARATORS = (r"-*>|→", r";", r"\|", r",", r"\s-+\s", r"-+|–", r"\s+")
 def read_lightpaths(document: Document) -> tuple[Listed, ...]:
     grids = tables_of(document)
     headers = [header for grid in grids if (header := pair_header(grid))]
+    check_named(document, [*filter(None, (pair_header(g) or first_header(g) for g in grids))], ENDS)
     if not headers:
         raise unknown_headings(document, grids, "this is neither a plan nor a table of lightpaths")
     return _Table(only_one(headers, "lightpaths")).read()

@@ -113,6 +113,8 @@ class Matrix(NamedTuple):
 
     def holds_distances(self, file_name: str) -> bool:
         """By the first to tell: its cells, its corner, its title, or the name of its file."""
+        if not (self.has_empty_diagonal or (self.side and self.across)):
+            return False
         written = written_units(cell for row in self.rows[:2] for cell in row.cells)
         own = [f"({text})" for text in (*written, self.corner)]
         for headings in ([*map(parse, texts)] for texts in (own, self.title, [file_name])):

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import dropwhile
 
 from wdmdsl.formats.tables.grid import Grid, Row, tidied
 from wdmdsl.formats.tables.header import ENDS, Header, first_header, pair_header
 from wdmdsl.formats.tables.numerals import is_figure
-from wdmdsl.formats.vocabulary.headings import is_total
+from wdmdsl.formats.vocabulary.headings import is_total, parse
 
 ARROW = re.compile(r"\s*(?:(?<![<-])-*>|(?<!<)=>|→| to |_to_| nach | vers )\s*", re.IGNORECASE)
 #: These also occur inside names, so they count only where something else speaks for a pair.
@@ -17,8 +19,9 @@ _LIKE_A_HEADING = re.compile(r"20[2-5]\d|.*[A-Za-z].*")
 
 
 def implied_header(grid: Grid, third: str) -> Header | None:
-    """For rows of two names and perhaps a figure, under nothing but comments and counts."""
+    """For rows of two names and perhaps a figure, under nothing but a title and counts."""
     rows = [row for row in grid.head if not row.is_comment]
+    rows = list(dropwhile(partial(_is_title, grid), rows))
     counts = [row for row in rows[:2] if len(row.cells) < len(rows[-1].cells)]
     if not all(cell.isdecimal() for row in counts for cell in row.cells):
         return None
@@ -36,6 +39,13 @@ def implied_header(grid: Grid, third: str) -> Header | None:
     header = Header(grid, [Row(0, [*ENDS, third][:width]), *counts])
     header.title, header.line, header.implied = grid.title(rows[0].line), rows[0].line, True
     return header
+
+
+def _is_title(grid: Grid, row: Row) -> bool:
+    """Split at spaces, a title is known only by its unit."""
+    if grid.delimiter != " " or len(row.cells) == 1:
+        return len(row.cells) == 1 and not is_figure(row.cells[0])
+    return not is_figure(row.cells[-1]) and bool(parse(" ".join(row.cells)).of("km length gbps"))
 
 
 def split_header(grid: Grid) -> Header | None:

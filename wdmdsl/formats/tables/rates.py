@@ -84,7 +84,7 @@ class Rates:
         return [number * size for number in numbers]
 
     def _plain(self, cells: Sequence[str]) -> list[float] | None:
-        """Python's own reading is quick, but takes more than a table should: `1_0`, `nan`, `inf`."""
+        """Python's own reading is quick, but takes too much: `1_0`, `nan`, `inf`."""
         joined = "".join(cells)
         plain = not any((*self._written, *map(joined.count, "_nN")))
         if plain and ("." not in joined or self.numerals.mark == "."):

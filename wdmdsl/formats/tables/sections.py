@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
-from wdmdsl.formats.tables.grid import Grid, Row, tidied
+from wdmdsl.formats.tables.grid import HEAD_ROWS, Grid, Row, tidied
 from wdmdsl.formats.tables.header import Header, could_be_header
 from wdmdsl.formats.tables.numerals import is_figure
 from wdmdsl.formats.vocabulary.headings import parse
@@ -88,7 +88,7 @@ def _is_header(grid: Grid, row: Row) -> bool:
     """Of a table of pairs or of nodes. A row of data may join `Site A` and `Site B`."""
     if not could_be_header(row):
         return False
-    header = Header(grid, [row])
+    header = Header(grid, [Row(row.line, row.cells[:HEAD_ROWS])])
     if header.columns("source") and header.columns("target"):
         kinds = "source gbps km length traffic"
         return header.named("source") is not None or any(parse(c).of(kinds) for c in row.filled)

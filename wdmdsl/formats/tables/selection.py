@@ -37,6 +37,7 @@ _LAYOUTS = (
 )
 #: A sheet with such a name may well be a square matrix, but it is not one more slot of traffic.
 _NOT_A_SLOT = {"link", "links", "summary", "average"}
+_MOST_SHOWN = 30
 
 Found = TypeVar("Found", Table, Header)
 
@@ -72,7 +73,7 @@ def table_content(document: Document) -> Content:
         "topology": most,
         "traffic": loaded[0].demands if loaded else Evidence.NONE,
     }
-    header = (linked or loaded)[0].header
+    header = None if (linked if part == "topology" else loaded) else (linked or loaded)[0].header
     return Content(
         "a table of traffic" if loaded else "a table of links",
         partial(_network, grids, linked, nodes) if linked else None,
@@ -213,10 +214,11 @@ def _naming(header: Header) -> str:
     figures = [column for column in free if column.has_figures and column not in timed]
     texts = [column for column in free if column not in figures and column not in timed]
     # The two ends share their names, which a column of labels does not.
+    texts = texts[:_MOST_SHOWN]
     shared = [a for a in texts if any(a != b and {*a.sample} & {*b.sample} for b in texts)]
     ends = iter(dict.fromkeys([*shared, *texts, *figures[:-1], *figures[:2]]))
     guess = {role: next(ends, None) for role in ENDS if not header.columns(role)}
-    told = f"its headings are {names_of(header.all, 30)}"
+    told = f"its headings are {names_of(header.all, _MOST_SHOWN)}"
     if None in guess.values():
         return f"{told}; {_LAYOUTS}"
     figure = next((column for column in reversed(figures) if column not in guess.values()), None)

@@ -25,6 +25,7 @@ _ASIDE = re.compile(
     r"^[^:>]*: |^Traffic | ?(?:\([^()]*\)|\[[^][]*\])$|[ :-]*[ :](?:[a-z]+|In|Out)$"
 )
 _ABOUT_TRAFFIC = "gbps bytes step speed data multiple statistic traffic inbound outbound"
+_LONGEST = 1000
 
 
 class Pair(NamedTuple):
@@ -36,6 +37,8 @@ class Pair(NamedTuple):
 
 
 def _pair(column: Column, joiner: re.Pattern[str]) -> Pair | None:
+    if len(column.name) > _LONGEST:
+        return None
     name, asides = column.name, list[str]()
     while aside := next((f[0] for f in _ASIDE.finditer(name) if _is_about_traffic(f[0])), None):
         if len(joiner.split(shorter := name.replace(aside, "", 1))) < 2:
@@ -103,6 +106,12 @@ class WideTable(NamedTuple):
         place.tell(f"traffic {rates.described}", counted(len(rows), "row"))
         if blanks := given.size - len(gbps):
             place.tell(f"{counted(blanks, 'empty cell')} without traffic")
+        if blanks and is_timestamp(next(reversed(demands.slots.names))):
+            message, line = (
+                "an empty cell is no traffic",
+                int(lines[given.argmin() // len(columns)]),
+            )
+            place.remark("empty", message, "write `NaN` for a sample that is missing", line)
         if empty:
             message = f"{len(empty)} time steps have no values; they are left out"
             place.remark("gaps", f"{message}, not taken as zero", line=empty[0])

@@ -56,6 +56,8 @@ _FORMS = {
 }
 #: A longer text is prose, of which only this much is looked at.
 _LONGEST = 400
+#: A table with a column for each pair of 300 nodes has nearly so many, and each is asked for often.
+_MOST_HEADINGS = 100_000
 _TOTAL = re.compile(
     r"(?i)(grand |sub ?-?|zwischen|sous-)?(totals?|totale?|totaal|sum|summe|suma|somme|gesamt)"
     r"( (in|out|sent|received|traffic|demand|g[eé]n[eé]ral|of .*|for .*|[0-9]+))?\W*"
@@ -171,8 +173,10 @@ _NUMBER = r"(\d{1,9}(?:[.,]\d{1,3})?)"
 #: Before a unit, these make the rate of a circuit. `7 Gbps` may be the seventh hour.
 _USUAL = r"1|2[.,]5|10|25|34|40|45|50|155|622|1200|1600|[1-8]00"
 _YEAR = r"(?:19|20)\d\d"
-_PERIODS = "year|yr|week|wk|month|day|hour|slot|period|phase|stage|step|interval|quarter|jahr|woche|kw|monat|tag|"
-_PERIODS += "stunde|ann[eé]e|semaine|mois|jour|heure|a[ñn]o|semana|mes|d[ií]a|hora|fy|cy"
+_PERIODS = (
+    "year|yr|fy|cy|quarter|month|week|wk|day|hour|slot|period|phase|stage|step|interval|"
+    "jahr|monat|woche|kw|tag|stunde|ann[eé]e|mois|semaine|jour|heure|a[ñn]o|mes|semana|d[ií]a|hora"
+)
 _NAMES = "|".join(name for names in (*MONTHS, *WEEKDAYS) for name in names)
 
 
@@ -216,7 +220,7 @@ _BRACKETED = re.compile(r"(\(.*?\)|\[.*?\])")
 _CAMEL = re.compile(r"(?<=[A-Za-z][a-z])(?=[A-Z][a-z]|[AZB]$|ID$)|(?<=^[AZB])(?=End|Si[dt]e|Node)")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_MOST_HEADINGS)
 def parse(text: str) -> Heading:
     text = unicodedata.normalize("NFKC", re.sub("10([³⁶⁹])", r"10^\1", text[:_LONGEST]))
     if kind := ALONE.get(text.casefold()):

@@ -20,8 +20,8 @@ _KINDS = {
     "noeud ville extremite cote nodo sitio sede ciudad extremo lado ubicacion emplazamiento",
     "site": "node site city router end",
     "name": "name label bezeichnung nom libelle nombre",
-    "id": "id code key uid clli identifier index no nr n num number kennung kurzel nummer identifiant "
-    "numero codigo",
+    "id": "id code key uid clli identifier index no nr n num number kennung kurzel nummer "
+    "identifiant numero codigo",
     # Time.
     "slot": "slot time hour date day timestamp datetime period interval timeslot week month year "
     "quarter minute weekday epoch ts zeit uhrzeit zeitpunkt zeitstempel zeitraum stunde datum "
