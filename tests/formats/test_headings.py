@@ -89,6 +89,8 @@ def test_the_ends_in_four_languages(read, ends):
         ("From,To,Class 1 (Gbps),Class 2 (Gbps)", "4,5", 4),
         ("From,To,IPv4 Gbps,IPv6 Gbps", "4,5", 4),
         ("From,To,2030 low (Gbps),2030 high (Gbps)", "4,5", 4),
+        ("From,To,Service 1 (Gbps),Service 2 (Gbps)", "4,5", 4),
+        ("Plan in Gbps\nFrom,To,Traffic (Mega)", "4000", 4),
         ("From,To,4G (Gbps),5G (Gbps)", "4,5", 4),
     ],
 )
@@ -115,6 +117,7 @@ def test_a_volume_still_gives_the_shape_of_the_traffic(read):
         ("Traffic (Gbps),Circuits", "5,4", "columns", "Circuits"),
         ("Rate (Gbps),Port no.", "5,17", "columns", "Port no."),
         ("Peak (Gbps),Capacity (Gbps)", "5,100", "columns", "Capacity"),
+        ("Gbps,Months", "5,36", "columns", "Months"),
         ("Gbps,Source device", "5,r1", "columns", "Source device"),
     ],
 )

@@ -37,6 +37,7 @@ def test_lengths(read, top, cells, km):
     ("text", "km"),
     [
         ("From,To,Length ('000 km)\nX,Y,1.2", 1200),
+        ("From,To,Length (nautical miles)\nX,Y,10", 18.52),
         ("From,To,Length (100 m)\nX,Y,12", 1.2),
         ("From,To,Distance (km),Route (km)\nX,Y,10,14", 10),
         ("From,To,Length\nY,Z,800 m\nX,Y,5", 5),

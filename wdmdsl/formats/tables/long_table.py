@@ -26,7 +26,7 @@ from wdmdsl.ir import Floats
 #: The kinds of word that are accounted for in the heading of a column of traffic.
 _UNDERSTOOD = (
     f"{RATES} traffic bandwidth rate planned statistic total count circuit each data multiple "
-    "time slot number usage type unit forward backward outbound source target first second"
+    "time slot duration number usage type unit forward backward outbound source target first second"
 )
 #: The cells of some rows, by the position of their column. Any other column is empty.
 _Cells = defaultdict[int | None, Sequence[str]]

@@ -19,7 +19,7 @@ _ROLES = {
     "unit": ("unit | traffic bandwidth rate capacity length route",),
     "count": ("count | circuit time planned total", "circuit | count time planned total"),
     "length": (
-        "length | km route fiber fibers straight total multiple",
+        "length | km route circuit fiber fibers straight total multiple",
         "km | route fiber straight total multiple",
     ),
     "strands": ("strands | fiber fibers count total route each", "strand count | fiber total"),
@@ -54,6 +54,10 @@ _FORMS = {
     role: [[set(side.split()) for side in form.split("|")] for form in forms]
     for role, forms in _ROLES.items()
 }
+_BESIDE_A_PERIOD = (
+    "number time slot traffic bandwidth rate planned statistic count gbps bytes step speed data "
+    "multiple forward backward inbound outbound"
+)
 #: A longer text is prose, of which only this much is looked at.
 _LONGEST = 400
 #: A table with a column for each pair of 300 nodes has nearly so many, and each is asked for often.
@@ -146,7 +150,7 @@ class Heading(NamedTuple):
     @property
     def time(self) -> str:
         """The period that it names. A bare number is one, but not the 2 of `Class 2`."""
-        numbers = "number" if self.is_known else ""
+        numbers = "" if self.beyond(_BESIDE_A_PERIOD) else "number"
         return " ".join(term.text for term in self.of(f"time {numbers}"))
 
 
@@ -200,6 +204,7 @@ _PATTERNS: tuple[tuple[re.Pattern[str], str, Callable[[re.Match[str]], float] | 
     (_word("thousands?|tsd|tausend|milliers?|miles de|mil|k"), "multiple", 1e3),
     (_word("millions?|mio|millionen|millones|mn"), "multiple", 1e6),
     (_word("billions?|bn|mrd|milliarden|milliards?"), "multiple", 1e9),
+    (_word("nautical"), "multiple", 1.852 / 1.609344),
     (_word("hundreds"), "multiple", 100),
     (_word("tens"), "multiple", 10),
     (re.compile(rf"(?i)(?<![^\W_x])(?<![(\[.,])({_USUAL})[ -]?{_RATE}"),
@@ -211,7 +216,7 @@ _PATTERNS: tuple[tuple[re.Pattern[str], str, Callable[[re.Match[str]], float] | 
     (re.compile(r"(?<=[(\[])G(?=[)\]])"), "gbps", 1),
     (re.compile(rf"(?!(?i:to)\b|\bgo\b)(?i:{units.VOLUME.pattern.removeprefix('(?i)')})"),
      "data", _rate_size),
-    (re.compile("%"), "other", 0),
+    (re.compile(r"(?i)%|[a-z]*(?:bps|b/s)\b|(?<=[(\[])t(?=[)\]])"), "other", 0),
     (re.compile("[€$£]"), "money", 0),
     (re.compile(r"#|\b[Nn][°º]"), "count id", 0),
     (re.compile(r"(?i)\bn ?[x×](?![^\W\d])"), "count", 0),

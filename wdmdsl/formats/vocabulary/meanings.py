@@ -32,7 +32,9 @@ class Unit(NamedTuple):
 def other_quantity(heading: Heading) -> list[Term]:
     """The words that make a heading one of something else than traffic."""
     if not (rates := heading.of(RATES)):
-        return heading.of("other change usage cost money km length population lat lon")
+        # A `Monthly peak` is a rate, and a `Monthly volume` is none.
+        summed = [] if heading.of("traffic statistic data") else heading.of("duration")
+        return summed + heading.of("other change usage cost money km length population lat lon")
     changed = [] if heading.of("including") else heading.of("change")
     # `User traffic (Gbps)` is traffic, and `Mbps per user` is not.
     start = min(map(heading.terms.index, (*rates, *heading.of("each"))))

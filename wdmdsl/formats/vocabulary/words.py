@@ -27,6 +27,7 @@ _KINDS = {
     "quarter minute weekday epoch ts zeit uhrzeit zeitpunkt zeitstempel zeitraum stunde datum "
     "woche monat jahr quartal periode heure horodatage temps jour semaine mois annee trimestre "
     "creneau hora fecha tiempo dia semana mes ano periodo marca_de_tiempo",
+    "duration": "hourly daily weekly monthly yearly annual seconds minutes hours days months",
     "clock": "utc gmt cet local stamp unix sample poll polled collected measured",
     # Traffic.
     "traffic": "traffic demand load throughput verkehr bedarf last nachfrage durchsatz trafic "
@@ -106,7 +107,7 @@ _KINDS = {
     "nm slice erlang erl packet pps error subscriber user customer household reach altitude "
     "elevation height depth slack spacing metric priority prozent anteil latenz laufzeit "
     "dampfung teilnehmer reichweite pourcentage latence delai abonne portee porcentaje latencia "
-    "retardo usuario alcance",
+    "retardo usuario alcance kilo mega giga tera cm mm inch",
     "filler": "of the in at is for and by as are all figures der die das des und im de du d la le "
     "les en et del el y",
 }
@@ -125,9 +126,9 @@ BLANKS = ("", "-", "–", "—")
 _MISSING = re.compile(
     r"(?i)[+-]?nan|#?n/?a|n\.a\.|null|none|nil|u|\\n|undefined|unknown|no ?data|\?"
 )
-#: The shortest part of a compound, and what may join it to the next.
-_SHORTEST_PART = 3
-_ENDINGS = ("", "s", "es", "n", "en", "e")
+#: The shortest stem or part of a compound, and what may end a plural or join two parts.
+_SHORTEST = 3
+_ENDINGS = ("s", "es", "n", "en", "e")
 
 
 def fold(word: str) -> str:
@@ -145,14 +146,18 @@ LONGEST_PHRASE = 1 + max(word.count("_") for word in _BY_WORD)
 
 def kinds_of(phrase: str) -> frozenset[str]:
     """Of a folded word or phrase, or else of its singular. Empty if it is unknown."""
-    stems = (phrase.removesuffix(end) for end in _ENDINGS if len(phrase) - len(end) > 2 or not end)
-    return next((_BY_WORD[stem] for stem in stems if stem in _BY_WORD), frozenset())
+    if phrase in _BY_WORD:
+        return _BY_WORD[phrase]
+    stems = (phrase.removesuffix(end) for end in _ENDINGS)
+    found = (_BY_WORD[stem] for stem in stems if len(stem) >= _SHORTEST and stem in _BY_WORD)
+    # `Months` is a duration, and no time.
+    return next(found, frozenset()) - {"slot"}
 
 
 @lru_cache(maxsize=4096)
 def parts_of(word: str) -> tuple[str, ...]:
     """The two known words of a folded compound such as `streckenlange`, or else itself."""
-    for cut in () if kinds_of(word) else range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
+    for cut in () if kinds_of(word) else range(_SHORTEST, len(word) - _SHORTEST + 1):
         if all(kinds_of(part) - {"filler"} for part in (word[:cut], word[cut:])):
             return word[:cut], word[cut:]
     return (word,)
