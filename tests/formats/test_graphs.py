@@ -126,11 +126,13 @@ def test_the_demands_of_a_node_link_graph(read, held, options):
 
 
 def test_traffic_that_another_read_takes_is_not_called_unused(read):
-    name = read.save("file", SNDLIB)
+    name = read.save("file", SNDLIB.replace("( 40.0 1.0 )", "( )"))
     read.load(f'topology = read("{name}")')
     assert "unused" in read.remarks
     read.load(f'topology = read("{name}")\ntraffic = read("{name}")')
     assert "unused" not in read.remarks
+    read.topology(SNDLIB)
+    assert any("cost of links" in remark.message for remark in read.all_remarks)
 
 
 def test_gnpy_requests_may_name_transceivers_and_their_constraints_are_named(read):

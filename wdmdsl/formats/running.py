@@ -38,6 +38,8 @@ def read_running(
     if not document.is_workbook and document.text.lstrip().startswith("{"):
         survey = _PlanFile(document).survey(slot)
         document.tell("a plan")
+        for name in [*options.columns, *["table"] * (options.table is not None)]:
+            document.warn("option", f"`{name}` applies only to a table", "remove it from `plan`")
     elif slot is not None:
         raise document.error("a table of lightpaths has no slots", "remove `slot`")
     else:

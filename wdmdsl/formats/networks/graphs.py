@@ -155,7 +155,8 @@ def node_link(document: Document, root: Object) -> Content:
     held = (graph.values if isinstance(graph, Object) else {}) | root.values
     listed = [name for name in held if _names_traffic(name) and _demands(held[name])]
     traffic = partial(_traffic, document, nodes, _demands(held[listed[0]])) if listed else None
-    return Content("a node-link graph", network, traffic, may_be_one_way=True, heeds=HEEDED + _OWN)
+    heeds = _OWN if document.options.part == "traffic" else HEEDED
+    return Content("a node-link graph", network, traffic, may_be_one_way=True, heeds=heeds)
 
 
 def _demands(value: Any) -> list[Item]:

@@ -36,7 +36,7 @@ def implied_header(grid: Grid, third: str) -> Header | None:
     like_a_header = width == 2 or _LIKE_A_HEADING.fullmatch(rows[0].cells[2])
     if like_a_header and not counts and others.isdisjoint(rows[0].cells[:2]):
         return None
-    header = Header(grid, [Row(0, [*ENDS, third][:width]), *counts])
+    header = Header(grid, [Row((counts or rows)[0].line - 1, [*ENDS, third][:width]), *counts])
     header.title, header.line, header.implied = grid.title(rows[0].line), rows[0].line, True
     return header
 
@@ -50,7 +50,7 @@ def _is_title(grid: Grid, row: Row) -> bool:
 
 def split_header(grid: Grid) -> Header | None:
     """For a table with one column of pairs, such as `A -> B`, as if it had two."""
-    header = first_header(grid)
+    header = None if grid.delimiter == " " else first_header(grid)
     for column in header.all if header else ():
         cells = [cell for cell in column.sample if not is_total(cell)]
         headed = not column.heading.beyond("route pairs circuit traffic name place source target")
