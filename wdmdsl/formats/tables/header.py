@@ -288,8 +288,10 @@ def _are_nodes(header: Header, ends: Sequence[Column]) -> bool:
     if ends[0].says("source"):
         return all(again) and all(end.name not in end.sample for end in ends)
     headed = any(r.line < row.line and len(r.filled) >= len(row.filled) > 2 for r in head)
-    worded = any(column.says("gbps km length traffic") for column in header.all)
-    return any(again) or (not worded and (headed or not could_be_header(row)))
+    worded = any(c.says("gbps km length traffic") and not is_figure(c.name) for c in header.all)
+    # A word such as `Traffic` outweighs one sign of a row of data, but not both.
+    signs = headed + (not could_be_header(row))
+    return any(again) or signs > worded
 
 
 def pair_header(grid: Grid, *, loosely: bool = False) -> Header | None:

@@ -32,6 +32,8 @@ class Gaps:
         return real - self._real[stretch] + self._closed[stretch]
 
     def real(self, closed: int) -> int:
+        if len(self._real) == 1:
+            return closed
         stretch = bisect_right(self._closed, closed) - 1
         return closed - self._closed[stretch] + self._real[stretch]
 

@@ -21,14 +21,14 @@ _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def spell(cell: object) -> str:
-    if isinstance(cell, str):
+    if type(cell) is str:
         return cell.replace(SEPARATOR, "")
     if isinstance(cell, float):
         if cell.is_integer() and abs(cell) < 1e15:
             return str(int(cell))
         text = repr(cell)
         # A number that was stored as one must not look as if it had a thousands separator.
-        return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text
+        return text + "0" if text[-4:-3] == "." and _LIKE_THOUSANDS.fullmatch(text) else text
     if isinstance(cell, datetime.datetime):
         return (cell + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(cell, datetime.time):

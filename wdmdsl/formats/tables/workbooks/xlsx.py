@@ -39,14 +39,15 @@ def prepare(parts: dict[str, bytes]) -> list[Markup]:
     names = [targets.get(attribute(rb"\w+:id", tag), "") for tag in listed]
     # A program that cannot calculate stores 0 for every formula, and asks the next one to do it.
     postponed = attribute(b"fullCalcOnLoad", book) in (b"1", b"true")
-    results = {n: set(_RESULT.findall(parts.get(n, b"")) if postponed else ()) for n in names}
+    suspects = [name for name in names if any(mark in parts.get(name, b"") for mark in _SUSPECT)]
+    results = {name: set(_RESULT.findall(parts[name])) for name in suspects if postponed}
     never = postponed and set().union(*results.values()) <= {b"0"}
     sheets = []
     for name in names:
         part = parts.get(name, b"")
         sheets.append(_markup(part))
-        sheets[-1].stale = b"0" in results[name] and not never
-        if any(mark in part for mark in _SUSPECT):
+        sheets[-1].stale = b"0" in results.get(name, ()) and not never
+        if name in suspects:
             part = _CELL.sub(partial(_cell, never), part)
         if name in parts:
             parts[name] = _closed(part, sheets[-1])
@@ -76,7 +77,7 @@ def _column(letters: bytes) -> int:
 
 def _markup(part: bytes) -> Markup:
     sheet = Markup()
-    tags = re.finditer(_PREFIX + rb"(row|col)(\s[^<>]*|)>", part) if _HIDDEN.search(part) else ()
+    tags = re.finditer(_PREFIX + rb"(row|col)(\s[^<>]*|)>", part) if b"hidden=" in part else ()
     row = 0
     for kind, attributes in (tag.groups() for tag in tags):
         row = int(attribute(b"r", attributes) or row + (kind == b"row"))
