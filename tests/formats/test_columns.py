@@ -3,7 +3,7 @@
 import pytest
 
 from tests.formats.workbooks import xlsx
-from wdmdsl.formats.csv_export import csv_text
+from wdmdsl.formats.exports.csv_tables import csv_text
 from wdmdsl.language import loads
 from wdmdsl.language.names import quote
 from wdmdsl.language.starter import starter_scenario
@@ -154,11 +154,6 @@ def test_years_are_slots_whatever_stands_beside_them(read, extra, severity):
 
 def test_capacities_by_year_are_no_traffic(read):
     assert read.refusal("Capacity in Gbps\nFrom,To,km,2025,2026\nA,B,400,10,12").code == "absent"
-
-
-def test_a_count_beside_the_traffic_gets_a_warning(read):
-    read.traffic("From,To,Rate (Gbps),Quantity\nA,B,10,4")
-    assert read.remarks["columns"].severity == "warning"
 
 
 def test_g_is_a_unit_and_m_is_in_doubt(read):

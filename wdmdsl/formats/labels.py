@@ -1,12 +1,12 @@
 """Numbers the names in a file, and remembers where each first stood."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wdmdsl.formats.failed_cells import refuse_failure
-from wdmdsl.formats.place import Place
+from wdmdsl.formats.files.place import Place
 from wdmdsl.ir import Ints, Span
 
 
@@ -18,7 +18,7 @@ class Labels:
 
     def code(self, name: str, place: Place, line: int) -> int:
         if name not in self.names:
-            refuse_failure(name, place, line)
+            place.refuse_failure(name, line)
             if not name:
                 message = f"the name of a {self.what[:-1]} is missing here"
                 raise place.error(message, "fill it in, in every row", line, code="missing")
@@ -31,6 +31,13 @@ class Labels:
             kept = Place(place.name, place.options, place.remarks) if many else place
             self.origins.append((kept, line))
         return self.names[name]
+
+    def codes(self, names: Sequence[str], place: Place, lines: Ints) -> Ints:
+        """The same for many names, each on its line."""
+        for name in dict.fromkeys(names):
+            if name not in self.names:
+                self.code(name, place, int(lines[names.index(name)]))
+        return np.fromiter(map(self.names.__getitem__, names), np.int64, len(names))
 
     def span(self, name: str) -> Span:
         place, line = self.origins[self.names[name]]

@@ -3,25 +3,21 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from wdmdsl.formats import Network
-from wdmdsl.ir import Diagnostic, Floats, InputError, warning
+from wdmdsl.ir import Diagnostic, Floats, InputError
 from wdmdsl.ir.limits import MAX_WAVELENGTHS
 from wdmdsl.language import writer
 from wdmdsl.language.formatter import format_text
-from wdmdsl.language.imports import Loader
 from wdmdsl.language.loading import loads
 from wdmdsl.language.names import quote, spell_name
-from wdmdsl.language.parser import parse_formula
+from wdmdsl.language.offered_traffic import on_network
 from wdmdsl.language.reading import ONLY_FOR
-from wdmdsl.language.source import Source
-from wdmdsl.language.syntax import Call
-from wdmdsl.language.values import File
+from wdmdsl.language.starter_files import REQUEST_GBPS, Found, for_the_command, read_call
 from wdmdsl.traffic.series import Series
 
 #: A trace longer than a week of quarter-hours is folded into a week.
@@ -31,21 +27,13 @@ _MOST_DEMANDS = 5000
 _RATES_GBPS = (10, 100, 400)
 #: Gravity traffic gives an average pair this much.
 _GBPS_A_PAIR = 2
-#: What a lightpath request carries, for files that only count them.
-_REQUEST_GBPS = 10
 
 
 class Starter(NamedTuple):
     text: str
     remarks: tuple[Diagnostic, ...]
-
-
-@dataclass
-class _Found:
-    network: Network | None = None
-    series: Series | None = None
-    traffic_file: Path = Path()
-    remarks: list[Diagnostic] = field(default_factory=list)
+    #: How each file was understood, by its path.
+    files: dict[str, str]
 
 
 def starter_scenario(
@@ -56,75 +44,34 @@ def starter_scenario(
     `folder` is where it will be saved, if that is known. `options` are further arguments of
     `read`, such as `unit = Mbps`.
     """
-    found = _read(files, options)
-    text = _text(found, files, folder, options)
+    try:
+        found = Found(files, options)
+    except InputError as error:
+        raise InputError(*map(for_the_command, error.diagnostics)) from None
+    text = _text(found, files, folder)
     # Paths relative to a folder that is not there yet cannot be followed.
-    trial = text if folder is None or folder.is_dir() else _text(found, files, None, options)
+    trial = text if folder is None or folder.is_dir() else _text(found, files, None)
     loads(trial, path=(folder or Path()) / "<imported>")
-    return Starter(text, tuple(dict.fromkeys(found.remarks)))
+    return Starter(
+        text, tuple(map(for_the_command, dict.fromkeys(found.remarks))), found.understood
+    )
 
 
-def _text(found: _Found, files: Sequence[Path], folder: Path | None, options: str) -> str:
+def _text(found: Found, files: Sequence[Path], folder: Path | None) -> str:
     names = " and ".join(quote(file.name) for file in files)
     sections = [
         [f"# Imported from {names}."],
         list(_question(found)),
-        list(_traffic(found, folder, options)),
+        list(_traffic(found, folder)),
         list(_topology(found.network)) if found.network else [],
     ]
     return format_text("\n\n".join("\n".join(lines) for lines in sections))
 
 
-def _call(path: Path, options: str) -> str:
-    return f"read({', '.join(filter(None, [quote(path.as_posix()), options.strip()]))})"
-
-
-def _read(files: Sequence[Path], options: str) -> _Found:
-    """Later files win, except that a network with links is not given up for bare nodes."""
-    found, loader, network_file = _Found(), Loader(), Path()
-    module = loader.open(Source("", f"transceiver t {{ rate = {_REQUEST_GBPS} G }}", Path()))
-    for path in files:
-        file = module.evaluate(parse_formula(Source("<import>", _call(path, options), Path())))
-        assert isinstance(file, File)
-        absent = []
-        try:
-            network = file.network()
-            if network.arcs or not found.network:
-                if found.network and found.network.arcs:
-                    loader.remarks.append(_replaced("network", network_file, path))
-                found.network, network_file = network, path
-            module.declare("topology", "", found.network)
-        except InputError as error:
-            absent.append(_only_absence(error))
-        try:
-            series = file.traffic()
-            if found.series:
-                loader.remarks.append(_replaced("traffic", found.traffic_file, path))
-            found.series, found.traffic_file = series, path
-        except InputError as error:
-            absent.append(_only_absence(error))
-        if len(absent) == 2:
-            raise absent[-1]
-    found.remarks = loader.remarks
-    return found
-
-
-def _replaced(part: str, earlier: Path, later: Path) -> Diagnostic:
-    message = f"the {part} of `{earlier}` is left out: that of `{later}` takes its place"
-    mend = "a trace of many files is given as its folder" if part == "traffic" else None
-    return warning("replaced", message, mend)
-
-
-def _only_absence(error: InputError) -> InputError:
-    if error.diagnostics[0].code != "absent":
-        raise error
-    return error
-
-
-def _question(found: _Found) -> Iterator[str]:
+def _question(found: Found) -> Iterator[str]:
     counts_lightpaths = any(remark.code == "lightpaths" for remark in found.remarks)
     arcs = found.network.arcs if found.network else ()
-    rate = _REQUEST_GBPS if counts_lightpaths else _rate(found.series)
+    rate = REQUEST_GBPS if counts_lightpaths else _rate(found.series)
     yield "# Put in your own equipment. A `reach`, and further types, can be added."
     yield f"transceiver t{rate} {{ rate = {rate} Gbps, cost = 1 }}"
     if counts_lightpaths:
@@ -149,7 +96,7 @@ def _rate(series: Series | None) -> int:
     return next((rate for rate in _RATES_GBPS if rate >= mean), _RATES_GBPS[-1])
 
 
-def _traffic(found: _Found, folder: Path | None, options: str) -> Iterator[str]:
+def _traffic(found: Found, folder: Path | None) -> Iterator[str]:
     series, network = found.series, found.network
     if series is None:
         assert network is not None
@@ -160,24 +107,22 @@ def _traffic(found: _Found, folder: Path | None, options: str) -> Iterator[str]:
         update = {"message": message, "help": "set `param unit` in it", "severity": "warning"}
         found.remarks.append(series.doubt.model_copy(update=update))
         yield "param unit = 1 Gbps # The file states no unit: what does 1 stand for?"
+    names = network.by_alias(series.nodes) if network else {}
+    series = on_network(series, network, found.remarks) if network else series
     if len(series.slots) == 1 and (series.gbps > 0).sum() <= _MOST_DEMANDS:
         yield from writer.traffic_lines(series.nodes, ("1",), _tidy(series.gbps))
         if series.doubt:
             yield "  | scale(unit / 1 Gbps)"
     else:
-        options = ", ".join([*_traffic_options(options), *["unit = unit"] * bool(series.doubt)])
-        yield f"traffic = {_call(_seen_from(folder, found.traffic_file), options)}"
+        file = found.origins["traffic"]
+        arguments = file.arguments(ONLY_FOR["topology"]) + ["unit = unit"] * bool(series.doubt)
+        yield f"traffic = {read_call(_seen_from(folder, file.path), arguments)}"
+        if pairs := [f"{spell_name(code)} = {spell_name(name)}" for code, name in names.items()]:
+            yield f"  | rename({', '.join(pairs)})"
         if series.times is not None and len(series.slots) > _MOST_SLOTS:
             yield "  | average(per = week, step = 1 h)"
     if any(remark.code == "one-way" for remark in found.remarks):
         yield "# Each pair is listed one way only. For both directions, add `| symmetric()` here."
-
-
-def _traffic_options(options: str) -> list[str]:
-    call = parse_formula(Source("<import>", f"read({options})", Path()))
-    assert isinstance(call, Call)
-    kept = (a for a in call.arguments if not a.name or a.name.text not in ONLY_FOR["topology"])
-    return [argument.at.text for argument in kept]
 
 
 def _tidy(gbps: Floats) -> Floats:
