@@ -13,9 +13,11 @@ from wdmdsl.strategies.grooming.search import Done, GroomingSearch, Searcher
 from wdmdsl.strategies.grooming.state.criteria import Criterion
 from wdmdsl.strategies.grooming.state.problem import Rules
 
-#: Network loading gets at most this part. Where a descent gains more after it, it gets that part,
-#: and with many slots no more than that much for each pair of nodes.
-_MAIN_SHARE, _START_SHARE, _START_PER_PAIR = 0.85, 0.3, 1.5e-2
+#: Network loading gets at most this part, or where demands may be split, that.
+_MAIN_SHARE, _SPLIT_SHARE = 0.85, 0.7
+#: Where a descent gains more after it, it gets this part, and with many slots no more than that
+#: much for each pair of nodes.
+_START_SHARE, _START_PER_PAIR = 0.3, 1.5e-2
 #: Where routes change with the slots it sees only the busy hour, and a descent makes its plans far
 #: cheaper. So that a good plan is there early, each of the two then has this part first.
 _EARLY_SHARE = 0.05
@@ -90,7 +92,7 @@ class _Restrictions:
             if rules.unsplittable:
                 return _MAIN_SHARE
             if problem.has_mixes or sparse:
-                return min(max(useful_length(instance) / left, _START_SHARE), _MAIN_SHARE)
+                return min(max(useful_length(instance) / left, _START_SHARE), _SPLIT_SHARE)
         helps = rules.fixed != rules.unsplittable or problem.has_mixes or sparse
         if not helps or dives_from_direct(problem):
             return 0.0

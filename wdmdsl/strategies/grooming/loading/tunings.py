@@ -8,6 +8,7 @@ from wdmdsl.models.instance import Instance
 _SPARSE = 2.2
 #: A small demand fills less of the largest lightpath than this.
 _SMALL = 0.1
+_FEW_NODES = 20
 
 
 class Tuning(NamedTuple):
@@ -45,8 +46,12 @@ _FEW, _MANY = (
     Tuning(0.2, toll=0.25, congestion=0.9, ruin=0.6, ruin_range=0.08, longest=4e-4),
 )
 #: This fills lightpaths to the brim, and the first two find better pairs for them.
-_TIGHT = Tuning(0.18, 0.05, (0.3, 0.1), toll=0.05, noise=0.17, congestion=2, ruin=0.35, close=0.22)
-_TIGHT = _TIGHT._replace(spread=0.15, shortest=0.03)
+_TIGHT = Tuning(0.21, 0.05, (0.55, 0.15), toll=0.05, noise=0.17, congestion=2.8, ruin=0.35)
+_TIGHT = _TIGHT._replace(close=0.22, spread=0.15, shortest=0.03)
+#: Among a few nodes, large moves are cheap.
+_BOLD = Tuning(
+    0.28, 0.08, (0.55, 0.2), 0.45, 0.05, 0.08, 0.55, ruin=0.7, ruin_range=0.35, close=0.6
+)
 _PACKED = Tuning(0.3, 0.06, (0.6, 0.1), 0.1, 0.05, 0, 0, 0, 2, 1, 0.6, 0.7, 0.4, longest=4e-3)
 
 
@@ -64,4 +69,6 @@ def tunings_for(instance: Instance) -> tuple[Tuning, ...]:
     large = instance.peak.mean() > instance.size.min() / 20
     if instance.unsplittable and large:
         return (_PACKED,)
-    return (_FEW, _TIGHT) if is_sparse(instance) else (_MANY,)
+    if not is_sparse(instance):
+        return (_MANY,)
+    return (_FEW, _TIGHT) if instance.nodes > _FEW_NODES else (_BOLD,)

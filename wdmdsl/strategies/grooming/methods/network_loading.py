@@ -28,7 +28,7 @@ from wdmdsl.strategies.grooming.state.problem import GroomingProblem, Layout
 #: round takes so many times as long as the one before.
 _EARLY, _FIRST_SHARE, _GROWTH = 0.04, 0.7, 3
 #: Beyond this part of the useful length, more rounds do better than longer ones.
-_ROUNDS = 7
+_ROUNDS = 2.5
 #: A start is judged by a round of about this length at least.
 _SHORTEST = 0.8
 #: The work between two changes of the surcharges.
