@@ -102,6 +102,8 @@ def test_a_table_as_people_save_it_reads_like_the_clean_one(read, random):
         ('from,to,gbps\nA,C,0\nA,B,"1,234"', 3, 'decimal = ","', 1.234),
         ("from;to;gbps\nA;B;1,234", 2, 'decimal = "."', 1234),
         ("from;to;gbps\nA;B;1.234", 2, 'decimal = ","', 1234),
+        ("Origen\tDestino\tTráfico (Mbps)\nA\tB\t250.000", 2, 'decimal = ","', 250),
+        ("von|nach|Gbit/s\nA|B|1.200", 2, 'decimal = "."', 1.2),
         ("date,from,to,gbps\n03/04/2004,A,B,1", 2, "dates = day_first", 1),
         ("from,to,traffic\nA,B,5", 1, "unit = Mbps", 0.005),
         ("from,to,Traffic (MB/s)\nA,B,5", 1, "unit = 8 Mbps", 0.04),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from wdmdsl.formats.files.place import is_failure
 from wdmdsl.formats.tables.grid import Grid
-from wdmdsl.formats.vocabulary import units
+from wdmdsl.formats.vocabulary import units, words
 from wdmdsl.ir import InputError
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
@@ -78,11 +78,12 @@ class Numerals:
         if not doubtful:
             return "."
         line, cell = doubtful.get(",") or doubtful["."]
-        small, large = cell.replace(",", "."), re.sub("[.,]", "", cell)
+        small, large = cell.replace(",", ".").rstrip("0").rstrip("."), re.sub("[.,]", "", cell)
         mend = "say which mark is the decimal one: "
         mend += self.grid.place.options.call(decimal='"."') + ' or `decimal = ","`'
         # Where the decimal mark is a comma, programs separate cells with semicolons or tabs.
-        if "," in doubtful or self.grid.delimiter == ";":
+        above = " ".join(self.grid.title(line)) if self.grid.delimiter not in ("", ",") else ""
+        if "," in doubtful or self.grid.delimiter == ";" or words.groups_with_points(above):
             message = f"`{cell}` could be {small} or {large}"
             return self.grid.place.error(message, mend, line, cell, "ambiguous")
         if self.grid.delimiter == "\t":

@@ -111,6 +111,32 @@ _KINDS = {
     "filler": "of the in at is for and by as are all figures der die das des und im de du d la le "
     "les en et del el y",
 }
+#: Common headings in the languages that group digits with a point.
+_POINT_GROUPS = frozenset(
+    [
+        "von",
+        "nach",
+        "quelle",
+        "ziel",
+        "verkehr",
+        "bedarf",
+        "bandbreite",
+        "lange",
+        "entfernung",
+        "origine",
+        "vers",
+        "trafic",
+        "debit",
+        "longueur",
+        "origen",
+        "destino",
+        "desde",
+        "trafico",
+        "demanda",
+        "longitud",
+        "distancia",
+    ]
+)
 #: What a word means if it is the whole heading.
 ALONE = {"de": "source", "t": "slot"}
 
@@ -135,6 +161,11 @@ def fold(word: str) -> str:
     """One spelling for `Länge`, `LAENGE` and `Lange`."""
     letters = unicodedata.normalize("NFKD", word.casefold().replace("œ", "oe"))
     return re.sub(r"(?<=[aou])e|[\u0300-\u036f]", "", letters)
+
+
+def groups_with_points(heading: str) -> bool:
+    """Whether it is in a language in which `250.000` may be a quarter of a million."""
+    return not _POINT_GROUPS.isdisjoint(map(fold, re.findall(r"\w+", heading)))
 
 
 _BY_WORD: defaultdict[str, frozenset[str]] = defaultdict(frozenset)
