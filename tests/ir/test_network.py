@@ -8,7 +8,7 @@ import pytest
 
 from tests.builders import both_ways, scenario
 from wdmdsl.ir import Hop, Link
-from wdmdsl.ir.network import LinkIndex
+from wdmdsl.ir.links import LinkIndex
 
 PAIRS = list(permutations("ABCDE", 2))
 

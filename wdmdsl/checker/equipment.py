@@ -12,7 +12,7 @@ from wdmdsl.ir import Design, Floats, Ints, Item, Scenario
 
 def in_stock(scenario: Scenario) -> Counter[Item]:
     """The equipment that is there already."""
-    return scenario.existing.installed if scenario.existing else Counter()
+    return scenario.installed
 
 
 class Equipment:
@@ -75,5 +75,6 @@ class Equipment:
         return {
             "cost": sum(kind.cost * ports / 2 for kind, ports in zip(kinds, by_kind, strict=True)),
             "transceivers": int(self.installed.sum()),
+            "modules": int(self.installed.max(axis=0).sum()),
             "lightpaths": self._fullest,
         }

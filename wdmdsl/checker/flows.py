@@ -152,6 +152,7 @@ class Flows:
             "single_hop": self._direct * per_gbps if carried else 1.0,
             "congestion": fill.max(initial=0),
             "delay": (fill * gbps_km).sum() * per_gbps / _KM_PER_MS,
+            "max_delay": 0.0,
             "routing_changes": self._moved,
             "carried": carried / self.load.shape[2],
             "blocking": max(0.0, 1 - carried / offered) if offered else 0.0,

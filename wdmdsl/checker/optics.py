@@ -11,7 +11,7 @@ from wdmdsl.checker.lightpaths import stretches
 from wdmdsl.checker.references import Fault, label, when
 from wdmdsl.ir import Design, Floats, Hop, Ints, Item, Lightpath, Scenario
 from wdmdsl.ir.existing import Device
-from wdmdsl.ir.network import LinkIndex
+from wdmdsl.ir.links import LinkIndex
 
 #: Room for the rounding of a sum of lengths.
 _LENGTH_TOLERANCE = 1e-9

@@ -111,7 +111,7 @@ class _PlanFile:
         lightpaths = []
         for entry, span in zip(self.plan.lightpaths, self._spans, strict=True):
             running = Running.of(entry)
-            for item in running.items:
+            for item in running.items():
                 needed[item][entry.when] += 1
             if entry.slots is None or min(entry.slots, default=past) < past:
                 count_lit(lit, running)
@@ -119,7 +119,7 @@ class _PlanFile:
                 rate = rates.get(entry.transceiver)
                 lightpaths.append(Listed(span, rate_gbps=rate, **dict(running)))
         installed = Counter({item: int(series[:past].max()) for item, series in needed.items()})
-        installed |= before.existing.installed if before and before.existing else Counter()
+        installed |= before.installed if before else Counter()
         busy = Counter({item: int(series[now]) for item, series in needed.items()})
         return Survey(tuple(lightpaths), (*self._routes(now, before),), (), installed - busy, lit)
 

@@ -19,7 +19,7 @@ from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.plan import Design, Hop, Lightpath, Outcome, Plan, Progress, Record, Route
 from wdmdsl.ir.quality import Physics, Quality, Regenerator
 from wdmdsl.ir.settings import Policy, Simulation, Solve
-from wdmdsl.ir.traffic import Traffic
+from wdmdsl.ir.traffic import Service, Traffic
 from wdmdsl.ir.verdict import Verdict, Violation
 
 __all__ = [
@@ -54,6 +54,7 @@ __all__ = [
     "Route",
     "Running",
     "Scenario",
+    "Service",
     "Simulation",
     "Solve",
     "Span",

@@ -8,10 +8,11 @@ import numpy as np
 from pydantic import model_validator
 
 from wdmdsl.ir.diagnostic import Diagnostic, InputError, did_you_mean
-from wdmdsl.ir.existing_rules import faults_of_existing
 from wdmdsl.ir.goals import METRICS
-from wdmdsl.ir.network import LinkIndex
+from wdmdsl.ir.links import LinkIndex
 from wdmdsl.ir.quality import outside_the_model
+from wdmdsl.ir.rules.existing import faults_of_existing
+from wdmdsl.ir.rules.services import faults_of_services
 from wdmdsl.ir.scenario import Unchecked
 
 #: A figure is a whole number of units if it is this near to one; nearer than the audit asks.
@@ -34,7 +35,7 @@ class Scenario(Unchecked):
     def _is_consistent(self) -> Self:
         """The rules of the second round rely on those of the first."""
         first = (_duplicates, _dangling, _missing, _senseless)
-        for rules in (first, (_outages, _routing_rules, faults_of_existing)):
+        for rules in (first, (_outages, _routing_rules, faults_of_existing, faults_of_services)):
             if faults := [fault for rule in rules for fault in rule(self)]:
                 raise InputError(*faults)
         return self
@@ -44,7 +45,8 @@ def _duplicates(scenario: Unchecked) -> Iterator[Diagnostic]:
     links = scenario.links + scenario.cut_links
     groups: dict[str, Sequence[Hashable]] = {
         "nodes": scenario.names,
-        "links": [f"{link.source} -> {link.target}" for link in links],
+        "links": [f"{k.source} -> {k.target}" + f": {k.name}" * bool(k.name) for k in links],
+        "services": [service.name for service in scenario.services],
         "transceivers": [kind.name for kind in scenario.transceivers],
     }
     for group, keys in groups.items():
@@ -116,6 +118,8 @@ def _senseless(scenario: Unchecked) -> Iterator[Diagnostic]:
         if scenario.policy.symmetric and back != link.length_km and link.source < link.target:
             message = "symmetric lightpaths need links that are equally long both ways"
             yield scenario.error(f"links.{index}", "value", message, "give both the same length")
+        if link.name is None and len(links.between(link.source, link.target)) > 1:
+            yield scenario.error(f"links.{index}", "missing", "a parallel link needs a `name`")
         if link.source == link.target:
             message = f"a link cannot join `{link.source}` to itself"
             yield scenario.error(f"links.{index}", "value", message, "remove the link")

@@ -1,6 +1,7 @@
 """The network as it runs today."""
 
 from collections import Counter
+from collections.abc import Collection
 from itertools import pairwise, zip_longest
 from typing import Literal, NamedTuple, Self, get_args
 
@@ -14,7 +15,10 @@ Device = Literal["transmitters", "receivers", "converters", "regenerators"]
 
 
 class Item(NamedTuple):
-    """A kind of equipment at one node. Only transmitters and receivers have a `transceiver`."""
+    """A kind of equipment at one node.
+
+    Ports have a `transceiver`, and so do the regenerators of a type that has its own.
+    """
 
     node: str
     device: Device
@@ -22,19 +26,27 @@ class Item(NamedTuple):
 
 
 class Running(Strict):
-    """A lightpath that is up today. Where there are no links, its route is its two ends."""
+    """A lightpath that is up today. Where there are no links, its route is its two ends.
+
+    `links` has the name of each hop's link, or is empty if none has one. `service` is the one
+    that it carries today, which binds no plan.
+    """
 
     route: tuple[Name, ...] = Field(min_length=2)
     transceiver: Name
+    links: tuple[Name | None, ...] = ()
     fibers: tuple[NonNegativeInt, ...] = ()
     wavelengths: tuple[NonNegativeInt, ...] = ()
     regenerators: tuple[Name, ...] = ()
     pinned: bool = False
+    service: Name | None = None
 
     @model_validator(mode="after")
     def _one_channel_a_hop(self) -> Self:
         if {len(self.fibers), len(self.wavelengths)} not in ({0}, {len(self.route) - 1}):
             raise ValueError("give a fibre and a wavelength for each hop, or for none")
+        if len(self.links) not in (0, len(self.route) - 1):
+            raise ValueError("give a link for each hop, or for none")
         return self
 
     @property
@@ -43,8 +55,11 @@ class Running(Strict):
 
     @property
     def hops(self) -> tuple[Hop, ...]:
-        tuned = zip_longest(pairwise(self.route), self.fibers, self.wavelengths)
-        return tuple(Hop(source=a, target=b, fiber=f, wavelength=w) for (a, b), f, w in tuned)
+        tuned = zip_longest(pairwise(self.route), self.links, self.fibers, self.wavelengths)
+        return tuple(
+            Hop(source=a, target=b, link=name, fiber=f, wavelength=w)
+            for (a, b), name, f, w in tuned
+        )
 
     @property
     def channels(self) -> list[tuple[str, str, int, int]]:
@@ -52,15 +67,15 @@ class Running(Strict):
         route = self.route
         return list(zip(route, route[1:], self.fibers, self.wavelengths, strict=False))
 
-    @property
-    def items(self) -> list[Item]:
+    def items(self, own_regenerators: Collection[str] = ()) -> list[Item]:
         """The equipment that it takes."""
+        pool = self.transceiver if self.transceiver in own_regenerators else None
         changes = zip(self.route[1:], pairwise(self.wavelengths), strict=False)
         converting = [node for node, (old, new) in changes if old != new]
         return [
             Item(self.route[0], "transmitters", self.transceiver),
             Item(self.route[-1], "receivers", self.transceiver),
-            *(Item(node, "regenerators") for node in self.regenerators),
+            *(Item(node, "regenerators", pool) for node in self.regenerators),
             *(Item(node, "converters") for node in converting if node not in self.regenerators),
         ]
 
@@ -68,9 +83,12 @@ class Running(Strict):
     def of(cls, lightpath: Lightpath) -> "Running":
         """A lightpath of a plan whose hops are unbroken."""
         tuned = [hop for hop in lightpath.hops or () if hop.wavelength is not None]
+        names = tuple(hop.link for hop in lightpath.hops or ())
         return cls(
             route=lightpath.nodes,
             transceiver=lightpath.transceiver,
+            links=names if any(names) else (),
+            service=lightpath.service,
             fibers=tuple(hop.fiber or 0 for hop in tuned),
             wavelengths=tuple(hop.wavelength or 0 for hop in tuned),
             regenerators=lightpath.regenerators or (),
@@ -81,6 +99,7 @@ class Running(Strict):
             source=self.route[0],
             target=self.route[-1],
             transceiver=self.transceiver,
+            service=self.service,
             slots=slots,
             hops=self.hops if on_links else None,
             regenerators=self.regenerators or None,
@@ -106,11 +125,12 @@ class Spare(Strict):
     converters: int = Field(0, ge=0, le=MAX_LIGHTPATHS, description="Idle wavelength converters.")
     regenerators: int = Field(0, ge=0, le=MAX_LIGHTPATHS, description="Idle regenerators.")
 
-    @property
-    def items(self) -> Counter[Item]:
+    def items(self, own_regenerators: Collection[str] = ()) -> Counter[Item]:
         found: Counter[Item] = Counter()
+        typed = ["transmitters", "receivers"]
+        typed += ["regenerators"] * (self.transceiver in own_regenerators)
         for device in get_args(Device):
-            kind = self.transceiver if device in ("transmitters", "receivers") else None
+            kind = self.transceiver if device in typed else None
             found[Item(self.node, device, kind)] = getattr(self, device)
         return +found
 
@@ -122,10 +142,9 @@ class Existing(Strict):
     routes: tuple[Carried, ...] = ()
     spares: tuple[Spare, ...] = ()
 
-    @property
-    def installed(self) -> Counter[Item]:
-        """All equipment, busy or idle. None of it is bought again."""
-        found = Counter(item for running in self.lightpaths for item in running.items)
+    def installed(self, own_regenerators: Collection[str] = ()) -> Counter[Item]:
+        """All equipment, busy or idle."""
+        found = Counter(item for each in self.lightpaths for item in each.items(own_regenerators))
         for spare in self.spares:
-            found.update(spare.items)
+            found.update(spare.items(own_regenerators))
         return found

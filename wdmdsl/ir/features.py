@@ -91,6 +91,11 @@ FEATURES: dict[str, Feature] = {
     "symmetric_routes": _restriction(
         "symmetric routes", "policy.symmetric_routes", lambda s: s.policy.symmetric_routes
     ),
+    "parallel_links": Feature("parallel links", "links.0", lambda s: s.link_index.has_parallels),
+    "own_regenerators": Feature(
+        "a `regenerator_cost`", "transceivers.0", lambda s: s.own_regenerators
+    ),
+    "services": Feature("services", "services.0", lambda s: s.services),
     "stages": Feature("objectives with `then`", "objectives.1", lambda s: len(s.objectives) > 1),
     "require": _restriction("`require`", "requires.0", lambda s: s.requires),
 }

@@ -27,6 +27,11 @@ class Metric(NamedTuple):
 METRICS: dict[str, Metric] = {
     "cost": Metric("Price of all equipment that has to be bought.", "price", "equipment"),
     "transceivers": Metric("Transmitters plus receivers installed.", "count", "equipment"),
+    "modules": Metric(
+        "Modules installed: the larger of a node's transmitters and receivers of each type.",
+        "count",
+        "equipment",
+    ),
     "lightpaths": Metric("Lightpaths in the fullest slot.", "count", "equipment"),
     "reconfigurations": Metric("Lightpath set-ups over one period.", "count", "changes"),
     "wavelengths": Metric(
@@ -48,6 +53,9 @@ METRICS: dict[str, Metric] = {
     ),
     "congestion": Metric("How full the fullest lightpath is.", "fraction", "headroom"),
     "delay": Metric("Mean propagation delay of carried traffic.", "ms", "paths", needs="lengths"),
+    "max_delay": Metric(
+        "The worst propagation delay of any route or service.", "ms", "paths", needs="lengths"
+    ),
     "channel_changes": Metric(
         "Channels lit, darkened or given to another lightpath.", "count", "changes", needs="fibers"
     ),

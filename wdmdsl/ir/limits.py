@@ -7,6 +7,7 @@ MAX_TRAFFIC_CELLS = 100_000_000
 MAX_TRANSCEIVER_TYPES = 32
 MAX_WAVELENGTHS = 10_000
 MAX_FIBERS = 1_000
+MAX_SERVICES = 100_000
 #: A plan lists its lightpaths one by one.
 MAX_LIGHTPATHS = 1_000_000
 #: Coefficients of a model that is handed to SCIP or written to a file.

@@ -1,12 +1,11 @@
 """The physical network and the equipment that may be bought for it."""
 
-from collections.abc import Iterable
-
 from pydantic import Field
 
 from wdmdsl.ir.base import Name, Strict
 from wdmdsl.ir.limits import MAX_FIBERS, MAX_WAVELENGTHS
-from wdmdsl.ir.plan import Hop
+
+_RISKS = "Shared risks: the links and nodes that name one fail together."
 
 
 class Node(Strict):
@@ -24,6 +23,7 @@ class Node(Strict):
         None, ge=0, description="The most receivers, of all types, that fit at the node."
     )
     in_service: bool = Field(True, description="If false, its links, ports and traffic are down.")
+    risks: tuple[Name, ...] = Field((), description=_RISKS)
 
 
 class Link(Strict):
@@ -31,6 +31,9 @@ class Link(Strict):
 
     source: Name
     target: Name
+    name: Name | None = Field(
+        None, description="Tells parallel links apart, which otherwise go by their place, from 0."
+    )
     length_km: float | None = Field(None, ge=0, description="Length of the fibres.")
     fibers: int = Field(1, ge=1, le=MAX_FIBERS, description="Fibres in this direction.")
     wavelengths: int | None = Field(
@@ -38,26 +41,7 @@ class Link(Strict):
     )
     lit: int = Field(0, ge=0, description="Fibres that are lit already and cost nothing to use.")
     fiber_cost: float = Field(0, ge=0, description="Price of lighting each further fibre.")
-
-
-class LinkIndex:
-    """A link's identity is its number: its place among those in service and then the cut ones."""
-
-    def __init__(self, links: Iterable[Link]) -> None:
-        self.links = tuple(links)
-        self._between = {(k.source, k.target): number for number, k in enumerate(self.links)}
-
-    def number(self, hop: Hop | Link) -> int:
-        """Of the link that a hop takes; -1 if there is none."""
-        return self._between.get((hop.source, hop.target), -1)
-
-    def of(self, hop: Hop | Link) -> Link:
-        """The link of a hop that is known to have one."""
-        return self.links[self._between[hop.source, hop.target]]
-
-    def reverse(self, link: Hop | Link) -> int:
-        """The number of the same link in the other direction; -1 if it goes one way."""
-        return self._between.get((link.target, link.source), -1)
+    risks: tuple[Name, ...] = Field((), description=_RISKS)
 
 
 class Transceiver(Strict):
@@ -68,6 +52,9 @@ class Transceiver(Strict):
     reach_km: float | None = Field(None, gt=0, description="The longest route of a lightpath.")
     cost: float = Field(1, ge=0, description="Price of one transmitter and one receiver.")
     modulation: str | None = Field(None, description="Name of the modulation format.")
+    regenerator_cost: float | None = Field(
+        None, ge=0, description="Price of one of its regenerators, in place of `regenerator`'s."
+    )
 
 
 class Guard(Strict):

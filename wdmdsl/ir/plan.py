@@ -11,10 +11,11 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 class Hop(Lenient):
-    """One link of a lightpath's route."""
+    """One link of a lightpath's route. `fiber` counts through all links between its nodes."""
 
     source: str = Field(alias="from")
     target: str = Field(alias="to")
+    link: str | None = Field(None, description="The name of the link, if it has one.")
     fiber: int | None = None
     wavelength: int | None = None
 
@@ -25,6 +26,7 @@ class Lightpath(Lenient):
     source: str
     target: str
     transceiver: str
+    service: str | None = Field(None, description="The service that has it to itself, if any.")
     slots: tuple[int, ...] | None = None
     hops: tuple[Hop, ...] | None = None
     regenerators: tuple[str, ...] | None = Field(None, description="Where it is regenerated.")
@@ -57,6 +59,7 @@ class Design(Lenient):
     traffic_scale: float = 1.0
     lightpaths: tuple[Lightpath, ...] = ()
     routes: tuple[Route, ...] = ()
+    unplaced: tuple[str, ...] = Field((), description="The services that are left out.")
 
 
 class Outcome(Lenient):

@@ -1,6 +1,7 @@
 """The scenario: everything that a planning question consists of."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Callable
 from typing import Literal
 
@@ -9,14 +10,15 @@ from pydantic.json_schema import SkipJsonSchema
 
 from wdmdsl.ir.base import Strict
 from wdmdsl.ir.diagnostic import Diagnostic
-from wdmdsl.ir.existing import Existing, Running
+from wdmdsl.ir.existing import Existing, Item, Running
 from wdmdsl.ir.goals import METRICS, Condition, Objective, Sum, Term
-from wdmdsl.ir.limits import MAX_NODES, MAX_TRANSCEIVER_TYPES
-from wdmdsl.ir.network import Converter, Guard, Link, LinkIndex, Node, Transceiver
+from wdmdsl.ir.limits import MAX_NODES, MAX_SERVICES, MAX_TRANSCEIVER_TYPES
+from wdmdsl.ir.links import LinkIndex
+from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.quality import Quality, Regenerator
 from wdmdsl.ir.settings import Policy, Simulation, Solve
-from wdmdsl.ir.traffic import Traffic
+from wdmdsl.ir.traffic import Service, Traffic
 
 
 class Unchecked(Strict):
@@ -35,6 +37,9 @@ class Unchecked(Strict):
     quality: Quality | None = None
     existing: Existing | None = None
     traffic: Traffic
+    services: tuple[Service, ...] = Field((), max_length=MAX_SERVICES)
+    #: The code of the currency that the prices are in, if they name one.
+    currency: str | None = Field(None, pattern="^[A-Z]{3}$")
     policy: Policy = Policy()
     objectives: tuple[Objective, ...] = Field(
         default=(Objective(terms=(Term(metric="cost"),)),), min_length=1
@@ -71,7 +76,7 @@ class Unchecked(Strict):
     @property
     def link_index(self) -> LinkIndex:
         """Built on each call, since a copy of a scenario may have other links."""
-        return LinkIndex(self.links + self.cut_links)
+        return LinkIndex(self.links, self.cut_links)
 
     @property
     def guard_channels(self) -> list[list[int]]:
@@ -130,7 +135,19 @@ class Unchecked(Strict):
     def prices(self) -> list[float]:
         """Of everything that can be bought, the transceivers first."""
         priced = (*self.transceivers, self.converter, self.regenerator)
-        return [each.cost for each in priced if each] + [link.fiber_cost for link in self.links]
+        own = [each.cost for each in priced if each] + [*self.own_regenerators.values()]
+        return own + [link.fiber_cost for link in self.links]
+
+    @property
+    def own_regenerators(self) -> dict[str, float]:
+        """The price of each type that has regenerators of its own. The others share theirs."""
+        kinds = self.transceivers if self.regenerator else ()
+        return {k.name: k.regenerator_cost for k in kinds if k.regenerator_cost is not None}
+
+    @property
+    def installed(self) -> Counter[Item]:
+        """All equipment that is there, busy or idle. None of it is bought again."""
+        return self.existing.installed(self.own_regenerators) if self.existing else Counter()
 
     @property
     def buys_optics(self) -> bool:

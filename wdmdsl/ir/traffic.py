@@ -1,12 +1,14 @@
-"""Traffic over time, as one read-only array."""
+"""What is to be carried: traffic over time, as one read-only array, and services."""
 
-from typing import Annotated, Any, Self
+import math
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
-from wdmdsl.ir.base import Floats, Strict
+from wdmdsl.ir.base import Floats, Name, Strict
 from wdmdsl.ir.limits import MAX_SLOTS
+from wdmdsl.ir.network import Transceiver
 
 
 def _frozen_array(value: Any) -> Floats:
@@ -60,3 +62,42 @@ class Traffic(Strict):
 
     def __hash__(self) -> int:
         return hash((self.slots, self.gbps.shape))
+
+
+class Service(Strict):
+    """A circuit with lightpaths of its own from end to end, on one route, in every slot."""
+
+    source: Name
+    target: Name
+    #: Whether it has opposite lightpaths too, on the same route.
+    duplex: bool = True
+    name: Name = Field(description="What the plan and `diverse_from` call it.")
+    rate_gbps: float = Field(gt=0, description="What it carries in each direction.")
+    transceiver: Name | None = Field(
+        None, description="The type to use; if absent, any that carries the rate."
+    )
+    split: bool = Field(False, description="Whether it may take several lightpaths side by side.")
+    via: tuple[Name, ...] = Field((), description="Nodes to pass, in order.")
+    strict: bool = Field(False, description="Whether it passes no nodes but those of `via`.")
+    avoid: tuple[Name, ...] = Field((), description="Nodes, named links or risks to keep off.")
+    delay_ms: float | None = Field(None, gt=0, description="The most one-way propagation delay.")
+    diverse_from: tuple[Name, ...] = Field(
+        (), description="Services with which it shares no link and no risk."
+    )
+    diversity: Literal["links", "nodes"] = Field(
+        "links", description="With `nodes`, it shares no inner node with them either."
+    )
+
+    @property
+    def stops(self) -> tuple[str, ...]:
+        return self.source, *self.via, self.target
+
+    @property
+    def gbps(self) -> float:
+        """What it counts as in `carried`."""
+        return self.rate_gbps * (1 + self.duplex)
+
+    def lightpaths_of(self, kind: Transceiver) -> int:
+        """How many of a type it takes in each direction; none if it cannot use the type."""
+        count = max(math.ceil(min(self.rate_gbps / kind.rate_gbps, 1e18) * (1 - 1e-9)), 1)
+        return count if self.transceiver in (None, kind.name) and (self.split or count == 1) else 0

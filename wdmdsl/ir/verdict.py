@@ -16,10 +16,14 @@ class Violation(Strict):
 
 
 class Verdict(Strict):
-    """The rules that a plan breaks, and its metrics as the audit counts them."""
+    """The rules that a plan breaks, and its metrics as the audit counts them.
+
+    `notes` say what is no violation, but should be known.
+    """
 
     violations: tuple[Violation, ...] = ()
     metrics: dict[str, int | float] = Field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:

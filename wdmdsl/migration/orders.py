@@ -15,7 +15,7 @@ class _Installed:
     """The equipment that is installed and the fibres that are lit. Neither ever shrinks."""
 
     def __init__(self, today: Existing, lit: Counter[Ends]) -> None:
-        self.stock, self._lit = today.installed, lit
+        self.stock, self._lit = today.installed(), lit
         self._fibers = {channel[:3] for each in today.lightpaths for channel in each.channels}
 
     def equip_for(self, networks: list[_Up]) -> list[WorkStep]:
@@ -23,7 +23,7 @@ class _Installed:
         needed: Counter[Item] = Counter()
         used: set[tuple[str, str, int]] = set()
         for network in networks:
-            needed |= Counter(item for running in network.elements() for item in running.items)
+            needed |= Counter(item for running in network.elements() for item in running.items())
             used |= {channel[:3] for running in network for channel in running.channels}
         lacking = needed - self.stock
         steps = [WorkStep("install", item=item, quantity=n) for item, n in lacking.items()]

@@ -64,8 +64,8 @@ class Sequencer:
         return self._rates.get(running.transceiver, 1.0)
 
     def _equipment(self, running: Running) -> list[Hashable]:
-        sockets = [item[:2] for item in running.items[:2] if item[:2] in self._free]
-        return [*running.items, *sockets]
+        sockets = [item[:2] for item in running.items()[:2] if item[:2] in self._free]
+        return [*running.items(), *sockets]
 
     def _blocks(self, running: Running) -> Iterator[Block]:
         kind = self._kinds.index(running.transceiver) if running.transceiver in self._rates else 0

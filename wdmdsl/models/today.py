@@ -30,7 +30,7 @@ class Today:
         #: Installed ports by side, type and node; converters, then regenerators, by node.
         self.ports: Ints = np.zeros((2, len(kind), len(node)), np.int64)
         self.devices: Ints = np.zeros((2, len(node)), np.int64)
-        for (name, device, transceiver), count in existing.installed.items():
+        for (name, device, transceiver), count in existing.installed().items():
             if transceiver is None:
                 self.devices[int(device == "regenerators"), node[name]] = count
             else:

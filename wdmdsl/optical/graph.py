@@ -7,7 +7,7 @@ from scipy.sparse import csgraph
 
 from wdmdsl.graphs import walk_back
 from wdmdsl.ir import Bools, Floats, Hop, Ints, Lightpath, Running, Scenario
-from wdmdsl.ir.network import LinkIndex
+from wdmdsl.ir.links import LinkIndex
 from wdmdsl.ir.occupancy import Occupancy
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.grid import WavelengthGrid

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from wdmdsl.ir import Floats, Ints, Lightpath, Plan, Scenario
-from wdmdsl.ir.network import LinkIndex
+from wdmdsl.ir.links import LinkIndex
 from wdmdsl.report.loads import loads
 from wdmdsl.report.wording import arrow
 

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from wdmdsl.ir import Lightpath, Plan, Route, Scenario
-from wdmdsl.ir.network import LinkIndex
+from wdmdsl.ir.links import LinkIndex
 
 
 class PlanView:

@@ -74,6 +74,7 @@ class _ExistingRules:
         for hop in running.hops if self._index.links else ():
             if self._index.number(hop) < 0:
                 fault = f"goes from `{hop.source}` to `{hop.target}`, where there is no link"
+                fault += f" `{hop.link}`" * bool(hop.link)
                 yield "unknown-name", fault, "give its route, or add the link"
         if bool(running.wavelengths) != scenario.has_fibers:
             has = "has wavelengths, and the scenario none"
@@ -89,7 +90,7 @@ class _ExistingRules:
         sites = running.regenerators
         if not set(sites) <= set(running.route[1:-1]) or len(set(sites)) < len(sites):
             yield "value", "can be regenerated only at inner nodes of its route, once", "list those"
-        for node, device, _ in running.items[2:]:
+        for node, device, _ in running.items()[2:]:
             offer = scenario.converter if device == "converters" else scenario.regenerator
             if offer is None or (offer.nodes is not None and node not in offer.nodes):
                 does = "changes wavelength" if device == "converters" else "is regenerated"
@@ -106,8 +107,12 @@ class _ExistingRules:
         kind, blocks = list(self._kinds).index(running.transceiver), []
         for hop, (_, _, fiber, wave) in zip(running.hops, running.channels, strict=False):
             link, where = self._index.of(hop), f"`{hop.source} -> {hop.target}`"
-            blocks.append(Block(self._index.number(hop), fiber, wave, kind=kind, owner=running))
-            if fiber >= link.fibers:
+            own = self._index.fiber(hop)
+            blocks.append(Block(self._index.number(hop), own, wave, kind=kind, owner=running))
+            if own < 0 and len(self._index.between(hop.source, hop.target)) > 1:
+                fault = f"is on fibre {fiber} of {where}, which is not in the link `{link.name}`"
+                yield "value", fault, "fibres are numbered through parallel links, lit ones first"
+            if own < 0:
                 fault = f"is on fibre {fiber} of {where}, which has {link.fibers}"
                 yield "value", fault, "fibres are numbered from 0"
             if wave >= (link.wavelengths or 0):

@@ -1,0 +1,1 @@
+"""Where one part of a scenario contradicts the rest."""
