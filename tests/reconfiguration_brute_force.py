@@ -130,8 +130,8 @@ def every_plan(scenario):
         [Counter({c: number[each] for each in up for c in each.channels}) for up in sets]
     )[0]
     member = _table([Counter(up) for up in sets])[0]
-    needed, items = peak([Counter(item for each in up for item in each.items) for up in sets])
-    stock = existing.installed if existing else Counter()
+    needed, items = peak([Counter(item for each in up for item in each.items()) for up in sets])
+    stock = existing.installed() if existing else Counter()
     converter = scenario.converter.cost if scenario.converter else 0
     prices = [
         scenario.transceivers[0].cost / 2 if i and i.transceiver else converter for i in items

@@ -61,14 +61,14 @@ def test_no_step_uses_a_channel_or_a_port_twice_or_breaks_in_silence(seed):
     old = network(chance, candidates, guard)
     new = network(chance, candidates, guard, old[: seed % 4])
     order, up, rerouted = order_between(old, new, base), list(old), False
-    stock = Counter(item for each in old for item in each.items)
+    stock = Counter(item for each in old for item in each.items())
     for number, step in enumerate(order.steps, 1):
         if step.item:
             stock[step.item] += step.quantity
         if step.new:
             assert not any(too_close(step.new, other, guard) for other in up)
             up.append(step.new)
-        assert Counter(item for each in up for item in each.items) <= stock
+        assert Counter(item for each in up for item in each.items()) <= stock
         rerouted |= step.action == "reroute"
         if step.old:
             up.remove(step.old)
@@ -76,8 +76,8 @@ def test_no_step_uses_a_channel_or_a_port_twice_or_breaks_in_silence(seed):
             assert bool(step.wanted) == (short and not rerouted)
             assert not step.wanted or step.restored_by > number
     assert Counter(up) == Counter(new)
-    bought = Counter(item for each in new for item in each.items)
-    assert stock == bought | Counter(item for each in old for item in each.items)
+    bought = Counter(item for each in new for item in each.items())
+    assert stock == bought | Counter(item for each in old for item in each.items())
 
 
 def direct(route, wave):
