@@ -38,6 +38,7 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
         yield refutation
         return
     ports = fewest_ports(instance).sum(axis=1)
+    yield Bound("modules", float(fewest_ports(instance).max(axis=0).sum()), _NODE_BOUND)
     yield Bound("transceivers", _both_sides(instance, ports), _NODE_BOUND)
     price = _least_price(instance).sum(axis=1)
     # Where ports are installed, one side may need none bought.
@@ -52,6 +53,10 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
     if scenario.has_lengths:
         km = np.average(instance.graph.distance[used], weights=volume[used])
         yield Bound("delay", float(km) / KM_PER_MS, _SHORTEST)
+        farthest = np.where(used, instance.graph.distance, 0)
+        ends = (scenario.names[node] for node in np.unravel_index(farthest.argmax(), used.shape))
+        why = "the shortest route from `{}` to `{}` takes that long".format(*ends)
+        yield Bound("max_delay", float(farthest.max()) / KM_PER_MS, why)
 
 
 def _both_sides(instance: Instance, sides: Floats) -> float:

@@ -8,8 +8,10 @@ from wdmdsl.checker.conditions import TOLERANCE, differ, unmet, without_noise
 from wdmdsl.checker.equipment import Equipment
 from wdmdsl.checker.flows import Flows
 from wdmdsl.checker.optics import Optics
+from wdmdsl.checker.parallel import merged, with_names
 from wdmdsl.checker.quality import check_quality
 from wdmdsl.checker.references import Fault, check_references
+from wdmdsl.checker.services import Services
 from wdmdsl.ir import METRICS, Design, Plan, Scenario, Sum, Term, Verdict, Violation
 
 
@@ -21,18 +23,37 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
         )
     if unreadable := tuple(check_references(scenario, design)):
         return _verdict(unreadable, {})
+    as_one = merged(scenario, design)
+    found, metrics = _faults(scenario, with_names(scenario, design), by_link=as_one is None)
+    if not isinstance(design, Plan) or not metrics:
+        return _verdict(found, metrics)
+    false = [*_false_claims(scenario, design, metrics)]
+    if as_one is None or found or not false or not audit(as_one, design).passed:
+        return _verdict(found + false, metrics)
+    notes = (f"{message}: it was made with parallel links merged into one" for _, message in false)
+    return Verdict(metrics=metrics, notes=tuple(notes))
+
+
+def _faults(
+    scenario: Scenario, design: Design, *, by_link: bool
+) -> tuple[list[Fault], dict[str, float]]:
+    """With the metrics."""
     equipment, optics = Equipment(scenario, design), Optics(scenario, design)
-    flows = Flows(scenario, design, equipment.capacity)
+    flows = Flows(scenario, design, equipment.capacity, optics.longest)
     # A Q factor can be computed only for lightpaths that lie properly on the fibres.
     on_fiber = [*optics.violations()] or [*check_quality(scenario, design)]
-    changes = Changes(scenario, equipment.up)
-    found = [*equipment.violations(), *on_fiber, *flows.violations(), *changes.violations()]
+    routed = not any(rule in ("route", "link") for rule, _ in on_fiber)
+    changes, services = Changes(scenario, equipment.up), Services(scenario, design, routed=routed)
+    found = [*equipment.violations(by_link=by_link), *on_fiber, *flows.violations()]
+    found += [*services.violations(), *changes.violations()]
     scale = design.traffic_scale
     if scale < 0 or (scale != 1 and not scenario.scales_traffic):
         found.append(("traffic_scale", f"the traffic is scaled by {scale:g}"))
 
     bought, laid = equipment.metrics(), optics.metrics()
-    counted = bought | laid | flows.metrics(optics.gbps_km) | changes.metrics()
+    counted = (
+        bought | laid | services.with_traffic(flows.metrics(optics.gbps_km)) | changes.metrics()
+    )
     counted["cost"] = bought["cost"] + laid["cost"]
     metrics: dict[str, float] = {
         name: int(counted[name])
@@ -42,13 +63,11 @@ def audit(scenario: Scenario, design: Design) -> Verdict:
         if scenario.has_metric(name)
     }
     if not all(abs(value) < float("inf") for value in metrics.values()):
-        return _verdict([*found, ("metric", "a metric overflows")], {})
+        return [*found, ("metric", "a metric overflows")], {}
     for condition in unmet(scenario, scenario.requires, metrics):
         message = f"`{condition}` does not hold: it is {condition.value(metrics):.10g}"
         found.append(("require", message))
-    if isinstance(design, Plan):
-        found += _false_claims(scenario, design, metrics)
-    return _verdict(found, metrics)
+    return found, metrics
 
 
 def _verdict(faults: Iterable[Fault], metrics: dict[str, float]) -> Verdict:

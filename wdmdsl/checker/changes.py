@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmdsl.checker.lightpaths import Identity, identity
+from wdmdsl.checker.parallel import named
 from wdmdsl.checker.references import Fault
 from wdmdsl.ir import Hop, Ints, Scenario
 
@@ -20,8 +21,9 @@ class Changes:
         self._pinned: Counter[Identity] = Counter()
         for lightpath, up in planned.items():
             self._up[lightpath][:slots] = up
+        index = scenario.link_index
         for running in existing.lightpaths if existing else ():
-            lightpath = identity(running.as_lightpath(on_links=bool(scenario.links)))
+            lightpath = identity(named(index, running.as_lightpath(on_links=bool(scenario.links))))
             self._up[lightpath][slots] += 1
             self._pinned[lightpath] += running.pinned
         steps = [(slot - 1, slot) for slot in range(1, slots)]

@@ -1,18 +1,12 @@
 """Lightpaths as equipment: ports, schedules, and what they cost."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from wdmdsl.checker.lightpaths import schedules
 from wdmdsl.checker.references import Fault, label
-from wdmdsl.ir import Design, Floats, Ints, Item, Scenario
-
-
-def in_stock(scenario: Scenario) -> Counter[Item]:
-    """The equipment that is there already."""
-    return scenario.installed
+from wdmdsl.ir import Design, Floats, Ints, Scenario
 
 
 class Equipment:
@@ -23,26 +17,30 @@ class Equipment:
         slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
         node = scenario.node_numbers
         kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
-        self.up = schedules(design, slots)
-        #: Gbps by source, target and slot.
+        self.up = self._pooled = schedules(design.lightpaths, slots)
+        if scenario.services:
+            self._pooled = schedules((e for e in design.lightpaths if e.service is None), slots)
+        #: Gbps for the traffic, by source, target and slot.
         self.capacity: Floats = np.zeros((nodes, nodes, slots))
         active = np.zeros((2, len(kind), nodes, slots), np.int64)
-        for (source, target, name, _, _), up in self.up.items():
+        for (source, target, name, _, _), up in self._pooled.items():
             rate = scenario.transceivers[kind[name]].rate_gbps
             self.capacity[node[source], node[target]] += rate * up
+        for (source, target, name, _, _), up in self.up.items():
             active[0, kind[name], node[source]] += up
             active[1, kind[name], node[target]] += up
         #: Transmitters, then receivers, by type and node.
         self.installed = active.max(axis=3)
         #: Those of them that are not there yet.
         self.bought = self.installed.copy()
-        for (name, device, type_name), count in in_stock(scenario).items():
-            if type_name is not None:
+        for (name, device, type_name), count in scenario.installed.items():
+            if type_name is not None and device != "regenerators":
                 place = int(device == "receivers"), kind[type_name], node[name]
                 self.bought[place] = max(self.bought[place] - count, 0)
         self._fullest = int(active[0].sum(axis=(0, 1)).max())
 
-    def violations(self) -> Iterator[Fault]:
+    def violations(self, *, by_link: bool = True) -> Iterator[Fault]:
+        """Unless `by_link`, twins may take different links between the same nodes."""
         scenario = self._scenario
         if scenario.policy.lightpaths == "static":
             for number, entry in enumerate(self._design.lightpaths):
@@ -56,15 +54,19 @@ class Equipment:
                 elif limit is not None and needed > limit:
                     yield "ports", f"`{node.name}` needs {needed} {ports} and has room for {limit}"
         if scenario.policy.symmetric:
-            yield from self._asymmetries()
+            yield from self._asymmetries(by_link=by_link)
 
-    def _asymmetries(self) -> Iterator[Fault]:
-        balance: dict[tuple[str, ...], Ints] = {}
-        for (source, target, kind, hops, _), up in self.up.items():
+    def _asymmetries(self, *, by_link: bool) -> Iterator[Fault]:
+        balance: dict[tuple[str, tuple[str, ...], frozenset[int]], Ints] = {}
+        index = self._scenario.link_index
+        for (source, target, kind, hops, _), up in self._pooled.items():
             path = (source, *(hop.target for hop in hops[:-1]), target)
-            key = (kind, *min(path, path[::-1]))
-            balance[key] = balance.get(key, 0) + (up if path == key[1:] else -up)
-        for (kind, *nodes), surplus in balance.items():
+            links = frozenset(
+                map(index.either_way, hops if by_link and index.has_parallels else ())
+            )
+            key = kind, min(path, path[::-1]), links
+            balance[key] = balance.get(key, 0) + (up if path == key[1] else -up)
+        for (kind, nodes, _), surplus in balance.items():
             if surplus.any():
                 message = f"a `{kind}` lightpath on {' - '.join(nodes)} has no twin in reverse"
                 yield "symmetric", message

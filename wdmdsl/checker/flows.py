@@ -11,7 +11,7 @@ from wdmdsl.checker.references import Fault, label, when
 from wdmdsl.ir import Bools, Design, Floats, Ints, Route, Scenario
 
 #: Light in fibre covers 200 km in a millisecond.
-_KM_PER_MS = 200.0
+KM_PER_MS = 200.0
 #: Demands are looked at together, so many of them times slots.
 _BATCH_CELLS = 50_000
 _Path = tuple[str, ...]
@@ -33,16 +33,21 @@ def _shares(demands: Iterable[list[Route]], slots: int) -> tuple[list[_Path], In
 
 
 class Flows:
-    """The load that the routes put on each pair of nodes in each slot."""
+    """The load that the routes put on each pair of nodes in each slot.
 
-    def __init__(self, scenario: Scenario, design: Design, capacity: Floats) -> None:
-        self._scenario, self._capacity = scenario, capacity
+    `longest` is the length of the longest lightpath, by source, target and slot.
+    """
+
+    def __init__(
+        self, scenario: Scenario, design: Design, capacity: Floats, longest: Floats
+    ) -> None:
+        self._scenario, self._capacity, self._longest = scenario, capacity, longest
         self._node = scenario.node_numbers
         #: These three are indexed by source, target and slot, as `capacity` is.
         self._offered = scenario.traffic.gbps.transpose(1, 2, 0).copy() * design.traffic_scale
         self._share: Floats = np.zeros_like(capacity)
         self.load: Floats = np.zeros_like(capacity)
-        self._direct = self._moved = 0.0
+        self._direct = self._moved = self._farthest = 0.0
         self._found: list[Fault] = []
         #: Gbps by demand and path: today, and in each slot where routes must be symmetric.
         self._today: dict[_Pair, dict[_Path, float]] = defaultdict(dict)
@@ -117,6 +122,11 @@ class Flows:
         hops = np.flatnonzero(row[:-1] == row[1:])
         np.add.at(self.load, (node[hops], node[hops + 1]), volumes[row[hops]])
         self._direct += volumes[length == 2].sum()
+        if self._scenario.has_lengths and len(hops):
+            starts = np.flatnonzero(np.diff(row[hops], prepend=-1))
+            km = np.add.reduceat(self._longest[node[hops], node[hops + 1]], starts)
+            ridden = volumes[row[hops[starts]]] > 0
+            self._farthest = max(self._farthest, km.max(initial=0, where=ridden))
 
     def violations(self) -> Iterator[Fault]:
         yield from self._found
@@ -151,8 +161,8 @@ class Flows:
             "hops": self.load.sum() * per_gbps,
             "single_hop": self._direct * per_gbps if carried else 1.0,
             "congestion": fill.max(initial=0),
-            "delay": (fill * gbps_km).sum() * per_gbps / _KM_PER_MS,
-            "max_delay": 0.0,
+            "delay": (fill * gbps_km).sum() * per_gbps / KM_PER_MS,
+            "max_delay": self._farthest / KM_PER_MS,
             "routing_changes": self._moved,
             "carried": carried / self.load.shape[2],
             "blocking": max(0.0, 1 - carried / offered) if offered else 0.0,

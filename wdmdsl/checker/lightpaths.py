@@ -1,16 +1,20 @@
 """What makes two lightpaths the same, when they are up, and where their light is renewed."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from wdmdsl.checker.references import when
-from wdmdsl.ir import Design, Hop, Ints, Lightpath
+from wdmdsl.ir import Hop, Ints, Lightpath
 
 
 class Identity(NamedTuple):
-    """Lightpaths that differ in type, route, fibre, wavelength or regenerators are two."""
+    """Lightpaths that differ in type, route, fibre, wavelength or regenerators are two.
+
+    What one carries makes no difference.
+    """
 
     source: str
     target: str
@@ -24,10 +28,10 @@ def identity(entry: Lightpath) -> Identity:
     return Identity(entry.source, entry.target, entry.transceiver, entry.hops or (), sites)
 
 
-def schedules(design: Design, slots: int) -> dict[Identity, Ints]:
+def schedules(lightpaths: Iterable[Lightpath], slots: int) -> dict[Identity, Ints]:
     """How many of each distinct lightpath are up in each slot."""
     up: dict[Identity, Ints] = defaultdict(lambda: np.zeros(slots, np.int64))
-    for entry in design.lightpaths:
+    for entry in lightpaths:
         up[identity(entry)][when(entry)] += 1
     return dict(up)
 

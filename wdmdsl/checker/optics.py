@@ -1,16 +1,14 @@
 """Lightpaths on fibre: routes, reach, wavelengths, guards and converters."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise, product
 
 import numpy as np
 
-from wdmdsl.checker.equipment import in_stock
 from wdmdsl.checker.lightpaths import stretches
 from wdmdsl.checker.references import Fault, label, when
 from wdmdsl.ir import Design, Floats, Hop, Ints, Item, Lightpath, Scenario
-from wdmdsl.ir.existing import Device
 from wdmdsl.ir.links import LinkIndex
 
 #: Room for the rounding of a sum of lengths.
@@ -32,12 +30,14 @@ class Optics:
         slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
         self._link_load: dict[int, Ints] = defaultdict(lambda: np.zeros(slots, int))
         self._conversions: dict[str, Ints] = defaultdict(lambda: np.zeros(slots, int))
-        self._restored: dict[str, Ints] = defaultdict(lambda: np.zeros(slots, int))
+        self._own = scenario.own_regenerators
+        self._restored: dict[Item, Ints] = defaultdict(lambda: np.zeros(slots, int))
         #: The lightpaths on each channel: number, type, and slots as the bits of one number.
         self._users: dict[_Channel, list[tuple[int, str, int]]] = defaultdict(list)
-        #: Rate times length, by source, target and slot.
         self._has_lengths = scenario.has_lengths
+        #: Of the traffic's lightpaths, by source, target and slot: rate times length, and length.
         self.gbps_km: Floats = np.zeros((nodes, nodes, slots if self._has_lengths else 1))
+        self.longest: Floats = np.zeros_like(self.gbps_km)
         self._found = [
             (rule, f"{label(number, entry)} {fault}")
             for number, entry in enumerate(design.lightpaths)
@@ -64,9 +64,10 @@ class Optics:
             km = sum(self._index.of(hop).length_km or 0 for hop in stretch)
             if kind.reach_km is not None and km > kind.reach_km * (1 + _LENGTH_TOLERANCE):
                 yield "reach", f"goes {km:g} km, and `{kind.name}` reaches {kind.reach_km:g} km"
-        if self._has_lengths:
-            ends = self.gbps_km[self._node[entry.source], self._node[entry.target]]
-            ends[when(entry)] += kind.rate_gbps * length
+        if self._has_lengths and entry.service is None:
+            cells = self._node[entry.source], self._node[entry.target], when(entry)
+            self.gbps_km[cells] += kind.rate_gbps * length
+            self.longest[cells] = np.maximum(self.longest[cells], length)
         for link in links:
             self._link_load[link][when(entry)] += 1
         if self._scenario.has_fibers:
@@ -80,18 +81,22 @@ class Optics:
             elif offer is None or (offer.nodes is not None and node not in offer.nodes):
                 yield "regenerator", f"is regenerated at `{node}`, where no regenerator may stand"
             else:
-                self._restored[node][when(entry)] += 1
+                pool = entry.transceiver if entry.transceiver in self._own else None
+                self._restored[Item(node, "regenerators", pool)][when(entry)] += 1
 
     def _tune(self, number: int, entry: Lightpath, hops: tuple[Hop, ...]) -> Iterator[Fault]:
         up = -1 if entry.slots is None else sum(1 << slot for slot in entry.slots)
         for hop in hops:
             link, where = self._index.of(hop), f"{hop.source} -> {hop.target}"
-            if hop.fiber is None or not 0 <= hop.fiber < link.fibers:
+            fiber = self._index.fiber(hop)
+            if fiber < 0 and len(self._index.between(hop.source, hop.target)) > 1:
+                yield "fiber", f"needs a fibre of the link `{link.name}` on {where}"
+            elif fiber < 0:
                 yield "fiber", f"needs a fibre from 0 to {link.fibers - 1} on {where}"
             elif hop.wavelength is None or not 0 <= hop.wavelength < (link.wavelengths or 0):
                 yield "wavelength", f"needs one of the {link.wavelengths} wavelengths on {where}"
             elif up:
-                channel = (self._index.number(hop), hop.fiber, hop.wavelength)
+                channel = (self._index.number(hop), fiber, hop.wavelength)
                 self._users[channel].append((number, entry.transceiver, up))
         for before, after in pairwise(hops):
             regenerated = after.source in (entry.regenerators or ())
@@ -108,8 +113,6 @@ class Optics:
                 guards[pair] = max(guards[pair], guard.channels)
         widest = max(guards.values(), default=0)
         for (link, fiber, wavelength), users in self._users.items():
-            source, target = self._index.links[link].source, self._index.links[link].target
-            channel = f"wavelength {wavelength} of fibre {fiber} on {source} -> {target}"
             for distance in range(widest + 1):
                 others = self._users.get((link, fiber, wavelength + distance), ())
                 for (first, kind, up), (second, other_kind, other_up) in product(users, others):
@@ -119,33 +122,43 @@ class Optics:
                         rule, fault = (
                             ("guard", "are too close at") if distance else ("clash", "share")
                         )
+                        hop = self._index.hop(link, fiber)
+                        channel = f"wavelength {wavelength} of fibre {hop.fiber}"
+                        channel += f" on {hop.source} -> {hop.target}"
                         yield rule, f"lightpaths {first} and {second} {fault} {channel}"
 
     def converters(self) -> dict[str, int]:
         return {node: int(active.max()) for node, active in self._conversions.items()}
 
     def regenerators(self) -> dict[str, int]:
-        return {node: int(active.max()) for node, active in self._restored.items()}
+        found: Counter[str] = Counter()
+        for item, active in self._restored.items():
+            found[item.node] += int(active.max())
+        return dict(found)
 
     def fibers(self) -> list[tuple[int, int]]:
-        """The link and number of each fibre in use."""
+        """The link of each fibre in use, and its number within that link."""
         return sorted({channel[:2] for channel in self._users})
+
+    def _new(self) -> Counter[Item]:
+        needed = Counter({item: int(active.max()) for item, active in self._restored.items()})
+        needed.update({Item(node, "converters"): n for node, n in self.converters().items()})
+        return needed - self._scenario.installed
 
     def bought(self) -> dict[str, int]:
         """The converters and the regenerators that are not there yet."""
-        stock = in_stock(self._scenario)
-        needed: dict[Device, dict[str, int]]
-        needed = {"converters": self.converters(), "regenerators": self.regenerators()}
-        return {
-            device: sum(max(count - stock[Item(node, device)], 0) for node, count in at.items())
-            for device, at in needed.items()
-        }
+        new = self._new().items()
+        devices = "converters", "regenerators"
+        return {name: sum(n for item, n in new if item.device == name) for name in devices}
 
     def metrics(self) -> dict[str, float]:
         """Its `cost` is that of fibres, converters and regenerators."""
         scenario, fibers = self._scenario, self.fibers()
         offers = {"converters": scenario.converter, "regenerators": scenario.regenerator}
-        cost = sum((self.bought()[name] * each.cost for name, each in offers.items() if each), 0.0)
+        cost = 0.0
+        for (_, device, pool), count in self._new().items():
+            offer = offers[device]
+            cost += count * (self._own[pool] if pool else offer.cost if offer else 0)
         for number, fiber in fibers:
             link = scenario.links[number]
             cost += link.fiber_cost if fiber >= link.lit else 0

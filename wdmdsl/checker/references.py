@@ -26,6 +26,12 @@ def check_references(scenario: Scenario, design: Design) -> Iterator[Fault]:
     kinds = {kind.name for kind in scenario.transceivers}
     if isinstance(design, Plan) and design.slots and len(design.slots) != slots:
         yield "slots", f"the plan has {len(design.slots)} slots and the scenario {slots}"
+    services = {service.name for service in scenario.services}
+    for name in sorted(
+        {*design.unplaced, *(e.service for e in design.lightpaths)} - {None}, key=str
+    ):
+        if name not in services:
+            yield "service", f"the plan names the unknown service `{name}`"
     for entries in (design.lightpaths, design.routes):
         for number, entry in enumerate(entries):
             assert isinstance(entry, Lightpath | Route)

@@ -20,8 +20,9 @@ class Argument(NamedTuple):
 
 #: Features that add plans or change what they cost, and under which every slot is carried whole.
 _KNOWN = {"slots", "reconfigurable", "aperiodic", "stages", "mixed_rates", "fiber_cost"}
-_KNOWN |= {"converters", "regenerators", "existing"}
+_KNOWN |= {"converters", "regenerators", "own_regenerators", "existing"}
 _RESTRICTED = _KNOWN | {name for name, feature in FEATURES.items() if feature.restricts}
+_SERVED = _RESTRICTED | {"services"}
 #: A restriction can break a reduction, by forbidding the way that a dropped slot is put back.
 _RESTORABLE = _KNOWN | {"fixed", "unsplittable", "no_grooming", "symmetric", "max_hops"}
 _RESTORABLE |= {"utilization", "ports", "links", "reach", "fibers", "guards", "quality"}
@@ -38,7 +39,7 @@ ARGUMENTS = {
     "fixed_routes": Argument("bound", "prices from the LP of fixed routes", _RESTRICTED),
     "peak_slots": Argument("bound", "an LP with flows in the peak slots", _RESTRICTED),
     "branching": Argument("bound", "branch and bound over hop counts", _RESTRICTED),
-    "whole_steps": Argument("rounding", "a cost is a whole combination of prices", _RESTRICTED),
+    "whole_steps": Argument("rounding", "a cost is a whole combination of prices", _SERVED),
     "twins": Argument("rounding", "symmetric lightpaths come in pairs", _RESTRICTED),
     "dropping_slots": Argument("reduction", "dominated slots change nothing", _RESTORABLE),
 }

@@ -91,7 +91,6 @@ FEATURES: dict[str, Feature] = {
     "symmetric_routes": _restriction(
         "symmetric routes", "policy.symmetric_routes", lambda s: s.policy.symmetric_routes
     ),
-    "parallel_links": Feature("parallel links", "links.0", lambda s: s.link_index.has_parallels),
     "own_regenerators": Feature(
         "a `regenerator_cost`", "transceivers.0", lambda s: s.own_regenerators
     ),

@@ -52,7 +52,9 @@ METRICS: dict[str, Metric] = {
         "Share of carried traffic that crosses one.", "fraction", "paths", "maximize"
     ),
     "congestion": Metric("How full the fullest lightpath is.", "fraction", "headroom"),
-    "delay": Metric("Mean propagation delay of carried traffic.", "ms", "paths", needs="lengths"),
+    "delay": Metric(
+        "Mean propagation delay of all that is carried.", "ms", "paths", needs="lengths"
+    ),
     "max_delay": Metric(
         "The worst propagation delay of any route or service.", "ms", "paths", needs="lengths"
     ),
@@ -60,8 +62,10 @@ METRICS: dict[str, Metric] = {
         "Channels lit, darkened or given to another lightpath.", "count", "changes", needs="fibers"
     ),
     "routing_changes": Metric("Traffic moved to other paths.", "Gbps", "paths"),
-    "carried": Metric("Traffic carried, averaged over the slots.", "Gbps", "volume", "maximize"),
-    "blocking": Metric("Share of the traffic that is not carried.", "fraction", "volume"),
+    "carried": Metric(
+        "Traffic and services carried, averaged over the slots.", "Gbps", "volume", "maximize"
+    ),
+    "blocking": Metric("Share of traffic and services that is not carried.", "fraction", "volume"),
     "throughput": Metric(
         "The busiest slot of the traffic as scaled.", "Gbps", "headroom", "maximize"
     ),

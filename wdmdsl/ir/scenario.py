@@ -67,7 +67,8 @@ class Unchecked(Strict):
     def needs_routes(self) -> bool:
         """Whether routes must be planned, because the shortest may not do or not be the best."""
         loads = "max_link_load" in self.wanted_metrics
-        return self.has_fibers or self.regenerator is not None or loads
+        placed = bool(self.services and self.links)
+        return self.has_fibers or self.regenerator is not None or loads or placed
 
     @property
     def has_lengths(self) -> bool:

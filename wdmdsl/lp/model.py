@@ -162,11 +162,10 @@ class Model:
         for side, weights in ((left, 1), (right, np.negative(times))):
             self.add(rows.reshape(shape + (1,) * (side.ndim - len(shape))), side, weights)
 
-    def limit(
-        self, name: str, total: Linear, lower: float = -np.inf, upper: float = np.inf
-    ) -> None:
+    def limit(self, name: str, total: Linear, lower: float = -np.inf, upper: float = np.inf) -> int:
         row = self.rows(name, lower=lower - total.constant, upper=upper - total.constant)
         self.add(row, total.columns, total.weights)
+        return int(row)
 
     def matrix(self) -> Matrix:
         row, column, weight = (np.concatenate(part) for part in zip(*self._terms, strict=True))

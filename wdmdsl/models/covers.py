@@ -46,9 +46,8 @@ def regeneration_price(instance: Instance) -> Floats:
 
     It is nothing in a running network, where some may be installed.
     """
-    offer = instance.scenario.regenerator
-    price = offer.cost if offer and not instance.today.exists else 0.0
-    return np.where(instance.allowed, instance.graph.regenerations, 0) * price
+    price = instance.graph.grid.regeneration_cost * (not instance.today.exists)
+    return np.where(instance.allowed, instance.graph.regenerations, 0) * price[:, None, None]
 
 
 def menus(instance: Instance, price: Floats) -> tuple[Floats, Ints]:

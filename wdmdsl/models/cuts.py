@@ -58,7 +58,7 @@ def cut_sets(form: Formulation, inside: Bools) -> None:
         weights, limit = rounded(form.instance.size, load, divisor)
         rows = form.model.rows("cut", load.shape, lower=limit, where=load > 0)
         by_pair = weights[:, cut].swapaxes(1, 2)
-        form.model.add(rows[:, None, cut], form.count[:, :, start, end], by_pair)
+        form.model.add(rows[:, None, cut], form.pooled[:, :, start, end], by_pair)
 
 
 def single_nodes(nodes: int) -> Bools:
@@ -99,5 +99,5 @@ def own_traffic(form: Formulation, flows: FlowVariables) -> None:
     if by_source(form.instance):
         model.add(rows[:, None, None], flows.flow[commodity, :, target, :])
     slot = goods.slot[commodity, busiest]
-    count = form.count[form.period[slot], :, source, target]
+    count = form.pooled[form.period[slot], :, source, target]
     direct_rounding(form, direct, 1.0, count, form.demand[slot, source, target])

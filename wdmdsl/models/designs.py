@@ -1,6 +1,6 @@
 """Turning arrays of lightpaths and lists of flows into a `Design`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
@@ -52,17 +52,72 @@ def running_for(
     """For each request, a running lightpath that can serve as it.
 
     Pinned ones go first, and then those on the links that the request names. With `any_route` the
-    rest follow. The requests that last longest are served first.
+    rest follow. The requests that last longest are served first. A service keeps its own, and
+    takes what the traffic leaves on its route.
     """
     found: list[Connection | None] = [None] * len(wanted)
+    survivors = _for_services(wanted, found, instance.today.survivors, own=True)
+    _for_traffic(instance, wanted, found, survivors, any_route=any_route)
+    if instance.scenario.services:
+        _for_services(wanted, found, left_over(instance.today.survivors, found), own=False)
+    return found
+
+
+def left_over(
+    running: Iterable[Connection], taken: Iterable[Connection | None]
+) -> list[Connection]:
+    return list((Counter(running) - Counter(filter(None, taken))).elements())
+
+
+def _for_services(
+    wanted: Sequence[Connection],
+    found: list[Connection | None],
+    running: list[Connection],
+    *,
+    own: bool,
+) -> list[Connection]:
+    """Returns those that are left. With `own`, a lightpath goes only to the service that has it."""
+    asking = defaultdict(list)
+    for number, each in enumerate(wanted):
+        if each.service >= 0 and not found[number]:
+            asking[*each[:3], each.links, each.service * own].append(number)
+    left = []
+    for each in running:
+        if numbers := asking.get((*each[:3], each.links, each.service * own)):
+            found[numbers.pop(0)] = each
+        else:
+            left.append(each)
+    return left
+
+
+def with_twins(instance: Instance, running: list[Connection]) -> list[Connection]:
+    """Those of them that have an opposite one on the same route."""
+    there = Counter((*each[:3], each.links, each.pinned) for each in running)
+    kept = []
+    for each in running:
+        back = *each.opposite[:3], instance.graph.reversed(each.links), each.pinned
+        there[back] -= 1
+        kept += [each] * (there[back] >= 0)
+    return kept
+
+
+def _for_traffic(
+    instance: Instance,
+    wanted: Sequence[Connection],
+    found: list[Connection | None],
+    survivors: list[Connection],
+    *,
+    any_route: bool,
+) -> None:
     asking: dict[tuple[int, int, int], list[int]] = defaultdict(list)
     for number in sorted(range(len(wanted)), key=lambda n: -_first_lifetime(wanted[n].slots)):
-        if _first_lifetime(wanted[number].slots):
+        if _first_lifetime(wanted[number].slots) and wanted[number].service < 0:
             asking[wanted[number][:3]].append(number)
-    symmetric, survivors = instance.scenario.policy.symmetric, instance.today.survivors
+    symmetric = instance.scenario.policy.symmetric
+    survivors = with_twins(instance, survivors) if symmetric else survivors
     twins: dict[tuple[object, ...], list[Connection]] = defaultdict(list)
     for each in survivors if symmetric else ():
-        twins[each.opposite, instance.graph.reversed(each.links), each.pinned].append(each)
+        twins[each.opposite[:3], instance.graph.reversed(each.links), each.pinned].append(each)
     waiting = [each for each in survivors if not symmetric or each.source < each.target]
     for pinned, exactly in ((True, True), (True, False), (False, True), (False, False)):
         left = []
@@ -87,9 +142,8 @@ def running_for(
     for request, numbers in alike.items():
         reverse = alike.get(request.opposite, []) if request.source < request.target else []
         for number, twin in zip(numbers, reverse, strict=False):
-            if running := found[number]:
-                found[twin] = twins[running.request, running.links, running.pinned].pop(0)
-    return found
+            if (running := found[number]) and request.service < 0:
+                found[twin] = twins[running[:3], running.links, running.pinned].pop(0)
 
 
 def _first_lifetime(slots: Slots) -> float:
@@ -109,7 +163,7 @@ def on_shortest_routes(instance: Instance, requests: Iterable[Connection]) -> tu
     stay = "delay" not in metrics or "reconfigurations" in metrics
     matched = running_for(instance, wanted) if instance.today.survivors else ()
     return tuple(
-        graph.lightpath(running._replace(slots=each.slots))
+        graph.lightpath(running._replace(slots=each.slots, service=each.service))
         if running and (stay or running.pinned)
         else made[each]
         for each, running in zip_longest(wanted, matched)

@@ -25,6 +25,10 @@ def ports(form: Formulation) -> None:
         least = whole(instance.node_traffic.max(axis=1) / instance.size.max())
         model.add(model.rows("busiest_slot", (2, nodes), lower=least)[:, None], installed)
     form.metrics["transceivers"] = Linear.of(installed)
+    if "modules" in form.scenario.wanted_metrics:
+        modules = model.variables("modules", (kinds, nodes), integer=True)
+        model.relate("modules", installed.shape, installed, "<=", modules[None])
+        form.metrics["modules"] = Linear.of(modules)
     new = bought(form, installed, instance.today.ports)
     form.metrics["cost"] = Linear.of(new, instance.price[:, None] / 2)
 
@@ -49,5 +53,6 @@ def fullest_slot(form: Formulation) -> None:
 
 def symmetry(form: Formulation) -> None:
     """`count[i, j] = count[j, i]`."""
-    count, above = form.count, np.triu(form.instance.allowed)
+    count, allowed = form.pooled, form.instance.allowed
+    above = np.triu(allowed | allowed.swapaxes(1, 2))
     form.model.relate("symmetry", count.shape, count, "==", count.swapaxes(2, 3), where=above)

@@ -113,7 +113,7 @@ def _lit_pairs_only(form: Formulation, flows: FlowVariables, most: float) -> Non
         present = small[:, None, None] & (flows.flow != ABSENT).any(axis=1)
         rows = form.model.rows("lit", present.shape, upper=0, where=present)
         form.model.add(rows[:, None], flows.flow)
-        form.model.add(rows[:, None], form.count[form.period[slot]], -most)
+        form.model.add(rows[:, None], form.pooled[form.period[slot]], -most)
 
 
 def _connectivity(form: Formulation) -> None:
@@ -132,7 +132,7 @@ def _small_sources(form: Formulation, flows: FlowVariables) -> None:
     present = (total < form.instance.size.max())[:, None, None] & (flows.flow != ABSENT).any(axis=1)
     rows = form.model.rows("small", present.shape, upper=0, where=present)
     form.model.add(rows[:, None], flows.flow)
-    count = form.count[form.period[flows.commodities.slot[:, 0]]]
+    count = form.pooled[form.period[flows.commodities.slot[:, 0]]]
     form.model.add(rows[:, None], count, -total[:, None, None, None])
 
 

@@ -31,12 +31,18 @@ class Formulation:
             integer=True,
             where=instance.allowed,
         )
+        #: Those of them that carry the traffic, and no service.
+        self.pooled = self.count
+        if self.scenario.services:
+            self.pooled = self.model.variables(
+                "pooled", self.count.shape, integer=True, where=instance.allowed
+            )
         self.metrics: dict[str, Linear] = {}
 
     def add_capacity(self, rows: Ints, weight: float = 1.0) -> None:
         """Add each pair's capacity to `rows`, which is indexed by slot, source and target."""
         sizes = self.instance.size[:, None, None]
-        self.model.add(rows[:, None], self.count[self.period], weight * sizes)
+        self.model.add(rows[:, None], self.pooled[self.period], weight * sizes)
 
     def defines(self, total: Sum) -> bool:
         return total.metrics <= self.metrics.keys()

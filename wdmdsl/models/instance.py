@@ -7,6 +7,7 @@ from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats, Ints, Scenario
 from wdmdsl.models.rounding import ceiling
+from wdmdsl.models.services.rules import ServiceRules
 from wdmdsl.models.today import Today
 from wdmdsl.optical.graph import FiberGraph
 
@@ -68,6 +69,10 @@ class Instance:
         return Today(self.graph)
 
     @cached_property
+    def services(self) -> ServiceRules:
+        return ServiceRules(self.graph)
+
+    @cached_property
     def peak(self) -> Floats:
         """The largest demand of each pair."""
         peak: Floats = self.demand.max(axis=0)
@@ -82,7 +87,7 @@ class Instance:
     def allowed(self) -> Bools:
         """Whether a lightpath can exist, by type, source and target."""
         allowed: Bools = self.graph.reachable & (self.ports[0, :, None] > 0) & (self.ports[1] > 0)
-        return allowed & allowed.transpose(0, 2, 1) if self.scenario.policy.symmetric else allowed
+        return allowed & allowed.transpose(0, 2, 1) if self.graph.twinned else allowed
 
     @cached_property
     def pairs(self) -> Bools:
@@ -127,6 +132,7 @@ class Instance:
         """The most lightpaths that the `require`s leave."""
         scenario = self.scenario
         by_count = min(ceiling(scenario, "transceivers") / 2, ceiling(scenario, "lightpaths"))
+        by_count = min(by_count, ceiling(scenario, "modules"))
         return max(0.0, min(np.inf if self.today.exists else self._affordable, by_count))
 
     @cached_property

@@ -31,6 +31,7 @@ def _steps(scenario: Scenario, metric: str) -> list[Fraction] | None:
         prices = [exactly(kind.cost) * bought / 2 for kind in scenario.transceivers]
         prices += [exactly(link.fiber_cost) for link in scenario.links if link.fiber_cost]
         devices = scenario.converter, scenario.regenerator
+        prices += map(exactly, scenario.own_regenerators.values())
         return prices + [exactly(device.cost) for device in devices if device]
     if METRICS[metric].unit != "count":
         return None

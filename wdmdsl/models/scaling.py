@@ -35,7 +35,9 @@ class Scaling:
         ports = [kind.cost for kind in written.transceivers if kind.cost]
         self._money = _unit([*ports, max(written.prices)] if ports else written.prices)
         changes = {
-            "transceivers": tuple(self._priced(kind, "cost") for kind in written.transceivers),
+            "transceivers": tuple(
+                self._priced(kind, "cost", "regenerator_cost") for kind in written.transceivers
+            ),
             "links": tuple(self._priced(link, "fiber_cost") for link in written.links),
             "converter": written.converter and self._priced(written.converter, "cost"),
             "regenerator": written.regenerator and self._priced(written.regenerator, "cost"),
@@ -49,8 +51,9 @@ class Scaling:
     def instance(self) -> Instance:
         return Instance(self.scaled)
 
-    def _priced(self, part: _Part, price: str) -> _Part:
-        return part.model_copy(update={price: _ratio(getattr(part, price), self._money)})
+    def _priced(self, part: _Part, *prices: str) -> _Part:
+        given = {name: price for name in prices if (price := getattr(part, name)) is not None}
+        return part.model_copy(update={name: _ratio(p, self._money) for name, p in given.items()})
 
     def of_metric(self, metric: str) -> float:
         """What one of its scaled units is worth as written. Traffic stays in Gbps."""

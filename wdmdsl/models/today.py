@@ -27,14 +27,19 @@ class Today:
         for each in self.survivors:
             self.count[each.kind, each.source, each.target] += 1
             self.pinned[each.kind, each.source, each.target] += each.pinned
-        #: Installed ports by side, type and node; converters, then regenerators, by node.
+        #: What is installed: ports by side, type and node; regenerators by kind and node.
         self.ports: Ints = np.zeros((2, len(kind), len(node)), np.int64)
-        self.devices: Ints = np.zeros((2, len(node)), np.int64)
-        for (name, device, transceiver), count in existing.installed().items():
-            if transceiver is None:
-                self.devices[int(device == "regenerators"), node[name]] = count
+        self.converters: Ints = np.zeros(len(node), np.int64)
+        self.regenerators: Ints = np.zeros((len(graph.grid.regenerator_cost), len(node)), np.int64)
+        for (name, device, transceiver), count in scenario.installed.items():
+            number = kind.get(transceiver or "", -1)
+            if device == "converters":
+                self.converters[node[name]] = count
+            elif device == "regenerators":
+                own = graph.grid.regenerator[number] if transceiver else 0
+                self.regenerators[own, node[name]] = count
             else:
-                self.ports[int(device == "receivers"), kind[transceiver], node[name]] = count
+                self.ports[int(device == "receivers"), number, node[name]] = count
         #: Lightpaths by link and wavelength, lost ones included.
         channels = (channel for each in self.lightpaths for channel in each.channels)
         self.channels = Counter((link, wave) for link, _, wave in channels)

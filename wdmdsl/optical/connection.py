@@ -12,7 +12,8 @@ class Connection(NamedTuple):
     """A lightpath by the numbers of its parts, as far as it is decided.
 
     Without `links` it is a request. With them it is routed, and with a fibre and a wavelength for
-    each it is placed. `regenerators` are nodes. With no `slots` it is always up.
+    each it is placed. `regenerators` are nodes. With no `slots` it is always up. `service` is
+    the number of the one that has it to itself, or -1.
     """
 
     source: int
@@ -24,15 +25,16 @@ class Connection(NamedTuple):
     waves: tuple[int, ...] = ()
     regenerators: tuple[int, ...] = ()
     pinned: bool = False
+    service: int = -1
 
     @property
     def request(self) -> "Connection":
-        return Connection(*self[:4])
+        return Connection(*self[:4], service=self.service)
 
     @property
     def opposite(self) -> "Connection":
         """The request for its twin."""
-        return Connection(self.target, self.source, self.kind, self.slots)
+        return Connection(self.target, self.source, self.kind, self.slots, service=self.service)
 
     @property
     def when(self) -> slice | list[int]:

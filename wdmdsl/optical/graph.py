@@ -7,7 +7,6 @@ from scipy.sparse import csgraph
 
 from wdmdsl.graphs import walk_back
 from wdmdsl.ir import Bools, Floats, Hop, Ints, Lightpath, Running, Scenario
-from wdmdsl.ir.links import LinkIndex
 from wdmdsl.ir.occupancy import Occupancy
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.grid import WavelengthGrid
@@ -27,7 +26,7 @@ class FiberGraph:
         self.scenario = scenario
         self.names, self.grid = scenario.names, WavelengthGrid(scenario)
         self.node = node = scenario.node_numbers
-        links, size = scenario.links, len(node)
+        links = scenario.links
         self.tail: Ints = np.array([node[link.source] for link in links], np.int64)
         self.head: Ints = np.array([node[link.target] for link in links], np.int64)
         lengths = [link.length_km for link in links] if scenario.has_lengths else [1] * len(links)
@@ -36,14 +35,25 @@ class FiberGraph:
         self._index = scenario.link_index
         self._hops: dict[tuple[int, int | None, int | None], Hop] = {}
         #: The same link in the other direction, or -1.
-        self.back: Ints = np.array([*map(LinkIndex(links).reverse, links)], np.int64)
-        #: Twins need both directions.
-        self.usable: Bools = (self.back >= 0) | (not scenario.policy.symmetric)
-        #: The link that a path of nodes takes from one to the next, or -1.
-        self.link: Ints = np.full((size, size), -1, np.int64)
-        self.link[self.tail, self.head] = np.arange(len(links))
+        self.back: Ints = np.array([*map(self._index.reverse, links)], np.int64)
+        self.back[self.back >= len(links)] = -1
+        #: Whether every lightpath has a twin, and so needs both directions of its links.
+        self.twinned = scenario.policy.symmetric and all(s.duplex for s in scenario.services)
+        self.usable: Bools = (self.back >= 0) | (not self.twinned)
+        #: The link that a shortest route takes from one node to the next, or -1.
+        self.link = self.lightest(np.where(self.usable, self.length, np.inf))
+        self._service = {service.name: number for number, service in enumerate(scenario.services)}
         reach = [kind.reach_km or np.inf for kind in scenario.transceivers]
         self.reach: Floats = np.array(reach, np.float64) * REACH_SLACK
+
+    def lightest(self, weights: Floats) -> Ints:
+        """The link of least weight from node to node, or -1. Among equals it is the first."""
+        order = np.argsort(weights, kind="stable")
+        ends = self.tail[order] * len(self.names) + self.head[order]
+        pairs, first = np.unique(ends, return_index=True)
+        table = np.full(len(self.names) ** 2, -1, np.int64)
+        table[pairs] = order[first]
+        return table.reshape(len(self.names), len(self.names))
 
     @cached_property
     def exits(self) -> list[list[tuple[int, int, float]]]:
@@ -81,7 +91,7 @@ class FiberGraph:
     def shortest_paths(self, weights: Floats) -> tuple[Floats, Ints]:
         """Distances and predecessors from node to node. A link of infinite weight is left out."""
         by_ends = np.full(self.link.shape, np.inf)
-        by_ends[self.tail, self.head] = weights
+        np.minimum.at(by_ends, (self.tail, self.head), weights)
         graph = csgraph.csgraph_from_dense(by_ends, null_value=np.inf)
         distance, before = csgraph.dijkstra(graph, return_predecessors=True)
         return distance, before.astype(np.int64)
@@ -123,19 +133,19 @@ class FiberGraph:
         words = " and ".join(limits)
         return words + " between the sites of regenerators" * bool(self.regenerates.any())
 
-    def route_in(self, before: Ints, source: int, target: int) -> tuple[int, ...]:
-        """The links along a tree of predecessors."""
+    def route_in(self, before: Ints, link: Ints, source: int, target: int) -> tuple[int, ...]:
+        """The links along a tree of predecessors, from the table of the `lightest`."""
         nodes = walk_back(before[source], source, target)
-        return tuple(self.link[nodes[:-1], nodes[1:]].tolist())
+        return tuple(link[nodes[:-1], nodes[1:]].tolist())
 
     def reversed(self, links: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(self.back[list(links[::-1])].tolist())
 
     def shortest_route(self, source: int, target: int) -> tuple[int, ...]:
         """Its links; none if there are none. Twins of a symmetric design get the same route."""
-        if self.scenario.policy.symmetric and source > target:
+        if self.twinned and source > target:
             return self.reversed(self.shortest_route(target, source))
-        return self.route_in(self._shortest[1], source, target) if len(self.tail) else ()
+        return self.route_in(self._shortest[1], self.link, source, target) if len(self.tail) else ()
 
     def occupancy(self) -> Occupancy:
         """With nothing lit."""
@@ -153,26 +163,28 @@ class FiberGraph:
             self.kind[planned.transceiver],
             planned.slots,
             tuple(map(self._index.number, hops)),
-            tuple(hop.fiber or 0 for hop in tuned),
+            tuple(map(self._index.fiber, tuned)),
             tuple(hop.wavelength or 0 for hop in tuned),
             tuple(self.node[name] for name in planned.regenerators or ()),
             isinstance(entry, Running) and entry.pinned,
+            self._service.get(planned.service or "", -1),
         )
 
     def _hop(self, link: int, fiber: int | None = None, wave: int | None = None) -> Hop:
         if (link, fiber, wave) not in self._hops:
-            ends = self.scenario.links[link]
-            hop = Hop(source=ends.source, target=ends.target, fiber=fiber, wavelength=wave)
-            self._hops[link, fiber, wave] = hop
+            self._hops[link, fiber, wave] = self._index.hop(link, fiber, wave)
         return self._hops[link, fiber, wave]
 
     def lightpath(self, connection: Connection) -> Lightpath:
         """As a plan lists it."""
+        service = connection.service
         channels = (connection.fibers, connection.waves) if self.scenario.has_fibers else ()
+        channels = channels if connection.waves else ()
         return Lightpath(
             source=self.names[connection.source],
             target=self.names[connection.target],
             transceiver=self.scenario.transceivers[connection.kind].name,
+            service=None if service < 0 else self.scenario.services[service].name,
             slots=connection.slots,
             hops=tuple(map(self._hop, connection.links, *channels)) or None,
             regenerators=tuple(self.names[node] for node in connection.regenerators) or None,

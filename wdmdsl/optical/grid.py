@@ -24,4 +24,17 @@ class WavelengthGrid:
         #: Whether a converter may stand there, by node.
         self.converts: Bools = np.array([sites is None or name in sites for name in scenario.names])
         self.converter_cost = scenario.converter.cost if scenario.converter else 0.0
-        self.regenerator_cost = scenario.regenerator.cost if scenario.regenerator else 0.0
+        own = scenario.own_regenerators
+        #: The kind of regenerator that each type of transceiver takes. Kind 0 is the common one.
+        self.regenerator: Ints = np.array(
+            [[*own].index(k.name) + 1 if k.name in own else 0 for k in scenario.transceivers],
+            np.int64,
+        )
+        common = scenario.regenerator.cost if scenario.regenerator else 0.0
+        #: By kind of regenerator.
+        self.regenerator_cost: Floats = np.array([common, *own.values()], np.float64)
+
+    @property
+    def regeneration_cost(self) -> Floats:
+        """The price of a regenerator, by type of transceiver."""
+        return self.regenerator_cost[self.regenerator]

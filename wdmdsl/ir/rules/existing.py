@@ -126,9 +126,13 @@ class _ExistingRules:
         self._occupancy.add(blocks)
 
     def _without_twins(self) -> Iterator[Diagnostic]:
-        lightpaths = self._existing.lightpaths
-        alike = Counter((each.transceiver, each.route, each.pinned) for each in lightpaths)
-        for index, each in enumerate(lightpaths):
+        """The policy does not bind the lightpaths of services."""
+        services = {service.name for service in self._scenario.services}
+        pooled = {
+            n: k for n, k in enumerate(self._existing.lightpaths) if k.service not in services
+        }
+        alike = Counter((each.transceiver, each.route, each.pinned) for each in pooled.values())
+        for index, each in pooled.items():
             key = each.transceiver, each.route, each.pinned
             if alike[key] > alike[each.transceiver, each.route[::-1], each.pinned]:
                 alike[key] -= 1

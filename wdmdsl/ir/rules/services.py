@@ -27,7 +27,8 @@ class _ServiceRules:
         self._scenario, self._nodes = scenario, dict.fromkeys(scenario.names)
         self._has_lengths, links = scenario.has_lengths, scenario.link_index.links
         self._link_names = {link.name for link in links if link.name}
-        self._risks = {risk for each in (*links, *scenario.nodes) for risk in each.risks}
+        self._risks = {risk for link in links for risk in link.risks}
+        self._risks.update(*(node.risks for node in scenario.nodes))
         self._services = {service.name: service for service in scenario.services}
         self._kinds = {kind.name: kind for kind in scenario.transceivers}
 

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Ints
+from wdmdsl.lp import ABSENT
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.rounding import ceiling
+from wdmdsl.models.services import rows as services
 from wdmdsl.models.spectrum import channels, lifetimes, lighting, links, routing
 from wdmdsl.models.spectrum.lifetimes import Lifetimes
 from wdmdsl.models.spectrum.network import RouteNetwork
@@ -31,6 +33,7 @@ class Layer(NamedTuple):
     taken: Ints | None = None
     lifetimes: Lifetimes | None = None
     any_wave: bool = False
+    choices: services.Choices | None = None
 
 
 def usable_waves(instance: Instance, most: float = math.inf) -> Ints:
@@ -44,13 +47,17 @@ def _routes(form: Formulation, network: RouteNetwork, waves: Ints, *, apart: boo
     grid, told_apart = form.instance.graph.grid, waves if apart else None
     routed = routing.route(form, network, told_apart)
     routing.devices(form, routed)
-    if form.scenario.policy.symmetric:
-        routing.twins(form, routed)
+    choices = services.choose(form, network) if form.scenario.services else None
+    # Only a network of routes tells which lightpaths are those of services, and need no twin.
+    if form.scenario.policy.symmetric and (network.routes or form.instance.graph.twinned):
+        routing.twins(form, routed, choices.reserved if choices else np.array(ABSENT))
     loads = links.count(form, routed, grid)
     lasting = lifetimes.track(form, routed, len(grid.waves), told_apart)
-    if not form.scenario.has_fibers:
-        return Layer(routed, loads, np.zeros(0, np.int64), lifetimes=lasting)
-    return Layer(routed, loads, links.room(form, loads, grid, waves), lifetimes=lasting)
+    if choices:
+        services.always_up(form, choices, (lasting.routed if lasting else routed).drop[0])
+    tuned = form.scenario.has_fibers
+    present = links.room(form, loads, grid, waves) if tuned else np.zeros(0, np.int64)
+    return Layer(routed, loads, present, lifetimes=lasting, choices=choices)
 
 
 def pooled(form: Formulation, network: RouteNetwork) -> Layer:

@@ -90,12 +90,12 @@ def _keep(form: Formulation, routed: Routed, up: Bools, *, apart: bool, counted:
     traces[:, 3] *= apart
     possible = np.isin(np.arange(len(many)), traces[:, 0])
     possible[traces[traces[:, 3] >= width, 0]] = False
-    where = possible & (up[:, :1] | (not counted))
+    where = possible & (up[:, :1] if counted else up.all(axis=1, keepdims=True) | (not up[0].all()))
     kept = model.variables("keep", where.shape, upper=many, integer=True, where=where)
     if counted:
         model.add(model.rows("keep", many.shape, upper=many), kept)
     pinned = np.array([each.pinned for each in survivors], bool)
-    lasting = kept[:1] if counted else kept
+    lasting = kept[:1] if up[0].all() else kept
     model.add(model.rows("pin", lasting.shape, lower=many, where=pinned), lasting)
     claims = [np.zeros((2, 0), np.int64)]
     for part, variables in enumerate(routed[1:]):
@@ -112,16 +112,15 @@ def _keep(form: Formulation, routed: Routed, up: Bools, *, apart: bool, counted:
     return Lifetimes(routed, up, survivors, kept, every[:, (every != ABSENT).all(axis=0)])
 
 
-def _by_lifetime(form: Formulation, routed: Routed, waves: Ints | None) -> tuple[Routed, Bools]:
+def _by_lifetime(form: Formulation, routed: Routed, waves: Ints | None, up: Bools) -> Routed:
     """`flow[period] = Σ flow[lifetime]`."""
-    up = transitions.lifetimes(len(form.count), form.scenario.policy.periodic)
     parts = routing.light(form, routed.network, waves, len(up))
     lifetime, period = np.nonzero(up)
     for whole, part in zip(routed[1:], parts[1:], strict=True):
         rows = form.model.rows("lifetimes", whole.shape, lower=0, upper=0, where=whole != ABSENT)
         form.model.add(rows, whole, -1)
         form.model.add(rows[period], part[lifetime])
-    return parts, up
+    return parts
 
 
 def _hops(lifetimes: Lifetimes) -> Ints:
@@ -182,11 +181,14 @@ def track(form: Formulation, routed: Routed, links: int, waves: Ints | None) -> 
     instance, apart, counted = form.instance, waves is not None, counts_changes(form.instance)
     # Over only some of the slots, the rows that count lightpaths by pair have to do.
     counted &= form.complete or not instance.reconfigurable
-    if not (counted or instance.today.pinned.any()) or not routed.flow.shape[2]:
-        return None
     up: Bools = np.eye(len(form.count), dtype=bool)
-    if counted and len(up) > 1:
-        routed, up = _by_lifetime(form, routed, waves)
+    split = len(up) > 1 and bool(counted or form.scenario.services)
+    if not (counted or split or instance.today.pinned.any()) or not routed.flow.shape[2]:
+        return None
+    if split:  # The lightpaths of services are among those that last through all periods.
+        every = transitions.lifetimes(len(up), form.scenario.policy.periodic) if counted else None
+        up = np.vstack([up.any(axis=0), up]) if every is None else every
+        routed = _by_lifetime(form, routed, waves, up)
     lifetimes = _keep(form, routed, up, apart=apart, counted=counted)
     if counted and "channel_changes" in form.metrics:
         changed = _channel_changes(form, lifetimes, links, apart=apart)

@@ -59,7 +59,8 @@ def joining(instance: Instance, weights: Floats) -> float:
     T spans: `in use + U ≥ T`. If the demands connect all nodes, U is nothing.
     """
     graph, edges = instance.graph, np.full((instance.nodes, instance.nodes), np.inf)
-    edges[graph.tail, graph.head] = np.where(loads(instance)[-1].size > 0, weights, np.inf)
+    crossed = np.where(loads(instance)[-1].size > 0, weights, np.inf)
+    np.minimum.at(edges, (graph.tail, graph.head), crossed)
     edges = edges + edges.T if instance.scenario.policy.symmetric else np.minimum(edges, edges.T)
     rest = _spanning(np.where(instance.peak + instance.peak.T > 0, 0, edges))
     return math.fsum([*_spanning(edges), *(-weight for weight in rest)])

@@ -17,7 +17,7 @@ class RouteNetwork(NamedTuple):
     """Every plan is a flow in it. If it is `faithful`, every flow is a set of valid routes too.
 
     The columns of `states` are type, source and node; of `arcs` the state before, the state after
-    and the link; of `switches` the two states, and one for a regenerator. `routes` has the nodes
+    and the link; of `switches` the two states, and one for a regenerator. `routes` has the links
     that lead to each state, if each has one way to it.
     """
 
@@ -58,7 +58,7 @@ def by_node(instance: Instance) -> RouteNetwork:
     remembers = scenario.quality or scenario.policy.symmetric or (graph.reach < longest).any()
     changes = instance.reconfigurable and "reconfigurations" in scenario.wanted_metrics
     changes &= not instance.today.exists  # Then lifetimes tell lightpaths apart.
-    faithful = not (remembers or changes or switches)
+    faithful = not (remembers or changes or switches or scenario.services)
     tables = states.reshape(3, -1).T, np.column_stack(arcs), _table(switches)
     return RouteNetwork(*tables, [], faithful)
 
@@ -74,37 +74,38 @@ def by_route(
     rows, arcs, switches = list[_Row](), list[_Row](), list[_Row]()
     routes: list[tuple[int, ...]] = []
 
-    def add(kind: int, route: tuple[int, ...]) -> int:
-        rows.append((kind, route[0], route[-1]))
+    def add(kind: int, source: int, route: tuple[int, ...]) -> int:
+        rows.append((kind, source, int(graph.head[route[-1]]) if route else source))
         routes.append(route)
         return len(rows) - 1
 
     running = {
-        (each.kind, each.source, *graph.head[list(each.links[:hops])].tolist())
+        (each.kind, *each.links[:hops])
         for each in (instance.today.survivors if most_hops else ())
         for hops in range(2, len(each.links) + 1)
     }
     for kind, source in np.argwhere(instance.allowed.any(axis=2)).tolist():
         # Each entry has all the states of one route, with what their signals have gathered.
-        waiting = [[(add(kind, (source,)), Stretch())]]
+        waiting = [[(add(kind, source, ()), Stretch())]]
         while waiting:
             if len(rows) > most_states:
                 return None
             states = waiting.pop()
             route = routes[states[0][0]]
-            for link, end, _ in graph.exits[route[-1]]:
-                too_long = len(route) > (most_hops or len(route))
-                if end in route or (too_long and (kind, *route, end) not in running):
+            passed = [source, *graph.head[list(route)].tolist()]
+            for link, end, _ in graph.exits[passed[-1]]:
+                too_long = len(passed) > (most_hops or len(passed))
+                if end in passed or (too_long and (kind, *route, link) not in running):
                     continue
                 arrived = []
                 for state, stretch in states:
                     if stretches.is_received(longer := stretches.longer(stretch, link), kind):
-                        arrived.append((add(kind, (*route, end)), longer))
+                        arrived.append((add(kind, source, (*route, link)), longer))
                         arcs.append((state, arrived[-1][0], link))
                 if grid.converts[end]:
                     switches += [(state, state, 0) for state, _ in arrived]
                 if graph.regenerates[end] and arrived:
-                    fresh = add(kind, (*route, end))
+                    fresh = add(kind, source, (*route, link))
                     switches += [(state, fresh, 1) for state, _ in arrived]
                     arrived.append((fresh, Stretch()))
                 if arrived:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Ints
-from wdmdsl.lp import Linear
+from wdmdsl.lp import ABSENT, Linear
 from wdmdsl.models.equipment import bought
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.spectrum import lighting
@@ -80,60 +80,82 @@ def route(form: Formulation, network: RouteNetwork, waves: Ints | None) -> Route
     return routed
 
 
-def twins(form: Formulation, routed: Routed) -> None:
-    """As many lightpaths take each route as take its reverse; failing routes, each link."""
+def twins(form: Formulation, routed: Routed, reserved: Ints) -> None:
+    """As many lightpaths take each route as take its reverse; failing routes, each link.
+
+    Those that are `reserved` for services, by state, do not count.
+    """
     model, graph, periods = form.model, form.instance.graph, len(form.count)
     if routes := routed.network.routes:
-        kinds = routed.network.states[:, 0].tolist()
-        keys = [(kind, min(way, way[::-1])) for kind, way in zip(kinds, routes, strict=True)]
-        variables, forward = routed.drop, np.array([way[0] < way[-1] for way in routes])
+        kinds, variables = routed.network.states[:, 0].tolist(), routed.drop
     else:
-        ends = np.sort([graph.tail[routed.link], graph.head[routed.link]], axis=0).T.tolist()
-        keys = [(kind, tuple(pair)) for kind, pair in zip(routed.kind.tolist(), ends, strict=True)]
-        variables, forward = routed.flow, graph.tail[routed.link] < graph.head[routed.link]
+        kinds, variables = routed.kind.tolist(), routed.flow
+        routes = [(link,) for link in routed.link.tolist()]
+    # A route that goes one way only keeps a row to itself.
+    keys = [(kind, max(way, graph.reversed(way))) for kind, way in zip(kinds, routes, strict=True)]
+    keys = [k if -1 not in k[1] else (k[0], way) for k, way in zip(keys, routes, strict=True)]
     number = {key: row for row, key in enumerate(dict.fromkeys(keys))}
     rows = model.rows("twins", (periods, len(number)), lower=0, upper=0)
     chosen = np.array([number[key] for key in keys], np.int64)
-    model.add(rows[:, chosen, None], variables, np.where(forward, 1, -1)[:, None])
+    sign = np.array([1 if key[1] == way else -1 for key, way in zip(keys, routes, strict=True)])
+    model.add(rows[:, chosen, None], variables, sign[:, None])
+    model.add(rows[:, chosen], reserved if routed.network.routes else ABSENT, -sign)
 
 
 def devices(form: Formulation, routed: Routed) -> None:
     """Each node has as many converters and regenerators as it uses in any period, (2.1)."""
     model, scenario, network = form.model, form.scenario, routed.network
-    node = network.states[network.switches[:, 0], 2]
-    offers = {"converters": scenario.converter, "regenerators": scenario.regenerator}
-    for regenerates, (metric, offer) in enumerate(offers.items()):
-        shape = (len(form.count), form.instance.nodes)
-        installed = model.variables(metric, shape[1:], integer=True, where=offer is not None)
-        rows = model.rows(metric, shape, lower=0, where=offer is not None)
+    grid, today = form.instance.graph.grid, form.instance.today
+    kind, _, node = network.states[network.switches[:, 0]].T
+    regenerates = network.switches[:, 2] == 1
+    for metric, offer, chosen, stock, price in (
+        (
+            "converters",
+            scenario.converter,
+            ~regenerates,
+            today.converters[None],
+            grid.converter_cost,
+        ),
+        (
+            "regenerators",
+            scenario.regenerator,
+            regenerates,
+            today.regenerators,
+            grid.regenerator_cost,
+        ),
+    ):
+        installed = model.variables(metric, stock.shape, integer=True, where=offer is not None)
+        rows = model.rows(metric, (len(form.count), *stock.shape), lower=0, where=offer is not None)
         model.add(rows, installed)
-        chosen = network.switches[:, 2] == regenerates
-        model.add(rows[:, node[chosen], None], routed.into[:, chosen], -1)
+        own = (grid.regenerator[kind] * regenerates)[chosen]
+        model.add(rows[:, own, node[chosen], None], routed.into[:, chosen], -1)
         form.metrics[metric] = Linear.of(installed)
-        new = bought(form, installed, form.instance.today.devices[regenerates])
-        form.metrics["cost"] += Linear.of(new, offer.cost if offer else 0)
-    _fewest_regenerators(form)
+        form.metrics["cost"] += Linear.of(
+            bought(form, installed, stock), np.reshape(price, (-1, 1))
+        )
+    _fewest_regenerators(form, installed)
 
 
-def _fewest_regenerators(form: Formulation) -> None:
-    """No lightpath does with fewer regenerators than on its best route."""
+def _fewest_regenerators(form: Formulation, installed: Ints) -> None:
+    """No lightpath does with fewer than on its best route. `installed` is by their kind first."""
     if form.scenario.regenerator is None:
         return
-    model = form.model
-    if "regenerators" not in form.metrics:
-        installed = model.variables("regenerators", (1,), integer=True)
-        new = bought(form, installed, form.instance.today.devices[1].sum(keepdims=True))
-        form.metrics["regenerators"] = Linear.of(installed)
-        form.metrics["cost"] += Linear.of(new, form.scenario.regenerator.cost)
-    rows = model.rows("regenerated", (len(form.count),), lower=0)
-    model.add(rows[:, None], form.metrics["regenerators"].columns)
-    needed = np.nan_to_num(form.instance.graph.regenerations, posinf=0)
-    model.add(rows[:, None, None, None], form.count, -needed)
+    graph = form.instance.graph
+    rows = form.model.rows("regenerated", (len(form.count), len(installed)), lower=0)
+    form.model.add(rows[:, :, None], installed)
+    needed = np.nan_to_num(graph.regenerations, posinf=0)
+    form.model.add(rows[:, graph.grid.regenerator, None, None], form.count, -needed)
 
 
 def beyond_transceivers(form: Formulation) -> None:
     """What is known of the cost with no routes at all, to which the rest can only add."""
-    _fewest_regenerators(form)
+    if form.scenario.regenerator:
+        stock = form.instance.today.regenerators.sum(axis=1, keepdims=True)
+        installed = form.model.variables("regenerators", stock.shape, integer=True)
+        price = form.instance.graph.grid.regenerator_cost[:, None]
+        form.metrics["regenerators"] = Linear.of(installed)
+        form.metrics["cost"] += Linear.of(bought(form, installed, stock), price)
+        _fewest_regenerators(form, installed)
     least = lighting.joining_price(form.instance) if lighting.matters(form.instance) else 0
     form.metrics["cost"] += Linear.of(form.model.variables("other_cost", lower=least))
 

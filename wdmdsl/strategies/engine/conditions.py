@@ -53,6 +53,8 @@ class Conditions:
         instance, scenario = self.instance, self.instance.scenario
         today, routed = instance.today, scenario.needs_routes
         search = self.strategy != "exact" and not SEARCH.obstacles(scenario)
+        # Beside services, the traffic is searched in a run of its own.
+        own = search and not scenario.services
         # The wavelength search builds from nothing, and carries any share of a demand.
         alone = routed and instance.hop_limit == 1
         alone = alone and not (today.exists or integral_routing.is_needed(instance))
@@ -66,8 +68,10 @@ class Conditions:
             "sole metric": scenario.objectives[self.stage].sole_metric,
             "exact alone": not search,
             "search": search,
-            "grooming": search and not alone and instance.peak.any() and instance.pairs.any(),
-            "no grooming": search and alone and (instance.peak * instance.pairs).any(),
+            "grooming": own and not alone and instance.peak.any() and instance.pairs.any(),
+            "no grooming": own and alone and (instance.peak * instance.pairs).any(),
+            "services": scenario.services,
+            "services alone": scenario.services and not instance.peak.any(),
             "routes": routed,
             "no routes": not routed,
             "new network": not today.exists,

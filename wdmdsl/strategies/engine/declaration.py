@@ -11,11 +11,12 @@ SEARCHED = {"slots", "reconfigurable", "fixed", "aperiodic", "unsplittable", "no
 SEARCHED |= {"symmetric", "symmetric_routes", "max_hops", "utilization", "units", "ports"}
 SEARCHED |= {"links", "reach", "mixed_rates", "fibers", "fiber_cost", "guards", "converters"}
 SEARCHED |= {"regenerators", "quality", "existing", "pinned", "outage", "stages", "require"}
+SEARCHED |= {"own_regenerators"}
 
 SEARCH = Declaration(
     name="search",
     summary="compiled local search, with bounds proven beside it",
-    handles=SEARCHED,
+    handles=SEARCHED | {"services"},
     objectives=METRICS,
 )
 

@@ -62,11 +62,14 @@ def _main(name: str, function: str, improves: Collection[str], *needs: str) -> S
 
 _FIRST, _PATHS = "first stage", metrics_of("paths") - {"routing_changes"}
 _GROOMED, _UNGROOMED = (_FIRST, "grooming"), (_FIRST, "no grooming")
+_SERVED = SEARCHED | {"services"}
 
 # fmt: off
 STEPS = (
     Step("running network", "plans", lambda stage, _: offer_unchanged(stage.run),
          (_FIRST, "running network"), handles=FEATURES),
+    Step("service routes", "plans", _in("services.steps", "route"), (_FIRST, "services"),
+         handles=_SERVED, share=0.3),
     Step("direct lightpaths", "plans", lambda stage, _: offer_direct(stage.run), (_FIRST,)),
     _model("exact model", "plans", "solve.optimize", 1, _FIRST, "exact alone"),
     _model("exact model", "plans", "solve.optimize", 0.25, _FIRST, "tiny model", most=4),
@@ -101,6 +104,12 @@ STEPS = (
          _UNGROOMED),
     Step("warm start", "plans", _in("grooming.steps", "resume"), ("grooming", "changing network")),
 
+    _model("exact model", "models", "solve.optimize_if_small", 0.6,
+           _FIRST, "search", "services", "no routes"),
+    Step("services", "main", _in("services.steps", "place"), ("search", "services alone"),
+         handles=_SERVED),
+    Step("services and traffic", "main", _in("engine.beside_services", "search"),
+         (_FIRST, "search", "services"), handles=_SERVED),
     _main("most traffic", "carry_most", metrics_of("volume")),
     _main("concurrent flow", "scale_up", metrics_of("headroom")),
     _main("lower link limits", "lower_link_limits", {"wavelengths", "max_link_load"},

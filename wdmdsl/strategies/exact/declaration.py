@@ -10,14 +10,16 @@ MODELLED = {"slots", "reconfigurable", "fixed", "aperiodic", "unsplittable", "no
 MODELLED |= {"symmetric", "symmetric_routes", "max_hops", "utilization", "units", "ports"}
 MODELLED |= {"links", "reach", "mixed_rates", "fibers", "fiber_cost", "guards", "converters"}
 MODELLED |= {"regenerators", "quality", "existing", "pinned", "outage", "stages", "require"}
+MODELLED |= {"own_regenerators", "services"}
 _OBJECTIVES = METRICS.keys() - {"congestion"}
 
 
 def _linear_metrics(scenario: Scenario) -> set[str]:
     """Those of paths are linear only if all traffic is carried, as it is written."""
+    alone = scenario.services and not scenario.traffic.gbps.any()
     if scenario.allows_blocking or scenario.scales_traffic:
-        return _OBJECTIVES - metrics_of("paths")
-    return _OBJECTIVES - ({"delay"} if scenario.needs_routes else set())
+        return _OBJECTIVES - metrics_of("paths") | ({"max_delay"} if alone else set())
+    return _OBJECTIVES - (set() if alone else {"max_delay", *["delay"] * scenario.needs_routes})
 
 
 def _objections(scenario: Scenario) -> Iterator[Diagnostic]:

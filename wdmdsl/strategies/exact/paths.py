@@ -70,7 +70,7 @@ def decompose(
     """Shares that sum to one, or to what is carried where traffic may be blocked."""
     goods, instance = flows.commodities, form.instance
     mirrored = form.scenario.policy.symmetric_routes
-    lit = np.rint(solution(form.count)).sum(axis=1) > 0
+    lit = np.rint(solution(form.pooled)).sum(axis=1) > 0
     values = _amounts(flows, solution)
     ridden = _from_rides(rides, solution, len(values)) if rides else None
     for commodity, source in enumerate(goods.source.tolist()):

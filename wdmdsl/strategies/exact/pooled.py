@@ -214,7 +214,8 @@ def with_grooming(stage: Stage, share: float, *, one_hop: bool = False) -> None:
         graph, instance = instance.graph, Instance(run.instance.scenario)
         neighbours = np.zeros(graph.reachable.shape, bool)
         crosses = (graph.length <= graph.reach[:, None]) & graph.usable
-        neighbours[:, graph.tail, graph.head] = crosses
+        kind, link = np.nonzero(crosses)
+        neighbours[kind, graph.tail[link], graph.head[link]] = True
         neighbours |= instance.today.count > 0
         instance.graph, instance.allowed = graph, run.instance.allowed & neighbours
     variables = assembly.estimate_size(instance).variables

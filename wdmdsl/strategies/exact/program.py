@@ -9,6 +9,7 @@ from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import Reduction, drop_dominated
+from wdmdsl.models.services import rows as services
 from wdmdsl.models.spectrum import layer
 from wdmdsl.models.spectrum.network import route_network
 from wdmdsl.strategies.exact import walks
@@ -79,8 +80,9 @@ class ExactModel(TrafficModel):
         if instance.scenario.needs_routes:
             network = route_network(self.form.instance, _MOST_STATES)
             self._layer = layer.in_full(self.form, network, most_waves)
-            self.faithful = network.faithful
+            self.faithful, self._choices = network.faithful, self._layer.choices
         else:
+            self._choices = services.choose(self.form, None) if instance.scenario.services else None
             self.form.metrics["regenerators"] = Linear()
         assembly.requirements(self.form)
         self.aim_at(0)
@@ -94,7 +96,15 @@ class ExactModel(TrafficModel):
         instance = self.form.instance
         if self._layer is not None:
             tuned = instance.scenario.has_fibers
-            placed = walks.connections(instance, self._layer, solution, on_fibers=tuned)
-            return self.design_with(solution, tuple(map(instance.graph.lightpath, placed)))
-        wanted = designs.requests(solution.whole(self.form.count))
-        return self.design_with(solution, designs.on_shortest_routes(instance, wanted))
+            found = list(walks.connections(instance, self._layer, solution, on_fibers=tuned))
+        else:
+            found = list(designs.requests(solution.whole(self.form.count)))
+        unplaced: tuple[str, ...] = ()
+        if self._choices:
+            found, unplaced = services.assigned(self.form, self._choices, solution, found)
+        lightpaths = (
+            tuple(map(instance.graph.lightpath, found))
+            if self._layer
+            else designs.on_shortest_routes(instance, found)
+        )
+        return self.design_with(solution, lightpaths).model_copy(update={"unplaced": unplaced})

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from wdmdsl.bounds.proof import Refutation, StageBound
+from wdmdsl.bounds.spectrum.wording import services_named
 from wdmdsl.lp import Solution, scip
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.strategies.runtime.run import Run
@@ -105,10 +106,12 @@ def _limits(run: Run) -> str:
     if scenario.has_fibers:
         most = max(link.wavelengths or 0 for link in scenario.links)
         limits.append(f"the {most} wavelength{'s' * (most > 1)} of a fibre")
+    if scenario.services:
+        limits.append(f"the rules of {services_named([s.name for s in scenario.services])}")
     if any(guard.channels for guard in scenario.guards):
         limits.append("the guard channels")
     if scenario.quality:
         limits.append(f"a Q factor of {scenario.quality.threshold_db:g} dB")
     if instance.limits_hops and scenario.policy.grooming:
         limits.append(f"the limit of {instance.hop_limit} lightpaths on a path")
-    return " and ".join(["the traffic's needs", *limits])
+    return " and ".join(["the traffic's needs"] * bool(instance.peak.any()) + limits)

@@ -77,7 +77,7 @@ def _kept(
     assert solution.point is not None
     kept, count = [], solution.whole(lifetimes.kept)
     for lifetime, number in np.argwhere(count).tolist():
-        each = lifetimes.survivors[number]._replace(pinned=False)
+        each = lifetimes.survivors[number]._replace(pinned=False, service=-1)
         if not on_fibers:
             each = each._replace(fibers=(0,) * len(each.links), waves=(0,) * len(each.links))
         kept += [(each, lifetimes.up[lifetime])] * count[lifetime, number]

@@ -9,7 +9,7 @@ from wdmdsl.bounds.portfolio import Prover
 from wdmdsl.bounds.proof import Bound
 from wdmdsl.checker import audit, unmet
 from wdmdsl.checker.conditions import without_noise
-from wdmdsl.ir import Design, Objective, Progress, Scenario, Violation
+from wdmdsl.ir import Design, Objective, Progress, Scenario, Verdict, Violation
 from wdmdsl.ir.settings import Value
 from wdmdsl.models.scaling import Scaling
 from wdmdsl.strategies.runtime.clock import Clock
@@ -87,12 +87,12 @@ class Run:
         self.clock.work += work
         self.tasks.take_turns(work)
 
-    def offer(self, design: Design) -> bool:
+    def offer(self, design: Design, verdict: Verdict | None = None) -> bool:
         """Audit a design and keep it if it is the best so far, which is what is returned.
 
         One that misses a `require` is passed over. Any other violation raises an error.
         """
-        verdict = audit(self.scenario, design)
+        verdict = verdict or audit(self.scenario, design)
         if broken := [found for found in verdict.violations if found.rule != "require"]:
             raise InvalidDesignError(broken)
         if not verdict.passed:

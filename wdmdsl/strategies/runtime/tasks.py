@@ -4,12 +4,11 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 _HURRIED = 0.2
 
 
-@dataclass
+@dataclass(eq=False)
 class _Task:
     used: float
     since: float = 0.0
@@ -17,6 +16,8 @@ class _Task:
     asleep: bool = False
     #: What its turns count for.
     weight: float = 1.0
+    #: The task that is waiting for it, and for all that it spawns.
+    waiter: "_Task | None" = None
 
 
 class Tasks:
@@ -33,31 +34,22 @@ class Tasks:
         self._started = False
         self.errors: list[BaseException] = []
 
-    def spawn(self, function: Callable[[], None], weight: float = 1.0) -> None:
+    def spawn(self, function: Callable[[], None], waiter: _Task | None = None) -> None:
         with self._changed:
             used = min((other.used for other in self._tasks if not other.asleep), default=0.0)
-            task = _Task(used, weight=weight)
+            parent: _Task | None = getattr(self._current, "task", None)
+            task = _Task(used, weight=waiter.weight if waiter else 1.0)
+            task.waiter = waiter or (parent and parent.waiter)
             self._tasks.append(task)
             self._hand_out()
         threading.Thread(target=self._run, args=(task, function), daemon=True).start()
 
     def together(self, functions: Sequence[Callable[[], None]]) -> None:
-        """From within a task: run the functions side by side, and return when all have ended."""
+        """From within a task: run the functions side by side, until they and all they spawn end."""
         task: _Task = self._current.task
-        left = len(functions)
-
-        def counted(function: Callable[[], None]) -> None:
-            nonlocal left
-            try:
-                function()
-            finally:
-                with self._changed:
-                    left -= 1
-                    task.asleep, task.used = left > 0, self._current.task.used
-
         with self._changed:
             for function in functions:
-                self.spawn(partial(counted, function), task.weight)
+                self.spawn(function, task)
             task.running, task.asleep = False, True
             self._hand_out()
             self._changed.wait_for(lambda: task.running)
@@ -107,6 +99,9 @@ class Tasks:
             self._on_error()
         finally:
             with self._changed:
-                self._tasks = [other for other in self._tasks if other is not task]
+                self._tasks.remove(task)
+                if waiter := task.waiter:
+                    waiter.asleep = any(other.waiter is waiter for other in self._tasks)
+                    waiter.used = task.used
                 self._hand_out()
                 self._changed.notify_all()

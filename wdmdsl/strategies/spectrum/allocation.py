@@ -75,7 +75,7 @@ def build_state(
     instance: Instance, plant: FiberPlant, wanted: Sequence[Connection]
 ) -> SpectrumState:
     """Every request is waiting."""
-    size = len(wanted)
+    size, services = len(wanted), instance.scenario.services
     schedules = {slots: row for row, slots in enumerate(dict.fromkeys(r.slots for r in wanted))}
     up = np.zeros((len(schedules), instance.slots), np.uint8)
     for slots, row in schedules.items():
@@ -92,12 +92,19 @@ def build_state(
     requests["schedule"] = [schedules[request.slots] for request in wanted]
     for name, by_schedule in timing.items():
         requests[name] = by_schedule[requests["schedule"]]
-    requests["twin"] = twins(wanted) if instance.scenario.policy.symmetric else NONE
+    requests["twin"] = twins(wanted) if instance.scenario.policy.symmetric or services else NONE
+    if not instance.scenario.policy.symmetric:
+        requests["twin"][[each.service < 0 for each in wanted]] = NONE
+    barred = [(instance.graph.back < 0) & instance.scenario.policy.symmetric]
+    for number, each in enumerate(wanted if services else ()):
+        requests["barred"][number] = len(barred) * (each.service >= 0)
+        barred += [instance.services.barred(each)] if each.service >= 0 else []
     stride = min(instance.nodes - 1, max(_MOST_ENTRIES // max(size, 1), _ENOUGH_HOPS))
     if stride < instance.nodes - 1:
         pairs = {request[:2] for request in wanted}
         stride = max(stride, *(len(instance.graph.shortest_route(*pair)) + 1 for pair in pairs))
-        stride = max([stride, *(len(each.links) for each in instance.today.survivors)])
+        routed = (*instance.today.survivors, *(each for each in wanted if each.service >= 0))
+        stride = max([stride, *(len(each.links) for each in routed)])
     return SpectrumState(
         requests=requests,
         hops=records(types.HOP, size * stride),
@@ -105,6 +112,7 @@ def build_state(
         load=np.zeros((len(plant.links), up.shape[1]), np.int32),
         up=np.ascontiguousarray(up),
         bits=np.ascontiguousarray(bits).view(np.uint64),
+        barred=np.array(barred, np.uint8),
         queue=np.arange(size),
         lifted=np.zeros(size, np.int64),
         tally=records(types.TALLY, 1, waiting=size, missing=size),

@@ -24,7 +24,7 @@ from wdmdsl.strategies.spectrum.running import RunningLightpaths
 from wdmdsl.strategies.spectrum.warm_up import warm_up
 
 #: Where one of these counts, a route that is asked for is not given up for a running one.
-_OF_ROUTES = {"channels", "max_link_load", "wavelengths", "fibers", "delay"}
+_OF_ROUTES = {"channels", "max_link_load", "wavelengths", "fibers", "delay", "max_delay"}
 #: Moves for each request in which room is looked for before running lightpaths may move.
 _MOVES_AROUND = 5
 
@@ -45,7 +45,7 @@ def placeable(instance: Instance, requests: Sequence[Connection]) -> Ints:
     source, target, kind = np.array([r[:3] for r in requests], np.int64).reshape(-1, 3).T
     possible = instance.graph.reachable[kind, source, target]
     if instance.scenario.policy.symmetric:
-        possible &= twins(requests) != NONE
+        possible &= (twins(requests) != NONE) | [each.service >= 0 for each in requests]
     return np.flatnonzero(possible)
 
 

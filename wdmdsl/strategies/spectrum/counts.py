@@ -25,12 +25,12 @@ def covering(instance: Instance, load: Floats, *, fewest: bool) -> Ints:
     """The cheapest or the fewest lightpaths for a load, by period, type, source and target."""
     if instance.scenario.policy.symmetric:
         load = np.maximum(load, load.swapaxes(1, 2))
-    priced, offer = copy.copy(instance), instance.scenario.regenerator
+    priced = copy.copy(instance)
     needed = np.where(instance.allowed, instance.graph.regenerations, 0)
     count = np.zeros((len(instance.size), *load.shape), np.int64)
     # Pairs whose types need the same regenerators have the same prices.
     for extra in np.unique(needed.reshape(len(needed), -1).T, axis=0):
-        price = instance.price + extra * (offer.cost if offer else 0)
+        price = instance.price + extra * instance.graph.grid.regeneration_cost
         priced.price = 1 + _TIE_BREAK * price / (price.max() or 1) if fewest else price + _TIE_BREAK
         count += cover(priced, load * (extra == needed.T).all(axis=2).T)
     return count.swapaxes(0, 1)
@@ -99,7 +99,7 @@ def values(instance: Instance, wanted: Sequence[Connection]) -> Floats:
 def affordable(instance: Instance, wanted: Sequence[Connection], order: Ints) -> list[int]:
     """The requests that fit, in that order, in the ports and in the `require`s on equipment."""
     scenario, kinds = instance.scenario, len(instance.size)
-    limits = [ceiling(scenario, metric) for metric in ("cost", "transceivers", "lightpaths")]
+    limits = [ceiling(scenario, name) for name in ("cost", "transceivers", "lightpaths", "modules")]
     if np.isinf(instance.ports).all() and np.isinf(limits).all():
         return sorted(order.tolist())
     active = np.zeros((2, instance.nodes, kinds, instance.periods))
@@ -114,6 +114,7 @@ def affordable(instance: Instance, wanted: Sequence[Connection], order: Ints) ->
     for number in order.tolist():
         add(wanted[number], 1)
         used = [installed.sum(axis=(0, 1)) @ instance.price / 2, installed.sum(), up.max()]
+        used.append(installed.max(axis=0).sum())
         if (installed.sum(axis=2) > instance.ports).any() or np.greater(used, limits).any():
             add(wanted[number], -1)
         else:

@@ -63,13 +63,14 @@ class Goals:
         dark = np.arange(len(link)) - partial.links["first_fiber"][link] >= grid.lit[link]
         fibers = weight["fibers"] + weight["cost"] * grid.fiber_cost[link] * dark
         converter = weight["converters"] + weight["cost"] * grid.converter_cost
-        regenerator = weight["regenerators"] + weight["cost"] * grid.regenerator_cost
-        offered = [grid.converts.any(), partial.instance.graph.regenerates.any()]
-        prices = np.append(fibers, np.multiply([converter, regenerator], offered))
+        regenerator = weight["regenerators"] + weight["cost"] * grid.regeneration_cost
+        regenerator *= partial.instance.graph.regenerates.any()
+        prices = np.concatenate([fibers, [converter * grid.converts.any()], regenerator])
         unit = weight["channels"] / _HOP or prices[prices > 0].min(initial=np.inf) / _CHEAPEST
         prices = np.ceil(np.minimum(prices / unit, _DEAREST))
-        plant.fibers["price"] = prices[:-2]
+        plant.fibers["price"] = prices[: len(fibers)]
+        devices = np.maximum(prices[len(fibers) :], _FREE_DEVICE)
         hops = np.full(len(partial.links), _HOP if weight["channels"] else 1.0)
-        if "delay" in scenario.wanted_metrics:
+        if scenario.wanted_metrics & {"delay", "max_delay"}:
             hops *= partial.links["km"] / (partial.links["km"].mean() or 1)
-        partial.set_prices(hops, *np.maximum(prices[-2:], _FREE_DEVICE))
+        partial.set_prices(hops, devices[0], devices[1:])

@@ -53,7 +53,7 @@ class PartialAssignment:
             self.links[field] = np.minimum(self.links[field], math.floor(most))
         #: The limits that the scenario sets.
         self.widest = self.links.copy()
-        self.set_prices(np.ones(len(self.links)), 1, 1)
+        self.set_prices(np.ones(len(self.links)), 1, np.ones(len(instance.size)))
 
     @property
     def complete(self) -> bool:
@@ -97,17 +97,22 @@ class PartialAssignment:
             chosen[users] |= (up * up.cumsum(axis=0) > self.links["room"][link]).any(axis=1)
         self.lift(chosen)
 
-    def set_prices(self, prices: Floats, converter: float, regenerator: float) -> None:
-        """`prices` are those of the links."""
+    def set_prices(self, prices: Floats, converter: float, regenerator: Floats) -> None:
+        """`prices` are those of the links, and `regenerator` is by type."""
         plant, requests, graph = self.plant, self.requests, self.instance.graph
         plant.nodes["converter"] = np.where(self.grid.converts, converter, np.inf)
-        plant.nodes["regenerator"] = np.where(graph.regenerates, regenerator, np.inf)
+        plant.nodes["regenerator"] = np.where(graph.regenerates, 0, np.inf)
+        requests["regenerator"] = regenerator[requests["kind"]]
         self.links["price"] = np.maximum(np.rint(prices / _PRICE_STEP), 1) * _PRICE_STEP
         distance, _ = graph.shortest_paths(np.where(graph.usable, self.links["price"], np.inf))
         plant.ahead[:] = distance.T
         source, target = requests["source"], requests["target"]
         needed = graph.regenerations[requests["kind"], source, target]
-        requests["least"] = plant.ahead[target, source] + regenerator * needed
+        requests["least"] = plant.ahead[target, source] + requests["regenerator"] * needed
+        for number, each in enumerate(self.wanted if self.instance.scenario.services else ()):
+            if each.service >= 0 and self.instance.services.keeps_route[each.service]:
+                devices = requests["regenerator"][number] * len(each.regenerators)
+                requests["least"][number] = self.links["price"][list(each.links)].sum() + devices
         if len(requests) > self.state.tally["waiting"][0]:
             self.restore(self.snapshot())
 

@@ -98,10 +98,13 @@ class Placement:
         np.add.at(active, places, self._up[self._requests["schedule"][requests]])
         return np.asarray(active.max(axis=1))
 
-    def _devices(self, device: int) -> Ints:
-        there = self.hops["device"] == device
-        nodes = self._instance.graph.tail[self.link[there]]
-        return self._at_peak(nodes, self.hops["request"][there], self._instance.nodes)
+    def _devices(self, device: int, stock: Ints) -> Ints:
+        """In the shape of their `stock`: by node, and before that by kind if they regenerate."""
+        graph, there = self._instance.graph, self.hops["device"] == device
+        requests = self.hops["request"][there]
+        own = graph.grid.regenerator[self._requests["kind"][requests]] * (device == REGENERATOR)
+        places = own * self._instance.nodes + graph.tail[self.link[there]]
+        return self._at_peak(places, requests, stock.size).reshape(stock.shape)
 
     @cached_property
     def metrics(self) -> dict[str, float]:
@@ -111,21 +114,22 @@ class Placement:
         places = (requests["kind"] * nodes + requests[end] for end in ("source", "target"))
         peaks = [self._at_peak(at, up, today.ports[0].size) for at in places]
         ports = np.reshape(peaks, today.ports.shape)
-        devices = np.stack([self._devices(CONVERTER), self._devices(REGENERATOR)])
+        converters = self._devices(CONVERTER, today.converters)
+        regenerators = self._devices(REGENERATOR, today.regenerators)
         cost = (ports - today.ports).clip(0).sum(axis=(0, 2)) @ instance.price / 2
-        prices = grid.converter_cost, grid.regenerator_cost
-        cost += (devices - today.devices).clip(0).sum(axis=1) @ prices + self._lighting
-        converters, regenerators = devices.sum(axis=1).tolist()
+        cost += (converters - today.converters).clip(0).sum() * grid.converter_cost + self._lighting
+        cost += (regenerators - today.regenerators).clip(0).sum(axis=1) @ grid.regenerator_cost
         return self._changes() | {
             "cost": float(cost),
             "transceivers": int(np.sum(ports)),
+            "modules": int(ports.max(axis=0).sum()),
             "lightpaths": int(self._at_peak(np.zeros_like(up), up, 1)[0]),
             "wavelengths": int(self.hops["wave"].max(initial=-1)) + 1,
             "channels": int(self.load.sum(axis=0).max()),
             "max_link_load": int(self.load.max()),
             "fibers": int(self.fibers.sum()),
-            "converters": converters,
-            "regenerators": regenerators,
+            "converters": int(converters.sum()),
+            "regenerators": int(regenerators.sum()),
         }
 
     def connections(self) -> list[Connection]:
@@ -137,7 +141,15 @@ class Placement:
             sites[int(self.hops["request"][at])] += (int(self._instance.graph.tail[links[at]]),)
         spans = starmap(slice, pairwise([0, *np.cumsum(self.lengths).tolist()]))
         return [
-            Connection(*each[:4], links[span], fibers[span], waves[span], sites[number])
+            Connection(
+                *each[:4],
+                links[span],
+                fibers[span],
+                waves[span],
+                sites[number],
+                False,
+                each.service,
+            )
             for number, (each, span) in enumerate(zip(self.wanted, spans, strict=True))
             if links[span]
         ]

@@ -33,10 +33,12 @@ def onto_changing_channels(instance: Instance, placed: list[Connection]) -> list
         return placed
     occupancy, movable = instance.graph.occupancy(), []
     changes: dict[_Channel, list[int]] = defaultdict(list)
-    gone = {each._replace(pinned=False) for each in instance.today.lightpaths}
+    gone = {each._replace(pinned=False, service=-1) for each in instance.today.lightpaths}
     for number, each in enumerate(placed):
-        flips = _flips(scenario, each.up, runs=(runs := each._replace(slots=None) in gone))
-        gone.discard(each._replace(slots=None))
+        flips = _flips(
+            scenario, each.up, runs=(runs := each._replace(slots=None, service=-1) in gone)
+        )
+        gone.discard(each._replace(slots=None, service=-1))
         occupancy.add(each.blocks)
         for channel in each.channels:
             changes[channel].append(flips)

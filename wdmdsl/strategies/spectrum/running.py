@@ -24,6 +24,9 @@ class RunningLightpaths:
     """They are laid first, and stay fixed until they are released. Pinned ones never are."""
 
     def __init__(self, partial: PartialAssignment, running: Sequence[Connection | None]) -> None:
+        # Twins come and go together.
+        twins = zip(running, partial.requests["twin"].tolist(), strict=True)
+        running = [each if twin == NONE or running[twin] else None for each, twin in twins]
         self._partial, self._running = partial, running
         self._pinned: Bools = np.array([bool(each and each.pinned) for each in running])
         self._lengths = np.array([len(each.links) if each else 0 for each in running], np.int64)

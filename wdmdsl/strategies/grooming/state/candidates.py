@@ -41,19 +41,19 @@ class CandidateLightpaths(NamedTuple):
         return np.asarray(count[key] * first, np.int32)[:, None]
 
 
-def _load(instance: Instance, before: Ints) -> Floats:
+def _load(instance: Instance, before: Ints, link: Ints) -> Floats:
     """The lightpaths on each link, if the traffic took a tree of routes from each node."""
     graph, traffic = instance.graph, instance.peak / instance.size.max()
     load = np.zeros(len(graph.length))
     source, node = np.nonzero(traffic * (before >= 0))
     amount = traffic[source, node]
     for place, tail, head in hops_back(before, source, node):
-        load += np.bincount(graph.link[tail, head], amount[place], len(load))
+        load += np.bincount(link[tail, head], amount[place], len(load))
     return load
 
 
-def _trees(instance: Instance) -> Iterator[Ints]:
-    """Predecessors on shortest routes: by length, by links, and then by random weights.
+def _trees(instance: Instance) -> Iterator[tuple[Ints, Ints]]:
+    """Predecessors and links on shortest routes: by length, by links, and then by random weights.
 
     Those weights grow on links that earlier trees would crowd, so that there are ways round them.
     """
@@ -66,9 +66,9 @@ def _trees(instance: Instance) -> Iterator[Ints]:
         varied = random.lognormal(0, 0.01 if draw == 1 else 0.7, len(graph.length))
         varied *= 1 + _SHUNNED * crowding * (draw > 1)
         weights = np.where(graph.usable, varied if draw else graph.length + 1e-12, np.inf)
-        before = graph.shortest_paths(weights)[1]
-        crowding += np.maximum(_load(instance, before) / room - _CROWDED, 0)
-        yield before
+        tree = graph.shortest_paths(weights)[1], graph.lightest(weights)
+        crowding += np.maximum(_load(instance, *tree) / room - _CROWDED, 0)
+        yield tree
 
 
 def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:
@@ -77,7 +77,7 @@ def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:
     found: dict[tuple[int, int], dict[_Route, None]] = {(tail, head): {} for tail, head in pairs}
     for tree in _trees(instance):
         for pair, routes in found.items():
-            routes[graph.route_in(tree, *pair)] = None
+            routes[graph.route_in(*tree, *pair)] = None
     for each in instance.today.survivors:
         found.get((each.source, each.target), {})[each.links] = None
     routes_of = {pair: sorted(routes, key=len) for pair, routes in found.items()}

@@ -46,11 +46,13 @@ class Criterion:
         for term in total.terms:
             if term.metric in worth:
                 weights[COUNTERS.index(term.metric)] += sign * term.weight * worth[term.metric]
+            elif term.metric == "modules":  # Just so under `symmetric`, and otherwise nearly.
+                weights[TRANSCEIVERS] += sign * term.weight / 2
         only_ports = not (instance.today.exists or instance.scenario.buys_optics)
         if len(instance.price) == 1 and only_ports:
             # Cost is then the count of ports, and criteria that say the same should look the same.
             weights[:2] = 0, weights[TRANSCEIVERS] + weights[COST] * instance.price[0] / 2
-        self.complete = all(term.metric in worth for term in total.terms)
+        self.complete = total.metrics <= {*worth, *["modules"] * instance.graph.twinned}
         typical = np.ones(LIMIT)
         typical[:2] = instance.price.mean() or 1.0, 2
         typical[COUNTERS.index("delay")] = np.nan_to_num(instance.graph.distance, posinf=0).mean()

@@ -49,8 +49,10 @@ class LightpathSet:
             return None
         wave, node, links = levels[-1][target] & -levels[-1][target], target, []
         for earlier in reversed(levels[:-1]):
-            ways = ((int(graph.link[start, node]), waves) for start, waves in earlier.items())
-            links.append(next(k for k, w in ways if k >= 0 and w & wave & open_on((k,))))
+            ways = (
+                (k, w) for at, w in earlier.items() for k, to, _ in graph.exits[at] if to == node
+            )
+            links.append(next(k for k, w in ways if w & wave & open_on((k,))))
             node = int(graph.tail[links[-1]])
         return tuple(links[::-1])
 

@@ -82,7 +82,7 @@ def lay(
         tally.top = max(tally.top, hop.wave + 1)
         _count(plant, state, light, entry, 1)
         site = plant.nodes[link.tail]
-        price += link.price + (0.0, site.converter, site.regenerator)[hop.device]
+        price += link.price + (0.0, site.converter, request.regenerator)[hop.device]
     request.hops, request.excess = hops, price - request.least
     tally.waiting -= 1
     last = state.queue[tally.waiting]

@@ -137,7 +137,8 @@ def _retune(
     """Offer to go on from a label on any wavelength, through a converter or a regenerator."""
     request, tally, label = state.requests[number], state.tally[0], scratch.labels[at]
     site = plant.nodes[label.node]
-    for device, price in ((CONVERTER, site.converter), (REGENERATOR, site.regenerator)):
+    regenerator = site.regenerator + request.regenerator
+    for device, price in ((CONVERTER, site.converter), (REGENERATOR, regenerator)):
         if price < np.inf:
             scratch.labels[tally.labels] = label
             new = scratch.labels[tally.labels]
@@ -255,7 +256,7 @@ def find_route(
         for turn in range(site.first, site.last):
             # Taking the links in another order every other time varies the choice among equals.
             way = plant.exits[turn if favourite & 1 else site.first + site.last - 1 - turn]
-            if forced in (NONE, way):
+            if forced in (NONE, way) and not state.barred[request.barred, way]:
                 budget = _cross(plant, state, scratch, light, number, at, way, favourite, budget)
         if label.wave != NONE and min(site.converter, site.regenerator) < np.inf:
             _retune(plant, state, scratch, number, at)

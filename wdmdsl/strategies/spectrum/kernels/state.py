@@ -19,16 +19,18 @@ THROUGH, CONVERTER, REGENERATOR = 0, 1, 2
 LINK = record_type(f8="km price pressure", i8="tail head back first_fiber fibers waves room users")
 #: `price` is paid by the lightpath that lights it.
 FIBER = record_type(f8="price", i8="link users")
-#: The links that leave it are `exits[first:last]`. A device that cannot stand there costs infinity.
+#: The links that leave it are `exits[first:last]`. A device that cannot stand there costs infinity;
+#: a regenerator costs what its request says, on top of this.
 NODE = record_type(f8="converter regenerator", i8="first last")
 #: It is up if it has `hops`; otherwise it last `had` so many, and is at `place` in the queue.
 #: `weight` is what the search would pay to have it up, from `base` upward. `excess` is what it pays
 #: above `least`, the price of its cheapest route.
 #: One that is `fixed` is never lifted by a move. `today` marks the channels on
 #: which it runs now. It `rises` and `flips` so often between slots, and may be up in the `first`.
+#: It keeps off the links in the row `barred` of the state's table.
 REQUEST = record_type(
-    f8="value base weight least excess",
-    i8="source target kind schedule twin hops had place fixed today rises flips first",
+    f8="value base weight least excess regenerator",
+    i8="source target kind schedule twin hops had place fixed today rises flips first barred",
 )
 #: `next` is the next hop on the same channel, and `before` the fibre that the light came from.
 HOP = record_type(i8="fiber wave device request next before")
@@ -77,6 +79,7 @@ class SpectrumState(NamedTuple):
     load: Any
     up: Any
     bits: Any
+    barred: Any
     queue: Ints
     lifted: Ints
     tally: Records

@@ -1,0 +1,140 @@
+"""Services: each has lightpaths of its own on one route, which keeps to its rules."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from wdmdsl.checker.flows import KM_PER_MS
+from wdmdsl.checker.references import Fault
+from wdmdsl.ir import Design, Hop, Lightpath, Scenario, Service
+
+#: Room for the rounding of a sum of lengths.
+_TOLERANCE = 1e-9
+
+
+class Services:
+    """`routed` says whether all hops have a link, without which routes are not looked at."""
+
+    def __init__(self, scenario: Scenario, design: Design, *, routed: bool) -> None:
+        self._scenario, self._unplaced = scenario, set(design.unplaced)
+        self._index, self._routed = scenario.link_index, routed and bool(scenario.links)
+        self._nodes = {node.name: node for node in scenario.nodes}
+        self._own: dict[str, list[Lightpath]] = defaultdict(list)
+        for entry in design.lightpaths:
+            if entry.service is not None:
+                self._own[entry.service].append(entry)
+        self._placed = {each.name: each for each in scenario.services if each.name in self._own}
+
+    def violations(self) -> Iterator[Fault]:
+        for service in self._scenario.services:
+            for rule, fault in self._faults(service):
+                yield rule, f"the service `{service.name}` {fault}"
+
+    def _faults(self, service: Service) -> Iterator[Fault]:
+        if service.name not in self._placed:
+            if service.name not in self._unplaced or not self._scenario.allows_blocking:
+                yield "service", "has no lightpaths"
+            return
+        if service.name in self._unplaced:
+            yield "unplaced", "is listed as left out, and has lightpaths"
+        yield from self._of_lightpaths(service)
+        if self._routed:
+            yield from self._of_route(service)
+            for name in service.diverse_from:
+                if name in self._placed:
+                    yield from self._shared(service, self._placed[name])
+
+    def _of_lightpaths(self, service: Service) -> Iterator[Fault]:
+        own, slots = self._own[service.name], len(self._scenario.traffic.slots)
+        ways = [(service.source, service.target), (service.target, service.source)]
+        ways = ways[: 1 + service.duplex]
+        if any((entry.source, entry.target) not in ways for entry in own):
+            yield "service", "has a lightpath that does not go its way, from end to end"
+        if any(entry.slots is not None and len(entry.slots) < slots for entry in own):
+            yield "service", "has a lightpath that is not up in every slot"
+        kinds = {entry.transceiver for entry in own}
+        if len(kinds) > 1 or service.transceiver not in (None, *kinds):
+            wanted = f"`{service.transceiver}`" if service.transceiver else "one type"
+            yield "transceiver", f"must use {wanted}, and uses {', '.join(sorted(kinds))}"
+        rates = {kind.name: kind.rate_gbps for kind in self._scenario.transceivers}
+        for way in ways:
+            sent = [rates[each.transceiver] for each in own if (each.source, each.target) == way]
+            if sum(sent) < service.rate_gbps * (1 - _TOLERANCE):
+                has = f"has {sum(sent):g} Gbps from {way[0]} to {way[1]}"
+                yield "rate", f"{has}, and needs {service.rate_gbps:g}"
+            if len(sent) > 1 and not service.split:
+                yield "split", f"takes {len(sent)} lightpaths side by side, and may take one"
+
+    def _hops(self, service: Service) -> tuple[Hop, ...]:
+        """Those of one of its lightpaths, in either direction."""
+        return self._own[service.name][0].hops or ()
+
+    def _of_route(self, service: Service) -> Iterator[Fault]:
+        own = self._own[service.name]
+        routes = {frozenset(map(self._index.either_way, entry.hops or ())) for entry in own}
+        if len(routes) > 1:
+            yield "route", "has lightpaths on different routes"
+        path = own[0].nodes if own[0].source == service.source else own[0].nodes[::-1]
+        passed = tuple(node for node in path if service.strict or node in service.stops)
+        if passed != service.stops:
+            yield "via", f"goes {' - '.join(path)}, and must go {' - '.join(service.stops)}"
+        links = [link for hop in self._hops(service) for link in self._both_ways(hop)]
+        met = {*path, *(self._index.links[link].name for link in links), *self._risks(service)}
+        for name in service.avoid:
+            if name in met:
+                yield "avoid", f"does not keep off `{name}`"
+        if service.delay_ms and (ms := self._delay(service)) > service.delay_ms * (1 + _TOLERANCE):
+            yield "delay", f"takes {ms:.6g} ms, and may take {service.delay_ms:g}"
+
+    def _both_ways(self, hop: Hop) -> set[int]:
+        return {self._index.number(hop), self._index.reverse(hop)} - {-1}
+
+    def _risks(self, service: Service) -> set[str]:
+        """Those of its links and of its nodes."""
+        hops = self._hops(service)
+        links = (self._index.links[link] for hop in hops for link in self._both_ways(hop))
+        nodes = (self._nodes[name] for name in self._own[service.name][0].nodes)
+        return set[str]().union(*(k.risks for k in links), *(node.risks for node in nodes))
+
+    def _shared(self, service: Service, other: Service) -> Iterator[Fault]:
+        mine, its = self._hops(service), self._hops(other)
+        taken = {self._index.either_way(hop) for hop in its}
+        common = [hop for hop in mine if self._index.either_way(hop) in taken]
+        shared = [f"the link {hop.source} -- {hop.target}" for hop in common]
+        # They cannot help sharing an end that they have in common, or its risks.
+        ends = {service.source, service.target} & {other.source, other.target}
+        risks = self._risks(service) & self._risks(other)
+        risks = risks.difference(*(self._nodes[end].risks for end in ends))
+        shared += [f"the risk `{risk}`" for risk in sorted(risks)]
+        if service.diversity == "nodes":
+            nodes = set(self._own[other.name][0].nodes) - ends
+            shared += [f"the node `{n}`" for n in self._own[service.name][0].nodes if n in nodes]
+        for part in shared[:1]:
+            yield "diverse_from", f"shares {part} with `{other.name}`"
+
+    def _km(self, entry: Lightpath) -> float:
+        return sum(self._index.of(hop).length_km or 0 for hop in entry.hops or ())
+
+    def _delay(self, service: Service) -> float:
+        own = self._own[service.name] if self._routed else ()
+        return max(map(self._km, own), default=0) / KM_PER_MS
+
+    def with_traffic(self, traffic: dict[str, float]) -> dict[str, float]:
+        """The metrics to which services add, from those of the traffic alone."""
+        if not self._scenario.services:
+            return traffic
+        offered = float(self._scenario.traffic.gbps.sum()) / len(self._scenario.traffic.slots)
+        carried, gbps_ms = traffic["carried"], traffic["carried"] * traffic["delay"]
+        lost = traffic["blocking"] * offered
+        for service in self._scenario.services:
+            offered += service.gbps
+            lost += service.gbps * (service.name not in self._placed)
+        for service in self._placed.values():
+            own = self._own[service.name] if self._routed else []
+            carried += service.gbps
+            gbps_ms += service.gbps * sum(map(self._km, own)) / (len(own) or 1) / KM_PER_MS
+        return traffic | {
+            "carried": carried,
+            "blocking": lost / offered,
+            "delay": gbps_ms / carried if carried else 0.0,
+            "max_delay": max([traffic["max_delay"], *map(self._delay, self._placed.values())]),
+        }

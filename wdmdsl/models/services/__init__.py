@@ -1,0 +1,1 @@
+"""Services: their rules as arrays, and their rows in the exact model."""

@@ -1,0 +1,1 @@
+"""Services at any scale: their routes by column generation, and their channels by search."""
