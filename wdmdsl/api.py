@@ -57,7 +57,7 @@ class Result(Plan):
         return f"<Result: {self.status}{''.join(stages)}>"
 
     def _repr_html_(self) -> str:
-        from wdmdsl.report.templating import framed
+        from wdmdsl.report.render.templating import framed
 
         return framed(render(self.scenario, self))
 

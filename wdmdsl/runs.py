@@ -12,7 +12,7 @@ from wdmdsl.ir import InputError, Plan, Scenario, Verdict
 from wdmdsl.report import output
 
 if TYPE_CHECKING:
-    from wdmdsl.report.templating import Report
+    from wdmdsl.report.render.templating import Report
 
 
 def read(path: Path, overrides: Mapping[str, str]) -> Scenario:

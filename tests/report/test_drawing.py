@@ -12,10 +12,11 @@ import wdmdsl
 from tests import builders
 from tests.report.worked import worked
 from wdmdsl.ir import Diagnostic, Node, Span
-from wdmdsl.report import figures, layout, wording
-from wdmdsl.report.chart import Point, Series, chart
+from wdmdsl.report import wording
+from wdmdsl.report.charts import figures, layout
+from wdmdsl.report.charts.chart import Point, Series, chart
 from wdmdsl.report.diagnostics import describe
-from wdmdsl.report.usage import Usage
+from wdmdsl.report.facts.usage import Usage
 
 USAGE = Usage(*worked())
 

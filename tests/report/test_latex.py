@@ -8,9 +8,9 @@ import pytest
 
 import wdmdsl
 from tests.report.worked import worked
-from wdmdsl.report import paging
 from wdmdsl.report.document import Document, present, table
-from wdmdsl.report.templating import as_text
+from wdmdsl.report.render import paging
+from wdmdsl.report.render.templating import as_text
 
 PROOF = "182 lightpaths must reach `C` over the links `B -> C` and `D -> C`"
 SIGNS = """<a> "b" {c} [d] 5%_e ~^\\|`&$# --*"""

@@ -29,7 +29,7 @@ def check(
     from wdmdsl import checker, compiler
     from wdmdsl.formats.own_json import read_plan
     from wdmdsl.ir import InputError
-    from wdmdsl.report.answer import disappointment
+    from wdmdsl.report.facts.answer import disappointment
     from wdmdsl.runs import read
 
     scenario = plan = None

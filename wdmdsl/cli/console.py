@@ -37,7 +37,7 @@ def say_json(data: object) -> None:
 
 
 def summarize(document: Document) -> None:
-    from wdmdsl.report.templating import as_text
+    from wdmdsl.report.render.templating import as_text
 
     emit(as_text(document, "text", has_colour(sys.stdout)))
 

@@ -28,7 +28,8 @@ def diff(
     from wdmdsl.formats import Options, running
     from wdmdsl.ir import Diagnostic
     from wdmdsl.migration import work_orders
-    from wdmdsl.report import output, work_order
+    from wdmdsl.report import output
+    from wdmdsl.report.facts import work_order
 
     old, new = (path / output.PLAN if path.is_dir() else path for path in (old, new))
     remarks: list[Diagnostic] = []

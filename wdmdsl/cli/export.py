@@ -41,9 +41,10 @@ def export(
     """Write a plan for other tools. It is audited again first."""
     from wdmdsl import checker
     from wdmdsl.formats.exports import export as writers
-    from wdmdsl.report import output, work_order
-    from wdmdsl.report.materials import Materials
-    from wdmdsl.report.usage import Usage
+    from wdmdsl.report import output
+    from wdmdsl.report.facts import work_order
+    from wdmdsl.report.facts.bill import Materials
+    from wdmdsl.report.facts.usage import Usage
     from wdmdsl.report.wording import listed
 
     scenario, plan = output.read_run(folder)

@@ -13,7 +13,7 @@ from wdmdsl.cli.status import Status
 
 if TYPE_CHECKING:
     from wdmdsl.ir import Record
-    from wdmdsl.report.templating import Report
+    from wdmdsl.report.render.templating import Report
     from wdmdsl.studies.study import Study
 
 

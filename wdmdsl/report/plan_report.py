@@ -6,12 +6,13 @@ from pathlib import Path
 
 from wdmdsl.checker import unmet
 from wdmdsl.ir import Outcome, Plan, Scenario, Verdict
-from wdmdsl.report import answer, explorer, figures, netmap, repeat, shortfalls, tables, work_order
+from wdmdsl.report.charts import explorer, figures, netmap
+from wdmdsl.report.charts.raster import HEAT_LEGEND
 from wdmdsl.report.document import Document, present
-from wdmdsl.report.materials import Materials
-from wdmdsl.report.raster import HEAT_LEGEND
-from wdmdsl.report.templating import Report, as_page
-from wdmdsl.report.usage import Usage
+from wdmdsl.report.facts import answer, repeat, shortfalls, tables, work_order
+from wdmdsl.report.facts.bill import Materials
+from wdmdsl.report.facts.usage import Usage
+from wdmdsl.report.render.templating import Report, as_page
 from wdmdsl.report.wording import counted
 
 

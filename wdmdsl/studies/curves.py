@@ -6,7 +6,7 @@ from functools import partial
 from statistics import fmean
 
 from wdmdsl.ir import METRICS
-from wdmdsl.report.chart import COLOURS, Chart, Point, Series, Tick, chart
+from wdmdsl.report.charts.chart import COLOURS, Chart, Point, Series, Tick, chart
 from wdmdsl.report.wording import measure, percent
 from wdmdsl.studies import analysis
 from wdmdsl.studies.analysis import Case, Saving

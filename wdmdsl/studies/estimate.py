@@ -91,11 +91,11 @@ class Estimate(Blocking, _Header):
         )
 
     def __str__(self) -> str:
-        from wdmdsl.report.templating import as_text
+        from wdmdsl.report.render.templating import as_text
 
         return as_text(self.document, "text")
 
     def _repr_markdown_(self) -> str:
-        from wdmdsl.report.templating import as_text
+        from wdmdsl.report.render.templating import as_text
 
         return as_text(self.document, "markdown")

@@ -6,8 +6,8 @@ from statistics import fmean, stdev
 
 from wdmdsl.ir import Outcome
 from wdmdsl.report.document import Cell, Document, Entry, Table, present, table
-from wdmdsl.report.tables import bound_cell, gap_cell, metric_cell
-from wdmdsl.report.templating import Report, as_page, framed
+from wdmdsl.report.facts.tables import bound_cell, gap_cell, metric_cell
+from wdmdsl.report.render.templating import Report, as_page, framed
 from wdmdsl.report.wording import duration, number, percent
 from wdmdsl.studies import analysis, curves
 from wdmdsl.studies.conclusions import conclusions, span_of_savings

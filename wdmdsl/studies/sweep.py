@@ -9,7 +9,8 @@ from pathlib import Path
 from wdmdsl import compiler, language
 from wdmdsl.compiler.settings import Settings
 from wdmdsl.ir import InputError, Scenario, refusal
-from wdmdsl.report import output, repeat
+from wdmdsl.report import output
+from wdmdsl.report.facts import repeat
 from wdmdsl.studies import pools
 from wdmdsl.studies.jobs import Job, ScenarioJob
 from wdmdsl.studies.point import Point, failure

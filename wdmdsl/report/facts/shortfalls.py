@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from wdmdsl.checker.quality import signals
 from wdmdsl.report.document import Cell, Entry, Table, table
-from wdmdsl.report.tables import MOST_ROWS, cut_note
-from wdmdsl.report.usage import Usage
+from wdmdsl.report.facts.tables import MOST_ROWS, cut_note
+from wdmdsl.report.facts.usage import Usage
 from wdmdsl.report.wording import arrow, counted, listed, number
 
 _IMPAIRMENTS = {

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from wdmdsl.report import paging, wording
+from wdmdsl.report import wording
 from wdmdsl.report.document import Table
+from wdmdsl.report.render import paging
 
 #: An old LaTeX holds back no more floats than 18.
 _MOST_WAITING = 15

@@ -7,7 +7,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats, Ints, Lightpath, Plan, Scenario
 from wdmdsl.ir.links import LinkIndex
-from wdmdsl.report.loads import loads
+from wdmdsl.report.facts.loads import loads
 from wdmdsl.report.wording import arrow
 
 

@@ -22,7 +22,7 @@ from wdmdsl.report.wording import (
 )
 
 if TYPE_CHECKING:
-    from wdmdsl.report.materials import Materials
+    from wdmdsl.report.facts.bill import Materials
 
 _DEVICES = ("converter", "regenerator")
 _AUDITED = "It passed the audit, a check of every rule that shares no code with the solvers."

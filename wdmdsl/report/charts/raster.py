@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmdsl.ir import Floats
-from wdmdsl.report.chart import Tick, column_ticks
+from wdmdsl.report.charts.chart import Tick, column_ticks
 
 #: From empty to full. All of them stand out on a light page and on a dark one.
 HEAT = ("#a8dcc8", "#5cbfcf", "#3f93dc", "#6661d8", "#b0349a")

@@ -8,7 +8,7 @@ from wdmdsl.formats.exports.csv_tables import csv_text
 from wdmdsl.ir import Plan, Running, Scenario
 from wdmdsl.migration import WorkOrder, WorkStep, work_orders
 from wdmdsl.report.document import Cell, Document, Entry, Table, Tone, present, table
-from wdmdsl.report.tables import MOST_ROWS, cut_note
+from wdmdsl.report.facts.tables import MOST_ROWS, cut_note
 from wdmdsl.report.wording import arrow, counted, listed, number
 
 #: A report words this many periods. More are a schedule for a controller, not a list of jobs.

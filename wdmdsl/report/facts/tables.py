@@ -5,7 +5,7 @@ import numpy as np
 from wdmdsl.checker import unmet
 from wdmdsl.ir import METRICS, Outcome, Plan, Scenario, Verdict
 from wdmdsl.report.document import Cell, Entry, Table, table
-from wdmdsl.report.usage import Usage
+from wdmdsl.report.facts.usage import Usage
 from wdmdsl.report.wording import NO_GAP, arrow, measure, measure_bound, number, percent, percent_up
 
 #: Rows of a table that may be as long as the square of the nodes. A page of more is slow.

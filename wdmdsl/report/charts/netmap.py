@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.ir import Floats, Link
-from wdmdsl.report import labels, layout
-from wdmdsl.report.raster import HEAT, heat
-from wdmdsl.report.usage import Usage
+from wdmdsl.report.charts import labels, layout
+from wdmdsl.report.charts.raster import HEAT, heat
+from wdmdsl.report.facts.usage import Usage
 from wdmdsl.report.wording import arrow, counted
 
 #: How far an arc bows to its right, as a share of its length. It keeps the two directions apart.

@@ -12,9 +12,10 @@ import jinja2
 from markupsafe import Markup, escape
 
 from wdmdsl.ir import refusal
-from wdmdsl.report import filters, sandbox, wording
-from wdmdsl.report.chart import PALETTE
+from wdmdsl.report import wording
+from wdmdsl.report.charts.chart import PALETTE
 from wdmdsl.report.document import Document
+from wdmdsl.report.render import filters, sandbox
 
 TEMPLATES = Path(__file__).parent / "templates"
 _TEXT_TEMPLATES = {"markdown": "report.md", "latex": "tables.tex", "text": "summary.txt"}

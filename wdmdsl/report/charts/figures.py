@@ -3,9 +3,9 @@
 import numpy as np
 
 from wdmdsl.ir import Floats, Plan
-from wdmdsl.report.chart import PALETTE, Chart, Point, Series, Tick, chart, column_ticks
-from wdmdsl.report.raster import HEAT_LEGEND, Raster, heat
-from wdmdsl.report.usage import Usage
+from wdmdsl.report.charts.chart import PALETTE, Chart, Point, Series, Tick, chart, column_ticks
+from wdmdsl.report.charts.raster import HEAT_LEGEND, Raster, heat
+from wdmdsl.report.facts.usage import Usage
 from wdmdsl.report.wording import arrow, counted, measure, number
 
 #: Rows of the schedule: more than a screen has pixels for would only make the page heavy.

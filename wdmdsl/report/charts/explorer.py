@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic_core import to_json
 
-from wdmdsl.report.usage import Usage
+from wdmdsl.report.facts.usage import Usage
 
 #: Up to this many figures the page knows each demand in each slot; beyond, only its peak.
 MOST_DEMAND_CELLS = 300_000

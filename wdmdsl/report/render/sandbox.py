@@ -10,8 +10,9 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from wdmdsl.formats.own_json import read_text
 from wdmdsl.ir import Span, refusal
-from wdmdsl.report import filters, wording
+from wdmdsl.report import wording
 from wdmdsl.report.document import Document
+from wdmdsl.report.render import filters
 
 
 def fill(path: Path, document: Document, data: Mapping[str, Any]) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 from markupsafe import Markup, escape
 
-from wdmdsl.report import latex, wording
+from wdmdsl.report import wording
 from wdmdsl.report.diagnostics import paint
 from wdmdsl.report.document import Table
+from wdmdsl.report.render import latex
 
 #: Columns at which sentences wrap on a terminal.
 LINE = 96

@@ -6,7 +6,7 @@ from wdmdsl.checker.equipment import Equipment
 from wdmdsl.checker.optics import Optics
 from wdmdsl.formats.exports.csv_tables import csv_text
 from wdmdsl.report.document import Entry, Table, table
-from wdmdsl.report.usage import Usage
+from wdmdsl.report.facts.usage import Usage
 from wdmdsl.report.wording import arrow, number
 
 
