@@ -28,7 +28,7 @@ def test_a_result_is_a_plan_that_saves_and_shows_itself(tmp_path):
     assert isinstance(result, wdmdsl.Plan)
     assert (result.run.strategy, result.run.seed, seen[-1].value) == ("exact", 3, 2)
     assert repr(result) == "<Result: optimal, cost 2 (bound 2)>"
-    assert str(pickle.loads(pickle.dumps(result))).startswith("Buy 4 transceivers")
+    assert str(pickle.loads(pickle.dumps(result))).startswith("Buy 3 modules")
     result.save(tmp_path)
     assert wdmdsl.load(tmp_path / "scenario.json") == result.scenario
     assert wdmdsl.audit(scenario, tmp_path / "plan.json").metrics == result.metrics

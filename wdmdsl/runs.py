@@ -31,7 +31,9 @@ def report_of(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) ->
     from wdmdsl.report.plan_report import PlanReport
 
     verdict = verdict or checker.audit(scenario, plan)
-    direct_cost = compiler.direct_cost(scenario) if verdict.passed else None
+    # Services have direct lightpaths as it is, which that price leaves out.
+    compared = verdict.passed and not scenario.services
+    direct_cost = compiler.direct_cost(scenario) if compared else None
     return PlanReport(scenario, plan, verdict, direct_cost)
 
 

@@ -76,7 +76,7 @@ def test_a_table_is_imported_planned_and_exported(tmp_path, monkeypatch):
         return list(csv.DictReader((tmp_path / "out/t" / name).read_text("utf-8-sig").splitlines()))
 
     assert [row["source"] for row in rows("lightpaths.csv")] == ["'=A", "B"]
-    assert sum(float(row["cost"]) for row in rows("materials.csv")) == 2
+    assert sum(float(row["cost"]) for row in rows("materials.csv")) == 3
     written(tmp_path, "{}", "out/t/plan.json")
     assert wdm("export", "out/t", "--to", "graphml").status == 1
     assert not list(tmp_path.rglob("*.graphml"))

@@ -24,7 +24,7 @@ def plan(folder):
 def test_a_run_writes_three_files_and_is_quiet_when_piped(tmp_path):
     status, out, err = run(tmp_path, LINE, "--strategy", "exact")
     assert (status, err) == (0, "")
-    assert out.startswith("Buy 4 transceivers, at a cost of 2.")
+    assert out.startswith("Buy 3 modules, at a cost of 3.")
     assert "proven optimal" in out
     assert "saves 33.3% against direct lightpaths" in out
     assert "\x1b" not in out

@@ -10,7 +10,7 @@ import wdmdsl
 from tests import reconfiguration_brute_force as brute_force
 from tests.builders import both_ways, scenario
 from tests.cli.driver import ROOT, wdm
-from wdmdsl.ir import Carried, Converter, Existing, Guard, Item, Plan, Running, Spare, Transceiver
+from wdmdsl.ir import Carried, Converter, Existing, Guard, Plan, Running, Spare, Transceiver
 from wdmdsl.migration import work_orders
 from wdmdsl.runs import save
 
@@ -63,8 +63,8 @@ def test_no_step_uses_a_channel_or_a_port_twice_or_breaks_in_silence(seed):
     order, up, rerouted = order_between(old, new, base), list(old), False
     stock = Counter(item for each in old for item in each.items())
     for number, step in enumerate(order.steps, 1):
-        if step.item:
-            stock[step.item] += step.quantity
+        if step.purchase:
+            stock += step.purchase.items
         if step.new:
             assert not any(too_close(step.new, other, guard) for other in up)
             up.append(step.new)
@@ -76,8 +76,10 @@ def test_no_step_uses_a_channel_or_a_port_twice_or_breaks_in_silence(seed):
             assert bool(step.wanted) == (short and not rerouted)
             assert not step.wanted or step.restored_by > number
     assert Counter(up) == Counter(new)
-    bought = Counter(item for each in new for item in each.items())
-    assert stock == bought | Counter(item for each in old for item in each.items())
+    needed = Counter(item for each in new for item in each.items())
+    for step in order.steps:
+        if step.purchase:
+            assert not needed <= stock - step.purchase._replace(quantity=1).items
 
 
 def direct(route, wave):
@@ -104,7 +106,7 @@ def test_a_sequence_installs_equipment_when_it_is_first_needed():
     )
     second, third = work_orders(None, plan, base)
     assert (second.steps, third.slot, third.kept) == ((), "3", 1)
-    assert third.steps[0].item == Item("A", "transmitters", "t10")
+    assert third.steps[0].purchase == (2, "A", "modules", "t10", 1)
 
 
 def test_the_command_the_report_and_the_export_tell_of_the_same_work(tmp_path):

@@ -35,24 +35,22 @@ def folder(tmp_path):
 def test_the_answer_is_in_words():
     text = " ".join(wdmdsl.render(SCENARIO, PLAN, "text").split())
     assert text.startswith(
-        "Buy 7 transceivers and 1 converter, and light 1 fibre, at a cost of 14."
+        "Buy 7 modules and 1 converter, and light 1 fibre, at a cost of 20.5."
     )
+    assert "at half a module, and is 14." in text
     assert "at most 57.2% from optimal: no plan can cost less than 6." in text  # 57.14, upward.
     assert "counting ports" in text
     assert "saves" not in text
 
 
-def test_the_bill_of_materials_adds_up_to_the_audits_cost(tmp_path):
-    bill = rows("materials", tmp_path)
-    assert [row[1:] for row in bill] == [
-        ["2", "0.5", "1"],
-        ["3", "0.5", "1.5"],
-        ["1", "2", "2"],
-        ["1", "2", "2"],
-        ["1", "0.5", "0.5"],
-        ["1", "7", "7"],
+def test_the_bill_of_materials_has_whole_modules(tmp_path):
+    """No node both sends and receives with one type, so each half is a module."""
+    assert rows("materials", tmp_path) == [
+        ["slow module, 10 Gbps", "5", "1", "5"],
+        ["fast module, 40 Gbps", "2", "4", "8"],
+        ["Converter", "1", "0.5", "0.5"],
+        [f"Fibre {NAMES[2]} → {NAMES[3]}", "1", "7", "7"],
     ]
-    assert sum(float(row[3]) for row in bill) == PLAN.metrics["cost"]
 
 
 def test_equipment_by_node_shares_ports_between_slots(tmp_path):
@@ -103,7 +101,7 @@ def test_the_manuals_template_works(folder):
     manual = (ROOT / "docs/reports.md").read_text(encoding="utf-8")
     template = written(folder, re.search(r"```jinja\n(.*?)```", manual, re.DOTALL)[1], "order.txt")
     out = wdm("report", folder, "--template", template).out
-    assert f": {PLAN.metrics['cost']:g} in all.\n2 x slow transmitter, 10 Gbps\n" in out
+    assert "at a cost of 20.5.\n5 x slow module, 10 Gbps\n" in out
 
 
 def test_a_template_for_html_escapes(folder):

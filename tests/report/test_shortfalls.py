@@ -27,7 +27,7 @@ def test_margins_regenerators_and_blocked_demands_are_reported():
     )
     page = wdmdsl.render(scenario, plan)
     shown = texts(page)
-    assert "Buy 2 transceivers and 1 regenerator, at a cost of 4." in shown
+    assert "Buy 2 modules and 1 regenerator, at a cost of 5." in shown
     assert {"Regenerator", "Regenerators", "no route", "no wavelength"} <= set(shown)
     assert page.count("<rect") == 2  # B, on each of the two maps.
 

@@ -29,7 +29,7 @@ def check(
     from wdmdsl import checker, compiler
     from wdmdsl.formats.own_json import read_plan
     from wdmdsl.ir import InputError
-    from wdmdsl.report.facts.answer import disappointment
+    from wdmdsl.report.facts.answer import caveats, disappointment
     from wdmdsl.runs import read
 
     scenario = plan = None
@@ -47,7 +47,7 @@ def check(
         status = Status.BAD_INPUT
 
     facts = _facts(scenario) | {"diagnostics": [_as_data(found) for found in diagnostics]}
-    lines = [f"{file}: {_described(facts)}."] if status == Status.DONE else []
+    lines = [f"{file}: {_described(scenario)}."] if scenario and status == Status.DONE else []
     lines += [f"  {each['path']}: {each['understood']}." for each in facts["files"] if lines]
     if scenario and plan:
         verdict = checker.audit(scenario, plan)
@@ -56,7 +56,9 @@ def check(
         failed = [str(condition) for condition in unmet]
         facts["audit"] = {"passed": verdict.passed, **verdict.model_dump(), "unmet": failed}
         lines += _verdict_lines(str(plan_file), scenario, plan, verdict)
-        lines += [disappointment(condition, verdict.metrics) for condition in unmet]
+        lines += [disappointment(scenario, condition, verdict.metrics) for condition in unmet]
+        lines += caveats(scenario, verdict.metrics) if verdict.passed else ()
+        lines += [f"Note: {note}" for note in verdict.notes]
         status = Status.DONE if verdict.passed and not unmet else Status.FAILED
     if as_json:
         console.say_json(facts)
@@ -68,20 +70,36 @@ def check(
 
 def _facts(scenario: Scenario | None) -> dict[str, Any]:
     files = scenario.origin.files if scenario else {}
+    services = len(scenario.services) if scenario else 0
     return {
         "nodes": scenario and len(scenario.nodes),
-        "links": scenario and len(scenario.links),
+        "links": scenario and _linked_pairs(scenario),
         "slots": scenario and len(scenario.traffic.slots),
-        "peak_gbps": scenario and scenario.traffic.peak_gbps,
+        **({"services": services} if services else {}),
+        "peak_gbps": scenario and _peak_gbps(scenario),
         "files": [{"path": path, "understood": how} for path, how in files.items()],
     }
 
 
-def _described(facts: dict[str, Any]) -> str:
+def _linked_pairs(scenario: Scenario) -> int:
+    return len({(link.source, link.target) for link in scenario.links})
+
+
+def _peak_gbps(scenario: Scenario) -> float:
+    return scenario.traffic.peak_gbps + sum(service.gbps for service in scenario.services)
+
+
+def _described(scenario: Scenario) -> str:
     from wdmdsl.report.wording import counted, number
 
-    counts = [counted(facts[f"{noun}s"], noun) for noun in ("node", "link", "slot")]
-    return f"{', '.join(counts)}, {number(facts['peak_gbps'])} Gbps at the peak"
+    links, pairs = len(scenario.links), _linked_pairs(scenario)
+    counts = [
+        counted(len(scenario.nodes), "node"),
+        counted(pairs, "link") + f" ({number(links)} with parallel ones)" * (links > pairs),
+        counted(len(scenario.traffic.slots), "slot"),
+    ]
+    counts += [counted(len(scenario.services), "service")] if scenario.services else []
+    return f"{', '.join(counts)}, {number(_peak_gbps(scenario))} Gbps at the peak"
 
 
 def _as_data(diagnostic: Diagnostic) -> dict[str, Any]:
@@ -91,12 +109,13 @@ def _as_data(diagnostic: Diagnostic) -> dict[str, Any]:
 
 
 def _verdict_lines(name: str, scenario: Scenario, plan: Plan, verdict: Verdict) -> list[str]:
-    from wdmdsl.report.wording import counted, measure
+    from wdmdsl.report.wording import counted, listed, measure
 
     if verdict.passed:
-        metrics = verdict.metrics.items()
-        figures = (f"  {metric:<18}{measure(metric, value):>14}" for metric, value in metrics)
-        return [f"{name} passed the audit.", *figures]
+        shown = {k: measure(k, v, currency=scenario.currency) for k, v in verdict.metrics.items()}
+        figures = (f"  {metric:<18}{value:>14}" for metric, value in shown.items())
+        unplaced = [f"Not placed: {listed(plan.unplaced)}."] if plan.unplaced else []
+        return [f"{name} passed the audit.", *figures, *unplaced]
     lines = [f"{name} failed the audit, with {counted(len(verdict.violations), 'violation')}:"]
     for rule in dict.fromkeys(violation.rule for violation in verdict.violations):
         broken = [violation for violation in verdict.violations if violation.rule == rule]

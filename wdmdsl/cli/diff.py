@@ -43,7 +43,11 @@ def diff(
     elif violations := checker.audit(scenario, plan).violations:
         console.warn(f"There is no work order: the new plan fails the audit. {violations[0]}")
         return Status.FAILED
-    orders = list(work_orders(survey.beside(plan, scenario), plan, scenario, survey.lit))
+    shares = [(route.path, route.share) for route in survey.routes]
+    orders = list(work_orders(survey.beside(plan, scenario), plan, scenario, survey.lit, shares))
+    if work_order.may_move_unseen(orders):
+        message = work_order.UNKNOWN_ROUTES
+        remarks.append(Diagnostic(code="routes", message=message, severity="note"))
     console.diagnose(remarks)
     if as_json:
         console.say_json(work_order.as_data(orders))

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 #: Every file that an export can write.
 FILES = (
-    *("lightpaths.csv", "routes.csv", "materials.csv", "work_order.csv"),
+    *("lightpaths.csv", "routes.csv", "service_routes.csv", "link_loads.csv"),
+    *("materials.csv", "bill.csv", "bill.xlsx", "work_order.csv", "outage.csv"),
     *("lightpaths.graphml", "links.graphml", "plan.geojson"),
     *("gnpy-network.json", "gnpy-services.json"),
 )
@@ -32,7 +33,9 @@ class Target(StrEnum):
 
 def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="What `wdm run` wrote.")],
-    to: Annotated[Target, typer.Option(help="The format.")] = Target.CSV,
+    to: Annotated[
+        Target, typer.Option(help="The format. With csv comes the bill as a workbook.")
+    ] = Target.CSV,
     slot: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only what is up in this slot.")
     ] = None,
@@ -43,8 +46,8 @@ def export(
     from wdmdsl.formats.exports import export as writers
     from wdmdsl.report import output
     from wdmdsl.report.facts import work_order
-    from wdmdsl.report.facts.bill import Materials
-    from wdmdsl.report.facts.usage import Usage
+    from wdmdsl.report.facts.bill import Bill
+    from wdmdsl.report.render.workbook import workbook
     from wdmdsl.report.wording import listed
 
     scenario, plan = output.read_run(folder)
@@ -52,11 +55,12 @@ def export(
     if not verdict.passed:
         console.warn(f"Nothing was written: the plan fails the audit. {verdict.violations[0]}")
         return Status.FAILED
-    files = writers.export(scenario, plan, to.value, slot)
+    files: dict[str, str | bytes] = {**writers.export(scenario, plan, to.value, slot)}
     if to == Target.CSV:
-        files["materials.csv"] = Materials(Usage(scenario, plan)).to_csv()
-        if orders := work_order.orders_of(scenario, plan):
-            files["work_order.csv"] = work_order.to_csv(orders)
+        bill = Bill(scenario, plan)
+        files |= bill.csv_files()
+        files["bill.xlsx"] = workbook(bill.sheets())
+        files |= work_order.csv_files(work_order.orders_of(scenario, plan))
     targets = [(out or folder) / name for name in files]
     inputs = overwriting.named_by(plan.run, [folder, *targets])
     overwriting.spare(targets, inputs)

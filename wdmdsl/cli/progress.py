@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from wdmdsl.cli import console
 
 if TYPE_CHECKING:
-    from wdmdsl.ir import Objective, Progress
+    from wdmdsl.ir import Progress, Scenario
 
 
 class Line:
@@ -20,14 +20,18 @@ class Line:
         self.started = time.monotonic()
         self.announce: Callable[[str], None] = console.warn
 
-    def show_search(self, objective: "Objective", progress: "Progress") -> None:
+    def show_search(self, scenario: "Scenario", progress: "Progress") -> None:
         from wdmdsl.ir import Outcome
         from wdmdsl.report.wording import measure, measure_bound, percent_up
 
+        objective, currency = scenario.objectives[0], scenario.currency
         metric, value, bound = objective.label, progress.value, progress.bound
         gap = Outcome(metric=metric, sense=objective.sense, value=value, bound=bound).gap
-        parts = ["no plan yet" if value is None else f"{metric} {measure(metric, value)}"]
-        parts += [] if bound is None else [f"bound {measure_bound(metric, bound, objective.sense)}"]
+        parts = ["no plan yet"]
+        if value is not None:
+            parts = [f"{metric} {measure(metric, value, currency=currency)}"]
+        if bound is not None:
+            parts.append(f"bound {measure_bound(metric, bound, objective.sense, currency)}")
         parts += [] if gap is None else [f"gap {percent_up(gap)}"]
         self.text = "  ".join(parts)
         # The solver's clock is the one that the limit applies to: it leaves out compilation.

@@ -1,6 +1,6 @@
-"""Work orders: the steps that lead from one network to the next."""
+"""From one network to the next: what is bought for it, and the steps that lead there."""
 
 from wdmdsl.migration.orders import work_orders
-from wdmdsl.migration.steps import WorkOrder, WorkStep
+from wdmdsl.migration.steps import Loss, Rerouted, WorkOrder, WorkStep
 
-__all__ = ["WorkOrder", "WorkStep", "work_orders"]
+__all__ = ["Loss", "Rerouted", "WorkOrder", "WorkStep", "work_orders"]

@@ -1,49 +1,25 @@
 """The work orders of a plan: from today's network, and from each period to the next."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 
-from wdmdsl.ir import Existing, Item, Plan, Running, Scenario
-from wdmdsl.migration.loads import Ends, PlannedLoads, loads_today
+from wdmdsl.ir import Existing, Plan, Running, Scenario
+from wdmdsl.migration import flows
+from wdmdsl.migration.flows import Flows, Loads, Path
+from wdmdsl.migration.lightpaths import (
+    Ends,
+    Fiber,
+    Network,
+    Pool,
+    Spelling,
+    fibers_of,
+    pool_of,
+    reassigned,
+)
+from wdmdsl.migration.outage import Outage
+from wdmdsl.migration.purchases import first_uses, in_use, is_dark, purchases, schedules
 from wdmdsl.migration.sequence import Sequencer
-from wdmdsl.migration.steps import WorkOrder, WorkStep
-
-_Up = Counter[Running]
-
-
-class _Installed:
-    """The equipment that is installed and the fibres that are lit. Neither ever shrinks."""
-
-    def __init__(self, today: Existing, lit: Counter[Ends]) -> None:
-        self.stock, self._lit = today.installed(), lit
-        self._fibers = {channel[:3] for each in today.lightpaths for channel in each.channels}
-
-    def equip_for(self, networks: list[_Up]) -> list[WorkStep]:
-        """Add what any of the networks needs."""
-        needed: Counter[Item] = Counter()
-        used: set[tuple[str, str, int]] = set()
-        for network in networks:
-            needed |= Counter(item for running in network.elements() for item in running.items())
-            used |= {channel[:3] for running in network for channel in running.channels}
-        lacking = needed - self.stock
-        steps = [WorkStep("install", item=item, quantity=n) for item, n in lacking.items()]
-        steps.sort(key=lambda step: (step.nodes, str(step.item)))
-        dark = (fiber for fiber in sorted(used - self._fibers) if fiber[2] >= self._lit[fiber[:2]])
-        steps += [WorkStep("light", fiber=fiber) for fiber in dark]
-        self.stock, self._fibers = self.stock | needed, self._fibers | used
-        return steps
-
-
-def _networks(plan: Plan, slots: int) -> list[_Up]:
-    """The lightpaths of each slot; only one network if they are all static."""
-    if all(entry.slots is None for entry in plan.lightpaths):
-        slots = 1
-    networks: list[_Up] = [Counter() for _ in range(slots)]
-    for entry in plan.lightpaths:
-        running = Running.of(entry)
-        for slot in range(slots) if entry.slots is None else entry.slots:
-            networks[slot][running] += 1
-    return networks
+from wdmdsl.migration.steps import Loss, WorkOrder, WorkStep
 
 
 def work_orders(
@@ -51,26 +27,135 @@ def work_orders(
     plan: Plan,
     scenario: Scenario | None = None,
     lit: Counter[Ends] | None = None,
+    shares: Iterable[tuple[Path, float]] = (),
 ) -> Iterator[WorkOrder]:
     """Equipment is installed when it is first needed, and none is bought for the move itself.
 
     The plan's scenario adds guards, limits on ports, outages and loads. Without it every lightpath
-    is taken to be full, and the slots to be a cycle, of which only the first is moved to.
+    is taken to be full, and the slots to be a cycle, of which only the first is moved to. `shares`
+    are today's paths of the demands, for where the Gbps on them are not known.
     """
-    start, slots = today or Existing(), _slots(plan, scenario)
-    links = scenario.links if scenario else ()
-    lit = (lit or Counter()) | Counter({(link.source, link.target): link.lit for link in links})
-    installed, networks = _Installed(start, lit), _networks(plan, len(slots))
-    cycle = scenario is None or scenario.policy.periodic
-    planned = PlannedLoads(plan, scenario) if scenario and not cycle else None
-    old = Counter(running.model_copy(update={"pinned": False}) for running in start.lightpaths)
-    loads = loads_today(start, scenario) if scenario else {}
-    for slot, new in enumerate(networks[:1] if cycle else networks):
-        steps = installed.equip_for(networks if cycle else [new])
-        if today or slot:
-            steps = Sequencer(old, new, installed.stock, scenario, loads).appended_to(steps)
-            yield WorkOrder(slots[slot], tuple(steps), (old & new).total(), from_today=not slot)
-        old, loads = new, planned.in_slot(slot) if planned else {}
+    return _Migration(today, plan, scenario, lit or Counter()).orders(flows.by_demand(shares))
+
+
+class _Migration:
+    def __init__(
+        self, today: Existing | None, plan: Plan, scenario: Scenario | None, lit: Counter[Ends]
+    ) -> None:
+        self._today, self._plan, self._scenario = today, plan, scenario
+        start, self._slots = today or Existing(), _slots(plan, scenario)
+        self._once = scenario is not None and not scenario.policy.periodic
+        spelling = Spelling(scenario, (*start.lightpaths, *map(Running.of, plan.lightpaths)))
+        self._start = Counter(map(spelling, start.lightpaths))
+        self._start_flows = flows.by_demand((r.path, r.rate_gbps) for r in start.routes)
+        self._up = schedules(plan, len(self._slots), spelling)
+        own = scenario.own_regenerators if scenario else {}
+        self._stock = start.installed(own)
+        #: The steps that install equipment and light fibres, by slot.
+        self._equipping: dict[int, list[WorkStep]] = defaultdict(list)
+        for each in purchases(in_use(self._up, own), self._stock, once=self._once):
+            self._equipping[each.slot].append(WorkStep("install", purchase=each))
+        for slot, fiber in self._dark_fibers(lit):
+            self._equipping[slot].append(WorkStep("light", fiber=fiber))
+
+    def _dark_fibers(self, lit: Counter[Ends]) -> Iterator[tuple[int, Fiber]]:
+        index = self._scenario.link_index if self._scenario else None
+        used = {fiber for running in self._start for fiber in fibers_of(running)}
+        for slot, fiber in first_uses(self._up, once=self._once):
+            is_new = fiber not in used and fiber.number >= lit[fiber.source, fiber.target]
+            if is_new and (index is None or is_dark(fiber, index)):
+                yield slot, fiber
+
+    def orders(self, shares: Flows) -> Iterator[WorkOrder]:
+        """Where the lightpaths are static, a later slot has an order only if traffic moves."""
+        plan, scenario, planned = self._plan, self._scenario, flows.PlannedFlows(self._plan)
+        timed = any(entry.slots is not None for entry in plan.lightpaths)
+        old, before = self._start, self._start_flows
+        for slot in range(len(self._slots) if self._once and (timed or planned.vary) else 1):
+            new = Counter({each: int(up[slot]) for each, up in self._up.items() if up[slot]})
+            offered = flows.demands(scenario, slot, plan.traffic_scale) if scenario else None
+            after = planned.in_slot(slot, offered)
+            for step in self._equipping[slot]:
+                self._stock.update(step.purchase.items if step.purchase else ())
+            if slot or self._today:
+                order = self._order(slot, old, new, before, after, offered, {} if slot else shares)
+                if order.steps or order.dropped or timed or not slot:
+                    yield order
+            old, before = new, after
+
+    def _order(
+        self,
+        slot: int,
+        old: Network,
+        new: Network,
+        before: Flows,
+        after: Flows,
+        offered: dict[Ends, float] | None,
+        shares: Flows,
+    ) -> WorkOrder:
+        scenario, handed = self._scenario, reassigned(old, new)
+        known = before if offered is not None and before else _sized(shares, before, offered)
+        rerouted = tuple(flows.rerouted(known, after))
+        if offered is None:
+            rerouted = tuple(each._replace(gbps=None, share=each.gbps) for each in rerouted)
+        cutover = [WorkStep("reroute", rerouted=rerouted)]
+        cutover += [WorkStep("reassign", old=was, new=now) for was, now in handed]
+        # Until the cut-over, a lightpath that is reassigned carries what it did.
+        lying = new - Counter(now for _, now in handed) + Counter(was for was, _ in handed)
+        loads = self._loads(old, before, is_complete=slot > 0)
+        sequencer = Sequencer(old, lying, self._stock, scenario, loads)
+        steps = sequencer.steps(self._equipping[slot], cutover)
+        order = WorkOrder(self._slots[slot], tuple(steps), (old & lying).total(), not slot)
+        if not slot and old and not after.keys() <= known.keys():
+            order = order._replace(has_unknown_routes=True)
+        if scenario and order.lost:
+            outage = Outage(scenario, old, known)
+            down = outage.losses(new, after, sequencer.restored, sequencer.cutover_ends)
+            order = order._replace(down=down)
+        dropped = (*self._unplaced(old), *flows.dropped(known, after, offered or {}))
+        return order._replace(dropped=dropped)
+
+    def _unplaced(self, old: Network) -> Iterator[Loss]:
+        services = self._scenario.services if self._scenario else ()
+        left_out = set(self._plan.unplaced)
+        rates = {
+            service.name: service.rate_gbps for service in services if service.name in left_out
+        }
+        for pool in dict.fromkeys(map(pool_of, old)):
+            if pool.service in rates:
+                yield Loss(*pool, rates[pool.service])
+
+    def _loads(self, old: Network, before: Flows, *, is_complete: bool) -> Loads:
+        """A pool without an entry may carry anything.
+
+        Lightpaths that no known route crosses are idle only if the routes of every demand are
+        known, and no service could be on them unnamed.
+        """
+        if (scenario := self._scenario) is None:
+            return {}
+        pools = dict.fromkeys(map(pool_of, old))
+        rates = {service.name: service.rate_gbps for service in scenario.services}
+        loads = {pool: rates[pool.service] for pool in pools if pool.service in rates}
+        if is_complete or (before and flows.demands(scenario, 0).keys() <= before.keys()):
+            named = {pool.service for pool in pools}
+            unnamed = (each for each in scenario.services if each.name not in named)
+            doubtful = {frozenset((each.source, each.target)) for each in unnamed}
+            idle = (pool for pool in pools if frozenset(pool[:2]) not in doubtful)
+            loads |= {Pool(pool.source, pool.target): 0.0 for pool in idle}
+        return loads | flows.loads_of(before)
+
+
+def _sized(shares: Flows, gbps: Flows, offered: dict[Ends, float] | None) -> Flows:
+    """Today's paths in the measure of the new ones: the Gbps that are `offered`, or else shares."""
+    paths = (
+        (path, amount / (1 if shares else sum(amounts.values())), ends)
+        for ends, amounts in (shares or gbps).items()
+        for path, amount in amounts.items()
+    )
+    return flows.by_demand(
+        (path, share * (1 if offered is None else offered.get(ends, 0)))
+        for path, share, ends in paths
+    )
 
 
 def _slots(plan: Plan, scenario: Scenario | None) -> tuple[str, ...]:

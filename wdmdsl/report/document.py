@@ -9,11 +9,15 @@ from wdmdsl.report.wording import number
 
 
 class Cell(NamedTuple):
-    """An entry of a table. `value` is what a figure sorts by; `pair` is its place on the map."""
+    """An entry of a table. `value` is what a figure sorts by.
+
+    Its place on the map is a `pair` of nodes, or the number of a `service` among those placed.
+    """
 
     text: str
     value: float | None = None
     pair: tuple[int, int] | None = None
+    service: int | None = None
 
 
 Entry = Cell | str | float | None

@@ -43,13 +43,15 @@ def spare_inputs(folder: Path, scenario: Scenario) -> None:
         raise InputError(scenario.error("existing", "output", message, "choose another --out"))
 
 
-def write(folder: Path, files: Mapping[str, str]) -> None:
+def write(folder: Path, files: Mapping[str, str | bytes]) -> None:
     """Replace the files only when all of them are written in full. The first is replaced last."""
     prepare(folder, *files)
     with writing(folder), ExitStack() as stack:
-        for name, text in files.items():
+        for name, content in files.items():
             scratch = stack.enter_context(replacing(folder / name))
-            scratch.write_bytes(text.encode(errors="backslashreplace"))
+            if isinstance(content, str):
+                content = content.encode(errors="backslashreplace")
+            scratch.write_bytes(content)
 
 
 def scenario_text(scenario: Scenario) -> str:

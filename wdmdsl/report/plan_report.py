@@ -1,6 +1,7 @@
 """The report of one plan, in any format."""
 
 import json
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
@@ -8,12 +9,16 @@ from wdmdsl.checker import unmet
 from wdmdsl.ir import Outcome, Plan, Scenario, Verdict
 from wdmdsl.report.charts import explorer, figures, netmap
 from wdmdsl.report.charts.raster import HEAT_LEGEND
-from wdmdsl.report.document import Document, present
-from wdmdsl.report.facts import answer, repeat, shortfalls, tables, work_order
-from wdmdsl.report.facts.bill import Materials
+from wdmdsl.report.document import Document, Table, present
+from wdmdsl.report.facts import answer, outage, repeat, shortfalls, tables, work_order
+from wdmdsl.report.facts.bill import Bill
+from wdmdsl.report.facts.services import Services
 from wdmdsl.report.facts.usage import Usage
 from wdmdsl.report.render.templating import Report, as_page
-from wdmdsl.report.wording import counted
+from wdmdsl.report.wording import counted, sentence
+
+#: A terminal gets the table of up to this many services.
+BRIEF_SERVICES = 20
 
 
 class PlanReport(Report):
@@ -32,17 +37,19 @@ class PlanReport(Report):
         return Usage(self._scenario, self._plan) if drawable else None
 
     @cached_property
-    def _materials(self) -> Materials | None:
-        return Materials(self._usage) if self._usage else None
+    def _bill(self) -> Bill:
+        return Bill(self._scenario, self._plan)
+
+    @cached_property
+    def _services(self) -> Services:
+        return Services(self._scenario, self._plan)
 
     @cached_property
     def document(self) -> Document:
-        scenario, plan, usage, run = self._scenario, self._plan, self._usage, self._plan.run
+        scenario, plan, run = self._scenario, self._plan, self._plan.run
         file = Path(run.file if run else scenario.origin.file)
         title = file.stem if file.suffix == ".wdm" else "Network plan"
-        names = (*scenario.names, *scenario.traffic.slots, *(t.name for t in scenario.transceivers))
-        files = run.files if run else scenario.origin.files_by_name
-        backticks_are_ours = not any("`" in name for name in (*names, str(file)))
+        backticks_are_ours = not any("`" in name for name in (*_names(scenario), str(file)))
         if self._failed:
             broken = counted(len(self._verdict.violations), "violation")
             return Document(
@@ -53,63 +60,90 @@ class PlanReport(Report):
                 brief=["violations"],
                 backticks_are_ours=backticks_are_ours,
             )
-        materials = self._materials
-        parts = {"quality": shortfalls.quality, "blocked": shortfalls.blocked}
-        sections = {name: part for name, make in parts.items() if usage and (part := make(usage))}
-        details = [section.finding for section in sections.values()]
-        orders, more_orders = work_order.first_orders(scenario, plan)
-        details += [work_order.finding(orders, more_orders)] if orders else []
-        settled = plan.found and not unmet(scenario, scenario.expects, plan.metrics)
-        settled &= not any(order.interruptions for order in orders)
+        if plan.found:
+            (headline, *findings), found, settled = self._of_the_plan()
+        else:
+            (headline, *findings), found, settled = answer.without_plan(scenario, plan), {}, False
+        files = run.files if run else scenario.origin.files_by_name
         strategy = repeat.call(scenario.solve.strategy, scenario.solve.options)
+        few = len(scenario.services) <= BRIEF_SERVICES
         return Document(
             title,
-            answer.headline(plan, materials),
+            headline,
             "good" if settled else "error" if plan.status == "infeasible" else "warning",
-            [
-                *answer.findings(scenario, plan, materials, details, self._direct_cost),
-                *(f"{name} was read as {how}." for name, how in files.items()),
-            ],
+            [*findings, *(f"{name} was read as {how}." for name, how in files.items())],
             present(
-                objectives=tables.objectives(plan),
-                materials=materials.bill() if materials else None,
-                work_by_node=work_order.nodes_table(orders),
-                work_order=work_order.steps_table(orders),
-                conditions=tables.conditions(scenario, plan) if plan.found else None,
-                metrics=tables.metrics(plan),
-                nodes=materials.by_node() if materials else None,
-                links=tables.links(usage) if usage else None,
-                **{name: section.table for name, section in sections.items()},
+                objectives=tables.objectives(plan, scenario.currency),
+                **found,
                 run=repeat.run_table(run) if run else None,
             ),
-            brief=["objectives", "materials"],
+            brief=["objectives", *["services"] * few, "materials"],
             source=run.source if run else scenario.origin.text,
             command=repeat.run_command(run, strategy) if run else "",
             backticks_are_ours=backticks_are_ours,
         )
+
+    def _of_the_plan(self) -> tuple[list[str], dict[str, Table], bool]:
+        """The headline and the findings, the tables, and whether nothing calls for attention."""
+        scenario, plan, usage = self._scenario, self._plan, self._usage
+        bill, services = self._bill, self._services
+        parts = {"quality": shortfalls.quality, "blocked": shortfalls.blocked}
+        sections = {name: part for name, make in parts.items() if usage and (part := make(usage))}
+        orders, more_orders = work_order.first_orders(scenario, plan)
+        details = [section.finding for section in sections.values()]
+        details += [*outage.out_of_service(scenario), *work_order.findings(orders, more_orders)]
+        details += map(sentence, self._verdict.notes)
+        findings = answer.findings(scenario, plan, bill, services, details, self._direct_cost)
+        found = present(
+            **bill.tables(),
+            **services.tables(),
+            **work_order.tables(orders),
+            conditions=tables.conditions(scenario, plan),
+            metrics=tables.metrics(plan, scenario.currency),
+            nodes=bill.by_node() if usage else None,
+            links=tables.links(usage) if usage else None,
+            **{name: section.table for name, section in sections.items()},
+        )
+        settled = not (services.unplaced or unmet(scenario, scenario.expects, plan.metrics))
+        settled &= all(order.is_hitless for order in orders)
+        return [answer.headline(scenario, plan, bill), *findings], found, settled
 
     def html(self) -> str:
         drawn: dict[str, object] = {"map": None, "traffic": None}
         if usage := self._usage:
             drawn = {
                 "map": netmap.draw(usage),
-                "regenerators": self._materials.regenerators if self._materials else {},
+                "regenerators": self._bill.used_by_node("regenerators"),
+                "services": [each.service.name for each in self._services.placed],
+                "has_traffic": bool(usage.offered.any()),
                 "slots": usage.slots,
                 "busiest": usage.busiest,
-                "network_data": explorer.network_data(usage),
+                "network_data": explorer.network_data(usage, self._services),
                 "demand_data": explorer.demand_data(usage),
                 "traffic": figures.traffic(usage),
                 "utilization": figures.utilization(usage),
                 "schedule": figures.schedule(usage),
                 "spectrum": figures.spectrum(usage),
-                "pairs": tables.pairs(usage),
+                "pairs": present(pairs=tables.pairs(usage)).get("pairs"),
             }
-        drawn |= {"convergence": figures.convergence(self._plan), "heat_legend": HEAT_LEGEND}
+        drawn["convergence"] = figures.convergence(self._plan, self._scenario.currency)
+        drawn["heat_legend"] = HEAT_LEGEND
         return as_page("plan.html", self.document, ("tables.js", "explorer.js"), **drawn)
 
     def data(self) -> dict[str, object]:
         scenario = self._scenario.model_dump(mode="json")
         return {"plan": json.loads(self._plan.to_json()), "scenario": scenario}
+
+
+def _names(scenario: Scenario) -> Iterator[str]:
+    """All that the user has named."""
+    yield from (*scenario.names, *scenario.traffic.slots)
+    yield from (kind.name for kind in scenario.transceivers)
+    yield from (service.name for service in scenario.services)
+    for link in scenario.link_index.links:
+        yield from (link.name or "", *link.risks)
+    if scenario.existing:
+        yield from (running.service or "" for running in scenario.existing.lightpaths)
 
 
 def _as_verified(scenario: Scenario, plan: Plan, verdict: Verdict) -> Plan:

@@ -5,14 +5,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import zip_longest
 
-from wdmdsl.ir import METRICS
+from wdmdsl.ir import METRICS, Link
 from wdmdsl.ir.goals import Sense
 
 #: A gap below this is the noise of floating point.
 NO_GAP = 1e-9
 #: Significant digits by the unit of a metric. A count or a price is shown in full.
 _DIGITS = {"fraction": 4, "number": 4, "Gbps": 5, "ms": 5, "count": 8, "price": 8}
+_MONEY_DIGITS = 12
 # Control characters, line separators, overrides of the writing direction, and lone surrogates.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -61,25 +63,59 @@ def _unit(metric: str) -> str:
     return METRICS[metric].unit if metric in METRICS else "price"
 
 
-def measure(metric: str, value: float, digits: int | None = None) -> str:
+def money(amount: float, currency: str | None, digits: int | None = None) -> str:
+    """The figure alone. In a currency it keeps its cents, and has both of their digits."""
+    text = number(amount, digits or (_MONEY_DIGITS if currency else _DIGITS["price"]))
+    return text + "0" * bool(currency and text[-2:-1] == ".")
+
+
+def priced(heading: str, currency: str | None) -> str:
+    return f"{heading}, {currency}" if currency else heading
+
+
+def measure(
+    metric: str, value: float, digits: int | None = None, *, currency: str | None = None
+) -> str:
     """The value of a metric with its unit. `digits` shortens the decimals of a mean."""
     unit = _unit(metric)
+    if currency and unit == "price" and metric in METRICS:
+        return f"{money(value, currency, digits)} {currency}"
     digits = digits or _DIGITS[unit]
     if unit == "fraction":
         return percent(value, digits)
     return number(value, digits) + (f" {unit}" if unit in ("Gbps", "ms") else "")
 
 
-def measure_bound(metric: str, bound: float, sense: Sense) -> str:
+def measure_bound(metric: str, bound: float, sense: Sense, currency: str | None = None) -> str:
     """A bound is never rounded to a stronger one than was proven."""
     exact = decimal.Decimal(f"{bound:.15g}")
     digits = max(_DIGITS[_unit(metric)], exact.adjusted() + 1)
     rounding = decimal.ROUND_FLOOR if sense == "minimize" else decimal.ROUND_CEILING
-    return measure(metric, float(decimal.Context(digits, rounding).plus(exact)))
+    return measure(metric, float(decimal.Context(digits, rounding).plus(exact)), currency=currency)
+
+
+def as_a_mean(metric: str, metrics: dict[str, float]) -> str:
+    """For a metric that is a mean over the traffic: that it is, and what limits the worst case."""
+    if metric == "delay" and "max_delay" in metrics:
+        worst = measure("max_delay", metrics["max_delay"])
+        return f"the mean over the traffic; the worst delay, `max_delay`, is {worst}"
+    if metric == "hops":
+        return "the mean over the traffic; `max_hops` in `policy` limits each path"
+    return ""
 
 
 def arrow(*names: str) -> str:
     return " → ".join(names)
+
+
+def along(nodes: Sequence[str], links: Sequence[str | None], sign: str = " → ") -> str:
+    """A route, with the name of each link that has one after the node that it leads to."""
+    steps = zip_longest(nodes, (None, *links))
+    return sign.join(f"{node} [{link}]" if link else f"{node}" for node, link in steps)
+
+
+def link_label(link: Link, sign: str = " → ") -> str:
+    return along((link.source, link.target), [link.name], sign)
 
 
 def counted(count: float, noun: str) -> str:
@@ -89,6 +125,12 @@ def counted(count: float, noun: str) -> str:
 def listed(items: Sequence[str]) -> str:
     """`a, b and c`."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def some_of(items: Sequence[str], most: int) -> str:
+    """`a, b and 7 more`."""
+    rest = len(items) - most
+    return listed([*items[:most], f"{number(rest)} more"] if rest > 1 else items)
 
 
 def sentence(text: str) -> str:

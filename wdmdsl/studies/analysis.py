@@ -22,6 +22,10 @@ class Case:
     def solved(self) -> list[Row]:
         return [row for row in self.rows if row.metrics]
 
+    @property
+    def currency(self) -> str | None:
+        return next((row.currency for row in self.solved), None)
+
     def values(self, metric: str) -> list[float]:
         return [row.metrics[metric] for row in self.rows if metric in row.metrics]
 

@@ -15,7 +15,7 @@ from wdmdsl.report.wording import (
 from wdmdsl.studies import analysis
 from wdmdsl.studies.analysis import Saving
 from wdmdsl.studies.curves import named
-from wdmdsl.studies.study import Study
+from wdmdsl.studies.study import Row, Study
 
 #: Sentences of one kind; the tables have the rest.
 MOST_SENTENCES = 4
@@ -70,12 +70,15 @@ def _comparisons(savings: list[Saving]) -> Iterator[str]:
             yield f"Between optimal designs, the bounds put that saving at {span}."
 
 
+def _value(row: Row, metric: str) -> str:
+    return measure(metric, row.metrics[metric], currency=row.currency)
+
+
 def _trade_off(study: Study) -> Iterator[str]:
     fronts = [front for _, front in analysis.fronts(study) if len(front) > 1]
     if len(fronts) == 1:
         first, second = (
-            f"{name} from {measure(name, fronts[0][-1].metrics[name])} "
-            f"to {measure(name, fronts[0][0].metrics[name])}"
+            f"{name} from {_value(fronts[0][-1], name)} to {_value(fronts[0][0], name)}"
             for name in study.goals[:2]
         )
         yield f"Taking {second} brings {first}."
@@ -86,7 +89,7 @@ def _extremes(study: Study) -> Iterator[str]:
         rows = [row for row in study.rows if metric in row.metrics]
         rows.sort(key=lambda row: row.metrics[metric])
         if rows and rows[0].metrics[metric] < rows[-1].metrics[metric]:
-            low, high = (measure(metric, row.metrics[metric]) for row in (rows[0], rows[-1]))
+            low, high = (_value(row, metric) for row in (rows[0], rows[-1]))
             yield f"The range of {metric} is {low} to {high}."
             yield f"It is least at {named(rows[0].params)}, and most at {named(rows[-1].params)}."
 

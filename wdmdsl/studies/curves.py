@@ -7,7 +7,7 @@ from statistics import fmean
 
 from wdmdsl.ir import METRICS
 from wdmdsl.report.charts.chart import COLOURS, Chart, Point, Series, Tick, chart
-from wdmdsl.report.wording import measure, percent
+from wdmdsl.report.wording import measure, percent, priced
 from wdmdsl.studies import analysis
 from wdmdsl.studies.analysis import Case, Saving
 from wdmdsl.studies.study import Row, Study, quantity
@@ -105,21 +105,21 @@ class Curves:
                     series,
                     x_ticks=None if joined else ticks,
                     from_zero=metric == "blocking",
-                    y_format=partial(measure, metric),
+                    y_format=partial(measure, metric, currency=self._study.currency),
                     caption=" ".join(dict.fromkeys(notes)),
                 )
 
     def _point(self, metric: str, case: Case, values: Sequence[float]) -> Point:
         spread = (min(values), max(values)) if len(values) > 1 else case.solved[0].interval
         low, high = spread or (None, None)
-        note = f"{named(case.params)}: {measure(metric, fmean(values))}"
+        note = f"{named(case.params)}: {measure(metric, fmean(values), currency=case.currency)}"
         return Point(self._x(case), fmean(values), low, high, note)
 
     def _bounds(self, metric: str, cases: list[Case], stage: int) -> Iterator[Point]:
         for case in cases:
             if (mean := case.mean(stage)) and mean.bound is not None:
-                note = f"{named(case.params)}: bound {measure(metric, mean.bound)}"
-                yield Point(self._x(case), mean.bound, note=note)
+                bound = measure(metric, mean.bound, currency=case.currency)
+                yield Point(self._x(case), mean.bound, note=f"{named(case.params)}: bound {bound}")
 
 
 def _objective_values(stage: int, case: Case) -> list[float]:
@@ -143,10 +143,10 @@ def pareto(study: Study) -> Chart | None:
         series.append(Series(named(shared), points(front), colour, steps=steps, dots=True))
     return chart(
         f"Pareto front: {up} against {across}",
-        across,
+        priced(across, study.currency if across == "cost" else None),
         series,
         from_zero=False,
-        y_format=partial(measure, up),
+        y_format=partial(measure, up, currency=study.currency),
         caption="The line joins the plans that no other plan of this study beats in both. Only "
         "plans for the same traffic and links are compared.",
     )

@@ -62,7 +62,9 @@ class Point:
     def _row(self, result: Plan | Estimate) -> Row:
         scenario = self.scenario
         failed = unmet(scenario, scenario.expects, result.metrics) if result.metrics else []
-        lengths = repr([link.length_km for link in scenario.links]).encode()
+        # Points are compared only if all of this is the same.
+        given = repr([link.length_km for link in scenario.links]) + (scenario.currency or "")
+        given += "".join(repr((s.source, s.target, s.gbps)) for s in scenario.services)
         row = Row(
             params=self.params,
             metrics=result.metrics,
@@ -70,7 +72,8 @@ class Point:
             message="; ".join(f"expected {condition}" for condition in failed),
             file=self.file,
             fingerprint=scenario.fingerprint,
-            demand=_digest(scenario.traffic.gbps.tobytes() + lengths),
+            demand=_digest(scenario.traffic.gbps.tobytes() + given.encode()),
+            currency=scenario.currency,
         )
         if isinstance(result, Estimate):
             found = {"status": "simulated", "interval": result.interval, "seconds": result.seconds}

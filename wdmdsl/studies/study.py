@@ -56,6 +56,7 @@ class Row(Lenient):
     file: str = Field("", description="The point's plan or estimate, within the study's folder.")
     fingerprint: str = Field("", description="Equal for points that ask the same question.")
     demand: str = Field("", description="Equal for points with the same traffic and links.")
+    currency: str | None = Field(None, description="That of its prices, if they name one.")
 
 
 class Study(Lenient):
@@ -78,6 +79,12 @@ class Study(Lenient):
                 raise ValueError(f"row {number} needs one of the values of each axis")
         return self
 
+    @property
+    def currency(self) -> str | None:
+        """That of all points with a result, if they agree on one."""
+        found = {row.currency for row in self.rows if row.metrics}
+        return found.pop() if len(found) == 1 else None
+
     def to_csv(self) -> str:
         """It holds no timings, so that two runs under a work limit give the same text."""
         columns = self._columns()
@@ -88,8 +95,10 @@ class Study(Lenient):
     def _columns(self) -> dict[str, list[Cell]]:
         rows = self.rows
         columns: dict[str, list[Cell]] = {}
+        has_currency = any(row.currency for row in rows)
+        reserved = {*_RESERVED, *["currency"] * has_currency}
         for axis in self.axes:
-            name = f"param.{axis.name}" if axis.name in _RESERVED else axis.name
+            name = f"param.{axis.name}" if axis.name in reserved else axis.name
             values = (row.params[axis.name] for row in rows)
             parts = [quantity(value) or (value.strip('"'), "") for value in values]
             columns[name] = [_figure(text) for text, _ in parts]
@@ -106,6 +115,8 @@ class Study(Lenient):
             columns["objective"] = [stage.value for stage in stages]
             columns["bound"] = [stage.bound for stage in stages]
             columns["gap"] = [stage.gap and round(stage.gap, 9) for stage in stages]
+        if has_currency:
+            columns["currency"] = [row.currency for row in rows]
         columns["file"] = [row.file for row in rows]
         columns["message"] = [row.message for row in rows]
         return columns

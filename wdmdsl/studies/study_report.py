@@ -77,7 +77,7 @@ class StudyReport(Report):
                 *where,
                 f"{f'{axis}: ' * several}{other.params[axis]} against {base.params[axis]}",
             ]
-            row += (metric_cell(mean.metric, mean.value, _MEAN_DIGITS) for mean in means if mean)
+            row += (_mean_cell(base, mean.metric, mean.value) for mean in means if mean)
             row.append(Cell(percent(round(found, 3)), found))
             rows.append([*row, proven and Cell(span_of_savings(*proven), proven[0])])
         note = (
@@ -92,7 +92,7 @@ class StudyReport(Report):
         fronts = [front for _, front in analysis.fronts(self._study) if len(front) > 1]
         goals, axes = self._study.goals[:2], [axis.name for axis in self._study.axes]
         rows = [
-            [*(_param(r.params[n]) for n in axes), *(metric_cell(g, r.metrics[g]) for g in goals)]
+            [*(_param(r.params[n]) for n in axes), *(_cell(r, goal) for goal in goals)]
             for front in fronts
             for r in front
         ]
@@ -110,7 +110,7 @@ class StudyReport(Report):
             spread = stdev(values) if len(values) > 1 else None
             figures = [fmean(values), spread, min(values), max(values)] if values else [None] * 4
             figures = [*figures, mean.bound if mean else None]
-            cells = (metric_cell(name, figure, _MEAN_DIGITS) for figure in figures)
+            cells = (_mean_cell(case, name, figure) for figure in figures)
             seeds = Cell(f"{len(values)} of {len(case.rows)}", len(values))
             rows.append([*map(_param, case.params.values()), seeds, *cells])
         columns = ["Seeds", "Mean", "Deviation", "Lowest", "Highest", "Mean bound"]
@@ -120,7 +120,7 @@ class StudyReport(Report):
     def _points_table(self) -> Table:
         """The bound and the gap stand next to the objective that they belong to."""
         study, objective = self._study, self._first_objective
-        shown = dict.fromkeys((*study.goals, "cost", "transceivers"))
+        shown = dict.fromkeys((*study.goals, "cost", "modules", "transceivers"))
         others = [name for name in shown if name != objective]
 
         def entries(row: Row) -> list[Entry]:
@@ -129,11 +129,11 @@ class StudyReport(Report):
             return [
                 *(_param(row.params[axis.name]) for axis in study.axes),
                 row.status,
-                metric_cell(stage.metric, stage.value),
-                bound_cell(stage),
+                metric_cell(stage.metric, stage.value, currency=row.currency),
+                bound_cell(stage, row.currency),
                 gap_cell(stage),
                 row.interval and Cell(" to ".join(map(percent, row.interval)), row.interval[0]),
-                *(metric_cell(name, row.metrics.get(name)) for name in others),
+                *(_cell(row, name) for name in others),
                 None if row.seconds is None else Cell(duration(row.seconds), row.seconds),
             ]
 
@@ -141,6 +141,14 @@ class StudyReport(Report):
         columns += ["95% interval", *others, "Time"]
         note = "results.csv has every metric of every point, and the place of its file."
         return table("Points", columns, [entries(row) for row in study.rows], note=note)
+
+
+def _cell(row: Row, metric: str) -> Cell | None:
+    return metric_cell(metric, row.metrics.get(metric), currency=row.currency)
+
+
+def _mean_cell(case: analysis.Case, metric: str, value: float | None) -> Cell | None:
+    return metric_cell(metric, value, _MEAN_DIGITS, currency=case.currency)
 
 
 def _param(value: str) -> Cell:

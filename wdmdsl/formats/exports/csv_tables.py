@@ -2,9 +2,11 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
 
-from wdmdsl.formats.exports.plan_view import PlanView
+from wdmdsl.formats.exports.plan_view import PlanView, joined
+from wdmdsl.ir import Lightpath
 
 Cell = str | int | float | None
 
@@ -41,6 +43,12 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
 
 
 def lightpaths_csv(view: PlanView) -> str:
+    """It has `links` and `service` only if the scenario has named links, and services."""
+    more: dict[str, Callable[[Lightpath], Cell]] = {}
+    if any(link.name for link in view.scenario.links):
+        more["links"] = view.link_names
+    if view.scenario.services:
+        more["service"] = attrgetter("service")
     rows = (
         (
             number,
@@ -48,21 +56,31 @@ def lightpaths_csv(view: PlanView) -> str:
             lightpath.target,
             lightpath.transceiver,
             view.rate(lightpath),
-            " > ".join(lightpath.nodes) if lightpath.hops else None,
+            view.route(lightpath),
             view.km(lightpath),
-            _by_hop([hop.fiber for hop in lightpath.hops or ()]),
-            _by_hop([hop.wavelength for hop in lightpath.hops or ()]),
+            by_hop([hop.fiber for hop in lightpath.hops or ()]),
+            by_hop([hop.wavelength for hop in lightpath.hops or ()]),
             view.when(lightpath.slots),
             " > ".join(lightpath.regenerators or ()),
+            *(cell(lightpath) for cell in more.values()),
         )
         for number, lightpath in view.lightpaths
     )
-    return csv_text(_COLUMNS.split(), rows)
+    return csv_text([*_COLUMNS.split(), *more], rows)
 
 
-def _by_hop(values: list[int | None]) -> Cell:
+def by_hop(values: Sequence[int | None]) -> Cell:
     """One number if it is the same on every hop."""
     return " > ".join(map(str, values)) if len(set(values)) > 1 else next(iter(values), None)
+
+
+def links_csv(view: PlanView) -> str:
+    header = ("source", "target", "name", "risks", "km", "fibers", "wavelengths", "lightpaths")
+    rows = (
+        (k.source, k.target, k.name, joined(k.risks), k.length_km, k.fibers, k.wavelengths, load)
+        for k, load in zip(view.scenario.links, view.loads(), strict=True)
+    )
+    return csv_text(header, rows)
 
 
 def routes_csv(view: PlanView) -> str:

@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-from wdmdsl.formats.exports.csv_tables import lightpaths_csv, routes_csv
+from wdmdsl.formats.exports.csv_tables import lightpaths_csv, links_csv, routes_csv
 from wdmdsl.formats.exports.gnpy import gnpy_files
 from wdmdsl.formats.exports.graphs import geojson, graphml
 from wdmdsl.formats.exports.plan_view import PlanView
+from wdmdsl.formats.exports.services import services_csv
 from wdmdsl.ir import Mismatch, Plan, Scenario
 from wdmdsl.traffic.series import slot_number
 
@@ -24,7 +25,9 @@ def export(scenario: Scenario, plan: Plan, to: Format, slot: str | None = None) 
     view = PlanView(scenario, plan, number)
     match to:
         case "csv":
-            return {"lightpaths.csv": lightpaths_csv(view), "routes.csv": routes_csv(view)}
+            files = {"lightpaths.csv": lightpaths_csv(view), "routes.csv": routes_csv(view)}
+            files |= {"service_routes.csv": services_csv(view)} if scenario.services else {}
+            return files | ({"link_loads.csv": links_csv(view)} if scenario.links else {})
         case "graphml":
             links = {"links.graphml": graphml(view, of_links=True)} if scenario.links else {}
             return {"lightpaths.graphml": graphml(view, of_links=False), **links}

@@ -1,17 +1,18 @@
 """A plan as a GNPy network and service requests, so that GNPy can check its signal quality.
 
-GNPy books a channel in both directions for every service, so two opposite lightpaths on one route
-are one service.
+GNPy books a channel in both directions for every request, so two opposite lightpaths on one route
+are one request.
 """
 
 import json
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from wdmdsl.formats.exports.plan_view import PlanView
-from wdmdsl.ir import Hop, InputError, Lightpath
+from wdmdsl.ir import InputError
 
 #: A type and a mode of the equipment library that GNPy ships: 100 Gbps on the 50 GHz grid.
 DEFAULT_TRANSCEIVER = ("Voyager", "mode 1")
@@ -19,13 +20,22 @@ _SPACING_HZ = 50e9
 #: GNPy cannot design a span of no length, as between two nodes in one building.
 _SHORTEST_KM = 0.1
 
-#: The two ends of a link, and the number of a fibre on it.
-Fiber = tuple[str, str, int]
+
+class _Fiber(NamedTuple):
+    """`link` is the number of its link, and `own` its number within that.
+
+    GNPy expects a way back even where a link goes one way. That is the same fibre, `backward`.
+    """
+
+    link: int
+    own: int
+    backward: bool = False
 
 
-class _Service(NamedTuple):
+class _Request(NamedTuple):
     numbers: list[int]
-    fibers: tuple[Fiber, ...]
+    service: str | None
+    fibers: tuple[_Fiber, ...]
 
 
 def gnpy_files(view: PlanView) -> dict[str, str]:
@@ -33,48 +43,64 @@ def gnpy_files(view: PlanView) -> dict[str, str]:
     if not scenario.has_lengths:
         mend = "give the topology links, each with a `length`"
         raise InputError(scenario.error("links", "missing", "GNPy needs links with lengths", mend))
-    services = _services(view)
-    requests = {"path-request": [_request(service) for service in services]}
+    requests = _requests(view)
+    names = _request_ids(requests)
+    asked = {"path-request": [_request(view, *each) for each in zip(names, requests, strict=True)]}
     text = partial(json.dumps, indent=2, ensure_ascii=False)
-    documents = {"gnpy-network.json": _network(view, services), "gnpy-services.json": requests}
+    documents = {"gnpy-network.json": _network(view, requests), "gnpy-services.json": asked}
     return {name: text(document) + "\n" for name, document in documents.items()}
 
 
-def _fibers(lightpath: Lightpath) -> tuple[Fiber, ...]:
-    return tuple((hop.source, hop.target, hop.fiber or 0) for hop in lightpath.hops or ())
+def _back(view: PlanView, fiber: _Fiber) -> _Fiber:
+    links = view.scenario.links
+    twin = view.links.reverse(links[fiber.link])
+    if twin >= 0 and fiber.own < links[twin].fibers:
+        return fiber._replace(link=twin)
+    return fiber._replace(backward=True)
 
 
-def _services(view: PlanView) -> list[_Service]:
-    services: list[_Service] = []
-    waiting: dict[tuple[str, tuple[Fiber, ...]], list[_Service]] = {}
+def _requests(view: PlanView) -> list[_Request]:
+    requests: list[_Request] = []
+    waiting: dict[tuple[str, str | None, tuple[_Fiber, ...]], list[_Request]] = {}
     for number, lightpath in view.lightpaths:
-        fibers = _fibers(lightpath)
-        back = tuple((target, source, fiber) for source, target, fiber in reversed(fibers))
-        if twins := waiting.get((lightpath.transceiver, back)):
+        kind, hops = (lightpath.transceiver, lightpath.service), lightpath.hops or ()
+        fibers = tuple(_Fiber(view.links.number(h), max(view.links.fiber(h), 0)) for h in hops)
+        if twins := waiting.get((*kind, tuple(_back(view, each) for each in reversed(fibers)))):
             twins.pop().numbers.append(number)
         else:
-            services.append(_Service([number], fibers))
-            waiting.setdefault((lightpath.transceiver, fibers), []).append(services[-1])
-    return services
+            requests.append(_Request([number], lightpath.service, fibers))
+            waiting.setdefault((*kind, fibers), []).append(requests[-1])
+    return requests
 
 
-def _name(fiber: Fiber) -> str:
-    return f"({fiber[0]} → {fiber[1]}) {fiber[2]}"
+def _request_ids(requests: list[_Request]) -> list[str]:
+    """A service's name, or the places of the lightpaths, or both where one alone is not unique."""
+    places = ["+".join(map(str, each.numbers)) for each in requests]
+    uses = Counter([*places, *(each.service for each in requests)])
+    return [
+        place if name is None else name if uses[name] == 1 else f"{name} {place}"
+        for place, (_, name, _) in zip(places, requests, strict=True)
+    ]
 
 
-def _lines(view: PlanView, services: list[_Service]) -> Iterator[tuple[Fiber, float]]:
+def _ends(view: PlanView, fiber: _Fiber) -> tuple[str, str]:
+    link = view.scenario.links[fiber.link]
+    return (link.target, link.source) if fiber.backward else (link.source, link.target)
+
+
+def _name(view: PlanView, fiber: _Fiber) -> str:
+    link, (source, target) = view.scenario.links[fiber.link], _ends(view, fiber)
+    return f"({source} → {target}) " + f"{link.name} " * bool(link.name) + str(fiber.own)
+
+
+def _lines(view: PlanView, requests: list[_Request]) -> Iterable[_Fiber]:
     """Each link's first fibre and those in use, always with the way back that GNPy expects."""
-    used = [(link.source, link.target, 0) for link in view.scenario.links]
-    used += [fiber for service in services for fiber in service.fibers]
-    both = (f for a, b, number in used for f in ((a, b, number), (b, a, number)))
-    for source, target, number in dict.fromkeys(both):
-        hop = Hop(source=source, target=target, fiber=number)
-        found = view.links.number(hop)
-        link = view.scenario.links[found if found >= 0 else view.links.reverse(hop)]
-        yield (source, target, number), max(link.length_km or 0, _SHORTEST_KM)
+    used = [_Fiber(number, 0) for number in range(len(view.scenario.links))]
+    used += [fiber for request in requests for fiber in request.fibers]
+    return dict.fromkeys(each for fiber in used for each in (fiber, _back(view, fiber)))
 
 
-def _network(view: PlanView, services: list[_Service]) -> dict[str, Any]:
+def _network(view: PlanView, requests: list[_Request]) -> dict[str, Any]:
     elements: list[dict[str, Any]] = []
     chains = []
     for node in view.scenario.nodes:
@@ -83,38 +109,41 @@ def _network(view: PlanView, services: list[_Service]) -> dict[str, Any]:
         for prefix, kind in (("trx", "Transceiver"), ("roadm", "Roadm")):
             elements.append({"uid": f"{prefix} {node.name}", "type": kind, "metadata": metadata})
         chains.append([f"trx {node.name}", f"roadm {node.name}", f"trx {node.name}"])
-    for fiber, km in _lines(view, services):
+    for fiber in _lines(view, requests):
+        name, (source, target) = _name(view, fiber), _ends(view, fiber)
+        km = max(view.scenario.links[fiber.link].length_km or 0, _SHORTEST_KM)
         # GNPy renames the fibres that it cuts into spans, so a route names their boosters.
-        booster, span = f"booster {_name(fiber)}", f"fiber {_name(fiber)}"
+        booster, span = f"booster {name}", f"fiber {name}"
         params = {"length": round(km, 6), "length_units": "km", "loss_coef": 0.2}
         elements.append({"uid": booster, "type": "Edfa"})
         elements.append({"uid": span, "type": "Fiber", "type_variety": "SSMF", "params": params})
-        chains.append([f"roadm {fiber[0]}", booster, span, f"roadm {fiber[1]}"])
+        chains.append([f"roadm {source}", booster, span, f"roadm {target}"])
     connections = [{"from_node": a, "to_node": b} for chain in chains for a, b in pairwise(chain)]
     return {"elements": elements, "connections": connections}
 
 
-def _request(service: _Service) -> dict[str, Any]:
-    source, target = f"trx {service.fibers[0][0]}", f"trx {service.fibers[-1][1]}"
+def _request(view: PlanView, name: str, request: _Request) -> dict[str, Any]:
+    first = view.plan.lightpaths[request.numbers[0]]
+    source, target = f"trx {first.source}", f"trx {first.target}"
     hops = [
         {
             "index": index,
             "explicit-route-usage": "route-include-ero",
             "num-unnum-hop": {
-                "node-id": f"booster {_name(fiber)}",
+                "node-id": f"booster {_name(view, fiber)}",
                 "link-tp-id": "",
                 "hop-type": "STRICT",
             },
         }
-        for index, fiber in enumerate(service.fibers)
+        for index, fiber in enumerate(request.fibers)
     ]
     return {
-        "request-id": "+".join(map(str, service.numbers)),
+        "request-id": name,
         "source": source,
         "destination": target,
         "src-tp-id": source,
         "dst-tp-id": target,
-        "bidirectional": len(service.numbers) > 1,
+        "bidirectional": len(request.numbers) > 1,
         "path-constraints": {
             "te-bandwidth": {
                 "technology": "flexi-grid",

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from wdmdsl.formats.exports.plan_view import PlanView
+from wdmdsl.formats.exports.plan_view import PlanView, joined
 from wdmdsl.ir import InputError
 
 Properties = dict[str, Any]
@@ -20,8 +20,11 @@ def _given(**properties: Any) -> Properties:
 
 def _links(view: PlanView) -> Iterator[tuple[list[str], Properties]]:
     for link, load in zip(view.scenario.links, view.loads(), strict=True):
-        properties = link.model_dump(include={"length_km", "fibers", "wavelengths"})
-        yield [link.source, link.target], _given(**properties, lightpaths=load)
+        properties = link.model_dump(include={"name", "length_km", "fibers", "wavelengths"})
+        yield (
+            [link.source, link.target],
+            _given(**properties, risks=joined(link.risks), lightpaths=load),
+        )
 
 
 def _lightpaths(view: PlanView) -> Iterator[tuple[list[str], Properties]]:
@@ -30,7 +33,10 @@ def _lightpaths(view: PlanView) -> Iterator[tuple[list[str], Properties]]:
             lightpath=number,
             transceiver=lightpath.transceiver,
             gbps=view.rate(lightpath),
-            route=" > ".join(lightpath.nodes) if lightpath.hops else None,
+            service=lightpath.service,
+            route=view.route(lightpath),
+            links=view.link_names(lightpath),
+            risks=view.risks(lightpath),
             length_km=view.km(lightpath),
             first_wavelength=lightpath.hops[0].wavelength if lightpath.hops else None,
             slots=view.when(lightpath.slots),
@@ -59,7 +65,11 @@ def graphml(view: PlanView, *, of_links: bool) -> str:
     ids = {name: f"n{index}" for index, name in enumerate(view.scenario.names)}
     for node in view.scenario.nodes:
         place = _given(latitude=node.lat, longitude=node.lon, population=node.population)
-        add("node", {"id": ids[node.name]}, {"label": node.name, **place})
+        add(
+            "node",
+            {"id": ids[node.name]},
+            {"label": node.name, **place, **_given(risks=joined(node.risks))},
+        )
     for route, properties in _links(view) if of_links else _lightpaths(view):
         add("edge", {"source": ids[route[0]], "target": ids[route[-1]]}, properties)
     root.append(graph)
@@ -87,7 +97,7 @@ def geojson(view: PlanView) -> str:
         content = {"type": "Feature", "properties": properties, "geometry": geometry}
         return json.dumps(content, ensure_ascii=False)
 
-    features = [feature("node", [name], {}) for name in scenario.names]
+    features = [feature("node", [n.name], _given(risks=joined(n.risks))) for n in scenario.nodes]
     features += [feature("link", *link) for link in _links(view)]
     features += [feature("lightpath", *lightpath) for lightpath in _lightpaths(view)]
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"

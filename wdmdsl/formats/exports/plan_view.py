@@ -1,12 +1,18 @@
 """What the exporters need to know about an audited plan."""
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import groupby
 
 import numpy as np
 
-from wdmdsl.ir import Lightpath, Plan, Route, Scenario
+from wdmdsl.ir import Lightpath, Link, Node, Plan, Route, Scenario
 from wdmdsl.ir.links import LinkIndex
+
+
+def joined(names: Iterable[str]) -> str | None:
+    """A list of names in one cell, each of them once."""
+    return "; ".join(dict.fromkeys(names)) or None
 
 
 class PlanView:
@@ -31,6 +37,20 @@ class PlanView:
 
     def rate(self, lightpath: Lightpath) -> float:
         return self._rates[lightpath.transceiver]
+
+    def route(self, lightpath: Lightpath) -> str | None:
+        return " > ".join(lightpath.nodes) if lightpath.hops else None
+
+    def link_names(self, lightpath: Lightpath) -> str | None:
+        """That of each hop, with `-` for a link that has none; nothing unless one has."""
+        names = [self.links.of(hop).name for hop in lightpath.hops or ()]
+        return " > ".join(name or "-" for name in names) if any(names) else None
+
+    def risks(self, lightpath: Lightpath) -> str | None:
+        """Those of the links and the nodes on its route."""
+        nodes = (self.scenario.nodes[self._index[name]] for name in lightpath.nodes)
+        passed: list[Link | Node] = [*map(self.links.of, lightpath.hops or ()), *nodes]
+        return joined(risk for each in passed for risk in each.risks)
 
     def km(self, lightpath: Lightpath) -> float | None:
         lengths = [self.links.of(hop).length_km for hop in lightpath.hops or ()]

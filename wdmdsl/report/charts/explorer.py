@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 from pydantic_core import to_json
 
+from wdmdsl.formats.exports.services import Placement
+from wdmdsl.report.facts.services import Services
 from wdmdsl.report.facts.usage import Usage
 
 #: Up to this many figures the page knows each demand in each slot; beyond, only its peak.
 MOST_DEMAND_CELLS = 300_000
 
 
-def network_data(usage: Usage) -> str:
-    """Nodes, links and lightpaths, in the order in which the map draws them."""
+def network_data(usage: Usage, services: Services) -> str:
+    """Nodes, links, lightpaths and services, in the order in which the map draws them."""
     lightpaths: list[list[dict[str, Any]]] = [[] for _ in usage.pairs]
     for lightpath, count in usage.alike.items():
         hops = [(usage.links.number(h), h.fiber, h.wavelength) for h in lightpath.hops or ()]
         kind = usage.kind[lightpath.transceiver]
         lightpaths[usage.row[usage.ends(lightpath)]].append(
             {"kind": kind, "count": count, "slots": lightpath.slots, "hops": hops}
-            | lightpath.model_dump(include={"q_db", "regenerators"}, exclude_none=True)
+            | lightpath.model_dump(include={"q_db", "regenerators", "service"}, exclude_none=True)
         )
     # Rounded up, so that the map and the heat map put a pair in the same band.
     full = np.ceil(np.round(100 * usage.utilization, 7)).astype(int).tolist()
@@ -36,9 +38,17 @@ def network_data(usage: Usage) -> str:
         "slots": usage.slots,
         "offered": usage.offered.tolist(),
         "kinds": [(kind.name, kind.rate_gbps) for kind in scenario.transceivers],
-        "links": [(node[k.source], node[k.target], k.length_km) for k in scenario.links],
+        "links": [(node[k.source], node[k.target], k.length_km, k.name) for k in scenario.links],
     }
-    return _packed(data | {"pairs": pairs})
+    placed = [_service(each, node) for each in services.placed]
+    return _packed(data | {"pairs": pairs, "services": placed})
+
+
+def _service(placement: Placement, node: dict[str, int]) -> dict[str, object]:
+    service = placement.service
+    ends = {"source": node[service.source], "target": node[service.target]}
+    facts = service.model_dump(include={"name", "rate_gbps", "duplex"})
+    return {**ends, **facts, "km": placement.km, "ms": placement.delay_ms}
 
 
 def demand_data(usage: Usage) -> str:

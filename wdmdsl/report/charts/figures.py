@@ -1,12 +1,14 @@
 """The charts of a plan. Each function returns None where its chart does not apply."""
 
+from functools import partial
+
 import numpy as np
 
 from wdmdsl.ir import Floats, Plan
 from wdmdsl.report.charts.chart import PALETTE, Chart, Point, Series, Tick, chart, column_ticks
 from wdmdsl.report.charts.raster import HEAT_LEGEND, Raster, heat
 from wdmdsl.report.facts.usage import Usage
-from wdmdsl.report.wording import arrow, counted, measure, number
+from wdmdsl.report.wording import counted, link_label, measure, number
 
 #: Rows of the schedule: more than a screen has pixels for would only make the page heavy.
 MOST_ROWS = 1000
@@ -14,7 +16,7 @@ _SOMETIMES = "#9aa5b1"
 
 
 def traffic(usage: Usage) -> Chart | None:
-    if len(usage.slots) < 2:
+    if len(usage.slots) < 2 or not usage.pooled.any():
         return None
 
     def stepped(values: Floats) -> list[Point]:
@@ -29,14 +31,16 @@ def traffic(usage: Usage) -> Chart | None:
             Series("Capacity", stepped(usage.capacity.sum(axis=0)), 2, steps=True),
         ],
         x_ticks=[Tick(0, ""), *column_ticks(usage.slots)],
-        caption="Load counts traffic once for each lightpath that it crosses.",
+        caption="Load counts traffic once for each lightpath that it crosses."
+        + " Services and their lightpaths are left out." * bool(usage.scenario.services),
     )
 
 
 def utilization(usage: Usage) -> Raster | None:
-    if len(usage.slots) < 2:
+    if len(usage.slots) < 2 or not usage.pooled.any():
         return None
     order = np.argsort(-usage.utilization.mean(axis=1), kind="stable")
+    order = order[usage.pooled[order].any(axis=1)]
     return Raster(
         "How full the lightpaths are",
         f"A row for each of the {counted(len(order), 'node pair')} with lightpaths, fullest first.",
@@ -95,15 +99,14 @@ def spectrum(usage: Usage) -> Raster | None:
         legend.append((_SOMETIMES, "in use in another slot"))
         caption += f" Colours are for the busiest slot, {usage.slots[usage.busiest]}."
     rows = [
-        arrow(links[link].source, links[link].target)
-        + (f", fibre {fiber}" if links[link].fibers > 1 else "")
+        link_label(links[link]) + (f", fibre {fiber}" if links[link].fibers > 1 else "")
         for link, fiber in fibers
     ]
     columns = [str(wavelength) for wavelength in range(shades.shape[1])]
     return Raster("Spectrum", caption, "Wavelength, from 0", rows, columns, legend, shades)
 
 
-def convergence(plan: Plan) -> Chart | None:
+def convergence(plan: Plan, currency: str | None) -> Chart | None:
     if not plan.run or not plan.objective:
         return None
     history, metric = plan.run.history, plan.objective[0].metric
@@ -124,7 +127,7 @@ def convergence(plan: Plan) -> Chart | None:
             Series("Proven bound", bounds, 1, "dashed", steps=True),
         ],
         from_zero=False,
-        y_format=lambda value: measure(metric, value),
+        y_format=partial(measure, metric, currency=currency),
     )
 
 

@@ -1,9 +1,9 @@
 """The map: nodes, fibres, and an arc for each pair of nodes that has lightpaths."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,16 @@ from wdmdsl.ir import Floats, Link
 from wdmdsl.report.charts import labels, layout
 from wdmdsl.report.charts.raster import HEAT, heat
 from wdmdsl.report.facts.usage import Usage
-from wdmdsl.report.wording import arrow, counted
+from wdmdsl.report.wording import counted, link_label
 
 #: How far an arc bows to its right, as a share of its length. It keeps the two directions apart.
 BOW = 0.12
-#: How far to its right a link is drawn when it is one of two, or is out of service.
+#: How far to its right a link is drawn when it has a twin in reverse.
 OFFSET = 2.2
+#: How far apart parallel links are drawn, and the most that all between two nodes spread.
+SPACING, WIDEST = 20, 70
+#: The shade of an arc whose lightpaths all belong to services, and so are never more or less full.
+SERVICES_ALONE = len(HEAT) + 1
 
 
 class Stroke(NamedTuple):
@@ -29,6 +33,15 @@ class Stroke(NamedTuple):
     width: float = 0
 
 
+class LinkName(NamedTuple):
+    """The name of one of several parallel links, written along its middle."""
+
+    text: str
+    x: float
+    y: float
+    degrees: float
+
+
 @dataclass(frozen=True)
 class NetworkMap:
     size: tuple[int, int]
@@ -37,6 +50,7 @@ class NetworkMap:
     labels: Sequence[labels.Label]
     links: Sequence[Stroke]
     cuts: Sequence[Stroke]
+    link_names: Sequence[LinkName]
     link_legend: Sequence[tuple[str, str]]
     arcs: Sequence[Stroke]
     #: The width of an arc is this times the square root of its number of lightpaths.
@@ -52,6 +66,7 @@ def draw(usage: Usage) -> NetworkMap:
     crowd = math.sqrt(max(1, len(usage.pairs)))
     pen = round(min(2.6, 16 / crowd + 0.3, 7 / math.sqrt(usage.counts.max(initial=1))), 2)
     counts, shades = usage.counts[:, usage.busiest], heat(usage.utilization[:, usage.busiest])
+    shades[usage.pooled[:, usage.busiest] == 0] = SERVICES_ALONE
     arcs = [
         Stroke(
             _arc(*points[list(pair)]),
@@ -62,7 +77,8 @@ def draw(usage: Usage) -> NetworkMap:
         for pair, count, shade in zip(usage.pairs, counts, shades, strict=True)
     ]
     band = math.ceil(usage.link_peaks.max(initial=1) / len(HEAT))
-    stroke = partial(_stroke, usage, points)
+    ducts = _Ducts(usage, points)
+    stroke = ducts.stroke
     peaks = zip(usage.scenario.links, usage.link_peaks.tolist(), strict=True)
     return NetworkMap(
         size,
@@ -71,6 +87,7 @@ def draw(usage: Usage) -> NetworkMap:
         labels.place(usage.names, points, layout.linked(usage.scenario), size, font),
         [stroke(link, counted(peak, "lightpath"), math.ceil(peak / band)) for link, peak in peaks],
         [stroke(link, "out of service", 0) for link in usage.scenario.cut_links],
+        ducts.names(),
         _bands(band, int(usage.link_peaks.max(initial=0))),
         arcs,
         pen,
@@ -78,13 +95,48 @@ def draw(usage: Usage) -> NetworkMap:
     )
 
 
-def _stroke(usage: Usage, points: Floats, link: Link, state: str, shade: int) -> Stroke:
-    ends = points[[usage.node[link.source], usage.node[link.target]]]
-    if usage.links.reverse(link) >= 0 or usage.links.number(link) < 0:
-        right = _right(*ends)
-        ends = ends + OFFSET * right / max(1e-9, float(np.hypot(*right)))
-    path = "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*ends.ravel())
-    return Stroke(path, f"{arrow(link.source, link.target)}: {state}", shade)
+class _Ducts:
+    """Links as lines. Parallel ones, in service or not, fan out from their nodes side by side."""
+
+    def __init__(self, usage: Usage, points: Floats) -> None:
+        self._index, self._node, self._points = usage.links, usage.node, points
+        #: Of the links between two nodes, each by the number that its two directions share.
+        self._between: dict[frozenset[str], dict[int, None]] = defaultdict(dict)
+        for link in self._index.links:
+            self._between[frozenset((link.source, link.target))][self._index.either_way(link)] = (
+                None
+            )
+
+    def _parallel(self, link: Link) -> list[int]:
+        return list(self._between[frozenset((link.source, link.target))])
+
+    def _corners(self, link: Link, offset: float) -> Floats:
+        start, end = self._points[[self._node[link.source], self._node[link.target]]]
+        length = max(1e-9, float(np.hypot(*(end - start))))
+        right, parallel = _right(start, end) / length, self._parallel(link)
+        shift: Floats = offset * right
+        if len(parallel) < 2:
+            return np.array([start + shift, end + shift])
+        place = parallel.index(self._index.either_way(link)) - (len(parallel) - 1) / 2
+        aside = right * place * min(SPACING, WIDEST / (len(parallel) - 1))
+        aside *= 1 if link.source < link.target else -1
+        ramp = (end - start) * min(0.25, SPACING / length)
+        return np.array([start, start + ramp + aside, end - ramp + aside, end]) + shift
+
+    def stroke(self, link: Link, state: str, shade: int) -> Stroke:
+        corners = self._corners(link, OFFSET * (self._index.reverse(link) >= 0))
+        path = "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in corners)
+        return Stroke(path, f"{link_label(link)}: {state}", shade)
+
+    def names(self) -> list[LinkName]:
+        found = []
+        for numbers in self._between.values():
+            for link in (self._index.links[number] for number in numbers if len(numbers) > 1):
+                _, start, end, _ = self._corners(link, 0)
+                (x, y), (across, down) = (start + end).round() / 2, end - start
+                upright = (math.degrees(math.atan2(down, across)) + 90) % 180 - 90
+                found.append(LinkName(link.name or "", float(x), float(y), round(upright, 1)))
+        return found
 
 
 def _bands(band: int, most: int) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from wdmdsl.checker import unmet
 from wdmdsl.ir import METRICS, Condition, Outcome, Plan, Scenario
 from wdmdsl.report.wording import (
     NO_GAP,
-    arrow,
+    as_a_mean,
     counted,
     duration,
     listed,
@@ -19,115 +19,143 @@ from wdmdsl.report.wording import (
     percent_down,
     percent_up,
     sentence,
+    some_of,
 )
 
 if TYPE_CHECKING:
-    from wdmdsl.report.facts.bill import Materials
+    from wdmdsl.report.facts.bill import Bill
+    from wdmdsl.report.facts.services import Services
 
-_DEVICES = ("converter", "regenerator")
+_PORTS = ("transmitter", "receiver")
+#: A sentence names the money of this many periods.
+_MOST_PERIODS = 6
 _AUDITED = "It passed the audit, a check of every rule that shares no code with the solvers."
 
 
-def headline(plan: Plan, materials: Materials | None) -> str:
+def without_plan(scenario: Scenario, plan: Plan) -> list[str]:
+    """The headline, and the sentences under it."""
+    found = [sentence(plan.reason)] if plan.reason else []
     if plan.status == "infeasible":
-        return "No plan exists: the scenario is proven infeasible."
-    if not plan.found:
-        return "No plan was found. One may still exist."
-    if not materials:
+        return ["No plan exists: the scenario is proven infeasible.", *found]
+    loosen = ", or loosen a `require`" if scenario.requires else ""
+    advice = f"Allow more time with --time-limit{loosen}."
+    return ["No plan was found. One may still exist.", *found, advice]
+
+
+def headline(scenario: Scenario, plan: Plan, bill: Bill) -> str:
+    if not plan.lightpaths:
         return "There is nothing to buy: the plan has no lightpaths."
-    ports = sum(map(materials.count_to_buy, materials.ports))
-    counts = {"transceiver": ports} | {name: materials.count_to_buy(name) for name in _DEVICES}
+    counts = {noun: bill.quantity(noun) for noun in ("module", "converter", "regenerator")}
     goods = listed([counted(count, noun) for noun, count in counts.items() if count])
     deeds = [f"buy {goods}"] * bool(goods)
-    if fibers := materials.fibers_to_light.total():
+    if fibers := bill.quantity("fibre"):
         deeds.append(f"light {counted(fibers, 'fibre')}")
     if not deeds:
         return "There is nothing to buy: the installed equipment is enough."
-    return sentence(f"{', and '.join(deeds)}, at a cost of {measure('cost', plan.metrics['cost'])}")
+    return sentence(f"{', and '.join(deeds)}, at a cost of {_price(scenario, bill.total)}")
 
 
 def findings(
     scenario: Scenario,
     plan: Plan,
-    materials: Materials | None,
+    bill: Bill,
+    services: Services,
     details: list[str],
     direct_cost: float | None,
 ) -> Iterator[str]:
-    """The sentences under the headline, for a plan that passed the audit or was not found."""
-    if not plan.found:
-        if plan.reason:
-            yield sentence(plan.reason)
-        if plan.status == "unknown":
-            loosen = ", or loosen a `require`" if scenario.requires else ""
-            yield f"Allow more time with --time-limit{loosen}."
-        return
-    if materials:
-        yield _carriage(scenario, plan, materials)
-        yield from _new_ports(scenario, materials)
+    """The sentences under the headline, for a plan that passed the audit."""
+    if plan.lightpaths:
+        yield _carriage(scenario, plan, bill, services)
     elif scenario.traffic.gbps.any():
         yield "None of the traffic is carried."
-    yield from _outages(scenario)
+    yield from services.findings()
+    yield from _of_the_bill(scenario, plan, bill)
     for stage, outcome in enumerate(plan.objective):
-        yield _optimality(outcome, stage, len(plan.objective))
+        yield _optimality(outcome, stage, len(plan.objective), scenario.currency)
     yield from _saving(scenario, plan, direct_cost)
+    yield from caveats(scenario, plan.metrics)
     yield from details
     yield _AUDITED
     for condition in unmet(scenario, scenario.expects, plan.metrics):
-        yield disappointment(condition, plan.metrics)
+        yield disappointment(scenario, condition, plan.metrics)
     if plan.run and plan.run.stopped_by == "interrupt":
         yield f"The run was interrupted after {duration(plan.run.seconds)}; this is its best plan."
 
 
-def disappointment(condition: Condition, metrics: dict[str, float]) -> str:
-    value = measure(condition.label, condition.value(metrics))
+def disappointment(scenario: Scenario, condition: Condition, metrics: dict[str, float]) -> str:
+    value = measure(condition.label, condition.value(metrics), currency=scenario.currency)
     return f"The expectation {condition} does not hold: it is {value}."
 
 
-def _carriage(scenario: Scenario, plan: Plan, materials: Materials) -> str:
-    metrics, slots = plan.metrics, len(scenario.traffic.slots)
+def caveats(scenario: Scenario, metrics: dict[str, float]) -> Iterator[str]:
+    """A limit on a mean reads like a limit on each demand."""
+    limited = {name for each in (*scenario.requires, *scenario.expects) for name in each.metrics}
+    for name in sorted(limited):
+        if remark := as_a_mean(name, metrics):
+            yield f"The limit on `{name}` is on {remark}."
+
+
+def _price(scenario: Scenario, amount: float) -> str:
+    return measure("cost", amount, currency=scenario.currency)
+
+
+def _carriage(scenario: Scenario, plan: Plan, bill: Bill, services: Services) -> str:
+    metrics = plan.metrics
     timed = any(lightpath.slots is not None for lightpath in plan.lightpaths)
     timed &= metrics["reconfigurations"] > 0
     lightpaths = counted(metrics["lightpaths"], "lightpath")
     if "wavelengths" in metrics:
         lightpaths += f" on {counted(metrics['wavelengths'], 'wavelength')}"
-    traffic = f"{number(metrics['throughput'], 4)} Gbps"
-    if metrics["blocking"] > NO_GAP:
-        traffic = f"{percent_down(1 - metrics['blocking'])} of a traffic of {traffic}"
-    ports = listed([counted(int(counts.sum()), port) for port, counts in materials.ports.items()])
-    text = f"{ports} make {'up to ' * timed}{lightpaths}, carrying {traffic}"
-    if slots > 1:
-        text += f" in the busiest of {number(slots)} slots"
-    if plan.traffic_scale != 1:
-        text += f", {number(plan.traffic_scale, 4)} times the traffic as written"
+    ports = listed([counted(bill.used_by_node(f"{port}s").total(), port) for port in _PORTS])
+    text = (
+        f"{ports} make {'up to ' * timed}{lightpaths}, carrying {_load(scenario, plan, services)}"
+    )
     if timed:
         text += f". That takes {counted(metrics['reconfigurations'], 'lightpath set-up')} in all"
     return f"{text}."
 
 
-def _new_ports(scenario: Scenario, materials: Materials) -> Iterator[str]:
-    new = [counted(n, port) for port in materials.ports if (n := materials.count_to_buy(port))]
-    if scenario.existing and new:
-        yield f"Beyond what is installed, it needs {listed(new)}."
+def _load(scenario: Scenario, plan: Plan, services: Services) -> str:
+    offered = scenario.traffic.gbps.sum(axis=(1, 2)) * plan.traffic_scale
+    peak, placed = float(offered.max()), counted(len(services.placed), "service")
+    circuits = f"{number(services.gbps, 4)} Gbps in {placed}"
+    if services.placed and not peak:
+        return circuits + ", counting each direction" * any(one.back for one in services.placed)
+    share = 1 - plan.metrics["blocking"]
+    if scenario.services and scenario.allows_blocking and peak:
+        share = max(0.0, plan.metrics["carried"] - services.gbps) / float(offered.mean())
+    is_whole = share >= 1 - NO_GAP or not peak
+    text = f"{number(peak + services.gbps * is_whole, 4)} Gbps"
+    if not is_whole:
+        text = f"{percent_down(share)} of a traffic of {text}"
+    if len(offered) > 1:
+        text += f" in the busiest of {number(len(offered))} slots"
+    if services.placed and is_whole:
+        text += f": {circuits} and {number(peak, 4)} Gbps of other traffic"
+    if plan.traffic_scale != 1:
+        text += f", {number(plan.traffic_scale, 4)} times the traffic as written"
+    return text + f", and {circuits}" * bool(services.placed and not is_whole)
 
 
-def _outages(scenario: Scenario) -> Iterator[str]:
-    down = [node.name for node in scenario.nodes if not node.in_service]
-    cut = dict.fromkeys(
-        (link.source, link.target)
-        for link in scenario.cut_links
-        if link.source not in down and link.target not in down
+def _of_the_bill(scenario: Scenario, plan: Plan, bill: Bill) -> Iterator[str]:
+    if periods := [f"{_price(scenario, m)} in period {p}" for p, m in bill.by_period.items()]:
+        yield f"Each thing is ordered when first needed: {some_of(periods, _MOST_PERIODS)}."
+    cost = plan.metrics["cost"]
+    if bill.total <= cost * (1 + NO_GAP):
+        return
+    lacking = bill.used - scenario.installed
+    counts = {p: sum(n for item, n in lacking.items() if item.device == f"{p}s") for p in _PORTS}
+    if scenario.existing:
+        new = listed([counted(count, port) for port, count in counts.items() if count])
+        yield f"Beyond what is installed, it needs {new}."
+    yield (
+        f"Whole modules bring the bill to {_price(scenario, bill.total)}, as some serve one "
+        "direction only. The metric `cost`, here and below, prices a transmitter or a receiver at "
+        f"half a module, and is {_price(scenario, cost)}."
     )
-    lost = [f"node {name}" for name in down]
-    for source, target in cut:
-        if (target, source) not in cut:
-            lost.append(f"link {arrow(source, target)}")
-        elif source < target:
-            lost.append(f"link {source} – {target}")
-    if lost:
-        yield f"Out of service, and planned around: {listed(lost)}."
 
 
-def _optimality(outcome: Outcome, stage: int, stages: int) -> str:
+def _optimality(outcome: Outcome, stage: int, stages: int, currency: str | None) -> str:
     """With several stages, a claim about one must not read as a claim about the whole plan."""
     name, gap = outcome.metric, outcome.gap
     if gap is None or outcome.bound is None:
@@ -139,8 +167,8 @@ def _optimality(outcome: Outcome, stage: int, stages: int) -> str:
     subject = "The plan is" if stages == 1 else f"In {respect} the plan is"
     claim = "proven optimal" if gap <= NO_GAP else f"at most {percent_up(gap)} from optimal"
     if outcome.bound == 0 and gap <= NO_GAP:
-        return f"{subject} {claim}, at {measure(name, 0)}."
-    bound = measure_bound(name, outcome.bound, outcome.sense)
+        return f"{subject} {claim}, at {measure(name, 0, currency=currency)}."
+    bound = measure_bound(name, outcome.bound, outcome.sense, currency)
     return f"{subject} {claim}: {rivals} can {_beat(outcome, bound)}."
 
 
@@ -166,5 +194,5 @@ def _saving(scenario: Scenario, plan: Plan, direct_cost: float | None) -> Iterat
     yield (
         f"It saves {'at least ' * more}{percent_down(1 - cost / direct_cost)} against direct "
         f"lightpaths for every demand, {'whose transceivers alone' if more else 'which'} "
-        f"would cost {measure('cost', direct_cost)}."
+        f"would cost {_price(scenario, direct_cost)}."
     )

@@ -1,76 +1,173 @@
-"""What to buy, and where it goes."""
+"""The bill: what to order, for which site and when, and at what price."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
-from wdmdsl.checker.equipment import Equipment
-from wdmdsl.checker.optics import Optics
 from wdmdsl.formats.exports.csv_tables import csv_text
-from wdmdsl.report.document import Entry, Table, table
-from wdmdsl.report.facts.usage import Usage
-from wdmdsl.report.wording import arrow, number
+from wdmdsl.ir import Item, Plan, Scenario
+from wdmdsl.migration.lightpaths import Spelling
+from wdmdsl.migration.purchases import (
+    Purchase,
+    first_uses,
+    hop_over,
+    in_use,
+    is_dark,
+    purchases,
+    schedules,
+)
+from wdmdsl.report.document import Cell, Entry, Table, present, table
+from wdmdsl.report.wording import link_label, money, number, priced
+
+#: In the order of the bill.
+_NOUNS = ("module", "converter", "regenerator", "fibre")
 
 
-class Materials:
-    def __init__(self, usage: Usage) -> None:
-        self._usage, scenario = usage, usage.scenario
-        # The counts are the audit's own.
-        ports, optics = Equipment(scenario, usage.plan), Optics(scenario, usage.plan)
-        self.ports = {"transmitter": ports.installed[0], "receiver": ports.installed[1]}
-        self.regenerators = optics.regenerators()
-        self._devices = {
-            "Converter": (scenario.converter, optics.converters()),
-            "Regenerator": (scenario.regenerator, self.regenerators),
-        }
-        #: What is needed beyond what is installed, by device and type.
-        self._to_buy: Counter[tuple[str, str | None]] = Counter()
-        for port, bought in zip(self.ports, ports.bought.sum(axis=2).tolist(), strict=True):
-            self._to_buy.update({(f"{port}s", name): bought[k] for name, k in usage.kind.items()})
-        for device, count in optics.bought().items():
-            self._to_buy[device, None] = count
-        used = ((scenario.links[link], fiber) for link, fiber in optics.fibers())
-        #: The dark fibres that cost something, by link.
-        self.fibers_to_light = Counter(
-            link for link, n in used if link.fiber_cost and n >= link.lit
+class Line(NamedTuple):
+    """Some of one item. A fibre is listed at the site where it starts."""
+
+    slot: int
+    site: str
+    noun: str
+    transceiver: str | None
+    item: str
+    quantity: int
+    price: float
+
+    @property
+    def cost(self) -> float:
+        return self.quantity * self.price
+
+
+class Bill:
+    """Of a plan that has passed the audit."""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self._scenario, slots = scenario, len(scenario.traffic.slots)
+        self._kinds = {kind.name: kind for kind in scenario.transceivers}
+        #: Whether the slots are periods, each with its own order.
+        self.is_dated = slots > 1 and not scenario.policy.periodic
+        self._up = schedules(plan, slots, Spelling(scenario))
+        self._busy = in_use(self._up, scenario.own_regenerators)
+        #: All that the plan uses, installed or new.
+        self.used = Counter({item: int(counts.max()) for item, counts in self._busy.items()})
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        bought = purchases(self._busy, self._scenario.installed, once=self.is_dated)
+        node = self._scenario.node_numbers
+        lines = [*map(self._line, bought), *self._fibers()]
+        return sorted(lines, key=lambda line: (line.slot, node[line.site], self._rank(line)))
+
+    def _rank(self, line: Line) -> tuple[int, int]:
+        return _NOUNS.index(line.noun), [None, *self._kinds].index(line.transceiver)
+
+    def _line(self, purchase: Purchase) -> Line:
+        scenario, (slot, site, device, name, quantity) = self._scenario, purchase
+        noun = device.removesuffix("s")
+        if name is None:
+            offer = scenario.converter if device == "converters" else scenario.regenerator
+            return Line(slot, site, noun, None, noun.title(), quantity, offer.cost if offer else 0)
+        kind = self._kinds[name]
+        price = kind.cost if device == "modules" else kind.regenerator_cost or 0
+        item = f"{name} {noun}, {number(kind.rate_gbps)} Gbps"
+        return Line(slot, site, noun, name, item, quantity, price)
+
+    def _fibers(self) -> Iterator[Line]:
+        """The dark ones that cost something."""
+        index, uses = self._scenario.link_index, first_uses(self._up, once=self.is_dated)
+        dark = Counter((slot, index.of(hop_over(f))) for slot, f in uses if is_dark(f, index))
+        for (slot, link), count in dark.items():
+            if link.fiber_cost:
+                item = f"Fibre {link_label(link)}"
+                yield Line(slot, link.source, "fibre", None, item, count, link.fiber_cost)
+
+    @property
+    def total(self) -> float:
+        return sum(line.cost for line in self.lines)
+
+    def quantity(self, noun: str) -> int:
+        return sum(line.quantity for line in self.lines if line.noun == noun)
+
+    def used_by_node(self, device: str) -> Counter[str]:
+        found: Counter[str] = Counter()
+        for item, count in self.used.items():
+            found[item.node] += count * (item.device == device)
+        return +found
+
+    @property
+    def by_period(self) -> dict[str, float]:
+        """The money of each period in which something is ordered; none unless it `is_dated`."""
+        found: dict[str, float] = defaultdict(float)
+        for line in self.lines if self.is_dated else ():
+            found[self._scenario.traffic.slots[line.slot]] += line.cost
+        return found
+
+    def _by_item(self) -> list[Line]:
+        summed: dict[tuple[str, float], Line] = {}
+        for line in sorted(self.lines, key=self._rank):
+            before = summed.get((line.item, line.price), line._replace(quantity=0))
+            summed[line.item, line.price] = line._replace(quantity=before.quantity + line.quantity)
+        return list(summed.values())
+
+    def _period(self, line: Line) -> str | None:
+        return self._scenario.traffic.slots[line.slot] if self.is_dated else None
+
+    def _money(self, amount: float) -> Cell:
+        return Cell(money(amount, self._scenario.currency), amount)
+
+    def _figures(self, line: Line) -> list[Entry]:
+        return [line.item, line.quantity, self._money(line.price), self._money(line.cost)]
+
+    def tables(self) -> dict[str, Table]:
+        """Summed by item, in full, and summed by period."""
+        currency, total = self._scenario.currency, self._money(self.total)
+        cost = priced("Cost", currency)
+        columns = ["Item", "Quantity", priced("Unit price", currency), cost]
+        one_way = [f"a {noun}" for noun in _NOUNS[1:] if self.quantity(noun)]
+        note = "A module is a transmitter and a receiver." * bool(self.quantity("module"))
+        note += f" {' or '.join(one_way).capitalize()} serves one direction." * bool(one_way)
+        items = [self._figures(line) for line in self._by_item()]
+        lines = [[self._period(line), line.site, *self._figures(line)] for line in self.lines]
+        lead = ["Total", None] if self.is_dated else [None, "Total"]
+        title = "Bill by period and site" if self.is_dated else "Bill by site"
+        periods: list[list[Entry]] = [[p, self._money(m)] for p, m in self.by_period.items()]
+        return present(
+            materials=table("Bill of materials", columns, items, ["Total", "", "", total], note),
+            bill=table(title, ["Period", "Site", *columns], lines, [*lead, "", "", "", total]),
+            periods=table("Cost by period", ["Period", cost], periods, ["Total", total]),
         )
 
-    def count_to_buy(self, device: str) -> int:
-        """Of a device, named in the singular, over all its types."""
-        return sum(count for (name, _), count in self._to_buy.items() if name == f"{device}s")
+    def sheets(self) -> list[Table]:
+        """A bill without a line still says so."""
+        nothing = table("Bill of materials", ["Item"], [["There is nothing to buy."]])
+        return [*self.tables().values()] or [nothing]
 
-    def _items(self) -> list[tuple[str, int, float, float]]:
-        """Each with its quantity, its unit price and its cost."""
-        scenario = self._usage.scenario
-        items: list[tuple[str, int, float]] = []
-        for kind in scenario.transceivers:
-            for port in self.ports:
-                name = f"{kind.name} {port}, {number(kind.rate_gbps)} Gbps"
-                items.append((name, self._to_buy[f"{port}s", kind.name], kind.cost / 2))
-        for name, (device, _) in self._devices.items():
-            count = self._to_buy[f"{name.lower()}s", None]
-            items.append((name, count, device.cost if device else 0))
-        for link, count in self.fibers_to_light.items():
-            items.append((f"Fibre {arrow(link.source, link.target)}", count, link.fiber_cost))
-        return [(name, count, price, count * price) for name, count, price in items if count]
+    def csv_files(self) -> dict[str, str]:
+        currency = [self._scenario.currency] if self._scenario.currency else []
+        columns = ["item", "quantity", "unit_price", "cost", *["currency"] * len(currency)]
 
-    def to_csv(self) -> str:
-        return csv_text(("item", "quantity", "unit_price", "cost"), self._items())
+        def figures(line: Line) -> list[str | float]:
+            return [line.item, line.quantity, line.price, line.cost, *currency]
 
-    def bill(self) -> Table:
-        rows = self._items()
-        total = ["Total", None, None, self._usage.plan.metrics["cost"]]
-        return table("Bill of materials", ["Item", "Quantity", "Unit price", "Cost"], rows, total)
+        lines = ([self._period(n), n.site, n.transceiver, *figures(n)] for n in self.lines)
+        return {
+            "materials.csv": csv_text(columns, map(figures, self._by_item())),
+            "bill.csv": csv_text(["period", "site", "transceiver", *columns], lines),
+        }
 
     def by_node(self) -> Table:
-        usage = self._usage
+        scenario, kinds = self._scenario, self._kinds
+        ports = [Item("", port, kind) for kind in kinds for port in ("transmitters", "receivers")]
+        own = [Item("", "regenerators", kind) for kind in (None, *scenario.own_regenerators)]
         columns: dict[str, list[int]] = {}
-        for name, kind in usage.kind.items():
-            for port, counts in self.ports.items():
-                title = f"{name} {port}s" if len(usage.kind) > 1 else f"{port.title()}s"
-                columns[title] = counts[kind].tolist()
-        for device, (_, by_node) in self._devices.items():
-            columns[f"{device}s"] = [by_node.get(name, 0) for name in usage.names]
-        columns = {title: counts for title, counts in columns.items() if any(counts)}
-        rows = list(zip(usage.names, *columns.values(), strict=True))
+        for item in (*ports, Item("", "converters"), *own):
+            is_typed = item.transceiver and len(kinds) > 1
+            title = f"{item.transceiver} {item.device}" if is_typed else item.device.title()
+            if any(counts := [self.used[item._replace(node=name)] for name in scenario.names]):
+                columns[title] = counts
+        rows = list(zip(scenario.names, *columns.values(), strict=True))
         total: list[Entry] = ["Total", *map(sum, columns.values())]
-        note = "All that the plan uses, installed or new." if usage.scenario.existing else ""
+        note = "All that the plan uses, installed or new." if scenario.existing else ""
         return table("Equipment by node", ["Node", *columns], rows, total, note)

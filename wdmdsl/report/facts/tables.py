@@ -3,25 +3,37 @@
 import numpy as np
 
 from wdmdsl.checker import unmet
-from wdmdsl.ir import METRICS, Outcome, Plan, Scenario, Verdict
+from wdmdsl.ir import METRICS, Condition, Outcome, Plan, Scenario, Verdict
 from wdmdsl.report.document import Cell, Entry, Table, table
 from wdmdsl.report.facts.usage import Usage
-from wdmdsl.report.wording import NO_GAP, arrow, measure, measure_bound, number, percent, percent_up
+from wdmdsl.report.wording import (
+    NO_GAP,
+    as_a_mean,
+    link_label,
+    measure,
+    measure_bound,
+    number,
+    percent,
+    percent_up,
+)
 
 #: Rows of a table that may be as long as the square of the nodes. A page of more is slow.
 MOST_ROWS = 500
 MOST_VIOLATIONS = 100
 
 
-def metric_cell(metric: str, value: float | None, digits: int | None = None) -> Cell | None:
-    return None if value is None else Cell(measure(metric, value, digits), value)
+def metric_cell(
+    metric: str, value: float | None, digits: int | None = None, *, currency: str | None
+) -> Cell | None:
+    return None if value is None else Cell(measure(metric, value, digits, currency=currency), value)
 
 
-def bound_cell(outcome: Outcome) -> Cell | None:
+def bound_cell(outcome: Outcome, currency: str | None) -> Cell | None:
     """A bound that the plan meets is written as the plan's value is."""
-    if outcome.bound is None or (outcome.gap is not None and outcome.gap <= NO_GAP):
-        return metric_cell(outcome.metric, outcome.bound)
-    return Cell(measure_bound(outcome.metric, outcome.bound, outcome.sense), outcome.bound)
+    metric, bound = outcome.metric, outcome.bound
+    if bound is None or (outcome.gap is not None and outcome.gap <= NO_GAP):
+        return metric_cell(metric, bound, currency=currency)
+    return Cell(measure_bound(metric, bound, outcome.sense, currency), bound)
 
 
 def gap_cell(outcome: Outcome) -> Cell | None:
@@ -29,12 +41,13 @@ def gap_cell(outcome: Outcome) -> Cell | None:
     return None if gap is None else Cell(percent_up(round(gap, 9)), gap)
 
 
-def objectives(plan: Plan) -> Table:
+def objectives(plan: Plan, currency: str | None) -> Table:
     rows: list[list[Entry]] = [
         [
-            f"{'then ' * bool(index)}{stage.sense} {stage.metric}",
-            metric_cell(stage.metric, stage.value),
-            bound_cell(stage),
+            f"{'then ' * bool(index)}{stage.sense} {stage.metric}"
+            + " (the mean)" * bool(as_a_mean(stage.metric, plan.metrics)),
+            metric_cell(stage.metric, stage.value, currency=currency),
+            bound_cell(stage, currency),
             gap_cell(stage),
             stage.proof,
         ]
@@ -47,11 +60,16 @@ def objectives(plan: Plan) -> Table:
     return table("Objective and proof", columns, rows, note=note)
 
 
+def _of_means(condition: Condition, metrics: dict[str, float]) -> str:
+    remarks = ((name, as_a_mean(name, metrics)) for name in sorted(condition.metrics))
+    return "".join(f" (`{name}` is {remark})" for name, remark in remarks if remark)
+
+
 def conditions(scenario: Scenario, plan: Plan) -> Table:
     rows: list[list[Entry]] = [
         [
-            f"{word} {condition}",
-            metric_cell(condition.label, condition.value(plan.metrics)),
+            f"{word} {condition}{_of_means(condition, plan.metrics)}",
+            metric_cell(condition.label, condition.value(plan.metrics), currency=scenario.currency),
             "no" if unmet(scenario, [condition], plan.metrics) else "yes",
         ]
         for word, group in (("require", scenario.requires), ("expect", scenario.expects))
@@ -60,9 +78,9 @@ def conditions(scenario: Scenario, plan: Plan) -> Table:
     return table("Conditions", ["Condition", "Plan", "Holds"], rows)
 
 
-def metrics(plan: Plan) -> Table:
+def metrics(plan: Plan, currency: str | None) -> Table:
     rows: list[list[Entry]] = [
-        [name, metric_cell(name, value), METRICS[name].meaning]
+        [name, metric_cell(name, value, currency=currency), METRICS[name].meaning]
         for name, value in plan.metrics.items()
     ]
     return table("Metrics", ["Metric", "Value", "Meaning"], rows)
@@ -82,14 +100,15 @@ def links(usage: Usage) -> Table:
         channels = link.wavelengths and link.wavelengths * link.fibers
         km = link.length_km and round(link.length_km, 1)
         in_use = channels and Cell(percent(peaks[index] / channels), peaks[index] / channels)
-        rows.append([arrow(link.source, link.target), km, peaks[index], channels, in_use])
-    columns = ["Link", "Length, km", "Lightpaths", "Channels", "In use"]
+        rows.append([link_label(link), km, peaks[index], channels, in_use, ", ".join(link.risks)])
+    columns = ["Link", "Length, km", "Lightpaths", "Channels", "In use", "Risks"]
     return table("Links", columns, rows, note=cut_note(len(peaks), "the fullest"))
 
 
 def pairs(usage: Usage) -> Table:
     load, fullest = usage.load.max(axis=1), usage.utilization.max(axis=1)
-    counts, capacity = usage.counts.max(axis=1), usage.capacity.max(axis=1)
+    counts, capacity = usage.pooled.max(axis=1), usage.capacity.max(axis=1)
+    order = [row for row in np.lexsort((-load, -capacity)) if counts[row]]
     rows: list[list[Entry]] = [
         [
             Cell(usage.label(usage.pairs[row]), pair=usage.pairs[row]),
@@ -98,10 +117,11 @@ def pairs(usage: Usage) -> Table:
             Cell(f"{load[row]:,.1f}", load[row]),
             Cell(f"{fullest[row]:.0%}", fullest[row]),
         ]
-        for row in np.lexsort((-load, -capacity))[:MOST_ROWS]
+        for row in order[:MOST_ROWS]
     ]
     columns = ["Pair", "Lightpaths", "Capacity", "Peak load", "Fullest"]
-    note = f"Capacity and load are in Gbps. {cut_note(len(load), 'the largest')}"
+    note = f"Capacity and load are in Gbps. {cut_note(len(order), 'the largest')}"
+    note += " The lightpaths of services are not among these." * bool(usage.scenario.services)
     return table("Lightpaths by pair", columns, rows, note=note)
 
 

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from wdmdsl.ir import Floats, Ints, Lightpath, Plan, Scenario
-from wdmdsl.ir.links import LinkIndex
 from wdmdsl.report.facts.loads import loads
 from wdmdsl.report.wording import arrow
 
@@ -20,19 +19,22 @@ class Usage:
         self.slots = scenario.traffic.slots
         self.node = scenario.node_numbers
         self.kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
-        self.links = LinkIndex(scenario.links)
+        self.links = scenario.link_index
         #: How many there are of each lightpath: without wavelengths, many are alike.
         self.alike = Counter(plan.lightpaths)
         self.pairs = sorted({self.ends(lightpath) for lightpath in self.alike})
         self.row = {pair: index for index, pair in enumerate(self.pairs)}
-        #: Lightpaths and their Gbps.
+        #: All lightpaths; those that the traffic may ride, which are no service's; and their Gbps.
         self.counts: Ints = np.zeros((len(self.pairs), len(self.slots)), np.int64)
+        self.pooled: Ints = np.zeros_like(self.counts)
         self.capacity: Floats = np.zeros(self.counts.shape)
         for lightpath, count in self.alike.items():
             cells = self.row[self.ends(lightpath)], lightpath.when
             kind = scenario.transceivers[self.kind[lightpath.transceiver]]
             self.counts[cells] += count
-            self.capacity[cells] += count * kind.rate_gbps
+            if lightpath.service is None:
+                self.pooled[cells] += count
+                self.capacity[cells] += count * kind.rate_gbps
         named = {(self.names[a], self.names[b]): row for (a, b), row in self.row.items()}
         self.load = loads(scenario, plan, named)
         self.offered: Floats = scenario.traffic.gbps.sum(axis=(1, 2)) * plan.traffic_scale

@@ -11,7 +11,7 @@ from wdmdsl.report.wording import listed
 _HANDLED = {
     *("links", "reach", "fibers", "converters", "ports", "utilization", "mixed_rates", "guards"),
     *("slots", "reconfigurable", "fixed", "unsplittable", "no_grooming", "aperiodic", "max_hops"),
-    *("fiber_cost", "stages"),
+    *("fiber_cost", "stages", "parallel_links"),
 }
 
 
@@ -47,10 +47,14 @@ def refusals(scenario: Scenario) -> Iterator[Diagnostic]:
         yield error("links.0", "missing", "a simulation needs wavelengths to run out of", mend)
     if scenario.traffic.gbps.any():
         yield from _of_requests(scenario)
-    else:
+    elif not scenario.services:
         yield error("traffic", "missing", "there is no traffic to simulate", "add a demand")
     for name in features(scenario):
-        if name not in _HANDLED:
+        if name == "services":
+            message = "a simulation does not handle services, which are up all the time"
+            mend = "plan them with `wdm run`, or write them as `traffic` to let them come and go"
+            yield error(FEATURES[name].path, "unsupported", message, mend)
+        elif name not in _HANDLED:
             message = f"a simulation does not handle {FEATURES[name].description}"
             yield error(FEATURES[name].path, "unsupported", message, "remove it")
     for index, condition in enumerate(scenario.expects):

@@ -7,7 +7,7 @@
     return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
   }
 
-  const { nodes, slots, offered, kinds, links, pairs } = await unpack(section.dataset.network);
+  const { nodes, slots, offered, kinds, links, pairs, services } = await unpack(section.dataset.network);
   const [map, slider, picker, detail] = ["map", "slot", "picker", "detail"].map((id) => document.getElementById(id));
   const [arcs, ducts, sites] = [".arcs", ".ducts", ".nodes"].map((group) => [...map.querySelector(group).children]);
   const picked = map.querySelector(".picked");
@@ -21,6 +21,7 @@
   const lit = (pair) => pair.lightpaths.filter((lightpath) => holds(lightpath.slots));
   const sum = (values) => values.reduce((total, value) => total + value, 0);
   const count = (pair) => sum(lit(pair).map((lightpath) => lightpath.count));
+  const pooled = (pair) => sum(lit(pair).map((lightpath) => ("service" in lightpath ? 0 : lightpath.count)));
   const figure = (value) => value.toLocaleString("en", value < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
   const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
   const route = (...stops) => stops.map((node) => nodes[node]).join(" → ");
@@ -41,7 +42,7 @@
   function drawArcs(near) {
     pairs.forEach((pair, row) => {
       const lightpaths = count(pair);
-      const shade = lightpaths && Math.max(1, Math.min(5, Math.ceil(pair.full[slot()] / 20)));
+      const shade = lightpaths && (pooled(pair) ? Math.max(1, Math.min(5, Math.ceil(pair.full[slot()] / 20))) : 6);
       arcs[row].setAttribute("class", `shade${shade}${near(pair) ? " near" : ""}`);
       arcs[row].setAttribute("stroke-width", section.dataset.pen * Math.sqrt(lightpaths));
     });
@@ -49,34 +50,40 @@
 
   function showOverview(shown, filtered) {
     const lightpaths = counted(sum(shown.map(count)), "lightpath");
-    say("p", filtered ? `${lightpaths}${now}.` : `${lightpaths} and ${figure(offered[slot()])} Gbps of traffic${now}.`);
+    const facts = [lightpaths];
+    if (!filtered && services.length) facts.push(counted(services.length, "service"));
+    if (!filtered && (!services.length || offered.some(Boolean))) facts.push(`${figure(offered[slot()])} Gbps of ${services.length ? "other " : ""}traffic`);
+    say("p", `${new Intl.ListFormat("en-GB").format(facts)}${now}.`);
     const hint = form.mode.value === "demand"
       ? "Choose both ends of a demand to see the lightpaths that it rides."
       : "Pick an arc or a node on the map, or choose both ends.";
     say("p", hint).className = "muted";
   }
 
-  function showHops(lightpath) {
+  function showHops(lightpath, style = "fibre") {
     const list = say("ol", "");
     for (const [link, fiber, wavelength] of lightpath.hops) {
-      const [source, target, km] = links[link];
-      const facts = [route(source, target)];
+      const [source, target, km, name] = links[link];
+      const facts = [route(source, target) + (name === null ? "" : ` [${name}]`)];
       if (km !== null) facts.push(`${figure(km)} km`);
       if (wavelength !== null) facts.push(`fibre ${fiber}`, `wavelength ${wavelength}`);
       if (lightpath.regenerators?.includes(nodes[target])) facts.push("then regenerated");
       say("li", facts.join(", "), list);
-      trace(ducts[link], "fibre");
+      trace(ducts[link], style);
     }
   }
 
   function showLightpaths(row) {
     const lightpaths = row === undefined ? [] : lit(pairs[row]);
     if (!lightpaths.length) return say("p", `No lightpath${now}. Choose Demand to see how the traffic travels.`);
-    say("p", `${counted(count(pairs[row]), "lightpath")}, ${pairs[row].full[slot()]}% full${now}.`);
+    const [shared, all] = [pooled(pairs[row]), count(pairs[row])];
+    if (shared) say("p", `${counted(shared, "lightpath")}${shared < all ? " for the traffic" : ""}, ${pairs[row].full[slot()]}% full${now}.`);
+    if (shared < all) say("p", `${counted(all - shared, "lightpath")} of services.`);
     trace(arcs[row]);
     lightpaths.forEach((lightpath, index) => {
       const [name, rate] = kinds[lightpath.kind];
       const facts = [`${lightpath.count} × ${name}`, `${figure(rate)} Gbps`];
+      if ("service" in lightpath) facts.push(`service ${lightpath.service}`);
       if (lightpath.slots) facts.push(`up in ${lightpath.slots.length} of ${slots.length} slots`);
       if ("q_db" in lightpath) facts.push(`Q ${lightpath.q_db} dB`);
       const button = say("button", facts.join(", "));
@@ -111,25 +118,41 @@
     if (blocked > 0.002 && demand.gbps?.[slot()] > 0) say("p", `${figure(100 * blocked)}% is not carried.`);
   }
 
+  function showService({ name, source, target, rate_gbps, duplex, km, ms }) {
+    say("h3", name);
+    const facts = [`${figure(rate_gbps)} Gbps ${duplex ? "each way" : "one way"}`];
+    if (km !== null) facts.push(`${figure(km)} km`, `${figure(ms)} ms`);
+    say("p", `${facts.join(", ")}.`);
+    const row = rowOf.get(`${source} ${target}`);
+    for (const lightpath of pairs[row].lightpaths.filter(({ service }) => service === name)) {
+      say("p", `${lightpath.count} × ${kinds[lightpath.kind][0]}, ${route(source, target)}`);
+      if (lightpath.hops.length) showHops(lightpath, "route");
+      else trace(arcs[row]);
+    }
+  }
+
   async function update() {
     if (form.mode.value === "demand") demands ??= await unpack(section.dataset.demands);
     const [source, target] = [form.source, form.target].map(({ value }) => (value === "" ? null : Number(value)));
+    const service = services[form.service?.value];
     const filtered = source !== null || target !== null;
     const complete = source !== null && target !== null;
     const matches = (pair) => (source ?? pair.source) === pair.source && (target ?? pair.target) === pair.target;
     if (slider) document.getElementById("slot-name").textContent = slots[slot()];
-    map.classList.toggle("focused", filtered);
+    map.classList.toggle("focused", filtered || service !== undefined);
     drawArcs((pair) => filtered && !complete && matches(pair));
     detail.replaceChildren();
     picked.replaceChildren();
+    if (service) return showService(service);
     if (!complete) return showOverview(pairs.filter(matches), filtered);
     say("h3", route(source, target));
     if (form.mode.value === "demand") showDemand(source, target);
     else showLightpaths(rowOf.get(`${source} ${target}`));
   }
 
-  function pick(source, target, mode = form.mode.value) {
+  function pick(source, target, mode = form.mode.value, service = "") {
     [form.source.value, form.target.value, form.mode.value, chosen] = [source, target, mode, 0];
+    if (form.service) form.service.value = service;
     update();
   }
 
@@ -151,12 +174,16 @@
     else pick(node, "");
   });
   document.addEventListener("click", (event) => {
-    if (!event.target.dataset?.pair) return;
+    const { pair, service } = event.target.dataset ?? {};
+    if (!pair && !service) return;
     event.preventDefault(); // In a notebook's frame the link would load the notebook's own page.
-    pick(...event.target.dataset.pair.split(" "), "lightpaths");
+    pick(...(pair ?? " ").split(" "), "lightpaths", service);
     section.scrollIntoView();
   });
-  picker.addEventListener("change", update);
+  picker.addEventListener("change", ({ target }) => {
+    if (target === form.service) pick("", "", "lightpaths", target.value);
+    else pick(form.source.value, form.target.value);
+  });
   slider?.addEventListener("input", update);
   update();
 })(document.getElementById("network"));
