@@ -256,6 +256,11 @@ HOSTS = {
         LIT + "converter {}\nregenerator {}\nexisting { spare A { @ } }",
         "transceiver = t, receivers = 1",
     ),
+    "service": (
+        LIT + "service A -- B { name = b, rate = 1 G }\nservice A -- B { name = c, rate = 1 G }\n"
+        "service A -- B { @ }",
+        "",
+    ),
     "policy": (MESH + "traffic { A -- B = 5 G }\npolicy { @ }", "symmetric = true"),
     **{
         name: (LIT + name + " { @ }", "")
@@ -285,6 +290,8 @@ VALUES = {
     "transceiver": ("t", "u"),
     "nodes": ("[A, B]", "[A, C]"),
     "via": ("[C]", "[D]"),
+    "avoid": ("[C]", "[D]"),
+    "diverse_from": ("[b]", "[c]"),
     "regenerators": ("[C]", "[D]"),
     "spare regenerators": ("1", "2"),
     "modulation": ("ook", "dqpsk"),

@@ -50,8 +50,8 @@ def test_a_block_is_read_and_written_back(tmp_path):
     assert there.channels == [("A", "B", 1, 1), ("B", "C", 0, 3)]
     assert back.channels == [("C", "B", 0, 3), ("B", "A", 1, 1)]
     assert (there.pinned, back.pinned) == (False, True)
-    assert scenario.existing.installed[Item("B", "converters")] == 2
-    assert scenario.existing.installed[Item("B", "receivers", "t")] == 2
+    assert scenario.existing.installed()[Item("B", "converters")] == 2
+    assert scenario.existing.installed()[Item("B", "receivers", "t")] == 2
     assert [link.lit for link in scenario.links] == [2, 2, 1, 1, 0]
     assert language.loads(language.to_text(scenario)) == scenario
     assert Scenario.model_validate_json(scenario.model_dump_json()) == scenario
@@ -102,7 +102,7 @@ def test_a_faulty_row_is_pointed_at(tmp_path, row, words):
         ("existing { lightpath A -> B { wavelength = -1 } }", "numbered from 0"),
         ("existing { spare Z { converters = 1 } }", "`Z`"),
         (
-            "existing { lightpath A -> B { wavelength = 0 }, pinned = true }\n"
+            "existing { lightpath A -> B { wavelength = 0 }, pin A -> B }\n"
             "node B { in_service = false }",
             "is pinned, and needs something that is out of service",
         ),
@@ -161,7 +161,7 @@ def test_a_plan_gives_one_slot_and_what_was_bought_until_then(tmp_path):
     existing = load(tmp_path, text, plan_json=json.dumps(plan)).existing
     assert len(existing.lightpaths) == 1
     ports = {Item("A", "transmitters", "t"): 3, Item("B", "receivers", "t"): 3}
-    assert existing.installed == Counter(ports)
+    assert existing.installed() == Counter(ports)
     assert existing.routes[0].rate_gbps == 25
     assert "no slot `secnd`" in refusal(tmp_path, text.replace("= second)", "= secnd)")).message
 
@@ -176,7 +176,7 @@ def test_the_scenario_beside_a_plan_hands_on_traffic_and_idle_equipment(tmp_path
     assert wdm("run", tmp_path / "s.wdm", "--out", tmp_path / "old").status == 0
     existing = load(tmp_path, GROWING + 'existing = plan("old/plan.json")').existing
     assert existing.routes[0].rate_gbps == 38
-    assert existing.installed[Item("B", "transmitters", "t")] == 7
+    assert existing.installed()[Item("B", "transmitters", "t")] == 7
 
     before = (tmp_path / "old/plan.json").read_bytes()
     ended = wdm("run", tmp_path / "s.wdm", "--out", tmp_path / "old")

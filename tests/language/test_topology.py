@@ -26,17 +26,6 @@ def test_a_link_needs_a_length_only_where_something_uses_it():
     assert "needs a length" in errors(text + "fibers { cost = spans(80 km) }")[0].message
 
 
-def test_parallel_links_merge_to_the_worst_of_each():
-    scenario = loads(
-        "topology { link A -- B { length = 5 km, lit = 1 }\n"
-        "link B -- A { length = 9 km, wavelengths = 4, fibers = 3 } }\nfibers { per_link = 2 }"
-    )
-    assert [(k.length_km, k.fibers, k.wavelengths, k.lit) for k in scenario.links] == [
-        (9, 5, 4, 1)
-    ] * 2
-    assert [remark.code for remark in scenario.origin.remarks] == ["parallel-links", "no-traffic"]
-
-
 def test_stretch():
     assert lengths(LINE + "| stretch(0.5)") == [50, 50, 200, 200]
     assert lengths(LINE + "| stretch(longest = 600 km)") == [150, 150, 600, 600]

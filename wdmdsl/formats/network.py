@@ -1,5 +1,6 @@
 """A topology as it was written or read, before defaults are filled in."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -57,6 +58,16 @@ class Network:
     sites: tuple[Site, ...]
     arcs: tuple[Arc, ...]
     route_factor: float = 1
+
+    def link_names(self) -> list[str | None]:
+        """Of each arc: its own, or else its place among the parallel ones if it has any."""
+        parallel, seen = Counter(arc.ends for arc in self.arcs), Counter[tuple[str, str]]()
+        names = []
+        for arc in self.arcs:
+            place = str(seen[arc.ends]) if parallel[arc.ends] > 1 else None
+            names.append(arc.fields.get("name") or place)
+            seen[arc.ends] += 1
+        return names
 
     def measured(self, remarks: list[Diagnostic]) -> "Network":
         """The network with lengths from coordinates on the arcs that have none."""

@@ -11,7 +11,7 @@ from wdmdsl.formats import own_json
 from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.files.options import Options
-from wdmdsl.formats.survey import Listed, Ridden, Survey, count_lit
+from wdmdsl.formats.survey import Listed, Ridden, Survey
 from wdmdsl.formats.tables.lightpath_table import read_lightpaths
 from wdmdsl.ir import (
     Diagnostic,
@@ -107,21 +107,25 @@ class _PlanFile:
         # What only later periods of a sequence need has not been bought yet.
         past = len(self._slots) if before and before.policy.periodic else now + 1
         needed: dict[Item, Ints] = defaultdict(lambda: np.zeros(len(self._slots), np.int64))
-        lit = Counter({(k.source, k.target): k.lit for k in before.links} if before else {})
+        index, own = (before.link_index, before.own_regenerators) if before else (None, {})
+        links = enumerate(before.links if before else ())
+        lit = {index.hop(number, link.lit - 1) for number, link in links if index and link.lit}
         lightpaths = []
         for entry, span in zip(self.plan.lightpaths, self._spans, strict=True):
             running = Running.of(entry)
-            for item in running.items():
+            for item in running.items(own):
                 needed[item][entry.when] += 1
             if entry.slots is None or min(entry.slots, default=past) < past:
-                count_lit(lit, running)
+                tuned = (hop for hop in running.hops if hop.wavelength is not None)
+                lit.update(hop.model_copy(update={"wavelength": None}) for hop in tuned)
             if entry.slots is None or now in entry.slots:
                 rate = rates.get(entry.transceiver)
-                lightpaths.append(Listed(span, rate_gbps=rate, **dict(running)))
+                lightpaths.append(Listed(span, rate_gbps=rate, planned=True, **dict(running)))
         installed = Counter({item: int(series[:past].max()) for item, series in needed.items()})
         installed |= before.installed if before else Counter()
         busy = Counter({item: int(series[now]) for item, series in needed.items()})
-        return Survey(tuple(lightpaths), (*self._routes(now, before),), (), installed - busy, lit)
+        routes = tuple(self._routes(now, before))
+        return Survey(tuple(lightpaths), routes, (), installed - busy, frozenset(lit), index)
 
     def _routes(self, now: int, before: Scenario | None) -> Iterator[Ridden]:
         span = Span(file=self._document.name)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from wdmdsl.ir import (
     Carried,
     Existing,
+    Hop,
     InputError,
     Item,
     Plan,
@@ -18,10 +19,14 @@ from wdmdsl.ir import (
     Spare,
     refusal,
 )
+from wdmdsl.ir.links import LinkIndex
 
 
 class Listed(NamedTuple):
-    """A lightpath. One fibre or wavelength stands for all hops, and no fibre for the first."""
+    """A lightpath. One fibre or wavelength stands for all hops, and no fibre for the first.
+
+    `links` may name those of only some hops. It is `planned` if it comes from a plan file.
+    """
 
     span: Span
     route: tuple[str, ...]
@@ -31,6 +36,10 @@ class Listed(NamedTuple):
     wavelengths: tuple[int, ...] = ()
     regenerators: tuple[str, ...] = ()
     pinned: bool = False
+    links: tuple[str | None, ...] = ()
+    service: str | None = None
+    pinned_if_up: bool = False
+    planned: bool = False
 
     def error(self, code: str, fault: str, help: str) -> InputError:
         message = f"the lightpath `{self.route[0]} -> {self.route[-1]}` {fault}"
@@ -52,6 +61,8 @@ class Listed(NamedTuple):
             wavelengths=waves,
             regenerators=self.regenerators * on_links,
             pinned=self.pinned,
+            links=self.links if on_links and len(self.links) == hops else (),
+            service=self.service,
         )
 
     def _type(self, rates: Mapping[str, float | None]) -> str:
@@ -81,13 +92,25 @@ class Ridden(NamedTuple):
 
 @dataclass(frozen=True)
 class Survey:
-    """`idle` is equipment that a plan has left over, and `lit` counts its fibres by link."""
+    """Of a plan, `idle` is the equipment left over, and `lit_hops` has a hop over each lit fibre.
+
+    `before` has the links of the plan's scenario, if that is known.
+    """
 
     lightpaths: tuple[Listed, ...] = ()
     routes: tuple[Ridden, ...] = ()
     spares: tuple[tuple[Span, Spare], ...] = ()
     idle: Counter[Item] = field(default_factory=Counter)
-    lit: Counter[tuple[str, str]] = field(default_factory=Counter)
+    lit_hops: frozenset[Hop] = frozenset()
+    before: LinkIndex | None = None
+
+    @property
+    def lit(self) -> Counter[tuple[str, str]]:
+        """Between two nodes: a fibre is lit with all that are numbered below it."""
+        lit: Counter[tuple[str, str]] = Counter()
+        for hop in self.lit_hops:
+            lit[hop.source, hop.target] = max(lit[hop.source, hop.target], (hop.fiber or 0) + 1)
+        return lit
 
     def beside(self, plan: Plan, scenario: Scenario | None) -> Existing:
         """This network in as much detail as the plan has, so that the two can be compared."""
@@ -101,12 +124,6 @@ class Survey:
         routes = (Carried(path=r.path, rate_gbps=r.gbps) for r in known if r.gbps and r.gbps > 0)
         spares = (as_spare(item, count) for item, count in self.idle.items())
         return Existing(lightpaths=tuple(lightpaths), routes=tuple(routes), spares=tuple(spares))
-
-
-def count_lit(lit: Counter[tuple[str, str]], running: Running) -> None:
-    """A lightpath lights its fibre on each link, and all that are numbered below it."""
-    for start, end, fiber, _ in running.channels:
-        lit[start, end] = max(lit[start, end], fiber + 1)
 
 
 def as_spare(item: Item, count: int) -> Spare:

@@ -6,7 +6,7 @@ from typing import TypeVar
 from wdmdsl.ir import METRICS, Mismatch
 from wdmdsl.language.kinds import unknown_word
 from wdmdsl.language.limits import MAX_MAGNITUDE
-from wdmdsl.language.units import GAIN, PLAIN, POWER
+from wdmdsl.language.units import GAIN, MONEY, PLAIN, POWER
 from wdmdsl.language.values import File, Items, Metrics, Price, Quantity, Value, Word, describe
 from wdmdsl.traffic.amounts import add, scale
 from wdmdsl.traffic.series import Series
@@ -58,6 +58,10 @@ def _item_by_item(left: Value, operator: str, right: Value) -> Items:
 def _sum(left: Value, operator: str, right: Value) -> Value | None:
     sign = 1 if operator == "+" else -1
     match left, right:
+        case Quantity(), Quantity() if {left.dimension, right.dimension} == {MONEY, PLAIN}:
+            price = left if left.dimension == MONEY else right
+            total = price._replace(value=bounded(left.value + sign * right.value))
+            return None if "%" in (left.unit, right.unit) else total
         case Quantity(), Quantity():
             # Powers in dBm are logarithms: a gain shifts one, and two of them do not add.
             fits = right.dimension == (GAIN if left.dimension == POWER else left.dimension)
@@ -73,7 +77,7 @@ def _sum(left: Value, operator: str, right: Value) -> Value | None:
 
 
 def as_price(value: Value) -> Price | None:
-    if isinstance(value, Quantity) and value.dimension == PLAIN:
+    if isinstance(value, Quantity) and value.dimension in (PLAIN, MONEY):
         return Price(value.value, {})
     return value if isinstance(value, Price) else None
 
@@ -86,6 +90,11 @@ def _product(left: Value, operator: str, right: Value) -> Value | None:
     percent = isinstance(left, Quantity) and left.unit == "%"
     if operator == "*" and _is_plain(left) and (percent or not _is_plain(right)):
         left, right = right, left
+    # A price weighs a metric, or is that of one span, as a plain number is.
+    if isinstance(right, Metrics | Price) and operator == "*":
+        left, right = right, left
+    if isinstance(left, Metrics | Price) and (price := as_price(right)) and price is not right:
+        right = Quantity(price.fixed)
     if not isinstance(right, Quantity):
         return None
     number = right.value

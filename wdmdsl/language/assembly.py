@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from wdmdsl.formats import Network, Site
 from wdmdsl.formats.files.account import understood
+from wdmdsl.formats.services import Services
 from wdmdsl.ir import Diagnostic, Guard, InputError, Node, Origin, Scenario, Span, Traffic, refusal
 from wdmdsl.ir.limits import MAX_TRANSCEIVER_TYPES
 from wdmdsl.language import syntax
@@ -22,6 +23,7 @@ from wdmdsl.language.module import Module
 from wdmdsl.language.names import near_name
 from wdmdsl.language.offered_traffic import in_service, in_whole_units, on_network
 from wdmdsl.language.records import evaluate_record
+from wdmdsl.language.services import as_part, fitted
 from wdmdsl.language.source import At, Errors
 from wdmdsl.language.studies import evaluate_sweeps
 from wdmdsl.language.values import Record, Word
@@ -44,7 +46,8 @@ def assemble(module: Module, overrides: Mapping[str, str]) -> Scenario:
         assembly.add_network()
         source = module.source
         origin = Origin(source.file, source.text, dict(overrides), assembly.spans)
-        scenario = Scenario.model_validate({**assembly.parts, "origin": origin})
+        parts = {**assembly.parts, "currency": module.currency.code}
+        scenario = Scenario.model_validate({**parts, "origin": origin})
     if errors.found:
         raise InputError(*_in_order(errors.found, module.source.file)[:MAX_REPORTED_ERRORS])
     unused = [note for account in module.accounts.values() for note in account.unused]
@@ -101,7 +104,9 @@ class _Assembly:
             with self.errors.collecting():
                 if record := self.module.value(keyword):
                     self._place(keyword, self.module.declarations[keyword, ""].at, record)
-                    self.parts[keyword] = dict(record.fields)
+                    fields = dict(record.fields)
+                    if fields.pop("available", True):
+                        self.parts[keyword] = fields
         with self.errors.collecting():
             self._add_physics()
         strategy: Word | None = self.parts.get("solve", {}).get("strategy")
@@ -187,24 +192,37 @@ class _Assembly:
             series = module.value("traffic") or series
             if series.doubt:
                 raise InputError(series.doubt)
+        services = Services()
+        with self.errors.collecting():
+            services = module.value("services") or services
         network = module.network()
         if not declared:
             module.value("traffic")
-            sites = (Site(name, {}, series.mentions.get(name)) for name in series.nodes)
-            network = Network(tuple(map(module.completed, sites)), ())
+            module.value("services")
+            ends = services.ends | {**series.mentions}
+            named = dict.fromkeys([*series.nodes, *services.ends])
+            network = Network(module.completed([Site(n, {}, ends.get(n)) for n in named]), ())
             for entry in module.listed["link"][:1]:
                 mend = "write it inside `topology { ... }`"
                 raise entry.at.error("missing", "there is no topology for this link", mend)
         names = tuple(site.name for site in network.sites)
-        for name in module.named("node"):
+        for _, (at, name) in module.node_statements(names):
             if name not in names:
                 mend = near_name(name, names) or "declare it inside `topology { ... }`"
-                at = module.declarations["node", name].at
                 self.errors.add(at.error("unknown-name", f"there is no node `{name}`", mend))
         self.parts["nodes"] = [Node(name=site.name, **site.fields) for site in network.sites]
         self._add_traffic(on_network(series, network, module.remarks), names)
         self._spread("nodes", [site.span for site in network.sites])
         self._add_links(network)
+        with self.errors.collecting():
+            self._add_services(services, network)
+
+    def _add_services(self, services: Services, network: Network) -> None:
+        requests = fitted(services, network, self.module.remarks)
+        self.parts["services"] = [as_part(request) for request in requests]
+        for index, request in enumerate(requests):
+            self.spans[f"services.{index}"] = request.span
+            self.spans |= {f"services.{index}.{key}": at for key, at in request.places.items()}
 
     def _spread(self, group: str, spans: Iterable[Span | None]) -> None:
         if declaration := self.module.declarations.get(("topology", "")):
@@ -242,7 +260,8 @@ class _Assembly:
         with self.errors.collecting():
             if survey := self.module.value("existing"):
                 self._place("existing", self.module.declarations["existing", ""].at)
-                add_existing(survey, self.parts, self.spans, self.errors)
+                serving, remarks = [up for _, _, up in links], self.module.remarks
+                add_existing(survey, serving, self.parts, self.spans, self.errors, remarks)
         resolved = list(zip(self.parts["links"], links, strict=True))
         for group, wanted in (("links", True), ("cut_links", False)):
             self.parts[group] = [link for link, (_, _, up) in resolved if up == wanted]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from wdmdsl.ir import Converter, Guard, Link, Node, Policy, Simulation, Solve, Transceiver
+from wdmdsl.ir import Converter, Guard, Link, Node, Policy, Service, Simulation, Solve, Transceiver
 from wdmdsl.ir.existing import Carried, Spare
 from wdmdsl.ir.limits import MAX_LIGHTPATHS
 from wdmdsl.ir.quality import Physics, Quality, Regenerator
@@ -40,6 +40,9 @@ _NODE = fields_of(Node)
 _LINK = fields_of(Link)
 _LINK["cost"] = _LINK.pop("fiber_cost")._replace(name="cost", kind=kinds.PRICE, bounds={})
 _LINK["in_service"] = Field("in_service", kinds.FLAG, "If false, nothing can cross it.", True)
+_SERVICE = fields_of(Service)
+_SERVICE["name"] = _SERVICE["name"]._replace(default=None)
+_AVAILABLE = _table(Field("available", kinds.FLAG, "If false, it is left out.", True))
 _SOLVE = fields_of(Solve, without=("options",))
 
 ROUTE_FACTOR = Field(
@@ -79,8 +82,7 @@ BLOCKS = {
     "transceiver": Block(
         "A type of transmitter and receiver that may be bought.",
         "transceiver t10 { rate = 10 Gbps }",
-        fields_of(Transceiver)
-        | _table(Field("available", kinds.FLAG, "If false, the type is left out.", True)),
+        fields_of(Transceiver) | _AVAILABLE,
         "name",
     ),
     "guard": Block(
@@ -90,10 +92,14 @@ BLOCKS = {
         "pair",
     ),
     "converter": Block(
-        "Lets wavelength converters be placed.", "converter { cost = 0.01 }", fields_of(Converter)
+        "Lets wavelength converters be placed.",
+        "converter { cost = 0.01 }",
+        fields_of(Converter) | _AVAILABLE,
     ),
     "regenerator": Block(
-        "Lets regenerators be placed.", "regenerator { cost = 1 }", fields_of(Regenerator)
+        "Lets regenerators be placed.",
+        "regenerator { cost = 1 }",
+        fields_of(Regenerator) | _AVAILABLE,
     ),
     "quality": Block(
         "The Q factor that every lightpath must reach.",
@@ -112,19 +118,28 @@ BLOCKS = {
         "traffic { A -> B = [4, 9] Gbps }",
         _table(Field("slots", kinds.NAMES, "Names of the slots; numbers from 1 if absent.", None)),
     ),
+    "service": Block(
+        "A circuit with lightpaths of its own: `--` for both directions, `->` for one.",
+        "service A -- B { rate = 100 Gbps, delay = 5 ms }",
+        _SERVICE,
+        "pair",
+    ),
+    "services": Block("Services from a table.", 'services = read("circuits.csv")', {}),
     "existing": Block(
         "The network as it runs today.",
         'existing = plan("old/plan.json") { pin A -- B }',
-        _table(Field("pinned", kinds.FLAG, "Whether all its lightpaths are pinned.", False)),
+        _table(Field("pinned", kinds.FLAG, "Pins all lightpaths that are not cut.", False)),
     ),
     "lightpath": _running(
         "A lightpath that runs: `--` for both directions, `->` for one.",
         "lightpath A -> C { via = [B], wavelength = 3 }",
         Field("transceiver", kinds.NAME, "Its type, if there are several.", None),
         Field("via", kinds.NAMES, "The nodes that it passes, in order.", None),
+        Field("links", kinds.NAMES, "Of parallel links, those that it takes.", None),
         Field("wavelength", kinds.INDICES, "Its wavelength, counted from 0.", None),
         Field("fiber", kinds.INDICES, "Its fibre, counted from 0; the first if absent.", None),
         Field("regenerators", kinds.NAMES, "Where it is regenerated.", None),
+        Field("service", kinds.NAME, "The service that it carries.", None),
         Field("count", kinds.WHOLE, "How many run.", 1, {"ge": 0, "le": MAX_LIGHTPATHS}),
         Field("pinned", kinds.FLAG, "Whether it must stay as it is.", False),
     ),

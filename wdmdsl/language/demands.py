@@ -1,5 +1,7 @@
 """Evaluates a `traffic` block."""
 
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from wdmdsl.ir import Mismatch, Span
@@ -27,10 +29,19 @@ def _rates(value: Value) -> float | list[float]:
     return rates if isinstance(value, Items) else rates[0]
 
 
-_RATES = kinds.Kind("a rate, or a list of rates", _rates)
+_RATES = kinds.Kind("a rate, or a list of rates", _rates, dimension=kinds.GBPS.dimension)
 
 
-def evaluate_traffic(module: Evaluator, block: syntax.Block) -> Series:
+def evaluate_traffic(
+    module: Evaluator, block: syntax.Block, steps: Sequence[syntax.Call]
+) -> Series:
+    # A name that one of its steps does away with is no error, and so stands for no param.
+    gone = {
+        text
+        for step in steps
+        if step.name.text in ("rename", "merge", "drop")
+        for text in re.findall(r'(?<=")\w+(?=")|\w+(?=\s*=)', step.at.text)
+    }
     demands: dict[tuple[str, str], _Rates] = {}
     mentions: dict[str, Span] = {}
     lists: list[tuple[int, At]] = []
@@ -38,7 +49,10 @@ def evaluate_traffic(module: Evaluator, block: syntax.Block) -> Series:
     def take(member: syntax.Entry | syntax.Demand) -> bool:
         if not isinstance(member, syntax.Demand):
             return False
-        for name in (member.source, member.target):
+        ends = (member.source, member.target)
+        source, target = (end if end.text in gone else module.node_name(end) for end in ends)
+        member = member._replace(source=source, target=target)
+        for name in (source, target):
             if not name.text:
                 raise name.at.error("value", "a name cannot be empty", "write one")
             if name.text not in mentions:

@@ -4,17 +4,24 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
+from wdmdsl.formats.services import Services
 from wdmdsl.formats.spellings import near_equal
 from wdmdsl.formats.survey import Survey
-from wdmdsl.ir import Diagnostic, Scenario, Span, warning
+from wdmdsl.ir import Diagnostic, Scenario, Span, did_you_mean, warning
 from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.limits import MAX_REPORTED_ERRORS
 from wdmdsl.language.module import Key, Module
-from wdmdsl.language.names import quote
+from wdmdsl.language.names import composed, quote
+from wdmdsl.language.source import At
 
 
 def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
-    for path, message, mend in (*_settings(module, scenario), *_goals(scenario)):
+    for path, message, mend in (
+        *_settings(module, scenario),
+        *_regenerators(module, scenario),
+        *_policy(module, scenario),
+        *_goals(scenario),
+    ):
         yield _no_effect(scenario.origin.span(path), message, mend)
     yield from _statements(module, scenario)
     yield from _params(module, scenario)
@@ -22,12 +29,13 @@ def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     yield from spellings(
         {n: scenario.origin.span(f"nodes.{i}") for i, n in enumerate(scenario.names)}
     )
-    if not scenario.traffic.gbps.any():
-        declared = ("traffic", "") in module.declarations
+    declared = ("traffic", "") in module.declarations
+    if not scenario.traffic.gbps.any() and (declared or not scenario.services):
         message = "all of the traffic is zero" if declared else "this scenario has no traffic"
         mend = "check its figures and steps" if declared else 'add `traffic = read("file.csv")`'
         span = scenario.origin.span("traffic")
-        yield warning("no-traffic", f"{message}, so there is nothing to carry", mend, span)
+        message += ", so there is nothing to carry" * (not scenario.services)
+        yield warning("no-traffic", message, mend, span)
 
 
 def _no_effect(span: Span | None, message: str, mend: str) -> Diagnostic:
@@ -59,12 +67,46 @@ def _settings(module: Module, scenario: Scenario) -> Iterator[tuple[str, str, st
         yield "simulate.paths", "`paths` has no effect: `shortest` has one route", "remove it"
 
 
+def _is_own(module: Module, scenario: Scenario, path: str) -> bool:
+    """Whether a field is given in this file, and not in a module that may serve others too."""
+    span = scenario.origin.spans.get(path)
+    return span is not None and span.file == module.source.file
+
+
+def _regenerators(module: Module, scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+    kinds = enumerate(scenario.transceivers)
+    paths = [
+        f"transceivers.{n}.regenerator_cost" for n, k in kinds if k.regenerator_cost is not None
+    ]
+    if ("regenerator", "") not in module.declarations:
+        for path in [path for path in paths if _is_own(module, scenario, path)][:1]:
+            message = "`regenerator_cost` has no effect: no regenerators are on offer"
+            yield path, message, "add `regenerator {}`"
+    # A type that is not `available` here may need the price at another point of a study.
+    all_own = scenario.own_regenerators and len(paths) == len(module.named("transceiver"))
+    if all_own and _is_own(module, scenario, "regenerator.cost"):
+        message = "this `cost` has no effect: every transceiver has a `regenerator_cost`"
+        yield "regenerator.cost", message, "remove it"
+
+
+def _policy(module: Module, scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+    if scenario.services and ("traffic", "") not in module.declarations:
+        # `symmetric` binds the lightpaths that run, too.
+        binding = ("lightpaths", "periodic", *["symmetric"] * bool(scenario.existing))
+        for name, field in BLOCKS["policy"].fields.items():
+            changed = getattr(scenario.policy, field.key) != field.default
+            if changed and name not in binding and _is_own(module, scenario, f"policy.{field.key}"):
+                message = f"`{name}` has no effect: `policy` binds `traffic`, and not services"
+                yield f"policy.{field.key}", message, "remove it"
+
+
 def _statements(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     """What modules and data files say may serve other scenarios, and is left alone."""
     file, no_fibers = module.source.file, not scenario.has_fibers
     add_fibers = f"add `{BLOCKS['fibers'].example}`"
+    carries = scenario.traffic.gbps.any() or scenario.services
     # A file without traffic may be the module of a scenario that has the block.
-    for arc in module.network().arcs if no_fibers and scenario.traffic.gbps.any() else ():
+    for arc in module.network().arcs if no_fibers and carries else ():
         if arc.fields.get("fibers", 1) > 1 and arc.span and arc.span.file == file:
             yield _no_effect(
                 arc.span, "`fibers` has no effect without a `fibers` block", add_fibers
@@ -78,10 +120,32 @@ def _statements(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     for span in [e.span for e in own if not scenario.links and (e.route[2:] or e.regenerators)][:1]:
         message = "`via` and `regenerators` have no effect without links"
         yield _no_effect(span, message, "add links to the topology")
+    for span in [e.span for e in own if not scenario.links and e.links][:1]:
+        yield _no_effect(span, "`links` has no effect without links", "add links to the topology")
+    names = {service.name for service in scenario.services}
+    for listed in own:
+        name = listed.service
+        if name and name not in names and (mend := did_you_mean(name, names)):
+            yield warning("spelling", f"there is no service `{name}`", mend, listed.span)
+    typed = scenario.own_regenerators
     for span, spare in survey.spares:
-        if spare.transceiver and not (spare.transmitters or spare.receivers):
+        counted = spare.regenerators and spare.transceiver in typed
+        if spare.transceiver and not (spare.transmitters or spare.receivers or counted):
             message = "`transceiver` has no effect: there are no spare ports of that type"
             yield _no_effect(span, message, "add `transmitters` or `receivers`")
+        if (
+            spare.regenerators
+            and not spare.transceiver
+            and 1 < len(typed) == len(scenario.transceivers)
+        ):
+            message = "these regenerators serve no lightpath: each type has its own"
+            yield _no_effect(span, message, "name their `transceiver`")
+    for request in (module.value("services") or Services()).requests:
+        alone = "diversity" in request.fields and not request.fields.get("diverse_from")
+        if alone and request.span.file == file:
+            message = "`diversity` has no effect without `diverse_from`"
+            mend = "write it on the service that names the other"
+            yield _no_effect(request.place("diversity"), message, mend)
     for at, _, arrow, _ in (entry.subject for entry in module.listed["guard"]):
         if arrow == "->":
             message = "a guard has no direction: it holds on both sides of a lightpath"
@@ -137,11 +201,12 @@ def _params(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     varied = {*map(str.strip, scenario.origin.overrides), *(s.param.text for s in sweeps)}
     # The values of a sweep are evaluated only at their points.
     later = "\n".join(sweep.values.at.text for sweep in sweeps)
-    for name in module.params:
-        if name in varied and not _is_used(module, ("param", name), later):
-            message = f"nothing uses the param `{name}`, so its value changes nothing"
+    for path in sorted(varied):
+        owner, name = module.owner_of(composed(path), At(module.source, 0, 0))
+        if not _is_used(owner, ("param", name), later):
+            message = f"nothing uses the param `{path}`, so its value changes nothing"
             mend = f"write `{name}` where its value belongs"
-            yield _no_effect(module.declarations["param", name].at.span, message, mend)
+            yield _no_effect(owner.declarations["param", name].at.span, message, mend)
 
 
 def _is_used(module: Module, key: Key, later: str) -> bool:

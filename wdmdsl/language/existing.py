@@ -28,6 +28,9 @@ def evaluate_existing(module: Evaluator, entry: syntax.Entry) -> Survey:
         base = base if entry.value is None else module.take(entry.value, kinds.RUNNING)
     with errors.collecting():
         pinned = evaluate_fields(module, "existing", entry.block, take).fields.get("pinned", False)
+    for entries in members.values():
+        with errors.collecting():
+            entries[:] = [module.on_nodes(member) for member in entries]
     lightpaths, routes, spares = [*base.lightpaths], [*base.routes], [*base.spares]
     for member in members["lightpath"]:
         with errors.collecting():
@@ -50,7 +53,7 @@ def evaluate_existing(module: Evaluator, entry: syntax.Entry) -> Survey:
         with errors.collecting():
             lightpaths = _pin(module, member, lightpaths)
     errors.check()
-    lightpaths = [listed._replace(pinned=True) for listed in lightpaths] if pinned else lightpaths
+    lightpaths = [each._replace(pinned_if_up=True) for each in lightpaths] if pinned else lightpaths
     return replace(base, lightpaths=tuple(lightpaths), routes=tuple(routes), spares=tuple(spares))
 
 
@@ -73,10 +76,12 @@ def _lightpaths(module: Evaluator, entry: syntax.Entry) -> Iterator[Listed]:
             span=entry.at.span,
             route=way,
             transceiver=fields.get("transceiver"),
+            links=(fields.get("links") or ())[::direction],
             fibers=(fields.get("fiber") or ())[::direction],
             wavelengths=(fields.get("wavelength") or ())[::direction],
             regenerators=sites[::direction],
             pinned=fields.get("pinned", False),
+            service=fields.get("service"),
         )
         yield from [listed] * fields.get("count", 1)
 

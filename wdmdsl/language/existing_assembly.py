@@ -1,38 +1,126 @@
 """Fits the network that runs today into the parts of a scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from wdmdsl.formats.survey import Survey, as_spare, count_lit
-from wdmdsl.ir import Carried, Existing, Link, Running, Span
+from wdmdsl.formats.survey import Listed, Survey, as_spare
+from wdmdsl.ir import Carried, Diagnostic, Existing, Hop, Link, Running, Span, did_you_mean, warning
+from wdmdsl.language.existing_links import Fiber, Locator, Numbering
 from wdmdsl.language.source import Errors
 
 
+class _Lightpaths:
+    """Puts those of a survey on today's links. The fibres that they light become `lit`."""
+
+    def __init__(
+        self, survey: Survey, links: list[Link], up: Sequence[bool], remarks: list[Diagnostic]
+    ) -> None:
+        self._survey, self._links, self._up, self._remarks = survey, links, up, remarks
+        self._locator = Locator(tuple(links), up, survey.before)
+
+    def settled(
+        self, rates: dict[str, float], errors: Errors
+    ) -> list[tuple[Listed, Running, bool]]:
+        """Each as it was listed, as it runs, and whether all of its links are in service."""
+        tuned, entries = any(link.wavelengths for link in self._links), []
+        for listed in self._survey.lightpaths:
+            with errors.collecting():
+                running = listed.settled(rates, on_links=bool(self._links), tuned=tuned)
+                entries.append((listed, running, self._hops(listed, running)))
+        used = {(hop, listed.planned) for listed, _, hops in entries for hop in hops}
+        used |= {(hop, True) for hop in self._survey.lit_hops if tuned}
+        self._locator.choose_numberings(used)
+        for hop, planned in used if tuned else ():
+            for fiber in self._locator.below(hop, planned=planned):
+                link = self._links[fiber.link]
+                lit = max(link.lit, (fiber.own or 0) + 1)
+                self._links[fiber.link] = link.model_copy(update={"lit": lit})
+        found, numbering = [], Numbering(self._links, self._up)
+        for listed, running, hops in entries:
+            with errors.collecting():
+                fibers = [self._fiber(listed, hop, tuned=tuned) for hop in hops]
+                up = all(fiber is None or self._up[fiber.link] for fiber in fibers)
+                hops = [numbering.hop(f) if f else h for f, h in zip(fibers, hops, strict=True)]
+                found.append((listed, _on_hops(running, hops), up))
+        return found
+
+    def _hops(self, listed: Listed, running: Running) -> list[Hop]:
+        """On a link that is named, no fibre means the first of that link."""
+        if not self._links:
+            return []
+        hops = running.hops
+        names = self._locator.names_for(listed, hops)
+        return [
+            Hop(
+                source=hop.source,
+                target=hop.target,
+                link=name,
+                fiber=None if name and not listed.fibers else hop.fiber,
+            )
+            for hop, name in zip(hops, names, strict=True)
+        ]
+
+    def _fiber(self, listed: Listed, hop: Hop, *, tuned: bool) -> Fiber | None:
+        """`None` for a fault that has nothing to do with parallel links: the IR names it."""
+        fiber, places = self._locator.find(hop, planned=listed.planned), self._locator.between(hop)
+        names, where = (
+            [self._links[p].name or "0" for p in places],
+            f"`{hop.source} -> {hop.target}`",
+        )
+        if fiber is None and places and hop.link not in (None, *names):
+            mend = did_you_mean(hop.link or "", names) or f"name one of {', '.join(names)}"
+            raise listed.error("unknown-name", f"takes `{hop.link}`, no link of {where}", mend)
+        if fiber is None and len(places) > 1:
+            fault = f"is on fibre {hop.fiber} of {where}, which "
+            fault += f"is not in the link `{hop.link}`" if hop.link else "has no such fibre"
+            mend = "fibres are numbered from 0 through the parallel links, lit ones first"
+            raise listed.error("value", fault, mend)
+        if fiber and not (listed.planned or hop.link) and len({self._up[p] for p in places}) > 1:
+            message = f"one of the links {where} is out of service, and this lightpath is taken "
+            message += f"to run on `{self._links[fiber.link].name}`"
+            mend = "name its link in `links`"
+            self._remarks.append(warning("parallel-links", message, mend, listed.span))
+        return fiber._replace(own=fiber.own or 0) if fiber and tuned else fiber
+
+
+def _on_hops(running: Running, hops: Sequence[Hop]) -> Running:
+    names = tuple(hop.link for hop in hops)
+    fibers = tuple(hop.fiber or 0 for hop in hops if running.wavelengths)
+    return running.model_copy(update={"links": names if any(names) else (), "fibers": fibers})
+
+
+def _pinned(found: list[tuple[Listed, Running, bool]], parts: dict[str, Any]) -> Iterator[Running]:
+    """`pinned` on the block holds for what survives, and under `symmetric` for whole pairs."""
+    down = {node.name for node in parts["nodes"] if not node.in_service}
+    symmetric = parts.get("policy", {}).get("symmetric")
+    twins = {(r.route[::-1], r.links[::-1]) for _, r, up in found if symmetric and not up}
+    for listed, running, up in found:
+        lost = not up or down & {*running.route} or (running.route, running.links) in twins
+        pin = listed.pinned_if_up and not lost
+        yield running.model_copy(update={"pinned": True}) if pin else running
+
+
 def add_existing(
-    survey: Survey, parts: dict[str, Any], spans: dict[str, Span], errors: Errors
+    survey: Survey,
+    up: Sequence[bool],
+    parts: dict[str, Any],
+    spans: dict[str, Span],
+    errors: Errors,
+    remarks: list[Diagnostic],
 ) -> None:
-    """The fibres that the running network has lit become `lit`, and so cost nothing."""
-    links: list[Link] = parts["links"]
+    """`parts` has all links as they were written, and `up` says which are in service."""
     rates = {kind["name"]: kind["rate_gbps"] for kind in parts["transceivers"]}
-    tuned = any(link.wavelengths for link in links)
-    lightpaths: list[Running] = []
-    lit = survey.lit.copy()
-    for listed in survey.lightpaths:
-        with errors.collecting():
-            running = listed.settled(rates, on_links=bool(links), tuned=tuned)
-            spans[f"existing.lightpaths.{len(lightpaths)}"] = listed.span
-            lightpaths.append(running)
-            count_lit(lit, running)
-    for index, link in enumerate(links if tuned else ()):
-        count = max(link.lit, min(lit[link.source, link.target], link.fibers))
-        links[index] = link.model_copy(update={"lit": count})
+    found = _Lightpaths(survey, parts["links"], up, remarks).settled(rates, errors)
+    spans |= {f"existing.lightpaths.{n}": listed.span for n, (listed, _, _) in enumerate(found)}
+    lightpaths = list(_pinned(found, parts))
+    own = any(kind.get("regenerator_cost") is not None for kind in parts["transceivers"])
     spares, only = [], next(iter(rates)) if len(rates) == 1 else None
     for index, (span, spare) in enumerate(survey.spares):
         spans[f"existing.spares.{index}"] = span
-        ports = spare.transmitters or spare.receivers
-        kind = spare.transceiver or (only if ports else None)
+        typed = spare.transmitters or spare.receivers or (own and spare.regenerators)
+        kind = spare.transceiver or (only if typed else None)
         spares.append(spare.model_copy(update={"transceiver": kind}))
     # Left-over equipment of a type or at a node that is gone is of no use, and no error.
     names = {node.name for node in parts["nodes"]}

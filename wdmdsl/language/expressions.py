@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,7 +23,7 @@ from wdmdsl.language.library import FUNCTIONS, STEPS
 from wdmdsl.language.limits import MAX_DEPTH
 from wdmdsl.language.literals import check_commas, measure, missing_percent, number
 from wdmdsl.language.source import At, Errors
-from wdmdsl.language.units import PLAIN, UNITS, unit_help
+from wdmdsl.language.units import MONEY, PLAIN, SUFFIXES, unit_help
 from wdmdsl.language.values import Items, Namespace, Option, Quantity, Text, Value, Word
 
 
@@ -41,6 +41,27 @@ class Evaluator(Surroundings, ABC):
 
     @abstractmethod
     def is_param(self, name: str) -> bool: ...
+
+    @abstractmethod
+    def known_nodes(self, at: At) -> Container[str] | None:
+        """Those of the topology; `None` if there is none, and any name makes a node."""
+
+    def node_name(self, name: syntax.Name, known: Container[str] | None = None) -> syntax.Name:
+        """The node that a param names, where its own name is that of none of the `known`."""
+        if not self.is_param(name.text) or name.at.text.startswith('"'):
+            return name
+        known = self.known_nodes(name.at) if known is None else known
+        if known is None or name.text in known:
+            return name
+        return name._replace(text=self.take(syntax.Reference(name.at, (name,)), kinds.NAME))
+
+    def on_nodes(self, entry: syntax.Entry, known: Container[str] | None = None) -> syntax.Entry:
+        """The entry with `node_name` for the names after its keyword."""
+        if entry.subject is None:
+            return entry
+        names = [self.node_name(name, known) for name in entry.names]
+        changed = dict(zip(("first", "second"), names, strict=False))
+        return entry._replace(subject=entry.subject._replace(**changed))  # type: ignore[arg-type]
 
     @contextmanager
     def locating(self, at: At) -> Iterator[None]:
@@ -112,8 +133,7 @@ class Evaluator(Surroundings, ABC):
                     check_commas(at, self.remarks, mixing=False)
                 return Items(tuple(self._item(item, kind) for item in items))
             case syntax.Measured(_, amount, unit):
-                if unit.text not in UNITS:
-                    raise unit.at.error("unit", f"unknown unit `{unit.text}`", unit_help(unit.text))
+                self._check_unit(unit, kind)
                 return measure(self.evaluate(amount), unit.text)
             case syntax.Signed(_, sign, operand):
                 return operate(self.evaluate(operand), "*", Quantity(1 if sign == "+" else -1))
@@ -123,6 +143,13 @@ class Evaluator(Surroundings, ABC):
                 return self._call(expression, kind)
             case syntax.Pipeline(_, first, steps):
                 return self.pipe(lambda: self.evaluate(first, kind), first.at, steps, kind)
+
+    def _check_unit(self, unit: syntax.Name, kind: Kind | None) -> None:
+        if unit.text not in SUFFIXES:
+            mend = unit_help(unit.text, kind.dimension if kind else None)
+            raise unit.at.error("unit", f"unknown unit `{unit.text}`", mend)
+        if SUFFIXES[unit.text].dimension == MONEY:
+            self.currency.name(unit.text, unit.at.span)
 
     def _is_word(self, name: str, kind: Kind) -> bool:
         """Whether a name means itself here, even if a transceiver or a param happens to have it."""

@@ -4,7 +4,7 @@ import operator
 import re
 from collections.abc import Mapping
 from types import NoneType, UnionType
-from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -22,10 +22,12 @@ _BOUNDS = {
 
 #: The IR ends a quantity's name with its unit, as in `_km` or `_db_per_km`. The language does not.
 _SUFFIXES = {
-    "_" + re.sub(r"\W+", "_", name.lower().replace("/", " per ", 1)).strip("_"): unit.dimension
+    "_" + re.sub(r"\W+", "_", name.lower().replace("/", " per ", 1)).strip("_"): kinds.quantity(
+        unit.dimension
+    )
     for name, unit in units.UNITS.items()
     if name == unit.dimension.base
-}
+} | {"_ms": kinds.MILLISECONDS}
 
 REQUIRED: Any = object()
 
@@ -62,7 +64,8 @@ class Field(NamedTuple):
     def spell(self, number: float) -> str:
         """A number of this field's kind, as a scenario writes it."""
         unit = self.kind.unit
-        return units.with_unit(units.spell_number(units.from_base(number, unit)), unit)
+        amount = units.from_base(number, unit) if unit == "%" else number
+        return units.with_unit(units.spell_number(amount), unit)
 
 
 def fields_of(model: type[BaseModel], *, without: tuple[str, ...] = ()) -> dict[str, Field]:
@@ -72,10 +75,10 @@ def fields_of(model: type[BaseModel], *, without: tuple[str, ...] = ()) -> dict[
         if info.description is None or key in without:
             continue
         suffix = max(filter(key.endswith, _SUFFIXES), key=len, default="")
-        dimension = _SUFFIXES.get(suffix)
         bounds = {r: getattr(m, r) for m in info.metadata for r in _BOUNDS if hasattr(m, r)}
         name = key.removesuffix(suffix)
-        kind = kinds.quantity(dimension) if dimension else _kind(info.annotation, bounds)
+        kind = kinds.MONEY if key.endswith("cost") else _SUFFIXES.get(suffix)
+        kind = kind or _kind(info.annotation, bounds)
         default = REQUIRED if info.is_required() else info.default
         fields[name] = Field(name, kind, info.description, default, bounds, key)
     return fields
@@ -84,6 +87,8 @@ def fields_of(model: type[BaseModel], *, without: tuple[str, ...] = ()) -> dict[
 def _kind(annotation: Any, bounds: Mapping[str, float]) -> Kind:
     if get_origin(annotation) in (Union, UnionType):
         (annotation,) = (part for part in get_args(annotation) if part is not NoneType)
+    if get_origin(annotation) is Annotated:
+        annotation = get_args(annotation)[0]
     if get_origin(annotation) is Literal:
         return kinds.choice(*get_args(annotation))
     if get_origin(annotation) is tuple:

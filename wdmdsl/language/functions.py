@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from wdmdsl.formats import Network
 from wdmdsl.formats.files.account import Account
 from wdmdsl.ir import Diagnostic
+from wdmdsl.language.currency import Currency
 from wdmdsl.language.fields import Field
 from wdmdsl.language.kinds import Kind
 from wdmdsl.language.source import At
@@ -21,6 +22,7 @@ class Surroundings(Protocol):
     inputs: list[Path]
     #: How its data files were understood, by their paths.
     accounts: dict[str, Account]
+    currency: Currency
 
     def network(self, at: At) -> Network:
         """The module's topology, which is empty if it has none."""

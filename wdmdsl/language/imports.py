@@ -5,15 +5,16 @@ from pathlib import Path
 
 from wdmdsl.formats import Document, Options, locate
 from wdmdsl.formats.files.account import Account
-from wdmdsl.ir import Diagnostic, did_you_mean, nearest
+from wdmdsl.ir import Diagnostic, nearest
 from wdmdsl.ir.files import data_folder
 from wdmdsl.language import syntax
+from wdmdsl.language.currency import Currency
 from wdmdsl.language.limits import MAX_MODULES, MAX_NESTING, MAX_SOURCE_BYTES
 from wdmdsl.language.module import Module
 from wdmdsl.language.names import composed
 from wdmdsl.language.parser import parse_formula
 from wdmdsl.language.source import At, Source
-from wdmdsl.language.units import UNITS
+from wdmdsl.language.units import MONEY, PLAIN, SUFFIXES
 from wdmdsl.language.values import Quantity
 
 
@@ -27,6 +28,7 @@ class Loader:
     def __init__(self) -> None:
         self.remarks: list[Diagnostic] = []
         self.accounts: dict[str, Account] = {}
+        self._currency = Currency()
         self._pending: list[At] = []
         self._inputs: list[Path] = []
         self._modules: dict[Path, Module] = {}
@@ -41,7 +43,13 @@ class Loader:
     def open(self, source: Source, overrides: Mapping[str, str] | None = None) -> Module:
         """A module whose imports are loaded, so that a cycle shows even if nothing uses it."""
         module = Module(
-            source, self._import, self.remarks, self._pending, self._inputs, self.accounts
+            source,
+            self._import,
+            self.remarks,
+            self._pending,
+            self._inputs,
+            self.accounts,
+            self._currency,
         )
         self._importing.append(Path(source.file).resolve())
         for name in module.named("use"):
@@ -86,25 +94,26 @@ def _path_of(target: syntax.Reference | syntax.String) -> Path:
     return data_folder("stdlib") / f"{names[1]}.wdm"
 
 
-def _override(module: Module, name: str, text: str) -> None:
-    source = Source(f"--set {name}", text.strip(), module.source.folder)
+def _override(main: Module, path: str, text: str) -> None:
+    """`path` is the name of a param, or leads to a module's, as `base.load` does."""
+    source = Source(f"--set {path}", text.strip(), main.source.folder)
     whole = At(source, 0, len(source.text))
+    module, name = main.owner_of(path, whole)
     if name not in module.params:
-        if module.is_param(name):
-            return
-        known = ", ".join(module.params)
-        otherwise = f"its params are {known}" if known else f"declare it with `param {name} = ...`"
-        mend = did_you_mean(name, module.params) or otherwise
-        raise whole.error("unknown-name", f"the scenario has no param `{name}`", mend)
+        return
     default = module.params[name]
     # A shell takes the quotes off `--set file="a.csv"`.
     if isinstance(default, syntax.String) and not source.text.startswith('"'):
-        module.params[name] = syntax.String(whole, composed(source.text))
+        module.replace_param(name, syntax.String(whole, composed(source.text)), main)
         return
-    module.params[name] = parse_formula(source)
-    if isinstance(default, syntax.Measured) and default.unit.text in UNITS.keys() - {"%"}:
-        value, dimension = module.value("param", name), UNITS[default.unit.text].dimension
-        if isinstance(value, Quantity) and value.dimension != dimension and value.value:
-            mend = f"write, for example, `{name}={value.amount:g}{default.unit.text}`"
-            error = whole.error("unit", f"`{name}` is {dimension.noun}", mend)
+    module.replace_param(name, parse_formula(source), main)
+    if isinstance(default, syntax.Measured) and default.unit.text in SUFFIXES.keys() - {"%"}:
+        value, dimension = module.value("param", name), SUFFIXES[default.unit.text].dimension
+        if not isinstance(value, Quantity):
+            return
+        if (dimension, value.dimension, value.unit) == (MONEY, PLAIN, ""):
+            main.currency.name(default.unit.text, default.unit.at.span)
+        elif value.dimension != dimension and value.value:
+            mend = f"write, for example, `{path}={value.amount:g}{default.unit.text}`"
+            error = whole.error("unit", f"`{path}` is {dimension.noun}", mend)
             module.declare("param", name, error)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from wdmdsl.formats import Network
+from wdmdsl.formats.services import Services
 from wdmdsl.formats.survey import Survey
 from wdmdsl.ir import Mismatch
 from wdmdsl.language import units
@@ -32,6 +33,7 @@ class Kind(NamedTuple):
     convert: Callable[[Value], Any]
     words: tuple[str, ...] = ()
     unit: str = ""
+    dimension: Dimension | None = None
 
 
 def expected(noun: str, value: Value, help: str | None = None) -> Mismatch:
@@ -46,17 +48,23 @@ def quantity(dimension: Dimension) -> Kind:
             raise expected(dimension.noun, value)
         if value.dimension == dimension or (value.value == 0 and not value.unit):
             return value.value
+        if (dimension, value.dimension) == (units.MONEY, units.PLAIN):
+            return value.value
         example = f"{spell_number(value.amount)} {dimension.base}".strip()
         if not value.unit:
             raise Mismatch(f"`{value}` needs a unit", f"write, for example, `{example}`", "unit")
         message = f"expected {dimension.noun}, found {describe(value)}"
         raise Mismatch(message, f"write, for example, `{example}`", "unit")
 
-    return Kind(dimension.noun, convert, unit=dimension.base)
+    return Kind(dimension.noun, convert, unit=dimension.base, dimension=dimension)
 
 
 NUMBER = quantity(units.PLAIN)._replace(noun="a number")
 GBPS, KM, SECONDS = quantity(units.RATE), quantity(units.LENGTH), quantity(units.TIME)
+MONEY = quantity(units.MONEY)
+MILLISECONDS = SECONDS._replace(
+    convert=lambda value: units.from_base(SECONDS.convert(value), "ms"), unit="ms"
+)
 
 
 def _whole(value: Value) -> int:
@@ -111,7 +119,9 @@ def unit_of(dimension: Dimension) -> Kind:
             if value.text not in names:
                 mend = f"write one such as `{dimension.base}`"
                 message = f"`{value.text}` is not a unit of {dimension.noun}"
-                raise Mismatch(message, mend if value.text in UNITS else unit_help(value.text))
+                raise Mismatch(
+                    message, mend if value.text in UNITS else unit_help(value.text, dimension)
+                )
             return units.to_base(1, value.text)
         size: float = quantity(dimension).convert(value)
         return size
@@ -120,7 +130,7 @@ def unit_of(dimension: Dimension) -> Kind:
 
 
 def _price(value: Value) -> Price:
-    price = value if isinstance(value, Price) else Price(NUMBER.convert(value), {})
+    price = value if isinstance(value, Price) else Price(MONEY.convert(value), {})
     if min([price.fixed, *price.per_span.values()]) < 0:
         raise Mismatch("a price cannot be negative", "write zero or more")
     return price
@@ -139,6 +149,11 @@ def _of_type(
         return value
 
     return Kind(noun, convert)
+
+
+def _services(value: Value) -> Services:
+    parts = map(_TABLE_OF_SERVICES.convert, as_items(value))
+    return Services(tuple(request for part in parts for request in part.requests))
 
 
 def _indices(value: Value) -> tuple[int, ...]:
@@ -186,16 +201,18 @@ def record(kind: str) -> Kind:
 _TRUTH = choice("true", "false")
 
 FLAG = _TRUTH._replace(convert=lambda value: _TRUTH.convert(value) == "true")
-WHOLE = Kind("a whole number", _whole)
+WHOLE = Kind("a whole number", _whole, dimension=units.PLAIN)
 SHARE = Kind("a share, such as `10%`", _share, unit="%")
 #: A share by which traffic grows or varies. It is seldom the whole, so a bare 1 is in doubt.
 CHANGE = SHARE._replace()
 NAME = Kind("a name", _name)
 NAMES = Kind("a list of names", lambda value: tuple(map(_name, as_items(value))))
 PATH = _of_type("a path in quotes", Text)
-PRICE = Kind("a number, or a price by length", _price)
+PRICE = Kind("a price, or a price by length", _price, dimension=units.MONEY)
 TRAFFIC = _of_type("traffic", Series, 'read("week.csv")', lambda file: file.traffic())
 TOPOLOGY = _of_type("a topology", Network, 'read("network.gml")', lambda file: file.network())
+_TABLE_OF_SERVICES = _of_type("services", Services, 'read("circuits.csv")')
+SERVICES = _TABLE_OF_SERVICES._replace(convert=_services)
 RUNNING = _of_type("a running network", Survey, 'plan("old/plan.json")')
 INDICES = Kind("a whole number, or one for each hop", _indices)
 STRATEGY = Kind("a name, with any options", _strategy)

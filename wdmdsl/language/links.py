@@ -1,13 +1,11 @@
-"""Turns the arcs of a topology into the IR's links: lengths, defaults, prices, parallels."""
+"""Turns the arcs of a topology into the IR's links: lengths, defaults, prices, names."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from wdmdsl.formats import Arc, Network
 from wdmdsl.ir import Diagnostic, Link, Span, refusal, warning
-from wdmdsl.ir.limits import MAX_FIBERS
 from wdmdsl.language.blocks import BLOCKS, DEFAULT_WAVELENGTHS
 from wdmdsl.language.source import Errors
 from wdmdsl.language.values import Price, Record
@@ -21,20 +19,32 @@ def resolve_links(
     """Each link, where it was written, and whether it is in service."""
     down = {site.name for site in network.sites if not site.fields.get("in_service", True)}
     defaults = {"wavelengths": DEFAULT_WAVELENGTHS, **fibers.fields} if fibers else {}
-    parallel: defaultdict[tuple[str, str], list[Arc]] = defaultdict(list)
     unused: dict[str, Diagnostic] = {}
-    for arc in network.measured(remarks).arcs:
-        parallel[arc.ends].append(_without_unusable(arc, defaults, unused))
-    remarks += unused.values()
-    errors = Errors()
-    links = []
-    for arcs in parallel.values():
-        up = [arc for arc in arcs if arc.fields.get("in_service", True) and not down & {*arc.ends}]
+    errors, links = Errors(), []
+    _check_names(network, errors)
+    for arc, name in zip(network.measured(remarks).arcs, network.link_names(), strict=True):
+        up = arc.fields.get("in_service", True) and not down & {*arc.ends}
+        named = arc._replace(fields={**arc.fields, "name": name})
         with errors.collecting():
-            link = _merged([_link(arc, defaults) for arc in up or arcs], arcs[-1], remarks)
-            links.append((link, arcs[0].span, bool(up)))
+            links.append(
+                (_link(_without_unusable(named, defaults, unused), defaults), arc.span, up)
+            )
+    remarks += unused.values()
     errors.check()
     return links
+
+
+def _check_names(network: Network, errors: Errors) -> None:
+    seen: dict[tuple[str, str, str | None], Arc] = {}
+    for arc, name in zip(network.arcs, network.link_names(), strict=True):
+        if (key := (*arc.ends, name)) in seen:
+            first, second = sorted(arc.ends)
+            message = f"two links between `{first}` and `{second}` are called `{name}`"
+            mend = "give each a `name` of its own"
+            if not (arc.fields.get("name") and seen[key].fields.get("name")):
+                mend += ": one without goes by its place among them, from 0"
+            errors.add(refusal("duplicate", message, mend, arc.span))
+        seen[key] = arc
 
 
 def _without_unusable(arc: Arc, defaults: Mapping[str, Any], unused: dict[str, Diagnostic]) -> Arc:
@@ -75,33 +85,3 @@ def _link(arc: Arc, defaults: Mapping[str, Any]) -> Link:
             for span, each in price.per_span.items()
         )
     return Link(source=arc.source, target=arc.target, **fields)
-
-
-def _merged(links: Sequence[Link], last: Arc, remarks: list[Diagnostic]) -> Link:
-    """One link with the fibres of all. Where they differ it takes the worst, so plans hold."""
-    if len(links) == 1:
-        return links[0]
-    fibers = sum(link.fibers for link in links)
-    if fibers > MAX_FIBERS:
-        raise refusal("limit", f"a link has at most {MAX_FIBERS} fibres", "remove some", last.span)
-    update: dict[str, Any] = {"fibers": fibers, "lit": sum(link.lit for link in links)}
-    taken = []
-    for key, worst, words in (
-        ("length_km", max, "the longest length"),
-        ("wavelengths", min, "the fewest wavelengths"),
-        ("fiber_cost", max, "the highest cost"),
-    ):
-        values = {getattr(link, key) for link in links}
-        if len(values) > 1:
-            update[key] = None if None in values else worst(values)
-            taken.append(words)
-    first, second = sorted(last.ends)
-    for key in sorted(Link.model_fields.keys() - update.keys() - {"source", "target"}):
-        if len({getattr(link, key) for link in links}) > 1:
-            message = f"the parallel links between `{first}` and `{second}` differ in `{key}`"
-            raise refusal("conflict", message, "write them as one link", last.span)
-    message = f"{len(links)} parallel links between `{first}` and `{second}` become one with "
-    message += " and ".join([f"{fibers} fibres", *taken])
-    note = Diagnostic(code="parallel-links", message=message, span=last.span, severity="note")
-    remarks.append(note)
-    return links[0].model_copy(update=update)

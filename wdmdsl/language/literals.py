@@ -7,7 +7,7 @@ from wdmdsl.ir import Diagnostic, Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.arithmetic import bounded
 from wdmdsl.language.source import At
-from wdmdsl.language.units import UNITS, to_base
+from wdmdsl.language.units import SUFFIXES, to_base
 from wdmdsl.language.values import Items, Quantity, Value, describe
 
 #: `1,050`: nobody pads a number with a zero after one that is not padded.
@@ -59,4 +59,4 @@ def measure(value: Value, unit: str) -> Value:
         raise kinds.expected("a number", value)
     if value.unit:
         raise Mismatch(f"{describe(value)} has a unit already", "write the unit once", "unit")
-    return Quantity(bounded(to_base(value.value, unit)), UNITS[unit].dimension, unit)
+    return Quantity(bounded(to_base(value.value, unit)), SUFFIXES[unit].dimension, unit)

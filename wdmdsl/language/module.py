@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,11 +13,13 @@ from wdmdsl.formats.files.account import Account
 from wdmdsl.ir import Diagnostic, InputError, did_you_mean, nearest
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.blocks import BLOCKS, KEYWORDS, STATEMENTS
+from wdmdsl.language.currency import Currency
 from wdmdsl.language.demands import evaluate_traffic
 from wdmdsl.language.existing import evaluate_existing
 from wdmdsl.language.expressions import Evaluator
 from wdmdsl.language.parser import parse
 from wdmdsl.language.records import check_form, evaluate_record, misplaced_demand
+from wdmdsl.language.services import evaluate_services
 from wdmdsl.language.source import At, Errors, Source
 from wdmdsl.language.topology import change_links, evaluate_site, evaluate_topology
 from wdmdsl.language.values import Namespace, Value
@@ -47,9 +49,10 @@ class Module(Evaluator):
         pending: list[At],
         inputs: list[Path],
         accounts: dict[str, Account],
+        currency: Currency,
     ) -> None:
         self.source, self.remarks, self.pending = source, remarks, pending
-        self.inputs, self.accounts = inputs, accounts
+        self.inputs, self.accounts, self.currency = inputs, accounts, currency
         self.errors = Errors()
         self.declarations: dict[Key, Declaration] = {}
         #: Statements of which there may be many, by keyword.
@@ -67,6 +70,9 @@ class Module(Evaluator):
         for statement in parsed.statements:
             with self.errors.collecting():
                 self._declare(statement)
+        for first in self.listed["service"][:1]:
+            alone = Declaration("services", first.keyword.at, partial(self._services, None))
+            self.declarations.setdefault(("services", ""), alone)
         #: The params as the file gives them, whatever replaces them later.
         self.defaults = dict(self.params)
 
@@ -101,7 +107,7 @@ class Module(Evaluator):
                 mend = f"write, for example, `{STATEMENTS['param'][1]}`"
                 raise entry.at.error("syntax", "a param has one name and one value", mend)
             name = names[0].text
-            self._add(keyword, name, names[0].at, lambda: self.evaluate(self.params[name]))
+            self._add(keyword, name, names[0].at, partial(self.evaluate, entry.value))
             self.params[name] = entry.value
             return
         if keyword not in BLOCKS or BLOCKS[keyword].inside:
@@ -110,7 +116,8 @@ class Module(Evaluator):
         if BLOCKS[keyword].subject == "pair":
             self.listed[keyword].append(entry)
             return
-        evaluate = {"topology": self._topology, "traffic": self._traffic}.get(keyword)
+        own = {"topology": self._topology, "traffic": self._traffic, "services": self._services}
+        evaluate: Callable[[syntax.Entry], Any] | None = own.get(keyword)
         special = {"node": evaluate_site, "existing": evaluate_existing}
         evaluate = evaluate or partial(special.get(keyword, evaluate_record), self)
         at = names[0].at if names else entry.keyword.at
@@ -164,6 +171,35 @@ class Module(Evaluator):
         self.declarations.setdefault((keyword, name), nowhere)
         self._values[keyword, name] = value
 
+    def owner_of(self, path: str, at: At) -> tuple["Module", str]:
+        """The module that declares the param `load` or `base.load`, and its name there."""
+        module, name = self, path
+        while not module.is_param(name) and "." in name:
+            alias, _, name = name.partition(".")
+            if module.value("use", alias) is None:
+                mend = did_you_mean(alias, module.imported) or "give it the name that `use` does"
+                raise at.error("unknown-name", f"there is no module `{alias}`", mend)
+            module = module.imported[alias]
+        if module.is_param(name):
+            return module, name
+        prefix = path.removesuffix(name)
+        known = [prefix + own for own in module.params]
+        known += [
+            f"{prefix}{a}.{own}" for a, other in module.imported.items() for own in other.params
+        ]
+        otherwise = f"declare it with `param {name} = ...`" + " in the module" * bool(prefix)
+        mend = did_you_mean(path, known) or f"its params are {', '.join(known)}"
+        message = f"the {'module' if prefix else 'scenario'} has no param `{name}`"
+        raise at.error("unknown-name", message, mend if known else otherwise)
+
+    def replace_param(self, name: str, value: syntax.Expression, scope: "Module") -> None:
+        """The names in `value` are those of `scope`."""
+        declared = self.declarations["param", name]
+        self.declarations["param", name] = declared._replace(
+            evaluate=partial(scope.evaluate, value)
+        )
+        self.params[name] = value
+
     def named(self, keyword: str) -> list[str]:
         return [name for kind, name in self.declarations if kind == keyword]
 
@@ -207,7 +243,10 @@ class Module(Evaluator):
         return change_links(self, network, self.listed["link"])
 
     def _traffic(self, entry: syntax.Entry) -> Any:
-        return self._piped(entry, kinds.TRAFFIC, evaluate_traffic)
+        return self._piped(entry, kinds.TRAFFIC, partial(evaluate_traffic, steps=entry.steps))
+
+    def _services(self, entry: syntax.Entry | None) -> Any:
+        return evaluate_services(self, entry, self.listed["service"])
 
     def _piped(
         self,
@@ -225,19 +264,33 @@ class Module(Evaluator):
 
     def network(self, at: At | None = None) -> Network:
         network: Network = self.value("topology", "", at) or Network((), ())
-        return replace(network, sites=tuple(self.completed(site) for site in network.sites))
+        return replace(network, sites=self.completed(network.sites))
 
-    def completed(self, site: Site) -> Site:
-        """A node with the values of the `nodes` block and of its own `node` statement."""
-        defaults, change = self.value("nodes"), self.value("node", site.name)
-        fields = {**(defaults.fields if defaults else {}), **site.fields}
-        return site._replace(
-            fields=fields | (change.fields if change else {}), span=(change or site).span
-        )
+    def known_nodes(self, at: At) -> Container[str] | None:
+        network: Network | None = self.value("topology", "", at)
+        return {site.name for site in network.sites} if network else None
+
+    def node_statements(self, known: Container[str]) -> list[tuple[str, syntax.Name]]:
+        """The name that each `node` outside the topology has, and the node that this means."""
+        names = (syntax.Name(self.declarations["node", n].at, n) for n in self.named("node"))
+        return [(name.text, self.node_name(name, known)) for name in names]
+
+    def completed(self, sites: Sequence[Site]) -> tuple[Site, ...]:
+        """Nodes with the values of the `nodes` block and of their own `node` statements."""
+        defaults = record.fields if (record := self.value("nodes")) else {}
+        found = {site.name: site._replace(fields={**defaults, **site.fields}) for site in sites}
+        for written, meant in self.node_statements(found):
+            if site := found.get(meant.text):
+                change = self.value("node", written)
+                fields = {**site.fields, **change.fields}
+                found[site.name] = site._replace(fields=fields, span=change.span)
+        return tuple(found.values())
 
     def node_fields(self, names: Iterable[str], at: At) -> list[Mapping[str, Any]]:
-        sites = {site.name: site for site in self.network(at).sites}
-        return [(sites.get(name) or self.completed(Site(name, {}))).fields for name in names]
+        sites, names = {site.name: site for site in self.network(at).sites}, list(names)
+        others = self.completed([Site(name, {}) for name in names if name not in sites])
+        sites |= {site.name: site for site in others}
+        return [sites[name].fields for name in names]
 
     def rates(self, at: At) -> list[float]:
         records = (self.value("transceiver", name, at) for name in self.named("transceiver"))

@@ -21,7 +21,14 @@ _OTHER_WORDS = {
     "timeout": "time_limit",
     "ports": "transmitters",
     "fibers": "per_link",
+    "srlg": "risks",
+    "srlgs": "risks",
+    "latency": "delay",
+    "max_delay": "delay",
+    "disjoint_from": "diverse_from",
+    "exclude": "avoid",
 }
+_NAMING = ("name", "risks", "links", "service")
 
 
 def check_form(entry: syntax.Entry) -> None:
@@ -90,7 +97,9 @@ def evaluate_fields(
             if field.key in places:
                 raise name.at.error("duplicate", f"`{name.text}` is given twice", "remove one")
             places[field.key] = value.at
-            values[field.key] = module.take(value, field)
+            values[field.key] = taken = module.take(value, field)
+            if field.key in _NAMING and "" in (taken if isinstance(taken, tuple) else (taken,)):
+                raise value.at.error("value", "a name cannot be empty", "write one")
     errors.check()
     return Record(kind, values, places)
 

@@ -162,5 +162,7 @@ def _topology(network: Network) -> Iterator[str]:
         if left[source, target, fields]:
             both = left[target, source, fields] > 0
             left.subtract({(source, target, fields): 1, (target, source, fields): int(both)})
-            yield "  " + writer.spell_block(writer.link_head(source, target, both), dict(fields))
+            yield "  " + writer.spell_block(
+                writer.pair_head("link", source, target, both), dict(fields)
+            )
     yield "}"

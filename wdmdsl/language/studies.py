@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from wdmdsl.ir import Mismatch, Span, did_you_mean
+from wdmdsl.ir import Mismatch, Span
 from wdmdsl.language import kinds, syntax
 from wdmdsl.language.library import FUNCTIONS
 from wdmdsl.language.literals import check_commas
 from wdmdsl.language.module import Module
 from wdmdsl.language.names import quote
 from wdmdsl.language.source import At, Errors
-from wdmdsl.language.units import UNITS, from_base, with_unit
+from wdmdsl.language.units import SUFFIXES, from_base, with_unit
 from wdmdsl.language.values import Items, Quantity, Text, Value, Word
 
 
@@ -43,9 +43,7 @@ def evaluate_sweeps(module: Module) -> tuple[Sweep, ...]:
     for statement in module.listed["sweep"]:
         with errors.collecting():
             at, name = statement.param
-            if not module.is_param(name):
-                mend = did_you_mean(name, module.params) or f"declare `param {name} = ...`"
-                raise at.error("unknown-name", f"there is no param `{name}`", mend)
+            module.owner_of(name, at)
             if name in sweeps:
                 raise at.error("duplicate", f"`{name}` is swept twice", "join the two lists")
             ranged = isinstance(statement.values, syntax.Range)
@@ -60,10 +58,11 @@ def _setting(amount: float, unit: str) -> Setting:
     return Setting(with_unit(str(plain), unit), plain)
 
 
-def _check_unit(module: Module, name: str, value: Quantity) -> None:
-    default = module.defaults.get(name)
-    if isinstance(default, syntax.Measured) and default.unit.text in UNITS:
-        kinds.quantity(UNITS[default.unit.text].dimension).convert(value)
+def _check_unit(module: Module, param: syntax.Name, value: Quantity) -> None:
+    owner, name = module.owner_of(param.text, param.at)
+    default = owner.defaults.get(name)
+    if isinstance(default, syntax.Measured) and default.unit.text in SUFFIXES:
+        kinds.quantity(SUFFIXES[default.unit.text].dimension).convert(value)
 
 
 def _range(module: Module, sweep: syntax.Sweep) -> Sweep:
@@ -76,7 +75,7 @@ def _range(module: Module, sweep: syntax.Sweep) -> Sweep:
         parts.append(value)
     # A unit written once, as in `1..4 step 0.5 Tbps`, serves the whole range.
     model = next((part for part in parts if part.unit), parts[0])
-    _check_unit(module, sweep.param.text, model)
+    _check_unit(module, sweep.param, model)
     convert = kinds.quantity(model.dimension).convert
     amounts = [from_base(convert(part), model.unit) if part.unit else part.value for part in parts]
     first, last, step, *_ = (Fraction(repr(amount)) for amount in [*amounts, 1])
@@ -108,7 +107,7 @@ def _list(module: Module, sweep: syntax.Sweep) -> Sweep:
     settings = []
     for item in items:
         if isinstance(item, Quantity):
-            _check_unit(module, sweep.param.text, item)
+            _check_unit(module, sweep.param, item)
             value = kinds.quantity(model.dimension).convert(item)
             settings.append(_setting(from_base(value, model.unit), model.unit))
         elif isinstance(item, Text):

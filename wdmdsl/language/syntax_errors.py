@@ -22,6 +22,7 @@ _HABITS = {
     "≤": "write `<=`",
     "≥": "write `>=`",
     "×": "write `*`",
+    "€$£¥": "write the code of the currency after the number, as in `4500 EUR`",
 }
 
 NO_COMMA = "write numbers with a decimal point and no separator, such as 1500.5"
@@ -34,6 +35,7 @@ _FORMS = {
     "require": "write one comparison, such as `require cost <= 100`",
     "expect": "write one comparison, such as `expect cost <= 100`",
     "link": "write `link A -- B` for both directions or `link A -> B` for one",
+    "service": "write `service A -- B { name = bank, rate = 100 Gbps }`",
 }
 
 
@@ -98,7 +100,7 @@ def _help(before: str, found: str, following: str, wanted: str | None) -> str:
             return 'put a name that is not one word in quotes, such as "Clermont-Ferrand"'
         if " " in before and (near := did_you_mean(first, _RULE_WORDS)):
             return near
-        if found[:1].isalpha() and first in ("node", "link", "transceiver"):
+        if found[:1].isalpha() and first in ("node", "link", "service", "transceiver"):
             return 'put a name with spaces in quotes, such as "New York"'
     if first in _FORMS:
         return _FORMS[first]

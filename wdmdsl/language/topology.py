@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from wdmdsl.formats import Arc, Network, Site
+from wdmdsl.ir import did_you_mean
 from wdmdsl.ir.limits import MAX_NODES
 from wdmdsl.language import syntax
 from wdmdsl.language.blocks import BLOCKS
@@ -30,6 +31,8 @@ def evaluate_topology(module: Evaluator, block: syntax.Block) -> Network:
             sites[name] = evaluate_site(module, entry)
     arcs = []
     for entry in entries["link"]:
+        with errors.collecting():
+            entry = module.on_nodes(entry, sites) if entries["node"] else entry
         for end in entry.names:
             if end.text not in sites and not entries["node"]:
                 _declare(sites, end)
@@ -80,34 +83,48 @@ def change_links(module: Evaluator, network: Network, entries: Sequence[syntax.E
     """Apply `link` statements outside the topology: each changes a link, or adds it."""
     errors = Errors()
     arcs, sites = list(network.arcs), {site.name: site for site in network.sites}
-    made: list[tuple[syntax.Entry, list[Arc]]] = []
+    made: list[tuple[syntax.Entry, Arc, list[int]]] = []
     for entry in entries:
         with errors.collecting():
+            entry = module.on_nodes(entry, sites)
             changes = evaluate_arcs(module, entry)
-            made.append((entry, changes))
             for end in entry.names:
                 _check_known(end, sites)
-            for change in changes:
-                found = [index for index, arc in enumerate(arcs) if arc.ends == change.ends]
-                for index in found:
-                    arcs[index] = change._replace(
-                        fields={**arcs[index].fields, **change.fields},
-                        optional=arcs[index].optional.difference(change.fields),
-                    )
-                if not found and not change.fields.get("in_service", True):
-                    message = f"there is no link `{change.source} -> {change.target}` to take out"
-                    raise entry.at.error("unknown-name", message, "name a link of the topology")
-                if not found:
-                    arcs.append(change)
-                    message = "the topology has no such link, so this adds it"
-                    module.remarks.append(entry.at.remark("added-link", message))
+            changed = [index for change in changes for index in _apply(module, entry, change, arcs)]
+            made.append((entry, changes[0], changed))
     errors.check()
-    last = {(arc.ends, key): entry for entry, own in made for arc in own for key in arc.fields}
-    for entry, changes in made:
-        for field in (f for f in BLOCKS["link"].fields.values() if f.key in changes[0].fields):
-            later = [last[change.ends, field.key] for change in changes]
-            if entry not in later:
+    last = {(i, key): entry for entry, arc, changed in made for i in changed for key in arc.fields}
+    for entry, change, changed in made:
+        for field in (f for f in BLOCKS["link"].fields.values() if f.key in change.fields):
+            later = [last[index, field.key] for index in changed]
+            if entry not in later and field.key != "name":
                 line = later[0].at.span.line
                 message = f"this `{field.name}` has no effect: line {line} replaces it"
                 module.remarks.append(entry.at.warning("no-effect", message, "remove one"))
     return replace(network, arcs=tuple(arcs))
+
+
+def _apply(module: Evaluator, entry: syntax.Entry, change: Arc, arcs: list[Arc]) -> list[int]:
+    """Change the link that is named, or all between the two nodes, and give their places."""
+    parallel = [index for index, arc in enumerate(arcs) if arc.ends == change.ends]
+    names = [arcs[index].fields.get("name") or str(place) for place, index in enumerate(parallel)]
+    name = change.fields.get("name")
+    found = [index for index, own in zip(parallel, names, strict=True) if name in (None, own)]
+    fields = {key: value for key, value in change.fields.items() if key != "name"}
+    for index in found:
+        arcs[index] = change._replace(
+            fields={**arcs[index].fields, **fields},
+            optional=arcs[index].optional.difference(fields),
+        )
+    if found:
+        return found
+    mend = did_you_mean(name or "", names)
+    if not change.fields.get("in_service", True):
+        link = f"`{name}` on " * bool(name) + f"`{change.source} -> {change.target}`"
+        known = f"name one of {', '.join(names)}" if names else "name a link of the topology"
+        raise entry.at.error("unknown-name", f"there is no link {link} to take out", mend or known)
+    message = "the topology has no such link, so this adds it"
+    message += f" beside the {'one' if len(names) == 1 else len(names)} there" * bool(names)
+    module.remarks.append(entry.at.remark("added-link", message, mend))
+    arcs.append(change)
+    return [len(arcs) - 1]

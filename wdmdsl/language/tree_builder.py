@@ -44,7 +44,9 @@ class TreeBuilder:
         return syntax.Use(_whole(parts), parts[1], parts[2])
 
     def sweep(self, parts: Parts) -> syntax.Sweep:
-        return syntax.Sweep(_whole(parts), parts[1], parts[2])
+        names = parts[1:-1]
+        param = syntax.Name(_whole(names), ".".join(name.text for name in names))
+        return syntax.Sweep(_whole(parts), param, parts[-1])
 
     def range(self, parts: Parts) -> syntax.Range:
         return syntax.Range(_whole(parts), *parts)

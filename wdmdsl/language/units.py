@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import NamedTuple
 
+from wdmdsl.formats.vocabulary.currencies import CURRENCIES
 from wdmdsl.ir import did_you_mean
 
 
@@ -18,6 +19,8 @@ TIME = Dimension("a time", "s")
 GAIN = Dimension("a ratio in dB", "dB")
 POWER = Dimension("a power", "dBm")
 FREQUENCY = Dimension("a frequency", "GHz")
+#: A scenario has one currency, so a plain number beside a price is in that too.
+MONEY = Dimension("a price", "")
 #: Properties of fibre, each of which has one usual unit.
 OF_FIBER = (
     Dimension("a loss by length", "dB/km"),
@@ -64,23 +67,43 @@ UNITS = {
 }
 
 
+#: What may follow a number.
+SUFFIXES = UNITS | dict.fromkeys(CURRENCIES, Unit(MONEY, Decimal(1)))
+_MULTIPLES = {"k": 10**3, "m": 10**6}
+
+
 def to_base(amount: float, unit: str) -> float:
-    size = UNITS[unit].size
+    size = SUFFIXES[unit].size
     return amount if size == 1 else float(Decimal(repr(amount)) * size)
 
 
 def from_base(value: float, unit: str) -> float:
-    size = UNITS[unit].size if unit else 1
+    size = SUFFIXES[unit].size if unit else 1
     return value if size == 1 else float(Decimal(repr(value)) / size)
 
 
-def unit_help(word: str) -> str:
+def unit_help(word: str, wanted: Dimension | None = None) -> str:
+    """For a word that is no unit, where one of a dimension is `wanted`, or else of any."""
+    if wanted in (None, MONEY) and word.upper() in CURRENCIES:
+        return f"did you mean `{word.upper()}`?"
+    if wanted in (PLAIN, MONEY) and word[:1].lower() in _MULTIPLES and len(word) in (1, 4):
+        return f"write the number in full: `1{word[0]}` is `{_MULTIPLES[word[0].lower()]:_}`"
+    if wanted == MONEY:
+        return "a price takes the code of its currency, such as `EUR` or `USD`"
     spelled_out = {"sec": "s", "second": "s", "minute": "min", "hour": "h", "hr": "h", "mile": "mi"}
     if short := spelled_out.get(word.lower().removesuffix("s")):
         return f"did you mean `{short}`?"
     if "B" in word and word.endswith("s"):
         return "rates are in bits a second, with a small b, such as `Gbps`"
-    return did_you_mean(word, UNITS) or "units are Mbps, Gbps, Tbps, m, km, s, min, h, % and so on"
+    names = [name for name, unit in UNITS.items() if wanted in (None, unit.dimension)]
+    # A lone prefix, as in `155M`, has lost the rest of a unit.
+    longer = [name for name in names if len(word) == 1 and name[0].lower() == word.lower()]
+    if first := {UNITS[name].dimension: name for name in reversed(longer)}:
+        return f"did you mean {' or '.join(f'`{n}`' for n in longer if n in first.values())}?"
+    known = "Mbps, Gbps, Tbps, m, km, s, min, h, % and so on, or a currency such as EUR"
+    if wanted not in (None, PLAIN):
+        known = ", ".join(name for name in names if "/" not in name) or names[0]
+    return did_you_mean(word, names) or f"units are {known}"
 
 
 def spell_number(value: float) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from wdmdsl.formats import Network
+from wdmdsl.formats.services import Services
 from wdmdsl.formats.survey import Survey
 from wdmdsl.language.names import quote
 from wdmdsl.language.source import At
@@ -99,6 +100,7 @@ Value: TypeAlias = (
     | Namespace
     | Network
     | Series
+    | Services
     | Survey
 )
 
@@ -110,6 +112,7 @@ _NOUNS = {
     Namespace: "a module",
     Network: "a topology",
     Series: "traffic",
+    Services: "services",
     Survey: "a running network",
 }
 

@@ -10,18 +10,18 @@ from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.fields import Field
 from wdmdsl.language.goals import limit_unit
 from wdmdsl.language.names import quote, spell_name
-from wdmdsl.language.units import spell_number
+from wdmdsl.language.units import MONEY, spell_number, with_unit
 from wdmdsl.traffic.series import numbered
 
 
 def to_text(scenario: Scenario) -> str:
     """A scenario file that stands alone: no module, param or other file."""
-    sections = (_topology, _equipment, _existing, _traffic, _goals)
+    sections = (_topology, _equipment, _existing, _traffic, _services, _goals)
     texts = ("\n".join(section(scenario)) for section in sections)
     return "\n\n".join(text for text in texts if text) + "\n"
 
 
-def spell_value(field: Field, value: Any) -> str:
+def spell_value(field: Field, value: Any, currency: str | None = None) -> str:
     if value is None or isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):
@@ -30,25 +30,30 @@ def spell_value(field: Field, value: Any) -> str:
         if field.kind == kinds.INDICES:
             return str(list(value) if len(set(value)) > 1 else value[0])
         return f"[{', '.join(map(quote, value))}]"
+    if field.kind.dimension == MONEY:
+        return with_unit(spell_number(value), currency or "")
     # A share of many digits would not survive the way to a percentage and back.
     inexact = round(value, 6) != value and field.kind.unit == "%"
     return spell_number(value) if inexact else field.spell(value)
 
 
 def spell_block(
-    head: str, values: Mapping[str, Any], given: Mapping[str, Any] | None = None
+    head: str,
+    values: Mapping[str, Any],
+    given: Mapping[str, Any] | None = None,
+    currency: str | None = None,
 ) -> str:
     """`head { fields }`, without the fields that have their default or the `given` value."""
     parts = [
-        f"{name} = {spell_value(field, values[field.key])}"
+        f"{name} = {spell_value(field, values[field.key], currency)}"
         for name, field in BLOCKS[head.split()[0]].fields.items()
         if field.key in values and values[field.key] != (given or {}).get(field.key, field.default)
     ]
     return f"{head} {{ {', '.join(parts)} }}" if parts else head
 
 
-def _always(head: str, values: Mapping[str, Any]) -> str:
-    text = spell_block(head, values)
+def _always(head: str, values: Mapping[str, Any], currency: str | None = None) -> str:
+    text = spell_block(head, values, currency=currency)
     return text + " {}" if text == head else text
 
 
@@ -61,24 +66,25 @@ def _topology(scenario: Scenario) -> Iterator[str]:
     common = Counter(link.wavelengths for link in scenario.links).most_common(1)
     shared = {"wavelengths": common[0][0]} if scenario.has_fibers else {}
     placed = {node.name for node in scenario.nodes if node.lat is not None}
-    links = list(reversed(scenario.links + scenario.cut_links))
+    links, cut_links = [*scenario.links, *scenario.cut_links][::-1], set(scenario.cut_links)
     while links:
         link = links.pop()
-        cut = link in scenario.cut_links
-        both = links[-1:] == [_reversed(link)] and cut == (links[-1] in scenario.cut_links)
+        cut = link in cut_links
+        both = links[-1:] == [_reversed(link)] and cut == (links[-1] in cut_links)
         if both:
             links.pop()
-        head = link_head(link.source, link.target, both)
+        head = pair_head("link", link.source, link.target, both)
         # Between nodes with coordinates, having no length has to be said.
         measurable = {"length_km": "measured"} if {link.source, link.target} <= placed else {}
-        yield "  " + spell_block(head, dict(link) | {"in_service": not cut}, shared | measurable)
+        values = dict(link) | {"in_service": not cut}
+        yield "  " + spell_block(head, values, shared | measurable, scenario.currency)
     yield "}"
     if shared:
         yield spell_block("fibers", shared, {"wavelengths": None})
 
 
-def link_head(source: str, target: str, both: bool) -> str:
-    return f"link {spell_name(source)} {'--' if both else '->'} {spell_name(target)}"
+def pair_head(keyword: str, source: str, target: str, both: bool) -> str:
+    return f"{keyword} {spell_name(source)} {'--' if both else '->'} {spell_name(target)}"
 
 
 def _reversed(link: Link) -> Link:
@@ -86,14 +92,19 @@ def _reversed(link: Link) -> Link:
 
 
 def _equipment(scenario: Scenario) -> Iterator[str]:
-    for transceiver in scenario.transceivers:
-        yield spell_block(f"transceiver {spell_name(transceiver.name)}", dict(transceiver))
+    currency = scenario.currency
+    # Some price has to name the currency, even if all have their defaults.
+    given = {"cost": None} if currency else {}
+    if currency and not scenario.transceivers:
+        yield f"param price = 0 {currency}"
+    for kind in scenario.transceivers:
+        yield spell_block(f"transceiver {spell_name(kind.name)}", dict(kind), given, currency)
     for guard in scenario.guards:
         head = f"guard {spell_name(guard.first)} -- {spell_name(guard.second)}"
         yield spell_block(head, dict(guard), {"channels": None})
     for head, offer in (("converter", scenario.converter), ("regenerator", scenario.regenerator)):
         if offer:
-            yield _always(head, dict(offer))
+            yield _always(head, dict(offer), currency)
     if scenario.quality:
         yield _always("quality", dict(scenario.quality) | {"physics": None})
         name, taken = "line", {kind.name for kind in scenario.transceivers}
@@ -115,6 +126,7 @@ def _existing(scenario: Scenario) -> Iterator[str]:
     for running in scenario.existing.lightpaths:
         values = {
             "wavelength": running.wavelengths or None,
+            "links": tuple(name or "0" for name in running.links) or None,
             "fiber": running.fibers if any(running.fibers) else None,
             "regenerators": running.regenerators or None,
         }
@@ -126,7 +138,15 @@ def _existing(scenario: Scenario) -> Iterator[str]:
 
 
 def _traffic(scenario: Scenario) -> Iterator[str]:
-    return traffic_lines(scenario.names, scenario.traffic.slots, scenario.traffic.gbps)
+    slots, gbps = scenario.traffic.slots, scenario.traffic.gbps
+    if gbps.any() or slots != numbered(1) or not scenario.services:
+        yield from traffic_lines(scenario.names, slots, gbps)
+
+
+def _services(scenario: Scenario) -> Iterator[str]:
+    for service in scenario.services:
+        head = pair_head("service", service.source, service.target, service.duplex)
+        yield spell_block(head, dict(service))
 
 
 def traffic_lines(nodes: Sequence[str], slots: tuple[str, ...], gbps: Floats) -> Iterator[str]:
