@@ -34,9 +34,7 @@ def folder(tmp_path):
 
 def test_the_answer_is_in_words():
     text = " ".join(wdmdsl.render(SCENARIO, PLAN, "text").split())
-    assert text.startswith(
-        "Buy 7 modules and 1 converter, and light 1 fibre, at a cost of 20.5."
-    )
+    assert text.startswith("Buy 7 modules and 1 converter, and light 1 fibre, at a cost of 20.5.")
     assert "at half a module, and is 14." in text
     assert "at most 57.2% from optimal: no plan can cost less than 6." in text  # 57.14, upward.
     assert "counting ports" in text

@@ -27,7 +27,7 @@ def diff(
     from wdmdsl import checker
     from wdmdsl.formats import Options, running
     from wdmdsl.ir import Diagnostic
-    from wdmdsl.migration import work_orders
+    from wdmdsl.migration import History, work_orders
     from wdmdsl.report import output
     from wdmdsl.report.facts import work_order
 
@@ -44,7 +44,8 @@ def diff(
         console.warn(f"There is no work order: the new plan fails the audit. {violations[0]}")
         return Status.FAILED
     shares = [(route.path, route.share) for route in survey.routes]
-    orders = list(work_orders(survey.beside(plan, scenario), plan, scenario, survey.lit, shares))
+    history = History(survey.before, survey.lit_hops, shares)
+    orders = list(work_orders(survey.beside(plan, scenario), plan, scenario, history))
     if work_order.may_move_unseen(orders):
         message = work_order.UNKNOWN_ROUTES
         remarks.append(Diagnostic(code="routes", message=message, severity="note"))

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from wdmdsl.ir import Running, Scenario
+from wdmdsl.ir import Hop, Running
+from wdmdsl.ir.links import LinkIndex
 
 Ends = tuple[str, str]
 #: The lightpaths that are up, and how many there are of each.
@@ -46,24 +47,50 @@ def _named_hops(running: Running) -> Iterable[tuple[Ends, str | None]]:
 class Spelling:
     """Writes lightpaths so that those that lie alike are equal: a hop need not name its link.
 
-    Without a scenario, names tell links apart only where all of `lightpaths` give one.
+    `index` has the links of the new plan, and `before` those of the scenario that the lightpaths
+    come from, whose fibres may be numbered otherwise. Without an `index`, names tell links apart
+    only where all of `lightpaths` give one.
     """
 
-    def __init__(self, scenario: Scenario | None, lightpaths: Iterable[Running] = ()) -> None:
-        self._index = scenario.link_index if scenario else None
-        hops = () if scenario else (hop for each in lightpaths for hop in _named_hops(each))
+    def __init__(
+        self,
+        index: LinkIndex | None,
+        before: LinkIndex | None = None,
+        lightpaths: Iterable[Running] = (),
+    ) -> None:
+        self._index, self._before = index, before or index
+        hops = () if index else (hop for each in lightpaths for hop in _named_hops(each))
         self._nameless = {ends for ends, link in hops if link is None}
-        self._has_names = bool(self._index and any(link.name for link in self._index.links))
+        self._has_names = bool(index and any(link.name for link in index.links))
 
     def __call__(self, running: Running) -> Running:
-        links = [None if ends in self._nameless else link for ends, link in _named_hops(running)]
-        if self._index and self._has_names:
-            for place, hop in enumerate(running.hops):
-                if self._index.number(hop) >= 0:
-                    links[place] = self._index.of(hop).name
         sites = tuple(node for node in running.route if node in running.regenerators)
-        spelt = {"links": tuple(links) if any(links) else (), "regenerators": sites}
-        return running.model_copy(update={**spelt, "pinned": False})
+        spelt: dict[str, object] = {"regenerators": sites, "pinned": False}
+        if self._has_names or running.links:
+            hops = [*map(self.hop, running.hops)]
+            names = tuple(hop.link for hop in hops)
+            spelt["links"] = names if any(names) else ()
+            spelt["fibers"] = tuple(hop.fiber for hop in hops if hop.fiber is not None)
+        return running.model_copy(update=spelt)
+
+    def hop(self, hop: Hop) -> Hop:
+        index, before = self._index, self._before
+        if (hop.source, hop.target) in self._nameless:
+            return hop.model_copy(update={"link": None})
+        if index is None or before is None or before.number(hop) < 0:
+            return hop
+        # A link that has gained or lost parallel ones was, or is, the first and has no name.
+        numbers = index.between(hop.source, hop.target)
+        by_name = {index.links[number].name or "0": number for number in numbers}
+        name = before.of(hop).name
+        number = by_name.get(name or "0", -1 if name else min(numbers, default=-1))
+        if number < 0:
+            return hop.model_copy(update={"link": name})
+        link = index.links[number]
+        own = None if hop.fiber is None else 0 if before.of(hop).fibers == 1 else before.fiber(hop)
+        if own is not None and not 0 <= own < link.fibers:
+            return hop.model_copy(update={"link": link.name})
+        return index.hop(number, own, hop.wavelength)
 
 
 def reassigned(old: Network, new: Network) -> list[tuple[Running, Running]]:

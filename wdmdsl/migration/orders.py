@@ -2,8 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-from wdmdsl.ir import Existing, Plan, Running, Scenario
+from wdmdsl.ir import Existing, Hop, Plan, Running, Scenario
+from wdmdsl.ir.links import LinkIndex
 from wdmdsl.migration import flows
 from wdmdsl.migration.flows import Flows, Loads, Path
 from wdmdsl.migration.lightpaths import (
@@ -22,47 +24,62 @@ from wdmdsl.migration.sequence import Sequencer
 from wdmdsl.migration.steps import Loss, WorkOrder, WorkStep
 
 
+class History(NamedTuple):
+    """What a plan file says of today's network, beyond an `Existing`."""
+
+    #: The links of its scenario, by which its hops are numbered.
+    links: LinkIndex | None = None
+    #: A hop over each fibre that is lit, as are those of its link with lower numbers.
+    lit: Iterable[Hop] = ()
+    #: The paths of the demands, for where the Gbps on them are not known.
+    shares: Iterable[tuple[Path, float]] = ()
+
+
 def work_orders(
     today: Existing | None,
     plan: Plan,
     scenario: Scenario | None = None,
-    lit: Counter[Ends] | None = None,
-    shares: Iterable[tuple[Path, float]] = (),
+    history: History | None = None,
 ) -> Iterator[WorkOrder]:
     """Equipment is installed when it is first needed, and none is bought for the move itself.
 
     The plan's scenario adds guards, limits on ports, outages and loads. Without it every lightpath
-    is taken to be full, and the slots to be a cycle, of which only the first is moved to. `shares`
-    are today's paths of the demands, for where the Gbps on them are not known.
+    is taken to be full, and the slots to be a cycle, of which only the first is moved to.
     """
-    return _Migration(today, plan, scenario, lit or Counter()).orders(flows.by_demand(shares))
+    history = history or History()
+    return _Migration(today, plan, scenario, history).orders(flows.by_demand(history.shares))
 
 
 class _Migration:
     def __init__(
-        self, today: Existing | None, plan: Plan, scenario: Scenario | None, lit: Counter[Ends]
+        self, today: Existing | None, plan: Plan, scenario: Scenario | None, history: History
     ) -> None:
         self._today, self._plan, self._scenario = today, plan, scenario
         start, self._slots = today or Existing(), _slots(plan, scenario)
         self._once = scenario is not None and not scenario.policy.periodic
-        spelling = Spelling(scenario, (*start.lightpaths, *map(Running.of, plan.lightpaths)))
-        self._start = Counter(map(spelling, start.lightpaths))
+        self._index = index = scenario.link_index if scenario else None
+        both = () if scenario else (*start.lightpaths, *map(Running.of, plan.lightpaths))
+        old_spelling = Spelling(index, history.links, both)
+        self._start = Counter(map(old_spelling, start.lightpaths))
         self._start_flows = flows.by_demand((r.path, r.rate_gbps) for r in start.routes)
-        self._up = schedules(plan, len(self._slots), spelling)
+        self._up = schedules(plan, len(self._slots), Spelling(index, None, both))
         own = scenario.own_regenerators if scenario else {}
         self._stock = start.installed(own)
         #: The steps that install equipment and light fibres, by slot.
         self._equipping: dict[int, list[WorkStep]] = defaultdict(list)
         for each in purchases(in_use(self._up, own), self._stock, once=self._once):
             self._equipping[each.slot].append(WorkStep("install", purchase=each))
-        for slot, fiber in self._dark_fibers(lit):
+        for slot, fiber in self._dark_fibers(map(old_spelling.hop, history.lit)):
             self._equipping[slot].append(WorkStep("light", fiber=fiber))
 
-    def _dark_fibers(self, lit: Counter[Ends]) -> Iterator[tuple[int, Fiber]]:
-        index = self._scenario.link_index if self._scenario else None
+    def _dark_fibers(self, lit_hops: Iterable[Hop]) -> Iterator[tuple[int, Fiber]]:
+        index, lit = self._index, Counter[tuple[str, str, str | None]]()
+        for hop in lit_hops:
+            link = hop.source, hop.target, hop.link
+            lit[link] = max(lit[link], (hop.fiber or 0) + 1)
         used = {fiber for running in self._start for fiber in fibers_of(running)}
         for slot, fiber in first_uses(self._up, once=self._once):
-            is_new = fiber not in used and fiber.number >= lit[fiber.source, fiber.target]
+            is_new = fiber not in used and fiber.number >= lit[fiber[:3]]
             if is_new and (index is None or is_dark(fiber, index)):
                 yield slot, fiber
 

@@ -20,6 +20,8 @@ class Placement(NamedTuple):
     there: Sequence[Lightpath]
     back: Sequence[Lightpath]
     km: float | None
+    #: The name of each link on the way there.
+    links: Sequence[str | None]
 
     @property
     def delay_ms(self) -> float | None:
@@ -77,7 +79,8 @@ def placements(view: PlanView) -> list[Placement]:
     for service in view.scenario.services:
         there, back = (own[service.name, end] for end in (service.source, service.target))
         lengths = [km for each in (*there, *back) if (km := view.km(each)) is not None]
-        found.append(Placement(service, there, back, max(lengths, default=None)))
+        links = [view.links.of(hop).name for each in there[:1] for hop in each.hops or ()]
+        found.append(Placement(service, there, back, max(lengths, default=None), links))
     return found
 
 

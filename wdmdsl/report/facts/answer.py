@@ -139,7 +139,9 @@ def _load(scenario: Scenario, plan: Plan, services: Services) -> str:
 
 def _of_the_bill(scenario: Scenario, plan: Plan, bill: Bill) -> Iterator[str]:
     if periods := [f"{_price(scenario, m)} in period {p}" for p, m in bill.by_period.items()]:
-        yield f"Each thing is ordered when first needed: {some_of(periods, _MOST_PERIODS)}."
+        why = " Static lightpaths are all set up at the start; `reconfigurable` ones can wait."
+        why *= scenario.policy.lightpaths == "static" and bool(scenario.traffic.gbps.any())
+        yield f"The bill comes to {some_of(periods, _MOST_PERIODS)}.{why}"
     cost = plan.metrics["cost"]
     if bill.total <= cost * (1 + NO_GAP):
         return

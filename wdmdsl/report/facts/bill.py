@@ -48,7 +48,7 @@ class Bill:
         self._kinds = {kind.name: kind for kind in scenario.transceivers}
         #: Whether the slots are periods, each with its own order.
         self.is_dated = slots > 1 and not scenario.policy.periodic
-        self._up = schedules(plan, slots, Spelling(scenario))
+        self._up = schedules(plan, slots, Spelling(scenario.link_index))
         self._busy = in_use(self._up, scenario.own_regenerators)
         #: All that the plan uses, installed or new.
         self.used = Counter({item: int(counts.max()) for item, counts in self._busy.items()})

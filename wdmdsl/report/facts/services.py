@@ -35,7 +35,7 @@ class Services:
         notes = {
             "A service runs both ways unless it says so. Its delay is one way.": True,
             "A link's name follows the node that it leads to.": any(
-                hop.link for each in self.placed for hop in each.hops
+                any(each.links) for each in self.placed
             ),
             "3 > 5 is a channel that changes from hop to hop.": any(
                 ">" in f"{each.wavelengths}{each.fibers}" for each in self.placed
@@ -54,7 +54,7 @@ class Services:
 
 def _row(place: int, placement: Placement, has_fibers: bool) -> list[Entry]:
     service, first, delay = placement.service, placement.there[0], placement.delay_ms
-    route = along(first.nodes, [hop.link for hop in first.hops or ()])
+    route = along(first.nodes, placement.links)
     return [
         Cell(service.name, service=place),
         service.rate_gbps,

@@ -21,7 +21,7 @@ _MOST_MOVES = 20
 _MOST_NAMED = 2
 _COLUMNS = ("Slot", "Step", "Do", "What", "Note")
 _BY_NODE = {"install": "Install", "set up": "Set up", "move": "Move", "tear down": "Tear down"}
-UNKNOWN_ROUTES = "today's route of some traffic is not given, so it may move without a step"
+UNKNOWN_ROUTES = "today's route of some traffic is not given, so its moves cannot be listed"
 
 
 class _Row(NamedTuple):
