@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 import wdmdsl
 from tests import builders
 from tests.cli.driver import ROOT, wdm
+from tests.report.ducts import mixed
 from tests.report.worked import NAMES, A, B, C, D, E, worked
 from wdmdsl.ir import Lightpath, Node, Plan
 
@@ -123,3 +124,20 @@ def test_a_sweeps_report_has_curves(show):
         5
     )  # Two designs, their bounds, the saving.
     expect(page.get_by_role("table", name="Savings")).to_be_visible()
+
+
+def test_a_service_is_traced_on_its_own_links(show):
+    page = show(wdmdsl.render(*mixed()))
+    expect(page.locator("#detail")).to_contain_text("6 lightpaths, 3 services and 50 Gbps of other")
+    assert page.locator("#map .link-names text").all_text_contents() == ["river", "rail"]
+    page.get_by_role("link", name="<b>bank").click()
+    expect(page.locator("#detail h3")).to_have_text("<b>bank")
+    river = page.locator(".picked .route").get_attribute("d")
+    page.get_by_label("Service", exact=True).last.select_option(label="=spare")
+    expect(page.locator("#detail li")).to_have_text(
+        "Bonn → Mainz [rail], 210 km, fibre 1, wavelength 0"
+    )
+    assert page.locator(".picked .route").get_attribute("d") != river
+    page.get_by_role("link", name="Bonn → Mainz").click()
+    expect(page.locator("#detail")).to_contain_text("1 lightpath for the traffic, 50% full.")
+    expect(page.locator("#service")).to_have_value("")

@@ -197,3 +197,26 @@ def test_what_cannot_be_honoured_is_refused(tmp_path, text, words):
     status, _, err = wdm("simulate", written(tmp_path, text))
     assert status == 2
     assert words in err
+
+
+@pytest.mark.parametrize(("routing", "channels"), [("alternate", 8), ("shortest", 3)])
+def test_parallel_links_are_separate_routes(routing, channels):
+    text = """topology {
+      link A -> B { length = 90 km, wavelengths = 5 }
+      link A -> B { length = 50 km, wavelengths = 3 }
+      link A -> B { length = 900 km, wavelengths = 9 }
+    }
+    fibers {}
+    transceiver t { rate = 10 Gbps, reach = 100 km }
+    traffic { A -> B = 70 Gbps }
+    """
+    estimate = simulate(text + f"simulate {{ routing = {routing} }}")
+    assert estimate.blocking == near(erlang_b(7, channels))
+
+
+def test_services_are_refused_where_they_are_written(tmp_path):
+    text = one_link("wavelengths = 4", "service A -> B { rate = 10 Gbps }") + RATE
+    status, _, err = wdm("simulate", written(tmp_path, text))
+    assert (status, err.count("error[")) == (2, 1)
+    assert "net.wdm:3:" in err
+    assert "does not handle services" in err

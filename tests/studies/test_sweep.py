@@ -217,3 +217,12 @@ def test_workers_say_once_that_they_are_compiling(tmp_path, monkeypatch):
     flags = ["--arrivals", 100, "--jobs", 2, "--out", tmp_path / "out"]
     status, _, err = wdm("sweep", written(tmp_path, text), *flags)
     assert (status, err) == (0, "compiling the simulator, which is needed only once\n")
+
+
+def test_money_has_its_currency(tmp_path):
+    text = LINE.replace("10 Gbps", "10 Gbps, cost = 4500 CHF") + "sweep long over [3, 4, 5] Gbps"
+    flags = ["--out", tmp_path, "--jobs", 1, "--strategy", "exact"]
+    out = wdm("sweep", written(tmp_path, text), *flags).out
+    assert "The range of cost is 9,000 CHF to 13,500 CHF." in out
+    assert (column(tmp_path, "cost")[0], column(tmp_path, "currency")) == ("9000", ["CHF"] * 3)
+    assert "13,500 CHF" in wdm("report", tmp_path, "--format", "latex").out

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from wdmdsl.cli import console
 
 if TYPE_CHECKING:
-    from wdmdsl.ir import Progress, Scenario
+    from wdmdsl.ir import Objective, Progress
 
 
 class Line:
@@ -20,11 +20,12 @@ class Line:
         self.started = time.monotonic()
         self.announce: Callable[[str], None] = console.warn
 
-    def show_search(self, scenario: "Scenario", progress: "Progress") -> None:
+    def show_search(
+        self, objective: "Objective", progress: "Progress", currency: str | None = None
+    ) -> None:
         from wdmdsl.ir import Outcome
         from wdmdsl.report.wording import measure, measure_bound, percent_up
 
-        objective, currency = scenario.objectives[0], scenario.currency
         metric, value, bound = objective.label, progress.value, progress.bound
         gap = Outcome(metric=metric, sense=objective.sense, value=value, bound=bound).gap
         parts = ["no plan yet"]

@@ -53,7 +53,7 @@ def run(
 
     interrupted = False
     with progress.live("starting", float("inf") if spread else scenario.solve.seconds) as line:
-        watch = partial(line.show_search, scenario)
+        watch = partial(line.show_search, scenario.objectives[0], currency=scenario.currency)
         try:
             if spread:
                 from wdmdsl.studies.seeds import best_of_seeds

@@ -47,8 +47,8 @@ def examples(
         if file.endswith(".wdm"):
             quoted = dict.fromkeys(re.findall(r'"([^"\n]+)"', texts[file.removesuffix(".wdm")]))
             wanted += [other for other in quoted if other in shelf and other not in wanted]
-    files = {file: shelf[file].read_text(encoding="utf-8") for file in wanted}
-    _keep_safe(((out / file, text) for file, text in files.items()), force)
+    files = {file: shelf[file].read_bytes() for file in wanted}
+    _keep_safe(((out / file, content) for file, content in files.items()), force)
     output.write(out, files)
     verb = "sweep" if re.search(r"^sweep ", texts[name], re.MULTILINE) else "run"
     console.say(f"Wrote {', '.join(files)}. Next: wdm {verb} {out / wanted[0]}")
@@ -83,7 +83,7 @@ def import_(
     tell = console.say if out else console.warn
     tell(*(f"{path}: {how}." for path, how in starter.files.items()))
     if out:
-        _keep_safe([(out, starter.text)], force)
+        _keep_safe([(out, starter.text.encode())], force)
         output.write(out.parent, {out.name: starter.text})
         console.say(f"Wrote {out}. Next: wdm run {out}")
     else:
@@ -96,11 +96,11 @@ def _first_sentence(text: str) -> str:
     return re.split(r"(?<=[a-z][.?])\s", comment, maxsplit=1)[0]
 
 
-def _keep_safe(files: Iterable[tuple[Path, str]], force: bool) -> None:
+def _keep_safe(files: Iterable[tuple[Path, bytes]], force: bool) -> None:
     """Refuse to replace what may be the user's own work."""
     from wdmdsl.ir import refusal
 
-    for path, text in files:
-        if not force and path.is_file() and path.read_bytes() != text.encode():
+    for path, content in files:
+        if not force and path.is_file() and path.read_bytes() != content:
             mend = "choose another --out, or add --force to replace it"
             raise refusal("output", f"`{path}` exists", mend)

@@ -209,7 +209,8 @@ class Sequencer:
         self._steps = list(first)
         changes = bool(self._coming or self._going)
         self._clear_lost()
-        self._proceed(list(self._coming))
+        # What restores traffic comes first.
+        self._proceed(sorted(self._coming, key=lambda r: pool_of(r) not in self._before_outage))
         while self._coming:
             self._proceed(self._force())
         self._steps += [step for step in cutover if changes or step.rerouted or step.new]

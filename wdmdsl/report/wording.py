@@ -98,7 +98,7 @@ def as_a_mean(metric: str, metrics: dict[str, float]) -> str:
     """For a metric that is a mean over the traffic: that it is, and what limits the worst case."""
     if metric == "delay" and "max_delay" in metrics:
         worst = measure("max_delay", metrics["max_delay"])
-        return f"the mean over the traffic; the worst delay, `max_delay`, is {worst}"
+        return f"the mean over all that is carried; the worst delay, `max_delay`, is {worst}"
     if metric == "hops":
         return "the mean over the traffic; `max_hops` in `policy` limits each path"
     return ""

@@ -65,11 +65,16 @@ def _requests(view: PlanView) -> list[_Request]:
     for number, lightpath in view.lightpaths:
         kind, hops = (lightpath.transceiver, lightpath.service), lightpath.hops or ()
         fibers = tuple(_Fiber(view.links.number(h), max(view.links.fiber(h), 0)) for h in hops)
-        if twins := waiting.get((*kind, tuple(_back(view, each) for each in reversed(fibers)))):
+        # On the way back GNPy takes the first link between two nodes, whichever was asked for.
+        is_first = all(
+            view.links.number(h) == view.links.between(h.source, h.target)[0] for h in hops
+        )
+        twins = waiting.get((*kind, tuple(_back(view, each) for each in reversed(fibers))))
+        if twins and is_first:
             twins.pop().numbers.append(number)
         else:
             requests.append(_Request([number], lightpath.service, fibers))
-            waiting.setdefault((*kind, fibers), []).append(requests[-1])
+            waiting.setdefault((*kind, fibers), []).extend(requests[-1:] * is_first)
     return requests
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wdmdsl.formats.exports.csv_tables import Cell, by_hop, csv_text
 from wdmdsl.formats.exports.plan_view import PlanView
-from wdmdsl.ir import Hop, Lightpath, Service
+from wdmdsl.ir import Lightpath, Service
 from wdmdsl.optical.graph import KM_PER_MS
 
 _COLUMNS = "service source target duplex gbps placed route links risks km delay_ms transceiver "
@@ -26,10 +26,6 @@ class Placement(NamedTuple):
     @property
     def delay_ms(self) -> float | None:
         return None if self.km is None else self.km / KM_PER_MS
-
-    @property
-    def hops(self) -> list[Hop]:
-        return [hop for each in (*self.there, *self.back) for hop in each.hops or ()]
 
     @property
     def transceivers(self) -> str:

@@ -121,7 +121,9 @@ class _Ducts:
         aside = right * place * min(SPACING, WIDEST / (len(parallel) - 1))
         aside *= 1 if link.source < link.target else -1
         ramp = (end - start) * min(0.25, SPACING / length)
-        return np.array([start, start + ramp + aside, end - ramp + aside, end]) + shift
+        return np.array(
+            [each + shift for each in (start, start + ramp + aside, end - ramp + aside, end)]
+        )
 
     def stroke(self, link: Link, state: str, shade: int) -> Stroke:
         corners = self._corners(link, OFFSET * (self._index.reverse(link) >= 0))

@@ -142,19 +142,16 @@ def _of_the_bill(scenario: Scenario, plan: Plan, bill: Bill) -> Iterator[str]:
         why = " Static lightpaths are all set up at the start; `reconfigurable` ones can wait."
         why *= scenario.policy.lightpaths == "static" and bool(scenario.traffic.gbps.any())
         yield f"The bill comes to {some_of(periods, _MOST_PERIODS)}.{why}"
-    cost = plan.metrics["cost"]
-    if bill.total <= cost * (1 + NO_GAP):
-        return
     lacking = bill.used - scenario.installed
     counts = {p: sum(n for item, n in lacking.items() if item.device == f"{p}s") for p in _PORTS}
-    if scenario.existing:
-        new = listed([counted(count, port) for port, count in counts.items() if count])
-        yield f"Beyond what is installed, it needs {new}."
-    yield (
-        f"Whole modules bring the bill to {_price(scenario, bill.total)}, as some serve one "
-        "direction only. The metric `cost`, here and below, prices a transmitter or a receiver at "
-        f"half a module, and is {_price(scenario, cost)}."
-    )
+    if scenario.existing and (new := [counted(n, port) for port, n in counts.items() if n]):
+        yield f"Beyond what is installed, it needs {listed(new)}."
+    if bill.total > (cost := plan.metrics["cost"]) * (1 + NO_GAP):
+        yield (
+            f"Whole modules bring the bill to {_price(scenario, bill.total)}, as some serve one "
+            "direction only. The metric `cost`, which any bound and saving refer to, prices a "
+            f"transmitter or a receiver at half a module, and is {_price(scenario, cost)}."
+        )
 
 
 def _optimality(outcome: Outcome, stage: int, stages: int, currency: str | None) -> str:

@@ -11,7 +11,6 @@ from wdmdsl.report.wording import arrow, counted, link_label, listed, number, so
 
 #: A sentence names this many losses. The table has the rest.
 _MOST_NAMED = 4
-_ASSUMED = "taken to ride the fewest lightpaths"
 
 
 def out_of_service(scenario: Scenario) -> Iterator[str]:
@@ -48,10 +47,10 @@ def findings(orders: Sequence[WorkOrder]) -> Iterator[str]:
         if order.down:
             text += f" Down until restored, {_total(order.down)} in all: {_named(order.down)}."
         else:
-            text += " No demand or service is known to be down: the others have room for the "
-            text += "traffic between the same nodes."
-        if any(loss.assumed for loss in order.down) or order.has_unknown_routes:
-            text += f" Where `existing` gives no route, today's traffic is {_ASSUMED}."
+            text += " No demand or service is known to have lost Gbps by that."
+        shared = any(step.lost and step.old and not step.old.service for step in order.steps)
+        if any(loss.assumed for loss in order.down) or (shared and order.has_unknown_routes):
+            text += " What has no route given for today is taken to ride the fewest lightpaths."
         yield text
         if for_good := [loss for loss in order.down if loss.restored_by is None]:
             yield f"The new plan does not restore in full {_named(for_good)}."

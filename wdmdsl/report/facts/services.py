@@ -17,6 +17,7 @@ class Services:
         every = placements(PlanView(scenario, plan))
         self.placed = [each for each in every if each.there]
         self.unplaced = [each.service for each in every if not each.there]
+        self._has_several_fibers = any(link.fibers > 1 for link in scenario.links)
         #: As `carried` counts them: a duplex service in both directions.
         self.gbps = sum(each.service.gbps for each in self.placed)
 
@@ -30,15 +31,17 @@ class Services:
     def tables(self) -> dict[str, Table]:
         columns = ["Service", "Gbps", "Route", "Length, km", "Delay, ms", "Limit, ms", "Type"]
         columns += ["Wavelength", "Fibre", "Regenerated at"]
-        has_fibers = any(hop.fiber for each in self.placed for hop in each.hops)
-        rows = [_row(place, each, has_fibers) for place, each in enumerate(self.placed)]
+        rows = [
+            _row(place, each, self._has_several_fibers) for place, each in enumerate(self.placed)
+        ]
         notes = {
             "A service runs both ways unless it says so. Its delay is one way.": True,
             "A link's name follows the node that it leads to.": any(
                 any(each.links) for each in self.placed
             ),
             "3 > 5 is a channel that changes from hop to hop.": any(
-                ">" in f"{each.wavelengths}{each.fibers}" for each in self.placed
+                ">" in each.wavelengths + each.fibers * self._has_several_fibers
+                for each in self.placed
             ),
         }
         note = " ".join(text for text, applies in notes.items() if applies)

@@ -57,9 +57,6 @@ def _write(sheet: Any, place: tuple[int, int], cell: Cell, style: Any) -> None:
     text = printable(cell.text)
     if cell.value is not None:
         sheet.write_number(*place, float(f"{cell.value:.15g}"), style)
-    elif text.startswith("<r>"):
-        # XlsxWriter would pass this through as markup, unless it comes in pieces.
-        sheet.write_rich_string(*place, text[0], text[1], text[2:], style)
     elif text:
         sheet.write_string(*place, text, style)
     else:
