@@ -7,7 +7,7 @@ from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats, Ints, Scenario
 from wdmdsl.models.rounding import ceiling
-from wdmdsl.models.services.rules import ServiceRules
+from wdmdsl.models.services import ServiceRules
 from wdmdsl.models.today import Today
 from wdmdsl.optical.graph import FiberGraph
 

@@ -11,8 +11,7 @@ from wdmdsl.models.assembly import Size
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.rounding import ceiling
-from wdmdsl.models.services import rows as services
-from wdmdsl.models.spectrum import channels, lifetimes, lighting, links, routing
+from wdmdsl.models.spectrum import channels, lifetimes, lighting, links, routing, services
 from wdmdsl.models.spectrum.lifetimes import Lifetimes
 from wdmdsl.models.spectrum.network import RouteNetwork
 

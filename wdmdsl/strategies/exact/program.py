@@ -9,8 +9,7 @@ from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import Reduction, drop_dominated
-from wdmdsl.models.services import rows as services
-from wdmdsl.models.spectrum import layer
+from wdmdsl.models.spectrum import layer, services
 from wdmdsl.models.spectrum.network import route_network
 from wdmdsl.strategies.exact import walks
 from wdmdsl.strategies.exact.paths import decompose

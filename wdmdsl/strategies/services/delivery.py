@@ -10,7 +10,7 @@ from wdmdsl.checker import audit
 from wdmdsl.ir import Design, Floats, Ints, Lightpath
 from wdmdsl.models import designs
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.services.rules import Option
+from wdmdsl.models.services import Option
 from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.strategies.spectrum.assignment import assign

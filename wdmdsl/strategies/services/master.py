@@ -17,7 +17,7 @@ from wdmdsl.ir import METRICS, Floats, Ints, Sum
 from wdmdsl.lp import Linear, Matrix, Model
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.rounding import interval
-from wdmdsl.models.services.rules import Option
+from wdmdsl.models.services import Option
 from wdmdsl.optical.graph import KM_PER_MS
 from wdmdsl.strategies.services.routes import LEFT_OUT, Prices
 

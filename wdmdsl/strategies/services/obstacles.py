@@ -7,7 +7,7 @@ import numpy as np
 
 from wdmdsl.ir import Service
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.services.rules import Rule
+from wdmdsl.models.services import Rule
 from wdmdsl.optical.graph import KM_PER_MS
 from wdmdsl.strategies.services.routes import Prices, Router
 

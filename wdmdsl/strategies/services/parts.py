@@ -24,7 +24,7 @@ from wdmdsl.ir import (
 )
 from wdmdsl.models import designs
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.services.rules import Option
+from wdmdsl.models.services import Option
 from wdmdsl.optical.connection import Connection
 
 _Sum = TypeVar("_Sum", bound=Sum)

@@ -13,7 +13,7 @@ from wdmdsl.lp import Budget, Linear, scip
 from wdmdsl.lp.budget import Portion
 from wdmdsl.lp.grid import MARGIN
 from wdmdsl.lp.highs import LinearProgram
-from wdmdsl.models.services.rules import Option
+from wdmdsl.models.services import Option
 from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.strategies.services import running
 from wdmdsl.strategies.services.master import Column, Master

@@ -17,7 +17,7 @@ from wdmdsl.ir import Floats
 from wdmdsl.jit import NONE
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.services.rules import Option, Rule
+from wdmdsl.models.services import Option, Rule
 from wdmdsl.strategies.services import kernel
 
 _MOST_LABELS, _MOST_BITS = 200_000, 62

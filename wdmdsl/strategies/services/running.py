@@ -8,7 +8,7 @@ import numpy as np
 
 from wdmdsl.ir import Floats
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.services.rules import Option
+from wdmdsl.models.services import Option
 from wdmdsl.strategies.services.master import Column
 from wdmdsl.strategies.services.routes import LEFT_OUT, Prices, Router
 

@@ -8,7 +8,7 @@ import numpy as np
 from wdmdsl.bounds.proof import Bound, Refutation, StageBound
 from wdmdsl.ir import METRICS, Design, Floats
 from wdmdsl.lp.budget import Portion
-from wdmdsl.models.services.rules import Option
+from wdmdsl.models.services import Option
 from wdmdsl.strategies.runtime.compiling import prepare
 from wdmdsl.strategies.runtime.run import Run, Stage
 from wdmdsl.strategies.services import delivery, kernel, parts

@@ -9,7 +9,7 @@ import numpy as np
 from wdmdsl.ir import Ints
 from wdmdsl.lp import Linear, Solution
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.services.rules import Links, Option
+from wdmdsl.models.services import Links, Option
 from wdmdsl.models.spectrum.network import RouteNetwork
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.graph import KM_PER_MS

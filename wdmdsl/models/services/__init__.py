@@ -1,1 +1,0 @@
-"""Services: their rules as arrays, and their rows in the exact model."""
