@@ -66,6 +66,7 @@ def test_moves_between_periods_are_those_that_the_audit_counts():
     order = only_order(scenario, plan)
     assert (order.slot, order.rerouted) == ("d", [Rerouted(tuple("ADC"), tuple("ABC"), 5)])
     assert wdmdsl.audit(scenario, plan).metrics["routing_changes"] == 5
+    assert "Reroute 5 Gbps of A → C for slot d;" in words(scenario, plan)
 
 
 def test_without_todays_routes_the_order_does_not_claim_to_know_the_moves():

@@ -156,10 +156,15 @@ def _of_lightpaths(orders: Sequence[WorkOrder]) -> str:
         return ""
     jobs[0] = f"{done[0].capitalize()} {counted(totals[done[0]], 'lightpath')}"
     if len(orders) > 1:
-        return f"{listed(jobs)}, over {number(len(orders))} slots."
-    order = orders[0]
-    when = "" if order.from_today else f" for slot {order.slot}"
-    return f"{listed(jobs)}{when}; {number(order.kept)} stay{'s' * (order.kept == 1)} in place."
+        return f"{listed(jobs)}{_when(orders)}."
+    kept = orders[0].kept
+    return f"{listed(jobs)}{_when(orders)}; {number(kept)} stay{'s' * (kept == 1)} in place."
+
+
+def _when(orders: Sequence[WorkOrder]) -> str:
+    if len(orders) > 1:
+        return f", over {number(len(orders))} slots"
+    return "" if orders[0].from_today else f" for slot {orders[0].slot}"
 
 
 def _of_traffic(orders: Sequence[WorkOrder]) -> str:
@@ -175,6 +180,7 @@ def _summary(orders: Sequence[WorkOrder]) -> str:
     lightpaths, traffic = _of_lightpaths(orders), _of_traffic(orders)
     if not traffic:
         return lightpaths or "No lightpath changes."
+    traffic += _when([order for order in orders if order.rerouted])
     if lightpaths:
         return f"{lightpaths} Reroute {traffic}."
     return f"Reroute {traffic}; every lightpath stays in place."

@@ -56,7 +56,7 @@
     say("p", `${new Intl.ListFormat("en-GB").format(facts)}${now}.`);
     const hint = form.mode.value === "demand"
       ? "Choose both ends of a demand to see the lightpaths that it rides."
-      : "Pick an arc or a node on the map, or choose both ends.";
+      : `Pick an arc or a node on the map, or choose both ends${services.length ? " or a service" : ""}.`;
     say("p", hint).className = "muted";
   }
 
@@ -75,7 +75,7 @@
 
   function showLightpaths(row) {
     const lightpaths = row === undefined ? [] : lit(pairs[row]);
-    if (!lightpaths.length) return say("p", `No lightpath${now}. Choose Demand to see how the traffic travels.`);
+    if (!lightpaths.length) return say("p", `No lightpath${now}.${offered.some(Boolean) ? " Choose Demand to see how the traffic travels." : ""}`);
     const [shared, all] = [pooled(pairs[row]), count(pairs[row])];
     if (shared) say("p", `${counted(shared, "lightpath")}${shared < all ? " for the traffic" : ""}, ${pairs[row].full[slot()]}% full${now}.`);
     if (shared < all) say("p", `${counted(all - shared, "lightpath")} of services.`);
