@@ -43,7 +43,18 @@ def at(text):
         ("use std.^", "eon18", "load"),
         ("transceiver t { rate = 1 G }\nsolve { strategy = ^", "exact", "t"),
         ("solve { strategy = garf(^", "r", "exact"),
-        ("sweep ^", "load", "optics"),
+        ("sweep ^", "load", "Oslo"),
+        ("sweep optics.^", "nobel", "load"),
+        ("service Oslo -- ^", "Bern", "load"),
+        ("service Oslo -- Bern { ^", "diverse_from", "reach"),
+        ("service Oslo -- Bern { delay = 2 ^", "ms", "km"),
+        (
+            "service Oslo -- Bern { name = x }\nservice Oslo -- Bern { diverse_from = [^",
+            "x",
+            "Oslo",
+        ),
+        ("link Oslo -- Bern { risks = [dam] }\nservice Oslo -- Bern { avoid = [^", "dam", "rate"),
+        ("transceiver t { cost = 5 ^", "EUR", "km"),
     ],
 )
 def test_completion(text, offered, not_offered):

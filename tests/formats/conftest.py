@@ -25,6 +25,9 @@ class Reader:
     def topology(self, content, options="", name="file"):
         return self.load(f'topology = read("{self.save(name, content)}", {options})')
 
+    def services(self, content, options=""):
+        return self.load(f'services = read("{self.save("file", content)}", {options})').services
+
     def traffic(self, content, options="", name="file"):
         """The demands that are not zero, by slot, source and target."""
         return self.demands(self.load(f'traffic = read("{self.save(name, content)}", {options})'))

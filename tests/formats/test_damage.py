@@ -16,6 +16,11 @@ CASES = {f"topology {name}": text.encode() for name, text in NETWORKS.items()}
 CASES |= {f"traffic {name}": text.encode() for name, text in TRAFFIC.items()}
 CASES |= {
     "traffic old.n2p": NETWORKS["old.n2p"].encode(),
+    "services circuits.csv": b"Name,From,To,Rate,Qty,Delay (ms),Diverse from,Duplex\n"
+    b"x,A,B,2 x 10G,1,2.5,,yes\ny,B,C,10GE,2,,x,no\n",
+    "services requests.json": b'{"path-request": [{"request-id": "1", "source": "trx A", '
+    b'"destination": "B", "path-constraints": {"te-bandwidth": {"path_bandwidth": 1e9}}}], '
+    b'"synchronization": [{"svec": {"request-id-number": ["1"]}}]}',
     "traffic n.trf": b"3\n0 1\n1 2\n0 1\n",
     "traffic m.traff": b"0 1 2.5\n3 0 4\n5 6 0\n",
     "traffic m.npy": npy(np.ones((2, 2, 2))),

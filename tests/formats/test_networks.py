@@ -70,7 +70,7 @@ def test_repeated_labels_parallel_edges_loops_and_pieces_are_reported(read):
     edges = "".join(f"edge [ source {a} target {b} ]\n" for a, b in ("01", "10", "12", "22"))
     scenario = read.topology(f"graph [\n{nodes}{edges}]")
     assert scenario.names == ("A (0)", "A (1)", "B", "C")
-    assert [link.fibers for link in scenario.links] == [2, 2, 1, 1]
+    assert [link.name for link in scenario.links] == ["0", "0", "1", "1", None, None]
     assert set(read.remarks) == {"same-label", "parallel-links", "loop", "pieces"}
 
 

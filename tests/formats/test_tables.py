@@ -336,3 +336,12 @@ def test_a_date_with_dots_has_its_day_first_unless_told_otherwise(read, option, 
 def test_an_option_that_changes_nothing_gets_a_warning(read, text, option, heeded):
     assert read.traffic(text, option) == {("1", "A", "B"): 1}
     assert ("option" in read.remarks) != heeded
+
+
+@pytest.mark.parametrize("rows", [2, 60])
+def test_a_figure_that_lacks_the_unit_of_the_others_is_shown_in_its_row(read, rows):
+    table = "From,To,Rate\n" + "".join(f"A,n{n},400 Mbps\n" for n in range(rows)) + "A,B,130"
+    found = read.refusal(table)
+    assert (found.span.line, found.help.endswith("unit = Mbps)`")) == (rows + 2, True)
+    demands = read.traffic(table, "unit = Gbps")
+    assert (demands["1", "A", "n0"], demands["1", "A", "B"]) == (0.4, 130)

@@ -33,7 +33,7 @@ fibers { wavelengths = 40, cost = optics.nobel }
 transceiver t10 = optics.ook_10g { cost = 1.5 }
 transceiver t10b { rate = 10 Gb/s }
 guard t10 -- t10b { channels = 2 }
-converter { cost = 0.01, nodes = [Madrid, 7] }
+converter { cost = 0.01 EUR, nodes = [Madrid, 7] }
 regenerator { cost = 2 }
 physics line = physics.long_haul { launch = -1 dBm, pmd = 0.2 ps/sqrt(km) }
 quality { threshold = 15.5 dB }
@@ -45,6 +45,9 @@ traffic {
 }
   # In the busiest slot.
   | normalize(total = load)
+
+service Madrid -> 7 { name = bank, rate = 10 Gbps, avoid = [dam], delay = 9 ms }
+link 7 -> Madrid { name = rail, length = 800 km, risks = [dam] }
 
 policy { lightpaths = mode, max_hops = 3, utilization = 80% }
 maximize carried then cost + 0.01 * reconfigurations

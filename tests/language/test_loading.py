@@ -14,7 +14,13 @@ def test_every_statement_reaches_the_scenario():
         (None, 20),
     ]
     links = [(k.length_km, k.fibers, k.wavelengths, k.lit) for k in scenario.links]
-    assert links == [(1053, 1, 40, 0), (1053, 1, 40, 0), (420, 2, 40, 1), (790, 1, 8, 0)]
+    assert links == [
+        (1053, 1, 40, 0),
+        (1053, 1, 40, 0),
+        (420, 2, 40, 1),
+        (790, 1, 8, 0),
+        (800, 1, 40, 0),
+    ]
     assert scenario.links[2].fiber_cost == pytest.approx(20 + 5 * 0.96036 + 1.585)
     assert [(t.reach_km, t.cost) for t in scenario.transceivers] == [(2000, 1.5), (None, 1)]
     assert scenario.guards[0].channels == 2

@@ -18,13 +18,29 @@ from wdmdsl.language.library import FUNCTIONS, STEPS
 from wdmdsl.language.module import Module
 from wdmdsl.language.names import spell_name
 from wdmdsl.language.source import Source
-from wdmdsl.language.units import UNITS
+from wdmdsl.language.units import MONEY, UNITS
 from wdmdsl.strategies import registry
 
 _GOALS = ("minimize", "maximize", "require", "expect")
 #: Of a longer declaration, help shows the beginning.
 _LINES_SHOWN = 8
-_NODE = re.compile(r'\bnode +(\w+|"[^"\n]*")')
+_NAME = r'\w+|"[^"\n]*"'
+_NODE = re.compile(rf"\bnode +({_NAME})")
+_LINK, _SERVICE = (
+    re.compile(rf"\b{keyword}\b[^{{}}\n]*\{{[^{{}}]*?\bname *= *({_NAME})")
+    for keyword in ("link", "service")
+)
+_RISKS = re.compile(r"\brisks *= *\[([^][{}=]*)\]")
+#: What each field names, apart from nodes.
+_NAMED_BY = {
+    "avoid": (_LINK, _RISKS),
+    "links": (_LINK,),
+    "risks": (_RISKS,),
+    "diverse_from": (_SERVICE,),
+    "service": (_SERVICE,),
+}
+#: Any code of ISO 4217 will do. These are offered.
+_CURRENCIES = ("EUR", "USD", "GBP", "CHF")
 
 Sort = Literal["Keyword", "Field", "Function", "Variable", "Module", "Unit", "EnumMember", "Value"]
 
@@ -81,6 +97,16 @@ class _Declared:
             names = _NODE.findall(self.module.source.text)
         yield from (Suggestion(name, "Value") for name in names)
 
+    def values_of(self, field: Field) -> Iterator[Suggestion]:
+        """The names that a field can list."""
+        if field.name not in ("diverse_from", "service", "links", "risks"):
+            yield from self.nodes() if field.kind == kinds.NAMES else ()
+        # What is being typed seldom parses, so these go by the text.
+        text = re.sub("#.*", "", self.module.source.text) if self.module else ""
+        for pattern in _NAMED_BY.get(field.name, ()):
+            listed = (name for found in pattern.findall(text) for name in re.findall(_NAME, found))
+            yield from (Suggestion(name, "Value") for name in listed)
+
 
 def _at(cursor: Cursor, declared: _Declared) -> Iterable[Suggestion]:
     frame, before = cursor.frames[-1], cursor.before
@@ -96,7 +122,7 @@ def _at(cursor: Cursor, declared: _Declared) -> Iterable[Suggestion]:
     if in_block and "=" not in entry:
         return _head(frame, declared)
     if entry == ["sweep"]:
-        return declared.names("param")
+        return declared.names("param", "use")
     if before[:1].isdigit() or before in (")", "]"):
         return _units(_field(cursor))
     return _value(cursor, declared)
@@ -120,7 +146,7 @@ def _head(frame: Frame, declared: _Declared) -> Iterator[Suggestion]:
     if frame.entry[:1] == ["guard"]:
         yield from declared.names("transceiver")
     elif (
-        frame.entry[:1] in (["link"], ["lightpath"], ["pin"], ["route"], ["spare"])
+        frame.entry[:1] in (["link"], ["service"], ["lightpath"], ["pin"], ["route"], ["spare"])
         or frame.owner == "traffic"
         or (frame.entry == ["node"] and not frame.owner)
     ):
@@ -153,6 +179,8 @@ def _field(cursor: Cursor) -> Field | None:
 
 
 def _units(field: Field | None) -> Iterator[Suggestion]:
+    if field and field.kind.dimension == MONEY:
+        yield from (Suggestion(code, "Unit", f"`{code}`: a currency") for code in _CURRENCIES)
     wanted = UNITS.get(field.kind.unit) if field else None
     for name, unit in UNITS.items():
         if field is None or (wanted and wanted.dimension == unit.dimension):
@@ -180,7 +208,7 @@ def _value(cursor: Cursor, declared: _Declared) -> Iterator[Suggestion]:
     if field:
         words = (*field.kind.words, *("none",) * (field.default is None))
         yield from (Suggestion(word, "EnumMember", reference.about_field(field)) for word in words)
-        yield from declared.nodes() if field.kind == kinds.NAMES else ()
+        yield from declared.values_of(field)
     if cursor.statement in _GOALS:
         yield from (Suggestion(name, "Value", reference.about_metric(name)) for name in METRICS)
         if cursor.statement in _GOALS[:2]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.files.options import Part
 from wdmdsl.formats.network import Network
+from wdmdsl.formats.services import Services
 
 
 class Content(NamedTuple):
@@ -14,6 +15,9 @@ class Content(NamedTuple):
     what: str
     network: Callable[[], Network] | None = None
     traffic: Callable[[Demands], None] | None = None
+    services: Callable[[], Services] | None = None
+    #: Whether it asks for what only services can have, such as routes.
+    lists_services: bool = False
     #: Whether files of this kind often list a pair once and mean both directions.
     may_be_one_way: bool = False
     #: What to do about a file that lacks the part that was asked for.

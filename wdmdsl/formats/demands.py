@@ -39,11 +39,14 @@ class Demands:
         self._values = array("d")
         self._starts: list[int] = []
         self._places: list[Place] = []
-        self._doubt: Diagnostic | None = None
+        #: The question that stands if nothing settles the unit.
+        self.doubt: Diagnostic | None = None
         self.has_unit = False
         self._unit: float | None = None
         self._separate: list[bool] = []
         self._hint = ""
+        #: Whether the rows are circuits, which are listed once for both directions.
+        self.of_circuits = False
 
     @property
     def place(self) -> Place:
@@ -83,11 +86,11 @@ class Demands:
         if unit := given or stated:
             self.has_unit, self._unit = True, unit
             return unit
-        if self._doubt is None:
+        if self.doubt is None:
             advice = "scale the traffic with `normalize`, or say it, for example"
             doubt = doubt or self.place.ask(UNSTATED, advice, line, word, unit="Mbps")
-            self._doubt = doubt.diagnostics[0]
-        elif doubt and doubt.diagnostics[0].help != self._doubt.help:
+            self.doubt = doubt.diagnostics[0]
+        elif doubt and doubt.diagnostics[0].help != self.doubt.help:
             raise doubt
         return 1
 
@@ -137,8 +140,8 @@ class Demands:
 
     def series(self, *, by_time: bool = False) -> Series:
         """With `by_time`, slots that are dates are put in order, as for the files of a folder."""
-        if self._doubt and self.has_unit:
-            raise InputError(self._doubt)
+        if self.doubt and self.has_unit:
+            raise InputError(self.doubt)
         if not self._values:
             self.place.warn("empty", "this file holds no demands", "check that it is whole")
         if not self.slots.names:
@@ -159,7 +162,7 @@ class Demands:
             place, line = self._where(int(own[0]))
             place.remark("self-traffic", "traffic from a node to itself is dropped", line=line)
         mentions = {name: self.nodes.span(name) for name in nodes}
-        series = Series(nodes, slots, clear_diagonal(gbps), times, mentions, self._doubt)
+        series = Series(nodes, slots, clear_diagonal(gbps), times, mentions, self.doubt)
         trace_checks.check_outlier(series, lambda cell: self._where(int((cells == cell).argmax())))
         if len(kept := np.flatnonzero(measured)) < len(slots):
             times = None if times is None else times[kept]
@@ -168,6 +171,7 @@ class Demands:
             )
         origins = self.slots.origins
         trace_checks.check_times(series, lambda i: origins[int((new_slot == kept[i]).argmax())])
+        series = replace(series, of_circuits=self.of_circuits)
         return without_subtotals(series, self.options.topology_nodes, self.place.remarks)
 
     def _slots(self, by_time: bool) -> tuple[tuple[str, ...], Times | None, Ints]:

@@ -69,6 +69,10 @@ class Network:
             seen[arc.ends] += 1
         return names
 
+    def risks(self) -> set[str]:
+        given = [site.fields for site in self.sites] + [arc.fields for arc in self.arcs]
+        return {risk for fields in given for risk in fields.get("risks", ())}
+
     def measured(self, remarks: list[Diagnostic]) -> "Network":
         """The network with lengths from coordinates on the arcs that have none."""
         arcs, changed = [], []

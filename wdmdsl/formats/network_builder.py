@@ -7,9 +7,11 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import ValidationError
 
+from wdmdsl.formats import parallel_links
 from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.files.place import Place, clean
 from wdmdsl.formats.network import Arc, Network, Site
+from wdmdsl.formats.parallel_links import Listing, Naming
 from wdmdsl.formats.vocabulary.headings import listed
 from wdmdsl.ir import Link, Node, did_you_mean
 from wdmdsl.ir.limits import MAX_NODES
@@ -28,23 +30,14 @@ class _Node(NamedTuple):
     aliases: tuple[str, ...]
 
 
-class _Link(NamedTuple):
-    source: str
-    target: str
-    fields: dict[str, Any]
-    line: int
-
-    def reversed(self) -> "_Link":
-        return self._replace(source=self.target, target=self.source)
-
-
 class NetworkBuilder:
     """Nodes are known by their file's identifiers until `network` gives them their names."""
 
     def __init__(self, place: Place) -> None:
         self.place = place
         self.nodes: dict[str, _Node] = {}
-        self.arcs: list[_Link] = []
+        self.arcs: list[Listing] = []
+        self.naming: Naming = "keys"
         #: See `Arc.optional`.
         self.optional: frozenset[str] = frozenset()
 
@@ -60,7 +53,7 @@ class NetworkBuilder:
         if len(self.nodes) == MAX_NODES:
             message = f"this network has more than {MAX_NODES} nodes"
             raise self.place.error(message, "plan a part of it", line, code="limit")
-        given = {name: value for name, value in fields.items() if value is not None}
+        given = _given(fields)
         self.nodes[key] = _Node(clean(label) or key, given, self.place, line, (key, *aliases))
 
     def check_known(self, key: str, line: int) -> str:
@@ -74,27 +67,18 @@ class NetworkBuilder:
             message = f"the link from `{self.nodes[source].label}` to itself is left out"
             self.place.remark("loop", message, line=line)
             return
-        given = {name: value for name, value in fields.items() if value is not None}
+        given = _given(fields)
         down = given.pop("in_service", True) is False
         given = _validated(Link, given, self.place, line)
         given |= {"in_service": False} if down else {}
-        arc = _Link(source, target, given, line)
+        arc = Listing(source, target, given, line)
         self.arcs += [arc, arc.reversed()] if both else [arc]
 
     def pair_up(self, *, quietly: bool = False) -> None:
         """Give each link its other direction, unless the file lists that one too."""
-        given = Counter((arc.source, arc.target) for arc in self.arcs)
-        arcs = []
-        for arc in self.arcs:
-            arcs.append(arc)
-            if given[arc.target, arc.source]:
-                given[arc.target, arc.source] -= 1
-            else:
-                arcs.append(arc.reversed())
-        if len(arcs) < 2 * len(self.arcs) and not quietly:
-            message = "a link that is listed in both directions is one link, not two"
-            self.place.remark("both-ways", message, line=self.arcs[0].line)
-        self.arcs = arcs
+        self.arcs = parallel_links.both_ways(
+            self.arcs, self.naming, None if quietly else self.place
+        )
 
     def names(self) -> dict[str, str]:
         """Each node's label, with its identifier added where the label is not its alone."""
@@ -115,7 +99,7 @@ class NetworkBuilder:
         """Coordinates that are `unsure` count as degrees only if the lengths bear that out."""
         if not self.nodes:
             raise self.place.error("this network has no nodes", "check the file", code="absent")
-        names = self.names()
+        names, self.arcs = self.names(), parallel_links.named(self.arcs, self.naming, self.place)
         placed = coordinates != "pixels" and self._are_degrees(strict=coordinates == "degrees")
         if placed:
             self._check_origin()
@@ -133,6 +117,7 @@ class NetworkBuilder:
                 message = f"`{arc.source} -- {arc.target}` is {ratio:.1f} times the great circle"
                 self.place.warn("length", message, "check its length and its ends", arc.span.line)
         self._report_gaps(network, names)
+        self._report_parallels(network)
         return network
 
     def _points(self) -> dict[str, tuple[float, float]]:
@@ -190,6 +175,26 @@ class NetworkBuilder:
             message = f"the network is in {len(others) + 1} pieces; cut off are {listed(apart, 6)}"
             mend = "add a `link`, or `drop` these nodes"
             nodes[apart[0]].place.warn("pieces", message, mend, nodes[apart[0]].line)
+
+    def _report_parallels(self, network: Network) -> None:
+        """A row that was pasted twice would pass for a second, diverse way."""
+        counts = Counter(arc.ends for arc in network.arcs)
+        if parallel := [arc for arc in network.arcs if counts[arc.ends] > 1]:
+            pairs = listed((" -- ".join(sorted(arc.ends)) for arc in parallel), 6)
+            line = span.line if (span := parallel[0].span) else 1
+            self.place.remark(
+                "parallel-links", f"parallel links are kept apart: {pairs}", line=line
+            )
+
+
+def all_risks(*stretches: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
+    """The field of a link that is made of several stretches."""
+    risks = (risk for fields in stretches for risk in fields.get("risks") or ())
+    return {"risks": tuple(dict.fromkeys(risks))}
+
+
+def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value not in (None, "", ())}
 
 
 def _is_plausible(ratio: float) -> bool:

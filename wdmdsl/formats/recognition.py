@@ -13,10 +13,20 @@ from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.files.options import Options
 from wdmdsl.formats.files.storage import members
 from wdmdsl.formats.network import Network
-from wdmdsl.formats.networks import geojson, gnpy, graphs, net2plan, rwa, sndlib, totem
+from wdmdsl.formats.networks import (
+    geojson,
+    gnpy,
+    gnpy_requests,
+    graphs,
+    net2plan,
+    rwa,
+    sndlib,
+    totem,
+)
 from wdmdsl.formats.networks.arrays import read_array
 from wdmdsl.formats.networks.json_tree import Object, parse_json
 from wdmdsl.formats.networks.tree import Element, parse_xml
+from wdmdsl.formats.services import Services
 from wdmdsl.formats.tables.selection import table_content
 from wdmdsl.formats.trace_checks import check_one_way
 from wdmdsl.formats.vocabulary.dates import date_in_name
@@ -82,7 +92,7 @@ def _json(document: Document) -> Content:
         if "elements" in keys:
             return gnpy.topology(document, root)
         if "path-request" in keys:
-            return gnpy.services(document, root)
+            return gnpy_requests.read(document, root)
         if keys & {"Edfa", "Transceiver"}:
             return Content("GNPy's library of equipment")
         if "nodes" in keys and keys & {"links", "edges"} and "format" not in keys:
@@ -91,12 +101,34 @@ def _json(document: Document) -> Content:
     raise document.error("this JSON is in no known format", mend)
 
 
-def read_network(path: Path, options: Options, remarks: list[Diagnostic]) -> Network:
+def _one_file(path: Path, options: Options, remarks: list[Diagnostic]) -> Document:
     files = members(path, options.named_at) or [path]
     if len(files) > 1:
-        message = f"a topology is read from one file, and `{path}` holds {len(files)}"
+        what = "a topology is" if options.part == "topology" else "services are"
+        message = f"{what} read from one file, and `{path}` holds {len(files)}"
         raise refusal("absent", message, "name one", options.named_at)
-    document = Document(files[0], options._replace(part="topology"), remarks)
+    return Document(files[0], options, remarks)
+
+
+def read_services(path: Path, options: Options, remarks: list[Diagnostic]) -> Services:
+    document = _one_file(path, options._replace(part="services"), remarks)
+    content = recognise(document)
+    if content.services is None:
+        raise document.lacks("services", content.what, content.help)
+    _begin(document, content, ("directed", "delay_unit", *named.SERVICE_COLUMNS))
+    requests = (services := content.services()).requests
+    if not requests:
+        document.warn("empty", "this file holds no services", "check that it is whole")
+    duplex = sum(request.duplex for request in requests)
+    ways = {"duplex service": duplex, "one-way service": len(requests) - duplex}
+    totals = " and ".join(counted(count, noun) for noun, count in ways.items() if count)
+    gbps = _figure(sum(request.fields["rate_gbps"] for request in requests))
+    document.account.close(f"{totals or 'no services'} of {gbps} Gbps in all")
+    return services
+
+
+def read_network(path: Path, options: Options, remarks: list[Diagnostic]) -> Network:
+    document = _one_file(path, options._replace(part="topology"), remarks)
     content = recognise(document)
     if content.network is None:
         raise document.lacks("topology", content.what, content.help)
@@ -109,6 +141,8 @@ def read_network(path: Path, options: Options, remarks: list[Diagnostic]) -> Net
     totals = f"{counted(len(network.sites), 'node')} and {counted(links, 'linked pair')}"
     if any(lengths := [arc.fields.get("length_km", 0) for arc in network.arcs]):
         totals += f", the longest link {_figure(max(lengths))} km"
+    if risks := network.risks():
+        totals += f", {counted(len(risks), 'risk')}"
     document.account.close(totals)
     return network
 
@@ -134,10 +168,11 @@ def read_traffic(path: Path, options: Options, remarks: list[Diagnostic]) -> Ser
 
 
 def incidental_parts(path: Path, options: Options) -> tuple[named.Part, ...]:
-    """Those that a file yields if asked, but may not be meant for."""
+    """Those that a file may yield if asked, but is not plainly meant for."""
     if members(path, options.named_at) is not None:
-        return ()
-    return recognise(Document(path, options._replace(accounts=None), [])).incidental
+        return ("services",)
+    content = recognise(Document(path, options._replace(accounts=None), []))
+    return content.incidental if content.lists_services else (*content.incidental, "services")
 
 
 def _totals(series: Series) -> str:

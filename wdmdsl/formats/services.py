@@ -1,6 +1,8 @@
 """Services as a file or a statement lists them, before they are held against a scenario."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from wdmdsl.ir import Span
@@ -16,11 +18,20 @@ class Request(NamedTuple):
     span: Span
     places: Mapping[str, Span] = {}
 
+    @property
+    def diverse_from(self) -> tuple[str, ...]:
+        return tuple(self.fields.get("diverse_from", ()))
+
     def place(self, key: str) -> Span:
         return self.places.get(key, self.span)
 
     def changed(self, **fields: Any) -> "Request":
         return self._replace(fields={**self.fields, **fields})
+
+    def passing(self, nodes: Sequence[str]) -> "Request":
+        """With a route that may list its ends too, and a node once for each of its devices."""
+        via = [name for name, _ in groupby((self.source, *nodes, self.target))]
+        return self.changed(via=tuple(via[1:-1]))
 
     def renamed(self, names: Mapping[str, str]) -> "Request":
         """With other names for some nodes."""
@@ -33,7 +44,8 @@ class Request(NamedTuple):
         return self.changed(**lists)._replace(source=source, target=target)
 
 
-class Services(NamedTuple):
+@dataclass(frozen=True)
+class Services:
     requests: tuple[Request, ...] = ()
 
     @property

@@ -16,6 +16,10 @@ _WILD_IN_A_MATRIX = 100
 #: So is one that rises this far above its own high values, if it matters to the total.
 _SPIKE = 50
 _FEWEST_TO_COMPARE = 5
+BOTH_WAYS = (
+    "if each figure holds for both directions, add `| symmetric()`; "
+    "for a list of circuits, `| symmetric(sum)`"
+)
 _SUMMARIES = ("average", "avg", "mean", "max", "maximum", "min", "minimum", "peak")
 
 
@@ -76,5 +80,4 @@ def check_one_way(series: Series, place: Place) -> None:
     """Some formats list each pair once and mean both directions, and do not say so."""
     used = series.gbps.max(axis=0) > 0
     if used.sum() >= max(3, len(series.nodes)) and not (used & used.T).any():
-        mend = "if each figure holds for both directions, add `| symmetric()`"
-        place.warn("one-way", "every pair has traffic in one direction only", mend)
+        place.warn("one-way", "every pair has traffic in one direction only", BOTH_WAYS)

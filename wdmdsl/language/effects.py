@@ -1,8 +1,9 @@
 """Warnings about what a sound scenario says to no effect, or probably by mistake."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from itertools import compress, islice
 
 from wdmdsl.formats.services import Services
 from wdmdsl.formats.spellings import near_equal
@@ -13,6 +14,9 @@ from wdmdsl.language.limits import MAX_REPORTED_ERRORS
 from wdmdsl.language.module import Key, Module
 from wdmdsl.language.names import composed, quote
 from wdmdsl.language.source import At
+
+#: Shorter names are codes, of which many differ by a letter.
+_SHORTEST_TO_SLIP = 4
 
 
 def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
@@ -29,6 +33,7 @@ def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
     yield from spellings(
         {n: scenario.origin.span(f"nodes.{i}") for i, n in enumerate(scenario.names)}
     )
+    yield from _dead_ends(scenario)
     declared = ("traffic", "") in module.declarations
     if not scenario.traffic.gbps.any() and (declared or not scenario.services):
         message = "all of the traffic is zero" if declared else "this scenario has no traffic"
@@ -141,7 +146,7 @@ def _statements(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
             message = "these regenerators serve no lightpath: each type has its own"
             yield _no_effect(span, message, "name their `transceiver`")
     for request in (module.value("services") or Services()).requests:
-        alone = "diversity" in request.fields and not request.fields.get("diverse_from")
+        alone = "diversity" in request.fields and not request.diverse_from
         if alone and request.span.file == file:
             message = "`diversity` has no effect without `diverse_from`"
             mend = "write it on the service that names the other"
@@ -191,8 +196,28 @@ def spellings(names: Mapping[str, Span | None]) -> Iterator[Diagnostic]:
     """For the names of all nodes, each with where it was written."""
     for other, name in islice(near_equal(names), MAX_REPORTED_ERRORS):
         message = f"{quote(other)} and {quote(name)} are two nodes, though spelled nearly alike"
-        mend = "if they are one, use one spelling or the step `merge`; if not, rename one"
+        mend = "if they are one, use one spelling, or `merge` their traffic; if not, rename one"
         yield warning("spelling", message, mend, names[name])
+
+
+def _dead_ends(scenario: Scenario) -> Iterator[Diagnostic]:
+    """A slip in one end of a link makes a node that nothing else names, however short its name."""
+    neighbours: defaultdict[str, set[str]] = defaultdict(set)
+    for link in scenario.link_index.links:
+        neighbours[link.source].add(link.target)
+        neighbours[link.target].add(link.source)
+    gbps = scenario.traffic.gbps
+    busy = set(compress(scenario.names, gbps.sum(axis=(0, 1)) + gbps.sum(axis=(0, 2))))
+    busy.update(name for service in scenario.services for name in service.stops)
+    idle = {n.name for n in scenario.nodes if len(neighbours[n.name]) == 1 and n.lat is None} - busy
+    names = scenario.names if busy and idle else ()
+    reported = set(near_equal(names))
+    pairs = (pair for pair in near_equal(names, _SHORTEST_TO_SLIP) if pair not in reported)
+    found = ((one, other) for pair in pairs for one, other in (pair, pair[::-1]) if one in idle)
+    for name, other in islice(found, MAX_REPORTED_ERRORS):
+        message = f"{quote(name)} has one link and no traffic, and is spelled like {quote(other)}"
+        span = scenario.origin.span(f"nodes.{scenario.names.index(name)}")
+        yield warning("spelling", message, "if they are one, use one spelling", span)
 
 
 def _params(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:

@@ -30,8 +30,8 @@ class Surroundings(Protocol):
     def node_fields(self, names: Iterable[str], at: At) -> list[Mapping[str, Any]]:
         """What the module says about each node."""
 
-    def rates(self, at: At) -> list[float]:
-        """The rate of each of the module's transceivers."""
+    def rates(self, at: At) -> dict[str, float]:
+        """The rate of each of the module's transceivers, by its name."""
 
 
 class Context(NamedTuple):

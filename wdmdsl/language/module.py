@@ -292,9 +292,11 @@ class Module(Evaluator):
         sites |= {site.name: site for site in others}
         return [sites[name].fields for name in names]
 
-    def rates(self, at: At) -> list[float]:
-        records = (self.value("transceiver", name, at) for name in self.named("transceiver"))
-        return [each.fields["rate_gbps"] for each in records if each.fields.get("available", True)]
+    def rates(self, at: At) -> dict[str, float]:
+        kinds = {name: self.value("transceiver", name, at) for name in self.named("transceiver")}
+        return {
+            n: k.fields["rate_gbps"] for n, k in kinds.items() if k.fields.get("available", True)
+        }
 
 
 def _unknown_statement(entry: syntax.Entry) -> InputError:

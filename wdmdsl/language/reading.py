@@ -2,31 +2,32 @@
 
 from dataclasses import replace
 from functools import cache, partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from wdmdsl.formats import Network, Options, locate
 from wdmdsl.formats.files import options as named
 from wdmdsl.formats.files.decoding import is_encoding
+from wdmdsl.formats.services import Services
 from wdmdsl.formats.survey import Survey
 from wdmdsl.ir import Diagnostic, Mismatch
 from wdmdsl.language import kinds
 from wdmdsl.language.blocks import ROUTE_FACTOR
 from wdmdsl.language.fields import Field
 from wdmdsl.language.functions import Context, function
-from wdmdsl.language.units import LENGTH, RATE
+from wdmdsl.language.units import LENGTH, RATE, TIME
 from wdmdsl.language.values import File, Text, Value
 from wdmdsl.traffic.series import Series
 
-#: The options of `read` that concern only one of the two parts of a file.
-ONLY_FOR = {
+#: The options of `read` that concern each part of a file, apart from those that concern all.
+OPTIONS_OF = {
     "topology": ("length_unit", "route_factor", "directed", "nodes", *named.TOPOLOGY_COLUMNS),
     "traffic": ("unit", "dates", "duplicates", *named.TRAFFIC_COLUMNS),
+    "services": ("unit", "delay_unit", "directed", *named.SERVICE_COLUMNS),
 }
 #: The options that name columns. Those that take a list are in `_LISTED`.
 _COLUMNS = {
-    "source": "The column of the node where a demand or a link starts.",
+    "source": "The column of the node where a demand, a link or a service starts.",
     "target": "The column of the node where it ends.",
     "column": "The column that holds the traffic. Several are added up.",
     "reverse": "The column of the traffic from the target to the source; one for each of `slots`.",
@@ -41,11 +42,23 @@ _COLUMNS = {
     "lit": "The column of the fibres that are lit.",
     "cost": "The column of the price of lighting a fibre.",
     "in_service": "The column that says whether a link or a node is in service.",
-    "name": "The column of a node's name.",
+    "risks": "The columns of the shared risks of a link or a node.",
+    "link_name": "The column of a link's name, where `name` is that of the nodes.",
+    "name": "The column of the name of a node, a link or a service.",
     "id": "The column of the code by which links refer to a node.",
     **{name: f"The column of a node's `{name}`." for name in named.NODE_COLUMNS[2:]},
+    "rate": "The column of a service's rate.",
+    "direction": "The column that says whether a service is duplex or one-way.",
+    **{name: f"The column of a service's `{name}`." for name in named.SERVICE_FIELDS[2:]},
 }
-_LISTED = ("column", "reverse", "count", "slot", "slots")
+_LISTED = (
+    *("column", "reverse", "count", "slot", "slots", "risks", "link_name"),
+    *named.SERVICE_FIELDS[1:],
+)
+
+
+def parts_heeding(option: str) -> list[str]:
+    return [part for part, own in OPTIONS_OF.items() if option in own] or list(OPTIONS_OF)
 
 
 def _find(context: Context, path: Text) -> Path:
@@ -71,7 +84,9 @@ def _options(context: Context, path: Text, given: dict[str, Any], function: str)
         function=function,
         written={name: " ".join(at.text.split()) for name, at in context.given.items()},
         accounts=context.module.accounts,
-        lightpath_rates=lambda: context.module.rates(context.at),
+        transceivers=partial(context.module.rates, context.at),
+        topology=partial(context.module.network, context.at),
+        name_currency=context.module.currency.name,
         topology_nodes=partial(_nodes, context),
     )
 
@@ -80,7 +95,12 @@ def _read(
     context: Context, path: Text, nodes: Text | None, route_factor: float, **given: Any
 ) -> File:
     # The readers are many, and a scenario that reads no file should not wait for them.
-    from wdmdsl.formats.recognition import incidental_parts, read_network, read_traffic
+    from wdmdsl.formats.recognition import (
+        incidental_parts,
+        read_network,
+        read_services,
+        read_traffic,
+    )
 
     module, _, places = context
     found = _find(context, path)
@@ -91,16 +111,17 @@ def _read(
         message, mend = f"`{name}` has no effect: {reason}", "remove it from `read`"
         return places[name].warning("option", message, mend)
 
-    # These stand from when one part is read until the other one is.
+    # These stand from when one part is read until one that heeds the option is.
     unread = {
-        part: [unheeded(n, f"no {part} is taken from this `read`") for n in names if n in places]
-        for part, names in ONLY_FOR.items()
+        name: unheeded(name, f"this `read` gives no {' and no '.join(parts_heeding(name))}")
+        for name in places
     }
 
     def begin(part: str) -> None:
-        withdrawn = unread.pop(part, [])
-        module.remarks[:] = [remark for remark in module.remarks if remark not in withdrawn]
-        module.remarks.extend(chain(*unread.values()))
+        module.remarks[:] = [remark for remark in module.remarks if remark not in unread.values()]
+        for name in [name for name in unread if part in parts_heeding(name)]:
+            del unread[name]
+        module.remarks.extend(unread.values())
 
     def network() -> Network:
         begin("topology")
@@ -111,9 +132,17 @@ def _read(
 
     def traffic() -> Series:
         begin("traffic")
-        return read_traffic(found, options, module.remarks)
+        own: list[Diagnostic] = []
+        series = read_traffic(found, options, own)
+        module.remarks.extend(own)
+        return replace(series, one_way=tuple(r for r in own if r.code == "one-way"))
 
-    return File(cache(network), cache(traffic), partial(incidental_parts, found, options))
+    def services() -> Services:
+        begin("services")
+        return read_services(found, options, module.remarks)
+
+    incidental = partial(incidental_parts, found, options)
+    return File(cache(network), cache(traffic), cache(services), incidental)
 
 
 def _plan(context: Context, path: Text, slot: str | None, **given: Any) -> Survey:
@@ -163,11 +192,12 @@ TABLE = (
     ),
     function(
         'read("week.csv", unit = Mbps)',
-        "The topology or the traffic in a file, whose format is recognised by its content.",
+        "The topology, the traffic or the services in a file, which is recognised by its content.",
         _read,
         Field("path", kinds.PATH, "A file, a folder, or a pattern with `*`."),
-        _option("unit", kinds.unit_of(RATE), "What 1 means in the traffic.", gt=0),
+        _option("unit", kinds.unit_of(RATE), "What 1 means in the traffic, or in a rate.", gt=0),
         _option("length_unit", kinds.unit_of(LENGTH), "What 1 means in a length.", gt=0),
+        _option("delay_unit", kinds.unit_of(TIME), "What 1 means in a delay.", gt=0),
         ROUTE_FACTOR,
         _option("decimal", kinds.Kind('`"."` or `","`', _decimal_mark), "The decimal mark."),
         _option("dates", kinds.choice("day_first", "month_first"), "How to read 03/04/2004."),
@@ -176,7 +206,7 @@ TABLE = (
         _NAMING["column"],
         _SHEET,
         _option("layer", kinds.NAME, "The layer of a Net2Plan design."),
-        _option("directed", kinds.FLAG, "Whether each listed link runs one way only."),
+        _option("directed", kinds.FLAG, "Whether each listed link or service runs one way only."),
         _option("nodes", kinds.PATH, "A table of nodes, to go with a table of links."),
         _TABLE,
         _option("rows", kinds.choice("sources", "targets"), "What the rows of a matrix are."),

@@ -97,8 +97,7 @@ def _named(requests: Sequence[Request]) -> Iterator[Request]:
 
 def _check_avoided(requests: Sequence[Request], network: Network) -> None:
     nodes = {site.name for site in network.sites}
-    given = [site.fields for site in network.sites] + [arc.fields for arc in network.arcs]
-    risks = {risk for fields in given for risk in fields.get("risks", ())}
+    risks = network.risks()
     pairs: defaultdict[str, set[frozenset[str]]] = defaultdict(set)
     placed = set()
     for arc, name in zip(network.arcs, network.link_names(), strict=True):
@@ -133,7 +132,7 @@ def _in_service(
             message += f", nor are {len(lost) - number:,} more"
         remarks.append(warning("outage", message, "give it another end", request.span))
     return [
-        r.changed(diverse_from=tuple(n for n in r.fields.get("diverse_from", ()) if n not in lost))
+        r.changed(diverse_from=tuple(n for n in r.diverse_from if n not in lost))
         for r in requests
         if r.fields["name"] not in lost
     ]

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from math import ceil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from wdmdsl.language.formatter import format_text
 from wdmdsl.language.loading import loads
 from wdmdsl.language.names import quote, spell_name
 from wdmdsl.language.offered_traffic import on_network
-from wdmdsl.language.reading import ONLY_FOR
 from wdmdsl.language.starter_files import REQUEST_GBPS, Found, for_the_command, read_call
 from wdmdsl.traffic.series import Series
 
@@ -39,7 +39,7 @@ class Starter(NamedTuple):
 def starter_scenario(
     files: Sequence[Path], folder: Path | None = None, options: str = ""
 ) -> Starter:
-    """A scenario that runs, from a network file, a traffic file, or one of each.
+    """A scenario that runs, from files of a network, of traffic and of services.
 
     `folder` is where it will be saved, if that is known. `options` are further arguments of
     `read`, such as `unit = Mbps`.
@@ -63,17 +63,29 @@ def _text(found: Found, files: Sequence[Path], folder: Path | None) -> str:
         [f"# Imported from {names}."],
         list(_question(found)),
         list(_traffic(found, folder)),
-        list(_topology(found.network)) if found.network else [],
+        list(_services(found, folder)),
+        list(_topology(found.network, found.currency)) if found.network else [],
     ]
-    return format_text("\n\n".join("\n".join(lines) for lines in sections))
+    return format_text("\n\n".join("\n".join(lines) for lines in sections if lines))
 
 
 def _question(found: Found) -> Iterator[str]:
     counts_lightpaths = any(remark.code == "lightpaths" for remark in found.remarks)
     arcs = found.network.arcs if found.network else ()
     rate = REQUEST_GBPS if counts_lightpaths else _rate(found.series)
+    requests = found.services.requests if found.services else ()
+    rates = {_holding(r.fields["rate_gbps"]) for r in requests if not r.fields.get("split")}
+    rates |= {rate} if found.series or not requests else set()
     yield "# Put in your own equipment. A `reach`, and further types, can be added."
-    yield f"transceiver t{rate} {{ rate = {rate} Gbps, cost = 1 }}"
+    for cost, gbps in enumerate(sorted(rates or [_holding(100)]), 1):
+        yield f"transceiver t{gbps} {{ rate = {gbps} Gbps, cost = {cost} }}"
+    # A type that services ask for by name has to carry the largest of them.
+    named: dict[str, int] = {}
+    for fields in (request.fields for request in requests):
+        if (name := fields.get("transceiver")) and name not in {f"t{gbps}" for gbps in rates}:
+            named[name] = max(named.get(name, 0), _holding(fields["rate_gbps"]))
+    for name, gbps in named.items():
+        yield f"transceiver {spell_name(name)} {{ rate = {gbps} Gbps, cost = {len(rates) + 1} }}"
     if counts_lightpaths:
         yield "policy { grooming = false }"
     if counts_lightpaths and arcs and found.series:
@@ -96,11 +108,19 @@ def _rate(series: Series | None) -> int:
     return next((rate for rate in _RATES_GBPS if rate >= mean), _RATES_GBPS[-1])
 
 
+def _holding(gbps: float) -> int:
+    return next((rate for rate in _RATES_GBPS if rate >= gbps), 100 * ceil(gbps / 100))
+
+
+def _services(found: Found, folder: Path | None) -> Iterator[str]:
+    if file := found.origins.get("services"):
+        yield f"services = {read_call(_seen_from(folder, file.path), file.arguments('services'))}"
+
+
 def _traffic(found: Found, folder: Path | None) -> Iterator[str]:
     series, network = found.series, found.network
     if series is None:
-        assert network is not None
-        yield from _gravity(network)
+        yield from _gravity(network) if network and not found.services else ()
         return
     if series.doubt:
         message = "the traffic's unit is not stated, so the scenario starts with Gbps"
@@ -115,14 +135,17 @@ def _traffic(found: Found, folder: Path | None) -> Iterator[str]:
             yield "  | scale(unit / 1 Gbps)"
     else:
         file = found.origins["traffic"]
-        arguments = file.arguments(ONLY_FOR["topology"]) + ["unit = unit"] * bool(series.doubt)
+        arguments = file.arguments("traffic") + ["unit = unit"] * bool(series.doubt)
         yield f"traffic = {read_call(_seen_from(folder, file.path), arguments)}"
         if pairs := [f"{spell_name(code)} = {spell_name(name)}" for code, name in names.items()]:
             yield f"  | rename({', '.join(pairs)})"
         if series.times is not None and len(series.slots) > _MOST_SLOTS:
             yield "  | average(per = week, step = 1 h)"
     if any(remark.code == "one-way" for remark in found.remarks):
-        yield "# Each pair is listed one way only. For both directions, add `| symmetric()` here."
+        step = "symmetric(sum)" if series.of_circuits else "symmetric()"
+        yield f"# Each pair is listed one way only. For both directions, add `| {step}` here."
+    if series.of_circuits and not found.services:
+        yield "# To give each circuit lightpaths of its own, read the file as `services` instead."
 
 
 def _tidy(gbps: Floats) -> Floats:
@@ -150,19 +173,23 @@ def _gravity(network: Network) -> Iterator[str]:
         yield f"  | drop({', '.join(apart)}) # No link reaches these."
 
 
-def _topology(network: Network) -> Iterator[str]:
+def _topology(network: Network, currency: str | None) -> Iterator[str]:
     yield "topology {"
     if network.measured([]).arcs != network.arcs:
         yield "  # A link with no length is this many times the great circle between its nodes."
         yield f"  route_factor = {network.route_factor:g}"
     for site in network.sites:
         yield "  " + writer.spell_block(f"node {spell_name(site.name)}", site.fields)
-    left = Counter((arc.source, arc.target, tuple(arc.fields.items())) for arc in network.arcs)
-    for source, target, fields in list(left.elements()):
-        if left[source, target, fields]:
+    arcs = [(arc.source, arc.target, tuple(arc.fields.items())) for arc in network.arcs]
+    left, written = Counter(arcs), Counter[tuple[object, ...]]()
+    for source, target, fields in arcs:
+        if written[source, target, fields]:
+            written[source, target, fields] -= 1
+        else:
             both = left[target, source, fields] > 0
             left.subtract({(source, target, fields): 1, (target, source, fields): int(both)})
+            written[target, source, fields] += both
             yield "  " + writer.spell_block(
-                writer.pair_head("link", source, target, both), dict(fields)
+                writer.pair_head("link", source, target, both), dict(fields), currency=currency
             )
     yield "}"

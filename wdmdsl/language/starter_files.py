@@ -1,4 +1,4 @@
-"""Takes a network and its traffic from the files that `wdm import` is given."""
+"""Takes a network, its traffic and its services from the files that `wdm import` is given."""
 
 import re
 import shlex
@@ -9,6 +9,7 @@ from typing import TypeVar
 from wdmdsl.formats import Network
 from wdmdsl.formats.demands import UNSTATED
 from wdmdsl.formats.files.account import understood
+from wdmdsl.formats.services import Services
 from wdmdsl.formats.tables.header import MissingColumnError
 from wdmdsl.ir import Diagnostic, InputError, Span, warning
 from wdmdsl.language.effects import spellings
@@ -16,7 +17,7 @@ from wdmdsl.language.imports import Loader
 from wdmdsl.language.module import Module
 from wdmdsl.language.names import quote
 from wdmdsl.language.parser import parse_formula
-from wdmdsl.language.reading import ONLY_FOR
+from wdmdsl.language.reading import parts_heeding
 from wdmdsl.language.source import Source
 from wdmdsl.language.syntax import Call
 from wdmdsl.language.values import File
@@ -53,10 +54,16 @@ class Given:
         self.missing: dict[str, InputError] = {}
         self.absences: list[InputError] = []
         self._file = self._opened()
-        self.incidental = self.read(lambda file: file.incidental()) or ()
+        found = self.read(lambda file: file.incidental())
+        self.incidental = [part for part in found or () if part != "services"]
+        self.lists_services = found is not None and "services" not in found
+        #: The options that only services have.
+        self.of_services = {n for n, _ in self._arguments if n and parts_heeding(n) == ["services"]}
 
-    def arguments(self, without: Sequence[str] = ()) -> list[str]:
-        return [text for name, text in self._arguments if name not in (*self.missing, *without)]
+    def arguments(self, part: str | None = None) -> list[str]:
+        """All that the file has columns for, or those of them that concern one part."""
+        kept = [(name or "", text) for name, text in self._arguments if name not in self.missing]
+        return [text for name, text in kept if part is None or part in parts_heeding(name)]
 
     def _opened(self) -> File:
         source = Source("<import>", read_call(self.path, self.arguments()), Path())
@@ -89,16 +96,20 @@ class Found:
         self._module, self.remarks = loader.open(Source("", text, Path())), loader.remarks
         self.network: Network | None = None
         self.series: Series | None = None
+        self.services: Services | None = None
         #: The file that gives each part.
         self.origins: dict[str, Given] = {}
         files = [Given(path, options, self._module) for path in paths]
         self._take_network([file for file in files if "topology" not in file.incidental])
-        self._take_traffic([file for file in files if "traffic" not in file.incidental])
+        self._take_services([file for file in files if file.lists_services or file.of_services])
+        told = file if (file := self.origins.get("services")) and not file.lists_services else None
+        self._take_traffic([f for f in files if "traffic" not in f.incidental and f is not told])
         unsure = [f for f in files if "traffic" in f.incidental and f not in self.origins.values()]
-        if self.series is None and unsure:
+        if self.series is None and self.services is None and unsure:
             self._take_traffic([unsure.pop()])
         if not (self.network and self.network.arcs):
             self._take_network(unsure)
+        self.currency = self._module.currency.code
         self.understood = understood(loader.accounts)
         for file in files:
             self._check(file)
@@ -128,6 +139,16 @@ class Found:
                     self._replaced("traffic", self.origins["traffic"], file)
                 self.series, self.origins["traffic"] = series, file
 
+    def _take_services(self, files: Sequence[Given]) -> None:
+        """A file is one of services by its own columns, or by those that the options name."""
+        for file in files:
+            if not file.lists_services and file is self.origins.get("topology"):
+                continue
+            if services := file.read(lambda opened: opened.services()):
+                if self.services:
+                    self._replaced("list of services", self.origins["services"], file)
+                self.services, self.origins["services"] = services, file
+
     def _replaced(self, part: str, earlier: Given, later: Given) -> None:
         message = f"the {part} of `{earlier.path}` is left out: "
         message += f"that of `{later.path}` takes its place"
@@ -137,10 +158,10 @@ class Found:
     def _check(self, file: Given) -> None:
         """No option and no file goes unused without a word."""
         for option, error in file.missing.items():
-            parts = [part for part, own in ONLY_FOR.items() if option in own] or ONLY_FOR
+            parts = parts_heeding(option)
             if all(option in self.origins.get(part, file).missing for part in parts):
                 raise error
-        if len(file.absences) == len(ONLY_FOR):
+        if len(file.absences) > 1 and file not in self.origins.values():
             raise file.absences[-1]
         if file.incidental and file not in self.origins.values():
             message = f"`{file.path}` is left out: the other files give the network and the traffic"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -25,6 +25,22 @@ def _daily(context: Context, series: Series, **arguments: Any) -> Series:
     nodes = context.module.node_fields(series.nodes, context.at)
     zones = np.array([node.get("timezone", 0) for node in nodes], dtype=float)
     return synthesis.daily(series, zones, **arguments)
+
+
+def _symmetric(context: Context, series: Series, by: Literal["max", "mean", "sum"]) -> Series:
+    remarks = context.module.remarks
+    remarks[:] = [remark for remark in remarks if remark not in series.one_way]
+    there, back = series.gbps, series.gbps.transpose(0, 2, 1)
+    # A list whose rows all have their reverse gives each direction, and loses nothing.
+    lossy = series.of_circuits and by != "sum" and not np.array_equal(there, back)
+    for slot, *ends in np.argwhere((there > 0) & (back > 0))[:1] if lossy else ():
+        first, second = (series.nodes[end] for end in ends)
+        rates = f"{there[slot, *ends]:g} and {back[slot, *ends]:g} Gbps"
+        message = f"circuits between `{first}` and `{second}` are listed from both ends, "
+        message += f"and only the `{by}` of their {rates} is kept"
+        mend = "if each row is a duplex circuit, write `symmetric(sum)`"
+        context.warn("one-way", message, mend)
+    return amounts.symmetric(series, by)
 
 
 def _folding(step: Callable[..., tuple[Series, list[str]]]) -> Callable[..., Series]:
@@ -121,7 +137,7 @@ TABLE = (
     _step(
         "symmetric(max)",
         "Gives both directions of each pair the same traffic.",
-        _plain(amounts.symmetric),
+        _symmetric,
         Field("by", kinds.choice("max", "mean", "sum"), "How the two are combined.", "max"),
     ),
 )

@@ -74,10 +74,11 @@ class Record(NamedTuple):
 
 
 class File(NamedTuple):
-    """The result of `read`. One file can hold both parts; only what is asked for is read."""
+    """The result of `read`. One file can hold several parts; only what is asked for is read."""
 
     network: Callable[[], Network]
     traffic: Callable[[], Series]
+    services: Callable[[], Services]
     #: The parts that it yields if asked, but may not be meant for.
     incidental: Callable[[], tuple[str, ...]]
 

@@ -48,4 +48,5 @@ def add(first: Series, second: Series) -> Series:
     nodes = tuple(dict.fromkeys(first.nodes + second.nodes))
     check_size(len(long.slots), len(nodes))
     gbps = on_nodes(first, nodes) + on_nodes(second, nodes)
-    return replace(long, nodes=nodes, gbps=gbps, mentions={**second.mentions, **first.mentions})
+    mentions, one_way = {**second.mentions, **first.mentions}, first.one_way + second.one_way
+    return replace(long, nodes=nodes, gbps=gbps, mentions=mentions, one_way=one_way)

@@ -32,6 +32,10 @@ class Series:
     doubt: Diagnostic | None = None
     #: Names in the file that stood for totals. Dropping one is no error.
     left_out: tuple[str, ...] = ()
+    #: Whether it comes from a list of circuits.
+    of_circuits: bool = False
+    #: Warnings that it may lack its other direction, which the step `symmetric` withdraws.
+    one_way: tuple[Diagnostic, ...] = ()
 
 
 def numbered(count: int) -> tuple[str, ...]:

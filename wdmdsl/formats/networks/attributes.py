@@ -11,7 +11,7 @@ from wdmdsl.formats.tables.grid import Grid, Row
 from wdmdsl.formats.tables.header import Header, check_named
 from wdmdsl.formats.tables.network_columns import LINK_FIELDS, NODE_FIELDS, Fields
 
-HEEDED = ("directed", "length_unit", *LINK_COLUMNS, *NODE_COLUMNS, "in_service")
+HEEDED = ("directed", "length_unit", *LINK_COLUMNS, *NODE_COLUMNS, "in_service", "risks")
 #: What only identifies an item, or says how to draw it.
 _IDLE = "id key source target label name pos x y color colour style width description url kind"
 
@@ -25,6 +25,10 @@ class Item(NamedTuple):
     directed: bool = False
 
 
+def _cell(value: Any) -> str:
+    return clean("; ".join(map(str, value)) if isinstance(value, list) else str(value))
+
+
 class Attributes:
     def __init__(self, document: Document, items: Sequence[Item]) -> None:
         given = [
@@ -32,7 +36,7 @@ class Attributes:
         ]
         names = list(dict.fromkeys(name for values in given for name in values))
         self.rows = [
-            Row(item.line, [clean(str(values.get(name, ""))) for name in names])
+            Row(item.line, [_cell(values.get(name, "")) for name in names])
             for item, values in zip(items, given, strict=True)
         ]
         self.header = Header(Grid(document, lambda: self.rows), [Row(0, names)])
@@ -59,11 +63,16 @@ class Attributes:
     ) -> list[dict[str, Any]]:
         """The fields of each. An edge's `cost` is its weight in routing, unless it is named."""
         wanted = [name for name in wanted if name != "cost" or self.header.named(name)]
-        fields = Fields(self.header, wanted, self.rows)
-        found, builder.optional = [fields.read(row) for row in self.rows], fields.optional
+        # An edge's `id` is made up by the program that wrote it.
+        made_up = [c for c in self.header.without() if c.name.lower() in ("id", "key")]
+        fields = Fields(self.header.less(made_up), wanted, self.rows)
+        found = [fields.read(row) for row in self.rows]
+        builder.optional, builder.naming = fields.optional, fields.naming
         fields.report(self.used, noun="attributes of the links")
         return found
 
 
 def check_options(document: Document, nodes: Attributes, edges: Attributes) -> None:
     check_named(document, [edges.header, nodes.header], HEEDED)
+    if not nodes.header.named("name"):
+        edges.header.assume("link_name", document.options.columns.get("name"))

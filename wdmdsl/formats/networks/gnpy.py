@@ -1,23 +1,17 @@
-"""GNPy's JSON: a network of elements, and service requests."""
+"""GNPy's JSON: a network of elements."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from wdmdsl.formats.content import Content
-from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.files.document import Document
+from wdmdsl.formats.gnpy_conventions import site_of
 from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.networks.json_tree import Object
 from wdmdsl.formats.vocabulary import units
 
 _ENDS = ("Roadm", "Transceiver")
-
-
-def _site(uid: str) -> str:
-    """GNPy's own converter names elements `roadm CITY` and `trx CITY`."""
-    return re.sub(r"(?i)^(roadm|trx)[ _](?=.)", "", uid)
 
 
 def topology(document: Document, root: Object) -> Content:
@@ -61,10 +55,10 @@ class _Elements:
         cities = Counter(place.text("city") for place in places.values())
         for uid, place in places.items():
             city = place.text("city")
-            label = city if city and cities[city] == 1 else _site(uid)
+            label = city if city and cities[city] == 1 else site_of(uid)
             lat, lon = place.number("latitude"), place.number("longitude")
             served = [other for other in self.after[uid] if self._type(other) == "Transceiver"]
-            aliases = map(_site, [uid, *served * (self._type(uid) == "Roadm")])
+            aliases = map(site_of, [uid, *served * (self._type(uid) == "Roadm")])
             builder.node(uid, self.elements[uid].line, label, aliases, lat=lat, lon=lon)
         for uid in nodes:
             for first in self.after[uid]:
@@ -102,38 +96,3 @@ class _Elements:
                 raise self.document.error(message, mend, params.line, code="value")
             total += length * unit
         return round(total, 6)
-
-
-def services(document: Document, root: Object) -> Content:
-    def traffic(demands: Demands) -> None:
-        demands.begin(document, separate=True)
-        unit, slot = demands.unit(units.rate_unit("bit/s")), demands.slot(None, 1)
-        for request in root.objects("path-request"):
-            line = request.line
-            names = (_site(request.text(end)) for end in ("source", "destination"))
-            ends = [demands.node(name, line) for name in names]
-            asked = request.object("path-constraints").object("te-bandwidth")
-            bandwidth = asked.values.get("path_bandwidth")
-            gbps = document.number(bandwidth, "path_bandwidth", asked.line) * unit
-            demands.add(slot, ends[0], ends[1], gbps, line)
-            if request.values.get("bidirectional") is True:
-                demands.add(slot, ends[1], ends[0], gbps, line)
-        _report_constraints(document, root)
-
-    return Content("a list of GNPy service requests", traffic=traffic)
-
-
-def _report_constraints(document: Document, root: Object) -> None:
-    """Traffic has neither routes nor channels of its own."""
-    found = {"disjointness": root.objects("synchronization")}
-    for request in root.objects("path-request"):
-        route = request.object("explicit-route-objects").objects("route-object-include-exclude")
-        found.setdefault("route", []).extend(route)
-        asked = request.object("path-constraints").object("te-bandwidth")
-        slots = asked.values.get("effective-freq-slot")
-        fixed = [s for s in slots if isinstance(s, Object)] if isinstance(slots, list) else []
-        found.setdefault("spectrum", []).extend(s for s in fixed if s.values.get("N") is not None)
-    for what, places in found.items():
-        for place in places[:1]:
-            message = f"the requests are read as traffic, without the {what} that they ask for"
-            document.warn("constraints", message, "check the plan against it", place.line)

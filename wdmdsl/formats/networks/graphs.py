@@ -15,12 +15,14 @@ from wdmdsl.formats.networks.attributes import HEEDED, Attributes, Item, check_o
 from wdmdsl.formats.networks.json_tree import Object
 from wdmdsl.formats.networks.tree import Element, parse_gml
 from wdmdsl.formats.tables.header import check_named, names_of
-from wdmdsl.formats.tables.long_table import LongTable
-from wdmdsl.formats.tables.traffic_columns import candidates
+from wdmdsl.formats.tables.traffic.columns import candidates
+from wdmdsl.formats.tables.traffic.long_table import LongTable
 from wdmdsl.formats.vocabulary.headings import parse
 
 #: The options for the demands of a node-link graph.
 _OWN = (*SHARED_COLUMNS, *TRAFFIC_COLUMNS)
+#: NetworkX writes this before the only value of a list.
+_LIST_START = "_networkx_list_start"
 
 
 def _network(document: Document, nodes: list[Item], edges: list[Item]) -> Network:
@@ -65,14 +67,18 @@ def _only_graph(document: Document, root: Element) -> Element:
 
 def gml(document: Document) -> Content:
     def values(element: Element) -> dict[str, Any]:
-        position = [value.text for value in element.all("=pos")]
-        return {**element.attributes, "pos": position or None}
+        """A list repeats its key."""
+        lists = [key for key in element.attributes if key == "pos" or parse(key).of("risks")]
+        texts = {key: [value.text for value in element.all(f"={key}")] for key in lists}
+        return element.attributes | {
+            k: [t for t in v if t != _LIST_START] for k, v in texts.items()
+        }
 
     def network() -> Network:
         graph = _only_graph(document, parse_gml(document))
         directed = graph.get("directed") == "1"
         edges = [
-            Item(e.line, (e.get("source"), e.get("target")), e.attributes, directed)
+            Item(e.line, (e.get("source"), e.get("target")), values(e), directed)
             for e in graph.all("edge")
         ]
         linked = {key for edge in edges for key in edge.keys}

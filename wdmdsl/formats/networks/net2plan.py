@@ -1,7 +1,8 @@
 """Net2Plan's `.n2p` files, from the unversioned ones to version 6."""
 
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 
 from wdmdsl.formats.content import Content
 from wdmdsl.formats.demands import Demands
@@ -32,18 +33,19 @@ class _Design:
         texts = [(name, extra.get(name) or element.get(name)) for name in names]
         return next((self.document.number(t, name, element.line) for name, t in texts if t), None)
 
-    def _nodes(self) -> NetworkBuilder:
+    def _nodes(self, risks: Mapping[tuple[str, str], list[str]] | None = None) -> NetworkBuilder:
         builder = NetworkBuilder(self.document)
         nodes = self.root.all("node") or self.root.all("physicalTopology/node")
         for index, node in enumerate(nodes):
             builder.node(
-                node.get("id") or str(index),
+                key := node.get("id") or str(index),
                 node.line,
                 node.get("name"),
                 lon=self._number(node, "xCoord"),
                 lat=self._number(node, "yCoord"),
                 population=self._number(node, "population") or None,
                 timezone=self._number(node, "timezone"),
+                risks=tuple((risks or {}).get(("node", key), ())),
             )
         return builder
 
@@ -67,17 +69,34 @@ class _Design:
             self.document.remark("layer", message, "`layer = ...` chooses another", found[0].line)
         return found[0]
 
+    def _risks(self, links: Mapping[str, Element], layer: str) -> dict[tuple[str, str], list[str]]:
+        """By `node` or `link`, and its id. A group of one node or one link shares nothing."""
+        found: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+        for index, group in enumerate(self.root.all("srg") + self.root.all("srgInfo/srg")):
+            nodes = group.get("nodes").split()
+            nodes += [node.get("nodeId") or node.get("id") for node in group.all("node")]
+            own = [e.get("linkId") for e in group.all("link") if e.get("layerId") in ("", layer)]
+            keys = [key for key in (*group.get("links").split(), *own) if key in links]
+            ends = [(links[k].get("originNodeId"), links[k].get("destinationNodeId")) for k in keys]
+            if len(nodes) + len(keys) > 1 + (len(ends) == 2 and ends[0] == ends[1][::-1]):
+                for member in (*(("node", key) for key in nodes), *(("link", key) for key in keys)):
+                    found[member].append(f"srg{group.get('id') or index}")
+        return found
+
     def network(self) -> Network:
-        builder = self._nodes()
-        links = self.root.all("physicalTopology/link")
+        layer, listed = self.root, self.root.all("physicalTopology/link")
         if self.layers:
             layer = self._layer("link", "upperLayerLinkId", lambda n: bool(_OPTICAL.search(n)))
-            links = layer.all("link")
-        for link in links:
+            listed = layer.all("link")
+        keys = [link.get("id") or str(index) for index, link in enumerate(listed)]
+        risks = self._risks(dict(zip(keys, listed, strict=True)), layer.get("id"))
+        builder = self._nodes(risks)
+        for key, link in zip(keys, listed, strict=True):
             # Net2Plan writes zero for a length that nobody gave.
             length = self._number(link, "lengthInKm", "linkLengthInKm") or None
             ends = link.get("originNodeId"), link.get("destinationNodeId")
-            builder.link(*ends, link.line, both=False, length_km=length)
+            name, own = link.get("name"), tuple(risks.get(("link", key), ()))
+            builder.link(*ends, link.line, both=False, length_km=length, name=name, risks=own)
             if link.get("isUp") == "false":
                 self.document.holds("the state of a link that is down", link.line, used=False)
             if re.search("[1-9]", link.get("capacity") + link.get("linkCapacityInErlangs")):

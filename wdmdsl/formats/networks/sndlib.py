@@ -15,12 +15,13 @@ from wdmdsl.formats.vocabulary import units
 from wdmdsl.formats.vocabulary.dates import date_in_name
 
 _SECTION = re.compile(r"([A-Za-z_]+) ?\( ?(\))?")
-_ENDS = r"[^\s(]+ ?\( ?(\S+) ([^\s)]+) ?\)"
+_ID = r"[^\s(]+"
+_ENDS = r" ?\( ?(\S+) ([^\s)]+) ?\)"
 _ENTRIES = {
     "META": (re.compile(r"(\w+) ?= ?(.*)"), "unit = MBITPERSEC"),
     "NODES": (re.compile(r"([^\s(]+)(?: ?\( ?(\S+?),? ([^\s)]+) ?\))?"), "Paris ( 2.35 48.86 )"),
-    "LINKS": (re.compile(rf"{_ENDS}(.*)"), "L1 ( Paris Lyon ) 0 0 0 0 ( )"),
-    "DEMANDS": (re.compile(rf"{_ENDS} ?\S+ (\S+) \S+"), "D1 ( Paris Lyon ) 1 20.0 UNLIMITED"),
+    "LINKS": (re.compile(rf"({_ID}){_ENDS}(.*)"), "L1 ( Paris Lyon ) 0 0 0 0 ( )"),
+    "DEMANDS": (re.compile(rf"{_ID}{_ENDS} ?\S+ (\S+) \S+"), "D1 ( Paris Lyon ) 1 20.0 UNLIMITED"),
 }
 _LINK_FIGURES = ("preInstalledModule/capacity", "additionalModules/addModule/capacity", "setupCost")
 
@@ -55,8 +56,8 @@ class _Instance(NamedTuple):
 
     def network(self) -> Network:
         builder = self._declared()
-        for line, (source, target, *figures) in self.links:
-            builder.link(source, target, line, both=False)
+        for line, (name, source, target, *figures) in self.links:
+            builder.link(source, target, line, both=False, name=name)
             if re.search("[1-9]", "".join(figures)):
                 self.document.holds("the capacity or the cost of links", line, used=False)
         if not self.document.options.directed:
@@ -131,12 +132,16 @@ def xml(document: Document, root: Element) -> Content:
         (node.line, (node.get("id"), node.text_at("coordinates/x"), node.text_at("coordinates/y")))
         for node in root.all("networkStructure/nodes/node")
     ]
+    links: list[Entry] = [
+        (link.line, (link.get("id"), *map(link.text_at, ("source", "target", *_LINK_FIGURES))))
+        for link in root.all("networkStructure/links/link")
+    ]
     kinds = [group.get("coordinatesType") for group in root.all("networkStructure/nodes")]
     return _Instance(
         document,
         {key: root.text_at(f"meta/{key}") for key in ("unit", "time")},
         nodes,
-        entries("networkStructure/links/link", "source", "target", *_LINK_FIGURES),
+        links,
         entries("demands/demand", "source", "target", "demandValue"),
         "geographical" in kinds if any(kinds) else None,
     ).content()

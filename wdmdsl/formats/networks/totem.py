@@ -3,6 +3,7 @@
 from wdmdsl.formats.content import Content
 from wdmdsl.formats.demands import Demands
 from wdmdsl.formats.files.document import Document
+from wdmdsl.formats.files.place import clean
 from wdmdsl.formats.network import Network
 from wdmdsl.formats.network_builder import NetworkBuilder
 from wdmdsl.formats.networks.tree import Element
@@ -22,7 +23,10 @@ def domain(document: Document, root: Element) -> Content:
         for link in root.all("topology/links/link"):
             ends = (link.all("from"), link.all("to"))
             source, target = ("".join(each.get("node") for each in end) for end in ends)
-            builder.link(source, target, link.line, both=False)
+            risks = tuple(
+                clean(group.text) for group in link.all("srlgs/srlg") if group.text.strip()
+            )
+            builder.link(source, target, link.line, both=False, name=link.get("id"), risks=risks)
             if link.all("bw"):
                 document.holds("the bandwidth of links", link.line, used=False)
         return builder.network()

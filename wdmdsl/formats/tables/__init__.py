@@ -3,6 +3,6 @@
 1. `delimited` and `workbook` give a `grid` of cells, which `sections` cuts into tables. `header`
    finds the headings of each, and gives its columns their roles.
 2. `layouts` says what each table holds, and `selection` which to read. Its rows are then read by
-   `long_table`, `wide_table` or `matrix` for traffic, by `link_table` and `node_table` for a
+   the packages `traffic` and `services` or by `matrix`, by `link_table` and `node_table` for a
    network, and by `lightpath_table` for what runs on it.
 """

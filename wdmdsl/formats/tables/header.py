@@ -81,6 +81,7 @@ class Header:
         self.title = grid.title(top[0].line)
         #: Whether the table has no headings, so that these are made up.
         self.implied = False
+        self._assumed: dict[str, tuple[str, ...]] = {}
         self._headings = headings or [(name, name) for name in _names(top[0], grid.delimiter)]
 
     @cached_property
@@ -120,12 +121,26 @@ class Header:
 
     def named(self, option: str) -> list[Column] | None:
         """The columns that an option names, if this table has them. It may name none."""
-        names = self.place.options.columns.get(option)
+        names = self._assumed.get(option, self.place.options.columns.get(option))
         if names is None or (positions := self._positions(names)) is None:
             return None
         return [
             column for position in positions for column in self.all if column.position == position
         ]
+
+    def assume(self, option: str, names: tuple[str, ...] | None) -> None:
+        """Go on as if an option named these columns, unless it is given."""
+        if option not in self.place.options.columns and names is not None:
+            self._assumed[option] = names
+
+    def less(self, columns: Iterable[Column]) -> "Header":
+        """As if these columns had no headings."""
+        gone = {column.position for column in columns}
+        headings = [("", "") if p in gone else own for p, own in enumerate(self._headings)]
+        header = Header(self.grid, self.top, headings, loosely=self._loosely)
+        header.title, header.line, header.implied = self.title, self.line, self.implied
+        header._assumed = dict(self._assumed)
+        return header
 
     def columns(self, role: str, *, loosely: bool = False) -> list[Column]:
         if (named := self.named(role)) is not None:

@@ -11,13 +11,13 @@ from wdmdsl.formats.files.options import SHARED_COLUMNS, TRAFFIC_COLUMNS
 from wdmdsl.formats.network import Network
 from wdmdsl.formats.tables.grid import Grid
 from wdmdsl.formats.tables.header import Column, Header, pair_header
-from wdmdsl.formats.tables.long_table import LongTable
 from wdmdsl.formats.tables.matrix import Matrix, find_matrix
-from wdmdsl.formats.tables.network_columns import LINK_FIELDS, columns_of
+from wdmdsl.formats.tables.network_columns import LINK_FIGURES, columns_of
 from wdmdsl.formats.tables.numerals import is_number
 from wdmdsl.formats.tables.pair_lists import implied_header, split_header
-from wdmdsl.formats.tables.traffic_columns import candidates, is_plainly_traffic
-from wdmdsl.formats.tables.wide_table import find_pairs
+from wdmdsl.formats.tables.traffic.columns import candidates, is_plainly_traffic
+from wdmdsl.formats.tables.traffic.long_table import LongTable
+from wdmdsl.formats.tables.traffic.wide_table import find_pairs
 from wdmdsl.formats.vocabulary import units
 from wdmdsl.formats.vocabulary.headings import parse
 from wdmdsl.formats.vocabulary.meanings import other_quantity
@@ -90,7 +90,7 @@ def _of_links(header: Header, traffic: list[Column], demands: Evidence) -> Evide
         return Evidence.NONE
     if parse(header.grid.label).of("route fiber fibers"):
         return Evidence.LABELLED
-    has_fields = any(columns_of(header, field) for field in LINK_FIELDS)
+    has_fields = any(columns_of(header, field) for field in (*LINK_FIGURES, "risks"))
     unloaded = has_fields or all(c.says("capacity") or other_quantity(c.heading) for c in traffic)
     return Evidence.LIKELY if unloaded and demands < Evidence.LIKELY else Evidence.POSSIBLE
 

@@ -17,6 +17,7 @@ from wdmdsl.formats.tables.header import (
     names_of,
     pair_header,
 )
+from wdmdsl.formats.tables.name_lists import SEPARATORS, NameLists
 from wdmdsl.formats.tables.numerals import Numerals
 from wdmdsl.formats.tables.selection import only_one, tables_of, unknown_headings
 from wdmdsl.formats.vocabulary import units
@@ -28,8 +29,6 @@ _ROLES = ("transceiver", "route", "via", "fiber", "wavelength", "regenerators", 
 _OF_A_RATE = "traffic bandwidth rate capacity circuit gbps"
 #: What `wdm export` adds for the reader, and what follows from the rest.
 _DERIVED = ("lightpath", "km", "id")
-#: Between the nodes of a route. Names may hold the later ones, so each is tried in turn.
-_SEPARATORS = (r"-*>|→", r";", r"\|", r",", r"\s-+\s", r"-+|–", r"\s+")
 
 
 def read_lightpaths(document: Document) -> tuple[Listed, ...]:
@@ -43,8 +42,10 @@ def read_lightpaths(document: Document) -> tuple[Listed, ...]:
 
 def _role(column: Column) -> str | None:
     heading = column.heading
-    if column.name.casefold() == "slots":
-        return "slots"
+    if column.name.casefold() in ("slots", "links"):
+        return column.name.casefold()
+    if column.name.casefold() == "service" and not any(map(units.is_rate, column.sample)):
+        return "service"
     by_cells = column.says("rate") and all(map(units.is_rate, column.sample))
     if (column.says("gbps") or by_cells) and not heading.beyond(_OF_A_RATE):
         return "rate"
@@ -72,14 +73,16 @@ class _Table:
                 unread.append(column)
         if unread:
             message = f"columns that are not read: {names_of(unread)}"
-            mend = f"those that are read are source, target, gbps, {', '.join(_ROLES)}"
+            mend = (
+                f"those that are read are source, target, gbps, links, service, {', '.join(_ROLES)}"
+            )
             self._place.warn("columns", message, mend, header.line, unread[0].name)
         rated = (column for column in header.all if column.position == self._column.get("rate"))
         self._unit = next((column.heading.size("gbps") for column in rated), None)
         rows = list(header.body())
-        self._nodes = {self._cell(row, end) for row in rows for end in ("source", "target")}
-        self._nodes.update(self._place.options.topology_nodes())
-        self._longest = max(map(len, self._nodes), default=0)
+        ends = {self._cell(row, end) for row in rows for end in ("source", "target")}
+        self._nodes = NameLists([*ends, *self._place.options.topology_nodes()])
+        self._links = NameLists(filter(None, self._place.options.topology().link_names()))
         self._numerals = Numerals(header.grid, ((r.line, self._cell(r, "rate")) for r in rows))
 
     def read(self) -> tuple[Listed, ...]:
@@ -117,6 +120,8 @@ class _Table:
             wavelengths=self._numbers(row, "wavelength"),
             regenerators=self._names(row, "regenerators"),
             pinned=pinned,
+            links=self._links_of(row),
+            service=self._cell(row, "service") or None,
         )
         self._found += [listed] * counts[0]
 
@@ -143,24 +148,14 @@ class _Table:
         return tuple(int(match[1]) for match in whole if match)
 
     def _names(self, row: Row, name: str) -> tuple[str, ...]:
-        return tuple(filter(None, self._split(self._cell(row, name), "|".join(_SEPARATORS[:4]))))
+        return self._nodes.names(self._cell(row, name))
 
-    def _split(self, text: str, separator: str) -> tuple[str, ...]:
-        """At each separator, but for those inside the names of known nodes."""
-        parts = tuple(map(str.strip, re.split(separator, text)))
-        if self._nodes.issuperset(parts):
-            return parts
-        # The known nodes that the text starts with, by the offset at which the next one would.
-        before: dict[int, tuple[str, ...]] = {0: ()}
-        cuts = [cut.span() for cut in re.finditer(separator, text)]
-        for end, following in (*cuts, (len(text), -1)):
-            for start in reversed(before):
-                if len(name := text[start:end].strip()) > self._longest:
-                    break
-                if name in self._nodes:
-                    before[following] = (*before[start], name)
-                    break
-        return before.get(-1, parts)
+    def _links_of(self, row: Row) -> tuple[str | None, ...]:
+        """With a place for each hop, that of a link without a name may be blank."""
+        parts = self._links.split(cell := self._cell(row, "links"), SEPARATORS[0])
+        if len(parts) > 1 and len(parts) == len(self._route(row)) - 1:
+            return tuple(None if part in BLANKS else part for part in parts)
+        return self._links.names(cell)
 
     def _route(self, row: Row) -> tuple[str, ...]:
         source, target = self._cell(row, "source"), self._cell(row, "target")
@@ -168,8 +163,8 @@ class _Table:
             raise self._error(row, "target" if source else "source", "a node", "fill it in")
         if not (written := self._cell(row, "route")):
             return (source, *self._names(row, "via"), target)
-        for separator in _SEPARATORS:
-            nodes = self._split(written, separator)
+        for separator in SEPARATORS:
+            nodes = self._nodes.split(written, separator)
             if len(nodes) > 1 and all(nodes) and (nodes[0], nodes[-1]) == (source, target):
                 return nodes
         mend = f"list all its nodes, as in `{source} > ... > {target}`"

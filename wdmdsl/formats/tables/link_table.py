@@ -1,20 +1,22 @@
 """A table of links, with an optional table of nodes. GNPy's workbooks are such a pair."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.network import Network
-from wdmdsl.formats.network_builder import NetworkBuilder
+from wdmdsl.formats.network_builder import NetworkBuilder, all_risks
 from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Row
 from wdmdsl.formats.tables.header import Header
-from wdmdsl.formats.tables.network_columns import LINK_FIELDS, Fields
+from wdmdsl.formats.tables.network_columns import LINK_FIELDS, Fields, columns_of
 from wdmdsl.formats.tables.node_table import NodeRow, key_column, read_nodes
 
 #: GNPy's sites that hold an amplifier or a splice. With two links, so does one of no stated type.
 _IN_LINE = ("ila", "fused")
+#: GNPy's links that lie in one cable give its id in this column.
+_CABLE = "Cable id"
 
 
 class _Link(NamedTuple):
@@ -33,8 +35,13 @@ def read_links(header: Header, tables: Sequence[Header]) -> tuple[Network, Heade
     gnpy = [column.name.lower() for column in header.all[:2]] == ["node a", "node z"]
     rows = Body(header, ends).rows()
     _check_count(header, rows)
+    if not any(table.named("name") for table in tables):
+        header.assume("link_name", place.options.columns.get("name"))
+    if cables := gnpy and header.find(_CABLE) is not None and not columns_of(header, "risks"):
+        header.assume("risks", (_CABLE,))
+        header.assume("link_name", ())
     fields = Fields(header, LINK_FIELDS, rows)
-    builder.optional = fields.optional
+    builder.optional, builder.naming = fields.optional, fields.naming
     links = _links(header, ends, fields, gnpy)
     place.tell(counted(len(rows), "row"))
     named = {name for link in links for name in link.ends}
@@ -43,6 +50,7 @@ def read_links(header: Header, tables: Sequence[Header]) -> tuple[Network, Heade
     links = _respelled(links, list(sites), builder)
     if gnpy and any(site.kind for site in sites.values()):
         links = _collapse(links, sites)
+    links = _with_shared_cables(links) if cables else links
     for name, site in sites.items():
         assert nodes is not None
         builder.place = nodes.place
@@ -126,10 +134,19 @@ def _collapse(links: list[_Link], sites: dict[str, NodeRow]) -> list[_Link]:
         km = _sum(into.fields["length_km"], out.fields["length_km"])
         ends = (into.ends[0], out.ends[1])
         back_km = _sum(into.back_km, out.back_km)
-        kept[first] = _Link(into.line, ends, into.fields | {"length_km": km}, back_km)
+        fields = into.fields | {"length_km": km} | all_risks(into.fields, site.fields, out.fields)
+        kept[first] = _Link(into.line, ends, fields, back_km)
         at[ends[1]] = at[ends[1]] - {second} | {first}
         del sites[name]
     return list(kept.values())
+
+
+def _with_shared_cables(links: list[_Link]) -> list[_Link]:
+    """A cable that holds only one link is no shared risk."""
+    counts = Counter(cable for link in links for cable in link.fields["risks"] or ())
+    shared = (tuple(c for c in link.fields["risks"] or () if counts[c] > 1) for link in links)
+    pairs = zip(links, shared, strict=True)
+    return [link._replace(fields=link.fields | {"risks": risks}) for link, risks in pairs]
 
 
 def _from(link: _Link, name: str, *, reverse: bool = False) -> _Link:

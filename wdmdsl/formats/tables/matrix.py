@@ -13,7 +13,7 @@ from wdmdsl.formats.tables.grid import Grid, Row, tidied
 from wdmdsl.formats.tables.header import Column, Header
 from wdmdsl.formats.tables.lengths import Lengths
 from wdmdsl.formats.tables.numerals import Numerals, is_figure
-from wdmdsl.formats.tables.rates import Rates, written_units
+from wdmdsl.formats.tables.traffic.rates import Rates, written_units
 from wdmdsl.formats.vocabulary.headings import Heading, is_total, parse
 from wdmdsl.formats.vocabulary.meanings import RATES, other_quantity
 from wdmdsl.formats.vocabulary.words import BLANKS

@@ -8,20 +8,25 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from wdmdsl.formats.parallel_links import Naming
 from wdmdsl.formats.tables.grid import Row
 from wdmdsl.formats.tables.header import Column, Header, argument, names_of
 from wdmdsl.formats.tables.lengths import Lengths
-from wdmdsl.formats.tables.numerals import Numerals
+from wdmdsl.formats.tables.numerals import Numerals, is_figure
+from wdmdsl.formats.tables.risks import Risks, risk_columns
 from wdmdsl.formats.vocabulary import units
+from wdmdsl.formats.vocabulary.currencies import currency_in
 from wdmdsl.formats.vocabulary.headings import listed
-from wdmdsl.formats.vocabulary.words import BLANKS, flag
+from wdmdsl.formats.vocabulary.words import BLANKS, flag, is_none
 from wdmdsl.ir import InputError, Link, Node
 
-LINK_FIELDS = ("length", "strands", "fibers", "wavelengths", "lit", "cost", "in_service")
+#: A table that has one of these lists links.
+LINK_FIGURES = ("length", "strands", "fibers", "wavelengths", "lit", "cost", "in_service")
+LINK_FIELDS = (*LINK_FIGURES, "risks", "link_name")
 PLACE_FIELDS = ("lat", "lon", "population", "timezone")
-NODE_FIELDS = (*PLACE_FIELDS, "transmitters", "receivers", "in_service")
+NODE_FIELDS = (*PLACE_FIELDS, "transmitters", "receivers", "in_service", "risks")
 #: The IR's names, where they differ from the language's.
-_KEYS = {"length": "length_km", "cost": "fiber_cost", "strands": "fibers"}
+_KEYS = {"length": "length_km", "cost": "fiber_cost", "strands": "fibers", "link_name": "name"}
 #: The language's own spellings. They mean here what they mean there.
 _OWN = ("fibers", "fibres", "wavelengths", "channels")
 #: Cables come with at least this many strands, and links seldom with as many fibres each way.
@@ -30,9 +35,11 @@ _CABLE = 12
 
 def columns_of(header: Header, field: str) -> list[Column]:
     """Those that could give a field, the likeliest first."""
-    found = header.columns(field)
+    found = risk_columns(header) if field == "risks" else header.columns(field)
     if header.named(field) is not None:
         return found
+    if field == "link_name":
+        return sorted(filter(_names_links, found), key=lambda column: not column.says("name"))
     if field == "cost":
         # `Cost (EUR/km)` is not the price of a fibre.
         return [column for column in found if not column.says("km gbps slot")]
@@ -45,6 +52,14 @@ def columns_of(header: Header, field: str) -> list[Column]:
         loose = [column for column in header.columns(field, loosely=True) if column.has_figures]
         found = [c for c in loose if c.says("length") or (c.heading.size("km") or 0) >= 1]
     return sorted(found, key=_rank) if field == "length" else found
+
+
+def _names_links(column: Column) -> bool:
+    """A bare `No.` numbers the rows, a `Route` may be a length, and a `LinkLabel` is a speed."""
+    if "label" in column.name.casefold() and column.heading.beyond("name"):
+        return False
+    numbered = column.says("id") and column.says("route circuit")
+    return numbered or column.says("name") or not all(map(is_figure, column.sample))
 
 
 def _rank(length: Column) -> int:
@@ -71,6 +86,8 @@ class Fields:
                 :1
             ]:
                 self.columns[name] = column
+        self._risk_columns = columns_of(header, "risks") if "risks" in self.columns else []
+        self._risks = Risks(header, self._risk_columns, rows)
         if "fibers" in self.columns:
             self.columns.pop("strands", None)
         self.sure = {name for name, column in self.columns.items() if _is_sure(name, column)}
@@ -92,6 +109,17 @@ class Fields:
         """See `Arc.optional`."""
         return frozenset({"lit", "fiber_cost", "wavelengths"} - (self.sure & {"wavelengths"}))
 
+    @property
+    def naming(self) -> Naming:
+        column = self.columns.get("link_name")
+        if column is None or column.named:
+            return "names"
+        # `Cable` may give a type of cable, and a `label` be only for drawing.
+        repeats = len(set(column.sample)) < len(column.sample) and not column.says("name id")
+        if repeats or column.name.casefold() == "label":
+            return "labels"
+        return "ids" if column.says("id") else "names"
+
     def _equal_lengths(self) -> list[Column]:
         """The column of lengths, and others that are as likely. They fill each other's gaps."""
         if (first := self.columns.get("length")) is None:
@@ -104,7 +132,14 @@ class Fields:
     def _numerals_for(self, own: Column) -> Numerals:
         """A column that is not sure does not decide the decimal mark of the others."""
         columns = [*(column for name, column in self.columns.items() if name in self.sure), own]
-        cells = ((row.line, row.cell(column.position)) for column in columns for row in self._rows)
+        texts = (self.columns.get("link_name"), *self._risk_columns)
+        cells = (
+            (row.line, currency_in(cell)[1] if column == self.columns.get("cost") else cell)
+            for column in columns
+            if column not in texts
+            for row in self._rows
+            if (cell := row.cell(column.position))
+        )
         return Numerals(self._header.grid, cells)
 
     def _unit_of(self, row: Row) -> str:
@@ -147,7 +182,16 @@ class Fields:
         """By the IR's names. An empty cell is `None`."""
         return {_KEYS.get(name, name): self._field(row, name) for name in self.columns}
 
-    def _field(self, row: Row, name: str) -> float | bool | None:
+    def _field(self, row: Row, name: str) -> Any:
+        if name == "risks":
+            return self._risks.read(row)
+        if name == "link_name":
+            self._header.place.refuse_failure(
+                cell := row.cell(self.columns[name].position), row.line
+            )
+            return None if is_none(cell) else cell
+        if name == "cost":
+            self._name_currency(row)
         try:
             value = self._value(row, name)
             if name not in self.sure and name != "in_service" and value is not None:
@@ -168,6 +212,15 @@ class Fields:
         self._misfits.setdefault(name, []).append((row.line, cell, mend))
         return None
 
+    def _name_currency(self, row: Row) -> None:
+        place, column = self._header.place, self.columns["cost"]
+        cell = row.cell(column.position)
+        own, amount = currency_in(cell)
+        if own and is_figure(amount):
+            place.options.name_currency(own, place.span(row.line, cell))
+        elif cell not in BLANKS and (mark := currency_in(column.text)[0]):
+            place.options.name_currency(mark, place.span(self._header.line, column.name))
+
     def _value(self, row: Row, name: str) -> float | bool | None:
         place, column = self._header.place, self.columns[name]
         if name == "length":
@@ -179,6 +232,7 @@ class Fields:
                 message = f"expected `yes` or `no`, found `{cell[:40]}`"
                 raise place.error(message, "write `yes` or `no`", row.line, cell, "value")
             return flag(cell)
+        cell = currency_in(cell)[1] if name == "cost" else cell
         number = self._numerals[column].read(cell, row.line)
         # Two strands make a fibre in each direction.
         halved = name == "strands" or (name == "lit" and column.says("strands"))
@@ -189,8 +243,13 @@ class Fields:
         header, place = self._header, self._header.place
         for name, column in self.columns.items():
             how = self._lengths[column].described if name == "length" else ""
-            header.tell(name, [column], "at two for each fibre pair" if name == "strands" else how)
+            how = "at two for each fibre pair" if name == "strands" else how
+            if name == "link_name" and self.naming == "labels":
+                how = "where links are parallel"
+            told = self._risk_columns if name == "risks" else [column]
+            header.tell("name" if name == "link_name" else name, told, how)
             left = [t for t in column.heading.left_over(name) if not t.kinds & {"time", "strands"}]
+            left = [term for term in left if name != "cost" or not currency_in(term.text)[0]]
             if left and not column.named:
                 header.warn_of_guess(
                     column, f"`{name}`", listed(left), **{name: argument([column])}
@@ -199,7 +258,8 @@ class Fields:
             message = f"`{cell[:40]}` in `{self.columns[name].name}` is not read as `{name}`"
             message += f", nor are {len(more)} more of its cells" if more else ""
             place.warn("cells", message, mend, first, cell)
-        taken, positions = (*self.columns.values(), *self._lengths, self._unit), set(used)
+        taken = (*self.columns.values(), *self._lengths, *self._risk_columns, self._unit)
+        positions = set(used)
         if unused := [c for c in header.all if c not in taken and c.position not in positions]:
             # The same table may be read once more, for its traffic.
             expected |= all(c.says("traffic") or c.heading.fits("slot") for c in unused)

@@ -10,6 +10,7 @@ from wdmdsl.formats.files import options as named
 from wdmdsl.formats.files.document import Document
 from wdmdsl.formats.files.options import Part, quoted
 from wdmdsl.formats.network import Network
+from wdmdsl.formats.services import Services
 from wdmdsl.formats.tables.delimited import text_grid
 from wdmdsl.formats.tables.grid import Grid
 from wdmdsl.formats.tables.header import (
@@ -25,7 +26,10 @@ from wdmdsl.formats.tables.layouts import Evidence, Table, recognise
 from wdmdsl.formats.tables.link_table import read_links
 from wdmdsl.formats.tables.node_table import node_header
 from wdmdsl.formats.tables.numerals import is_figure
+from wdmdsl.formats.tables.pair_lists import ARROW
 from wdmdsl.formats.tables.sections import sections
+from wdmdsl.formats.tables.services.columns import has_rules
+from wdmdsl.formats.tables.services.rows import read_services
 from wdmdsl.formats.tables.workbooks.sheets import sheets
 from wdmdsl.formats.vocabulary.dates import is_timestamp
 from wdmdsl.formats.vocabulary.headings import listed, parse
@@ -60,6 +64,8 @@ def table_content(document: Document) -> Content:
     tables = [recognise(grid, document) for grid in grids]
     nodes = _node_tables(document, grids) if part == "topology" else []
     _check_options(document, tables, nodes)
+    if part == "services":
+        return _services_content(document, grids, tables)
     most = max((table.links for table in tables), default=Evidence.NONE)
     linked, loaded = [t for t in tables if most and t.links == most], _traffic_tables(tables)
     if not linked and not loaded:
@@ -73,11 +79,14 @@ def table_content(document: Document) -> Content:
         "topology": most,
         "traffic": loaded[0].demands if loaded else Evidence.NONE,
     }
+    if loaded and _has_rules(loaded[0]):
+        evidence["traffic"] = Evidence.POSSIBLE
     header = None if (linked if part == "topology" else loaded) else (linked or loaded)[0].header
     return Content(
         "a table of traffic" if loaded else "a table of links",
         partial(_network, grids, linked, nodes) if linked else None,
         partial(_traffic, grids, loaded) if loaded else None,
+        lists_services=any(map(_has_rules, tables)),
         may_be_one_way=not any("column" in table.heeds for table in loaded),
         help=_naming(header) if header and not header.implied else _LAYOUTS,
         heeds=tuple(heeds),
@@ -86,14 +95,49 @@ def table_content(document: Document) -> Content:
     )
 
 
+def _has_rules(table: Table) -> bool:
+    listed = table.header and "column" in table.heeds and table.demands >= Evidence.LIKELY
+    return bool(listed and table.header and has_rules(table.header))
+
+
+def _services_content(document: Document, grids: list[Grid], tables: Sequence[Table]) -> Content:
+    """Any list of pairs could be one of services, so the likeliest is taken."""
+
+    def rank(table: Table) -> tuple[bool, bool, bool, bool]:
+        assert table.header is not None
+        has_named = any(map(table.header.named, named.SERVICE_COLUMNS))
+        called = bool(parse(table.grid.label).of("service"))
+        return has_named, _has_rules(table) or called, table.demands >= Evidence.LIKELY, called
+
+    def services() -> Services:
+        table = only_one([t for t in lists if rank(t) == max(map(rank, lists))], "services")
+        assert table.header is not None
+        joined = table.header.grid is not table.grid
+        cells = (cell for row in table.grid.head[1:] for cell in row.cells)
+        found = read_services(table.header, arrows=joined and any(map(ARROW.search, cells)))
+        _account(grids, [table.grid])
+        return found
+
+    lists = [t for t in tables if t.header and t.traffic and (not t.heeds or "column" in t.heeds)]
+    if not lists and not any(table.demands or table.links for table in tables):
+        raise unknown_headings(document, grids, "this is no table that can be read")
+    heeds = ["decimal", "directed", "delay_unit", "table", *named.SHARED_COLUMNS]
+    heeds += [*named.SERVICE_COLUMNS, *["sheet"] * document.is_workbook]
+    return Content(
+        "a table with no row for each circuit",
+        services=services if lists else None,
+        help="a table of services has the columns `source`, `target` and `rate`",
+        heeds=tuple(heeds),
+        is_table=True,
+    )
+
+
 def _check_options(document: Document, tables: Sequence[Table], nodes: Sequence[Header]) -> None:
     """A column that an option names must exist, in a table of a layout that heeds the option."""
-    own = {"topology": named.TOPOLOGY_COLUMNS, "traffic": named.TRAFFIC_COLUMNS, None: ()}
-    for option in (*named.SHARED_COLUMNS, *own[document.options.part]):
-        of_network = option in named.TOPOLOGY_COLUMNS
-        heeding = [
-            t for t in tables if option in t.heeds or not t.heeds or (of_network and t.header)
-        ]
+    part = document.options.part
+    for option in (*named.SHARED_COLUMNS, *(named.COLUMNS_OF[part] if part else ())):
+        of_rows = part != "traffic" and option not in named.SHARED_COLUMNS
+        heeding = [t for t in tables if option in t.heeds or not t.heeds or (of_rows and t.header)]
         headers = [table.header or first_header(table.grid) for table in heeding]
         check_named(document, [*filter(None, headers), *nodes], [option])
 
@@ -123,12 +167,14 @@ def _traffic(grids: Sequence[Grid], loaded: Sequence[Table], demands: Demands) -
 def _traffic_tables(tables: Sequence[Table]) -> list[Table]:
     """A sheet that only lists pairs, such as GNPy's amplifiers, is no rival to one of traffic."""
 
-    def rank(table: Table) -> tuple[bool, bool, Evidence, bool]:
+    def rank(table: Table) -> tuple[bool, bool, bool, Evidence, bool]:
         label = parse(table.grid.label)
         words = {term.text.lower() for term in label.terms}
         is_slot = not label.of("length km cost total") and words.isdisjoint(_NOT_A_SLOT)
         likely = table.demands >= Evidence.LIKELY
-        return likely, is_slot, table.demands, table.links < Evidence.STATED or bool(label.time)
+        groomed = bool(label.time) or not _has_rules(table)
+        unlinked = table.links < Evidence.STATED or bool(label.time)
+        return likely, groomed, is_slot, table.demands, unlinked
 
     found = [table for table in tables if table.demands]
     best = max(map(rank, found), default=None)
@@ -224,6 +270,8 @@ def _naming(header: Header) -> str:
     figure = next((column for column in reversed(figures) if column not in guess.values()), None)
     if options.part == "topology":
         guess["length"] = figure
+    elif options.part == "services":
+        guess["rate"] = figure
     elif options.function == "read":
         guess |= {"column": figure, "slot": timed[0] if timed else None}
     settling = {role: argument([column]) for role, column in guess.items() if column}

@@ -33,6 +33,8 @@ _ROLES = {
     "lit": ("lit | fiber fibers pairs strands count",),
     "cost": ("cost | fiber each money",),
     "in_service": ("in_service |",),
+    "link_name": ("name | route circuit", "id | route circuit", "route |"),
+    "risks": ("risks | route place id name number",),
     "name": ("name | place", "place |"),
     "id": ("id | place",),
     "lat": ("lat | place degrees",),
@@ -47,6 +49,7 @@ _ROLES = {
     "via": ("via |",),
     "fiber": ("fiber | id count", "fibers |"),
     "wavelength": ("wavelength | id count", "wavelengths |"),
+    "service": ("service | name id",),
     "regenerators": ("regenerators |",),
     "pinned": ("pinned |",),
 }

@@ -31,6 +31,13 @@ _KM = {
 }
 _LENGTHS = {fold(word): km for words, km in _KM.items() for word in words.split()}
 
+_SECONDS = {
+    "s sec secs second seconds": 1.0,
+    "ms msec millisecond milliseconds millisekunden": 1e-3,
+    "us µs usec microsecond microseconds mikrosekunden": 1e-6,
+}
+_DELAYS = {fold(word): size for words, size in _SECONDS.items() for word in words.split()}
+
 #: A circuit counts as what a transceiver must carry, without the overhead of OTN.
 _NAMED = {"fe": 0.1, "ge": 1, "gbe": 1, "gige": 1, "e1": 0.002048, "e3": 0.034368}
 _NAMED |= {"ds1": 0.001544, "ds3": 0.044736}
@@ -60,6 +67,11 @@ def length_unit(word: str) -> float | None:
     return _LENGTHS.get(fold(word).removesuffix("."))
 
 
+def seconds(word: str) -> float | None:
+    """For a unit in which a delay may be given."""
+    return _DELAYS.get(fold(word).removesuffix("."))
+
+
 def is_unit(cell: str) -> bool:
     bare = cell.strip("()[] ")
     return bool(RATE.fullmatch(bare) or BYTE_RATE.fullmatch(bare) or length_unit(bare))
@@ -83,20 +95,26 @@ def amount(cell: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def circuits(cell: str) -> float | None:
     """The Gbps of a cell such as `STM-64` or `2 x 100G + 10GE`. A plain `10G` is an `amount`."""
+    parts = circuit_counts(cell)
+    return None if parts is None else sum(count * gbps for count, gbps in parts)
+
+
+def circuit_counts(cell: str) -> list[tuple[float, float]] | None:
+    """For the same cells: how many circuits there are of each rate."""
     if amount(cell)[1] == "G":
         return None
-    total = 0.0
+    found: list[tuple[float, float]] = []
     for part in re.split(r" ?\+ ?(?=.)", cell):
         times = _TIMES.fullmatch(part)
         count, each = (float(times[1]), times[2]) if times else (1, part)
         number, unit = amount(each)
         if name := CIRCUIT.fullmatch(each):
-            total += count * circuit_rate(name)
+            found.append((count, circuit_rate(name)))
         elif times and re.fullmatch(r"\d+(\.\d)?", number) and (size := rate_unit(unit)):
-            total += count * float(number) * size
+            found.append((count, float(number) * size))
         else:
             return None
-    return total
+    return found
 
 
 def is_rate(cell: str) -> bool:

@@ -77,9 +77,12 @@ _KINDS = {
     "canaux longitudes_de_onda canales",
     "lit": "lit beleuchtet beschaltet allumee iluminada",
     "cost": "cost price kosten preis cout prix coste costo precio",
-    "money": "eur euro usd gbp chf dollar keur capex opex revenue",
+    "money": "eur euro usd gbp chf dollar keur capex opex revenue sek nok dkk pln czk huf jpy cny "
+    "inr aud cad nzd sgd brl mxn zar",
     "in_service": "in_service inservice active enabled operational aktiv in_betrieb actif "
     "en_service activo en_servicio",
+    "risks": "risk srlg srg shared_risk risk_group shared_risk_group shared_risk_link_group risiko "
+    "risiken risikogruppe risque riesgo",
     # Nodes.
     "lat": "lat latitude breite breitengrad latitud",
     "lon": "lon lng long longitude lange langengrad longitud",
@@ -94,6 +97,24 @@ _KINDS = {
     "via": "via through uber",
     "regenerators": "regenerator regenerated regenerateur regenerador",
     "pinned": "pinned pin locked fixiert",
+    # Services.
+    "service": "service circuit dienst leitung circuito servicio",
+    "customer": "customer client kunde cliente",
+    "module": "trx optic optics module pluggable",
+    "include": "include pass waypoint uber passant_par",
+    "avoid": "avoid exclude excluded exclusion keep_off meiden vermeiden ausschluss eviter exclure "
+    "evitar excluir",
+    "strict": "strict strikt estricto",
+    "loose": "loose",
+    "split": "split splittable teilbar divisible",
+    "delay": "latency delay rtt latenz laufzeit verzogerung latence delai latencia retardo",
+    "round_trip": "rtt round_trip roundtrip",
+    "limit": "limit budget sla bound",
+    "diverse": "diverse diversity disjoint disjointness disjunkt divers diversitat diversite "
+    "disjunto diverso diversidad",
+    "direction": "direction directionality richtung sens sentido",
+    "one_way": "one_way unidirectional simplex directed unidirektional unidirectionnel "
+    "unidireccional",
     # Matrices.
     "rows": "row zeile ligne fila",
     "columns": "column col spalte colonne columna",
@@ -148,6 +169,11 @@ _FLAGS |= dict.fromkeys(
 )
 #: What people put in a cell for "none". `n/a` is not among them: unknown traffic is not zero.
 BLANKS = ("", "-", "–", "—")
+_NONE = ("none", "no", "n/a", "na", "n.a.", "null", "nan", "keine", "nein", "aucun", "ninguno")
+_RATINGS = (
+    *("low", "medium", "moderate", "high", "critical", "gering", "niedrig", "mittel", "hoch"),
+    *("faible", "moyen", "eleve", "bajo", "medio", "alto"),
+)
 #: What pollers write where they got no answer.
 _MISSING = re.compile(
     r"(?i)[+-]?nan|#?n/?a|n\.a\.|null|none|nil|u|\\n|undefined|unknown|no ?data|\?"
@@ -196,6 +222,33 @@ def parts_of(word: str) -> tuple[str, ...]:
 
 def flag(cell: str) -> bool | None:
     return _FLAGS.get(re.sub(r"[.,]0+$", "", cell.casefold().replace("í", "i")))
+
+
+def is_none(cell: str) -> bool:
+    """Whether a cell of names says that there are none."""
+    return cell in BLANKS or fold(cell) in _NONE
+
+
+def is_duplex(cell: str) -> bool | None:
+    """For a cell that says whether a circuit runs both ways."""
+    word = "_".join(re.findall(r"[^\W_]+|[<>↔→]|--", fold(cell))).removeprefix("full_")
+    if "duplex" in kinds_of(word) or word in (
+        "both",
+        "bi",
+        "bidi",
+        "2_way",
+        "<_>",
+        "<_--_>",
+        "↔",
+        "--",
+    ):
+        return True
+    one_way = word in ("uni", "oneway", "1_way", "forward", "a_z", "a_>_z", ">", "--_>", "→")
+    return False if one_way or "one_way" in kinds_of(word) else None
+
+
+def is_rating(cell: str) -> bool:
+    return is_none(cell) or fold(cell).removeprefix("very ") in _RATINGS
 
 
 def is_missing(cell: str) -> bool:

@@ -12,10 +12,10 @@ from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Grid, Row
 from wdmdsl.formats.tables.header import Column, Header, argument
-from wdmdsl.formats.tables.long_table import slot_columns
 from wdmdsl.formats.tables.numerals import is_figure
 from wdmdsl.formats.tables.pair_lists import ARROW, JOINERS
-from wdmdsl.formats.tables.rates import Rates, written_units
+from wdmdsl.formats.tables.traffic.long_table import slot_columns
+from wdmdsl.formats.tables.traffic.rates import Rates, written_units
 from wdmdsl.formats.vocabulary import units
 from wdmdsl.formats.vocabulary.dates import is_timestamp
 from wdmdsl.formats.vocabulary.headings import is_total, parse, without_unit

@@ -14,8 +14,9 @@ from wdmdsl.formats.files.account import counted
 from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Row
 from wdmdsl.formats.tables.header import Column, Header, argument, names_of
-from wdmdsl.formats.tables.rates import Rates, written_units
-from wdmdsl.formats.tables.traffic_columns import GNPY_SERVICE, choose
+from wdmdsl.formats.tables.traffic.columns import GNPY_SERVICE, choose
+from wdmdsl.formats.tables.traffic.rates import Rates, written_units
+from wdmdsl.formats.trace_checks import BOTH_WAYS
 from wdmdsl.formats.vocabulary import units
 from wdmdsl.formats.vocabulary.dates import is_timestamp
 from wdmdsl.formats.vocabulary.headings import is_total, listed
@@ -44,14 +45,14 @@ class LongTable:
         self._place.tell("a table of demands")
         self._ends = header.ends()
         figures, self._each = choose(header)
-        self._figures = [f._replace(column=_for_its_unit(f.column, f.slot)) for f in figures]
+        self._figures = [f._replace(column=for_its_unit(f.column, f.slot)) for f in figures]
         self._is_summed = len({figure[1:] for figure in figures}) < len(figures)
         self._columns = [figure.column for figure in figures]
         #: Those whose cells are rates.
         self._rated = [self._each] if self._each else self._columns
         self._slots = [c for c in slot_columns(header) if c not in (*self._columns, self._each)]
         stated = self._rated[0].says(RATES)
-        self._unit = header.unit_column(_is_unit, stated=stated)
+        self._unit = header.unit_column(is_rate_unit, stated=stated)
         read = {column.position for column in (*self._columns, *self._rated)}
         cells = ((row.line, row.cell(index)) for row in header.body() for index in read)
         written = written_units(cell for column in self._rated for cell in column.sample)
@@ -65,6 +66,10 @@ class LongTable:
         used = (*self._columns, *self._slots, self._each, self._unit)
         unused = [c for c in header.all if c not in used and c.position not in self._ends]
         self._demands.begin(self._place, separate=self._lists_circuits(), hint=self._hint(unused))
+        summed = self._place.options.duplicates == "sum" and not self._slots
+        cells = self._columns[0].sample
+        named = bool(cells) and all(map(units.CIRCUIT.fullmatch, cells))
+        self._demands.of_circuits |= summed or named or self._lists_circuits()
         rows = Body(header, self._ends).visit_blocks(self._take)
         self._tell(rows)
         if lines := self._blank_lines:
@@ -160,8 +165,7 @@ class LongTable:
             heading = column.heading
             if both := heading.of("duplex"):
                 message = f"`{column.name}` is read in one direction, despite {listed(both)}"
-                mend = "if each figure holds for both directions, add `| symmetric()`"
-                self._place.warn("one-way", message, mend, self._header.line, column.name)
+                self._place.warn("one-way", message, BOTH_WAYS, self._header.line, column.name)
                 return
             left = heading.beyond(_UNDERSTOOD + " capacity" * column.says("planned traffic"))
             left += heading.of("inbound") if heading.direction == "inbound" else []
@@ -180,14 +184,16 @@ class LongTable:
             self._place.remark("columns", message, None, line, unused[0].name)
         else:
             mend = "if one counts circuits or is the time, name it in `read` as `count` or `slot`"
+            if any(column.says("via avoid diverse delay") for column in unused):
+                mend = "routes, delays and diversity hold for `services = read(...)`"
             self._place.warn("columns", message, mend, line, unused[0].name)
 
 
-def _is_unit(cell: str) -> bool:
+def is_rate_unit(cell: str) -> bool:
     return bool(units.rate_unit(cell) or units.BYTE_RATE.fullmatch(cell))
 
 
-def _for_its_unit(column: Column, slot: str | None) -> Column:
+def for_its_unit(column: Column, slot: str | None) -> Column:
     """The number of a slot is no multiplier."""
     if column.name == GNPY_SERVICE:
         return column._replace(text="Gbps")

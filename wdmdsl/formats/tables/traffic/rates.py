@@ -35,8 +35,13 @@ class Rates:
         written: Iterable[str],
     ) -> None:
         self._header, self._place, self._demands = header, header.place, demands
-        self.numerals = Numerals(header.grid, cells)
         self._written = set(written)
+        if self._place.options.unit and len(self._written) == 1 and any(self._written):
+            # The option may be meant for a figure without a unit, far below the first cells.
+            cells = list(cells)
+            if self._written <= (every := set(written_units(cell for _, cell in cells))):
+                self._written = every
+        self.numerals = Numerals(header.grid, cells)
         self._sizes: dict[tuple[int, str], float] = {}
         self._row: list[float] = []
         self._told: dict[str, None] = {}
@@ -125,7 +130,9 @@ class Rates:
         question = self._question(column, unit) if unit.doubt else None
         if unit == Unit() and any(self._written):
             message = "this figure has no unit, and others have"
-            question = place.ask(message, "write one, or give it here", line, unit="Gbps")
+            sizes = filter(None, map(units.rate_unit, sorted(self._written)))
+            usual = units.spell_rate(next(sizes, 1))
+            question = place.ask(message, "write one, or give it here", line, unit=usual)
         stated = None if unit.doubt else unit.size
         size = self._demands.unit(stated, top, column.name, question)
         spelled = units.spell_rate(size) if stated or place.options.unit else "an unstated unit"

@@ -1,0 +1,1 @@
+"""Tables of services: which column gives which field, their rates, and their rows."""
