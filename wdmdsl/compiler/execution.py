@@ -14,6 +14,7 @@ from wdmdsl.checker.conditions import without_noise
 from wdmdsl.compiler.program import Program, compile
 from wdmdsl.ir import Design, Outcome, Plan, Progress, Record, Scenario
 from wdmdsl.ir.plan import Status
+from wdmdsl.strategies.construction.tidying import tidy
 from wdmdsl.strategies.engine.loop import follow
 from wdmdsl.strategies.runtime.ledger import differ
 from wdmdsl.strategies.runtime.run import InvalidDesignError, Run
@@ -57,6 +58,8 @@ def solve(
     if run.tasks.errors:
         raise run.tasks.errors[0]
     with run.ledger.lock, _collector_paused():
+        if program.is_tidied:
+            tidy(run)
         plan = _conclude(run, scenario, program.strategy)
     if run.clock.cause == "interrupt":
         raise Interrupted(plan)

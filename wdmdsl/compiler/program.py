@@ -20,6 +20,7 @@ from wdmdsl.models.reduction import Reduction, drop_dominated
 from wdmdsl.models.scaling import Scaling
 from wdmdsl.strategies.construction.direct import direct_lightpaths
 from wdmdsl.strategies.engine.conditions import Conditions
+from wdmdsl.strategies.engine.declaration import SEARCH
 from wdmdsl.strategies.engine.loop import Schedule, choose
 from wdmdsl.strategies.exact.declaration import EXACT
 from wdmdsl.strategies.exact.program import ExactModel, estimate_size
@@ -48,6 +49,11 @@ class Program:
     options: Mapping[str, Value] = field(repr=False, compare=False)
     #: The scenario as it is solved.
     scaling: Scaling = field(repr=False, compare=False)
+
+    @property
+    def is_tidied(self) -> bool:
+        """The plans of papers' and other packages' strategies are shown as those made them."""
+        return self.strategy in (EXACT.name, SEARCH.name)
 
     @cached_property
     def _reduction(self) -> Reduction:

@@ -71,6 +71,10 @@ class Unchecked(Strict):
         return self.has_fibers or self.regenerator is not None or loads or placed
 
     @property
+    def has_demand(self) -> bool:
+        return bool(self.services or self.traffic.gbps.any())
+
+    @property
     def has_lengths(self) -> bool:
         return bool(self.links) and all(link.length_km is not None for link in self.links)
 

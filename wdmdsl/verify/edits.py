@@ -9,7 +9,11 @@ from wdmdsl.ir import Floats, InputError, Node, Objective, Policy, Scenario, Ter
 from wdmdsl.verify.property import UndecidedError, premise
 
 #: Fields that hold a node, a path of nodes, and a choice of nodes.
-_ENDS, _PATHS, _SITES = ("source", "target", "node"), ("route", "path"), ("nodes", "regenerators")
+_ENDS, _PATHS, _SITES = (
+    ("source", "target", "node"),
+    ("route", "path", "via"),
+    ("nodes", "regenerators"),
+)
 
 
 def changed(scenario: Scenario, **fields: Any) -> Scenario:
@@ -68,12 +72,27 @@ def _renamed(part: Any, names: Mapping[str, str], key: str = "") -> Any:
     return names[part] if key in _ENDS else part
 
 
+def _within(
+    service: dict[str, Any], rest: dict[str, Any], names: Mapping[str, str]
+) -> dict[str, Any]:
+    """A dumped service, without its mentions of what is gone from the `rest`."""
+    links = (*rest["links"], *rest["cut_links"])
+    there = {name: name for link in links for name in (link["name"], *link["risks"])} | dict(names)
+    services = {other["name"] for other in rest["services"]}
+    return service | {
+        "avoid": [there[name] for name in service["avoid"] if name in there],
+        "diverse_from": [name for name in service["diverse_from"] if name in services],
+    }
+
+
 def among(scenario: Scenario, nodes: Sequence[int], names: Sequence[str] = ()) -> Scenario:
     """The scenario on those nodes alone, in that order, and under new names if any are given."""
     old = [scenario.names[node] for node in nodes]
     new = dict(zip(old, names or old, strict=True))
     rest = _renamed(scenario.model_dump(exclude={"nodes", "traffic", "solve"}), new)
     sites = [scenario.nodes[n].model_copy(update={"name": new[scenario.names[n]]}) for n in nodes]
+    kept = new | {risk: risk for site in sites for risk in site.risks}
+    rest["services"] = [_within(service, rest, kept) for service in rest["services"]]
     gbps = scenario.traffic.gbps[:, nodes][:, :, nodes]
     traffic = Traffic(slots=scenario.traffic.slots, gbps=gbps)
     return changed(scenario, nodes=sites, traffic=traffic, **rest)

@@ -35,12 +35,15 @@ _COMMON = {
     "fibers",
     "quality",
     "existing",
+    "services",
     "stages",
 }
 _LIMITS = {
     "cost": (12, 6, 20),
     "transceivers": (24, 12, 40),
+    "modules": (12, 6, 20),
     "lightpaths": (12, 6),
+    "max_delay": (4, 3),
     "reconfigurations": (2, 0, 4),
     "wavelengths": (3, 2),
 }
@@ -77,7 +80,7 @@ def _traffic(draw: st.DrawFn, nodes: int, slots: int) -> Floats:
 
 
 def _links(draw: st.DrawFn, names: list[str], has: _Has) -> list[dict[str, Any]]:
-    """A line through all nodes, and any other links."""
+    """A line through all nodes, and any other links. Some are two side by side."""
     fibers: dict[str, Any] = {}
     if has("fibers"):
         fibers = {
@@ -88,9 +91,14 @@ def _links(draw: st.DrawFn, names: list[str], has: _Has) -> list[dict[str, Any]]
     links = []
     for first, second in combinations(range(len(names)), 2):
         if second == first + 1 or draw(st.booleans()):
-            shared = fibers | {"length_km": draw(st.sampled_from((100, 300, 500)))}
-            links.append({"source": names[first], "target": names[second]} | shared)
-            links.append({"source": names[second], "target": names[first]} | shared)
+            for name in draw(st.sampled_from(((None,), (None,), (None,), ("north", "south")))):
+                shared = fibers | {
+                    "length_km": draw(st.sampled_from((100, 300, 500))),
+                    "name": name,
+                }
+                shared["risks"] = ["flood"] * (has("services") and draw(st.integers(0, 3)) == 3)
+                links.append({"source": names[first], "target": names[second]} | shared)
+                links.append({"source": names[second], "target": names[first]} | shared)
     return links
 
 
@@ -110,6 +118,10 @@ def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
         fields["converter"] = {"cost": 0.25}
     if links and has("regenerators"):
         fields["regenerator"] = {"cost": 0.75}
+        kinds[-1]["regenerator_cost"] = 1.25 if has("own_regenerators") else None
+    if has("services"):
+        count = draw(st.sampled_from((1, 2, 2, 3)))
+        fields["services"] = [_service(draw, number, names, links) for number in range(count)]
     if has("fibers") and len(kinds) == 1 and has("quality"):
         fields["quality"] = {
             "threshold_db": draw(st.sampled_from((17, 21, 24))),
@@ -117,6 +129,23 @@ def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
         }
     if has("existing"):
         fields["existing"] = {"lightpaths": _running(draw, names, has)}
+    return fields
+
+
+def _service(
+    draw: st.DrawFn, number: int, names: list[str], links: list[dict[str, Any]]
+) -> dict[str, Any]:
+    source, target, *others = draw(st.permutations(names))
+    fields = {"source": source, "target": target, "name": f"s{number}", "rate_gbps": _RATE}
+    rules: list[dict[str, Any]] = [{"duplex": False}, {"transceiver": "t10"}]
+    rules.append({"rate_gbps": 2 * _RATE, "split": True})
+    if links:
+        rules += [{"via": others[:1]}, {"via": others[:1], "strict": True}, {"delay_ms": 3}]
+        rules += [{"avoid": [name]} for name in (*others[1:], *links[-1]["risks"])]
+        diverse = {"diverse_from": [f"s{number - 1}"]}
+        rules += [diverse, diverse, diverse | {"diversity": "nodes"}] * bool(number)
+    for rule in draw(st.lists(st.sampled_from(rules), max_size=2)):
+        fields |= rule
     return fields
 
 
@@ -128,6 +157,8 @@ def _running(draw: st.DrawFn, names: list[str], has: _Has) -> list[dict[str, Any
             lightpath = {"transceiver": "t10", "pinned": has("pinned")}
             if has("fibers"):
                 lightpath |= {"fibers": [0], "wavelengths": [draw(st.integers(0, 1))]}
+            if has("services") and not draw(st.booleans()):
+                lightpath["service"] = "s0"
             running += [lightpath | {"route": route} for route in (pair, pair[::-1])]
     return running
 
@@ -167,6 +198,8 @@ def scenarios(
     chosen = (rules for name, rules in _POLICY.items() if has(name))
     fields["policy"] = {rule: value for rules in chosen for rule, value in rules.items()}
     fields["traffic"] = numbered(_traffic(draw, nodes, slots), Policy(**fields["policy"]))
+    if has("services") and draw(st.integers(0, 3)) == 3:
+        fields["traffic"] = numbered(0 * fields["traffic"].gbps, Policy())
     fields["solve"] = {"seed": draw(st.integers(0, 999))}
     try:
         bare = Scenario.model_validate(fields)

@@ -105,7 +105,7 @@ def more_traffic(scenario: Scenario) -> None:
 
 
 def renaming(scenario: Scenario) -> None:
-    premise(scenario.traffic.gbps.any(), "there is no traffic")
+    premise(scenario.has_demand, "there is no traffic")
     order = chance(scenario).permutation(len(scenario.nodes)).tolist()
     renamed = among(scenario, order, [f"Nœud {-place}" for place in range(len(order))])
     _insist_same(optimum(scenario), optimum(renamed), "renaming and reordering the nodes")

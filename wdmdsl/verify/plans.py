@@ -55,7 +55,7 @@ def _hold_against(scenario: Scenario, plan: Plan, best: Optimum) -> None:
 
 
 def _check(scenario: Scenario) -> Exercised:
-    premise(scenario.traffic.gbps.any(), "there is no traffic")
+    premise(scenario.has_demand, "there is no traffic")
     try:
         program = compiler.compile(scenario)
     except InputError as refusal:

@@ -114,6 +114,7 @@ STEPS = (
     _main("concurrent flow", "scale_up", metrics_of("headroom")),
     _main("lower link limits", "lower_link_limits", {"wavelengths", "max_link_load"},
           "sole metric"),
+    _main("shortest paths", "shorten_paths", {"max_delay"}, "sole metric", _FIRST),
     _main("fix routes", "fix_routes", {"routing_changes"}, "sole metric"),
     _main("annealing", "anneal", _PATHS),
     _main("upgrade", "upgrade", metrics_of("changes"), "running network"),

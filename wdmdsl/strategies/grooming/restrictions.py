@@ -77,12 +77,15 @@ class _Restrictions:
             self._search.problem.rules,
         )
         if (
-            self._search.phases > instance.today.exists
-            or rules.allowance
+            rules.allowance
             or rules.scale != 1
             or not instance.carries_all
             or instance.hop_limit == 1
         ):
+            return 0.0
+        if problem.most_km < math.inf:  # No other search keeps paths short.
+            return 1.0
+        if self._search.phases > instance.today.exists:
             return 0.0
         left = max(self._budget.remaining, 1e-9)
         if instance.nodes > _MOST_NODES:
@@ -103,6 +106,7 @@ class _Restrictions:
         if part := self._loading_part():
             rules = self._static
             fixed = rules.fixed or rules.unsplittable or run.instance.slots == 1
+            fixed |= search.problem.most_km < math.inf
             loading = rules._replace(fixed=fixed)
             if not fixed and search.problem.has_mixes and part > 4 * _EARLY_SHARE:
                 self._descend(_EARLY_SHARE, self._is_settled, loading, load_network)

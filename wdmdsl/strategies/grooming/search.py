@@ -10,6 +10,7 @@ from wdmdsl import jit
 from wdmdsl.ir import METRICS, Floats, Ints, Scenario
 from wdmdsl.jit import BIG
 from wdmdsl.models.rounding import ceiling
+from wdmdsl.optical.graph import KM_PER_MS
 from wdmdsl.strategies.construction.direct import direct_lightpaths
 from wdmdsl.strategies.grooming.kernels.state import HOP, LIMIT, RIDDEN
 from wdmdsl.strategies.grooming.methods.concurrent_flow import maximize_scale
@@ -31,6 +32,18 @@ def link_limits(scenario: Scenario, **ceilings: float) -> Ints:
     links = scenario.links if scenario.needs_routes else ()
     most = [min(load, 2**30, link.fibers * min(link.wavelengths or load, waves)) for link in links]
     return np.array(most, np.int64)
+
+
+def _most_km(stage: Stage) -> float:
+    """Of a path: as is required, or was reached, or else as is proven of a stage that asks."""
+    scenario = stage.run.instance.scenario
+    most = ceiling(scenario, "max_delay")
+    for number, goal in enumerate(scenario.objectives[: stage.number + 1]):
+        if goal.sole_metric == "max_delay" and number < stage.number:
+            most = min(most, stage.given[number] / goal.terms[0].weight)
+        elif goal.sole_metric == "max_delay":
+            most = min(most, stage.run.ledger.metric_bound("max_delay").value)
+    return most * KM_PER_MS * (1 + 1e-9)
 
 
 class GroomingSearch:
@@ -68,7 +81,7 @@ class GroomingSearch:
             earlier = instance.scenario.objectives[number]
             if (criterion := Criterion(instance, earlier, earlier.sign)).complete:
                 search.limits.append(criterion.at_most(stage.given[number]))
-        search.problem = search.problem._replace(given=stage.given)
+        search.problem = search.problem._replace(given=stage.given, most_km=_most_km(stage))
         return search
 
     @property

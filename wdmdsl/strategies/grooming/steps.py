@@ -93,6 +93,10 @@ def lower_link_limits(stage: Stage, share: float) -> None:
         limits[:] = link_limits(stage.run.scenario, **{metric: best.values[stage.number]})
 
 
+def shorten_paths(stage: Stage, share: float) -> None:
+    minimize_equipment(GroomingSearch.at(stage), _scarcest(stage), share, _closed(stage))
+
+
 def fix_routes(stage: Stage, share: float) -> None:
     search = GroomingSearch.at(stage)
     if search.problem.rules.fixed:

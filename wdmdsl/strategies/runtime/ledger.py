@@ -52,9 +52,13 @@ class Ledger:
         return tuple(stage.sign * stage.value(metrics) for stage in self._scenario.objectives)
 
     def improves(self, values: tuple[float, ...]) -> bool:
-        if (best := self.best) is None:
-            return True
-        stages = zip(values, best.values, self.steps, strict=True)
+        return self.best is None or self._precedes(values, self.best.values)
+
+    def is_worse(self, values: tuple[float, ...]) -> bool:
+        return self.best is not None and self._precedes(self.best.values, values)
+
+    def _precedes(self, first: tuple[float, ...], second: tuple[float, ...]) -> bool:
+        stages = zip(first, second, self.steps, strict=True)
         return next((new < old for new, old, step in stages if differ(new, old, step)), False)
 
     def enter(self, entry: BestPlan) -> bool:

@@ -118,11 +118,12 @@ class Planner:
             raise UnplaceableError(reason, proven=least > 10 * MARGIN)
         master.model.objective = self._objective(goal, len(goal.given))
         matrix = master.matrix(list(self._columns.values()))
-        matrix.upper[master.slack], own = MARGIN / 10, len(matrix.cost) - len(self._columns)
+        own = len(matrix.cost) - len(self._columns)
+        matrix.upper[master.slack] = point[master.slack].clip(0)
         least, better = self._generate(master, LinearProgram(matrix), budget)
         self._master, self.goal, self.room = master, goal, room
         self._shares = (point if better is None else better)[own:]
-        return least - MARGIN / 10
+        return least
 
     def _generate(
         self, master: Master, program: LinearProgram, budget: Budget, enough: float = -math.inf
@@ -167,8 +168,8 @@ class Planner:
             limits.append(f"the ports at {listed(names)}")
         required = zip(self._written.requires, master.requires, strict=True)
         limits += [f"`require {condition}`" for condition, rows in required if priced[rows].any()]
-        who = self._names(np.flatnonzero(point[master.slack] > MARGIN / 10).tolist())
-        beside = " beside the others" * (len(self._rules.groups) > 1)
+        short = np.flatnonzero(point[master.slack] > MARGIN / 10).tolist()
+        who, beside = self._names(short), " beside the others" * (len(short) < len(master.slack))
         return f"{who} cannot be placed{beside} within {' and '.join(limits) or 'the limits'}"
 
     def choices(self, budget: Budget, *, rounded: bool = True) -> Iterator[list[Option]]:

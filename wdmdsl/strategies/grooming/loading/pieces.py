@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from wdmdsl.graphs import hops_back
 from wdmdsl.ir import Floats, Ints
@@ -20,6 +21,8 @@ _SMALLEST = 1e-7
 _MOST_PARTS, MOST_LIFTED = 24, 20_000
 #: Hops that a path may have beyond twice as many as some demand needs.
 _SPARE_HOPS = 16
+#: Of equally long paths, that with fewer hops is the shorter.
+_HOP_KM = 1e-9
 
 
 class Pieces:
@@ -28,7 +31,10 @@ class Pieces:
     `demand` is by slot, source and target.
     """
 
-    def __init__(self, instance: Instance, demand: Floats, grain: float) -> None:
+    def __init__(
+        self, instance: Instance, demand: Floats, grain: float, most_km: float = BIG
+    ) -> None:
+        self.most_km = min(most_km, BIG)
         self.instance, self.demand, self.nodes = instance, demand, instance.nodes
         self.symmetric, peak = instance.scenario.policy.symmetric, demand.max(axis=0)
         peak = np.triu(np.maximum(peak, peak.T)) if self.symmetric else peak
@@ -37,7 +43,15 @@ class Pieces:
         self.source, self.target = source.repeat(parts), target.repeat(parts)
         self.share: Floats = 1 / parts.repeat(parts)
         self._two_way = self.symmetric and not np.array_equal(demand, demand.swapaxes(1, 2))
-        needed = int(instance.fewest_hops[0][source, target].max())
+        self._before, needed = (
+            instance.fewest_hops[1],
+            int(instance.fewest_hops[0][source, target].max()),
+        )
+        self._km = np.nan_to_num(instance.graph.distance, posinf=BIG)
+        if self.most_km < BIG and not instance.limits_hops:
+            lengths = np.where(instance.pairs, self._km + _HOP_KM, 0)
+            self._before = csgraph.dijkstra(lengths, return_predecessors=True)[1].astype(np.int64)
+            needed = sum(1 for _ in hops_back(self._before, source, target))
         self._longest = min(instance.hop_limit, 2 * needed + _SPARE_HOPS)
         #: The capacity that each edge has today.
         self._today: Floats = np.tensordot(instance.size, instance.today.count, 1).ravel()
@@ -62,10 +76,17 @@ class Pieces:
             paths[piece, hops[piece] - back] = tail
         return paths
 
-    def on_fewest_hops(self) -> Paths:
-        paths = self.along(self.instance.fewest_hops[1])
+    def on_shortest(self) -> Paths:
+        """By their hops, or by their length where that is limited."""
+        paths = self.along(self._before)
         assert paths is not None
         return paths
+
+    def are_short(self, paths: Paths) -> bool:
+        unlimited = self.most_km >= BIG
+        return unlimited or bool(
+            self._km[paths[:, :-1], paths[:, 1:]].sum(axis=1).max() <= self.most_km
+        )
 
     def _volume(self, slots: Ints) -> Floats:
         """By piece, direction along an edge, and column."""
@@ -87,6 +108,7 @@ class Pieces:
         edges["first"], edges["free"], edges["limit"] = NONE, -BIG, BIG
         totals = np.zeros(1, state.TOTALS)
         totals["nodes"], totals["symmetric"], totals["move"] = nodes, self.symmetric, 1
+        totals["longest"] = self.most_km
         load = np.repeat(-self._today[:, None], volume.shape[2], axis=1)
         paths, lifted = (
             np.zeros((len(self), self._longest + 1), np.int16),
@@ -97,6 +119,7 @@ class Pieces:
             steps=staircases.steps,
             edges=edges,
             load=load,
+            km=self._km,
             pieces=pieces,
             volume=volume,
             paths=paths,
@@ -148,5 +171,5 @@ def exercise(instance: Instance) -> None:
     pieces, none = Pieces(instance, instance.demand, 1.0), np.zeros(0, np.int64)
     staircases = Staircases(instance, np.ones(instance.allowed.shape))
     loading = pieces.unrouted(staircases, np.arange(1), np.zeros((1, 1), np.int64), stream(0))
-    moves.place(loading, 0, pieces.on_fewest_hops(), none, False)
+    moves.place(loading, 0, pieces.on_shortest(), none, False)
     moves.anneal(loading, none, 0.0, 0.0)

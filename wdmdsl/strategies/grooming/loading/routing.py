@@ -1,7 +1,8 @@
 """Kernels that lift pieces and lay them again, each on the path that adds least energy.
 
 Paths keep to the edges in use and the piece's own, so a search visits few. Small pieces from one
-node share one tree of shortest paths, for as long as that prices them well.
+node share one tree of shortest paths, for as long as that prices them well and no limit on
+their length makes it depend on the target.
 """
 
 from wdmdsl.jit import BIG, NONE, inlined, inner, uniform
@@ -43,6 +44,7 @@ def _start_tree(state: Loading, number: int) -> None:
     totals.stamp, totals.root, totals.frontier = totals.stamp + 1, root, 1
     totals.tree_size, label = state.pieces[number].size, state.labels[root]
     label.cost, label.hops, label.stamp, label.settled = 0.0, 0, totals.stamp, False
+    label.km = 0.0
     state.scratch[FRONTIER, 0] = root
 
 
@@ -52,6 +54,7 @@ def _grow_tree(state: Loading, number: int, end: int, most: float) -> bool:
     totals, labels, frontier = state.totals[0], state.labels, state.scratch[FRONTIER]
     piece, stamp, size = state.pieces[number], totals.stamp, totals.frontier
     toll, backward, work = totals.toll * piece.size, piece.root != piece.source, 0
+    limited = totals.longest < BIG
     while size and not (labels[end].stamp == stamp and labels[end].settled):
         nearest, least = 0, BIG
         for place in range(size):
@@ -70,10 +73,14 @@ def _grow_tree(state: Loading, number: int, end: int, most: float) -> bool:
                 label.cost, label.stamp, label.settled = BIG, stamp, False
                 frontier[size], size = other, size + 1
             if least + toll < label.cost and not label.settled:
+                km = labels[node].km + state.km[node, other] if limited else 0.0
+                if limited and km + state.km[other, end] > totals.longest:
+                    continue
                 way = int((other < node) != backward)
                 cost = least + toll + price_of(state, number, edge_of(state, node, other), way)
                 if cost < label.cost:
                     label.cost, label.before, label.hops = cost, node, labels[node].hops + 1
+                    label.km = km
     totals.frontier = size
     totals.work += work * (1 + state.load.shape[1] / 24)
     return bool(labels[end].stamp == stamp and labels[end].settled)
@@ -179,7 +186,9 @@ def recreate(state: Loading, most: float) -> bool:
     for row in range(totals.lifted):
         number = state.lifted[1, row]
         piece = state.pieces[number]
-        model = route(state, number, model if piece.size <= _SMALL else NONE)
+        model = route(
+            state, number, model if piece.size <= _SMALL and totals.longest >= BIG else NONE
+        )
         if model == NONE:
             return False
         change += lay(state, number)

@@ -32,12 +32,12 @@ EDGE = record_type(f8="peak energy free limit surcharge", i4="step pieces first 
 #: which is searched for from its end `root`.
 PIECE = record_type(f8="size", i4="source target hops lifted row new_hops root")
 #: A label of Dijkstra's search, which holds for the tree of that `stamp`.
-LABEL = record_type(f8="cost", i4="before hops stamp settled")
+LABEL = record_type(f8="cost km", i4="before hops stamp settled")
 #: The price of all lightpaths and the work done; the `Tuning` in force, in the units of loads and
-#: prices; and the books of move and tree.
+#: prices; and the books of move and tree. No path is longer than `longest`.
 TOTALS = record_type(
     f8="cost work temperature ramp toll noise congestion ruin ruin_range close spread offers "
-    "lifted_load tree_size",
+    "lifted_load tree_size longest",
     i4="nodes symmetric move touched lifted stamp root frontier",
 )
 
@@ -50,6 +50,8 @@ class Loading(NamedTuple):
     edges: Records
     #: By edge and column.
     load: Floats
+    #: The shortest route from node to node.
+    km: Floats
     pieces: Records
     #: By piece, direction along an edge, and column.
     volume: Floats

@@ -107,16 +107,15 @@ class NetworkLoading:
         fixed = phase.problem.rules.fixed
         self._tuning = tunings_for(instance)[0]
         demand = instance.demand if fixed else _busy_hour(instance)[None]
-        self._pieces = Pieces(
-            instance, demand, math.inf if instance.unsplittable else self._tuning.grain
-        )
+        grain = math.inf if instance.unsplittable else self._tuning.grain
+        self._pieces = Pieces(instance, demand, grain, phase.problem.most_km)
         self._crowded = len(self._pieces) > MOST_LIFTED and instance.nodes > _MANY_NODES
         self._price = lightpath_prices(phase.problem)
         #: The least that capacity costs.
         self._rate = float((self._price / instance.size[:, None, None])[instance.allowed].min())
         self._staircases = Staircases(instance, self._price)
         self._slots = ranked_slots(instance, rigid=True)[:_COLUMNS] if fixed else np.arange(1)
-        self._best = phase.run.shared(_Best, _Best)
+        self._best = phase.run.shared((_Best, phase.problem.given), _Best)
         #: By side and node, and by link.
         self._penalty = np.zeros(2 * instance.nodes + len(phase.problem.link_limits))
 
@@ -161,7 +160,8 @@ class NetworkLoading:
                 self._run.spend(_WORK_PER_START * (len(pieces) + instance.nodes**2))
         if not self._crowded and (state := self._load(None)):
             starts.append(state.paths)
-        usable = [paths for paths in starts if paths is not None] or [pieces.on_fewest_hops()]
+        usable = [paths for paths in starts if paths is not None and pieces.are_short(paths)]
+        usable = usable or [pieces.on_shortest()]
         return sorted(usable, key=self._cost) if len(usable) > 1 else usable
 
     def _partners(self) -> Ints:
@@ -192,7 +192,7 @@ class NetworkLoading:
             np.put_along_axis(offered, partners[:, : _NEAREST // 2], True, axis=1)
             offered |= instance.graph.link >= 0
         edges = np.unique(pieces.edge(*np.nonzero(offered & instance.pairs)))
-        given = pieces.on_fewest_hops() if paths is None else paths
+        given = pieces.on_shortest() if paths is None else paths
         for first in range(0, len(pieces), MOST_LIFTED):
             moves.place(state, first, given[first : first + MOST_LIFTED], edges, paths is None)
             self._spend(state)

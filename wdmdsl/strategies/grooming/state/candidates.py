@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,8 @@ def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:
     graph, symmetric = instance.graph, instance.scenario.policy.symmetric
     pairs = np.argwhere(np.triu(instance.pairs) if symmetric else instance.pairs).tolist()
     found: dict[tuple[int, int], dict[_Route, None]] = {(tail, head): {} for tail, head in pairs}
-    for tree in _trees(instance):
+    only_shortest = "max_delay" in instance.scenario.wanted_metrics
+    for tree in islice(_trees(instance), 1 if only_shortest else None):
         for pair, routes in found.items():
             routes[graph.route_in(*tree, *pair)] = None
     for each in instance.today.survivors:

@@ -48,6 +48,8 @@ class Criterion:
                 weights[COUNTERS.index(term.metric)] += sign * term.weight * worth[term.metric]
             elif term.metric == "modules":  # Just so under `symmetric`, and otherwise nearly.
                 weights[TRANSCEIVERS] += sign * term.weight / 2
+            elif term.metric == "max_delay":  # What lowers the mean tends to lower the worst.
+                weights[COUNTERS.index("delay")] += sign * term.weight * worth["delay"]
         only_ports = not (instance.today.exists or instance.scenario.buys_optics)
         if len(instance.price) == 1 and only_ports:
             # Cost is then the count of ports, and criteria that say the same should look the same.

@@ -35,6 +35,8 @@ class GroomingProblem(NamedTuple):
     criteria: Floats
     #: What the earlier stages of the objective have reached.
     given: tuple[float, ...] = ()
+    #: The longest that a demand's path may be.
+    most_km: float = np.inf
 
     @property
     def has_mixes(self) -> bool:

@@ -1,0 +1,121 @@
+"""Last touches to a plan, where its objective says nothing: no lightpath is lit before it is
+needed, and wavelengths are packed from the bottom."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from wdmdsl.checker import audit
+from wdmdsl.ir import Design, Floats
+from wdmdsl.ir.occupancy import lowest
+from wdmdsl.models.designs import seconds_to_write
+from wdmdsl.models.instance import SLACK, Instance
+from wdmdsl.optical.connection import Connection
+from wdmdsl.strategies.runtime.ledger import BestPlan
+from wdmdsl.strategies.runtime.run import Run
+
+#: A plan that takes longer to audit is left as it is.
+_MOST_SECONDS = 1.0
+_Touch = Callable[[Instance, Design, list[Connection]], list[Connection]]
+
+
+def _together(instance: Instance, lightpaths: list[Connection]) -> list[list[int]]:
+    """The numbers of those that do not run today, each with its twin if it has one."""
+    graph, groups = instance.graph, list[list[int]]()
+    running = Counter(each._replace(pinned=False, service=-1) for each in instance.today.survivors)
+    single: dict[tuple[object, ...], list[list[int]]] = defaultdict(list)
+    for number, each in enumerate(lightpaths):
+        running[plain := each._replace(slots=None, service=-1)] -= 1
+        if running[plain] >= 0:
+            continue
+        if waiting := single[each.opposite, graph.reversed(each.links)]:
+            waiting.pop(0).append(number)
+        else:
+            groups.append([number])
+            single[each.request, each.links].append(groups[-1])
+    return groups
+
+
+def _spare(instance: Instance, design: Design, lightpaths: list[Connection]) -> Floats:
+    """The capacity that the traffic leaves, by slot, source and target."""
+    spare, node = np.zeros(instance.demand.shape), instance.graph.node
+    for each in (each for each in lightpaths if each.service < 0):
+        spare[each.when, each.source, each.target] += instance.size[each.kind]
+    for route in design.routes:
+        when = slice(None) if route.slots is None else list(route.slots)
+        amount = instance.demand[when, node[route.source], node[route.target]] * route.share
+        for start, end in pairwise(route.path):
+            spare[when, node[start], node[end]] -= amount * design.traffic_scale
+    return spare
+
+
+def _when_needed(
+    instance: Instance, design: Design, lightpaths: list[Connection]
+) -> list[Connection]:
+    """One that is never needed goes. Over periods, the others come up when they first are."""
+    policy, found = instance.scenario.policy, dict(enumerate(lightpaths))
+    spare, slots = _spare(instance, design, lightpaths), np.arange(instance.slots)
+    groups = [g for g in _together(instance, lightpaths) if lightpaths[g[0]].service < 0]
+    groups = (
+        [g for g in groups if len(g) == 2] if policy.symmetric else [[n] for g in groups for n in g]
+    )
+    for group in sorted(groups, key=lambda g: -instance.price[lightpaths[g[0]].kind]):
+        own = [lightpaths[number] for number in group]
+        size, up = instance.size[own[0].kind], slots[own[0].when]
+        needed = np.any([spare[up, k.source, k.target] < size - SLACK / 10 for k in own], axis=0)
+        first = int(needed.argmax()) if needed.any() else len(up)
+        if not first or (needed.any() and (policy.periodic or not instance.reconfigurable)):
+            continue
+        for number, each in zip(group, own, strict=True):
+            spare[up[:first], each.source, each.target] -= size
+            found[number] = each._replace(slots=tuple(up[first:].tolist()))
+    return [each for each in found.values() if each.slots != ()]
+
+
+def _packed(instance: Instance, design: Design, lightpaths: list[Connection]) -> list[Connection]:
+    """Each stretch between changes of wavelength takes the lowest that is free on its fibres."""
+    if not instance.scenario.has_fibers:
+        return lightpaths
+    found, occupancy = list(lightpaths), instance.graph.occupancy()
+    for each in found:
+        occupancy.add(each.blocks)
+    for group in sorted(_together(instance, found), key=lambda g: max(found[g[0]].waves)):
+        waves = sorted({wave for number in group for wave in found[number].waves})
+        for number in group:
+            occupancy.remove(found[number].blocks)
+        for wave in waves:
+            free = (2 << wave) - 1
+            for block in (b for number in group for b in found[number].blocks if b.first == wave):
+                free &= occupancy.free(block.link, block.fiber, block.kind, block.up)
+            for number in group:
+                moved = (lowest(free) if own == wave else own for own in found[number].waves)
+                found[number] = found[number]._replace(waves=tuple(moved))
+        for number in group:
+            occupancy.add(found[number].blocks)
+    return found
+
+
+def tidy(run: Run) -> None:
+    """Each touch is kept only if the audit passes it, and it makes no stage worse."""
+    instance, ledger, graph = run.instance, run.ledger, run.instance.graph
+    if (best := ledger.best) is None or run.clock.reserve > _MOST_SECONDS:
+        return
+    design = best.build()
+    ledger.best = best._replace(build=design.model_copy)
+    hops = sum(len(route.path) for route in design.routes)
+    if seconds_to_write(len(design.routes) + len(design.lightpaths), hops) > _MOST_SECONDS:
+        return
+    touches: tuple[_Touch, ...] = _when_needed, _packed
+    for touch in touches:
+        before = list(map(graph.connection, design.lightpaths))
+        if (after := touch(instance, design, before)) == before:
+            continue
+        touched = design.model_copy(update={"lightpaths": tuple(map(graph.lightpath, after))})
+        verdict = audit(run.scenario, touched)
+        if verdict.passed and not ledger.is_worse(
+            values := ledger.values(run.scaling.metrics(verdict.metrics))
+        ):
+            design = touched
+            ledger.best = BestPlan(values, design.model_copy, verdict)
