@@ -27,8 +27,9 @@ def diff(
     from wdmdsl import checker
     from wdmdsl.formats import Options, running
     from wdmdsl.ir import Diagnostic
-    from wdmdsl.migration import work_orders
-    from wdmdsl.report import output, work_order
+    from wdmdsl.migration import History, work_orders
+    from wdmdsl.report import output
+    from wdmdsl.report.facts import work_order
 
     old, new = (path / output.PLAN if path.is_dir() else path for path in (old, new))
     remarks: list[Diagnostic] = []
@@ -42,7 +43,12 @@ def diff(
     elif violations := checker.audit(scenario, plan).violations:
         console.warn(f"There is no work order: the new plan fails the audit. {violations[0]}")
         return Status.FAILED
-    orders = list(work_orders(survey.beside(plan, scenario), plan, scenario, survey.lit))
+    shares = [(route.path, route.share) for route in survey.routes]
+    history = History(survey.before, survey.lit_hops, shares)
+    orders = list(work_orders(survey.beside(plan, scenario), plan, scenario, history))
+    if work_order.may_move_unseen(orders):
+        message = work_order.UNKNOWN_ROUTES
+        remarks.append(Diagnostic(code="routes", message=message, severity="note"))
     console.diagnose(remarks)
     if as_json:
         console.say_json(work_order.as_data(orders))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -41,19 +42,19 @@ class CandidateLightpaths(NamedTuple):
         return np.asarray(count[key] * first, np.int32)[:, None]
 
 
-def _load(instance: Instance, before: Ints) -> Floats:
+def _load(instance: Instance, before: Ints, link: Ints) -> Floats:
     """The lightpaths on each link, if the traffic took a tree of routes from each node."""
     graph, traffic = instance.graph, instance.peak / instance.size.max()
     load = np.zeros(len(graph.length))
     source, node = np.nonzero(traffic * (before >= 0))
     amount = traffic[source, node]
     for place, tail, head in hops_back(before, source, node):
-        load += np.bincount(graph.link[tail, head], amount[place], len(load))
+        load += np.bincount(link[tail, head], amount[place], len(load))
     return load
 
 
-def _trees(instance: Instance) -> Iterator[Ints]:
-    """Predecessors on shortest routes: by length, by links, and then by random weights.
+def _trees(instance: Instance) -> Iterator[tuple[Ints, Ints]]:
+    """Predecessors and links on shortest routes: by length, by links, and then by random weights.
 
     Those weights grow on links that earlier trees would crowd, so that there are ways round them.
     """
@@ -66,18 +67,19 @@ def _trees(instance: Instance) -> Iterator[Ints]:
         varied = random.lognormal(0, 0.01 if draw == 1 else 0.7, len(graph.length))
         varied *= 1 + _SHUNNED * crowding * (draw > 1)
         weights = np.where(graph.usable, varied if draw else graph.length + 1e-12, np.inf)
-        before = graph.shortest_paths(weights)[1]
-        crowding += np.maximum(_load(instance, before) / room - _CROWDED, 0)
-        yield before
+        tree = graph.shortest_paths(weights)[1], graph.lightest(weights)
+        crowding += np.maximum(_load(instance, *tree) / room - _CROWDED, 0)
+        yield tree
 
 
 def _routes(instance: Instance) -> dict[tuple[int, int], list[_Route]]:
     graph, symmetric = instance.graph, instance.scenario.policy.symmetric
     pairs = np.argwhere(np.triu(instance.pairs) if symmetric else instance.pairs).tolist()
     found: dict[tuple[int, int], dict[_Route, None]] = {(tail, head): {} for tail, head in pairs}
-    for tree in _trees(instance):
+    only_shortest = "max_delay" in instance.scenario.wanted_metrics
+    for tree in islice(_trees(instance), 1 if only_shortest else None):
         for pair, routes in found.items():
-            routes[graph.route_in(tree, *pair)] = None
+            routes[graph.route_in(*tree, *pair)] = None
     for each in instance.today.survivors:
         found.get((each.source, each.target), {})[each.links] = None
     routes_of = {pair: sorted(routes, key=len) for pair, routes in found.items()}

@@ -1,0 +1,129 @@
+"""The tables of a plan."""
+
+import numpy as np
+
+from wdmdsl.checker import unmet
+from wdmdsl.ir import METRICS, Condition, Outcome, Plan, Scenario, Verdict
+from wdmdsl.report.document import Cell, Entry, Table, table
+from wdmdsl.report.facts.usage import Usage
+from wdmdsl.report.wording import (
+    NO_GAP,
+    as_a_mean,
+    link_label,
+    measure,
+    measure_bound,
+    number,
+    percent,
+    percent_up,
+)
+
+#: Rows of a table that may be as long as the square of the nodes. A page of more is slow.
+MOST_ROWS = 500
+MOST_VIOLATIONS = 100
+
+
+def metric_cell(
+    metric: str, value: float | None, digits: int | None = None, *, currency: str | None
+) -> Cell | None:
+    return None if value is None else Cell(measure(metric, value, digits, currency=currency), value)
+
+
+def bound_cell(outcome: Outcome, currency: str | None) -> Cell | None:
+    """A bound that the plan meets is written as the plan's value is."""
+    metric, bound = outcome.metric, outcome.bound
+    if bound is None or (outcome.gap is not None and outcome.gap <= NO_GAP):
+        return metric_cell(metric, bound, currency=currency)
+    return Cell(measure_bound(metric, bound, outcome.sense, currency), bound)
+
+
+def gap_cell(outcome: Outcome) -> Cell | None:
+    gap = outcome.gap
+    return None if gap is None else Cell(percent_up(round(gap, 9)), gap)
+
+
+def objectives(plan: Plan, currency: str | None) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            f"{'then ' * bool(index)}{stage.sense} {stage.metric}"
+            + " (the mean)" * bool(as_a_mean(stage.metric, plan.metrics)),
+            metric_cell(stage.metric, stage.value, currency=currency),
+            bound_cell(stage, currency),
+            gap_cell(stage),
+            stage.proof,
+        ]
+        for index, stage in enumerate(plan.objective)
+        if stage.value is not None or stage.bound is not None
+    ]
+    is_open = any((stage.gap or 0) > NO_GAP for stage in plan.objective)
+    note = "A gap is the distance between plan and bound, as a share of the larger." * is_open
+    columns = ["Objective", "Plan", "Bound", "Gap", "Proved by"]
+    return table("Objective and proof", columns, rows, note=note)
+
+
+def _of_means(condition: Condition, metrics: dict[str, float]) -> str:
+    remarks = ((name, as_a_mean(name, metrics)) for name in sorted(condition.metrics))
+    return "".join(f" (`{name}` is {remark})" for name, remark in remarks if remark)
+
+
+def conditions(scenario: Scenario, plan: Plan) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            f"{word} {condition}{_of_means(condition, plan.metrics)}",
+            metric_cell(condition.label, condition.value(plan.metrics), currency=scenario.currency),
+            "no" if unmet(scenario, [condition], plan.metrics) else "yes",
+        ]
+        for word, group in (("require", scenario.requires), ("expect", scenario.expects))
+        for condition in group
+    ]
+    return table("Conditions", ["Condition", "Plan", "Holds"], rows)
+
+
+def metrics(plan: Plan, currency: str | None) -> Table:
+    rows: list[list[Entry]] = [
+        [name, metric_cell(name, value, currency=currency), METRICS[name].meaning]
+        for name, value in plan.metrics.items()
+    ]
+    return table("Metrics", ["Metric", "Value", "Meaning"], rows)
+
+
+def violations(verdict: Verdict) -> Table:
+    rows = [[found.rule, found.message] for found in verdict.violations[:MOST_VIOLATIONS]]
+    note = cut_note(len(verdict.violations), "the first", MOST_VIOLATIONS)
+    return table("Violations", ["Rule", "How it is broken"], rows, note=note)
+
+
+def links(usage: Usage) -> Table:
+    rows: list[list[Entry]] = []
+    peaks = usage.link_peaks.tolist()
+    for index in sorted(range(len(peaks)), key=lambda index: -peaks[index])[:MOST_ROWS]:
+        link = usage.scenario.links[index]
+        channels = link.wavelengths and link.wavelengths * link.fibers
+        km = link.length_km and round(link.length_km, 1)
+        in_use = channels and Cell(percent(peaks[index] / channels), peaks[index] / channels)
+        rows.append([link_label(link), km, peaks[index], channels, in_use, ", ".join(link.risks)])
+    columns = ["Link", "Length, km", "Lightpaths", "Channels", "In use", "Risks"]
+    return table("Links", columns, rows, note=cut_note(len(peaks), "the fullest"))
+
+
+def pairs(usage: Usage) -> Table:
+    load, fullest = usage.load.max(axis=1), usage.utilization.max(axis=1)
+    counts, capacity = usage.pooled.max(axis=1), usage.capacity.max(axis=1)
+    order = [row for row in np.lexsort((-load, -capacity)) if counts[row]]
+    rows: list[list[Entry]] = [
+        [
+            Cell(usage.label(usage.pairs[row]), pair=usage.pairs[row]),
+            int(counts[row]),
+            float(capacity[row]),
+            Cell(f"{load[row]:,.1f}", load[row]),
+            Cell(f"{fullest[row]:.0%}", fullest[row]),
+        ]
+        for row in order[:MOST_ROWS]
+    ]
+    columns = ["Pair", "Lightpaths", "Capacity", "Peak load", "Fullest"]
+    note = f"Capacity and load are in Gbps. {cut_note(len(order), 'the largest')}"
+    note += " The lightpaths of services are not among these." * bool(usage.scenario.services)
+    return table("Lightpaths by pair", columns, rows, note=note)
+
+
+def cut_note(total: int, which: str, shown: int = MOST_ROWS) -> str:
+    return f"These are {which} {shown} of {number(total)}." if shown < total else ""

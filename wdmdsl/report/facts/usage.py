@@ -1,0 +1,61 @@
+"""How a plan uses its lightpaths and links, counted once for all figures and tables."""
+
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+
+from wdmdsl.ir import Floats, Ints, Lightpath, Plan, Scenario
+from wdmdsl.report.facts.loads import loads
+from wdmdsl.report.wording import arrow
+
+
+class Usage:
+    """Arrays by `pairs` (the node pairs that have lightpaths) and slot, for an audited plan."""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario, self.plan = scenario, plan
+        self.names = scenario.names
+        self.slots = scenario.traffic.slots
+        self.node = scenario.node_numbers
+        self.kind = {kind.name: index for index, kind in enumerate(scenario.transceivers)}
+        self.links = scenario.link_index
+        #: How many there are of each lightpath: without wavelengths, many are alike.
+        self.alike = Counter(plan.lightpaths)
+        self.pairs = sorted({self.ends(lightpath) for lightpath in self.alike})
+        self.row = {pair: index for index, pair in enumerate(self.pairs)}
+        #: All lightpaths; those that the traffic may ride, which are no service's; and their Gbps.
+        self.counts: Ints = np.zeros((len(self.pairs), len(self.slots)), np.int64)
+        self.pooled: Ints = np.zeros_like(self.counts)
+        self.capacity: Floats = np.zeros(self.counts.shape)
+        for lightpath, count in self.alike.items():
+            cells = self.row[self.ends(lightpath)], lightpath.when
+            kind = scenario.transceivers[self.kind[lightpath.transceiver]]
+            self.counts[cells] += count
+            if lightpath.service is None:
+                self.pooled[cells] += count
+                self.capacity[cells] += count * kind.rate_gbps
+        named = {(self.names[a], self.names[b]): row for (a, b), row in self.row.items()}
+        self.load = loads(scenario, plan, named)
+        self.offered: Floats = scenario.traffic.gbps.sum(axis=(1, 2)) * plan.traffic_scale
+        self.busiest = int(self.offered.argmax())
+
+    def ends(self, lightpath: Lightpath) -> tuple[int, int]:
+        return self.node[lightpath.source], self.node[lightpath.target]
+
+    def label(self, pair: tuple[int, int]) -> str:
+        return arrow(self.names[pair[0]], self.names[pair[1]])
+
+    @cached_property
+    def utilization(self) -> Floats:
+        lit = self.capacity > 0
+        return np.divide(self.load, self.capacity, out=np.zeros_like(self.load), where=lit)
+
+    @cached_property
+    def link_peaks(self) -> Ints:
+        """The most lightpaths that each link carries at once."""
+        counts = np.zeros((len(self.scenario.links), len(self.slots)), np.int64)
+        for lightpath, count in self.alike.items():
+            for hop in lightpath.hops or ():
+                counts[self.links.number(hop), lightpath.when] += count
+        return np.asarray(counts.max(axis=1))
