@@ -72,18 +72,20 @@ def test_links_lead_somewhere(page):
             assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
 
 
-def test_the_tutorial_works_from_start_to_end(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["tutorial.md", "services.md"])
+def test_a_tutorial_works_from_start_to_end(page, tmp_path, monkeypatch):
     """Its commands are run in order, and each line of output that it shows must be printed."""
     monkeypatch.chdir(tmp_path)
     printed = ""
-    for language, title, code in FENCE.findall((ROOT / "docs/tutorial.md").read_text("utf-8")):
+    for language, title, code in FENCE.findall((ROOT / "docs" / page).read_text("utf-8")):
         if title:
             Path(title).write_text(code, encoding="utf-8")
         elif language == "sh":
             for line in code.splitlines():
                 program, *arguments = shlex.split(line, comments=True)
                 ended = wdm(*arguments)
-                assert (program, ended.status) == ("wdm", 0), ended.err
+                status = int(line.partition("# exit status")[2] or 0)
+                assert (program, ended.status) == ("wdm", status), ended.err
                 printed = ended.err + ended.out
         elif language == "text":
             assert [line for line in code.splitlines() if line not in printed] == [], printed

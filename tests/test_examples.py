@@ -29,5 +29,6 @@ def test_an_example_runs(path, tmp_path):
     assert ended.status == 0, ended.out
     # Growth leaves traffic that is counted in whole units with fractions, and that is said.
     expected = ["note[units]"] * path.stem.startswith("sdh_upgrade")
+    expected += ["note[parallel-links]"] * (path.stem == "circuits")
     assert re.findall(r"\w+\[\w[\w-]*\](?=:)", ended.err) == expected
     assert bool(ended.err) == bool(expected)

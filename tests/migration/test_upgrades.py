@@ -70,9 +70,9 @@ def test_moves_between_periods_are_those_that_the_audit_counts():
 
 
 def test_without_todays_routes_the_order_does_not_claim_to_know_the_moves():
-    text = SQUARE + "traffic { A -> C = 10 Gbps }\ntopology { node A, node B, node C }\n"
-    text += "existing { lightpath A -> B, lightpath B -> C }"
-    assert "its moves cannot be listed" in words(*planned(text, SIDES[:2], routes=[route("ABC")]))
+    text = SQUARE + "traffic { A -> C = 10 Gbps }\ntopology { node A, node B, node C, node D }\n"
+    text += "existing { lightpath A -> B, lightpath B -> C, lightpath A -> D, lightpath D -> C }"
+    assert "its moves cannot be listed" in words(*planned(text, SIDES, routes=[route("ABC")]))
 
 
 def test_a_cut_takes_down_what_is_on_its_link_and_nothing_on_the_parallel_one(tmp_path):
@@ -139,6 +139,7 @@ def test_what_runs_and_is_left_out_is_not_passed_over(tmp_path):
     text += stored(tmp_path, before)
     said = words(*planned(text, over("river", 1)[:1], routes=[half], unplaced=["bank"]))
     assert "the service bank (100 Gbps each way) and the demand Bonn → Mainz (25 Gbps)." in said
+    assert said.startswith("There is nothing to buy, but the plan does not carry everything.")
     assert "no step interrupts" not in said
 
 

@@ -123,7 +123,9 @@ class _Migration:
         sequencer = Sequencer(old, lying, self._stock, scenario, loads)
         steps = sequencer.steps(self._equipping[slot], cutover)
         order = WorkOrder(self._slots[slot], tuple(steps), (old & lying).total(), not slot)
-        if not slot and old and not after.keys() <= known.keys():
+        # Lightpaths between fewer than three pairs of nodes leave no choice of paths.
+        pairs = {frozenset(each.ends) for each in old if each.service is None}
+        if not slot and (len(pairs) > 2 or order.lost) and not after.keys() <= known.keys():
             order = order._replace(has_unknown_routes=True)
         if scenario and order.lost:
             outage = Outage(scenario, old, known)

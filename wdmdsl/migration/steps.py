@@ -81,7 +81,7 @@ class WorkOrder(NamedTuple):
     down: tuple[Loss, ...] = ()
     #: What was carried, is still offered, and is left out by the new plan.
     dropped: tuple[Loss, ...] = ()
-    #: Whether there is traffic whose paths before are not known, so that it may move unlisted.
+    #: Whether there is traffic whose paths before are in doubt, so that it may move unlisted.
     has_unknown_routes: bool = False
 
     @property

@@ -50,6 +50,8 @@ def headline(scenario: Scenario, plan: Plan, bill: Bill) -> str:
     deeds = [f"buy {goods}"] * bool(goods)
     if fibers := bill.quantity("fibre"):
         deeds.append(f"light {counted(fibers, 'fibre')}")
+    if not deeds and plan.metrics["blocking"] > NO_GAP:
+        return "There is nothing to buy, but the plan does not carry everything."
     if not deeds:
         return "There is nothing to buy: the installed equipment is enough."
     return sentence(f"{', and '.join(deeds)}, at a cost of {_price(scenario, bill.total)}")
