@@ -123,6 +123,7 @@ def test_two_directions_are_told_from_two_links(read, rows, found, warnings):
         (("Rhine bridge", "n/a"), [("Rhine bridge",), ()], []),
         (("bridge", "Bridge"), [("bridge",), ("bridge",)], ["spelling"]),
         (("a;b", "a b"), [("a", "b"), ("a", "b")], ["spelling"]),
+        (('"dam\nold mill"', "-"), [("dam", "old mill"), ()], []),
         (("high", "low"), [(), ()], ["columns"]),
     ],
 )

@@ -185,6 +185,8 @@ def test_gnpy_requests_keep_their_routes_and_their_disjointness(read):
     last = "service A -- B { name = 5, rate = 20 G, split = true, avoid = [C] }"
     assert found == written(read, GNPY + last)
     assert read.traffic(content) == {("1", "A", "B"): 100, ("1", "B", "A"): 20}
+    with pytest.raises(InputError, match="`hop-type`"):
+        services(read, content.replace("LOOSE", "LOSE"))
     with pytest.raises(InputError, match="no request `9`"):
         services(read, content.replace('["2", 1]', '["2", 9]'))
 

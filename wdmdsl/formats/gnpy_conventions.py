@@ -46,6 +46,9 @@ class Conventions:
         request = request.passing(via)
         stops = source, *request.fields["via"], target
         whole = via and (not self._linked or self._linked.issuperset(pairwise(stops)))
+        if strict and via and not whole:
+            message = "this strict route leaves out nodes, so others may lie between its own"
+            self._place.remark("constraints", message, line=line)
         return request.changed(strict=True) if strict and whole else request
 
     def _node(self, uid: str) -> str:

@@ -65,7 +65,8 @@ class Locator:
             earlier = self._before.between(*key[:2]) if self._before else []
             # A plan's one link may stand for all that were in service.
             was_cut = self._before and [self._before.links[n].fibers for n in earlier] == [serving]
-            uncut_first = not serving or (key[2] and not was_cut)
+            unnamed = any(hop.link is None for hop in alike)
+            uncut_first = (unnamed and not serving) or (key[2] and not was_cut)
             order = [self._today, self._uncut][:: -1 if uncut_first else 1]
             self._chosen[key] = next((n for n in order if all(map(n.find, alike))), order[0])
 

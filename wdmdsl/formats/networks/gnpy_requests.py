@@ -125,6 +125,13 @@ def _request(document: Document, entry: Object) -> Request:
     hops = sorted(_route(entry), key=lambda hop: hop.number("index") or 0)
     avoided = [hop for hop in hops if "exclude" in hop.text("explicit-route-usage")]
     passed = [hop.object("num-unnum-hop") for hop in hops if hop not in avoided]
+    for hop in (hop.object("num-unnum-hop") for hop in hops):
+        if not hop.text("node-id") or hop.text("hop-type").upper() not in ("STRICT", "LOOSE", ""):
+            message = "a hop needs a `node-id`, and its `hop-type` is `STRICT` or `LOOSE`"
+            raise document.error(message, "correct it, or remove it", hop.line, code="value")
+    if not isinstance(duplex := entry.values.get("bidirectional") or False, bool):
+        message, mend = "`bidirectional` is `true` or `false`", "write it without quotes"
+        raise document.error(message, mend, entry.line, code="value")
     fields = {
         "name": entry.text("request-id"),
         "rate_gbps": float(f"{gbps:.12g}"),
@@ -135,5 +142,4 @@ def _request(document: Document, entry: Object) -> Request:
     }
     places = dict.fromkeys(("via", "avoid"), document.span(hops[0].line)) if hops else {}
     given = {key: value for key, value in fields.items() if value}
-    duplex = entry.values.get("bidirectional") is True
     return Request(source, target, duplex, given, document.span(entry.line), places)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from wdmdsl.formats.files.place import clean
 from wdmdsl.formats.tables.grid import Row
 from wdmdsl.formats.tables.header import Column, Header
 from wdmdsl.formats.tables.name_lists import NameLists
@@ -28,7 +29,10 @@ class Risks:
     def __init__(self, header: Header, columns: Sequence[Column], rows: Sequence[Row]) -> None:
         self._place, self._columns = header.place, columns
         cells = dict.fromkeys(row.cell(column.position) for row in rows for column in columns)
-        self._parts = {cell: NameLists(()).names(cell) for cell in cells}
+        # A line break parts two risks, and is a space once a cell is tidied.
+        raw = (row.cell(c.position) for c in columns for row in header.grid.untidied(0))
+        broken = {clean(t): clean(t.replace("\n", ";")) for t in raw if "\n" in t}
+        self._parts = {cell: NameLists(()).names(broken.get(cell, cell)) for cell in cells}
         self._spellings: dict[str, str] = {}
         for parts in self._parts.values():
             for part in parts:
