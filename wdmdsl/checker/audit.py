@@ -11,6 +11,7 @@ from wdmdsl.checker.optics import Optics
 from wdmdsl.checker.parallel import merged, with_names
 from wdmdsl.checker.quality import check_quality
 from wdmdsl.checker.references import Fault, check_references
+from wdmdsl.checker.restoration import Restored
 from wdmdsl.checker.services import Services
 from wdmdsl.ir import METRICS, Design, Plan, Scenario, Sum, Term, Verdict, Violation
 
@@ -46,6 +47,8 @@ def _faults(
     changes, services = Changes(scenario, equipment.up), Services(scenario, design, routed=routed)
     found = [*equipment.violations(by_link=by_link), *on_fiber, *flows.violations()]
     found += [*services.violations(), *changes.violations()]
+    if scenario.reroutes and routed and not any(rule == "path" for rule, _ in found):
+        found += Restored(scenario, design).violations()
     scale = design.traffic_scale
     if scale < 0 or (scale != 1 and not scenario.scales_traffic):
         found.append(("traffic_scale", f"the traffic is scaled by {scale:g}"))

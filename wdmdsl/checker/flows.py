@@ -45,6 +45,9 @@ class Flows:
         self._node = scenario.node_numbers
         #: These three are indexed by source, target and slot, as `capacity` is.
         self._offered = scenario.traffic.gbps.transpose(1, 2, 0).copy() * design.traffic_scale
+        self._written = self._offered.sum(axis=(0, 1))
+        self._uncovered = design.uncovered
+        self._offered[:, :, list(design.uncovered)] = 0
         self._share: Floats = np.zeros_like(capacity)
         self.load: Floats = np.zeros_like(capacity)
         self._direct = self._moved = self._farthest = 0.0
@@ -133,6 +136,9 @@ class Flows:
         scenario = self._scenario
         names, slots = scenario.names, scenario.traffic.slots
         slack = TOLERANCE * scenario.unit_of("carried")
+        if len(self._uncovered) > scenario.spare_slots:
+            given_up = f"{len(self._uncovered)} of {len(slots)} slots are given up"
+            yield "coverage", f"{given_up}, and {scenario.spare_slots} may be"
         for path, volume in self._volumes.items():
             if (volume * (1 - TOLERANCE) > self._volumes.get(path[::-1], 0) + slack).any():
                 message = f"more traffic takes {' -> '.join(path)} than the same path in reverse"
@@ -152,8 +158,8 @@ class Flows:
             yield "capacity", f"{message}, with room for {usable[cell]:.8g}"
 
     def metrics(self, gbps_km: Floats) -> dict[str, float]:
-        """Parallel lightpaths are taken to be equally full."""
-        offered, carried = self._offered.sum(), (self._offered * self._share).sum()
+        """Parallel lightpaths count as equally full, and uncovered slots as carrying nothing."""
+        offered, carried = self._written.sum(), (self._offered * self._share).sum()
         lit = self._capacity > 0
         fill = np.divide(self.load, self._capacity, out=np.zeros_like(self.load), where=lit)
         per_gbps = 1 / carried if carried else 0.0
@@ -166,5 +172,5 @@ class Flows:
             "routing_changes": self._moved,
             "carried": carried / self.load.shape[2],
             "blocking": max(0.0, 1 - carried / offered) if offered else 0.0,
-            "throughput": self._offered.sum(axis=(0, 1)).max(),
+            "throughput": self._written.max(),
         }

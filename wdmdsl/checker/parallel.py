@@ -30,7 +30,12 @@ def merged(scenario: Scenario, design: Design) -> Scenario | None:
     """
     index = LinkIndex(scenario.links)
     hops = (hop for entry in design.lightpaths for hop in entry.hops or ())
-    if not index.has_parallels or scenario.services or any(hop.link for hop in hops):
+    if (
+        not index.has_parallels
+        or scenario.services
+        or scenario.survive
+        or any(hop.link for hop in hops)
+    ):
         return None
     links = []
     for source, target in dict.fromkeys((link.source, link.target) for link in scenario.links):

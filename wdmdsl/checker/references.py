@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from wdmdsl.ir import Design, Lightpath, Plan, Route, Scenario
+from wdmdsl.ir.plan import Restoration
 
 #: The name of a rule, and how it is broken.
 Fault = tuple[str, str]
@@ -21,11 +22,32 @@ def when(entry: Lightpath | Route) -> slice | int | list[int]:
     return entry.slots[0] if len(entry.slots) == 1 else list(entry.slots)
 
 
+def _are_slots(listed: tuple[int, ...] | None, slots: int) -> bool:
+    return not listed or (0 <= min(listed) <= max(listed) < slots and len({*listed}) == len(listed))
+
+
+def _of_restoration(restoration: Restoration, nodes: set[str], slots: int) -> Iterator[Fault]:
+    for number, path in enumerate(restoration.paths):
+        if len(path) < 2 or not nodes.issuperset(path):
+            yield "node", f"path {number} of the restoration must list two known nodes or more"
+    for entry in restoration.reroutings:
+        own, paths = f"the rerouting for {entry.failure}", entry.paths
+        if not _are_slots(entry.slots, slots):
+            yield "slots", f"{own} must list slots from 0 to {slots - 1}, each once"
+        if paths and not 0 <= min(paths) <= max(paths) < len(restoration.paths):
+            yield "path", f"{own} names a path that the restoration does not list"
+        if len(paths) != len(entry.shares) or min(entry.shares, default=0) < 0:
+            yield "share", f"{own} needs a share for each path, and none below zero"
+
+
 def check_references(scenario: Scenario, design: Design) -> Iterator[Fault]:
     nodes, slots = set(scenario.names), len(scenario.traffic.slots)
     kinds = {kind.name for kind in scenario.transceivers}
     if isinstance(design, Plan) and design.slots and len(design.slots) != slots:
         yield "slots", f"the plan has {len(design.slots)} slots and the scenario {slots}"
+    if not _are_slots(design.uncovered, slots):
+        yield "slots", f"`uncovered` must list slots from 0 to {slots - 1}, each once"
+    yield from _of_restoration(design.restoration or Restoration(), nodes, slots)
     services = {service.name for service in scenario.services}
     for name in sorted(
         {*design.unplaced, *(e.service for e in design.lightpaths)} - {None}, key=str
@@ -47,9 +69,6 @@ def check_references(scenario: Scenario, design: Design) -> Iterator[Fault]:
                 yield "node", f"{label(number, entry)} names the unknown node `{name}`"
             if entry.source == entry.target:
                 yield "loop", f"{label(number, entry)} ends where it starts"
-            listed = entry.slots or ()
-            if listed and (
-                min(listed) < 0 or max(listed) >= slots or len(set(listed)) < len(listed)
-            ):
+            if not _are_slots(entry.slots, slots):
                 message = f"{label(number, entry)} must list slots from 0 to {slots - 1}, each once"
                 yield "slots", message

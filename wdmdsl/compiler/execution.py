@@ -117,6 +117,7 @@ def _conclude(run: Run, scenario: Scenario, strategy: str) -> Plan:
         status=status,
         reason=reason,
         objective=tuple(_outcome(run, stage, metrics) for stage in stages),
+        comparisons=tuple(run.comparisons),
         metrics=metrics,
         nodes=scenario.names,
         slots=scenario.traffic.slots,

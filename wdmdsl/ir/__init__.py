@@ -18,7 +18,7 @@ from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.plan import Design, Hop, Lightpath, Outcome, Plan, Progress, Record, Route
 from wdmdsl.ir.quality import Physics, Quality, Regenerator
-from wdmdsl.ir.settings import Policy, Simulation, Solve
+from wdmdsl.ir.settings import Policy, Simulation, Solve, Survive
 from wdmdsl.ir.traffic import Service, Traffic
 from wdmdsl.ir.verdict import Verdict, Violation
 
@@ -60,6 +60,7 @@ __all__ = [
     "Span",
     "Spare",
     "Sum",
+    "Survive",
     "Term",
     "Traffic",
     "Transceiver",

@@ -22,7 +22,7 @@ class Argument(NamedTuple):
 _KNOWN = {"slots", "reconfigurable", "aperiodic", "stages", "mixed_rates", "fiber_cost"}
 _KNOWN |= {"converters", "regenerators", "own_regenerators", "existing"}
 _RESTRICTED = _KNOWN | {name for name, feature in FEATURES.items() if feature.restricts}
-_SERVED = _RESTRICTED | {"services"}
+_PRICED = _RESTRICTED | {"services", "backups", "coverage"}
 #: A restriction can break a reduction, by forbidding the way that a dropped slot is put back.
 _RESTORABLE = _KNOWN | {"fixed", "unsplittable", "no_grooming", "symmetric", "max_hops"}
 _RESTORABLE |= {"utilization", "ports", "links", "reach", "fibers", "guards", "quality"}
@@ -39,8 +39,8 @@ ARGUMENTS = {
     "fixed_routes": Argument("bound", "prices from the LP of fixed routes", _RESTRICTED),
     "peak_slots": Argument("bound", "an LP with flows in the peak slots", _RESTRICTED),
     "branching": Argument("bound", "branch and bound over hop counts", _RESTRICTED),
-    "whole_steps": Argument("rounding", "a cost is a whole combination of prices", _SERVED),
-    "twins": Argument("rounding", "symmetric lightpaths come in pairs", _RESTRICTED),
+    "whole_steps": Argument("rounding", "a cost is a whole combination of prices", _PRICED),
+    "twins": Argument("rounding", "symmetric lightpaths come in pairs", _RESTRICTED | {"coverage"}),
     "dropping_slots": Argument("reduction", "dominated slots change nothing", _RESTORABLE),
 }
 

@@ -34,7 +34,7 @@ class Scenario(Unchecked):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         """The rules of the second round rely on those of the first."""
-        first = (_duplicates, _dangling, _missing, _senseless)
+        first = (_duplicates, _dangling, _missing, _senseless, _survival)
         for rules in (first, (_outages, _routing_rules, faults_of_existing, faults_of_services)):
             if faults := [fault for rule in rules for fault in rule(self)]:
                 raise InputError(*faults)
@@ -136,6 +136,19 @@ def _senseless(scenario: Unchecked) -> Iterator[Diagnostic]:
     if scenario.allows_blocking and scenario.scales_traffic:
         message = "`throughput` carries all of the scaled traffic, so none can be blocked"
         yield scenario.error("objectives.0", "value", message, "optimise only one of the two")
+
+
+def _survival(scenario: Unchecked) -> Iterator[Diagnostic]:
+    survive = scenario.survive
+    protected = [
+        f"services.{n}.survive" for n, each in enumerate(scenario.services) if each.survive
+    ]
+    for path in (["survive"] if survive else protected)[: not scenario.links]:
+        message = "a failure takes down links, and the scenario has none"
+        yield scenario.error(path, "missing", message, _HOW_TO_GET["links"])
+    if survive and survive.share is not None and survive.by != "reroute":
+        message = f"a `{survive.by}` backup takes over a whole lightpath, so there is no `share`"
+        yield scenario.error("survive.share", "value", message, "remove it, or `by = reroute`")
 
 
 def _outages(scenario: Unchecked) -> Iterator[Diagnostic]:

@@ -95,6 +95,9 @@ FEATURES: dict[str, Feature] = {
         "a `regenerator_cost`", "transceivers.0", lambda s: s.own_regenerators
     ),
     "services": Feature("services", "services.0", lambda s: s.services),
+    "reroute": _restriction("surviving by rerouting", "survive", lambda s: s.reroutes),
+    "backups": Feature("backups", "survive", lambda s: s.has_backups),
+    "coverage": Feature("a `coverage`", "policy.coverage", lambda s: s.spare_slots),
     "stages": Feature("objectives with `then`", "objectives.1", lambda s: len(s.objectives) > 1),
     "require": _restriction("`require`", "requires.0", lambda s: s.requires),
 }

@@ -31,6 +31,10 @@ class Lightpath(Lenient):
     hops: tuple[Hop, ...] | None = None
     regenerators: tuple[str, ...] | None = Field(None, description="Where it is regenerated.")
     q_db: float | None = Field(None, description="Its Q factor, where and when that is least.")
+    backup: tuple[Hop, ...] | None = Field(
+        None, description="The hops that take over in a failure."
+    )
+    backup_regenerators: tuple[str, ...] | None = None
 
     @property
     def when(self) -> slice | list[int]:
@@ -53,6 +57,25 @@ class Route(Lenient):
     slots: tuple[int, ...] | None = None
 
 
+class Rerouting(Lenient):
+    """Where demands go after one failure: a share of its demand for each of the `paths`.
+
+    A demand that has no path here keeps its `routes`, thinned to the `share` that must survive.
+    """
+
+    failure: str
+    slots: tuple[int, ...] | None = None
+    paths: tuple[int, ...] = Field((), description="Places in the restoration's `paths`.")
+    shares: tuple[float, ...] = ()
+
+
+class Restoration(Lenient):
+    """What shows that the traffic survives by rerouting. Each path is listed once."""
+
+    paths: tuple[tuple[str, ...], ...] = ()
+    reroutings: tuple[Rerouting, ...] = ()
+
+
 class Design(Lenient):
     """What a strategy decides: the lightpaths, and how the traffic rides them."""
 
@@ -60,6 +83,8 @@ class Design(Lenient):
     lightpaths: tuple[Lightpath, ...] = ()
     routes: tuple[Route, ...] = ()
     unplaced: tuple[str, ...] = Field((), description="The services that are left out.")
+    uncovered: tuple[int, ...] = Field((), description="The slots that are given up.")
+    restoration: Restoration | None = None
 
 
 class Outcome(Lenient):
@@ -82,6 +107,14 @@ class Outcome(Lenient):
             return None
         larger = max(abs(self.value), abs(self.bound))
         return abs(self.value - self.bound) / larger if larger else 0.0
+
+
+class Comparison(Lenient):
+    """The first objective of the same scenario `without` one thing, from a brief search."""
+
+    without: Literal["survive", "coverage"]
+    value: float | None = Field(None, description="That of an audited plan, if one was found.")
+    bound: float | None = None
 
 
 class Progress(Lenient):
@@ -123,6 +156,7 @@ class _Summary(Lenient):
     status: Status = "feasible"
     reason: str | None = Field(None, description="Why there is no plan, if there is none.")
     objective: tuple[Outcome, ...] = ()
+    comparisons: tuple[Comparison, ...] = ()
     metrics: dict[str, int | float] = Field(default_factory=dict)
     nodes: tuple[str, ...] = ()
     slots: tuple[str, ...] = ()
@@ -138,9 +172,12 @@ class Plan(Design, _Summary):
 
     def to_json(self) -> str:
         """The text of `plan.json`: the summary indented, then a line a lightpath or route."""
-        summary = self.model_dump_json(exclude={"lightpaths", "routes"}, indent=2)
-        parts = [summary.removesuffix("\n}")]
+        apart = {"lightpaths", "routes", "uncovered", "restoration"}
+        summary = self.model_dump_json(exclude=apart, indent=2)
+        parts = [summary.removesuffix("\n}"), f'  "uncovered": {list(self.uncovered)}']
         for name, entries in (("lightpaths", self.lightpaths), ("routes", self.routes)):
             lines = (entry.model_dump_json(by_alias=True, exclude_none=True) for entry in entries)
             parts.append(f'  "{name}": [' + ",".join(f"\n    {line}" for line in lines) + "\n  ]")
+        if self.restoration:
+            parts.append(f'  "restoration": {self.restoration.model_dump_json(exclude_none=True)}')
         return ",\n".join(parts) + "\n}\n"

@@ -1,6 +1,7 @@
 """The scenario: everything that a planning question consists of."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Callable
 from typing import Literal
@@ -17,7 +18,7 @@ from wdmdsl.ir.links import LinkIndex
 from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.quality import Quality, Regenerator
-from wdmdsl.ir.settings import Policy, Simulation, Solve
+from wdmdsl.ir.settings import Policy, Simulation, Solve, Survive
 from wdmdsl.ir.traffic import Service, Traffic
 
 
@@ -41,6 +42,7 @@ class Unchecked(Strict):
     #: The code of the currency that the prices are in, if they name one.
     currency: str | None = Field(None, pattern="^[A-Z]{3}$")
     policy: Policy = Policy()
+    survive: Survive | None = None
     objectives: tuple[Objective, ...] = Field(
         default=(Objective(terms=(Term(metric="cost"),)),), min_length=1
     )
@@ -67,8 +69,24 @@ class Unchecked(Strict):
     def needs_routes(self) -> bool:
         """Whether routes must be planned, because the shortest may not do or not be the best."""
         loads = "max_link_load" in self.wanted_metrics
-        placed = bool(self.services and self.links)
+        placed = bool((self.services or self.survive) and self.links)
         return self.has_fibers or self.regenerator is not None or loads or placed
+
+    @property
+    def reroutes(self) -> bool:
+        """Whether the traffic must fit on the lightpaths that a failure leaves."""
+        return bool(self.survive and self.survive.by == "reroute" and self.traffic.gbps.any())
+
+    @property
+    def has_backups(self) -> bool:
+        protected = self.survive and self.survive.by != "reroute"
+        return bool(protected or any(service.survive for service in self.services))
+
+    @property
+    def spare_slots(self) -> int:
+        """How many slots `coverage` lets a plan give up."""
+        slots = len(self.traffic.slots)
+        return slots - max(math.ceil(slots * self.policy.coverage * (1 - 1e-12)), 1)
 
     @property
     def has_demand(self) -> bool:

@@ -36,11 +36,35 @@ class Policy(Strict):
     )
     max_hops: int | None = Field(None, ge=1, description="The most lightpaths on a demand's path.")
     utilization: float = Field(1, gt=0, le=1, description="How full a lightpath may be.")
+    coverage: float = Field(
+        1, gt=0, le=1, description="The share of the slots that must be carried whole."
+    )
 
     @property
     def hop_limit(self) -> int | None:
         """The most lightpaths on a path, whichever rule sets it."""
         return self.max_hops if self.grooming else 1
+
+
+class Survive(Strict):
+    """The failures that the traffic must outlast, one at a time and in any slot."""
+
+    failures: tuple[Literal["links", "nodes", "risks"], ...] = Field(
+        ("links", "risks"), min_length=1, description="What may fail."
+    )
+    by: Literal["reroute", "dedicated", "shared"] = Field(
+        "reroute", description="Spare capacity on other lightpaths, or a backup for each lightpath."
+    )
+    share: float | None = Field(
+        None, gt=0, le=1, description="How much of every demand is rerouted; all of it if absent."
+    )
+    cut_off: Literal["refused", "excused"] = Field(
+        "refused", description="What becomes of traffic to which a failure leaves no links."
+    )
+
+    @property
+    def kept_share(self) -> float:
+        return self.share or 1.0
 
 
 class Solve(Strict):

@@ -87,6 +87,9 @@ class Service(Strict):
     diversity: Literal["links", "nodes"] = Field(
         "links", description="With `nodes`, it shares no inner node with them either."
     )
+    survive: Literal["dedicated", "shared"] | None = Field(
+        None, description="The kind of backup that its lightpaths have, if any."
+    )
 
     @property
     def stops(self) -> tuple[str, ...]:

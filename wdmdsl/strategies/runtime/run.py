@@ -10,6 +10,7 @@ from wdmdsl.bounds.proof import Bound
 from wdmdsl.checker import audit, unmet
 from wdmdsl.checker.conditions import without_noise
 from wdmdsl.ir import Design, Objective, Progress, Scenario, Verdict, Violation
+from wdmdsl.ir.plan import Comparison
 from wdmdsl.ir.settings import Value
 from wdmdsl.models.scaling import Scaling
 from wdmdsl.strategies.runtime.clock import Clock
@@ -68,6 +69,7 @@ class Run:
         self.invalid_designs: list[InvalidDesignError] = []
         #: The names of the steps that have been taken, in order.
         self.steps: list[str] = []
+        self.comparisons: list[Comparison] = []
         self._shared: dict[Hashable, object] = {}
         self._watch = watch
 
