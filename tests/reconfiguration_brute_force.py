@@ -165,7 +165,19 @@ def every_plan(scenario):
             links[hop].length_km for ends in pairwise(path) for hop in pairwise(routes[ends])
         )
 
-    return ({"delay": mean(cache(km)) / KM_PER_MS} if scenario.has_lengths else {}) | {
+    def delays(km):
+        worst = [np.array([max(map(km, r), default=0) for r in ways]) for ways in routed]
+        longest = np.max([worst[slot][way[:, slot]] for slot in range(slots)], axis=0)
+        return {"delay": mean(km) / KM_PER_MS, "max_delay": longest / KM_PER_MS}
+
+    def ports(node):
+        sides = ("transmitters", "receivers")
+        return [
+            needed @ [bool(i) and (i.node, i.device) == (node, s) for i in items] for s in sides
+        ]
+
+    return (delays(cache(km)) if scenario.has_lengths else {}) | {
+        "modules": sum(np.maximum(*ports(node)) for node in scenario.names),
         "transceivers": installed("transmitters", "receivers"),
         "converters": installed("converters"),
         "regenerators": installed("regenerators"),

@@ -34,6 +34,7 @@ RUNS = {
     "reproduction": {
         "4.9/abilene-24-0.1/ 4.7 --effort 0.05": r"(?s)abilene-24-0\.1 \| \d.*abilene-672 \| 3 \|"
     },
+    "services": {"ring.csv --services 10 --seeds 1": r"\| 0 \| ([\d.]+) \| \1 \| 0\.00% "},
     "wavelengths": {"NSF.1": r"\| NSF\.1 \| \d+ \| 3 \| 22 \| 2 \| 2 \|"},
 }
 

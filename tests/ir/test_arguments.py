@@ -1,6 +1,7 @@
 """Strategies and proofs opt in to features, so a new feature gets nothing that it was not given."""
 
 import runpy
+from functools import partial
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import drop_dominated
 from wdmdsl.models.rounding import step
 from wdmdsl.strategies.construction.direct import offer_direct
-from wdmdsl.strategies.engine.declaration import SEARCHED
+from wdmdsl.strategies.engine.declaration import SEARCH, SEARCHED
 from wdmdsl.strategies.registry import built_in
 from wdmdsl.strategies.strategy import Strategy
 
@@ -79,8 +80,9 @@ def test_a_strategy_that_takes_the_feature_gets_no_bound_beside_it(monkeypatch, 
 
 @pytest.mark.usefixtures("opt_in")
 def test_a_search_that_has_learnt_the_feature_runs_without_models_and_bounds(request):
-    SEARCHED.add("discount")
-    request.addfinalizer(lambda: SEARCHED.remove("discount"))
+    for handles in (SEARCHED, SEARCH.handles):
+        handles.add("discount")
+        request.addfinalizer(partial(handles.remove, "discount"))
     program = compiler.compile(scenario(GBPS, solve={"strategy": "search", "work_limit": 0.05}))
     assert {each.task for each in program.steps[0]} == {"plans", "main"}
     plan = compiler.solve(program)

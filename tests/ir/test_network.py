@@ -21,7 +21,8 @@ def test_a_hop_leads_to_its_link_and_to_the_one_back(seed):
     for a, b in PAIRS:
         hop = Hop(source=a, target=b)
         assert index.number(hop) == (ends.index((a, b)) if (a, b) in ends else -1)
-        assert index.reverse(hop) == (ends.index((b, a)) if (b, a) in ends else -1)
+        both = {(a, b), (b, a)} <= {*ends}
+        assert index.reverse(hop) == (ends.index((b, a)) if both else -1)
     assert [index.of(Hop(source=a, target=b)) for a, b in ends] == links
 
 

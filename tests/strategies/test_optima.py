@@ -58,6 +58,7 @@ def best_of_each_metric(gbps, policy, transceivers):
         "transceivers": transceivers,
         "cost": transceivers / 2,
         "lightpaths": lightpaths,
+        "modules": oracle.optimum(scenario(gbps, policy=policy, goals=["modules"])).value,
         "hops": 1,
         "single_hop": 1,
         "congestion": 0,

@@ -11,12 +11,14 @@ class Feature(NamedTuple):
     """`path` leads to where the scenario asks for it.
 
     A feature that `restricts` only takes plans away and changes no metric, so it breaks no bound.
+    `details` are the paths of further fields, which mean nothing to a plan without the feature.
     """
 
     description: str
     path: str
     present: Callable[[Scenario], object]
     restricts: bool = False
+    details: tuple[str, ...] = ()
 
 
 def _varies(scenario: Scenario) -> bool:
@@ -58,7 +60,12 @@ FEATURES: dict[str, Feature] = {
         "nodes.0",
         lambda s: any((n.transmitters, n.receivers) != (None, None) for n in s.nodes),
     ),
-    "links": _restriction("links", "links.0", lambda s: s.links),
+    "links": _restriction(
+        "links",
+        "links.0",
+        lambda s: s.links,
+        details=("links.0.name", "existing.lightpaths.0.links"),
+    ),
     "reach": _restriction(
         "a reach",
         "transceivers.0",
@@ -92,9 +99,14 @@ FEATURES: dict[str, Feature] = {
         "symmetric routes", "policy.symmetric_routes", lambda s: s.policy.symmetric_routes
     ),
     "own_regenerators": Feature(
-        "a `regenerator_cost`", "transceivers.0", lambda s: s.own_regenerators
+        "a `regenerator_cost`", "transceivers.0.regenerator_cost", lambda s: s.own_regenerators
     ),
-    "services": Feature("services", "services.0", lambda s: s.services),
+    "services": Feature(
+        "services",
+        "services.0",
+        lambda s: s.services,
+        details=("links.0.risks", "nodes.0.risks", "existing.lightpaths.0.service"),
+    ),
     "reroute": _restriction("surviving by rerouting", "survive", lambda s: s.reroutes),
     "backups": Feature("backups", "survive", lambda s: s.has_backups),
     "coverage": Feature("a `coverage`", "policy.coverage", lambda s: s.spare_slots),

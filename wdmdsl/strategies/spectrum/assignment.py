@@ -45,7 +45,7 @@ def placeable(instance: Instance, requests: Sequence[Connection]) -> Ints:
     source, target, kind = np.array([r[:3] for r in requests], np.int64).reshape(-1, 3).T
     possible = instance.graph.reachable[kind, source, target]
     if instance.scenario.policy.symmetric:
-        possible &= (twins(requests) != NONE) | [each.service >= 0 for each in requests]
+        possible &= (twins(requests) != NONE) | np.array([k.service >= 0 for k in requests], bool)
     return np.flatnonzero(possible)
 
 

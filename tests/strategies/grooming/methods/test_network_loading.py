@@ -27,7 +27,7 @@ def test_annealing_keeps_its_books_and_saves(symmetric, slots):
     staircases = Staircases(instance, instance.price[:, None, None] * np.ones((7, 7)))
     partners = np.tile(np.arange(7), (7, 1))
     state = pieces.unrouted(staircases, np.arange(slots), partners, jit.stream(1))
-    moves.place(state, 0, pieces.on_fewest_hops(), np.zeros(0, np.int64), False)
+    moves.place(state, 0, pieces.on_shortest(), np.zeros(0, np.int64), False)
     totals = state.totals[0]
     direct = float(totals["cost"])
     totals["spread"], totals["offers"] = 0.3, 0.7
