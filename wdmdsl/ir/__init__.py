@@ -1,7 +1,6 @@
 """The intermediate representation: frozen models of a scenario, a plan and a diagnostic."""
 
 from wdmdsl.ir.base import Bools, Floats, Ints
-from wdmdsl.ir.consistency import Scenario
 from wdmdsl.ir.diagnostic import (
     Diagnostic,
     InputError,
@@ -18,6 +17,7 @@ from wdmdsl.ir.network import Converter, Guard, Link, Node, Transceiver
 from wdmdsl.ir.origin import Origin
 from wdmdsl.ir.plan import Design, Hop, Lightpath, Outcome, Plan, Progress, Record, Route
 from wdmdsl.ir.quality import Physics, Quality, Regenerator
+from wdmdsl.ir.rules.consistency import Scenario
 from wdmdsl.ir.settings import Policy, Simulation, Solve, Survive
 from wdmdsl.ir.traffic import Service, Traffic
 from wdmdsl.ir.verdict import Verdict, Violation

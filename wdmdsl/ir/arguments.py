@@ -6,8 +6,8 @@ A scenario with any other feature does without that argument, in runs and in `wd
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
-from wdmdsl.ir.consistency import Scenario
 from wdmdsl.ir.features import FEATURES, features
+from wdmdsl.ir.rules.consistency import Scenario
 
 
 class Argument(NamedTuple):

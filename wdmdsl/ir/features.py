@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from wdmdsl.ir.consistency import Scenario
+from wdmdsl.ir.rules.consistency import Scenario
 
 
 class Feature(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 
 from wdmdsl.formats import Network
 from wdmdsl.ir import Diagnostic, Floats, Node
-from wdmdsl.ir.consistency import WHOLE_TOLERANCE
+from wdmdsl.ir.rules.consistency import WHOLE_TOLERANCE
 from wdmdsl.language.source import At
 from wdmdsl.traffic.nodes import rename
 from wdmdsl.traffic.series import Series

@@ -89,12 +89,15 @@ class Run:
         self.clock.work += work
         self.tasks.take_turns(work)
 
-    def offer(self, design: Design, verdict: Verdict | None = None) -> bool:
+    def offer(self, design: Design) -> bool:
         """Audit a design and keep it if it is the best so far, which is what is returned.
 
         One that misses a `require` is passed over. Any other violation raises an error.
         """
-        verdict = verdict or audit(self.scenario, design)
+        return self.offer_audited(design, audit(self.scenario, design))
+
+    def offer_audited(self, design: Design, verdict: Verdict) -> bool:
+        """Like `offer`, where the design has just had its audit against the scenario."""
         if broken := [found for found in verdict.violations if found.rule != "require"]:
             raise InvalidDesignError(broken)
         if not verdict.passed:

@@ -79,7 +79,7 @@ def _offer(run: Run, traffic: Design, lightpaths: tuple[Lightpath, ...]) -> bool
     run.spend(designs.seconds_to_write(len(lightpaths) + len(design.routes)))
     verdict = audit(run.scenario, design)
     if verdict.passed:
-        run.offer(design, verdict)
+        run.offer_audited(design, verdict)
     else:
         run.ledger.excuse = f"in the last plan found, {verdict.violations[0].message}"
     return verdict.passed
