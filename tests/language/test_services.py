@@ -3,7 +3,7 @@
 import pytest
 
 from tests.language.scenarios import LINE, T, errors, marked
-from wdmdsl.ir import Service
+from wdmdsl.ir import InputError, Service
 from wdmdsl.language import loads, to_text
 
 ALL = "rate = 20 G, transceiver = t, split = true, via = [B], strict = true, delay = 2.6 ms"
@@ -62,6 +62,13 @@ def test_services_alone_give_the_nodes_and_get_names_of_their_own():
 def test_a_fault_is_shown_where_it_is_written(text, place, words):
     (error,) = errors(T + LINE + text)
     assert (marked(error.span), words in error.message) == (place, True)
+
+
+def test_the_link_that_lacks_a_length_for_a_delay_is_named():
+    text = "topology { link A -- B { length = 1 km }, link B -- C }\n"
+    text += "transceiver t { rate = 1 Gbps }\nservice A -- B { rate = 1 Gbps, delay = 1 ms }"
+    with pytest.raises(InputError, match="`B -> C` has none"):
+        loads(text)
 
 
 def test_a_service_to_a_node_that_is_down_is_left_out_with_a_warning():

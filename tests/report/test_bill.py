@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 import wdmdsl
 from tests import builders
 from tests.cli.driver import wdm
-from tests.report.ducts import DIRECT, NETWORK, mixed, over, planned, words
+from tests.report.ducts import DIRECT, NETWORK, VIDEO, mixed, over, planned, words
 from tests.report.worked import worked
 from wdmdsl.ir import Existing, Lightpath, Plan, Route, Spare
 from wdmdsl.report.document import table
@@ -129,6 +129,13 @@ def test_all_but_the_modules_costs_what_the_audit_says():
     scenario, plan = worked()
     optics = sum(line.cost for line in Bill(scenario, plan).lines if line.noun != "module")
     assert optics == plan.metrics["cost"] - 6.5
+
+
+def test_shared_regenerators_are_ordered_with_the_types_that_they_serve():
+    text = NETWORK + "service Bonn -> Trier { name = video, rate = 100 Gbps }"
+    scenario, plan = planned(text, [VIDEO.model_copy(update={"transceiver": "t100"})])
+    items = [(n.site, n.item) for n in Bill(scenario, plan).lines if n.noun == "regenerator"]
+    assert items == [("Mainz", "Regenerator for t100")]
 
 
 def test_names_stay_text_in_a_workbook():

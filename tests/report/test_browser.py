@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 import wdmdsl
 from tests import builders
 from tests.cli.driver import ROOT, wdm
-from tests.report.ducts import mixed
+from tests.report.ducts import NETWORK, SERVICES, mixed
 from tests.report.worked import NAMES, A, B, C, D, E, worked
 from wdmdsl.ir import Lightpath, Node, Plan
 
@@ -95,6 +95,14 @@ def test_the_page_fits_a_phone_and_follows_dark_mode_but_prints_light(show):
     expect(page.locator("body")).to_have_css("background-color", "rgb(20, 24, 31)")
     page.emulate_media(media="print")
     expect(page.locator("body")).to_have_css("background-color", "rgb(255, 255, 255)")
+
+
+def test_no_digit_of_the_bill_is_cut_off(show):
+    scenario = wdmdsl.loads((NETWORK + SERVICES).replace("t400", "qsfp_dd_400g_zr_plus"))
+    page = show(wdmdsl.render(scenario, wdmdsl.solve(scenario, work_limit=1)))
+    page.set_viewport_size({"width": 1200, "height": 700})
+    bill = page.locator("#order .scroll").first
+    assert bill.evaluate("box => box.scrollWidth <= box.clientWidth")
 
 
 def test_a_hundred_labels_do_not_collide(show):

@@ -64,3 +64,20 @@ def test_a_lightpath_that_is_never_needed_goes():
 def test_one_comes_up_late_only_where_no_rule_and_no_stage_minds(text, slots):
     found = tidied("traffic { A -> B = [50, 150] Gbps }\n" + text, 0, 1)
     assert {when for _, when in found} == {None, slots}
+
+
+@pytest.mark.parametrize("fibers", ["", "fibers { wavelengths = 2 }"])
+def test_both_directions_of_a_circuit_are_regenerated_at_one_node(fibers):
+    text = """
+    topology {
+      link A -- B { length = 300 km }, link B -- C { length = 300 km }
+      link C -- D { length = 300 km }
+    }
+    transceiver t { rate = 100 Gbps, reach = 700 km }
+    regenerator { cost = 1 }
+    service A -- D { rate = 100 Gbps }
+    service A -- D { rate = 100 Gbps }
+    """
+    plan = solved(wdmdsl.loads(text + fibers), "search")
+    sites = {(each.service, each.regenerators) for each in plan.lightpaths}
+    assert (len(sites), plan.metrics["regenerators"]) == (2, 4)

@@ -37,7 +37,8 @@ from wdmdsl.ir import InputError, did_you_mean
 
 _LAYOUTS = (
     "a table of traffic has the columns `source`, `target` and `gbps`, or a column such as `A>B` "
-    "for each pair, or is a square matrix; a table of links has `source`, `target` and `km`"
+    "for each pair, or is a square matrix; a table of links has `source`, `target` and `km`, and "
+    "one of services `source`, `target` and `rate`"
 )
 #: A sheet with such a name may well be a square matrix, but it is not one more slot of traffic.
 _NOT_A_SLOT = {"link", "links", "summary", "average"}

@@ -57,7 +57,9 @@ class _ServiceRules:
                 fault = f"has `{field}`, and the scenario has no links"
                 yield field, "missing", fault, "add links to the topology"
         if service.delay_ms is not None and not self._has_lengths:
-            mend = "give every link a `length`, or its nodes `lat` and `lon`"
+            bare = (link for link in self._scenario.links if link.length_km is None)
+            which = next((f"; `{k.source} -> {k.target}` has none" for k in bare), "")
+            mend = f"give every link a `length`, or its nodes `lat` and `lon`{which}"
             yield "delay_ms", "missing", "has a `delay`, which needs lengths", mend
         groups = {"node": self._nodes, "link": self._link_names, "risk": self._risks}
         for name in service.avoid:

@@ -68,11 +68,19 @@ class Bill:
         noun = device.removesuffix("s")
         if name is None:
             offer = scenario.converter if device == "converters" else scenario.regenerator
-            return Line(slot, site, noun, None, noun.title(), quantity, offer.cost if offer else 0)
+            item = noun.title() + self._served(site) * (device == "regenerators")
+            return Line(slot, site, noun, None, item, quantity, offer.cost if offer else 0)
         kind = self._kinds[name]
         price = kind.cost if device == "modules" else kind.regenerator_cost or 0
         item = f"{name} {noun}, {number(kind.rate_gbps)} Gbps"
         return Line(slot, site, noun, name, item, quantity, price)
+
+    def _served(self, site: str) -> str:
+        """The types that share the regenerators of a site, which a vendor needs to know."""
+        kinds = self._kinds.keys() - self._scenario.own_regenerators.keys()
+        kinds &= {each.transceiver for each in self._up if site in each.regenerators}
+        names = " or ".join(name for name in self._kinds if name in kinds)
+        return f" for {names}" if len(self._kinds) > 1 else ""
 
     def _fibers(self) -> Iterator[Line]:
         """The dark ones that cost something."""

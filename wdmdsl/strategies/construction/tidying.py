@@ -1,18 +1,21 @@
 """Last touches to a plan, where its objective says nothing: no lightpath is lit before it is
-needed, and wavelengths are packed from the bottom."""
+needed, twins are regenerated at the same nodes, and wavelengths are packed from the bottom."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from itertools import pairwise
+from functools import reduce
+from itertools import accumulate, groupby, pairwise, permutations
+from operator import and_
 
 import numpy as np
 
 from wdmdsl.checker import audit
 from wdmdsl.ir import Design, Floats
-from wdmdsl.ir.occupancy import lowest
+from wdmdsl.ir.occupancy import Occupancy, lowest
 from wdmdsl.models.designs import seconds_to_write
 from wdmdsl.models.instance import SLACK, Instance
 from wdmdsl.optical.connection import Connection
+from wdmdsl.optical.graph import FiberGraph
 from wdmdsl.strategies.runtime.ledger import BestPlan
 from wdmdsl.strategies.runtime.run import Run
 
@@ -74,6 +77,41 @@ def _when_needed(
     return [each for each in found.values() if each.slots != ()]
 
 
+def _regenerated_like(
+    graph: FiberGraph, occupancy: Occupancy, own: Connection, twin: Connection
+) -> Connection | None:
+    """With the lowest free wavelength on each of its new stretches, if each has one."""
+    own, waves = own._replace(regenerators=twin.regenerators[::-1]), list[int]()
+    stretch = accumulate(int(graph.tail[link] in own.regenerators) for link in own.links)
+    for _, hops in groupby(zip(stretch, own.blocks, strict=False), lambda hop: hop[0]):
+        free = [occupancy.free(b.link, b.fiber, b.kind, b.up) for _, b in hops]
+        waves += [lowest(reduce(and_, free))] * len(free)
+    return None if -1 in waves else own._replace(waves=tuple(waves))
+
+
+def _regenerated_together(
+    instance: Instance, design: Design, lightpaths: list[Connection]
+) -> list[Connection]:
+    """Both directions of a circuit then have their regenerators in one shelf."""
+    found, graph = list(lightpaths), instance.graph
+    pairs = (group for group in _together(instance, found) if len(group) == 2)
+    apart = [(a, b) for a, b in pairs if found[a].regenerators != found[b].regenerators[::-1]]
+    occupancy = graph.occupancy()
+    for each in found if apart else ():
+        occupancy.add(each.blocks)
+    for pair in apart:
+        for number, twin in permutations(pair):
+            if len(found[twin].regenerators) > len(found[number].regenerators):
+                continue
+            occupancy.remove(found[number].blocks)
+            moved = _regenerated_like(graph, occupancy, found[number], found[twin])
+            found[number] = moved or found[number]
+            occupancy.add(found[number].blocks)
+            if moved:
+                break
+    return found
+
+
 def _packed(instance: Instance, design: Design, lightpaths: list[Connection]) -> list[Connection]:
     """Each stretch between changes of wavelength takes the lowest that is free on its fibres."""
     if not instance.scenario.has_fibers:
@@ -107,7 +145,7 @@ def tidy(run: Run) -> None:
     hops = sum(len(route.path) for route in design.routes)
     if seconds_to_write(len(design.routes) + len(design.lightpaths), hops) > _MOST_SECONDS:
         return
-    touches: tuple[_Touch, ...] = _when_needed, _packed
+    touches: tuple[_Touch, ...] = _when_needed, _regenerated_together, _packed
     for touch in touches:
         before = list(map(graph.connection, design.lightpaths))
         if (after := touch(instance, design, before)) == before:
