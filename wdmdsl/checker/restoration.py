@@ -129,7 +129,7 @@ class Restored:
     ) -> Iterator[Fault]:
         """The first place at which each rule is broken."""
         keys, same = np.unique(shares.path * self._slots + shares.slot, return_inverse=True)
-        shares = _Shares(*np.divmod(keys, self._slots), np.bincount(same, shares.share) + 0.0)
+        shares = _Shares(*np.divmod(keys, self._slots), np.bincount(same, shares.share).astype(float))
         cells, slack = self._cells(shares), TOLERANCE * self._scenario.unit_of("carried")
         carried, volumes = self._total(cells, shares.share), shares.share * offered[cells]
         wrong = (carried < wanted * (1 - TOLERANCE)) | (carried > 1 + TOLERANCE)

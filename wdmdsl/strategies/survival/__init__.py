@@ -1,0 +1,1 @@
+"""Networks that survive a failure by rerouting, searched against metric inequalities."""

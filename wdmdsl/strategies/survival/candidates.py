@@ -1,0 +1,156 @@
+"""The lightpaths that a network may be made of, each with its route."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.jit import NONE
+from wdmdsl.lp import Budget
+from wdmdsl.models.instance import Instance
+from wdmdsl.models.states import States
+from wdmdsl.optical.connection import Connection
+from wdmdsl.optical.graph import FiberGraph
+from wdmdsl.optical.paths import Links
+from wdmdsl.optical.stretches import Stretch
+
+#: All routes are taken while they are no more than this. Otherwise a node has so many partners:
+#: the nearest, and half as many with which it has the most traffic.
+_ALL_ROUTES, _PARTNERS = 6_000, 36
+_DETOURS, _WORK_PER_HOP = 4, 3e-6
+
+
+def _sites(graph: FiberGraph, kind: int, links: Links) -> tuple[int, ...] | None:
+    """Each regenerator stands as late as it can. None if the signal cannot get through."""
+    stretches, sites, start = graph.stretches, list[int](), 0
+    while True:
+        stretch, end = Stretch(), start
+        while end < len(links):
+            if not stretches.is_received(stretch := stretches.longer(stretch, links[end]), kind):
+                break
+            end += 1
+        if end == len(links):
+            return tuple(sites)
+        stops = (at for at in range(end, start, -1) if graph.regenerates[graph.tail[links[at]]])
+        if not (start := next(stops, 0)):
+            return None
+        sites.append(int(graph.tail[links[start]]))
+
+
+def _all_routes(graph: FiberGraph) -> Iterator[Links]:
+    """The loop-free ones that some type may cover, and the beginnings of others."""
+    reach = np.inf if graph.regenerates.any() else graph.reach.max()
+    for source in range(len(graph.exits)):
+        waiting: list[tuple[Links, tuple[int, ...], float]] = [((), (source,), 0.0)]
+        while waiting:
+            links, nodes, length = waiting.pop()
+            for link, end, km in graph.exits[nodes[-1]]:
+                if end not in nodes and length + km <= reach:
+                    waiting.append(((*links, link), (*nodes, end), length + km))
+                    yield waiting[-1][0]
+
+
+def _some_routes(instance: Instance, states: States, wanted: Bools, budget: Budget) -> Iterator[Links]:
+    """The shortest in each state, by km and by links, and the shortest that shares least with it."""
+    graph, random = instance.graph, np.random.default_rng(0)
+    reach = np.inf if graph.regenerates.any() else graph.reach.max()
+
+    def shortest(weights: Floats, among: Bools) -> Iterator[Links]:
+        weights = np.where(graph.usable, weights, np.inf)
+        (distance, before), link = graph.shortest_paths(weights), graph.lightest(weights)
+        for ends in np.argwhere(among & np.isfinite(distance)).tolist():
+            if graph.length[list(route := graph.route_in(before, link, *ends))].sum() <= reach:
+                yield route
+        budget.spend(_WORK_PER_HOP * (instance.nodes**2 / 10 + 5 * among.sum()))
+
+    by_links = graph.length + 4 * graph.length.mean()
+    usual = [*shortest(graph.length, wanted), *shortest(by_links, wanted)]
+    yield from ((link,) for link in np.flatnonzero(graph.usable).tolist())
+    yield from usual
+    crosses = np.zeros((len(graph.tail), *wanted.shape), bool)
+    for route in usual:
+        crosses[route, graph.tail[route[0]], graph.head[route[-1]]] = True
+    for down in states.down[1:]:
+        if budget.stopped:
+            return
+        yield from shortest(np.where(down, np.inf, graph.length), crosses[down].any(axis=0))
+    for _ in range(_DETOURS):
+        yield from shortest(by_links * random.lognormal(0, 0.6, len(by_links)), wanted)
+
+
+def _wanted_pairs(instance: Instance) -> Bools:
+    if instance.hop_limit == 1:
+        return instance.pairs & (instance.peak + instance.peak.T > 0)
+    if instance.limits_hops or not len(instance.graph.tail):
+        return instance.pairs
+    wanted = np.zeros_like(instance.pairs)
+    for worth, many in ((instance.graph.distance, _PARTNERS), (-instance.peak, _PARTNERS // 2)):
+        best = np.argsort(np.where(instance.pairs, worth, np.inf), axis=1, kind="stable")[:, :many]
+        np.put_along_axis(wanted, best, True, axis=1)
+    return np.asarray((wanted | wanted.T) & instance.pairs)
+
+
+class Candidates:
+    """Sorted by pair, type and length. Under `symmetric` each stands for two twins.
+
+    They are `complete` if no route is missing. `pair` numbers the pairs of nodes that have any,
+    and `alive` is by state and candidate.
+    """
+
+    def __init__(self, instance: Instance, states: States, budget: Budget) -> None:
+        graph, self.symmetric = instance.graph, instance.scenario.policy.symmetric
+        self._instance, wanted = instance, _wanted_pairs(instance)
+        routes = list(islice(_all_routes(graph), _ALL_ROUTES + 1))
+        self.complete = len(routes) <= _ALL_ROUTES
+        if not self.complete:
+            wanted = np.triu(wanted) if self.symmetric else wanted
+            routes = list(dict.fromkeys(_some_routes(instance, states, wanted, budget)))
+        found = dict.fromkeys(self._routed(routes, budget))
+        found |= dict.fromkeys(map(self.one_way, instance.today.survivors))
+        self.lightpaths = sorted(
+            found, key=lambda k: (*k[:3], len(k.links), graph.length[list(k.links)].sum())
+        )
+        ends = np.array([each[:3] for each in self.lightpaths], np.int64).reshape(-1, 3)
+        self.source, self.target, self.kind = ends.T
+        #: The source and the target of each pair, and the pair of each candidate.
+        self.ends, pairs = np.unique(ends[:, :2], axis=0, return_inverse=True)
+        self.pair_of: Ints = pairs.ravel().astype(np.int64)
+        self.pair: Ints = np.full(instance.pairs.shape, NONE)
+        for way in (self.ends.T, self.ends.T[::-1])[: 1 + self.symmetric]:
+            self.pair[way[0], way[1]] = np.arange(len(self.ends))
+        self.size: Floats = instance.size[self.kind]
+        crosses = np.zeros((len(graph.tail), len(ends)), np.float32)
+        for number, each in enumerate(self.lightpaths):
+            crosses[each.links, number] = 1
+        self.alive: Bools = states.down.astype(np.float32) @ crosses == 0
+
+    def _routed(self, routes: Iterable[Links], budget: Budget) -> Iterator[Connection]:
+        graph, allowed = self._instance.graph, self._instance.allowed
+        for links in routes:
+            source, target = int(graph.tail[links[0]]), int(graph.head[links[-1]])
+            if self.symmetric and source > target:
+                continue
+            for kind in np.flatnonzero(allowed[:, source, target]).tolist():
+                if (sites := _sites(graph, kind, links)) is not None:
+                    yield Connection(source, target, kind, links=links, regenerators=sites)
+        budget.spend(0.01)
+
+    def twin(self, each: Connection) -> Connection:
+        links = self._instance.graph.reversed(each.links)
+        return each.opposite._replace(links=links, regenerators=each.regenerators[::-1])
+
+    def one_way(self, each: Connection) -> Connection:
+        """The candidate that a lightpath is, or is the twin of."""
+        plain = Connection(*each[:3], links=each.links, regenerators=each.regenerators)
+        return self.twin(plain) if self.symmetric and each.source > each.target else plain
+
+    def with_twins(self, each: Connection) -> tuple[Connection, ...]:
+        return (each, self.twin(each)) if self.symmetric else (each,)
+
+    def capacities(self, count: Floats | Ints) -> tuple[Ints, Floats]:
+        """The pairs that have any, and theirs by state."""
+        used = np.flatnonzero(count > 1e-9)
+        pairs, first = np.unique(self.pair_of[used], return_index=True)
+        given = self.alive[:, used] * (count * self.size)[used]
+        return pairs, np.add.reduceat(given, first, axis=1) if len(used) else given
