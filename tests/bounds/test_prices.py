@@ -128,3 +128,14 @@ def test_regenerators_count_towards_the_bound(price):
     )
     optimum = 1 + 2 * min(price, 1)
     assert 0.97 * optimum < best_cost_bound(question) <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_pair_without_traffic_pays_for_no_lightpath_where_it_has_no_detour(policy):
+    """A lightpath reaches only a neighbour on the line, and only A sends, to B."""
+    gbps = np.zeros((2, 3, 3))
+    gbps[:, 0, 1] = 1, 0.5
+    short = [Transceiver(name="t10", rate_gbps=10, reach_km=100)]
+    links = both_ways(("A", "B", 100), ("B", "C", 100))
+    question = scenario(gbps, policy=POLICIES[policy], links=links, transceivers=short)
+    assert best_cost_bound(question) <= 1 + 1e-9

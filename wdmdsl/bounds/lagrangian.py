@@ -104,7 +104,8 @@ class Lagrangian:
             kernels.fixed_detours(
                 price, self.demand, self._allowed, length, label, self._before, detour
             )
-            return np.minimum(detour[:, None], 10 * self._size + 10)
+            # A pair without traffic needs no path, even where it has no detour.
+            return np.minimum(detour[:, None], 10 * self._size + 10) * (self._size > 0)
         self._length = np.where(self._allowed, price + 1e-12, kernels.BARRED).reshape(
             -1, nodes, nodes
         )
