@@ -63,6 +63,12 @@ def written(read, text):
             "service A -- B { name = y, rate = 0.5 G, diverse_from = [x] }",
         ),
         (
+            "From,To,Rate,Survive\nA,B,1G,Shared\nA,B,2G,1 + 1\nA,B,3G,none\nA,B,4G,",
+            "service A -- B { rate = 1 G, survive = shared }\n"
+            "service A -- B { rate = 2 G, survive = dedicated }\n"
+            "service A -- B { rate = 3 G }\nservice A -- B { rate = 4 G, survive = none }",
+        ),
+        (
             "From,To,1G,10G\nA,B,2,\nB,A,,1",
             "service A -- B { rate = 1 G }\n" * 2 + "service B -- A { rate = 10 G }",
         ),
@@ -76,9 +82,9 @@ def test_a_table_says_what_statements_do(read, table, text):
 
 def test_every_column_can_be_named(read):
     names = "source target name rate direction transceiver split via strict avoid delay"
-    names = [*names.split(), "diverse_from", "diversity"]
+    names = [*names.split(), "diverse_from", "diversity", "survive"]
     table = ",".join(f"k{n}" for n in range(len(names)))
-    table += "\nA,B,x,9,duplex,,,,,,,,\nA,B,y,9,uni,t,yes,C,yes,river,900,x,node"
+    table += "\nA,B,x,9,duplex,,,,,,,,,\nA,B,y,9,uni,t,yes,C,yes,river,900,x,node,1:N"
     options = ", ".join(f'{name} = "k{n}"' for n, name in enumerate(names))
     _, found = services(read, table, options + ", unit = Gbps, delay_unit = 0.001 ms")
     assert not read.remarks
@@ -129,6 +135,7 @@ def test_a_fault_is_shown_in_its_row(read, row, place):
 def test_a_column_that_is_not_used_is_named(read):
     services(read, "From,To,Rate,Protection\nA,B,1G,1+1")
     assert read.remarks["columns"].severity == "warning"
+    assert 'survive = "Protection"' in read.remarks["columns"].help
 
 
 def test_one_workbook_gives_links_traffic_and_services(read):

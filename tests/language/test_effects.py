@@ -261,6 +261,7 @@ HOSTS = {
         "service A -- B { @ }",
         "",
     ),
+    "survive": (LIT + "node C { risks = [flood] }\nsurvive { @ }", ""),
     "policy": (MESH + "traffic { A -- B = 5 G }\npolicy { @ }", "symmetric = true"),
     **{
         name: (LIT + name + " { @ }", "")
@@ -290,6 +291,7 @@ VALUES = {
     "transceiver": ("t", "u"),
     "nodes": ("[A, B]", "[A, C]"),
     "via": ("[C]", "[D]"),
+    "failures": ("[links]", "[nodes, risks]"),
     "avoid": ("[C]", "[D]"),
     "diverse_from": ("[b]", "[c]"),
     "regenerators": ("[C]", "[D]"),

@@ -46,7 +46,7 @@ def test_services_alone_give_the_nodes_and_get_names_of_their_own():
         ("service A -- B { rate = 1 G, delay = 0 ms }", "0 ms", "more than 0 ms"),
         ("service A -- B { rate = 1 G, via = [Z] }", "[Z]", "not in the topology"),
         ("service A -- B { rate = 1 G, diverse_from = [x] }", "[x]", "unknown service"),
-        ("service A -- B { rate = 1 G, survive = shared }", "survive", "no field"),
+        ("service A -- B { rate = 1 G, survive = reroute }", "reroute", "`dedicated` or `shared`"),
         ('service A -- B { rate = 1 G, name = "" }', '""', "empty"),
         ("service A -- B { rate = 1 G, name = x }\n" * 2, "x", "twice"),
         ("services { }", "services", "takes `=`"),

@@ -29,6 +29,9 @@ from wdmdsl.language.studies import evaluate_sweeps
 from wdmdsl.language.values import Record, Word
 from wdmdsl.traffic.series import Series, numbered, on_nodes, zeros
 
+#: The blocks that each become the scenario's field of the same name.
+_SETTINGS = ("policy", "survive", "converter", "regenerator", "quality", "solve", "simulate")
+
 
 def assemble(module: Module, overrides: Mapping[str, str]) -> Scenario:
     assembly = _Assembly(module)
@@ -100,7 +103,7 @@ class _Assembly:
             raise refusal("value", message, fault["msg"], span) from None
 
     def add_settings(self) -> None:
-        for keyword in ("policy", "converter", "regenerator", "quality", "solve", "simulate"):
+        for keyword in _SETTINGS:
             with self.errors.collecting():
                 if record := self.module.value(keyword):
                     self._place(keyword, self.module.declarations[keyword, ""].at, record)

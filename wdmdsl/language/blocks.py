@@ -7,6 +7,7 @@ from wdmdsl.ir import Converter, Guard, Link, Node, Policy, Service, Simulation,
 from wdmdsl.ir.existing import Carried, Spare
 from wdmdsl.ir.limits import MAX_LIGHTPATHS
 from wdmdsl.ir.quality import Physics, Quality, Regenerator
+from wdmdsl.ir.settings import Survive
 from wdmdsl.language import kinds
 from wdmdsl.language.fields import Field, fields_of
 
@@ -162,6 +163,11 @@ BLOCKS = {
         "existing",
     ),
     "policy": Block("The rules of operation.", "policy { routing = fixed }", fields_of(Policy)),
+    "survive": Block(
+        "The failures that the traffic must outlast, one at a time.",
+        "survive { failures = [links, risks], by = reroute }",
+        fields_of(Survive),
+    ),
     "simulate": Block(
         "Settings of `wdm simulate`.", "simulate { routing = least_loaded }", fields_of(Simulation)
     ),

@@ -9,6 +9,7 @@ from wdmdsl.formats.services import Services
 from wdmdsl.formats.spellings import near_equal
 from wdmdsl.formats.survey import Survey
 from wdmdsl.ir import Diagnostic, Scenario, Span, did_you_mean, warning
+from wdmdsl.ir.failures import failures
 from wdmdsl.language.blocks import BLOCKS
 from wdmdsl.language.limits import MAX_REPORTED_ERRORS
 from wdmdsl.language.module import Key, Module
@@ -24,6 +25,7 @@ def without_effect(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:
         *_settings(module, scenario),
         *_regenerators(module, scenario),
         *_policy(module, scenario),
+        *_survival(module, scenario),
         *_goals(scenario),
     ):
         yield _no_effect(scenario.origin.span(path), message, mend)
@@ -103,6 +105,28 @@ def _policy(module: Module, scenario: Scenario) -> Iterator[tuple[str, str, str]
             if changed and name not in binding and _is_own(module, scenario, f"policy.{field.key}"):
                 message = f"`{name}` has no effect: `policy` binds `traffic`, and not services"
                 yield f"policy.{field.key}", message, "remove it"
+
+
+def _survival(module: Module, scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+    slots, coverage = len(scenario.traffic.slots), scenario.policy.coverage
+    carries, survive = scenario.traffic.gbps.any(), scenario.survive
+    if coverage < 1 and carries and not scenario.spare_slots:
+        message = f"`coverage` has no effect: it spares less than one slot of the {slots:,}"
+        yield "policy.coverage", message, "give the traffic more slots, or lower it"
+    if survive is None:
+        return
+    protected = any(service.survive for service in scenario.services)
+    if not failures(scenario):
+        message = "nothing can fail: no link or node in service has any `risks`"
+        yield "survive.failures", message, "write `risks = [bridge]` on some, or add `links` here"
+    elif scenario.services and not carries and not protected:
+        message = "`survive` protects nothing: it binds `traffic`, and not services"
+        yield "survive", message, "write `survive = dedicated` or `shared` on each service"
+    elif scenario.services and not carries:
+        for key in ("by", "share"):
+            if _is_own(module, scenario, f"survive.{key}"):
+                message = f"`{key}` has no effect: it binds `traffic`, and not services"
+                yield f"survive.{key}", message, "remove it: each service has its own `survive`"
 
 
 def _statements(module: Module, scenario: Scenario) -> Iterator[Diagnostic]:

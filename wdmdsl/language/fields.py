@@ -92,7 +92,8 @@ def _kind(annotation: Any, bounds: Mapping[str, float]) -> Kind:
     if get_origin(annotation) is Literal:
         return kinds.choice(*get_args(annotation))
     if get_origin(annotation) is tuple:
-        return kinds.NAMES
+        words = get_args(item) if get_origin(item := get_args(annotation)[0]) is Literal else ()
+        return kinds.choices(*words) if words else kinds.NAMES
     if annotation is float and bounds.get("le") == 1:
         return kinds.SHARE
     return {bool: kinds.FLAG, int: kinds.WHOLE, float: kinds.NUMBER, str: kinds.NAME}[annotation]

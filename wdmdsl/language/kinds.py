@@ -97,6 +97,18 @@ def choice(*words: str) -> Kind:
     return Kind(noun, convert, words)
 
 
+def choices(*words: str) -> Kind:
+    """One or more of these words. Their order means nothing."""
+    one = choice(*words)
+
+    def convert(value: Value) -> tuple[str, ...]:
+        if not (chosen := set(map(one.convert, as_items(value)))):
+            raise Mismatch("this list cannot be empty", f"put {one.noun} into it")
+        return tuple(word for word in words if word in chosen)
+
+    return Kind(f"a list of {one.noun}", convert, words)
+
+
 def _name(value: Value) -> str:
     if isinstance(value, Text) or (isinstance(value, Word) and value.options is None):
         return value.text

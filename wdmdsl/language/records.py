@@ -27,6 +27,9 @@ _OTHER_WORDS = {
     "max_delay": "delay",
     "disjoint_from": "diverse_from",
     "exclude": "avoid",
+    "protection": "survive",
+    "protected": "survive",
+    "backup": "survive",
 }
 _NAMING = ("name", "risks", "links", "service")
 

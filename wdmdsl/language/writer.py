@@ -29,7 +29,7 @@ def spell_value(field: Field, value: Any, currency: str | None = None) -> str:
     if isinstance(value, tuple):
         if field.kind == kinds.INDICES:
             return str(list(value) if len(set(value)) > 1 else value[0])
-        return f"[{', '.join(map(quote, value))}]"
+        return f"[{', '.join(value if field.kind.words else map(quote, value))}]"
     if field.kind.dimension == MONEY:
         return with_unit(spell_number(value), currency or "")
     # A share of many digits would not survive the way to a percentage and back.
@@ -187,6 +187,8 @@ def _goals(scenario: Scenario) -> Iterator[str]:
     policy = spell_block("policy", dict(scenario.policy))
     if policy != "policy":
         yield policy
+    if scenario.survive:
+        yield _always("survive", dict(scenario.survive))
     yield " then ".join(
         f"{stage.sense} {stage.spelled(spell_number)}" for stage in scenario.objectives
     )

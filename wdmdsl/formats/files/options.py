@@ -19,7 +19,7 @@ TOPOLOGY_COLUMNS = (*LINK_COLUMNS, *NODE_COLUMNS, "in_service", "risks")
 #: The fields of a service that have a column of their own.
 SERVICE_FIELDS = (
     *("name", "direction", "transceiver", "split", "via", "strict", "avoid", "delay"),
-    *("diverse_from", "diversity"),
+    *("diverse_from", "diversity", "survive"),
 )
 SERVICE_COLUMNS = (*SERVICE_FIELDS, "rate", "column", "count")
 SHARED_COLUMNS = ("source", "target", "unit_column")

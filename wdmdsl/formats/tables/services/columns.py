@@ -38,7 +38,13 @@ _IDLE = (
 )
 #: These may have several columns, such as `Via 1` and `Via 2`.
 LISTS = ("via", "avoid", "diverse_from")
-_RULES = ("via", "strict", "avoid", "diverse_from", "split")
+_RULES = ("via", "strict", "avoid", "diverse_from", "split", "survive")
+#: What planners write for each kind of backup, and for none.
+BACKUPS = {
+    **dict.fromkeys(["dedicated", "1+1", "1:1", "dediziert", "dédiée", "dedicada"], "dedicated"),
+    **dict.fromkeys(["shared", "1:n", "m:n", "geteilt", "partagée", "compartida"], "shared"),
+    **dict.fromkeys(["unprotected", "1+0", "0:1", "false", "ungeschützt"], None),
+}
 
 
 def is_gnpy(header: Header) -> bool:
@@ -53,12 +59,25 @@ def diversity_of(cell: str) -> str | None:
     return "nodes" if heading.of("site") else "links"
 
 
+def backup_word(cell: str) -> str:
+    """A cell as `BACKUPS` spells it."""
+    return "".join(cell.casefold().split())
+
+
+def gives_backups(column: Column) -> bool:
+    """Whether its cells are kinds of backup, whatever its heading."""
+    cells = [backup_word(cell) for cell in column.sample if not is_none(cell)]
+    return all(cell in BACKUPS for cell in cells) and any(map(BACKUPS.get, cells))
+
+
 def claimed(header: Header) -> dict[str, list[Column]]:
     """The columns that could give each field."""
     found = {field: header.named(field) for field in SERVICE_FIELDS}
     # A rate may say `per direction`, and a count `of transceivers`.
     free = [c for c in header.without(*ENDS) if not c.says("gbps traffic bandwidth rate speed")]
     free = [c for c in free if not (c.says("count") and c.heading.is_count())]
+    if found["survive"] is None:
+        found["survive"] = [column for column in free if column.name.casefold() == "survive"]
     kinds = [c for c in free if c.says("diverse") and _gives_diversity(c)]
     found["diversity"] = kinds if found["diversity"] is None else found["diversity"]
     for field, (needed, _) in _WORDS.items():

@@ -10,10 +10,18 @@ from wdmdsl.formats.gnpy_conventions import Conventions
 from wdmdsl.formats.services import Request, Services
 from wdmdsl.formats.tables.body import Body
 from wdmdsl.formats.tables.grid import Row
-from wdmdsl.formats.tables.header import Column, Header, names_of
+from wdmdsl.formats.tables.header import Column, Header, argument, names_of
 from wdmdsl.formats.tables.name_lists import NameLists
 from wdmdsl.formats.tables.numerals import Numerals
-from wdmdsl.formats.tables.services.columns import choose, diversity_of, is_gnpy, is_route
+from wdmdsl.formats.tables.services.columns import (
+    BACKUPS,
+    backup_word,
+    choose,
+    diversity_of,
+    gives_backups,
+    is_gnpy,
+    is_route,
+)
 from wdmdsl.formats.tables.services.rates import Circuits
 from wdmdsl.formats.vocabulary import units
 from wdmdsl.formats.vocabulary.headings import parse
@@ -115,6 +123,7 @@ class _Table:
             "delay_ms": self._delay(row),
             "diverse_from": others,
             "diversity": self._diversity(row),
+            "survive": self._backup(row),
         }
 
     def _flag(self, row: Row, field: str) -> bool | None:
@@ -146,6 +155,11 @@ class _Table:
             return found
         filled = [c for c in self._columns.get("diverse_from", ()) if row.cell(c.position)]
         return "nodes" if any(column.says("site") for column in filled) else None
+
+    def _backup(self, row: Row) -> str | None:
+        if not is_none(cell := self._cell(row, "survive")) and backup_word(cell) not in BACKUPS:
+            raise self._error(row, "survive", "`dedicated`, `shared` or `none`")
+        return BACKUPS.get(backup_word(cell))
 
     def _delay(self, row: Row) -> float | None:
         if is_none(cell := self._cell(row, "delay")):
@@ -217,6 +231,9 @@ class _Table:
             mend = (
                 "" if quiet else "if one is a rule, name it in `read` as `via`, `delay` and so on"
             )
+            if backups := [*filter(gives_backups, unused)][: "survive" not in self._columns]:
+                call = self._place.options.call(survive=argument(backups))
+                tell, mend = self._place.warn, f"to plan these backups, write {call}"
             message = f"these columns are not used: {names_of(unused)}"
             tell("columns", message, mend, self._header.line, unused[0].name)
 
