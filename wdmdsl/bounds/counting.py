@@ -120,11 +120,11 @@ def _refutations(instance: Instance) -> Iterator[Refutation]:
     hops = instance.fewest_hops[0]
     for source, target in np.argwhere((instance.peak > 0) & (hops > instance.hop_limit)):
         demand = f"`{names[source]}` sends {instance.peak[source, target] * unit:.6g} Gbps"
-        obstacle = _obstacle(instance, source, target)
-        yield Refutation(f"{demand} to `{names[target]}`, but {obstacle}")
+        yield Refutation(f"{demand} to `{names[target]}`, but {obstacle(instance, source, target)}")
 
 
-def _obstacle(instance: Instance, source: int, target: int) -> str:
+def obstacle(instance: Instance, source: int, target: int) -> str:
+    """Why no path of lightpaths leads there."""
     graph, names = instance.graph, instance.scenario.names
     hops, distance = instance.fewest_hops[0], graph.distance
     if np.isinf(distance[source, target]):

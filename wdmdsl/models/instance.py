@@ -62,7 +62,8 @@ class Instance:
     @property
     def carries_all(self) -> bool:
         """Whether every plan carries exactly the traffic as written."""
-        return not (self.scenario.allows_blocking or self.scenario.scales_traffic)
+        scenario = self.scenario
+        return not (scenario.allows_blocking or scenario.scales_traffic or scenario.spare_slots)
 
     @cached_property
     def today(self) -> Today:

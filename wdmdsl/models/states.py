@@ -24,6 +24,8 @@ class States:
         for row, failure in zip(self.down, self.failures, strict=True):
             row[list(failure.links)] = True
         self.share = scenario.survive.kept_share if scenario.survive else 1.0
+        #: What a unit of capacity holds after a failure, which no `require` on congestion binds.
+        self.room = scenario.policy.utilization / instance.fill
         self._excuses = bool(scenario.survive and scenario.survive.cut_off == "excused")
         self._owed: dict[int, Bools] = {}
         self._all = np.ones((instance.nodes, instance.nodes), bool)
@@ -50,14 +52,19 @@ class States:
         return self._owed[state]
 
     @cached_property
-    def rerouted(self) -> Floats:
-        """What must be carried after a failure: the `share`, rounded up to whole units."""
+    def kept(self) -> Floats:
+        """By slot, source and target: the `share`, rounded up to whole units."""
         instance, unit = self._instance, self._instance.scenario.policy.unit_gbps
         if self.share == 1 or unit is None:
-            return instance.demand if self.share == 1 else instance.demand * self.share
+            return np.broadcast_to(self.share, instance.demand.shape)
         units = np.rint(instance.scenario.traffic.gbps / unit).astype(np.int64)
         parts = (np.gcd.reduce(units, axis=0) if instance.fixed else units).clip(1)
-        return np.asarray(instance.demand * np.ceil(parts * self.share * (1 - 1e-9)) / parts)
+        return np.broadcast_to(np.ceil(parts * self.share * (1 - 1e-9)) / parts, units.shape)
+
+    @cached_property
+    def rerouted(self) -> Floats:
+        """What must be carried after a failure that excuses nothing."""
+        return self._instance.demand * self.kept
 
     def demand(self, state: int) -> Floats:
         """By slot, source and target."""

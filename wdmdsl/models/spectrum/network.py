@@ -58,7 +58,7 @@ def by_node(instance: Instance) -> RouteNetwork:
     remembers = scenario.quality or scenario.policy.symmetric or (graph.reach < longest).any()
     changes = instance.reconfigurable and "reconfigurations" in scenario.wanted_metrics
     changes &= not instance.today.exists  # Then lifetimes tell lightpaths apart.
-    faithful = not (remembers or changes or switches or scenario.services)
+    faithful = not (remembers or changes or switches or scenario.services or scenario.reroutes)
     tables = states.reshape(3, -1).T, np.column_stack(arcs), _table(switches)
     return RouteNetwork(*tables, [], faithful)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,14 @@ from wdmdsl.optical.stretches import Stretch
 #: the nearest, and half as many with which it has the most traffic.
 _ALL_ROUTES, _PARTNERS = 6_000, 36
 _DETOURS, _WORK_PER_HOP = 4, 3e-6
+
+
+class Capacities(NamedTuple):
+    """The `pairs` that have any, their `ends`, and the `amount` by state and pair."""
+
+    pairs: Ints
+    ends: Ints
+    amount: Floats
 
 
 def _sites(graph: FiberGraph, kind: int, links: Links) -> tuple[int, ...] | None:
@@ -148,9 +157,9 @@ class Candidates:
     def with_twins(self, each: Connection) -> tuple[Connection, ...]:
         return (each, self.twin(each)) if self.symmetric else (each,)
 
-    def capacities(self, count: Floats | Ints) -> tuple[Ints, Floats]:
-        """The pairs that have any, and theirs by state."""
+    def capacities(self, count: Floats | Ints) -> Capacities:
         used = np.flatnonzero(count > 1e-9)
         pairs, first = np.unique(self.pair_of[used], return_index=True)
         given = self.alive[:, used] * (count * self.size)[used]
-        return pairs, np.add.reduceat(given, first, axis=1) if len(used) else given
+        amount = np.add.reduceat(given, first, axis=1) if len(used) else given
+        return Capacities(pairs, self.ends[pairs], amount)

@@ -49,7 +49,7 @@ class Pool:
 
     def short(self, count: Ints) -> Floats:
         """What each row lacks, by state and inequality."""
-        pairs, capacity = self._candidates.capacities(count)
+        pairs, _, capacity = self._candidates.capacities(count)
         given = capacity.astype(np.float32) @ self.lengths[pairs, : self.size]
         return np.asarray(self._needs[:, : self.size] - given)
 

@@ -16,7 +16,7 @@ from wdmdsl.strategies.survival.candidates import Candidates
 from wdmdsl.strategies.survival.kernels import annealing
 from wdmdsl.strategies.survival.pool import Pool
 from wdmdsl.strategies.survival.resources import Resources
-from wdmdsl.strategies.survival.separation import Capacities, Separator
+from wdmdsl.strategies.survival.separation import Separator
 from wdmdsl.strategies.survival.start import cover
 
 T = lambda name, value: float(os.environ.get(name, value))
@@ -70,8 +70,7 @@ class Walk:
 
     def try_out(self, count: Ints, seeds: Ints, most: int) -> int:
         """Returns how many inequalities were added, which is none only if the lightpaths will do."""
-        pairs, amount = self._candidates.capacities(count)
-        self.separator.load(Capacities(self._candidates.ends[pairs], amount))
+        self.separator.load(self._candidates.capacities(count))
         t = clk()
         added = self.pool.add(self.separator.cuts(seeds, 30)) if self.separator.hop_limit > 1 else 0
         self.t[0] += clk() - t; t = clk()
