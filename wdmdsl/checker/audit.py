@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from wdmdsl.checker.backups import Backups
 from wdmdsl.checker.changes import Changes
 from wdmdsl.checker.conditions import TOLERANCE, differ, unmet, without_noise
 from wdmdsl.checker.equipment import Equipment
@@ -39,14 +40,18 @@ def _faults(
     scenario: Scenario, design: Design, *, by_link: bool
 ) -> tuple[list[Fault], dict[str, float]]:
     """With the metrics."""
-    equipment, optics = Equipment(scenario, design), Optics(scenario, design)
+    backups = Backups(scenario, design)
+    equipment, optics = Equipment(scenario, design), Optics(scenario, design, backups)
     flows = Flows(scenario, design, equipment.capacity, optics.longest)
     # A Q factor can be computed only for lightpaths that lie properly on the fibres.
     on_fiber = [*optics.violations()] or [*check_quality(scenario, design)]
     routed = not any(rule in ("route", "link") for rule, _ in on_fiber)
-    changes, services = Changes(scenario, equipment.up), Services(scenario, design, routed=routed)
+    changes, services = (
+        Changes(scenario, design, equipment.up),
+        Services(scenario, design, routed=routed),
+    )
     found = [*equipment.violations(by_link=by_link), *on_fiber, *flows.violations()]
-    found += [*services.violations(), *changes.violations()]
+    found += [*services.violations(), *changes.violations(), *backups.violations()]
     if scenario.reroutes and routed and not any(rule == "path" for rule, _ in found):
         found += Restored(scenario, design).violations()
     scale = design.traffic_scale

@@ -5,27 +5,46 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wdmdsl.checker.backups import backup_of
 from wdmdsl.checker.lightpaths import Identity, identity
 from wdmdsl.checker.parallel import named
-from wdmdsl.checker.references import Fault
-from wdmdsl.ir import Hop, Ints, Scenario
+from wdmdsl.checker.references import Fault, when
+from wdmdsl.ir import Design, Hop, Ints, Scenario
 
 
 class Changes:
-    """`planned` has how many of each distinct lightpath are up in each slot."""
+    """`planned` has how many of each distinct lightpath are up in each slot.
 
-    def __init__(self, scenario: Scenario, planned: dict[Identity, Ints]) -> None:
+    A backup that comes, goes or moves changes channels, and sets no lightpath up.
+    """
+
+    def __init__(self, scenario: Scenario, design: Design, planned: dict[Identity, Ints]) -> None:
         slots, existing = len(scenario.traffic.slots), scenario.existing
         #: The same, with today as a last column.
         self._up: dict[Identity, Ints] = defaultdict(lambda: np.zeros(slots + 1, np.int64))
         self._pinned: Counter[Identity] = Counter()
         for lightpath, up in planned.items():
             self._up[lightpath][:slots] = up
+        self._backups: dict[Identity, Ints] = defaultdict(lambda: np.zeros(slots + 1, np.int64))
+        #: By the lightpath and its backup.
+        self._protected: dict[tuple[Identity, Identity], Ints] = defaultdict(
+            lambda: np.zeros(slots, np.int64)
+        )
+        self._pinned_backups: Counter[tuple[Identity, Identity]] = Counter()
+        for entry in (entry for entry in design.lightpaths if entry.backup):
+            backup = identity(backup_of(entry))
+            self._backups[backup][:slots][when(entry)] += 1
+            self._protected[identity(entry), backup][when(entry)] += 1
         index = scenario.link_index
         for running in existing.lightpaths if existing else ():
-            lightpath = identity(named(index, running.as_lightpath(on_links=bool(scenario.links))))
+            entry = named(index, running.as_lightpath(on_links=bool(scenario.links)))
+            lightpath = identity(entry)
             self._up[lightpath][slots] += 1
             self._pinned[lightpath] += running.pinned
+            if entry.backup:
+                backup = identity(backup_of(entry))
+                self._backups[backup][slots] += 1
+                self._pinned_backups[lightpath, backup] += running.pinned
         steps = [(slot - 1, slot) for slot in range(1, slots)]
         steps += [(slots - 1, 0)] * scenario.policy.periodic + [(slots, 0)] * bool(existing)
         self._before, self._after = np.array(steps, np.int64).reshape(-1, 2).T
@@ -35,15 +54,19 @@ class Changes:
             if self._up[lightpath][:-1].min() < pinned:
                 ends = f"{lightpath.source} -> {lightpath.target}"
                 yield "pinned", f"a pinned lightpath {ends} does not stay as it is"
+        for pair, pinned in self._pinned_backups.items():
+            if self._protected[pair].min() < pinned <= self._up[pair[0]][:-1].min():
+                ends = f"{pair[0].source} -> {pair[0].target}"
+                yield "pinned", f"a pinned lightpath {ends} does not keep its backup"
 
     def metrics(self) -> dict[str, float]:
         setups = 0
         # The steps at which each channel changes, as the bits of one number.
         changed: dict[Hop, int] = defaultdict(int)
-        for lightpath, up in self._up.items():
+        for place, (lightpath, up) in enumerate((*self._up.items(), *self._backups.items())):
             rise = up[self._after] - up[self._before]
             if rise.any():
-                setups += int(np.maximum(rise, 0).sum())
+                setups += int(np.maximum(rise, 0).sum()) * (place < len(self._up))
                 steps = int.from_bytes(np.packbits(rise != 0).tobytes())
                 for hop in lightpath.hops:
                     changed[hop] |= steps

@@ -1,11 +1,12 @@
 """Lightpaths as equipment: ports, schedules, and what they cost."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from wdmdsl.checker.lightpaths import schedules
-from wdmdsl.checker.references import Fault, label
+from wdmdsl.checker.references import Fault, label, when
 from wdmdsl.ir import Design, Floats, Ints, Scenario
 
 
@@ -54,7 +55,7 @@ class Equipment:
                 elif limit is not None and needed > limit:
                     yield "ports", f"`{node.name}` needs {needed} {ports} and has room for {limit}"
         if scenario.policy.symmetric:
-            yield from self._asymmetries(by_link=by_link)
+            yield from [*self._asymmetries(by_link=by_link)] or self._unlike_backups()
 
     def _asymmetries(self, *, by_link: bool) -> Iterator[Fault]:
         balance: dict[tuple[str, tuple[str, ...], frozenset[int]], Ints] = {}
@@ -70,6 +71,23 @@ class Equipment:
             if surplus.any():
                 message = f"a `{kind}` lightpath on {' - '.join(nodes)} has no twin in reverse"
                 yield "symmetric", message
+
+    def _unlike_backups(self) -> Iterator[Fault]:
+        """Twins have their backups on one route."""
+        index, slots = self._scenario.link_index, len(self._scenario.traffic.slots)
+        balance: dict[tuple[object, ...], Ints] = defaultdict(lambda: np.zeros(slots, np.int64))
+        for entry in self._design.lightpaths:
+            if entry.backup and entry.service is None:
+                routes = (
+                    frozenset(map(index.either_way, r or ())) for r in (entry.hops, entry.backup)
+                )
+                key = min(entry.source, entry.target), max(entry.source, entry.target)
+                way = 1 if entry.source < entry.target else -1
+                balance[*key, entry.transceiver, *routes][when(entry)] += way
+        for (first, second, kind, _, _), surplus in balance.items():
+            if surplus.any():
+                found = f"a `{kind}` lightpath between {first} and {second}"
+                yield "symmetric", f"{found} and its twin have their backups on different routes"
 
     def metrics(self) -> dict[str, float]:
         by_kind = self.bought.sum(axis=(0, 2)).tolist()

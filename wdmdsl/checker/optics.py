@@ -1,14 +1,16 @@
-"""Lightpaths on fibre: routes, reach, wavelengths, guards and converters."""
+"""Lightpaths and their backups on fibre: routes, reach, wavelengths, guards and converters."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 
+from wdmdsl.checker.backups import Backups, Need
 from wdmdsl.checker.lightpaths import stretches
 from wdmdsl.checker.references import Fault, label, when
-from wdmdsl.ir import Design, Floats, Hop, Ints, Item, Lightpath, Scenario
+from wdmdsl.ir import Bools, Design, Floats, Ints, Item, Lightpath, Scenario
 from wdmdsl.ir.links import LinkIndex
 
 #: Room for the rounding of a sum of lengths.
@@ -17,23 +19,38 @@ _LENGTH_TOLERANCE = 1e-9
 _Channel = tuple[int, int, int]
 
 
+class _User(NamedTuple):
+    """Of a channel. `up` has its slots as the bits of one number; a shared backup has `calls`."""
+
+    number: int
+    is_backup: bool
+    kind: str
+    up: int
+    calls: Bools | None
+
+    @property
+    def name(self) -> str:
+        return "the backup of " * self.is_backup + f"lightpath {self.number}"
+
+
 class Optics:
     """What each link, channel and converter site carries in each slot."""
 
-    def __init__(self, scenario: Scenario, design: Design) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario, design: Design, backups: Backups | None = None) -> None:
+        self._scenario, self._backups = scenario, backups or Backups(scenario, design)
         self._index = LinkIndex(scenario.links)
         self._kinds = {kind.name: kind for kind in scenario.transceivers}
         self._node = scenario.node_numbers
         sites = scenario.converter.nodes if scenario.converter else ()
         self._sites = set(scenario.names if sites is None else sites)
         slots, nodes = len(scenario.traffic.slots), len(scenario.nodes)
-        self._link_load: dict[int, Ints] = defaultdict(lambda: np.zeros(slots, int))
-        self._conversions: dict[str, Ints] = defaultdict(lambda: np.zeros(slots, int))
+        self._link_load: dict[int, Need] = defaultdict(lambda: Need(slots))
+        self._conversions: dict[str, Need] = defaultdict(lambda: Need(slots))
         self._own = scenario.own_regenerators
-        self._restored: dict[Item, Ints] = defaultdict(lambda: np.zeros(slots, int))
-        #: The lightpaths on each channel: number, type, and slots as the bits of one number.
-        self._users: dict[_Channel, list[tuple[int, str, int]]] = defaultdict(list)
+        self._restored: dict[Item, Need] = defaultdict(lambda: Need(slots))
+        self._users: dict[_Channel, list[_User]] = defaultdict(list)
+        #: The slots in which shared backups hold each channel.
+        self._reserved: dict[_Channel, Bools] = defaultdict(lambda: np.zeros(slots, bool))
         self._has_lengths = scenario.has_lengths
         #: Of the traffic's lightpaths, by source, target and slot: rate times length, and length.
         self.gbps_km: Floats = np.zeros((nodes, nodes, slots if self._has_lengths else 1))
@@ -43,8 +60,15 @@ class Optics:
             for number, entry in enumerate(design.lightpaths)
             for rule, fault in self._lay(number, entry)
         ]
+        self._found += [
+            (rule, f"the backup of {label(number, entry)} {fault}")
+            for number, entry, calls in self._backups.listed
+            for rule, fault in self._lay(number, entry, calls, is_backup=True)
+        ]
 
-    def _lay(self, number: int, entry: Lightpath) -> Iterator[Fault]:
+    def _lay(
+        self, number: int, entry: Lightpath, calls: Bools | None = None, *, is_backup: bool = False
+    ) -> Iterator[Fault]:
         hops = entry.hops or ()
         if not self._index.links and not hops and not entry.regenerators:
             return
@@ -59,21 +83,24 @@ class Optics:
             yield "loop", "visits a node twice"
         kind = self._kinds[entry.transceiver]
         length = sum(self._index.of(hop).length_km or 0 for hop in hops)
-        yield from self._regenerate(entry, path)
+        yield from self._regenerate(entry, path, calls)
         for stretch in stretches(entry):
             km = sum(self._index.of(hop).length_km or 0 for hop in stretch)
             if kind.reach_km is not None and km > kind.reach_km * (1 + _LENGTH_TOLERANCE):
                 yield "reach", f"goes {km:g} km, and `{kind.name}` reaches {kind.reach_km:g} km"
-        if self._has_lengths and entry.service is None:
+        if self._has_lengths and entry.service is None and not is_backup:
             cells = self._node[entry.source], self._node[entry.target], when(entry)
             self.gbps_km[cells] += kind.rate_gbps * length
             self.longest[cells] = np.maximum(self.longest[cells], length)
-        for link in links:
-            self._link_load[link][when(entry)] += 1
+        for link in links if calls is None or not self._scenario.has_fibers else ():
+            self._link_load[link].add(entry, calls)
         if self._scenario.has_fibers:
-            yield from self._tune(number, entry, hops)
+            up = -1 if entry.slots is None else sum(1 << slot for slot in entry.slots)
+            yield from self._tune(_User(number, is_backup, entry.transceiver, up, calls), entry)
 
-    def _regenerate(self, entry: Lightpath, path: list[str]) -> Iterator[Fault]:
+    def _regenerate(
+        self, entry: Lightpath, path: list[str], calls: Bools | None
+    ) -> Iterator[Fault]:
         offer, listed = self._scenario.regenerator, entry.regenerators or ()
         for node in listed:
             if node not in path[1:-1] or listed.count(node) > 1:
@@ -82,10 +109,10 @@ class Optics:
                 yield "regenerator", f"is regenerated at `{node}`, where no regenerator may stand"
             else:
                 pool = entry.transceiver if entry.transceiver in self._own else None
-                self._restored[Item(node, "regenerators", pool)][when(entry)] += 1
+                self._restored[Item(node, "regenerators", pool)].add(entry, calls)
 
-    def _tune(self, number: int, entry: Lightpath, hops: tuple[Hop, ...]) -> Iterator[Fault]:
-        up = -1 if entry.slots is None else sum(1 << slot for slot in entry.slots)
+    def _tune(self, user: _User, entry: Lightpath) -> Iterator[Fault]:
+        hops = entry.hops or ()
         for hop in hops:
             link, where = self._index.of(hop), f"{hop.source} -> {hop.target}"
             fiber = self._index.fiber(hop)
@@ -95,13 +122,15 @@ class Optics:
                 yield "fiber", f"needs a fibre from 0 to {link.fibers - 1} on {where}"
             elif hop.wavelength is None or not 0 <= hop.wavelength < (link.wavelengths or 0):
                 yield "wavelength", f"needs one of the {link.wavelengths} wavelengths on {where}"
-            elif up:
+            elif user.up:
                 channel = (self._index.number(hop), fiber, hop.wavelength)
-                self._users[channel].append((number, entry.transceiver, up))
+                self._users[channel].append(user)
+                if user.calls is not None:
+                    self._reserved[channel][when(entry)] = True
         for before, after in pairwise(hops):
             regenerated = after.source in (entry.regenerators or ())
             if before.wavelength != after.wavelength and not regenerated:
-                self._conversions[after.source][when(entry)] += 1
+                self._conversions[after.source].add(entry, user.calls)
                 if after.source not in self._sites:
                     yield "continuity", f"changes wavelength at `{after.source}` with no converter"
 
@@ -115,25 +144,36 @@ class Optics:
         for (link, fiber, wavelength), users in self._users.items():
             for distance in range(widest + 1):
                 others = self._users.get((link, fiber, wavelength + distance), ())
-                for (first, kind, up), (second, other_kind, other_up) in product(users, others):
-                    if not up & other_up or (distance == 0 and first >= second):
+                for first, second in product(users, others):
+                    if not first.up & second.up or (distance == 0 and first[:2] >= second[:2]):
                         continue
-                    if distance <= guards.get((kind, other_kind), 0):
-                        rule, fault = (
-                            ("guard", "are too close at") if distance else ("clash", "share")
-                        )
-                        hop = self._index.hop(link, fiber)
-                        channel = f"wavelength {wavelength} of fibre {hop.fiber}"
-                        channel += f" on {hop.source} -> {hop.target}"
-                        yield rule, f"lightpaths {first} and {second} {fault} {channel}"
+                    if distance <= guards.get((first.kind, second.kind), 0):
+                        yield from self._meeting(first, second, (link, fiber, wavelength), distance)
+
+    def _meeting(
+        self, first: _User, second: _User, channel: _Channel, distance: int
+    ) -> Iterator[Fault]:
+        """Only shared backups that are never lit together may be so near each other."""
+        cause = ""
+        if first.calls is not None and second.calls is not None:
+            if not (both := first.calls & second.calls).any():
+                return
+            cause = f", and both take over when {self._backups.name(int(both.argmax()))} fails"
+        rule, fault = ("guard", "are too close at") if distance else ("clash", "share")
+        who = f"lightpaths {first.number} and {second.number}"
+        if first.is_backup or second.is_backup:
+            who = f"{first.name} and {second.name}"
+        hop = self._index.hop(*channel)
+        place = f"wavelength {hop.wavelength} of fibre {hop.fiber} on {hop.source} -> {hop.target}"
+        yield rule, f"{who} {fault} {place}{cause}"
 
     def converters(self) -> dict[str, int]:
-        return {node: int(active.max()) for node, active in self._conversions.items()}
+        return {node: int(need.by_slot().max()) for node, need in self._conversions.items()}
 
     def regenerators(self) -> dict[str, int]:
         found: Counter[str] = Counter()
-        for item, active in self._restored.items():
-            found[item.node] += int(active.max())
+        for item, need in self._restored.items():
+            found[item.node] += int(need.by_slot().max())
         return dict(found)
 
     def fibers(self) -> list[tuple[int, int]]:
@@ -141,7 +181,7 @@ class Optics:
         return sorted({channel[:2] for channel in self._users})
 
     def _new(self) -> Counter[Item]:
-        needed = Counter({item: int(active.max()) for item, active in self._restored.items()})
+        needed = Counter({item: int(need.by_slot().max()) for item, need in self._restored.items()})
         needed.update({Item(node, "converters"): n for node, n in self.converters().items()})
         return needed - self._scenario.installed
 
@@ -150,6 +190,13 @@ class Optics:
         new = self._new().items()
         devices = "converters", "regenerators"
         return {name: sum(n for item, n in new if item.device == name) for name in devices}
+
+    def link_loads(self) -> dict[int, Ints]:
+        """The lightpaths and backups on each link in each slot, a shared channel counted once."""
+        loads = {link: need.by_slot() for link, need in self._link_load.items()}
+        for (link, _, _), held in self._reserved.items():
+            loads[link] = loads.get(link, 0) + held.astype(np.int64)
+        return loads
 
     def metrics(self) -> dict[str, float]:
         """Its `cost` is that of fibres, converters and regenerators."""
@@ -162,7 +209,7 @@ class Optics:
         for number, fiber in fibers:
             link = scenario.links[number]
             cost += link.fiber_cost if fiber >= link.lit else 0
-        loads = np.array(list(self._link_load.values()) or [np.zeros(1, int)])
+        loads = np.array(list(self.link_loads().values()) or [np.zeros(1, int)])
         return {
             "cost": cost,
             "wavelengths": max((channel[2] + 1 for channel in self._users), default=0),

@@ -6,13 +6,12 @@ from wdmdsl.ir.links import LinkIndex
 
 def named(index: LinkIndex, entry: Lightpath) -> Lightpath:
     """With the name of each hop's link, where that has one."""
-    names = [index.of(hop).name if index.number(hop) >= 0 else hop.link for hop in entry.hops or ()]
-    if names == [hop.link for hop in entry.hops or ()]:
-        return entry
-    hops = zip(entry.hops or (), names, strict=True)
-    return entry.model_copy(
-        update={"hops": tuple(h.model_copy(update={"link": n}) for h, n in hops)}
-    )
+    for field, hops in (("hops", entry.hops or ()), ("backup", entry.backup or ())):
+        names = [index.of(hop).name if index.number(hop) >= 0 else hop.link for hop in hops]
+        if names != [hop.link for hop in hops]:
+            renamed = (h.model_copy(update={"link": n}) for h, n in zip(hops, names, strict=True))
+            entry = entry.model_copy(update={field: tuple(renamed)})
+    return entry
 
 
 def with_names(scenario: Scenario, design: Design) -> Design:
@@ -34,6 +33,7 @@ def merged(scenario: Scenario, design: Design) -> Scenario | None:
         not index.has_parallels
         or scenario.services
         or scenario.survive
+        or any(entry.backup for entry in design.lightpaths)
         or any(hop.link for hop in hops)
     ):
         return None

@@ -1,4 +1,7 @@
-"""The Q factor of every lightpath, from scratch, with all others of its slot lit."""
+"""The Q factor of every lightpath, from scratch, with all others of its slot lit.
+
+A dedicated backup is always lit, and a shared one after a failure that calls on it.
+"""
 
 import math
 from collections import Counter
@@ -9,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmdsl.checker import quality_terms as terms
+from wdmdsl.checker.backups import Backup, Backups
 from wdmdsl.checker.lightpaths import stretches
 from wdmdsl.checker.references import Fault, label
 from wdmdsl.ir import Design, Floats, Hop, Lightpath, Scenario
@@ -25,7 +29,7 @@ _MIXES = [
 
 
 class Signal(NamedTuple):
-    """A lightpath at its worst: in its worst slot, on its worst stretch between regenerators.
+    """A lightpath at its worst: in its worst slot, on its worst stretch or its backup's.
 
     `eaten_db` tells by how much Q would rise without each impairment.
     """
@@ -120,20 +124,43 @@ class _Slot:
         return Signal(found, {name: value - found for name, value in without.items()}, share)
 
 
+def _moments(
+    scenario: Scenario, backups: Backups, up: Sequence[Backup]
+) -> Iterator[tuple[Sequence[Backup], Sequence[Backup]]]:
+    """What is lit at once in a slot, and which of that must be received."""
+    if scenario.quality and scenario.quality.estimate == "static":
+        yield up, up
+        return
+    always = [each for each in up if each.calls is None]
+    shared = [(each, each.calls) for each in up if each.calls is not None]
+    yield always, always
+    for idle in (each for each, calls in shared if not calls.any()):
+        yield [*always, idle], [idle]
+    taken = [backups.taking(each.entry) for each in always] if shared else []
+    for failure in np.flatnonzero(np.any([calls for _, calls in shared], axis=0)):
+        called = [each for each, calls in shared if calls[failure]]
+        spared = [each for each, lost in zip(always, taken, strict=True) if not lost[failure]]
+        yield always + called, spared + called
+
+
 def signals(scenario: Scenario, design: Design) -> dict[int, Signal]:
     """By the number of each lightpath that is ever up. Routes and wavelengths must be in order."""
-    lit: list[list[int]] = [[] for _ in scenario.traffic.slots]
-    for number, entry in enumerate(design.lightpaths):
-        for slot in range(len(lit)) if entry.slots is None else entry.slots:
-            lit[slot].append(number)
+    backups = Backups(scenario, design)
+    routes = [Backup(number, entry, None) for number, entry in enumerate(design.lightpaths)]
+    routes += backups.listed
+    up: list[list[int]] = [[] for _ in scenario.traffic.slots]
+    for place, (_, entry, _) in enumerate(routes):
+        for slot in range(len(up)) if entry.slots is None else entry.slots:
+            up[slot].append(place)
     worst: dict[int, Signal] = {}
-    for numbers in filter(None, dict.fromkeys(map(tuple, lit))):
-        noise = _Slot(scenario, [design.lightpaths[number] for number in numbers])
-        for number in numbers:
-            found = [noise.signal(stretch) for stretch in stretches(design.lightpaths[number])]
-            found += [worst[number]] if number in worst else []
-            share = max(signal.pmd_share for signal in found)
-            worst[number] = min(found, key=lambda signal: signal.q_db)._replace(pmd_share=share)
+    for places in filter(None, dict.fromkeys(map(tuple, up))):
+        for lit, received in _moments(scenario, backups, [routes[place] for place in places]):
+            noise = _Slot(scenario, [each.entry for each in lit])
+            for number, entry, _ in received:
+                found = [noise.signal(stretch) for stretch in stretches(entry)]
+                found += [worst[number]] if number in worst else []
+                share = max(signal.pmd_share for signal in found)
+                worst[number] = min(found, key=lambda each: each.q_db)._replace(pmd_share=share)
     return worst
 
 
@@ -144,6 +171,7 @@ def check_quality(scenario: Scenario, design: Design) -> Iterator[Fault]:
     for number, signal in signals(scenario, design).items():
         entry = design.lightpaths[number]
         name, found = label(number, entry), f"a Q factor of {signal.q_db:.2f} dB"
+        name += " or its backup" * bool(entry.backup)
         if signal.q_db < threshold - _TOLERANCE_DB:
             yield "quality", f"{name} has {found}, below {threshold:g} dB"
         if signal.pmd_share > 1 + 1e-9:

@@ -61,7 +61,8 @@ def check_references(scenario: Scenario, design: Design) -> Iterator[Fault]:
             if isinstance(entry, Route):
                 named += entry.path
             else:
-                named += [end for hop in entry.hops or () for end in (hop.source, hop.target)]
+                hops = *(entry.hops or ()), *(entry.backup or ())
+                named += [end for hop in hops for end in (hop.source, hop.target)]
                 if entry.transceiver not in kinds:
                     message = f"{label(number, entry)} uses the unknown `{entry.transceiver}`"
                     yield "transceiver", message

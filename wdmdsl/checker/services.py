@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from wdmdsl.checker.backups import backup_of
 from wdmdsl.checker.flows import KM_PER_MS
 from wdmdsl.checker.references import Fault
 from wdmdsl.ir import Design, Hop, Lightpath, Scenario, Service
@@ -39,6 +40,7 @@ class Services:
         yield from self._of_lightpaths(service)
         if self._routed:
             yield from self._of_route(service)
+            yield from self._of_backups(service)
             for name in service.diverse_from:
                 if name in self._placed:
                     yield from self._shared(service, self._placed[name])
@@ -77,22 +79,35 @@ class Services:
         passed = tuple(node for node in path if service.strict or node in service.stops)
         if passed != service.stops:
             yield "via", f"goes {' - '.join(path)}, and must go {' - '.join(service.stops)}"
-        links = [link for hop in self._hops(service) for link in self._both_ways(hop)]
-        met = {*path, *(self._index.links[link].name for link in links), *self._risks(service)}
+        yield from self._of_limits(service, own)
+
+    def _of_backups(self, service: Service) -> Iterator[Fault]:
+        """The service is on one route after a failure too."""
+        backups = [backup_of(entry) for entry in self._own[service.name] if entry.backup]
+        if len({frozenset(map(self._index.either_way, each.hops or ())) for each in backups}) > 1:
+            yield "backup", "has backups on different routes"
+        for rule, fault in self._of_limits(service, backups) if backups else ():
+            yield rule, f"has a backup that {fault}"
+
+    def _of_limits(self, service: Service, own: list[Lightpath]) -> Iterator[Fault]:
+        """Of lightpaths that are on one route."""
+        links = [link for hop in own[0].hops or () for link in self._both_ways(hop)]
+        met = {*own[0].nodes, *(self._index.links[k].name for k in links), *self._risks(own[0])}
         for name in service.avoid:
             if name in met:
                 yield "avoid", f"does not keep off `{name}`"
-        if service.delay_ms and (ms := self._delay(service)) > service.delay_ms * (1 + _TOLERANCE):
+        ms = max(map(self._km, own)) / KM_PER_MS
+        if service.delay_ms and ms > service.delay_ms * (1 + _TOLERANCE):
             yield "delay", f"takes {ms:.6g} ms, and may take {service.delay_ms:g}"
 
     def _both_ways(self, hop: Hop) -> set[int]:
         return {self._index.number(hop), self._index.reverse(hop)} - {-1}
 
-    def _risks(self, service: Service) -> set[str]:
+    def _risks(self, entry: Lightpath) -> set[str]:
         """Those of its links and of its nodes."""
-        hops = self._hops(service)
+        hops = entry.hops or ()
         links = (self._index.links[link] for hop in hops for link in self._both_ways(hop))
-        nodes = (self._nodes[name] for name in self._own[service.name][0].nodes)
+        nodes = (self._nodes[name] for name in entry.nodes)
         return set[str]().union(*(k.risks for k in links), *(node.risks for node in nodes))
 
     def _shared(self, service: Service, other: Service) -> Iterator[Fault]:
@@ -102,7 +117,7 @@ class Services:
         shared = [f"the link {hop.source} -- {hop.target}" for hop in common]
         # They cannot help sharing an end that they have in common, or its risks.
         ends = {service.source, service.target} & {other.source, other.target}
-        risks = self._risks(service) & self._risks(other)
+        risks = self._risks(self._own[service.name][0]) & self._risks(self._own[other.name][0])
         risks = risks.difference(*(self._nodes[end].risks for end in ends))
         shared += [f"the risk `{risk}`" for risk in sorted(risks)]
         if service.diversity == "nodes":
