@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wdmdsl.bounds.counting import counting_proofs
+from wdmdsl.bounds.failures import failure_proofs
 from wdmdsl.bounds.metric import metric_proofs
 from wdmdsl.bounds.proof import Proof, Refutation
 from wdmdsl.bounds.relaxation import Relaxation
@@ -53,6 +54,9 @@ class Prover:
 
     def _counting(self, share: float) -> Iterable[Proof]:
         return counting_proofs(self._instance)
+
+    def _failures(self, share: float) -> Iterable[Proof]:
+        return failure_proofs(self._instance, Portion(self._budget, share))
 
     def _link_capacity(self, share: float) -> Iterable[Proof]:
         routed, budget = self._instance.scenario.needs_routes, Portion(self._budget, share)

@@ -30,6 +30,7 @@ _RESTORABLE |= {"pinned", "outage", "require"}
 
 ARGUMENTS = {
     "counting": Argument("bound", "ports at each node, and lightpaths in all", _RESTRICTED),
+    "failures": Argument("bound", "a failure that leaves a demand no path", _RESTRICTED | {"services"}),
     "link_capacity": Argument("bound", "what the links can hold", _RESTRICTED),
     "hop_counts": Argument("bound", "an LP over hop counts and cut-sets", _RESTRICTED),
     "flows": Argument("bound", "an LP with flows in ever more slots", _RESTRICTED),

@@ -99,6 +99,9 @@ def _capacity(form: Formulation, flows: FlowVariables) -> None:
     """`Σ traffic ≤ capacity` for each pair and slot, (4.2) and (4.6)."""
     rows = form.model.rows("capacity", form.demand.shape, upper=0, where=form.instance.pairs)
     form.add_capacity(rows, -1)
+    if form.instance.fixed:  # The routing holds in a slot that is given up too, and may overflow.
+        everything = form.demand.sum(axis=(1, 2), keepdims=True)
+        form.model.add(rows, form.given_up[form.slots, None, None], -everything)
     for slot, volume in zip(flows.commodities.slot.T, flows.commodities.volume.T, strict=True):
         form.model.add(rows[slot, None], flows.flow, volume[:, None, None, None])
 
@@ -108,12 +111,13 @@ def _lit_pairs_only(form: Formulation, flows: FlowVariables, most: float) -> Non
     goods = flows.commodities
     for slot, volume in zip(goods.slot.T, goods.volume.T, strict=True):
         small = (volume > 0) & (volume < form.instance.size.max())
-        if not form.instance.reconfigurable:  # One row then does for all slots.
+        if not (form.instance.reconfigurable or form.scenario.spare_slots):  # One row then does for all slots.
             small &= slot == goods.slot[np.arange(len(slot)), goods.volume.argmax(axis=1)]
         present = small[:, None, None] & (flows.flow != ABSENT).any(axis=1)
         rows = form.model.rows("lit", present.shape, upper=0, where=present)
         form.model.add(rows[:, None], flows.flow)
         form.model.add(rows[:, None], form.pooled[form.period[slot]], -most)
+        form.model.add(rows, form.given_up[form.slots[slot], None, None], -most)
 
 
 def _connectivity(form: Formulation) -> None:
@@ -192,6 +196,16 @@ def _scaled(form: Formulation, flows: FlowVariables) -> FlowVariables:
     return flows._replace(scale=scale)
 
 
+def _covered(form: Formulation, flows: FlowVariables) -> None:
+    """`delivered ≥ demand × (1 − given up)` in each slot."""
+    goods = flows.commodities
+    for slot, volume in zip(goods.slot.T, goods.volume.T, strict=True):
+        need, given_up = goods.need * (volume[:, None] > 0), form.given_up[form.slots[slot], None]
+        form.model.relate(
+            "covered", need.shape, flows.delivered, ">=", given_up, times=-need, plus=need, where=need > 0
+        )
+
+
 def route(form: Formulation) -> FlowVariables:
     """All rows that the routing policy asks for."""
     instance = form.instance
@@ -201,6 +215,8 @@ def route(form: Formulation) -> FlowVariables:
     scaling = form.scenario.scales_traffic
     if scaling:
         flows = _scaled(form, flows)
+    if form.scenario.spare_slots:
+        _covered(form, flows)
     if instance.unsplittable and not whole:
         _one_path(form, flows, instance.largest_scale if scaling else 1)
     if in_shares(instance) and not scaling:

@@ -106,6 +106,8 @@ def _limits(run: Run) -> str:
     if scenario.has_fibers:
         most = max(link.wavelengths or 0 for link in scenario.links)
         limits.append(f"the {most} wavelength{'s' * (most > 1)} of a fibre")
+    if scenario.reroutes:
+        limits.append("the rerouting after each failure")
     if scenario.services:
         limits.append(f"the rules of {services_named([s.name for s in scenario.services])}")
     if any(guard.channels for guard in scenario.guards):

@@ -96,9 +96,13 @@ def build_state(
     if not instance.scenario.policy.symmetric:
         requests["twin"][[each.service < 0 for each in wanted]] = NONE
     barred = [(instance.graph.back < 0) & instance.scenario.policy.symmetric]
-    for number, each in enumerate(wanted if services else ()):
-        requests["barred"][number] = len(barred) * (each.service >= 0)
-        barred += [instance.services.barred(each)] if each.service >= 0 else []
+    bound = instance.scenario.reroutes  # Its route decides which failures take a lightpath.
+    for number, each in enumerate(wanted if services or bound else ()):
+        requests["barred"][number] = len(barred) * (each.service >= 0 or bound)
+        if each.service >= 0:
+            barred.append(instance.services.barred(each))
+        elif bound:
+            barred.append(~np.isin(np.arange(len(plant.links)), each.links))
     stride = min(instance.nodes - 1, max(_MOST_ENTRIES // max(size, 1), _ENOUGH_HOPS))
     if stride < instance.nodes - 1:
         pairs = {request[:2] for request in wanted}

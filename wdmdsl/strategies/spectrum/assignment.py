@@ -107,6 +107,7 @@ def place(
     if instance.today.survivors:
         routed = any(each.links for each in wanted)
         any_route = not (routed and run.instance.scenario.wanted_metrics & _OF_ROUTES)
+        any_route &= not instance.scenario.reroutes
         running = RunningLightpaths(partial, running_for(instance, wanted, any_route=any_route))
         if not running.settle():
             return nothing

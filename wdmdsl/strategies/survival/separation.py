@@ -15,6 +15,7 @@ from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.states import NORMAL, States
+from wdmdsl.strategies.survival.candidates import Capacities
 from wdmdsl.strategies.survival.kernels import routing as kernel
 from wdmdsl.strategies.survival.kernels.cuts import CutSearch, find_cuts
 
@@ -35,13 +36,6 @@ class Inequality(NamedTuple):
     needs: Floats
     whole: bool = False
     proven: bool = True
-
-
-class Capacities(NamedTuple):
-    """The `ends` of each edge, and its `amount` by state. Under `symmetric` it goes both ways."""
-
-    ends: Ints
-    amount: Floats
 
 
 class Separator:
@@ -112,7 +106,8 @@ class Separator:
 
     def load(self, capacities: Capacities) -> None:
         """Those that the other methods try."""
-        (tail, head), amount = capacities.ends.T, capacities.amount
+        (tail, head), amount = capacities.ends.T, capacities.amount.copy()
+        amount[1:] *= self._states.room
         edge = np.arange(len(tail))
         if self._symmetric:
             tail, head = np.r_[tail, head], np.r_[head, tail]
@@ -137,7 +132,7 @@ class Separator:
         """For lengths that no path undercuts, in the slot that needs most."""
         weighted = self._masks * lengths.ravel()
         volumes = self.volumes.reshape(*self.volumes.shape[:2], -1)
-        needs = (volumes[1] @ weighted.T).max(axis=0)[self._mask_of]
+        needs = (volumes[1] @ weighted.T).max(axis=0)[self._mask_of] / self._states.room
         needs[NORMAL] = (volumes[0] @ lengths.ravel()).max()
         self._budget.spend(volumes.size * len(weighted) * 5e-10 + 5e-5)
         return Inequality(lengths, needs, whole)
@@ -219,7 +214,7 @@ class Separator:
             price = self.routing.edges["price"][arcs["edge"]]
             lengths[arcs["tail"], arcs["head"]] = price * (price < jit.BIG)
         found = self.inequality(lengths / lengths[capacity > 0].max(), whole=False)
-        there = float((found.lengths * capacity).sum())
+        there = float((found.lengths * capacity).sum()) / (self._states.room if state else 1)
         if found.needs[state] > there * (1 + 1e-6) and self.hop_limit == len(lengths) - 1 and self.routing.tally["verdict"][0] == kernel.SHORT:
             return found
         return Inequality(found.lengths, self._only_in(state, max(found.needs[state], there + _MORE)), proven=False)
