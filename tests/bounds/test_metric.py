@@ -31,6 +31,12 @@ def test_what_runs_takes_its_share_and_the_rest_lights_two_links():
     assert bound(question) == pytest.approx(1.5 * 2, rel=1e-3)
 
 
+def test_without_wavelengths_no_channels_change():
+    text = "topology { link A -- B }\nregenerator {}\ntransceiver t { rate = 10 Gbps }\n"
+    text += "existing { lightpath A -> B }\ntraffic { A -> B = 25 Gbps }"
+    assert list(metric_proofs(Instance(wdmdsl.loads(text)), Allowance())) == []
+
+
 def fewest_channels(question):
     """The LP with a flow from each source, and new capacity on any pair."""
     nodes, demand = question.nodes, question.demand[0]

@@ -27,7 +27,7 @@ _SHORTEST = 1e-7
 
 
 def metric_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
-    if not (instance.today.exists and instance.carries_all and instance.scenario.needs_routes):
+    if not (instance.today.exists and instance.carries_all and instance.scenario.has_fibers):
         return
     today = np.tensordot(instance.size, instance.today.count, 1)
     longest = instance.fewest_links / instance.size.max() * (instance.pairs | (today > 0))

@@ -76,6 +76,9 @@ def _traffic(draw: st.DrawFn, nodes: int, slots: int) -> Floats:
         related = draw(st.booleans())
         matrices.append(_dominated(draw, matrices[-1]) if related else _fresh(draw, nodes))
     gbps: Floats = np.array(draw(st.permutations(matrices))) * draw(st.sampled_from(_STEPS))
+    if draw(st.integers(0, 4)) == 4:  # By chance alone, hardly a pair is silent in every slot.
+        heard = draw(st.lists(st.booleans(), min_size=nodes**2, max_size=nodes**2))
+        gbps *= np.reshape(heard, (nodes, nodes))
     return gbps.round(6)
 
 
