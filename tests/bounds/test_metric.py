@@ -32,7 +32,7 @@ def test_what_runs_takes_its_share_and_the_rest_lights_two_links():
 
 
 def test_without_wavelengths_no_channels_change():
-    text = "topology { link A -- B }\nregenerator {}\ntransceiver t { rate = 10 Gbps }\n"
+    text = "topology { link A -- B }\ntransceiver t { rate = 10 Gbps }\nminimize max_link_load\n"
     text += "existing { lightpath A -> B }\ntraffic { A -> B = 25 Gbps }"
     assert list(metric_proofs(Instance(wdmdsl.loads(text)), Allowance())) == []
 
