@@ -8,7 +8,7 @@ import numpy as np
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.models.instance import Instance
 
-_SAME_CAPACITY = 1e-12
+_SAME_CAPACITY, _SMALL_MIXES, _LADDER = 1e-12, 48, 1.015
 
 
 class Covers(NamedTuple):
@@ -17,7 +17,7 @@ class Covers(NamedTuple):
     capacity: Floats
     price: Floats
     #: By mix and type.
-    lightpaths: Ints
+    lightpaths: Ints | Floats
 
 
 def covers(size: Floats, price: Floats, up_to: float) -> Covers:
@@ -39,6 +39,36 @@ def covers(size: Floats, price: Floats, up_to: float) -> Covers:
                 heapq.heappush(waiting, (outlay + its_price, lack - its_size, more))
     capacities, prices, mixes = zip(*found, strict=True)
     return Covers(np.array(capacities), np.array(prices), np.array(mixes, np.int64))
+
+
+def mixes_under(size: Floats, capacity: float, most: int) -> tuple[Floats, float]:
+    """All mixes, by type, up to a capacity: that one, or less if they would be more than `most`."""
+    mixes = np.zeros((1, 0))
+    for kind, each in enumerate(size):
+        counts = np.arange(min(capacity / each + 1e-9, most) // 1 + 1)
+        mixes = np.column_stack([mixes.repeat(len(counts), axis=0), np.tile(counts, len(mixes))])
+        held = mixes @ size[: kind + 1]
+        if len(held) > most:
+            capacity = min(capacity, np.partition(held, most)[most] - 1e-9)
+        mixes = mixes[held <= capacity]
+    return mixes, capacity
+
+
+def every_mix(size: Floats, price: Floats, up_to: float) -> Covers:
+    """Like `covers`, for prices that may change: the small mixes, dear or not, and then fractions.
+
+    A larger mix has no more than the next step of a ladder, and costs no less than the step below
+    it would of the type that is cheapest for its size.
+    """
+    if not (usable := np.isfinite(price)).any():
+        return covers(size, price, up_to)
+    listed, least = mixes_under(size[usable], np.inf, _SMALL_MIXES)
+    steps = least * _LADDER ** np.arange(np.log(max(up_to / least, 1)) // np.log(_LADDER) + 1)
+    fractions = (steps[:, None, None] * np.diag(1 / size[usable])).reshape(-1, usable.sum())
+    capacity = np.r_[listed @ size[usable], (steps * _LADDER).repeat(usable.sum())]
+    order, mixes = np.argsort(capacity, kind="stable"), np.zeros((len(capacity), len(size)))
+    mixes[:, usable] = np.vstack([listed, fractions])
+    return Covers(capacity[order], mixes[order][:, usable] @ price[usable], mixes[order])
 
 
 def regeneration_price(instance: Instance) -> Floats:

@@ -2,6 +2,7 @@
 
 It bounds the problem without limits on ports, hops or spectrum, with flows in the busiest slot.
 Some optimum of that has on each pair a mix that `covers` lists, and flows without cycles.
+That is not so where it must survive a failure, so then a pair chooses among `every_mix`.
 """
 
 from collections.abc import Iterator
@@ -10,9 +11,10 @@ import numpy as np
 
 from wdmdsl.bounds.knapsack import kernels
 from wdmdsl.bounds.knapsack.rows import CutSets, NodeHulls
+from wdmdsl.bounds.spare import Spare
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget
-from wdmdsl.models.covers import covers, menus
+from wdmdsl.models.covers import covers, every_mix, menus
 from wdmdsl.models.instance import Instance
 
 #: The work of a step: once, for each pair looked at, and for each demand there or at a node.
@@ -29,6 +31,8 @@ _STEP, _NODE_STEP, _CUT_STEP, _COOLING = 0.1, 0.018, 0.01, 0.07
 _SOFT, _HARD = 0.015, 4e-4
 #: The potential of a demand at its target to begin with, and the opposite at its source.
 _FIRST_POTENTIAL = 0.8
+#: Hopeless mixes in a row after which an ascent looks no further, where dear ones are listed too.
+_PATIENCE = 8
 
 
 def _is_undirected(instance: Instance) -> bool:
@@ -69,9 +73,12 @@ class Knapsacks:
         self._unit, price = unit * (1 + undirected), price / unit
         (tail, head), (self._source, self._target) = np.nonzero(allowed), np.nonzero(busiest)
         lists, menu = menus(instance, price)
-        listed, menu = [covers(size, each, most) for each in lists], menu[tail * self._nodes + head]
+        spare = Spare(instance, instance.size.max()) if instance.scenario.reroutes else None
+        self._any_mix, mixes_of = bool(spare), every_mix if spare else covers
+        listed, menu = [mixes_of(size, each, most) for each in lists], menu[tail * self._nodes + head]
         start = np.cumsum([0, *(len(mixes.price) for mixes in listed)])
         self._price, self._demands = price[:, tail, head].T, np.arange(len(self._source))
+        self._usable = (instance.allowed | instance.allowed.swapaxes(1, 2) * undirected)[:, tail, head].T
         potential = np.zeros((self._nodes, len(self._demands)), np.float32)
         potential[self._source, self._demands] = -_FIRST_POTENTIAL
         potential[self._target, self._demands] = _FIRST_POTENTIAL
@@ -92,14 +99,15 @@ class Knapsacks:
             slope=np.zeros_like(potential),
             volume=busiest[self._source, self._target],
             undirected=undirected,
+            patience=_PATIENCE if spare else 1,
             gain=np.zeros(len(self._demands), np.float32),
             listed=np.zeros(len(self._demands) + 1, np.int32),
             bins=np.zeros((3, kernels.BINS + 2)),
             mixes=np.zeros((2, start[-1])),
         )
         own = busiest.sum(axis=0) + busiest.sum(axis=1) if undirected else need.ravel()
-        self._hulls = NodeHulls(pairs, size, price.min(axis=(1, 2)), need.ravel(), own)
-        self._cuts = CutSets(pairs, size, demand)
+        self._hulls = NodeHulls(pairs, size, price.min(axis=(1, 2)), need.ravel(), own, spare)
+        self._cuts = CutSets(pairs, size, demand, spare)
         self._mean_taken = np.zeros_like(pairs.taken)
 
     @property
@@ -117,11 +125,14 @@ class Knapsacks:
     def certify(self) -> float:
         """The bound from today's prices, with every pair, demand and mix looked at."""
         self._charge()
+        # Where any mix may be of use, none may have a negative price. Dearer lightpaths pay for that.
+        lack = -(self._pairs.price / self._price).min(initial=0, where=self._usable) * self._any_mix
+        self._pairs.price[:] += lack * self._price
         potential = (np.round(self._pairs.potential / _GRID) * _GRID).clip(-_HIGHEST, _HIGHEST)
         rise = potential[self._target, self._demands] - potential[self._source, self._demands]
         profit = kernels.evaluate(self._pairs._replace(potential=potential), 0, 0.0)[0]
         value = float(self._pairs.volume @ rise) + self._hulls.value + self._cuts.value
-        return (value - profit - 1e-8 * (abs(value) + profit)) * self._unit
+        return (value - profit - 1e-8 * (abs(value) + profit)) * self._unit / (1 + lack)
 
     def ascend(self, budget: Budget, steps: int) -> Iterator[float]:
         """Bounds on the way. It cools over that many steps, or over the budget if that is less."""

@@ -47,6 +47,7 @@ class Pairs(NamedTuple):
     slope: Singles
     volume: Floats
     undirected: bool
+    patience: int
     #: Scratch space: by demand, by bin, and by mix.
     gain: Singles
     listed: NDArray[np.int32]
@@ -88,7 +89,7 @@ def _profits(pairs: Pairs, pair: int, low: float, width: float, far: float) -> t
     Returns the best profit and the last mix looked at: the first that is `far` under the best.
     """
     bins, mixes, best, last = pairs.bins, pairs.mixes, 0.0, 0
-    place, held, won, toll = BINS - 1, 0.0, 0.0, pairs.toll[pair]
+    place, held, won, toll, hopeless = BINS - 1, 0.0, 0.0, pairs.toll[pair], 0
     for number in range(1, pairs.end[pair] - pairs.first[pair]):
         mix = pairs.first[pair] + number
         while place >= 0 and held + bins[0, place] <= pairs.capacity[mix]:
@@ -104,7 +105,8 @@ def _profits(pairs: Pairs, pair: int, low: float, width: float, far: float) -> t
         mixes[0, number] = profit
         mixes[1, number] = place + 1 - room / bins[0, place] if place >= 0 else 0.0
         best, last = max(best, profit), number
-        if profit < best - far:
+        hopeless = hopeless + 1 if profit < best - far else 0
+        if hopeless == pairs.patience:
             break
     return best, last
 

@@ -8,7 +8,9 @@ from scipy.spatial.distance import squareform
 
 from wdmdsl.bounds.ascent import Adam
 from wdmdsl.bounds.knapsack.kernels import Pairs
+from wdmdsl.bounds.spare import Spare
 from wdmdsl.ir import Bools, Floats, Ints
+from wdmdsl.models.covers import mixes_under
 from wdmdsl.models.cuts import for_certain, leaving, rounded
 
 #: Mixes that a node may choose among. A node that would need more has no hull.
@@ -19,19 +21,6 @@ _MOST_EFFORT, _LEAST_VIOLATION = 4e8, 0.02
 _PARTITIONS = 3
 
 
-def _mixes_under(size: Floats, capacity: float) -> tuple[Floats, float]:
-    """All mixes, by type, up to a capacity: that one, or less if they would be too many."""
-    mixes = np.zeros((1, 0))
-    for kind, each in enumerate(size):
-        counts = np.arange(min(capacity // each, _MOST_MIXES) + 1)
-        mixes = np.column_stack([mixes.repeat(len(counts), axis=0), np.tile(counts, len(mixes))])
-        held = mixes @ size[: kind + 1]
-        if len(held) > _MOST_MIXES:
-            capacity = min(capacity, np.partition(held, _MOST_MIXES)[_MOST_MIXES] - 1e-9)
-        mixes = mixes[held <= capacity]
-    return mixes, capacity
-
-
 class NodeHulls:
     """The lightpaths that end at a node are a whole mix that holds the node's `need`.
 
@@ -40,14 +29,19 @@ class NodeHulls:
     A directed network has a node for each side. `rate` is the price of each type, roughly.
     """
 
-    def __init__(self, pairs: Pairs, size: Floats, rate: Floats, need: Floats, own: Floats) -> None:
+    def __init__(self, pairs: Pairs, size: Floats, rate: Floats, need: Floats, own: Floats, spare: Spare | None) -> None:
         self._pairs, self._size, self._rate = pairs, size, rate
+        alone = np.eye(len(need) // (2 - pairs.undirected), dtype=bool)
+        sides = [spare.across(alone, entering=way) for way in (False, True)[: 2 - pairs.undirected] if spare]
+        ways, after = np.concatenate(sides, axis=1) if spare else (need, need)
         # A mix beyond this holds the need, and wastes nothing, without one of its lightpaths.
-        enough = np.maximum(need, 2 * size.max() * pairs.undirected) + size.max() + 1e-6
-        self._mixes, listed = _mixes_under(size, float(enough.max()))
+        enough = np.maximum(need, 2 * size.max() * pairs.undirected)
+        enough = np.maximum(enough, spare.enough(ways, after) if spare else 0) + size.max() + 1e-6
+        self._mixes, listed = mixes_under(size, float(enough.max()), _MOST_MIXES)
         self._kept = enough <= listed
         capacity, largest = self._mixes @ size, ((self._mixes > 0) * size).max(axis=1)
         holds = (capacity >= for_certain(need)[:, None]) & ((capacity > 0) | (need == 0)[:, None])
+        holds &= spare.holds(self._mixes, ways, after) if spare else True
         self._barred = np.where(holds | ~self._kept[:, None], 0, np.inf)
         self._waste = (2 * largest - capacity - own[:, None]).clip(0) * pairs.undirected
         ends = np.append(pairs.tail, pairs.head + (0 if pairs.undirected else len(need) // 2))
@@ -89,8 +83,8 @@ class CutSets:
     Undirected ones also join the parts of any partition, as far as demands join them.
     """
 
-    def __init__(self, pairs: Pairs, size: Floats, demand: Floats) -> None:
-        self._pairs, self._size, self._demand = pairs, size, demand
+    def __init__(self, pairs: Pairs, size: Floats, demand: Floats, spare: Spare | None) -> None:
+        self._pairs, self._size, self._demand, self._spare = pairs, size, demand, spare
         self._crossing = sparse.csr_array((0, len(pairs.tail)))
         self._weights, self._limit = np.zeros((0, len(size))), np.zeros(0)
         self._price, self._pace, self._adam = np.zeros(0), np.zeros(0), Adam(0.02)
@@ -129,8 +123,10 @@ class CutSets:
     def _add_cut_sets(self, count: Floats) -> None:
         pairs, inside = self._pairs, self._grown(count)
         load, crossing = leaving(inside, self._demand).max(axis=0), leaving(inside, count)
-        for divisor in np.unique(self._size):
-            weights, limit = rounded(self._size, load, divisor)
+        rows = [rounded(self._size, load, divisor) for divisor in np.unique(self._size)]
+        for each, limit in zip(*self._spare.rows(inside), strict=True) if self._spare else ():
+            rows.append((np.tile(each / each.max(), (len(limit), 1)), limit / each.max()))
+        for weights, limit in rows:
             worst = _worst((weights * crossing.T).sum(axis=1), limit, len(self._demand[0]))
             tail, head = inside[worst][:, pairs.tail], inside[worst][:, pairs.head]
             self._add(

@@ -9,8 +9,7 @@ from wdmdsl.bounds.proof import Refutation
 from wdmdsl.ir import Design, Floats, Scenario
 from wdmdsl.lp.budget import Portion
 from wdmdsl.lp.grid import round_up
-from wdmdsl.strategies.engine.declaration import AUTO
-from wdmdsl.strategies.engine.loop import choose, follow
+from wdmdsl.strategies.engine.parts import solve_part
 from wdmdsl.strategies.runtime.ledger import BestPlan
 from wdmdsl.strategies.runtime.part import Part
 from wdmdsl.strategies.runtime.run import Run, Stage
@@ -80,9 +79,8 @@ class _Traffic:
         def is_over() -> bool:
             return first.remaining <= 0 and (only_trial or self.pressure is not None)
 
-        part = Part(run, scenario, Portion(run, _ALL, until=is_over), on_change, self._join_best)
-        part.prover().prove("counting")
-        run.tasks.together([lambda: follow(part, choose(part.instance, AUTO))])
+        budget = Portion(run, _ALL, until=is_over)
+        part = solve_part(run, scenario, budget, on_change, self._join_best)
         self._join_best(part, now=True)
         run.ledger.excuse = run.ledger.excuse or part.ledger.excuse
         return part

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wdmdsl.ir import METRICS, Diagnostic, Scenario
-from wdmdsl.strategies.exact.declaration import EXACT, MODELLED
+from wdmdsl.strategies.exact.declaration import EXACT, MODELLED, against_coverage
 from wdmdsl.strategies.strategy import Declaration
 
 #: The features that the constructions, the grooming search and the wavelength search all keep.
@@ -13,11 +13,21 @@ SEARCHED |= {"links", "reach", "mixed_rates", "fibers", "fiber_cost", "guards", 
 SEARCHED |= {"regenerators", "quality", "existing", "pinned", "outage", "stages", "require"}
 SEARCHED |= {"own_regenerators"}
 
+
+def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
+    yield from against_coverage(scenario)
+    if scenario.reroutes and (scenario.allows_blocking or scenario.scales_traffic):
+        message = "the search for networks that reroute needs the traffic as it is written"
+        mend = "a small scenario can use the strategy `exact`"
+        yield scenario.error("survive", "unsupported", message, mend)
+
+
 SEARCH = Declaration(
     name="search",
     summary="compiled local search, with bounds proven beside it",
-    handles=SEARCHED | {"services"},
+    handles=SEARCHED | {"services", "reroute", "coverage"},
     objectives=METRICS,
+    objections=_objections,
 )
 
 

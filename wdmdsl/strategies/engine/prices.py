@@ -34,6 +34,8 @@ def prove_by_knapsacks(stage: Stage, part: float) -> None:
 
 
 def prove(stage: Stage, part: float) -> None:
+    if not stage.may_gain_without_failures:
+        return
     run, prover = stage.run, stage.run.prover()
     short = _ascend(stage, part, "prices", *_SHORT)
     if stage.is_open and fixed_routes.suits(run.instance):

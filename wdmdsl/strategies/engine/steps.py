@@ -42,7 +42,8 @@ def _in(module: str, function: str) -> Callable[[Stage, float], None]:
 
 def _bound(name: str, argument: str, share: float, *needs: str, task: Thread = "bounds") -> Step:
     def take(stage: Stage, share: float) -> None:
-        stage.run.prover(stage.given).prove(argument, share)
+        if stage.may_gain_without_failures:
+            stage.run.prover(stage.given).prove(argument, share)
 
     return Step(name, task, take, needs, handles=ARGUMENTS[argument].holds_under, share=share)
 
@@ -62,18 +63,25 @@ def _main(name: str, function: str, improves: Collection[str], *needs: str) -> S
 
 _FIRST, _PATHS = "first stage", metrics_of("paths") - {"routing_changes"}
 _GROOMED, _UNGROOMED = (_FIRST, "grooming"), (_FIRST, "no grooming")
-_SERVED = SEARCHED | {"services"}
+_SERVED, _REROUTED = SEARCHED | {"services", "reroute"}, SEARCHED | {"reroute"}
 
 # fmt: off
 STEPS = (
     Step("running network", "plans", lambda stage, _: offer_unchanged(stage.run),
          (_FIRST, "running network"), handles=FEATURES),
+    _bound("failures", "failures", 0.1, _FIRST, "failures", task="plans"),
+    Step("without failures", "plans", _in("engine.parts", "without_survival"), (_FIRST, "failures"),
+         handles=FEATURES, share=0.07),
+    Step("every slot", "plans", _in("engine.parts", "in_every_slot"), (_FIRST, "coverage"),
+         handles=FEATURES, share=0.5),
     Step("service routes", "plans", _in("services.steps", "route"), (_FIRST, "services"),
          handles=_SERVED, share=0.3),
     Step("direct lightpaths", "plans", lambda stage, _: offer_direct(stage.run), (_FIRST,)),
     _model("exact model", "plans", "solve.optimize", 1, _FIRST, "exact alone"),
     _model("exact model", "plans", "solve.optimize", 0.25, _FIRST, "tiny model", most=4),
     Step("load kernels", "plans", _in("grooming.warm_up", "warm_up"), _GROOMED),
+    Step("spare capacity", "plans", _in("survival.steps", "start"), (_FIRST, "rerouting"),
+         handles=_REROUTED),
     Step("first fit", "plans", _in("spectrum.ungroomed", "place_first"), _UNGROOMED),
 
     _bound("link capacity", "link_capacity", 1, _FIRST, "search", "routes", task="models"),
@@ -87,12 +95,17 @@ STEPS = (
     _model("exact model", "models", "solve.optimize_if_small", 0.6, _FIRST, "search", "routes"),
     Step("wavelength search", "models", _in("spectrum.ungroomed", "improve"), _UNGROOMED),
 
+    Step("knapsack bound", "bounds", _in("engine.prices", "prove_by_knapsacks"),
+         (_FIRST, "rerouting", "new network", "small demands"), handles=_REROUTED, share=0.3),
+    Step("LP with failures", "bounds", _in("survival.steps", "prove"), (_FIRST, "rerouting"),
+         handles=_REROUTED, share=0.5),
     _bound("metric inequality", "metric", 0.15, *_GROOMED, "large upgrade"),
     _bound("hop-count LP", "hop_counts", 0.08, "grooming"),
     _bound("root cuts", "branching", 0.08, "grooming", "some pairs"),
     _bound("flow LP", "flows", 0.3, "grooming", "counted changes"),
     Step("knapsack bound", "bounds", _in("engine.prices", "prove_by_knapsacks"),
-         (*_GROOMED, "new network", "small demands"), handles=ARGUMENTS["knapsacks"].holds_under),
+         (*_GROOMED, "new network", "small demands"),
+         handles={*ARGUMENTS["knapsacks"].holds_under} - {"reroute"}),
     _model("one-link model", "bounds", "pooled.as_last_resort", 0.5,
            *_GROOMED, "routes", "backbone"),
     Step("Lagrangian prices", "bounds", _in("engine.prices", "prove"),
@@ -106,6 +119,9 @@ STEPS = (
 
     _model("exact model", "models", "solve.optimize_if_small", 0.6,
            _FIRST, "search", "services", "no routes"),
+    Step("slots to give up", "main", _in("engine.covering", "search"),
+         (_FIRST, "search", "coverage"), handles=FEATURES),
+    Step("rerouting", "main", _in("survival.steps", "search"), ("rerouting",), handles=_REROUTED),
     Step("services", "main", _in("services.steps", "place"), ("search", "services alone"),
          handles=_SERVED),
     Step("services and traffic", "main", _in("engine.beside_services", "search"),

@@ -70,6 +70,10 @@ class Run:
         #: The names of the steps that have been taken, in order.
         self.steps: list[str] = []
         self.comparisons: list[Comparison] = []
+        #: A plan of the scenario without its failures, and its value in the first stage.
+        self.plain: tuple[Design, float] | None = None
+        #: Whether time is kept back for a promised plan, and whether a proof must not end the run yet.
+        self.keeps_time, self.is_held = True, False
         self._shared: dict[Hashable, object] = {}
         self._watch = watch
 
@@ -104,7 +108,7 @@ class Run:
             self.ledger.excuse = f"in the last plan found, {verdict.violations[0].message}"
             return False
         values = self.ledger.values(self.scaling.metrics(verdict.metrics))
-        return self._enter(BestPlan(values, lambda: design, verdict))
+        return self.enter(BestPlan(values, lambda: design, verdict))
 
     def prove(self, metric: str, bound: float, argument: str) -> None:
         """State that no plan of the scenario has a better value of the metric."""
@@ -130,7 +134,8 @@ class Run:
             found = missed[0].value(stated)
             self.ledger.excuse = f"the last plan found misses `{missed[0]}`: it has {found:.10g}"
             return False
-        if entered := self._enter(BestPlan(self.ledger.values(metrics), build, None)):
+        entered = self.enter(BestPlan(self.ledger.values(metrics), build, None))
+        if entered and self.keeps_time:
             self.clock.reserve = effort
         return entered
 
@@ -164,7 +169,12 @@ class Run:
         unit = min(self.scenario.units_in(objective))
         return without_noise(value, unit) if math.isfinite(value) else None
 
-    def _enter(self, entry: BestPlan) -> bool:
+    def release(self) -> None:
+        with self.ledger.lock:
+            self.is_held = False
+            self._note_progress()
+
+    def enter(self, entry: BestPlan) -> bool:
         if entered := self.ledger.enter(entry):
             self.seconds_to_best = round(self.clock.seconds, 4)
         return entered
@@ -178,7 +188,7 @@ class Run:
             self.history.append(progress)
             if self._watch:
                 self._watch(progress)
-        if ledger.settled:
+        if ledger.settled and not self.is_held:
             self.clock.stop("proof")
 
 
@@ -199,6 +209,12 @@ class Stage(NamedTuple):
     @property
     def is_last(self) -> bool:
         return self.number + 1 == len(self.run.scenario.objectives)
+
+    @property
+    def may_gain_without_failures(self) -> bool:
+        """Whether an argument that ignores them could still lift the bound."""
+        plain = self.run.plain
+        return bool(self.number or not plain or plain[1] > self.run.ledger.bound(0)[0])
 
     @property
     def is_open(self) -> bool:

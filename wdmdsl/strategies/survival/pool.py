@@ -6,7 +6,7 @@ import numpy as np
 
 from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.models.cuts import whole
-from wdmdsl.strategies.survival.candidates import Candidates
+from wdmdsl.strategies.survival.problem import Problem
 from wdmdsl.strategies.survival.kernels.annealing import Rows
 from wdmdsl.strategies.survival.separation import Inequality
 import os
@@ -25,13 +25,15 @@ class Pool:
     A row is one of them in one state.
     """
 
-    def __init__(self, candidates: Candidates, sizes: Floats) -> None:
+    def __init__(self, problem: Problem) -> None:
+        candidates, sizes = problem.candidates, problem.instance.size
         self._candidates, pairs = candidates, len(candidates.ends)
         most = max(min(_MOST, _MOST_ENTRIES // max(pairs, 1)), 500)
         #: By pair and inequality, and by state and inequality.
         self.lengths = np.zeros((pairs, most), np.float32)
         self._needs = np.zeros((len(candidates.alive), most), np.float32)
         self._seen, self.size, self._turn = np.zeros(most, np.int64), 0, 0
+        self._whole = np.zeros(most, bool)
         self._whole_sizes = bool((sizes == np.rint(sizes)).all())
 
     def add(self, inequalities: Iterable[Inequality]) -> int:
@@ -44,22 +46,37 @@ class Pool:
                 needs = whole(each.needs) if self._whole_sizes else each.needs.clip(each.needs > 0)
             place = self.size if self.size < len(self._seen) else int(self._seen.argmin())
             self.lengths[:, place], self._needs[:, place] = lengths / scale, needs / scale
+            self._whole[place] = each.whole
             self._seen[place], self.size, added = self._turn + 1, max(self.size, place + 1), added + 1
         return added
 
     def short(self, count: Ints) -> Floats:
         """What each row lacks, by state and inequality."""
-        pairs, _, capacity = self._candidates.capacities(count)
-        given = capacity.astype(np.float32) @ self.lengths[pairs, : self.size]
-        return np.asarray(self._needs[:, : self.size] - given)
+        (pairs, _, capacity), size = self._candidates.capacities(count), self.size
+        given = capacity.astype(np.float32) @ self.lengths[pairs, :size]
+        return np.asarray(self._needs[:, :size] - given)
+
+    def admit(self, count: Ints) -> None:
+        """These lightpaths are known to do, so no row may ask for more."""
+        short = self.short(count)
+        self._needs[:, : short.shape[1]] -= short.clip(0)
+
+    def suspicion(self, count: Ints) -> Floats:
+        """By state: how near its rows are to breaking, where they are the tightest of their kind."""
+        short = self.short(count)
+        near = np.exp(short.clip(max=0) / T("SOFT", 0.3))
+        worst = (short >= short.max(axis=0) - 1e-3) & (short > short[0] + 1e-3)
+        found = np.asarray((near * worst)[:, ~self._whole[: short.shape[1]]].sum(axis=1))
+        return found / max(found.max(), 1e-9)
 
     def tightest(self, count: Ints, pairs: Ints, touched: Bools, most: int) -> Rows:
         """The rows for changes on those pairs, which are down only in the `touched` states.
 
         Of rows that are the same to such changes, only the tightest is of use.
         """
-        short, lengths, self._turn = self.short(count), self.lengths[pairs, : self.size], self._turn + 1
-        self._seen[: self.size][short.max(axis=0) > -_TIGHT] = self._turn
+        short, self._turn = self.short(count), self._turn + 1
+        lengths = self.lengths[pairs, : short.shape[1]]
+        self._seen[: short.shape[1]][short.max(axis=0) > -_TIGHT] = self._turn
         states = np.flatnonzero(touched)
         short = np.vstack([short[~touched].max(axis=0, keepdims=True), short[states]])
         keys = np.sqrt(np.arange(2.0, len(pairs) + 2) * 1.37 + 0.1) ** 1.1 @ lengths

@@ -69,9 +69,6 @@ class Pricing:
         price = self._ports[kind] + self._channel * hops + self._site[kind] * sites
         return Columns(source * self._instance.nodes + target, kind, hops, price, up if alive is None else alive * 1.0)
 
-    def is_basic(self, columns: Columns) -> Bools:
-        return columns.hops == 1
-
     def best(self, worth: dict[int, Floats], most: int) -> tuple[float, Columns]:
         """No lightpath is worth more than that multiple of its price; and the best of them."""
         instance, states = self._instance, list(worth)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from wdmdsl.bounds.spare import Spare
 from wdmdsl.ir import METRICS, Bools, Floats, Ints
 from wdmdsl.lp import Budget, Matrix
 from wdmdsl.lp.highs import LinearProgram
@@ -43,11 +44,7 @@ class _Cuts:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._known = problem, set[bytes]()
         self._lengths, self._variants = list[Floats](), list[tuple[Floats, Floats]]()
-        states, graph = problem.states, problem.instance.graph
-        #: The state in which each link alone fails, or the normal one.
-        self._alone = np.zeros(len(graph.tail), np.int64)
-        for state, failure in enumerate(states.failures):
-            self._alone[list(failure.links) if failure.kind == "links" else []] = state
+        self._spare = Spare(problem.instance)
 
     def add(self, each: Inequality) -> None:
         if len(self._known) >= _MOST_CUTS or (key := np.packbits(each.lengths > 0).tobytes()) in self._known:
@@ -55,17 +52,10 @@ class _Cuts:
         self._known.add(key)
         instance, graph = self._problem.instance, self._problem.instance.graph
         found = [rounded(instance.size, each.needs, divisor) for divisor in np.unique(instance.size)]
-        # A lightpath that leaves the set is lost with one of its k links, so k − 1 shares are left.
-        crossed = np.unique(self._alone[each.lengths[graph.tail, graph.head] > 0])
-        is_cut = np.array_equal(each.lengths > 0, np.outer(inside := each.lengths.any(axis=1), ~inside))
-        usable = is_cut and len(crossed) > 1 and NORMAL not in crossed
-        least, more = each.needs[crossed].min(initial=np.inf) if usable else 0.0, len(crossed) / max(len(crossed) - 1, 1)
-        only = np.arange(len(each.needs)) == NORMAL
-        for divisor in np.unique(instance.size):
-            weights, limit = rounded(instance.size, np.array(least), divisor)
-            for again in np.unique(instance.size):
-                twice, limit_now = rounded(weights, limit * more, max(again / divisor, 1))
-                found.append((np.tile(twice, (len(only), 1)), limit_now * only))
+        inside, only = each.lengths.any(axis=1), np.arange(len(each.needs)) == NORMAL
+        only &= np.array_equal(each.lengths > 0, np.outer(inside, ~inside))
+        for weights, limit in zip(*self._spare.rows(inside[None]), strict=True):
+            found.append((np.tile(weights / weights.max(), (len(only), 1)), limit / weights.max() * only))
         self._lengths.append(both_ways(self._problem, each.lengths).astype(np.float32))
         self._variants.append((np.array([w for w, _ in found]), np.array([limit for _, limit in found])))
 
@@ -154,7 +144,7 @@ class Relaxation:
 
     def bounds(self, columns: Columns) -> Iterator[float]:
         """From those columns on, until nothing is left to add."""
-        count, program, turn = np.zeros(len(columns.pair)), None, 0
+        count, program, turn, first = np.zeros(len(columns.pair)), None, 0, len(columns.pair)
         fresh = self._cuts.violated(columns, count, 3 * self._problem.instance.nodes)
         self.rows += fresh
         while not self._budget.stopped:
@@ -172,7 +162,7 @@ class Relaxation:
             if turn % _KEPT_FOR == 0:
                 table = coefficients(self.rows, columns)
                 least = np.array([row.least for row in self.rows])
-                useful = (duals @ table > 0.93 * columns.price) | (count > 0) | self._pricing.is_basic(columns)
+                useful = (duals @ table > 0.93 * columns.price) | (count > 0) | (np.arange(len(count)) < first)
                 slack = np.flatnonzero((table @ count > least * 1.02 + 0.02) & (duals <= 0))
                 program.remove(slack, np.flatnonzero(~useful))
                 self.rows = [row for number, row in enumerate(self.rows) if number not in set(slack.tolist())]

@@ -75,7 +75,7 @@ class Resources:
         self.price: Floats = np.bincount(self.owner, each, len(uses)).astype(float)
         self.table["price"] /= self.price.min(initial=np.inf) if len(uses) else 1
         self.price /= self.price.min(initial=np.inf)
-        self.table["penalty"] = self.price.max(initial=1)
+        self.table["penalty"] = 3 * self.price.max(initial=1)
 
     def _add(
         self,
@@ -101,10 +101,11 @@ class Resources:
     def used(self, count: Ints) -> Ints:
         return np.bincount(self.uses, count[self.owner], len(self.table)).astype(np.int64)
 
-    def cost(self, count: Ints) -> float:
-        table = self.table
-        bought = np.ceil((self.used(count) - table["stock"]) / table["step"])
-        return float(table["price"] @ bought.clip(0))
+    def value(self, count: Ints) -> float:
+        """The price of all that is bought, and the penalties."""
+        table, used = self.table, self.used(count)
+        bought = np.ceil((used - table["stock"]) / table["step"]).clip(0)
+        return float(table["price"] @ bought + table["penalty"] @ (used - table["limit"]).clip(0))
 
     def excess(self, count: Ints) -> int:
         return int((self.used(count) - self.table["limit"]).clip(0).sum())

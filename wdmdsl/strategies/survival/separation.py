@@ -23,6 +23,9 @@ _PATHS, _WORK, _WORK_AT_ONCE = 7, 6e-9, 4_000_000
 _CUT_TRIES, _FEWEST_TRIES = 3, 40
 #: What is asked for beyond capacities that may do, but for which no routing was found.
 _MORE = 0.02
+_FIRST = 8
+import os
+T = lambda name, value: float(os.environ.get(name, value))
 
 
 class Inequality(NamedTuple):
@@ -86,7 +89,8 @@ class Separator:
         )
         #: Slots and states that failed lately are tried first.
         self._slot_rank = volumes[0].sum(axis=(1, 2)) / (1 + volumes[0].sum())
-        self._state_rank, self._turn = np.zeros(len(states)), 1
+        self._state_rank, self._turn = np.full(len(states), -1e3), 1
+        self._random = np.random.default_rng(0)
         masks = {mask.tobytes(): mask.ravel() for mask in owed}
         self._masks = np.array([*masks.values()])
         self._mask_of = np.array([[*masks].index(mask.tobytes()) for mask in owed])
@@ -148,8 +152,7 @@ class Separator:
         slots, search, routing = np.argsort(-self._slot_rank, kind="stable"), self._cuts, self.routing
         tries = len(search.lack) // len(self._states)
         for state, capacity in enumerate(routing.capacities):
-            self._turn += 1
-            slot = slots[self._turn % 7 % len(slots) if self._turn % 3 else self._turn % len(slots)]
+            slot = slots[int(len(slots) * self._random.random() ** 3)]
             traffic = self.volumes[int(state != NORMAL), slot] * self._states.owed(state)
             find_cuts(search, traffic, routing.arcs, capacity, seeds, state * tries, tries)
         self._budget.spend(1e-5 * len(self._states) + search.found.size * len(traffic) * 1.5e-9)
@@ -158,23 +161,29 @@ class Separator:
         found = found ^ (found[:, :1] & self.mirrored)
         yield from map(self.cut, [*{each.tobytes(): each for each in found}.values()][:most])
 
-    def verdicts(self, states: Ints, slots: Ints) -> Iterator[tuple[int, int, int]]:
-        """State, slot and verdict of each of those cases that does not fit, until time is up."""
-        case, tally = 0, self.routing.tally
-        while case < len(states):
-            case = kernel.first_failing(self.routing, states, slots, case, _WORK_AT_ONCE)
+    def verdicts(self, states: Ints, slots: Ints, more: float = np.inf) -> Iterator[tuple[int, int, int]]:
+        """State, slot and verdict of each case that does not fit, up to `more` cases after the first."""
+        case, end, tally = 0, len(states), self.routing.tally
+        while case < end:
+            case = kernel.first_failing(self.routing, states[:end], slots, case, _WORK_AT_ONCE)
             self._budget.spend(3e-5 + _WORK * tally["work"][0])
             if verdict := int(tally["verdict"][0]):
                 yield int(states[case]), int(slots[case]), verdict
-                case += 1
-            elif self._budget.stopped and case < len(states):
+                case, end = case + 1, int(min(end, case + 1 + more))
+            if self._budget.stopped and case < end:
                 raise TimeoutError
 
-    def inequalities(self) -> Iterator[Inequality]:
-        """One for each case that does not fit. If there is none, the capacities will do."""
-        self._state_rank[NORMAL] = np.inf
-        states, slots = (np.argsort(-rank, kind="stable") for rank in (self._state_rank, self._slot_rank))
-        for state, slot, verdict in self.verdicts(np.tile(states, len(slots)), slots.repeat(len(states))):
+    def inequalities(self, more: float = np.inf, suspicion: Floats | float = 0) -> Iterator[Inequality]:
+        """One for each case that does not fit. If there is none, the capacities will do.
+
+        The states under most `suspicion` go first, in all slots, and then those that failed lately.
+        """
+        rank = suspicion + T("REC", 0.5) / (1 + (self._turn - self._state_rank) / T("RT", 5))
+        states = np.r_[NORMAL, 1 + np.argsort(-rank[1:], kind="stable")]
+        slots = np.argsort(-self._slot_rank, kind="stable")
+        groups = [states] if len(slots) == 1 or len(states) < 2 * _FIRST else [states[:_FIRST], np.r_[NORMAL, states[_FIRST:]]]
+        cases = np.hstack([(np.tile(group, len(slots)), slots.repeat(len(group))) for group in groups])
+        for state, slot, verdict in self.verdicts(*cases, more):
             self._turn += 1
             self._state_rank[state] = self._slot_rank[slot] = self._turn
             if self.hop_limit == 1:

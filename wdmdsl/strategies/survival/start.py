@@ -7,8 +7,8 @@ from wdmdsl.graphs import hops_back
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.states import States
 from wdmdsl.strategies.survival.candidates import Candidates
+from wdmdsl.strategies.survival.problem import Problem
 
 
 def cover(gives: Floats, short: Floats, price: Floats) -> Ints:
@@ -45,10 +45,9 @@ def _loads(instance: Instance, candidates: Candidates, alive: Floats, demand: Fl
     return np.asarray(load[*candidates.ends.T])
 
 
-def first_network(
-    instance: Instance, states: States, candidates: Candidates, price: Floats, budget: Budget
-) -> Ints:
+def first_network(problem: Problem, budget: Budget) -> Ints:
     """It has room for the peak of each demand."""
+    (instance, states, candidates, _), price = problem, problem.resources.price
     loads, peaks = np.zeros((len(states), len(candidates.ends))), states.rerouted.max(axis=0)
     for state, alive in enumerate(candidates.alive):
         demand = peaks * states.owed(state) if state else instance.peak

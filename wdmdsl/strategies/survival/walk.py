@@ -15,7 +15,7 @@ from wdmdsl.models.states import States
 from wdmdsl.strategies.survival.candidates import Candidates
 from wdmdsl.strategies.survival.kernels import annealing
 from wdmdsl.strategies.survival.pool import Pool
-from wdmdsl.strategies.survival.resources import Resources
+from wdmdsl.strategies.survival.problem import Problem
 from wdmdsl.strategies.survival.separation import Separator
 from wdmdsl.strategies.survival.start import cover
 
@@ -26,17 +26,15 @@ _DRAWS, _WORK = 64, 1.2e-7
 class Walk:
     def __init__(
         self,
-        instance: Instance,
-        states: States,
-        candidates: Candidates,
-        resources: Resources,
+        problem: Problem,
+        pool: Pool,
         budget: Budget,
         seed: int,
     ) -> None:
+        instance, states, candidates, resources = problem
         self._instance, self._candidates, self._resources = instance, candidates, resources
-        self._budget, self._random = budget, np.random.default_rng(seed)
+        self._budget, self._random, self.pool = budget, np.random.default_rng(seed), pool
         self.separator = Separator(instance, states, budget)
-        self.pool = Pool(candidates, instance.size)
         columns = np.zeros(len(candidates.size), annealing.COLUMN)
         columns["source"], columns["target"] = candidates.source, candidates.target
         columns["pair"], columns["kind"] = candidates.pair_of, candidates.kind
@@ -64,9 +62,10 @@ class Walk:
         )
         self._unit = float((resources.price / candidates.size).min())
         alone = np.eye(instance.nodes, dtype=bool)
-        self.pool.add(map(self.separator.cut, alone if self.separator.mirrored else [*alone, *~alone]))
+        if not pool.size:
+            pool.add(map(self.separator.cut, alone if self.separator.mirrored else [*alone, *~alone]))
         self.everywhere = np.arange(instance.nodes)
-        self.t = np.zeros(6)
+        self.t = np.zeros(8)
 
     def try_out(self, count: Ints, seeds: Ints, most: int) -> int:
         """Returns how many inequalities were added, which is none only if the lightpaths will do."""
@@ -74,7 +73,7 @@ class Walk:
         t = clk()
         added = self.pool.add(self.separator.cuts(seeds, 30)) if self.separator.hop_limit > 1 else 0
         self.t[0] += clk() - t; t = clk()
-        added = added or self.pool.add(islice(self.separator.inequalities(), most))
+        added = added or self.pool.add(self.separator.inequalities(most, self.pool.suspicion(count)))
         self.t[1 if added else 2] += clk() - t
         return added
 
@@ -82,7 +81,7 @@ class Walk:
         """What the rows of the pool still ask for."""
         pool, candidates, short = self.pool, self._candidates, self.pool.short(count)
         worst = np.argsort(-short, axis=0, kind="stable")[:3]
-        state, each = worst.ravel(), np.tile(np.arange(pool.size), len(worst))
+        state, each = worst.ravel(), np.tile(np.arange(short.shape[1]), len(worst))
         order = np.argsort(-short[state, each], kind="stable")[:200]
         order = order[short[state, each][order] > 1e-4]
         gives = pool.lengths[:, each[order]][candidates.pair_of].T * candidates.size.astype(np.float32)
@@ -92,10 +91,10 @@ class Walk:
 
     def mended(self, count: Ints, most: float = np.inf) -> Ints | None:
         """With lightpaths added until they will do, unless that costs `most` or cannot be."""
-        while self._resources.cost(count) < most - 1e-9:
+        while self._resources.value(count) < most - 1e-9:
             if self._budget.stopped:
                 raise TimeoutError
-            if (self.pool.short(count) <= 1e-4).all() and not self.try_out(count, self.everywhere, 20):
+            if (self.pool.short(count) <= 1e-4).all() and not self.try_out(count, self.everywhere, int(T("MM", 20))):
                 return count
             if not (more := self._additions(count)).any():
                 return None
@@ -132,7 +131,7 @@ class Walk:
         choice = self._choice._replace(up=room, best=room.copy(), resources=resources.table.copy(), near=nodes, pair=np.where(local[candidates.pair] < 0, -1, candidates.pair))
         choice.columns["pair"] = local[candidates.pair_of].clip(0)
         choice.columns["count"], choice.resources["used"] = count, resources.used(count)
-        choice.walk[0] = resources.cost(count), best, len(up), 0, resources.excess(count), 0, 0
+        choice.walk[0] = resources.value(count), best, len(up), 0, 0, 0
         rows = self.pool.tightest(count, pairs, ~candidates.alive[:, own].all(axis=1), int(T("ROWS", 750)))
         rows.weight[:] = self._unit * T("NEW", 1.5)
         self.t[3] += clk() - t; t = clk()
@@ -145,12 +144,13 @@ class Walk:
         found = np.bincount(found, minlength=len(count)) + count - np.bincount(up, minlength=len(count)) if len(found) else None
         return choice.columns["count"].copy(), found
 
-    def improved(self, count: Ints, slack: float) -> Ints | None:
-        nodes, cost, at = self.region(count, int(T("SIZE", 9))), self._resources.cost(count), count
+    def improved(self, count: Ints, slack: float, size: int, turns: int) -> Ints | None:
+        nodes, cost, at = self.region(count, size), self._resources.value(count), count
         heat = T("H0", 0.4), T("H1", 0.1)
+        self.pool.admit(count)
         misses = 0
-        for turn in range(int(T("TURNS", 25))):
-            end, found = self.anneal(at, nodes, heat, int(T("MOVES", 6000)), cost + slack)
+        for turn in range(turns):
+            end, found = self.anneal(at, nodes, heat, int(T("MOVES", 6000) * max(len(nodes) / 9, 1)), cost + slack)
             self.t[5] += 1
             if found is None or (found == count).all():
                 misses += 1
@@ -158,7 +158,10 @@ class Walk:
                     return None
                 at = end
                 continue
-            if not self.try_out(found, nodes, int(T("MOST", 4))):
+            if not self.try_out(found, nodes, int(T("MOST", 3))):
                 return found
             at = found
-        return None
+        t = self.t.copy(); t0 = clk()
+        found = self.mended(at, cost + slack)
+        self.t[:] = t; self.t[6] += clk() - t0; self.t[7] += found is not None
+        return found

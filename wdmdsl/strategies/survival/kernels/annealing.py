@@ -15,7 +15,7 @@ COLUMN = record_type(
 #: Ports, channels and the like. Each `step` of them that is not in `stock` has the `price`, and
 #: each beyond the `limit` the `penalty`.
 RESOURCE = record_type(f8="price penalty", i8="used step stock limit")
-WALK = record_type(f8="cost best", i8="size best_size excess work accepted")
+WALK = record_type(f8="cost best", i8="size best_size work accepted")
 _BLOCK, _MET, _REWEIGHED = 256, 1e-4, 500
 
 
@@ -62,10 +62,9 @@ def _take(choice: Choice, column: int, sign: int) -> float:
         resource.used += sign
         if lower >= resource.stock and (resource.step == 1 or lower % resource.step == 0):
             added += resource.price
-            walk.cost += sign * resource.price
         if lower >= resource.limit:
             added += resource.penalty
-            walk.excess += sign
+    walk.cost += sign * added
     return sign * added
 
 
@@ -242,7 +241,7 @@ def anneal(
             _correct(choice, rows, sizes, False)
         if now < allowed:
             pain = now
-            if pain < _MET * weights[0] and not walk.excess and walk.cost < walk.best - 1e-9:
+            if pain < _MET * weights[0] and walk.cost < walk.best - 1e-9:
                 walk.best = walk.cost
                 for place in range(walk.size):
                     choice.best[place] = choice.up[place]

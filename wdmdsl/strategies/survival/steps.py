@@ -1,0 +1,165 @@
+"""The steps for a network that survives by rerouting: its search, and its bound."""
+
+import threading
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from wdmdsl.bounds import prices
+from wdmdsl.bounds.knapsack.kernels import evaluate
+from wdmdsl.ir import Design, Ints, Link, Node, Scenario, Survive, Traffic, Transceiver
+from wdmdsl.lp import Budget, scip
+from wdmdsl.lp.budget import Allowance, Portion
+from wdmdsl.models.instance import Instance
+from wdmdsl.strategies.runtime.compiling import prepare
+from wdmdsl.strategies.runtime.run import Run, Stage
+from wdmdsl.strategies.services.kernel import cheapest
+from wdmdsl.strategies.services.steps import record
+from wdmdsl.strategies.spectrum.warm_up import warm_up as warm_up_spectrum
+from wdmdsl.strategies.survival.delivery import deliver
+from wdmdsl.strategies.survival.kernels.annealing import anneal
+from wdmdsl.strategies.survival.kernels.cuts import find_cuts
+from wdmdsl.strategies.survival.kernels.routing import first_failing
+from wdmdsl.strategies.survival.pool import Pool
+from wdmdsl.strategies.survival.pricing import Pricing
+from wdmdsl.strategies.survival.problem import Problem
+from wdmdsl.strategies.survival.relaxation import Relaxation
+from wdmdsl.strategies.survival.start import first_network
+from wdmdsl.strategies.survival.walk import Walk, T
+
+_BY_LP = "an LP over all routes, with rounded cut-sets and metric inequalities for each failure"
+_BY_BRANCHING = "branch and bound over all routes, with rounded cut-sets for each failure"
+#: A plan is delivered after the search has had this many times what the last delivery took.
+_PAUSE = 10
+#: Links with this much of the greatest pressure keep this much of their load.
+_PRESSED, _LIGHTER = 0.5, 0.97
+
+
+def _exercise() -> None:
+    links = tuple(Link(source=a, target=b) for a in "abc" for b in "abc" if a != b)
+    sample = Scenario(
+        nodes=tuple(Node(name=name) for name in "abc"),
+        links=links,
+        transceivers=(Transceiver(name="t", rate_gbps=1),),
+        traffic=Traffic(slots=("1",), gbps=1 - np.eye(3)[None]),
+        survive=Survive(),
+    )
+    problem = Problem.of(instance := Instance(sample), budget := Allowance())
+    walk, count = Walk(problem, Pool(problem), budget, 0), first_network(problem, budget)
+    walk.try_out(count, walk.everywhere, 1)
+    walk.improved(count, 0, 3, 1)
+    pricing = Pricing(problem, budget)
+    pricing.best({0: np.full((1, 9), 2.0)}, 1)
+    prices.exercise(instance)
+
+
+class Search:
+    """Walkers change one network, `current`, a region at a time, and share what they learn."""
+
+    def __init__(self, run: Run) -> None:
+        kernels = anneal, find_cuts, first_failing, cheapest, evaluate
+        prepare(run, "the search for networks that survive", kernels, _exercise)
+        if run.scenario.has_fibers:
+            warm_up_spectrum(run)
+        self._run, self.problem = run, Problem.of(run.instance, run)
+        self._pool, self._resources = Pool(self.problem), self.problem.resources
+        self.first = first_network(self.problem, run)
+        self.current: Ints | None = None
+        self._best: Ints | None = None
+        self._delivered, self._resume_at, self._delivering = self._best, np.inf, threading.Lock()
+        self._size, self._seed = run.instance.nodes, run.seed
+
+    @classmethod
+    def of(cls, run: Run) -> "Search":
+        return run.shared(cls.__name__, lambda: cls(run))
+
+    def _walk(self, budget: Budget) -> Walk:
+        self._seed = (self._seed + 1) % 2**63
+        return Walk(self.problem, self._pool, budget, self._seed)
+
+    def _counted(self, design: Design) -> Ints:
+        """Each of its lightpaths as the shortest candidate between the same nodes."""
+        candidates, count = self.problem.candidates, np.zeros_like(self.first)
+        for each in map(self._run.instance.graph.connection, design.lightpaths):
+            ends = (candidates.source == each.source) & (candidates.target == each.target)
+            count[np.flatnonzero(ends & (candidates.kind == each.kind))[:1]] += 1
+        return count
+
+    def start(self) -> None:
+        """From a network with room for everything, from today's, and from that without failures."""
+        run, running = self._run, self._resources.running
+        starts = [np.maximum(self.first, self._resources.pinned), *[running] * bool(running.any())]
+        starts += [self._counted(run.plain[0])] if run.plain and not running.any() else []
+        for number, count in enumerate(starts):
+            with suppress(TimeoutError):
+                walk = self._walk(Portion(run, 0.1 if number and self.current is not None else 1))
+                most = np.inf if self.current is None else self._resources.value(self.current)
+                self._take(walk.mended(count, most))
+        if self.current is None:
+            run.ledger.excuse = run.ledger.excuse or "no lightpaths were found that survive"
+
+    def _take(self, count: Ints | None) -> None:
+        if count is not None:
+            value, self.current = self._resources.value, count
+            if self._best is None or value(count) < value(self._best) - 1e-9:
+                self._best = count
+        self.deliver()
+
+    def deliver(self, *, last: bool = False) -> None:
+        """Where wavelengths run out, the links get less to carry."""
+        run, resources, best = self._run, self._resources, self._best
+        due = last or (best is not self._delivered and run.remaining <= self._resume_at)
+        if best is None or not due or resources.excess(best) or not self._delivering.acquire(False):
+            return
+        try:
+            start, self._delivered = run.remaining, best
+            if (pressure := deliver(run, self.problem, best, polish=last)) is not None:
+                pressed = resources.links[pressure >= _PRESSED * pressure.max()]
+                resources.table["limit"][pressed] = _LIGHTER * resources.used(best)[pressed]
+            self._resume_at = run.remaining - _PAUSE * (start - run.remaining)
+        finally:
+            self._delivering.release()
+
+    def walk(self, budget: Budget) -> None:
+        """Regions start as the whole network, and shrink when that no longer gains much."""
+        walk, value, whole = self._walk(budget), self._resources.value, budget.remaining
+        least = int(T("SIZE", 8))
+        with suppress(TimeoutError):
+            while not budget.stopped and (before := self.current) is not None:
+                size, slack = self._size, T("SLACK", 0.3) * budget.remaining / whole - 1e-4
+                found = walk.improved(before, slack, size, int(T("TURNS", 15)) if size <= least else 3)
+                if found is None or value(found) > value(before) * (1 - T("GAIN", 0.02)):
+                    self._size = max(least, int(size * 0.7))
+                if found is not None and (now := self.current) is not before and now is not None:
+                    both = now + found - before
+                    valid = (both >= self._resources.pinned).all() and value(found) < value(before)
+                    valid = valid and not walk.try_out(both, walk.everywhere, 0)
+                    found = both if valid else found
+                    found = found if value(found) < value(self.current) else None
+                self._take(found)
+
+
+def start(stage: Stage, share: float) -> None:
+    with suppress(TimeoutError):
+        Search.of(stage.run).start()
+
+
+def search(stage: Stage, share: float) -> None:
+    run, search = stage.run, Search.of(stage.run)
+    budget = Portion(run, share * 0.98, until=lambda: not stage.is_open)
+    run.tasks.together([partial(search.walk, budget)] * min(run.jobs, 4))
+    search.deliver(last=True)
+
+
+def prove(stage: Stage, share: float) -> None:
+    run, search = stage.run, Search.of(stage.run)
+    problem, budget = search.problem, Portion(run, share, until=lambda: not stage.is_open)
+    pricing, candidates = Pricing(problem, budget), problem.candidates
+    if not pricing.applies or not search.first.any():
+        return
+    with suppress(TimeoutError):
+        relaxation = Relaxation(problem, pricing, budget)
+        first = pricing.columns([candidates.lightpaths[each] for each in np.flatnonzero(search.first)])
+        for bound in relaxation.bounds(first):
+            record(run, 0, bound - pricing.stock, _BY_LP, ())
