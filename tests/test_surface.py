@@ -23,6 +23,7 @@ SIGNATURES = {
     "compile": f"scenario, *, {SETTINGS}",
     "solve": f"problem, *, {SETTINGS}, watch=None",
     "audit": "scenario, plan",
+    "stress": "scenario, plan",
     "render": "scenario, plan, format='html', *, template=None",
     "simulate": "scenario, *, arrivals=None, seed=None",
     "sweep": "path, out, *, overrides=None, time_limit=None, work_limit=None, jobs=None, "
@@ -60,6 +61,7 @@ COMMANDS = {
     "": (0, "--version --traceback --install-completion --show-completion"),
     "run": (1, f"{SOLVING} --seeds"),
     "check": (2, "--set --json"),
+    "stress": (2, "--set --json"),
     "compile": (1, "--set --strategy --emit"),
     "report": (1, "--format -f --template --out -o"),
     "diff": (2, "--slot --json"),

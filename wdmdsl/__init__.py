@@ -8,7 +8,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from wdmdsl.api import Result, audit, compile, load, loads, render, simulate, solve, sweep
+    from wdmdsl.api import (
+        Result,
+        audit,
+        compile,
+        load,
+        loads,
+        render,
+        simulate,
+        solve,
+        stress,
+        sweep,
+    )
     from wdmdsl.compiler import Interrupted
     from wdmdsl.ir import Design, Hop, InputError, Lightpath, Plan, Route, Scenario
     from wdmdsl.strategies.runtime.run import Run
@@ -45,6 +56,7 @@ __all__ = [
     "render",
     "simulate",
     "solve",
+    "stress",
     "sweep",
 ]
 

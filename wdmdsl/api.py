@@ -18,6 +18,7 @@ from wdmdsl.runs import read, report_of, save
 
 if TYPE_CHECKING:
     from wdmdsl.studies.estimate import Estimate
+    from wdmdsl.studies.stress.words import Stress
     from wdmdsl.studies.study import Study
 
 StrPath = str | PathLike[str]
@@ -112,6 +113,15 @@ def audit(scenario: Scenario, plan: Design | StrPath) -> Verdict:
     """Check a plan, or a plan file, against every rule of the scenario, and count its metrics."""
     scenario = _loaded(scenario)
     return checker.audit(scenario, plan if isinstance(plan, Design) else read_plan(Path(plan)))
+
+
+def stress(scenario: Scenario, plan: Design | StrPath) -> Stress:
+    """Try a plan, or a plan file, against each failure and each slot, and find its headroom."""
+    from wdmdsl.studies.stress import reading, trying
+
+    scenario = _loaded(scenario)
+    given = plan if isinstance(plan, Design) else Path(plan)
+    return trying.stress(scenario, reading.plan_for(scenario, given))
 
 
 def render(

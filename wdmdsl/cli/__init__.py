@@ -22,6 +22,7 @@ from wdmdsl.cli import (
     run,
     simulate,
     starting,
+    stress,
     sweep,
     verify,
 )
@@ -38,6 +39,7 @@ app = typer.Typer(
 for command in (
     run.run,
     check.check,
+    stress.stress,
     compile.compile,
     report.report,
     diff.diff,

@@ -21,7 +21,10 @@ _DENSE = 6
 class LinearProgram:
     """An LP that can be changed and solved again from its last basis."""
 
-    def __init__(self, matrix: Matrix, *, interior: bool = False, dense: bool = False) -> None:
+    def __init__(
+        self, matrix: Matrix, *, interior: bool = False, dense: bool = False, growing: bool = False
+    ) -> None:
+        """One that is `growing` by variables goes on by the primal simplex method."""
         self._pivot_work = _SIMPLEX_WORK * (_DENSE if dense else 1)
         self._offset = matrix.offset
         self._empty = _verdict_without_variables(matrix) if not len(matrix.cost) else None
@@ -31,6 +34,9 @@ class LinearProgram:
             self._highs.setOptionValue(name, value)
         if interior:
             self._highs.setOptionValue("solver", "ipm")
+        if growing:
+            self._highs.setOptionValue("simplex_strategy", 0)
+            self._highs.setOptionValue("presolve", "off")
         self._highs.addVars(len(matrix.cost), matrix.lower, matrix.upper)
         self.set_costs(np.arange(len(matrix.cost)), matrix.cost)
         self.add_rows(matrix.rows, matrix.row_lower, matrix.row_upper)
@@ -40,17 +46,22 @@ class LinearProgram:
             len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
         )
 
-    def add_variables(self, columns: sparse.csc_array) -> None:
-        """That cost nothing and are not negative, with their coefficients in the rows."""
+    def add_variables(
+        self, columns: sparse.csc_array, costs: Floats | float = 0, upper: Floats | float = np.inf
+    ) -> None:
+        """That are not negative, with their coefficients in the rows."""
         zero = np.zeros(columns.shape[1])
         entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-        self._highs.addCols(len(zero), zero, zero, zero + np.inf, *entries)
+        self._highs.addCols(len(zero), zero + costs, zero, zero + upper, *entries)
 
     def set_costs(self, variables: Ints, costs: Floats) -> None:
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), costs)
 
     def set_bounds(self, variables: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(variables), variables.astype(np.int32), lower, upper)
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
 
     def duals(self) -> Floats:
         """The price of each row in the last optimal solution."""

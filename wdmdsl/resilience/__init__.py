@@ -1,0 +1,1 @@
+"""What a given plan carries in each slot and after each failure, and how much more would fit."""

@@ -1,0 +1,1 @@
+"""`wdm stress`: any plan against the traffic and the failures of a scenario."""
