@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wdmdsl.ir.failures import failures
 from wdmdsl.lp import Linear
 from wdmdsl.models import changes, cuts, equipment, flows, rerouting, transitions
 from wdmdsl.models.formulation import Formulation
@@ -83,4 +84,6 @@ def estimate_size(instance: Instance, slots: int | None = None) -> Size:
     routed *= 2 if instance.scenario.policy.unit_gbps else 1
     rows = commodities * nodes + slots * (pairs + 2 * demands) + linking
     nonzeros = routed * (3 + (slots if instance.fixed else 1)) + 2 * linking + 8 * slots * pairs
+    states = 1 + len(failures(instance.scenario)) * instance.scenario.reroutes
+    routed, rows, nonzeros = routed * states, rows * states, nonzeros * states
     return Size(routed + counts + 2 * slots * demands, rows, nonzeros + 4 * counts)

@@ -4,6 +4,7 @@ import numpy as np
 
 from wdmdsl.ir import Ints
 from wdmdsl.lp import Linear
+from wdmdsl.models import coverage
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.formulation import Formulation
 
@@ -24,6 +25,8 @@ def ports(form: Formulation) -> None:
     if instance.carries_all and instance.reconfigurable and not form.complete:
         least = whole(instance.node_traffic.max(axis=1) / instance.size.max())
         model.add(model.rows("busiest_slot", (2, nodes), lower=least)[:, None], installed)
+    if form.scenario.spare_slots:
+        coverage.node_needs(form, installed)
     form.metrics["transceivers"] = Linear.of(installed)
     if "modules" in form.scenario.wanted_metrics:
         modules = model.variables("modules", (kinds, nodes), integer=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wdmdsl.ir import Ints, Sum
-from wdmdsl.lp import Linear, Model
+from wdmdsl.lp import ABSENT, Linear, Model
 from wdmdsl.models.instance import Instance
 
 
@@ -37,11 +37,18 @@ class Formulation:
             self.pooled = self.model.variables(
                 "pooled", self.count.shape, integer=True, where=instance.allowed
             )
+        #: What a lightpath of each type holds.
+        self.sizes = instance.size
+        #: Whether each of all slots is left uncovered, where any may be.
+        self.given_up = np.full(instance.slots, ABSENT)
+        if spare := self.scenario.spare_slots:
+            self.given_up = self.model.variables("given_up", (instance.slots,), upper=1, integer=True)
+            self.model.limit("coverage", Linear.of(self.given_up), upper=spare)
         self.metrics: dict[str, Linear] = {}
 
     def add_capacity(self, rows: Ints, weight: float = 1.0) -> None:
         """Add each pair's capacity to `rows`, which is indexed by slot, source and target."""
-        sizes = self.instance.size[:, None, None]
+        sizes = self.sizes[:, None, None]
         self.model.add(rows[:, None], self.pooled[self.period], weight * sizes)
 
     def defines(self, total: Sum) -> bool:

@@ -47,9 +47,9 @@ class Carrier:
         if best.lost <= enough:
             return best._replace(least=least)
         for flow in self._flows.improving(case, best.routing):
-            if sizes.sum() - flow.value <= enough + noise:
-                if self.integral or self.checked(flow.routing, case).lost <= enough:
-                    break
+            near = sizes.sum() - flow.value <= enough + noise
+            if near and (self.integral or self.checked(flow.routing, case).lost <= enough):
+                break
         else:
             least = max(least, sizes.sum() - flow.value)
         found = [best, self.checked(flow.routing, case)]
@@ -84,4 +84,4 @@ class Carrier:
         # No more Gbps of any demand than were carried, where there is as much capacity.
         beyond = np.maximum(offered - solved.offered * paths.carried(routing)[:, None], 0)
         as_wide = (every.capacity >= solved.capacity).all(axis=0)
-        return np.minimum(found, np.where(as_wide, beyond.sum(axis=0), np.inf))
+        return np.asarray(np.minimum(found, np.where(as_wide, beyond.sum(axis=0), np.inf)))

@@ -113,7 +113,10 @@ def parted(scenario: Scenario, failure: Failure) -> Bools:
     node, size = scenario.node_numbers, len(scenario.nodes)
     left = [link for number, link in enumerate(scenario.links) if number not in failure.links]
     ends = np.array([(node[link.source], node[link.target]) for link in left], np.int32)
-    graph = sparse.csr_array((np.ones(len(left)), tuple(ends.reshape(-1, 2).T)), (size, size))
+    sources, targets = ends.reshape(-1, 2).T
+    graph: sparse.csr_array[np.float64] = sparse.csr_array(
+        (np.ones(len(left)), (sources, targets)), (size, size)
+    )
     count, parts = connected_components(graph, connection="strong")
     if count == connected_components(graph, connection="weak")[0]:
         return np.asarray(parts[:, None] != parts)

@@ -129,7 +129,9 @@ class Growth:
         if len(cut_off := np.flatnonzero(np.isinf(shortest.distances) & wanted)):
             return start, Headroom(0, 0, int(case.offered[cut_off[0]].argmax()))
         demands = np.flatnonzero(wanted & (lacking(paths, start) > 0))
-        whole = start.plus(Routing(paths.add(demands, shortest.edges(demands)), demands * 0 + 1.0))
+        whole = start.plus(
+            Routing(paths.add(demands, shortest.edges(demands)), np.ones(len(demands)))
+        )
         for flow in self._flows.improving(case, whole):
             if (
                 flow.value <= 1 / enough

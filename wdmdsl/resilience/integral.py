@@ -77,9 +77,9 @@ class Integral:
 
     def _walks(self, case: Case) -> Iterator[tuple[int, ...]]:
         """Every path without a loop from the source of a demand."""
-        lit, limit = case.capacity.any(axis=1), self._network.policy.hop_limit or np.inf
+        lit, limit = case.capacity.max(axis=1) > 0, self._network.policy.hop_limit or np.inf
         sources = np.unique(self._network.demands[case.offered.any(axis=1), 0]).tolist()
-        stack = [(source,) for source in sources]
+        stack: list[tuple[int, ...]] = [(source,) for source in sources]
         while stack:
             walk = stack.pop()
             yield walk

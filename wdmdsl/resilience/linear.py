@@ -117,8 +117,8 @@ class _Program:
         entries = -room * self._concurrent, np.zeros(count, np.int64), np.arange(count + 1)
         rows = sparse.csr_array(entries, (count, 1))
         if len(self._columns):
-            crossed = self._crossed(self._columns, edges, slots).T.multiply(self._signs)
-            rows = sparse.csr_array(sparse.hstack([rows, crossed]))
+            crossed = self._crossed(self._columns, edges, slots).T @ sparse.diags_array(self._signs)
+            rows = sparse.csr_array(sparse.hstack([rows, sparse.csr_array(crossed)]))
         self._lp.add_rows(rows, room - np.inf, -load if self._concurrent else (room - load).clip(0))
         self._limits = np.hstack([self._limits, [self._rows + np.arange(count), edges, slots]])
         self._rows += count

@@ -24,7 +24,7 @@ class Shortest:
             ends = np.searchsorted(self._tails, np.arange(network.size + 1))
             graph = sparse.csr_array((lengths, self._heads, ends), (network.size, network.size))
             distances, before = dijkstra(graph, indices=starts, return_predecessors=True)
-            self._before = [before]
+            self._before = [before.astype(np.int64)]
         #: By demand.
         self.distances: Floats = distances[self._row, targets]
 

@@ -18,6 +18,8 @@ from wdmdsl.resilience.witness import Witness
 
 #: The work of reading a path, a lightpath and a figure of traffic; and of one failure's state.
 _PATH_WORK, _LIGHTPATH_WORK, _FIGURE_WORK, _STATE_WORK = 6e-6, 2e-5, 5e-8, 2e-4
+#: Shares that are so near to each other, relatively, are equal.
+_ROUNDING = 1e-9
 
 
 def _reading_work(scenario: Scenario, design: Design, states: int) -> float:
@@ -105,17 +107,18 @@ class Trial:
         order = [s for s in np.argsort(-self.offered, kind="stable").tolist() if self._counted[s]]
         if self._is_fixed:
             losses = self._losses(failure, state, self._blocks[0])
-            worst = max((losses[slot] for slot in order), key=lambda loss: loss.share)
+            worst: Loss = max((losses[slot] for slot in order), key=lambda loss: loss.share)
             return worst._replace(least=max(losses[slot].least for slot in order))
         (worst,) = self._losses(failure, state, self._blocks[order[0]])
         ceilings, least, solved = self._ceilings(state, worst), worst.least, 1
         for slot in order[1:]:
-            if ceilings[slot] > worst.share:
+            if ceilings[slot] > worst.share * (1 + _ROUNDING):
                 (loss,) = self._losses(failure, state, self._blocks[slot], worst.share)
                 least, solved = max(least, loss.least), solved + 1
-                if loss.share > worst.share or solved.bit_count() == 1:
+                is_worse = loss.share > worst.share * (1 + _ROUNDING)
+                if is_worse or solved.bit_count() == 1:
                     ceilings = np.minimum(ceilings, self._ceilings(state, loss))
-                worst = loss if loss.share > worst.share else worst
+                worst = loss if is_worse else worst
         return worst._replace(least=least)
 
     def _ceilings(self, state: State, loss: Loss) -> Floats:
@@ -134,7 +137,7 @@ class Trial:
 
     def _choices(self, state: State, slots: slice) -> tuple[list[Bools], Bools | None]:
         lit = self.network.lit
-        return choices(state, (lit[:, slots] if lit.shape[1] > 1 else lit).any(axis=1))
+        return choices(state, (lit[:, slots] if lit.shape[1] > 1 else lit).max(axis=1))
 
     def _losses(
         self,

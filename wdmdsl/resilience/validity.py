@@ -34,7 +34,8 @@ def usable(paths: Paths, routing: Routing, case: Case) -> Routing:
     if offered.shape[1] == 1:
         whole = paths.least(routing.paths, case.capacity[:, 0]) > 0
     else:
-        whole = ~(offered & (paths.crossings(routing.paths) @ (case.capacity <= 0) > 0)).any(axis=1)
+        dark = paths.crossings(routing.paths) @ (case.capacity <= 0)
+        whole = (offered * dark).sum(axis=1) == 0
     return routing.where(whole & offered.any(axis=1) & (routing.shares > 0))
 
 

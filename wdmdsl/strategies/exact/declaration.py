@@ -11,18 +11,27 @@ MODELLED |= {"symmetric", "symmetric_routes", "max_hops", "utilization", "units"
 MODELLED |= {"links", "reach", "mixed_rates", "fibers", "fiber_cost", "guards", "converters"}
 MODELLED |= {"regenerators", "quality", "existing", "pinned", "outage", "stages", "require"}
 MODELLED |= {"own_regenerators", "services"}
+MODELLED |= {"reroute", "coverage"}
 _OBJECTIVES = METRICS.keys() - {"congestion"}
 
 
 def _linear_metrics(scenario: Scenario) -> set[str]:
     """Those of paths are linear only if all traffic is carried, as it is written."""
     alone = scenario.services and not scenario.traffic.gbps.any()
-    if scenario.allows_blocking or scenario.scales_traffic:
+    if scenario.allows_blocking or scenario.scales_traffic or scenario.spare_slots:
         return _OBJECTIVES - metrics_of("paths") | ({"max_delay"} if alone else set())
     return _OBJECTIVES - (set() if alone else {"max_delay", *["delay"] * scenario.needs_routes})
 
 
+def against_coverage(scenario: Scenario) -> Iterator[Diagnostic]:
+    for metric in sorted(scenario.wanted_metrics & {*metrics_of("volume"), "throughput"}):
+        if scenario.spare_slots:
+            message = f"`coverage` and `{metric}` both say how much of the traffic is carried"
+            yield scenario.error("policy.coverage", "unsupported", message, "use only one of them")
+
+
 def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
+    yield from against_coverage(scenario)
     if scenario.quality and scenario.quality.estimate == "dynamic":
         message = "the exact model has no linear form of what neighbours do to a signal"
         mend = "write `estimate = static`, or use the strategy `auto`"

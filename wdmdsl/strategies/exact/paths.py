@@ -75,6 +75,8 @@ def decompose(
     ridden = _from_rides(rides, solution, len(values)) if rides else None
     for commodity, source in enumerate(goods.source.tolist()):
         slots = goods.slot[commodity, goods.volume[commodity] > 0]
+        if not len(slots := slots[solution(form.given_up[form.slots[slots]]) < 0.5]):
+            continue
         usable = lit[form.period[slots]].all(axis=0)
         found = ridden[commodity] if ridden else _peel(values[commodity] * usable, source)
         for target in np.flatnonzero(goods.need[commodity]).tolist():

@@ -2,11 +2,20 @@
 
 import math
 
+import numpy as np
+
 from wdmdsl.ir import Design, Lightpath
 from wdmdsl.lp import Linear, Solution
 from wdmdsl.lp.grid import MARGIN
 from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
+from wdmdsl.ir.plan import Restoration
+from wdmdsl.models.coverage import leaving_out
+from wdmdsl.models.flows import FlowVariables
+from wdmdsl.models.formulation import Formulation
+from wdmdsl.models.restoration import Reroutings
+from wdmdsl.models.states import States
+from wdmdsl.models.survival import after_failures
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import Reduction, drop_dominated
 from wdmdsl.models.spectrum import layer, services
@@ -61,7 +70,8 @@ class TrafficModel:
         scale = scale if scale * form.instance.peak.max(initial=1) > MARGIN else 0.0
         routes = designs.routes(form.scenario, decompose(form, self._flows, solution, self._rides))
         design = Design(traffic_scale=scale, lightpaths=lightpaths, routes=routes)
-        return self._reduction.restore(design)
+        uncovered = np.flatnonzero(solution.whole(form.given_up)).tolist()
+        return leaving_out(self._reduction.restore(design), uncovered, form.instance.slots)
 
 
 class ExactModel(TrafficModel):
@@ -75,11 +85,14 @@ class ExactModel(TrafficModel):
         self, instance: Instance, *, every_slot: bool = False, most_waves: float = math.inf
     ) -> None:
         super().__init__(instance, every_slot=every_slot)
-        self._layer, self.faithful = None, True
+        self._layer, self.faithful, self._states = None, True, States(instance)
+        self._failed: list[tuple[Formulation, FlowVariables]] = []
         if instance.scenario.needs_routes:
             network = route_network(self.form.instance, _MOST_STATES)
             self._layer = layer.in_full(self.form, network, most_waves)
             self.faithful, self._choices = network.faithful, self._layer.choices
+            if network.routes:
+                self._failed = after_failures(self.form, self._flows, self._layer, self._states)
         else:
             self._choices = services.choose(self.form, None) if instance.scenario.services else None
             self.form.metrics["regenerators"] = Linear()
@@ -106,4 +119,11 @@ class ExactModel(TrafficModel):
             if self._layer
             else designs.on_shortest_routes(instance, found)
         )
-        return self.design_with(solution, lightpaths).model_copy(update={"unplaced": unplaced})
+        design = self.design_with(solution, lightpaths)
+        return design.model_copy(update={"unplaced": unplaced, "restoration": self._restoration(solution)})
+
+    def _restoration(self, solution: Solution) -> Restoration | None:
+        reroutings = Reroutings(self.form.scenario.names, self._states)
+        for state, (form, flows) in enumerate(self._failed, 1):
+            reroutings.add_flows(state, decompose(form, flows, solution))
+        return reroutings.restoration() if self._failed else None

@@ -18,6 +18,7 @@ from wdmdsl.jit import NONE
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.services import Option, Rule
+from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.services import kernel
 
 _MOST_LABELS, _MOST_BITS = 200_000, 62
@@ -81,15 +82,15 @@ class Router:
         self.alone(0, Prices.nothing(self._instance), rule._replace(lightpaths=rule.lightpaths + 1))
 
     def _walk(
-        self, rule: Rule, question: kernel.Question
+        self, question: kernel.Question, *, duplex: bool
     ) -> tuple[float, list[tuple[int, int]] | None]:
         """The cost, and the link and node of each step. A node that comes twice is given a bit."""
-        labels, bits = self._labels, count()
+        labels, bits, stops = self._labels, count(), question.stops
         while True:
-            labels[0] = 0, 0, 0, rule.stops[0], 1, 0, NONE, NONE, NONE
-            settled = np.full((len(rule.stops), self._instance.nodes), NONE)
+            labels[0] = 0, 0, 0, stops[0], 1, 0, NONE, NONE, NONE
+            settled = np.full((len(stops), self._instance.nodes), NONE)
             at, cost, made = kernel.cheapest(
-                self._graphs[rule.duplex], question, labels, self._heap, settled
+                self._graphs[duplex], question, labels, self._heap, settled
             )
             self._budget.spend(_WORK_PER_SEARCH + made * _WORK_PER_LABEL)
             if at < 0:
@@ -130,13 +131,27 @@ class Router:
                 rule.longest_km,
                 cost - ports[kind],
             )
-            price, steps = self._walk(rule, question) if len(links) else (0.0, [])
+            price, steps = self._walk(question, duplex=rule.duplex) if len(links) else (0.0, [])
             bound = min(bound, ports[kind] + price)
             if steps is not None:
                 route = tuple(link for link, _ in steps if link != NONE)
                 best = Option(service, kind, route, tuple(n for link, n in steps if link == NONE))
                 cost = ports[kind] + price
         return Found(bound, cost, (best,) * bool(cost < math.inf))
+
+    def lightpath(
+        self, request: Connection, links: Floats, site: float, cutoff: float
+    ) -> tuple[float, Connection | None]:
+        """What no route of it costs less than, at those prices; and the cheapest under the cutoff."""
+        graph, reach = self._graph, float(self._graph.reach[request.kind])
+        sites = np.where(graph.regenerates & (reach < np.inf), site, np.inf)
+        stops, bits = np.array(request[:2]), np.zeros(len(sites), np.int64)
+        ahead = self._ahead[request.target]
+        question = kernel.Question(links, sites, stops, bits, ahead, reach, np.inf, float(cutoff))
+        price, steps = self._walk(question, duplex=False)
+        route = tuple(link for link, _ in steps or () if link != NONE)
+        regenerators = tuple(node for link, node in steps or () if link == NONE)
+        return price, request._replace(links=route, regenerators=regenerators) if steps else None
 
     def together(
         self, group: Sequence[int], prices: Prices, patience: int, rules: Mapping[int, Rule] = {}

@@ -109,7 +109,7 @@ def _of_slots(trial: Trial, tick: Callable[[], None]) -> dict[str, Any]:
 def _notes(scenario: Scenario, design: Design) -> Iterator[str]:
     own = {each.service for each in design.lightpaths if each.service is not None}
     if missing := [service.name for service in scenario.services if service.name not in own]:
-        yield f"Lost for lack of lightpaths of their own: the services {some_of(missing, _MOST_NAMED)}."
+        yield f"Services without lightpaths of their own are lost: {some_of(missing, _MOST_NAMED)}."
     if idle := sorted(own - {service.name for service in scenario.services}):
         yield (
             "The lightpaths of services that the scenario does not have carry nothing: "
@@ -119,7 +119,7 @@ def _notes(scenario: Scenario, design: Design) -> Iterator[str]:
         yield f"The plan gives up {counted(len(design.uncovered), 'slot')}. They count here too."
     if design.traffic_scale != 1:
         scale = number(design.traffic_scale, 4)
-        yield f"The plan was made for {scale} times its traffic. This is for the traffic as written."
+        yield f"The plan was made for {scale} times its traffic. This is for it as written."
     if scenario.cut_links or not all(node.in_service for node in scenario.nodes):
         yield "What is out of service has failed already, and each failure comes on top of it."
     yield from _of_optics(scenario, design)

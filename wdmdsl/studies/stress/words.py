@@ -57,7 +57,7 @@ class Stress(Figures):
     def _of_failures(self, harmful: Sequence[LostInFailure], usual: float) -> Iterator[str]:
         tried, more = counted(len(self.failures), "failure"), "more " * bool(usual)
         if not self.failures:
-            yield "No failure was tried: the scenario has no links, or names only risks and has none."
+            yield "No failure was tried: that needs links, and for `risks` some that have any."
         elif not harmful:
             yield f"No failure loses {more or 'any '}traffic: {tried} tried, one at a time."
         else:
@@ -85,17 +85,18 @@ class Stress(Figures):
         if alone is None or alone > whole:
             yield f"{_growth('the services', whole)}, on their own lightpaths."
         if alone is not None:
-            yield f"{_growth('the other traffic' if alone > whole else 'the traffic', alone)}{where}."
+            what = "the other traffic" if alone > whole else "the traffic"
+            yield f"{_growth(what, alone)}{where}."
 
     def _of_doubts(self) -> Iterator[str]:
         if open_ := [each for each in (*self.failures, *self.slots) if each.at_least is not None]:
             yield (
-                f"Not proven: {counted(len(open_), 'loss figure')}, marked `up to`. Each is what the "
-                "best routing found loses, and a better one may lose less."
+                f"Not proven: {counted(len(open_), 'loss figure')}, marked `up to`. Each is what "
+                "the best routing found loses, and a better one may lose less."
             )
         if self.headroom_at_most is not None:
             most = number(self.headroom_at_most * (1 + 5e-4), 4)
-            yield f"The headroom is not proven: a better routing may fit up to {most} times the traffic."
+            yield f"That is not proven: a better routing may fit up to {most} times the traffic."
 
     def __str__(self) -> str:
         return as_text(self.document, "text")
@@ -134,7 +135,7 @@ def _figures(lost: Lost) -> list[Entry]:
 
 
 def _heading(noun: str, count: int) -> str:
-    return f"{noun} (the worst {_MOST_ROWS})" if count > _MOST_ROWS else noun
+    return f"The {_MOST_ROWS} worst {noun.lower()}s" if count > _MOST_ROWS else noun
 
 
 def _failures(harmful: Sequence[LostInFailure], *, with_slots: bool) -> Table:

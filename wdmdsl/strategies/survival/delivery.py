@@ -1,0 +1,96 @@
+"""Making a plan of lightpaths that are known to do: their channels, and the routes in each state."""
+
+import numpy as np
+
+from wdmdsl.checker import audit
+from wdmdsl.graphs import Path
+from wdmdsl.ir import Design, Floats, Ints, Lightpath, Traffic, metrics_of
+from wdmdsl.lp.budget import Allowance
+from wdmdsl.models import designs
+from wdmdsl.models.designs import Flow
+from wdmdsl.models.restoration import Reroutings
+from wdmdsl.models.states import NORMAL
+from wdmdsl.strategies.runtime.run import Run
+from wdmdsl.strategies.spectrum.assignment import assign
+from wdmdsl.strategies.survival.problem import Problem
+from wdmdsl.strategies.survival.separation import Separator
+
+#: What it takes to build, audit and write a plan: for each demand in each state and slot, and more
+#: for each in the normal state.
+_SECONDS_PER_DEMAND, _SECONDS_PER_ROUTE = 9e-6, 5e-5
+_CHANNELS = 0.05
+
+
+def _paths(separator: Separator, demands: Ints, known: dict[int, Path]) -> tuple[Ints, list[Path], Floats]:
+    """The demand, the nodes and the share of each path that those demands have now."""
+    routing = separator.routing
+    own = routing.demands[demands]
+    row, place = np.nonzero(np.arange(routing.paths.shape[2]) < own["paths"][:, None])
+    paths, demand = routing.paths[0, demands[row], place], demands[row]
+    keys = paths["key"].tolist()
+    for at, key in enumerate(keys):
+        if key not in known:
+            arcs = routing.arcs[routing.arcs_of[0, demand[at], place[at], : paths["hops"][at]][::-1]]
+            known[key] = (*arcs["tail"].tolist(), int(arcs["head"][-1]))
+    return demand, [known[key] for key in keys], paths["share"]
+
+
+def routed(problem: Problem, count: Ints, lightpaths: tuple[Lightpath, ...]) -> Design:
+    """The routing is found again, as it was when the lightpaths were tried."""
+    instance, states = problem.instance, problem.states
+    separator, known = Separator(instance, states, Allowance()), dict[int, Path]()
+    separator.load(problem.candidates.capacities(count))
+    demands, ways = separator.routing.demands, (1, -1)[: 1 + separator.mirrored]
+    usual, reroutings = list[Flow](), Reroutings(instance.scenario.names, states)
+    for slot in range(separator.volumes.shape[1]):
+        kept = states.kept.max(axis=0) if instance.fixed else states.kept[slot]
+        kept, when = kept[demands["source"], demands["target"]], None if instance.fixed else slot
+        for state in range(len(states)):
+            if next(separator.verdicts(np.array([state]), np.array([slot])), None):
+                raise AssertionError("a routing that was found before was not found again")
+            demand, paths, shares = _paths(separator, np.flatnonzero(demands["moved"]), known)
+            paths = [path[::way] for way in ways for path in paths]
+            shares = np.tile(shares * kept[demand] if state else shares, len(ways)).round(13)
+            if state == NORMAL:
+                slots = None if when is None else (when,)
+                usual += (Flow(*each, slots) for each in zip(paths, shares.tolist(), strict=True))
+            else:
+                reroutings.add(state, when, [*map(reroutings.number, paths)], shares.tolist())
+    routes = designs.routes(instance.scenario, usual)
+    return Design(lightpaths=lightpaths, routes=routes, restoration=reroutings.restoration())
+
+
+def _effort(problem: Problem) -> float:
+    instance = problem.instance
+    demands = np.count_nonzero(instance.peak if instance.fixed else instance.demand)
+    audited = np.count_nonzero(instance.demand) * len(problem.states) * 1e-6
+    return float(demands * (_SECONDS_PER_ROUTE + _SECONDS_PER_DEMAND * len(problem.states)) + audited)
+
+
+def deliver(run: Run, problem: Problem, count: Ints, *, polish: bool = False) -> Floats | None:
+    """Promise the plan. Unless all lightpaths find channels, returns how full that left each link."""
+    instance, candidates = problem.instance, problem.candidates
+    chosen = (candidates.lightpaths[each] for each in np.arange(len(count)).repeat(count))
+    requests = [each for candidate in chosen for each in candidates.with_twins(candidate)]
+    if instance.scenario.has_fibers:
+        found = assign(run, requests, seed=run.seed, share=_CHANNELS * (1 + 9 * polish), polish=polish)
+        if found.unplaced:
+            run.ledger.excuse = "the lightpaths of a network that survives found no wavelengths"
+            crossed = [link for number in found.unplaced for link in requests[number].links]
+            return np.bincount(crossed, minlength=len(found.pressure)) * (found.pressure + 0.1)
+        lightpaths = found.lightpaths
+    else:
+        lightpaths = tuple(map(instance.graph.lightpath, requests))
+    nothing = Traffic(slots=run.scenario.traffic.slots, gbps=0 * instance.demand)
+    idle = run.scenario.model_copy(update={"traffic": nothing, "requires": ()})
+    verdict = audit(idle, Design(lightpaths=lightpaths))
+    run.spend(designs.seconds_to_write(len(lightpaths) * 3))
+    if not verdict.passed:
+        run.ledger.excuse = f"in the last plan found, {verdict.violations[0].message}"
+        return None
+    seen = verdict.metrics.keys() & metrics_of("equipment", "spectrum", "changes")
+    metrics = run.scaling.metrics({name: verdict.metrics[name] for name in seen})
+    if not run.scenario.wanted_metrics <= seen:
+        run.spend(_effort(problem))
+    run.promise(metrics, lambda: routed(problem, count, lightpaths), _effort(problem))
+    return None
