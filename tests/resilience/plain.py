@@ -50,7 +50,7 @@ def _best(scenario, up, slots, *, concurrent):
 
     def row(amounts=0, taken=0, multiple=0, low=-np.inf, high=np.inf):
         weights = [*np.zeros(count) + amounts, *np.zeros(count) + taken, multiple]
-        rows.append(LinearConstraint(weights, low, high))
+        rows.append((weights, low, high))
 
     for pair in permutations(range(len(names)), 2):
         crossing = np.array([pair in pairwise(path) for path in paths])
@@ -69,7 +69,12 @@ def _best(scenario, up, slots, *, concurrent):
             row(one - [other == path[::-1] for other in paths], low=0, high=0)
     gain = [*part * offered.sum(axis=1) * (not concurrent), *[0] * count, concurrent]
     whole = [bool(policy.unit_gbps)] * count + [policy.flows == "unsplittable"] * count + [False]
-    found = milp(-np.array(gain), constraints=rows, integrality=whole, options={"mip_rel_gap": 0})
+    found = milp(
+        -np.array(gain, float),
+        constraints=LinearConstraint(*zip(*rows, strict=True)),
+        integrality=whole,
+        options={"mip_rel_gap": 0},
+    )
     return -found.fun
 
 
