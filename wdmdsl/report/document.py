@@ -11,13 +11,15 @@ from wdmdsl.report.wording import number
 class Cell(NamedTuple):
     """An entry of a table. `value` is what a figure sorts by.
 
-    Its place on the map is a `pair` of nodes, or the number of a `service` among those placed.
+    Its place on the map is a `pair` of nodes, or the number of a `service` among those placed,
+    or that of a `failure`.
     """
 
     text: str
     value: float | None = None
     pair: tuple[int, int] | None = None
     service: int | None = None
+    failure: int | None = None
 
 
 Entry = Cell | str | float | None

@@ -7,18 +7,30 @@ from pathlib import Path
 
 from wdmdsl.checker import unmet
 from wdmdsl.ir import Outcome, Plan, Scenario, Verdict
-from wdmdsl.report.charts import explorer, figures, netmap
+from wdmdsl.report.charts import explorer, failure_view, figures, netmap
 from wdmdsl.report.charts.raster import HEAT_LEGEND
 from wdmdsl.report.document import Document, Table, present
-from wdmdsl.report.facts import answer, outage, repeat, shortfalls, tables, work_order
+from wdmdsl.report.facts import (
+    answer,
+    comparisons,
+    coverage,
+    outage,
+    repeat,
+    shortfalls,
+    tables,
+    work_order,
+)
 from wdmdsl.report.facts.bill import Bill
+from wdmdsl.report.facts.failures import Failures, limited_trial
 from wdmdsl.report.facts.services import Services
+from wdmdsl.report.facts.survival import Survival
 from wdmdsl.report.facts.usage import Usage
 from wdmdsl.report.render.templating import Report, as_page
 from wdmdsl.report.wording import counted, sentence
 
 #: A terminal gets the table of up to this many services.
 BRIEF_SERVICES = 20
+_SCRIPTS = ("tables.js", "common.js", "explorer.js", "failures.js")
 
 
 class PlanReport(Report):
@@ -43,6 +55,12 @@ class PlanReport(Report):
     @cached_property
     def _services(self) -> Services:
         return Services(self._scenario, self._plan)
+
+    @cached_property
+    def _failures(self) -> Failures | None:
+        if not (self._usage and self._scenario.links):
+            return None
+        return Failures(self._scenario, limited_trial(self._scenario, self._plan))
 
     @cached_property
     def document(self) -> Document:
@@ -89,8 +107,14 @@ class PlanReport(Report):
         bill, services = self._bill, self._services
         parts = {"quality": shortfalls.quality, "blocked": shortfalls.blocked}
         sections = {name: part for name, make in parts.items() if usage and (part := make(usage))}
+        trial = limited_trial(scenario, plan) if plan.uncovered else None
+        if given_up := coverage.uncovered(scenario, plan, trial):
+            sections["uncovered"] = given_up
+        survival, failures = Survival(scenario, plan), self._failures
         orders, more_orders = work_order.first_orders(scenario, plan)
         details = [section.finding for section in sections.values()]
+        details += [*survival.findings(), *(failures.findings() if failures else ())]
+        details += comparisons.findings(scenario, plan)
         details += [*outage.out_of_service(scenario), *work_order.findings(orders, more_orders)]
         details += map(sentence, self._verdict.notes)
         findings = answer.findings(scenario, plan, bill, services, details, self._direct_cost)
@@ -102,6 +126,8 @@ class PlanReport(Report):
             metrics=tables.metrics(plan, scenario.currency),
             nodes=bill.by_node() if usage else None,
             links=tables.links(usage) if usage else None,
+            failures=failures.table() if failures else None,
+            **survival.tables(),
             **{name: section.table for name, section in sections.items()},
         )
         settled = not (services.unplaced or unmet(scenario, scenario.expects, plan.metrics))
@@ -125,10 +151,12 @@ class PlanReport(Report):
                 "schedule": figures.schedule(usage),
                 "spectrum": figures.spectrum(usage),
                 "pairs": present(pairs=tables.pairs(usage)).get("pairs"),
+                "failures": self._failures and self._failures.listed,
+                "failure_data": self._failures and failure_view.failure_data(usage, self._failures),
             }
         drawn["convergence"] = figures.convergence(self._plan, self._scenario.currency)
         drawn["heat_legend"] = HEAT_LEGEND
-        return as_page("plan.html", self.document, ("tables.js", "explorer.js"), **drawn)
+        return as_page("plan.html", self.document, _SCRIPTS, **drawn)
 
     def data(self) -> dict[str, object]:
         scenario = self._scenario.model_dump(mode="json")
@@ -140,6 +168,7 @@ def _names(scenario: Scenario) -> Iterator[str]:
     yield from (*scenario.names, *scenario.traffic.slots)
     yield from (kind.name for kind in scenario.transceivers)
     yield from (service.name for service in scenario.services)
+    yield from (risk for node in scenario.nodes for risk in node.risks)
     for link in scenario.link_index.links:
         yield from (link.name or "", *link.risks)
     if scenario.existing:
@@ -156,4 +185,5 @@ def _as_verified(scenario: Scenario, plan: Plan, verdict: Verdict) -> Plan:
             if verdict.metrics
         )
         update |= {"status": "feasible" if plan.found else "unknown", "reason": None, "run": None}
+        update["comparisons"] = ()
     return plan.model_copy(update=update)

@@ -76,6 +76,9 @@ class Network:
         if self.policy.symmetric_routes or (mirrored and all(map(is_even, states))):
             self._arrange(folded=True)
 
+    def lit_in(self, slot: int) -> Bools:
+        return self.lit[:, slot if self.lit.shape[1] > 1 else 0]
+
     def _room(self, up: Bools, slots: slice = slice(None)) -> Floats:
         lit = self.lit[:, slots] if self.lit.shape[1] > 1 else self.lit
         return np.asarray(self._pooling @ (lit * (self.rates * up)[:, None]))

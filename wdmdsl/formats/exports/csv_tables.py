@@ -43,12 +43,20 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
 
 
 def lightpaths_csv(view: PlanView) -> str:
-    """It has `links` and `service` only if the scenario has named links, and services."""
+    """It has the columns for named links, services and backups only where there are any."""
     more: dict[str, Callable[[Lightpath], Cell]] = {}
     if any(link.name for link in view.scenario.links):
         more["links"] = view.link_names
     if view.scenario.services:
         more["service"] = attrgetter("service")
+    if view.backups:
+        more["backup_route"] = lambda each: view.route(view.backup(each))
+        if "links" in more:
+            more["backup_links"] = lambda each: view.link_names(view.backup(each))
+        more["backup_km"] = lambda each: view.km(view.backup(each))
+        more["backup_fibers"] = lambda each: view.channels(view.backup(each), "fiber")
+        more["backup_wavelengths"] = lambda each: view.channels(view.backup(each), "wavelength")
+        more["backup_regenerators"] = lambda each: " > ".join(each.backup_regenerators or ())
     rows = (
         (
             number,
@@ -76,11 +84,12 @@ def by_hop(values: Sequence[int | None]) -> Cell:
 
 def links_csv(view: PlanView) -> str:
     header = ("source", "target", "name", "risks", "km", "fibers", "wavelengths", "lightpaths")
+    backups = [view.loads(of_backups=True)] if view.backups else []
     rows = (
-        (k.source, k.target, k.name, joined(k.risks), k.length_km, k.fibers, k.wavelengths, load)
-        for k, load in zip(view.scenario.links, view.loads(), strict=True)
+        (k.source, k.target, k.name, joined(k.risks), k.length_km, k.fibers, k.wavelengths, *loads)
+        for k, *loads in zip(view.scenario.links, view.loads(), *backups, strict=True)
     )
-    return csv_text(header, rows)
+    return csv_text((*header, *["backups"] * len(backups)), rows)
 
 
 def routes_csv(view: PlanView) -> str:

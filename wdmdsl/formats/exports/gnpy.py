@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from wdmdsl.formats.exports.plan_view import PlanView
-from wdmdsl.ir import InputError
+from wdmdsl.ir import InputError, Lightpath
 
 #: A type and a mode of the equipment library that GNPy ships: 100 Gbps on the 50 GHz grid.
 DEFAULT_TRANSCEIVER = ("Voyager", "mode 1")
@@ -36,6 +36,7 @@ class _Request(NamedTuple):
     numbers: list[int]
     service: str | None
     fibers: tuple[_Fiber, ...]
+    is_backup: bool
 
 
 def gnpy_files(view: PlanView) -> dict[str, str]:
@@ -43,7 +44,7 @@ def gnpy_files(view: PlanView) -> dict[str, str]:
     if not scenario.has_lengths:
         mend = "give the topology links, each with a `length`"
         raise InputError(scenario.error("links", "missing", "GNPy needs links with lengths", mend))
-    requests = _requests(view)
+    requests = _requests(view, view.lightpaths) + _requests(view, view.backups, are_backups=True)
     names = _request_ids(requests)
     asked = {"path-request": [_request(view, *each) for each in zip(names, requests, strict=True)]}
     text = partial(json.dumps, indent=2, ensure_ascii=False)
@@ -59,10 +60,12 @@ def _back(view: PlanView, fiber: _Fiber) -> _Fiber:
     return fiber._replace(backward=True)
 
 
-def _requests(view: PlanView) -> list[_Request]:
+def _requests(
+    view: PlanView, lightpaths: list[tuple[int, Lightpath]], *, are_backups: bool = False
+) -> list[_Request]:
     requests: list[_Request] = []
     waiting: dict[tuple[str, str | None, tuple[_Fiber, ...]], list[_Request]] = {}
-    for number, lightpath in view.lightpaths:
+    for number, lightpath in lightpaths:
         kind, hops = (lightpath.transceiver, lightpath.service), lightpath.hops or ()
         fibers = tuple(_Fiber(view.links.number(h), max(view.links.fiber(h), 0)) for h in hops)
         # On the way back GNPy takes the first link between two nodes, whichever was asked for.
@@ -73,18 +76,20 @@ def _requests(view: PlanView) -> list[_Request]:
         if twins and is_first:
             twins.pop().numbers.append(number)
         else:
-            requests.append(_Request([number], lightpath.service, fibers))
+            requests.append(_Request([number], lightpath.service, fibers, are_backups))
             waiting.setdefault((*kind, fibers), []).extend(requests[-1:] * is_first)
     return requests
 
 
 def _request_ids(requests: list[_Request]) -> list[str]:
     """A service's name, or the places of the lightpaths, or both where one alone is not unique."""
-    places = ["+".join(map(str, each.numbers)) for each in requests]
-    uses = Counter([*places, *(each.service for each in requests)])
+    ends = [" backup" * each.is_backup for each in requests]
+    places = ["+".join(map(str, r.numbers)) + end for r, end in zip(requests, ends, strict=True)]
+    names = [r.service and r.service + end for r, end in zip(requests, ends, strict=True)]
+    uses = Counter([*places, *names])
     return [
         place if name is None else name if uses[name] == 1 else f"{name} {place}"
-        for place, (_, name, _) in zip(places, requests, strict=True)
+        for place, name in zip(places, names, strict=True)
     ]
 
 

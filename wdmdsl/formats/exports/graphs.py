@@ -40,6 +40,8 @@ def _lightpaths(view: PlanView) -> Iterator[tuple[list[str], Properties]]:
             length_km=view.km(lightpath),
             first_wavelength=lightpath.hops[0].wavelength if lightpath.hops else None,
             slots=view.when(lightpath.slots),
+            backup_route=view.route(view.backup(lightpath)),
+            backup_links=view.link_names(view.backup(lightpath)),
         )
         yield list(lightpath.nodes), properties
 
@@ -78,7 +80,7 @@ def graphml(view: PlanView, *, of_links: bool) -> str:
 
 
 def geojson(view: PlanView) -> str:
-    """Nodes, links and lightpaths, told apart by the property `kind`."""
+    """Nodes, links, lightpaths and backups, told apart by the property `kind`."""
     scenario = view.scenario
     points = {n.name: [n.lon, n.lat] for n in scenario.nodes if None not in (n.lat, n.lon)}
     if scenario.nodes and not points:
@@ -100,4 +102,7 @@ def geojson(view: PlanView) -> str:
     features = [feature("node", [n.name], _given(risks=joined(n.risks))) for n in scenario.nodes]
     features += [feature("link", *link) for link in _links(view)]
     features += [feature("lightpath", *lightpath) for lightpath in _lightpaths(view)]
+    for number, backup in view.backups:
+        about = _given(lightpath=number, route=view.route(backup), length_km=view.km(backup))
+        features.append(feature("backup", list(backup.nodes), about))
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby
+from typing import Literal
 
 import numpy as np
 
@@ -41,6 +42,25 @@ class PlanView:
     def route(self, lightpath: Lightpath) -> str | None:
         return " > ".join(lightpath.nodes) if lightpath.hops else None
 
+    def backup(self, lightpath: Lightpath) -> Lightpath:
+        """The lightpath as it is once its backup has taken over; without hops if it has none."""
+        moved = {"hops": lightpath.backup, "regenerators": lightpath.backup_regenerators}
+        return lightpath.model_copy(update=moved | {"backup": None, "backup_regenerators": None})
+
+    @property
+    def backups(self) -> list[tuple[int, Lightpath]]:
+        """With the place of the lightpath that each protects."""
+        return [(number, self.backup(each)) for number, each in self.lightpaths if each.backup]
+
+    def channels(self, lightpath: Lightpath, field: Literal["fiber", "wavelength"]) -> str | None:
+        """One number if it is the same on every hop."""
+        values = [
+            str(getattr(hop, field))
+            for hop in lightpath.hops or ()
+            if getattr(hop, field) is not None
+        ]
+        return " > ".join(values if len(set(values)) > 1 else values[:1]) or None
+
     def link_names(self, lightpath: Lightpath) -> str | None:
         """That of each hop, with `-` for a link that has none; nothing unless one has."""
         names = [self.links.of(hop).name for hop in lightpath.hops or ()]
@@ -71,10 +91,10 @@ class PlanView:
         runs = ([labels[slot] for _, slot in run] for _, run in consecutive)
         return " and ".join(f"from {r[0]} to {r[-1]}" if r[1:] else f"at {r[0]}" for r in runs)
 
-    def loads(self) -> list[int]:
-        """The most lightpaths that each link carries at one time."""
+    def loads(self, *, of_backups: bool = False) -> list[int]:
+        """The most lightpaths, or backups, that each link carries at one time."""
         counts = np.zeros((len(self.scenario.links), len(self.scenario.traffic.slots)), np.int64)
-        for _, lightpath in self.lightpaths:
+        for _, lightpath in self.backups if of_backups else self.lightpaths:
             for link in map(self.links.number, lightpath.hops or ()):
                 counts[link, lightpath.when] += 1
         return list(counts[:, self._slots(None)].max(axis=1).tolist())

@@ -22,6 +22,8 @@ class Placement(NamedTuple):
     km: float | None
     #: The name of each link on the way there.
     links: Sequence[str | None]
+    #: The nodes and the names of the links of its first lightpath's backup.
+    backup: tuple[Sequence[str], Sequence[str | None]] | None
 
     @property
     def delay_ms(self) -> float | None:
@@ -76,7 +78,9 @@ def placements(view: PlanView) -> list[Placement]:
         there, back = (own[service.name, end] for end in (service.source, service.target))
         lengths = [km for each in (*there, *back) if (km := view.km(each)) is not None]
         links = [view.links.of(hop).name for each in there[:1] for hop in each.hops or ()]
-        found.append(Placement(service, there, back, max(lengths, default=None), links))
+        spare = view.backup(there[0]) if there and there[0].backup else None
+        backup = spare and (spare.nodes, [view.links.of(hop).name for hop in spare.hops or ()])
+        found.append(Placement(service, there, back, max(lengths, default=None), links, backup))
     return found
 
 
@@ -90,6 +94,10 @@ def services_csv(view: PlanView) -> str:
             [view.route(first), view.link_names(first), view.risks(first)] if first else [""] * 3
         )
         cells += [placement.km, placement.delay_ms, placement.transceivers]
-        return [*cells, placement.fibers, placement.wavelengths, placement.regenerators]
+        cells += [placement.fibers, placement.wavelengths, placement.regenerators]
+        return cells + [service.survive, first and view.route(view.backup(first))] * protected
 
-    return csv_text(_COLUMNS.split(), map(row, placements(view)))
+    protected = any(service.survive for service in view.scenario.services)
+    return csv_text(
+        [*_COLUMNS.split(), *["survive", "backup_route"] * protected], map(row, placements(view))
+    )

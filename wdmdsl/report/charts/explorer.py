@@ -14,17 +14,22 @@ from wdmdsl.report.facts.usage import Usage
 
 #: Up to this many figures the page knows each demand in each slot; beyond, only its peak.
 MOST_DEMAND_CELLS = 300_000
+_AS_THEY_ARE = {"q_db", "regenerators", "backup_regenerators", "service"}
 
 
 def network_data(usage: Usage, services: Services) -> str:
     """Nodes, links, lightpaths and services, in the order in which the map draws them."""
     lightpaths: list[list[dict[str, Any]]] = [[] for _ in usage.pairs]
     for lightpath, count in usage.alike.items():
-        hops = [(usage.links.number(h), h.fiber, h.wavelength) for h in lightpath.hops or ()]
+        hops, backup = (
+            [(usage.links.number(hop), hop.fiber, hop.wavelength) for hop in route or ()]
+            for route in (lightpath.hops, lightpath.backup)
+        )
         kind = usage.kind[lightpath.transceiver]
         lightpaths[usage.row[usage.ends(lightpath)]].append(
             {"kind": kind, "count": count, "slots": lightpath.slots, "hops": hops}
-            | lightpath.model_dump(include={"q_db", "regenerators", "service"}, exclude_none=True)
+            | ({"backup": backup} if backup else {})
+            | lightpath.model_dump(include=_AS_THEY_ARE, exclude_none=True)
         )
     # Rounded up, so that the map and the heat map put a pair in the same band.
     full = np.ceil(np.round(100 * usage.utilization, 7)).astype(int).tolist()
@@ -36,12 +41,13 @@ def network_data(usage: Usage, services: Services) -> str:
     data = {
         "nodes": usage.names,
         "slots": usage.slots,
+        "uncovered": usage.plan.uncovered,
         "offered": usage.offered.tolist(),
         "kinds": [(kind.name, kind.rate_gbps) for kind in scenario.transceivers],
         "links": [(node[k.source], node[k.target], k.length_km, k.name) for k in scenario.links],
     }
     placed = [_service(each, node) for each in services.placed]
-    return _packed(data | {"pairs": pairs, "services": placed})
+    return packed(data | {"pairs": pairs, "services": placed})
 
 
 def _service(placement: Placement, node: dict[str, int]) -> dict[str, object]:
@@ -63,7 +69,7 @@ def demand_data(usage: Usage) -> str:
     peaks = gbps.max(axis=0) * scale
     pairs = np.argwhere(peaks > 0).tolist()
     detailed = len(pairs) * len(gbps) <= MOST_DEMAND_CELLS
-    return _packed(
+    return packed(
         {
             f"{source} {target}": {
                 "peak": float(peaks[source, target]),
@@ -75,5 +81,5 @@ def demand_data(usage: Usage) -> str:
     )
 
 
-def _packed(data: object) -> str:
+def packed(data: object) -> str:
     return base64.b64encode(gzip.compress(to_json(data), compresslevel=4, mtime=0)).decode()

@@ -12,7 +12,7 @@ from wdmdsl.report.wording import counted, link_label, measure, number
 
 #: Rows of the schedule: more than a screen has pixels for would only make the page heavy.
 MOST_ROWS = 1000
-_SOMETIMES = "#9aa5b1"
+_SOMETIMES, _BACKUP = "#9aa5b1", "#a5d8bf"
 
 
 def traffic(usage: Usage) -> Chart | None:
@@ -32,6 +32,7 @@ def traffic(usage: Usage) -> Chart | None:
         ],
         x_ticks=[Tick(0, ""), *column_ticks(usage.slots)],
         caption="Load counts traffic once for each lightpath that it crosses."
+        + " The slots that are given up show no load." * bool(usage.plan.uncovered)
         + " Services and their lightpaths are left out." * bool(usage.scenario.services),
     )
 
@@ -87,6 +88,13 @@ def spectrum(usage: Usage) -> Raster | None:
         for hop in lightpath.hops or ():
             cell = (usage.links.number(hop), hop.fiber or 0, hop.wavelength or 0)
             cells[cell] = min(shade, cells.get(cell, shade))
+    timed = len(legend) + 1 in cells.values()
+    legend += [(_SOMETIMES, "in use in another slot")] * timed
+    for hop in (hop for lightpath in usage.alike for hop in lightpath.backup or ()):
+        cells.setdefault(
+            (usage.links.number(hop), hop.fiber or 0, hop.wavelength or 0), len(legend) + 1
+        )
+    legend += [(_BACKUP, "held for backups")] * usage.has_backups
     links = usage.scenario.links
     fibers = {key: row for row, key in enumerate(sorted({cell[:2] for cell in cells}))}
     highest = 1 + max(cell[2] for cell in cells)
@@ -95,8 +103,7 @@ def spectrum(usage: Usage) -> Raster | None:
     for (link, fiber, wavelength), shade in cells.items():
         shades[fibers[link, fiber], wavelength] = shade
     caption = f"A row for each fibre in use. The plan uses {highest} of {available} wavelengths."
-    if shades.max() > len(legend):
-        legend.append((_SOMETIMES, "in use in another slot"))
+    if timed:
         caption += f" Colours are for the busiest slot, {usage.slots[usage.busiest]}."
     rows = [
         link_label(links[link]) + (f", fibre {fiber}" if links[link].fibers > 1 else "")

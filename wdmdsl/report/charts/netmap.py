@@ -80,12 +80,13 @@ def draw(usage: Usage) -> NetworkMap:
     ducts = _Ducts(usage, points)
     stroke = ducts.stroke
     peaks = zip(usage.scenario.links, usage.link_peaks.tolist(), strict=True)
+    noun = "channel" if usage.has_backups else "lightpath"
     return NetworkMap(
         size,
         font,
         [(name, x, y) for name, (x, y) in zip(usage.names, points.tolist(), strict=True)],
         labels.place(usage.names, points, layout.linked(usage.scenario), size, font),
-        [stroke(link, counted(peak, "lightpath"), math.ceil(peak / band)) for link, peak in peaks],
+        [stroke(link, counted(peak, noun), math.ceil(peak / band)) for link, peak in peaks],
         [stroke(link, "out of service", 0) for link in usage.scenario.cut_links],
         ducts.names(),
         _bands(band, int(usage.link_peaks.max(initial=0))),

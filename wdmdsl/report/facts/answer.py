@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from wdmdsl.checker import unmet
 from wdmdsl.ir import METRICS, Condition, Outcome, Plan, Scenario
 from wdmdsl.report.wording import (
@@ -50,7 +52,7 @@ def headline(scenario: Scenario, plan: Plan, bill: Bill) -> str:
     deeds = [f"buy {goods}"] * bool(goods)
     if fibers := bill.quantity("fibre"):
         deeds.append(f"light {counted(fibers, 'fibre')}")
-    if not deeds and plan.metrics["blocking"] > NO_GAP:
+    if not deeds and plan.metrics["blocking"] > NO_GAP and not plan.uncovered:
         return "There is nothing to buy, but the plan does not carry everything."
     if not deeds:
         return "There is nothing to buy: the installed equipment is enough."
@@ -119,11 +121,12 @@ def _carriage(scenario: Scenario, plan: Plan, bill: Bill, services: Services) ->
 
 def _load(scenario: Scenario, plan: Plan, services: Services) -> str:
     offered = scenario.traffic.gbps.sum(axis=(1, 2)) * plan.traffic_scale
+    offered = np.delete(offered, plan.uncovered)
     peak, placed = float(offered.max()), counted(len(services.placed), "service")
     circuits = f"{number(services.gbps, 4)} Gbps in {placed}"
     if services.placed and not peak:
         return circuits + ", counting each direction" * any(one.back for one in services.placed)
-    share = 1 - plan.metrics["blocking"]
+    share = 1 if plan.uncovered else 1 - plan.metrics["blocking"]
     if scenario.services and scenario.allows_blocking and peak:
         share = max(0.0, plan.metrics["carried"] - services.gbps) / float(offered.mean())
     is_whole = share >= 1 - NO_GAP or not peak
@@ -131,7 +134,9 @@ def _load(scenario: Scenario, plan: Plan, services: Services) -> str:
     if not is_whole:
         text = f"{percent_down(share)} of a traffic of {text}"
     if len(offered) > 1:
-        text += f" in the busiest of {number(len(offered))} slots"
+        text += (
+            f" in the busiest of {number(len(offered))}{' covered' * bool(plan.uncovered)} slots"
+        )
     if services.placed and is_whole:
         text += f": {circuits} and {number(peak, 4)} Gbps of other traffic"
     if plan.traffic_scale != 1:
@@ -188,6 +193,7 @@ def _saving(scenario: Scenario, plan: Plan, direct_cost: float | None) -> Iterat
     """`direct_cost` is the price of transceivers, and of nothing else that they might need."""
     cost = plan.metrics["cost"]
     like_for_like = plan.traffic_scale == 1 and plan.metrics["blocking"] <= NO_GAP
+    like_for_like &= scenario.survive is None  # Direct lightpaths survive nothing.
     if not (direct_cost and like_for_like and cost < direct_cost * (1 - NO_GAP)):
         return
     devices = (scenario.converter, scenario.regenerator)

@@ -30,7 +30,7 @@ class Services:
 
     def tables(self) -> dict[str, Table]:
         columns = ["Service", "Gbps", "Route", "Length, km", "Delay, ms", "Limit, ms", "Type"]
-        columns += ["Wavelength", "Fibre", "Regenerated at"]
+        columns += ["Wavelength", "Fibre", "Regenerated at", "Backup"]
         rows = [
             _row(place, each, self._has_several_fibers) for place, each in enumerate(self.placed)
         ]
@@ -69,4 +69,5 @@ def _row(place: int, placement: Placement, has_fibers: bool) -> list[Entry]:
         placement.wavelengths,
         placement.fibers if has_fibers else None,
         placement.regenerators,
+        placement.backup and f"{service.survive or 'dedicated'}: {along(*placement.backup)}",
     ]

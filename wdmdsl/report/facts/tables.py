@@ -100,8 +100,18 @@ def links(usage: Usage) -> Table:
         channels = link.wavelengths and link.wavelengths * link.fibers
         km = link.length_km and round(link.length_km, 1)
         in_use = channels and Cell(percent(peaks[index] / channels), peaks[index] / channels)
-        rows.append([link_label(link), km, peaks[index], channels, in_use, ", ".join(link.risks)])
-    columns = ["Link", "Length, km", "Lightpaths", "Channels", "In use", "Risks"]
+        working = int(usage.working_peaks[index])
+        spare = peaks[index] - working if usage.has_backups else None
+        rows.append([link_label(link), km, working, spare, channels, in_use, ", ".join(link.risks)])
+    columns = [
+        "Link",
+        "Length, km",
+        "Lightpaths",
+        "Held for backups",
+        "Channels",
+        "In use",
+        "Risks",
+    ]
     return table("Links", columns, rows, note=cut_note(len(peaks), "the fullest"))
 
 

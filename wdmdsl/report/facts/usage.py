@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from wdmdsl.checker.optics import Optics
 from wdmdsl.ir import Floats, Ints, Lightpath, Plan, Scenario
 from wdmdsl.report.facts.loads import loads
 from wdmdsl.report.wording import arrow
@@ -38,7 +39,10 @@ class Usage:
         named = {(self.names[a], self.names[b]): row for (a, b), row in self.row.items()}
         self.load = loads(scenario, plan, named)
         self.offered: Floats = scenario.traffic.gbps.sum(axis=(1, 2)) * plan.traffic_scale
-        self.busiest = int(self.offered.argmax())
+        #: Of the slots that are not given up.
+        self.busiest = int(
+            np.where(np.isin(range(len(self.slots)), plan.uncovered), -1, self.offered).argmax()
+        )
 
     def ends(self, lightpath: Lightpath) -> tuple[int, int]:
         return self.node[lightpath.source], self.node[lightpath.target]
@@ -53,7 +57,20 @@ class Usage:
 
     @cached_property
     def link_peaks(self) -> Ints:
-        """The most lightpaths that each link carries at once."""
+        """The most channels that each link has in use at once: a shared one counts once."""
+        if not self.has_backups:
+            return self.working_peaks
+        loads = Optics(self.scenario, self.plan).link_loads()
+        links = range(len(self.scenario.links))
+        return np.array([loads[link].max() if link in loads else 0 for link in links], np.int64)
+
+    @cached_property
+    def has_backups(self) -> bool:
+        return any(lightpath.backup for lightpath in self.alike)
+
+    @cached_property
+    def working_peaks(self) -> Ints:
+        """The most lightpaths that each link carries at once, without backups."""
         counts = np.zeros((len(self.scenario.links), len(self.slots)), np.int64)
         for lightpath, count in self.alike.items():
             for hop in lightpath.hops or ():

@@ -1,13 +1,8 @@
-// The interactive map. Users' names reach the page only as text nodes, never as markup.
+// The interactive map.
 (async (section) => {
   if (!section) return;
 
-  async function unpack(text) {
-    const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
-    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-  }
-
-  const { nodes, slots, offered, kinds, links, pairs, services } = await unpack(section.dataset.network);
+  const { nodes, slots, offered, kinds, links, pairs, services, uncovered } = await network;
   const [map, slider, picker, detail] = ["map", "slot", "picker", "detail"].map((id) => document.getElementById(id));
   const [arcs, ducts, sites] = [".arcs", ".ducts", ".nodes"].map((group) => [...map.querySelector(group).children]);
   const picked = map.querySelector(".picked");
@@ -19,25 +14,12 @@
   const slot = () => (slider ? slider.valueAsNumber : 0);
   const holds = (when) => when === null || when.includes(slot());
   const lit = (pair) => pair.lightpaths.filter((lightpath) => holds(lightpath.slots));
-  const sum = (values) => values.reduce((total, value) => total + value, 0);
   const count = (pair) => sum(lit(pair).map((lightpath) => lightpath.count));
   const pooled = (pair) => sum(lit(pair).map((lightpath) => ("service" in lightpath ? 0 : lightpath.count)));
-  const figure = (value) => value.toLocaleString("en", value < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
-  const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
   const route = (...stops) => stops.map((node) => nodes[node]).join(" → ");
   const now = slots.length > 1 ? " in this slot" : "";
-
-  function say(tag, text, parent = detail) {
-    const element = parent.appendChild(document.createElement(tag));
-    element.textContent = text;
-    return element;
-  }
-
-  function trace(line, style = "") {
-    const copy = picked.appendChild(document.createElementNS(map.namespaceURI, "path"));
-    copy.setAttribute("d", line.getAttribute("d"));
-    copy.setAttribute("class", style);
-  }
+  const say = (tag, text, parent = detail) => write(parent, tag, text);
+  const trace = (line, style = "") => copyLine(picked, line, style);
 
   function drawArcs(near) {
     pairs.forEach((pair, row) => {
@@ -54,6 +36,7 @@
     if (!filtered && services.length) facts.push(counted(services.length, "service"));
     if (!filtered && (!services.length || offered.some(Boolean))) facts.push(`${figure(offered[slot()])} Gbps of ${services.length ? "other " : ""}traffic`);
     say("p", `${new Intl.ListFormat("en-GB").format(facts)}${now}.`);
+    if (uncovered.includes(slot())) say("p", "The plan gives up this slot, and has no routes for it.");
     const hint = form.mode.value === "demand"
       ? "Choose both ends of a demand to see the lightpaths that it rides."
       : `Pick an arc or a node on the map, or choose both ends${services.length ? " or a service" : ""}.`;
@@ -71,6 +54,9 @@
       say("li", facts.join(", "), list);
       trace(ducts[link], style);
     }
+    if (!lightpath.backup) return;
+    say("p", "Its backup:");
+    showHops({ hops: lightpath.backup, regenerators: lightpath.backup_regenerators }, "backup");
   }
 
   function showLightpaths(row) {
@@ -114,6 +100,7 @@
         say("button", route(stops[hop], stop)).addEventListener("click", () => pick(stops[hop], stop, "lightpaths"));
       });
     }
+    if (uncovered.includes(slot())) return say("p", "The plan gives up this slot.");
     const blocked = 1 - sum(routes.map(([share]) => share));
     if (blocked > 0.002 && demand.gbps?.[slot()] > 0) say("p", `${figure(100 * blocked)}% is not carried.`);
   }
@@ -156,16 +143,8 @@
     update();
   }
 
-  // Arcs are thin, so a press that misses one by a few pixels still picks it.
-  function shapeNear(x, y) {
-    for (let turn = 0; turn <= 48; turn++) {
-      const shape = document.elementFromPoint(x + (turn / 6) * Math.cos(turn), y + (turn / 6) * Math.sin(turn));
-      if (shape?.matches("#map .arcs path, #map circle")) return shape;
-    }
-  }
-
   map.addEventListener("click", ({ clientX, clientY }) => {
-    const shape = shapeNear(clientX, clientY);
+    const shape = shapeNear(clientX, clientY, "#map .arcs path, #map circle");
     const [pair, node] = [pairs[arcs.indexOf(shape)], sites.indexOf(shape)];
     const second = form.source.value !== "" && form.target.value === "" && Number(form.source.value) !== node;
     if (pair) pick(pair.source, pair.target, "lightpaths");
@@ -186,4 +165,4 @@
   });
   slider?.addEventListener("input", update);
   update();
-})(document.getElementById("network"));
+})(networkSection);
