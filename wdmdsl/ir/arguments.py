@@ -21,8 +21,10 @@ class Argument(NamedTuple):
 #: Features that add plans or change what they cost, and under which every slot is carried whole.
 _KNOWN = {"slots", "reconfigurable", "aperiodic", "stages", "mixed_rates", "fiber_cost"}
 _KNOWN |= {"converters", "regenerators", "own_regenerators", "existing"}
+#: Without its backups a plan is one of the scenario without them, and no metric is worse.
+_KNOWN |= {"backups"}
 _RESTRICTED = _KNOWN | {name for name, feature in FEATURES.items() if feature.restricts}
-_PRICED = _RESTRICTED | {"services", "backups", "coverage"}
+_PRICED = _RESTRICTED | {"services", "coverage"}
 #: A restriction can break a reduction, by forbidding the way that a dropped slot is put back.
 _RESTORABLE = _KNOWN | {"fixed", "unsplittable", "no_grooming", "symmetric", "max_hops"}
 _RESTORABLE |= {"utilization", "ports", "links", "reach", "fibers", "guards", "quality"}

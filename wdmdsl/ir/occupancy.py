@@ -13,7 +13,10 @@ ALWAYS = -1
 
 
 class Block(NamedTuple):
-    """`width` adjacent slices, held by a lightpath of one type in the slots `up`."""
+    """`width` adjacent slices, held by a lightpath of one type in the slots `up`.
+
+    That of a shared backup has `calls`, the failures after which it is lit.
+    """
 
     link: int
     fiber: int
@@ -22,6 +25,7 @@ class Block(NamedTuple):
     kind: int = 0
     up: int = ALWAYS
     owner: Any = None
+    calls: int | None = None
 
     @property
     def slices(self) -> int:
@@ -65,6 +69,9 @@ class Occupancy:
             for other in self._blocks.get((block.link, block.fiber, place), ()):
                 apart = max(block.first - place, place - last)
                 nearest = place == max(other.first, min(block.first, other.first + other.width - 1))
+                shared = block.calls is not None and other.calls is not None
+                if shared and not (block.calls or 0) & (other.calls or 0):
+                    continue
                 if nearest and other.up & block.up and apart <= guards[other.kind]:
                     yield other
 

@@ -10,6 +10,9 @@ from wdmdsl.models.instance import Instance
 
 _SAME_CAPACITY = 1e-12
 
+#: The part of its regenerators that a shared backup is expected to add to those of the others.
+_OF_SHARED = 0.5
+
 
 class Covers(NamedTuple):
     """In order of capacity, from none. Any other mix has no more than one that is no dearer."""
@@ -47,7 +50,18 @@ def regeneration_price(instance: Instance) -> Floats:
     It is nothing in a running network, where some may be installed.
     """
     price = instance.graph.grid.regeneration_cost * (not instance.today.exists)
-    return np.where(instance.allowed, instance.graph.regenerations, 0) * price[:, None, None]
+    return np.where(instance.allowed, instance.regenerations, 0) * price[:, None, None]
+
+
+def expected_regeneration_price(instance: Instance) -> Floats:
+    """The same for a search, with the regenerators of the backups that it will try first."""
+    price = regeneration_price(instance)
+    if instance.protects_all and not instance.today.exists:
+        part = 1.0 if instance.protection.of_traffic == "dedicated" else _OF_SHARED
+        for cell, lightpath in instance.protection.protectable.routed.items():
+            working, backup = (len(route.regenerators) for route in lightpath.routes)
+            price[cell] = (working + part * backup) * instance.graph.grid.regeneration_cost[cell[0]]
+    return price
 
 
 def menus(instance: Instance, price: Floats) -> tuple[Floats, Ints]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats, Ints, Scenario
+from wdmdsl.models.protection import Protection
 from wdmdsl.models.rounding import ceiling
 from wdmdsl.models.services import ServiceRules
 from wdmdsl.models.today import Today
@@ -73,6 +74,23 @@ class Instance:
         return ServiceRules(self.graph)
 
     @cached_property
+    def protection(self) -> Protection:
+        return Protection(self.graph)
+
+    @property
+    def protects_all(self) -> bool:
+        """Whether all lightpaths are the traffic's, and have backups."""
+        scenario = self.scenario
+        return scenario.has_backups and not scenario.services
+
+    @cached_property
+    def regenerations(self) -> Floats:
+        """No lightpath adds fewer regenerators, by type, source and target. It may be infinite."""
+        if self.protects_all:
+            return self.protection.protectable.regenerators
+        return self.graph.regenerations
+
+    @cached_property
     def peak(self) -> Floats:
         """The largest demand of each pair."""
         peak: Floats = self.demand.max(axis=0)
@@ -86,7 +104,8 @@ class Instance:
     @cached_property
     def allowed(self) -> Bools:
         """Whether a lightpath can exist, by type, source and target."""
-        allowed: Bools = self.graph.reachable & (self.ports[0, :, None] > 0) & (self.ports[1] > 0)
+        has_ports = (self.ports[0, :, None] > 0) & (self.ports[1] > 0)
+        allowed: Bools = np.isfinite(self.regenerations) & has_ports
         return allowed & allowed.transpose(0, 2, 1) if self.graph.twinned else allowed
 
     @cached_property

@@ -16,7 +16,6 @@ from scipy.sparse import coo_array, csgraph
 from wdmdsl.ir import Bools, Floats, Ints, Service
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.graph import KM_PER_MS, REACH_SLACK, FiberGraph
-from wdmdsl.optical.stretches import Stretch
 
 Links = tuple[int, ...]
 
@@ -34,12 +33,17 @@ class Rule(NamedTuple):
 
 
 class Option(NamedTuple):
-    """A way to carry a service. `sites` are where its lightpaths are regenerated."""
+    """A way to carry a service. `sites` are where its lightpaths are regenerated.
+
+    A protected service has a `backup` route, with `backup_sites`.
+    """
 
     service: int
     kind: int
     links: Links = ()
     sites: tuple[int, ...] = ()
+    backup: Links = ()
+    backup_sites: tuple[int, ...] = ()
 
 
 class ServiceRules:
@@ -97,9 +101,19 @@ class ServiceRules:
         longest = (service.delay_ms or math.inf) * KM_PER_MS * REACH_SLACK
         return Rule(stops, service.duplex, np.array(counts), barred, longest, graph.reach)
 
-    def allows(self, service: int, links: Links) -> bool:
+    def backup_rule(self, service: Service) -> Rule:
+        """`via` and `strict` bind the working route alone."""
+        return self.rule(service.model_copy(update={"via": (), "strict": False}))
+
+    @cached_property
+    def backup_rules(self) -> dict[int, Rule]:
+        """By the number of each protected service."""
+        return {n: self.backup_rule(each) for n, each in enumerate(self.services) if each.survive}
+
+    def allows(self, service: int, links: Links, *, is_backup: bool = False) -> bool:
         """Whether a route between its ends keeps its rules, but for reach and diversity."""
-        rule, stops = self.rules[service], self.rules[service].stops.tolist()
+        rule = self.backup_rules[service] if is_backup else self.rules[service]
+        stops = rule.stops.tolist()
         passed = [node for node in self.graph.head[list(links)].tolist() if node in stops]
         if passed != stops[1:] or rule.barred[list(links)].any():
             return False
@@ -119,16 +133,12 @@ class ServiceRules:
 
     def is_buildable(self, option: Option) -> bool:
         """Whether it keeps its delay, and its signal can be received in each direction."""
-        graph, stretches = self.graph, self.graph.stretches
-        for way in self.ways(option.service, option.links) if option.links else ():
-            since = [Stretch()]
-            for link in way:
-                longer = (stretches.longer(stretch, link) for stretch in since)
-                since = [each for each in longer if stretches.is_received(each, option.kind)]
-                since = [Stretch()] if since and graph.regenerates[graph.head[link]] else since
-            if not since or not self.allows(option.service, option.links):
-                return False
-        return True
+        return all(
+            self.allows(option.service, links, is_backup=is_backup)
+            and self.graph.gets_through(way, option.kind)
+            for links, is_backup in ((option.links, False), (option.backup, True))
+            for way in (self.ways(option.service, links) if links else ())
+        )
 
     def held_to(self, option: Option) -> Rule:
         """The rule of its service, with no other type or route allowed."""
@@ -144,9 +154,12 @@ class ServiceRules:
         for step, links in zip((1, -1), ways, strict=False):
             source, *_, target = rule.stops[::step].tolist()
             each = Connection(source, target, option.kind, links=links, service=option.service)
-            yield from [each._replace(regenerators=option.sites[::step])] * rule.lightpaths[
-                option.kind
-            ]
+            each = each._replace(regenerators=option.sites[::step])
+            if option.backup:
+                way = self.ways(option.service, option.backup)[step < 0]
+                backup = Connection(*each[:3], links=way, regenerators=option.backup_sites[::step])
+                each = each._replace(backup=backup)
+            yield from [each] * rule.lightpaths[option.kind]
 
     def resources(self, links: Links) -> frozenset[int]:
         return frozenset().union(*(self._on_link[link] for link in links))
@@ -201,9 +214,13 @@ class ServiceRules:
             for number, (service, rule) in enumerate(zip(self.services, self.rules, strict=True))
         ]
 
-    def barred(self, request: Connection) -> Bools:
-        """The links that the wavelength search must keep a lightpath of a service off."""
+    def barred(self, request: Connection, *, is_backup: bool = False) -> Bools:
+        """The links that the wavelength search must keep a service's lightpath or backup off."""
         rule, back = self.rules[request.service], self.graph.back
-        if self.keeps_route[request.service]:
+        kept = self.keeps_route[request.service]
+        if is_backup:
+            rule = self.backup_rules[request.service]
+            kept = rule.longest_km < math.inf or self.services[request.service].split
+        if kept:
             return ~np.isin(np.arange(len(back)), request.links)
         return rule.barred

@@ -13,7 +13,8 @@ class Connection(NamedTuple):
 
     Without `links` it is a request. With them it is routed, and with a fibre and a wavelength for
     each it is placed. `regenerators` are nodes. With no `slots` it is always up. `service` is
-    the number of the one that has it to itself, or -1.
+    the number of the one that has it to itself, or -1. Of its `backup`, which has the same ends
+    and type, only the route, the channels and the regenerators count.
     """
 
     source: int
@@ -26,6 +27,15 @@ class Connection(NamedTuple):
     regenerators: tuple[int, ...] = ()
     pinned: bool = False
     service: int = -1
+    backup: "Connection | None" = None
+
+    @property
+    def routes(self) -> tuple["Connection", ...]:
+        """Itself and its backup, each as a lightpath without one."""
+        if self.backup is None:
+            return (self,)
+        backup = self.backup._replace(slots=self.slots, service=self.service)
+        return self._replace(backup=None), backup
 
     @property
     def request(self) -> "Connection":

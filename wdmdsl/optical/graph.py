@@ -11,12 +11,13 @@ from wdmdsl.ir.occupancy import Occupancy
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.grid import WavelengthGrid
 from wdmdsl.optical.quality.model import QualityModel
-from wdmdsl.optical.stretches import Stretches
+from wdmdsl.optical.stretches import Stretch, Stretches
 
 #: Room for the rounding of a sum of lengths; less than the audit leaves.
 REACH_SLACK = 1 + 1e-10
 #: Light in fibre covers this in a millisecond.
 KM_PER_MS = 200.0
+_Numbers = tuple[int, ...]
 
 
 class FiberGraph:
@@ -141,6 +142,24 @@ class FiberGraph:
     def reversed(self, links: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(self.back[list(links[::-1])].tolist())
 
+    def twin(self, lightpath: Connection) -> Connection:
+        """The opposite one on the same routes, without channels."""
+        return lightpath.opposite._replace(
+            links=self.reversed(lightpath.links),
+            regenerators=lightpath.regenerators[::-1],
+            backup=lightpath.backup and self.twin(lightpath.backup),
+        )
+
+    def gets_through(self, links: tuple[int, ...], kind: int) -> bool:
+        """Whether a lone signal is received along a route, with any regenerators that may stand."""
+        stretch = Stretch()
+        for link in links:
+            stretch = self.stretches.longer(stretch, link)
+            if not self.stretches.is_received(stretch, kind):
+                return False
+            stretch = Stretch() if self.regenerates[self.head[link]] else stretch
+        return True
+
     def shortest_route(self, source: int, target: int) -> tuple[int, ...]:
         """Its links; none if there are none. Twins of a symmetric design get the same route."""
         if self.twinned and source > target:
@@ -155,19 +174,31 @@ class FiberGraph:
         """What runs today may lie on cut links, whose numbers follow those in service."""
         on_links = bool(self._index.links)
         planned = entry.as_lightpath(on_links=on_links) if isinstance(entry, Running) else entry
-        hops = planned.hops or ()
-        tuned = hops if self.scenario.has_fibers else ()
+        ends = self.node[planned.source], self.node[planned.target], self.kind[planned.transceiver]
+        backup = None
+        if planned.backup:
+            backup = Connection(
+                *ends, None, *self._way(planned.backup, planned.backup_regenerators)
+            )
         return Connection(
-            self.node[planned.source],
-            self.node[planned.target],
-            self.kind[planned.transceiver],
+            *ends,
             planned.slots,
+            *self._way(planned.hops or (), planned.regenerators),
+            isinstance(entry, Running) and entry.pinned,
+            self._service.get(planned.service or "", -1),
+            backup,
+        )
+
+    def _way(
+        self, hops: tuple[Hop, ...], regenerators: tuple[str, ...] | None
+    ) -> tuple[_Numbers, _Numbers, _Numbers, _Numbers]:
+        """Links, fibres, wavelengths and regenerators."""
+        tuned = hops if self.scenario.has_fibers else ()
+        return (
             tuple(map(self._index.number, hops)),
             tuple(map(self._index.fiber, tuned)),
             tuple(hop.wavelength or 0 for hop in tuned),
-            tuple(self.node[name] for name in planned.regenerators or ()),
-            isinstance(entry, Running) and entry.pinned,
-            self._service.get(planned.service or "", -1),
+            tuple(self.node[name] for name in regenerators or ()),
         )
 
     def _hop(self, link: int, fiber: int | None = None, wave: int | None = None) -> Hop:
@@ -180,6 +211,7 @@ class FiberGraph:
         service = connection.service
         channels = (connection.fibers, connection.waves) if self.scenario.has_fibers else ()
         channels = channels if connection.waves else ()
+        backup = connection.backup and self.lightpath(connection.backup)
         return Lightpath(
             source=self.names[connection.source],
             target=self.names[connection.target],
@@ -188,4 +220,6 @@ class FiberGraph:
             slots=connection.slots,
             hops=tuple(map(self._hop, connection.links, *channels)) or None,
             regenerators=tuple(self.names[node] for node in connection.regenerators) or None,
+            backup=backup.hops if backup else None,
+            backup_regenerators=backup.regenerators if backup else None,
         )

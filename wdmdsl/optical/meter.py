@@ -1,11 +1,13 @@
 """Q factors of lightpaths that are added and removed one by one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wdmdsl.ir import Design, Floats, Ints, Lightpath
+from wdmdsl.ir import Bools, Design, Floats, Ints, Lightpath
 from wdmdsl.jit import kernel
+from wdmdsl.optical.connection import Connection
+from wdmdsl.optical.failures import FailureSets
 from wdmdsl.optical.graph import FiberGraph
 from wdmdsl.optical.quality.noise import Interference, add_signal, leaks_at, no_signals, q_factor
 
@@ -86,25 +88,56 @@ class Meter:
         return np.asarray(20 * np.log10(found.clip(1e-30)))
 
 
-def q_factors(graph: FiberGraph, lightpaths: Sequence[Lightpath]) -> Floats:
-    """In dB, each in its worst slot; infinite for one that is never up."""
-    meter = Meter(graph)
-    placed = map(graph.connection, lightpaths)
-    tables = [
-        meter.table(each.links, each.waves, each.fibers, each.regenerators) for each in placed
-    ]
-    up = np.zeros((len(graph.scenario.traffic.slots), len(tables)), bool)
-    for number, lightpath in enumerate(lightpaths):
-        up[lightpath.when, number] = True
-    worst, before = np.full(len(tables), np.inf), np.zeros(len(tables), bool)
+def _moments(
+    graph: FiberGraph, placed: Sequence[Connection], up: Bools
+) -> Iterator[tuple[Bools, Bools]]:
+    """Which routes are lit at once, and which of them must be received. `up` is by slot and route.
+
+    A shared backup is lit after a failure that calls on it, and what that takes is not received.
+    """
+    scenario, shared = graph.scenario, dict[int, int]()
+    by = {number: service.survive for number, service in enumerate(scenario.services)}
+    routes = [(each, place, route) for each in placed for place, route in enumerate(each.routes)]
+    failures = FailureSets(graph)
+    for number, (each, is_backup, _) in enumerate(routes):
+        if is_backup and by.get(each.service, scenario.survive and scenario.survive.by) == "shared":
+            shared[number] = failures.calls(each)
+    always, numbers = ~np.isin(np.arange(len(routes)), list(shared)), np.arange(len(routes))
+    taking = [failures.taking(route.links) for _, _, route in routes] if shared else []
     for lit in up:
+        yield lit & always, lit & always
+        for idle in (number for number, calls in shared.items() if not calls and lit[number]):
+            yield lit & (always | (numbers == idle)), numbers == idle
+        for failure in range(len(failures.listed) if shared else 0):
+            called = lit & np.isin(
+                numbers, [k for k, calls in shared.items() if calls >> failure & 1]
+            )
+            spared = np.array([not taken >> failure & 1 for taken in taking])
+            yield from [(called | lit & always, called | lit & always & spared)] * bool(
+                called.any()
+            )
+
+
+def q_factors(graph: FiberGraph, lightpaths: Sequence[Lightpath]) -> Floats:
+    """In dB, each in its worst slot or its backup's; infinite for one that is never up."""
+    meter, placed = Meter(graph), [*map(graph.connection, lightpaths)]
+    routes = [route for each in placed for route in each.routes]
+    tables = [meter.table(k.links, k.waves, k.fibers, k.regenerators) for k in routes]
+    owner = np.repeat(np.arange(len(placed)), [len(each.routes) for each in placed])
+    up = np.zeros((len(graph.scenario.traffic.slots), len(tables)), bool)
+    for number, route in enumerate(routes):
+        up[route.when, number] = True
+    worst, before = np.full(len(placed), np.inf), np.zeros(len(tables), bool)
+    measured = before
+    for lit, received in _moments(graph, placed, up):
         for number in np.flatnonzero(before & ~lit).tolist():
             meter.remove(tables[number])
         for number in np.flatnonzero(lit & ~before).tolist():
             meter.add(tables[number])
-        if (lit & ~before).any():
-            found = meter.q_db([tables[number] for number in np.flatnonzero(lit)])
-            worst[lit] = np.minimum(worst[lit], found)
+        if (lit & ~before).any() or (received & ~measured).any():
+            measured = received
+            found = meter.q_db([tables[number] for number in np.flatnonzero(received)])
+            np.minimum.at(worst, owner[received], found)
         before = lit
     return worst
 

@@ -78,7 +78,7 @@ class _Limits:
         instance, grid, graph = self._instance, self._grid, self._instance.graph
         channels = fewest_channels(instance, each)
         if each.in_lightpaths:
-            fewest = np.nan_to_num(graph.regenerations.min(axis=0), posinf=0)
+            fewest = np.nan_to_num(instance.regenerations.min(axis=0), posinf=0)
             argument = "each lightpath needs the regenerators of its best route"
             yield Bound("regenerators", np.tensordot(each.amount, fewest, 2).max(), argument)
         if not instance.scenario.has_fibers:

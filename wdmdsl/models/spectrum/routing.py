@@ -143,7 +143,7 @@ def _fewest_regenerators(form: Formulation, installed: Ints) -> None:
     graph = form.instance.graph
     rows = form.model.rows("regenerated", (len(form.count), len(installed)), lower=0)
     form.model.add(rows[:, :, None], installed)
-    needed = np.nan_to_num(graph.regenerations, posinf=0)
+    needed = np.nan_to_num(form.instance.regenerations, posinf=0)
     form.model.add(rows[:, graph.grid.regenerator, None, None], form.count, -needed)
 
 

@@ -3,13 +3,15 @@ needed, and wavelengths are packed from the bottom."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import reduce
 from itertools import pairwise
+from operator import and_
 
 import numpy as np
 
 from wdmdsl.checker import audit
 from wdmdsl.ir import Design, Floats
-from wdmdsl.ir.occupancy import lowest
+from wdmdsl.ir.occupancy import Block, lowest
 from wdmdsl.models.designs import seconds_to_write
 from wdmdsl.models.instance import SLACK, Instance
 from wdmdsl.optical.connection import Connection
@@ -24,17 +26,19 @@ _Touch = Callable[[Instance, Design, list[Connection]], list[Connection]]
 def _together(instance: Instance, lightpaths: list[Connection]) -> list[list[int]]:
     """The numbers of those that do not run today, each with its twin if it has one."""
     graph, groups = instance.graph, list[list[int]]()
-    running = Counter(each._replace(pinned=False, service=-1) for each in instance.today.survivors)
+    running = Counter(
+        k._replace(pinned=False, service=-1, backup=None) for k in instance.today.survivors
+    )
     single: dict[tuple[object, ...], list[list[int]]] = defaultdict(list)
     for number, each in enumerate(lightpaths):
-        running[plain := each._replace(slots=None, service=-1)] -= 1
+        running[plain := each._replace(slots=None, service=-1, backup=None)] -= 1
         if running[plain] >= 0:
             continue
-        if waiting := single[each.opposite, graph.reversed(each.links)]:
+        if waiting := single[each.opposite, *(graph.reversed(k.links) for k in each.routes)]:
             waiting.pop(0).append(number)
         else:
             groups.append([number])
-            single[each.request, each.links].append(groups[-1])
+            single[each.request, *(k.links for k in each.routes)].append(groups[-1])
     return groups
 
 
@@ -79,8 +83,8 @@ def _packed(instance: Instance, design: Design, lightpaths: list[Connection]) ->
     if not instance.scenario.has_fibers:
         return lightpaths
     found, occupancy = list(lightpaths), instance.graph.occupancy()
-    for each in found:
-        occupancy.add(each.blocks)
+    for route in (route for each in found for route in (each, *each.routes[1:])):
+        occupancy.add(route.blocks)
     for group in sorted(_together(instance, found), key=lambda g: max(found[g[0]].waves)):
         waves = sorted({wave for number in group for wave in found[number].waves})
         for number in group:
@@ -97,6 +101,45 @@ def _packed(instance: Instance, design: Design, lightpaths: list[Connection]) ->
     return found
 
 
+def _backups_packed(
+    instance: Instance, design: Design, lightpaths: list[Connection]
+) -> list[Connection]:
+    """Backups that are joined by the channels that they share move down together."""
+    if not (instance.scenario.has_fibers and instance.scenario.has_backups):
+        return lightpaths
+    occupancy, waves = instance.graph.occupancy(), dict[tuple[int, int], int]()
+    stays, tied = (
+        set(instance.today.backups),
+        defaultdict[int, list[tuple[set[int], set[Block]]]](list),
+    )
+    for number, each in enumerate(lightpaths):
+        occupancy.add(each.blocks)
+        blocks = [b._replace(owner=None) for route in each.routes[1:] for b in route.blocks]
+        for wave in {block.first for block in blocks}:
+            numbers, held = (
+                {number if each.backup not in stays else -1},
+                {b for b in blocks if b.first == wave},
+            )
+            channels = {block[:2] for block in held}
+            for other in [k for k in tied[wave] if any(b[:2] in channels for b in k[1])]:
+                tied[wave].remove(other)
+                numbers, held = numbers | other[0], held | other[1]
+            tied[wave].append((numbers, held))
+    for _, held in (group for groups in tied.values() for group in groups):
+        occupancy.add(held)
+    for wave, (numbers, held) in ((w, k) for w in sorted(tied) for k in tied[w] if -1 not in k[0]):
+        occupancy.remove(held)
+        free = reduce(and_, (occupancy.free(b.link, b.fiber, b.kind, b.up) for b in held))
+        lower = lowest(free | 1 << wave)
+        occupancy.add(block._replace(first=lower) for block in held)
+        waves |= {(number, wave): lower for number in numbers}
+
+    def moved(number: int, backup: Connection) -> Connection:
+        return backup._replace(waves=tuple(waves.get((number, w), w) for w in backup.waves))
+
+    return [k._replace(backup=k.backup and moved(n, k.backup)) for n, k in enumerate(lightpaths)]
+
+
 def tidy(run: Run) -> None:
     """Each touch is kept only if the audit passes it, and it makes no stage worse."""
     instance, ledger, graph = run.instance, run.ledger, run.instance.graph
@@ -108,6 +151,7 @@ def tidy(run: Run) -> None:
     if seconds_to_write(len(design.routes) + len(design.lightpaths), hops) > _MOST_SECONDS:
         return
     touches: tuple[_Touch, ...] = _when_needed, _packed
+    touches += (_backups_packed, _packed, _backups_packed) * run.scenario.has_backups
     for touch in touches:
         before = list(map(graph.connection, design.lightpaths))
         if (after := touch(instance, design, before)) == before:

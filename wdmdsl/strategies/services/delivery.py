@@ -21,10 +21,11 @@ def _requests(instance: Instance, traffic: Design) -> list[Connection]:
     graph = instance.graph
     series: dict[Connection, Ints] = defaultdict(lambda: np.zeros(instance.slots, np.int64))
     for each in map(graph.connection, traffic.lightpaths):
-        series[Connection(*each[:3], links=each.links)][each.when] += 1
+        backup = each.backup and Connection(*each[:3], links=each.backup.links)
+        series[Connection(*each[:3], links=each.links, backup=backup)][each.when] += 1
 
-    def route(each: Connection) -> tuple[int, ...]:
-        return each.links if each.source < each.target else graph.reversed(each.links)
+    def route(each: Connection) -> list[tuple[int, ...]]:
+        return [k.links if k.source < k.target else graph.reversed(k.links) for k in each.routes]
 
     ordered = sorted(series, key=route)
     return [k._replace(slots=slots) for k in ordered for slots in designs.schedules(series[k])]
@@ -48,7 +49,7 @@ def deliver(
     """Offer the plan. Unless all of it fits, returns how much each link stood in the way."""
     instance, scenario = run.instance, run.instance.scenario
     own = [request for option in options for request in instance.services.requests(option)]
-    if not scenario.has_fibers:
+    if not (scenario.has_fibers or scenario.has_backups):
         lightpaths = (*map(instance.graph.lightpath, own), *traffic.lightpaths)
         valid = _offer(run, traffic, lightpaths)
         if not scenario.links or (

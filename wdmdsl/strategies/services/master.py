@@ -2,7 +2,7 @@
 
 A column has no cost of its own. It adds to totals (loads, ports, regenerators, lengths), of which
 the metrics are made, so the duals of those rows are all the prices that routing needs.
-Wavelengths are pooled, which makes it a relaxation.
+Wavelengths are pooled, and shared backups take nothing, which makes it a relaxation.
 """
 
 from collections import Counter
@@ -164,13 +164,10 @@ class Master:
             own = sites[self._instance.graph.grid.regenerator[option.kind]]
             for each in rules.requests(option):
                 ends = ports[(0, 1), each.kind, each[:2]]
-                found.subtract(
-                    [
-                        *links[list(each.links)].tolist(),
-                        *ends.tolist(),
-                        *own[list(each.regenerators)].tolist(),
-                    ]
-                )
+                found.subtract(ends.tolist())
+                for route in self._instance.protection.paid_routes(each):
+                    found.subtract(links[list(route.links)].tolist())
+                    found.subtract(own[list(route.regenerators)].tolist())
         return found
 
     @staticmethod

@@ -48,9 +48,10 @@ class Obstacles:
         nothing = Prices.nothing(instance)
         self._by_length = nothing._replace(per_km=nothing.per_km + 1)
 
-    def _km(self, number: int, rule: Rule) -> float:
-        """Of its shortest route under a rule."""
-        return self._router.alone(number, self._by_length, rule).bound
+    def _km(self, number: int, rule: Rule, like: Service | None = None) -> float:
+        """Of its shortest route under a rule, with the backup of a service `like` it if given."""
+        bare = self._rules.services[number].model_copy(update={"survive": None})
+        return self._router.alone(number, self._by_length, rule, like or bare).bound
 
     def of_group(self, group: Sequence[int]) -> str:
         """For one that is proven to have no routes."""
@@ -60,6 +61,10 @@ class Obstacles:
                 return (
                     f"the service `{services[number].name}` cannot be placed: {self._alone(number)}"
                 )
+        for number in (number for number in group if services[number].survive):
+            if self._km(number, rules.rules[number], services[number]) == math.inf:
+                name = services[number].name
+                return f"the service `{name}` can have no backup: {self._of_backup(number)}"
         for pair in (pair for pair in rules.diverse if pair[0] in group):
             if self._router.together(pair, self._by_length, _PATIENCE).bound == math.inf:
                 other, own = (services[number] for number in pair)
@@ -69,6 +74,21 @@ class Obstacles:
                 return f"the service `{own.name}` cannot keep {rule}: {self._of_pair(pair)}"
         names = ", ".join(f"`{services[number].name}`" for number in group)
         return f"the services {names} cannot all keep `diverse_from`: there are too few routes"
+
+    def _of_backup(self, number: int) -> str:
+        rules, names = self._rules, self._instance.graph.names
+        service, rule = rules.services[number], rules.rules[number]
+        source, *_, target = rule.stops.tolist()
+        for start, end in [(source, target), (target, source)][: 1 + service.duplex]:
+            if name := self._instance.protection.failures.fatal(start, end):
+                return f"no links lead from `{names[start]}` to `{names[end]}` when {name} fails"
+        reason = "whichever two routes it takes, one failure takes both"
+        for written, loose in _loosened(service):
+            if self._km(number, rules.rule(loose), loose) < math.inf:
+                return f"{reason}; without its {written} there are two that survive"
+        if self._km(number, rule._replace(reach=rule.reach + np.inf), service) < math.inf:
+            return f"{reason} or one is beyond the `reach`"
+        return reason
 
     def _of_pair(self, pair: tuple[int, int]) -> str:
         rules, router = self._rules, self._router

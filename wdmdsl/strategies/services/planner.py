@@ -58,7 +58,6 @@ class Planner:
         self._master = Master(instance, self.room)
         #: The coefficients of each column, with its group. Their rows are the same in every master.
         self._columns: dict[tuple[int, Column], Counter[int]] = {}
-        self._today = running.options(instance)
         self._shares = np.zeros(0)
 
     def _add(self, group: int, column: Column) -> Counter[int] | None:
@@ -70,7 +69,10 @@ class Planner:
     def start(self, budget: Budget) -> None:
         """Give each group its shortest routes, and those of today."""
         instance, nothing = self._instance, Prices.nothing(self._instance)
-        prices = nothing._replace(per_km=nothing.per_km + 1)
+        prices, today = (
+            nothing._replace(per_km=nothing.per_km + 1),
+            running.options(instance, self._router),
+        )
         for number, group in enumerate(self._rules.groups):
             if instance.scenario.allows_blocking:
                 self._add(number, tuple(Option(service, LEFT_OUT) for service in group))
@@ -87,7 +89,7 @@ class Planner:
             self._add(number, found.options)
             if budget.stopped:
                 raise UnplaceableError("no plan was found within the limits", proven=False)
-            for column in running.columns(instance, self._router, group, self._today, prices):
+            for column in running.columns(instance, self._router, group, today, prices):
                 self._add(number, column)
 
     def _names(self, groups: Sequence[int]) -> str:

@@ -13,14 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmdsl.ir import Floats
+from wdmdsl.ir import Floats, Service
 from wdmdsl.jit import NONE
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.services import Option, Rule
-from wdmdsl.strategies.services import kernel
+from wdmdsl.optical import labels as kernel
+from wdmdsl.optical.connection import Connection
 
 _MOST_LABELS, _MOST_BITS = 200_000, 62
+#: Conflicts between a working route and its backup that are resolved in one search.
+_PAIR_PATIENCE = 60
 _WORK_PER_SEARCH, _WORK_PER_LABEL = 5e-5, 1e-7
 #: The kind of an option that leaves its service out.
 LEFT_OUT = -1
@@ -63,22 +66,23 @@ class Router:
     def __init__(self, instance: Instance, budget: Budget) -> None:
         self._instance, self._budget, graph = instance, budget, instance.graph
         self._graph, self._rules = graph, instance.services
-        exits = np.argsort(graph.tail, kind="stable")
-        first = np.searchsorted(graph.tail[exits], np.arange(instance.nodes + 1))
         either_way = np.where(
             graph.back < 0, graph.length, np.minimum(graph.length, graph.length[graph.back])
         )
         self._graphs = [
-            kernel.RouteGraph(first, exits, graph.head, km) for km in (graph.length, either_way)
+            kernel.route_graph(graph.tail, graph.head, km, instance.nodes)
+            for km in (graph.length, either_way)
         ]
         self._ahead = graph.shortest_paths(either_way)[0].T.copy()
         self._labels = np.zeros(_MOST_LABELS, kernel.LABEL)
         self._heap = np.zeros(_MOST_LABELS + 1, np.int64)
 
     def exercise(self) -> None:
-        """Run the kernel once, whatever the rules of the first service."""
-        rule = self._rules.rules[0]
-        self.alone(0, Prices.nothing(self._instance), rule._replace(lightpaths=rule.lightpaths + 1))
+        """Run the kernels once, whatever the rules of the first service."""
+        for service in (0, *list(self._rules.backup_rules)[:1]):
+            rule = self._rules.rules[service]
+            rule = rule._replace(lightpaths=rule.lightpaths + 1)
+            self.alone(service, Prices.nothing(self._instance), rule)
 
     def _walk(
         self, rule: Rule, question: kernel.Question
@@ -105,8 +109,55 @@ class Router:
                 return cost, None
             question.bit[visits.most_common(1)[0][0]] = 1 << bit
 
-    def alone(self, service: int, prices: Prices, rule: Rule | None = None) -> Found:
-        """Under its own rule, or another."""
+    def _protected(
+        self, option: Option, working: kernel.Question, rule: Rule, prices: Floats
+    ) -> Found:
+        """With a backup under that rule. Its km are free, and all of it is if it is shared."""
+        protection, request = (
+            self._instance.protection,
+            Connection(*rule.stops.tolist(), option.kind),
+        )
+        request = request._replace(service=option.service)
+        paid = protection.by(request) == "dedicated"
+        sites = working.site_price if paid else np.where(working.site_price < np.inf, 0.0, np.inf)
+        backup = working._replace(
+            link_price=np.where(rule.barred, np.inf, prices * paid),
+            site_price=sites,
+            stops=rule.stops,
+            longest=rule.longest_km,
+        )
+        alike = all(map(np.array_equal, working, backup))
+        found = protection.finder.cheapest(
+            self._graphs[rule.duplex],
+            (working, working if alike else backup),
+            option.kind,
+            protection.counted(request),
+            _PAIR_PATIENCE,
+        )
+        self._budget.spend(_WORK_PER_SEARCH + found.labels * _WORK_PER_LABEL)
+        if found.lightpath is None:
+            return Found(found.bound)
+        first, second = found.lightpath.routes
+        option = Option(
+            *option[:2], first.links, first.regenerators, second.links, second.regenerators
+        )
+        return Found(found.bound, found.cost, (option,))
+
+    def _unprotected(self, option: Option, question: kernel.Question, rule: Rule) -> Found:
+        price, steps = self._walk(rule, question) if len(question.link_price) else (0.0, [])
+        if steps is None:
+            return Found(price)
+        route = tuple(link for link, _ in steps if link != NONE)
+        sites = tuple(node for link, node in steps if link == NONE)
+        return Found(price, price, (option._replace(links=route, sites=sites),))
+
+    def alone(
+        self, service: int, prices: Prices, rule: Rule | None = None, like: Service | None = None
+    ) -> Found:
+        """Under its own rule, or another. Its backup is that of a service `like` it, if given."""
+        backup = self._rules.backup_rules.get(service)
+        if like:
+            backup = self._rules.backup_rule(like) if like.survive else None
         graph, rule = self._graph, rule or self._rules.rules[service]
         source, *_, target = rule.stops.tolist()
         links = prices.links + prices.links[graph.back] if rule.duplex else prices.links
@@ -130,12 +181,13 @@ class Router:
                 rule.longest_km,
                 cost - ports[kind],
             )
-            price, steps = self._walk(rule, question) if len(links) else (0.0, [])
-            bound = min(bound, ports[kind] + price)
-            if steps is not None:
-                route = tuple(link for link, _ in steps if link != NONE)
-                best = Option(service, kind, route, tuple(n for link, n in steps if link == NONE))
-                cost = ports[kind] + price
+            if backup:
+                found = self._protected(Option(service, kind), question, backup, links * many)
+            else:
+                found = self._unprotected(Option(service, kind), question, rule)
+            bound = min(bound, ports[kind] + found.bound)
+            if found.options:
+                best, cost = found.options[0], ports[kind] + found.cost
         return Found(bound, cost, (best,) * bool(cost < math.inf))
 
     def together(

@@ -9,6 +9,7 @@ import numpy as np
 from wdmdsl.ir import Floats
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.services import Option
+from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.services.master import Column
 from wdmdsl.strategies.services.routes import LEFT_OUT, Prices, Router
 
@@ -19,7 +20,25 @@ _EARLIER = 100
 _PATIENCE = 20
 
 
-def options(instance: Instance) -> dict[int, list[Option]]:
+def _with_backup(
+    instance: Instance, router: Router, option: Option, running: Connection
+) -> Option | None:
+    """That of today if it will do, or else the shortest; None if its route leaves none."""
+    rules, protection = instance.services, instance.protection
+    if option.service not in rules.backup_rules:
+        return option
+    if backup := running.backup:
+        both = protection.failures.taking(option.links) & protection.failures.taking(backup.links)
+        lost = both & protection.counted(running._replace(service=option.service))
+        if not lost and rules.allows(option.service, backup.links, is_backup=True):
+            return option._replace(backup=backup.links, backup_sites=backup.regenerators)
+    nothing = Prices.nothing(instance)
+    prices = nothing._replace(links=nothing.links + 1, sites=nothing.sites + instance.nodes)
+    found = router.alone(option.service, prices, rules.held_to(option)).options
+    return next((k._replace(sites=option.sites) for k in found if k.links == option.links), None)
+
+
+def options(instance: Instance, router: Router) -> dict[int, list[Option]]:
     """For each service the routes of running lightpaths that would do for it, its own first."""
     rules, by_ends = instance.services, defaultdict(list)
     for each in instance.today.survivors:
@@ -32,8 +51,9 @@ def options(instance: Instance) -> dict[int, list[Option]]:
             keeps = rule.lightpaths[each.kind] and (
                 not each.links or rules.allows(number, each.links)
             )
-            if keeps and each.service in (-1, number) and option not in found[number]:
-                found[number].append(option)
+            if keeps and each.service in (-1, number):
+                whole = _with_backup(instance, router, option, each)
+                found[number] += [whole] if whole and whole not in found[number] else []
     return found
 
 

@@ -9,9 +9,11 @@ from wdmdsl.bounds.proof import Bound, Refutation, StageBound
 from wdmdsl.ir import METRICS, Design, Floats
 from wdmdsl.lp.budget import Portion
 from wdmdsl.models.services import Option
+from wdmdsl.optical.labels import cheapest
+from wdmdsl.optical.pairs import cheapest_pair
 from wdmdsl.strategies.runtime.compiling import prepare
 from wdmdsl.strategies.runtime.run import Run, Stage
-from wdmdsl.strategies.services import delivery, kernel, parts
+from wdmdsl.strategies.services import delivery, parts
 from wdmdsl.strategies.services.planner import Goal, Planner, UnplaceableError
 from wdmdsl.strategies.services.routes import Router
 
@@ -65,7 +67,9 @@ class ServiceSearch:
 
     def load(self) -> Floats:
         rules, size = self.run.instance.services, len(self.planner.capacity)
-        links = [link for each in self.options for k in rules.requests(each) for link in k.links]
+        requests = (request for each in self.options for request in rules.requests(each))
+        paid = map(self.run.instance.protection.paid_routes, requests)
+        links = [link for routes in paid for route in routes for link in route.links]
         return np.bincount(np.array(links, np.int64), minlength=size).astype(float)
 
     def _within(self, room: Floats) -> bool:
@@ -81,8 +85,8 @@ class ServiceSearch:
         instance = self.run.instance
         load = np.zeros((len(self.planner.capacity), instance.slots))
         for each in map(instance.graph.connection, traffic.lightpaths):
-            for link in each.links:
-                load[link, each.when] += 1
+            for route in instance.protection.paid_routes(each):
+                load[np.ix_(route.links, np.arange(instance.slots)[each.when])] += 1
         if fits := self._within(self.planner.capacity - load.max(axis=1)):
             self.choose()
         return fits
@@ -104,7 +108,7 @@ class ServiceSearch:
                 load = self.load()
                 pressed = (pressure >= _PRESSED * pressure.max()) & (load > 0)
                 self._within(np.where(pressed, np.floor(_LIGHTER * load), planner.room))
-            elif in_vain and not run.scenario.has_fibers:
+            elif in_vain and not (run.scenario.has_fibers or run.scenario.has_backups):
                 return
 
 
@@ -122,7 +126,8 @@ def route(stage: Stage, share: float) -> None:
     """Find that each service has a route and that all fit the links, or prove that they do not."""
     run = stage.run
     if run.scenario.links:
-        prepare(run, "the search for routes", [kernel.cheapest], Router(run.instance, run).exercise)
+        kernels = [cheapest, cheapest_pair][: 1 + bool(run.instance.services.backup_rules)]
+        prepare(run, "the search for routes", kernels, Router(run.instance, run).exercise)
     if lost := run.instance.today.lost_channels:
         run.ledger.record(Bound("channel_changes", lost, "the outage darkens these channels"))
     services = ServiceSearch.of(run)

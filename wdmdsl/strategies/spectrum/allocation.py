@@ -71,11 +71,53 @@ def twins(requests: Sequence[Connection]) -> Ints:
     return twin
 
 
-def build_state(
-    instance: Instance, plant: FiberPlant, wanted: Sequence[Connection]
+def with_backups(instance: Instance, wanted: Sequence[Connection]) -> tuple[list[Connection], Ints]:
+    """The working routes and then the backups, and for each backup the number of its lightpath."""
+    if not instance.scenario.has_backups:
+        return list(wanted), np.zeros(0, np.int64)
+    protection = instance.protection
+    routed = [protection.routed(each) for each in wanted]
+    working = [number for number, each in enumerate(wanted) if protection.by(each)]
+    backups = [routed[k].routes[1] if routed[k].backup else routed[k].request for k in working]
+    return [*(each.routes[0] for each in routed), *backups], np.array(working, np.int64)
+
+
+def _protect(
+    instance: Instance,
+    plant: FiberPlant,
+    state: SpectrumState,
+    wanted: Sequence[Connection],
+    working: Ints,
 ) -> SpectrumState:
-    """Every request is waiting."""
+    """Tie each backup to its lightpath. Its last route is at first the one that it asks for."""
+    protection, requests = instance.protection, state.requests
+    backups, failures = np.arange(len(wanted) - len(working), len(wanted)), protection.failures
+    requests["backup"][working], requests["working"][backups] = backups, working
+    twin = requests["twin"][working]
+    requests["twin"][backups] = np.where(twin == NONE, NONE, requests["backup"][twin])
+    requests["shared"][backups] = [protection.by(wanted[k]) == "shared" for k in working]
+    requests["pool"] = instance.graph.grid.regenerator[requests["kind"]]
+    for number in backups.tolist():
+        fibers = plant.links["first_fiber"][list(wanted[number].links[: state.stride])]
+        state.hops["fiber"][number * state.stride :][: len(fibers)] = fibers
+        requests["had"][number] = len(fibers)
+    counted = failures.words([protection.counted(each) for each in wanted])
+    places = len(plant.links) + (1 + len(instance.graph.grid.regenerator_cost)) * instance.nodes
+    shape = places * requests["shared"].any(), state.up.shape[1], len(failures.listed) + 2
+    return state._replace(
+        takes=failures.words(failures.on_link),
+        counted=counted,
+        off=np.zeros_like(counted),
+        called=np.zeros(shape, np.int32),
+    )
+
+
+def build_state(
+    instance: Instance, plant: FiberPlant, wanted: Sequence[Connection], working: Ints
+) -> SpectrumState:
+    """Every request is waiting. `wanted` and `working` are as `with_backups` gives them."""
     size, services = len(wanted), instance.scenario.services
+    lightpaths = size - len(working)
     schedules = {slots: row for row, slots in enumerate(dict.fromkeys(r.slots for r in wanted))}
     up = np.zeros((len(schedules), instance.slots), np.uint8)
     for slots, row in schedules.items():
@@ -87,25 +129,30 @@ def build_state(
     up = up[:, list({column.tobytes(): slot for slot, column in enumerate(up.T)}.values())]
     bits = np.packbits(np.pad(up, ((0, 0), (0, -up.shape[1] % 64))), axis=1)
     requests = records(types.REQUEST, size, place=np.arange(size), value=1)
+    requests[["twin", "backup", "working"]] = NONE
     ends = np.array([request[:3] for request in wanted]).reshape(-1, 3)
     requests["source"], requests["target"], requests["kind"] = ends.T
     requests["schedule"] = [schedules[request.slots] for request in wanted]
     for name, by_schedule in timing.items():
         requests[name] = by_schedule[requests["schedule"]]
-    requests["twin"] = twins(wanted) if instance.scenario.policy.symmetric or services else NONE
+    if instance.scenario.policy.symmetric or services:
+        requests["twin"][:lightpaths] = twins(wanted[:lightpaths])
     if not instance.scenario.policy.symmetric:
         requests["twin"][[each.service < 0 for each in wanted]] = NONE
     barred = [(instance.graph.back < 0) & instance.scenario.policy.symmetric]
     for number, each in enumerate(wanted if services else ()):
         requests["barred"][number] = len(barred) * (each.service >= 0)
-        barred += [instance.services.barred(each)] if each.service >= 0 else []
+        if each.service >= 0:
+            barred.append(instance.services.barred(each, is_backup=number >= lightpaths))
     stride = min(instance.nodes - 1, max(_MOST_ENTRIES // max(size, 1), _ENOUGH_HOPS))
     if stride < instance.nodes - 1:
         pairs = {request[:2] for request in wanted}
         stride = max(stride, *(len(instance.graph.shortest_route(*pair)) + 1 for pair in pairs))
         routed = (*instance.today.survivors, *(each for each in wanted if each.service >= 0))
+        routed += (*(wanted if len(working) else ()), *instance.today.backups)
         stride = max([stride, *(len(each.links) for each in routed)])
-    return SpectrumState(
+    nothing = np.zeros((size, 0), np.uint64)
+    state = SpectrumState(
         requests=requests,
         hops=records(types.HOP, size * stride),
         first=np.full(len(plant.fibers) * plant.width, NONE, np.int32),
@@ -113,11 +160,16 @@ def build_state(
         up=np.ascontiguousarray(up),
         bits=np.ascontiguousarray(bits).view(np.uint64),
         barred=np.array(barred, np.uint8),
+        takes=np.zeros((len(plant.links), 0), np.uint64),
+        counted=nothing,
+        off=nothing,
+        called=np.zeros((0, 0, 0), np.int32),
         queue=np.arange(size),
         lifted=np.zeros(size, np.int64),
         tally=records(types.TALLY, 1, waiting=size, missing=size),
         stride=stride,
     )
+    return _protect(instance, plant, state, wanted, working) if len(working) else state
 
 
 def build_scratch(plant: FiberPlant, requests: int, seed: int) -> RouteScratch:

@@ -23,8 +23,9 @@ _FIRST_MOVES, _LONGER = 2, 2
 
 
 def set_values(partial: PartialAssignment, values: Floats) -> None:
-    """Twins come and go together, so they share their value."""
-    requests = partial.requests
+    """Twins come and go together, so they share their value. So do backups from now on."""
+    requests, partial.state.tally["whole"] = partial.requests, partial.has_backups
+    values = np.append(values, values[requests["working"][len(values) :]])
     paired = np.where(requests["twin"] == NONE, values, (values + values[requests["twin"]]) / 2)
     requests["value"] = np.maximum(paired / (paired.max() or 1), 1e-4)
     partial.state.tally["missing"] = requests["value"][requests["hops"] == 0].sum()

@@ -44,6 +44,8 @@ def placeable(instance: Instance, requests: Sequence[Connection]) -> Ints:
     """The numbers of the requests that are within reach, and have a twin if they need one."""
     source, target, kind = np.array([r[:3] for r in requests], np.int64).reshape(-1, 3).T
     possible = instance.graph.reachable[kind, source, target]
+    if instance.protects_all:
+        possible = np.isfinite(instance.regenerations[kind, source, target])
     if instance.scenario.policy.symmetric:
         possible &= (twins(requests) != NONE) | [each.service >= 0 for each in requests]
     return np.flatnonzero(possible)
@@ -66,6 +68,8 @@ def fill(
     elif not repair(partial, Portion(budget, 0.3), _MOVES_AROUND * len(partial.requests) + 100):
         around.release()
         place_most(partial, Portion(budget, 0.8))
+    if partial.has_backups:
+        partial.drop_unprotected()
 
 
 def assign(

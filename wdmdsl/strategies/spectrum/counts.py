@@ -26,7 +26,7 @@ def covering(instance: Instance, load: Floats, *, fewest: bool) -> Ints:
     if instance.scenario.policy.symmetric:
         load = np.maximum(load, load.swapaxes(1, 2))
     priced = copy.copy(instance)
-    needed = np.where(instance.allowed, instance.graph.regenerations, 0)
+    needed = np.where(instance.allowed, instance.regenerations, 0)
     count = np.zeros((len(instance.size), *load.shape), np.int64)
     # Pairs whose types need the same regenerators have the same prices.
     for extra in np.unique(needed.reshape(len(needed), -1).T, axis=0):

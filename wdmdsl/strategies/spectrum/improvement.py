@@ -11,12 +11,15 @@ from wdmdsl.strategies.spectrum.goals import Goals
 from wdmdsl.strategies.spectrum.kernels.state import THROUGH
 from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement
+from wdmdsl.strategies.spectrum.protecting import cool
 from wdmdsl.strategies.spectrum.repair import BASE_WEIGHT, forget, patience, records, repair
 
 #: Moves for each request that a first attempt gets, and the factor for each one after a failure.
 _FIRST_MOVES, _MORE_MOVES = 3, 1.5
 #: There are many fibres to try, so each failure counts for little.
 _MORE_MOVES_FOR_FIBERS = 1.03
+#: Each round of rerouting lightpaths with backups is this much longer than the last.
+_SLOWER_COOLING = 3
 #: The limits on a link, by the metric that they cap.
 _CAPS = {"wavelengths": "waves", "max_link_load": "room"}
 #: While limits are met within so many moves a request, they fall faster, up to a share at a time.
@@ -45,6 +48,7 @@ class Improvement:
         """What the lightpaths that start or end at one node need of its links."""
         partial, least = self._partial, {"wavelengths": 0.0, "max_link_load": 0.0}
         up = partial.state.up[partial.requests["schedule"]]
+        up = up * (partial.requests["shared"] == 0)[:, None]
         for end, side in (("source", "tail"), ("target", "head")):
             at_node = np.zeros((partial.instance.nodes, up.shape[1]))
             np.add.at(at_node, partial.requests[end], up)
@@ -72,7 +76,9 @@ class Improvement:
             if metric == "fibers" or (metric == "cost" and pays_fibers):
                 yield metric, "fibers"
             of_devices = devices and metric in ("converters", "regenerators", "cost")
-            if of_devices or (metric == "channels" and best.excess > 1e-6):
+            if self._partial.has_backups and (of_devices or metric == "channels"):
+                yield metric, "backups"
+            elif of_devices or (metric == "channels" and best.excess > 1e-6):
                 yield metric, "excess"
 
     def improvements(self, budget: Budget) -> Iterator[Placement]:
@@ -100,7 +106,9 @@ class Improvement:
                     self.best = found
                     if better:
                         yield found
-            if self._goals.score(self.best) == before and not bold:
+            if what == "backups":
+                moves[what] *= _SLOWER_COOLING
+            elif self._goals.score(self.best) == before and not bold:
                 moves[what] *= _MORE_MOVES_FOR_FIBERS if what == "fibers" else _MORE_MOVES
             partial.restore(self.best)
 
@@ -125,6 +133,8 @@ class Improvement:
         if what == "excess":
             record = 0.0, float(partial.state.tally["excess"][0])
             yield from records(partial, limit, record, moves)
+        elif what == "backups":
+            yield from cool(partial, limit, moves, for_devices=metric != "channels")
         elif what == "fibers":
             self._close_a_fiber(metric)
             forget(partial, 0.0)

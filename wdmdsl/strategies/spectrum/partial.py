@@ -13,8 +13,8 @@ from wdmdsl.models.rounding import ceiling
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.quality.noise import no_signals
 from wdmdsl.strategies.spectrum import allocation
-from wdmdsl.strategies.spectrum.kernels import moves
-from wdmdsl.strategies.spectrum.kernels.state import MoveSettings
+from wdmdsl.strategies.spectrum.kernels import moves, rerouting
+from wdmdsl.strategies.spectrum.kernels.state import HOP, MoveSettings
 from wdmdsl.strategies.spectrum.placement import Placement, entries
 
 #: Prices are multiples of this, so that equally dear routes tie exactly.
@@ -27,7 +27,8 @@ _NO_ORDER, _NO_HINTS = np.zeros(0, np.int64), np.zeros((0, 0), np.int64)
 class PartialAssignment:
     """Every request must be within reach and, if lightpaths are symmetric, have a twin.
 
-    They can take over each other's placements if they are made for the same `size`.
+    They can take over each other's placements if they are made for the same `size`. `routes`
+    has one entry a request: the `wanted` lightpaths, and then their backups.
     """
 
     def __init__(
@@ -39,10 +40,11 @@ class PartialAssignment:
         size: int = 0,
     ) -> None:
         self.instance, self.wanted, self._budget = instance, wanted, budget
-        self.grid, self.size = instance.graph.grid, size or len(wanted)
+        self.routes, working = allocation.with_backups(instance, wanted)
+        self.grid, self.size = instance.graph.grid, size or len(self.routes)
         self.plant = allocation.build_plant(instance, self.size)
-        self.state = allocation.build_state(instance, self.plant, wanted)
-        self._scratch = allocation.build_scratch(self.plant, len(wanted), seed)
+        self.state = allocation.build_state(instance, self.plant, self.routes, working)
+        self._scratch = allocation.build_scratch(self.plant, len(self.routes), seed)
         model = instance.graph.model
         self._light = no_signals(model, len(self.plant.fibers), self.plant.width) if model else None
         self.links, self.requests = self.plant.links, self.state.requests
@@ -59,6 +61,10 @@ class PartialAssignment:
     def complete(self) -> bool:
         return not self.state.tally["waiting"][0]
 
+    @property
+    def has_backups(self) -> bool:
+        return len(self.routes) > len(self.wanted)
+
     def snapshot(self) -> Placement:
         return Placement(self.instance, self.wanted, self.plant, self.state, self.size)
 
@@ -67,8 +73,10 @@ class PartialAssignment:
 
         With `only_placed`, the requests of this assignment are those that are placed in it.
         """
-        lengths = placement.lengths[placement.placed] if only_placed else placement.lengths
+        lengths = placement.lengths[placement.lengths > 0] if only_placed else placement.lengths
         moves.switch(self.plant, self.state, self._light, np.zeros_like(lengths))
+        if self.has_backups:  # Reserves may have been bought at other prices.
+            self.state.tally["excess"] = 0
         self.state.hops[entries(lengths, self.state.stride)] = placement.hops
         moves.switch(self.plant, self.state, self._light, lengths)
 
@@ -80,9 +88,19 @@ class PartialAssignment:
     def lift(self, chosen: Bools) -> None:
         chosen = chosen & (self.requests["fixed"] == 0)
         hops = np.where(chosen, 0, self.requests["hops"]).astype(np.int64)
-        twin = self.requests["twin"]
-        hops[twin[chosen & (twin != NONE)]] = 0
+        self._keep(hops)
+
+    def _keep(self, hops: Ints) -> None:
+        """Lift those for which it is zero, and all that go with them."""
+        for field in ("working",) * int(self.state.tally["whole"][0]) + ("twin", "backup"):
+            other = self.requests[field][(hops == 0) & (self.requests["hops"] > 0)]
+            hops[other[other != NONE]] = 0
         moves.switch(self.plant, self.state, self._light, hops)
+
+    def drop_unprotected(self) -> None:
+        """Lift the working routes whose backups wait."""
+        hops, backup = self.requests["hops"].astype(np.int64), self.requests["backup"]
+        self._keep(np.where((backup != NONE) & (hops[backup] == 0), 0, hops))
 
     def enforce_limits(self) -> None:
         """Lift the lightpaths that pass the limits on the links."""
@@ -109,8 +127,13 @@ class PartialAssignment:
         source, target = requests["source"], requests["target"]
         needed = graph.regenerations[requests["kind"], source, target]
         requests["least"] = plant.ahead[target, source] + requests["regenerator"] * needed
-        for number, each in enumerate(self.wanted if self.instance.scenario.services else ()):
-            if each.service >= 0 and self.instance.services.keeps_route[each.service]:
+        scenario, protected = (
+            self.instance.scenario,
+            np.maximum(requests["backup"], requests["working"]) >= 0,
+        )
+        for number, each in enumerate(self.routes if scenario.services or self.has_backups else ()):
+            kept = each.service >= 0 and self.instance.services.keeps_route[each.service]
+            if kept or (protected[number] and each.links):
                 devices = requests["regenerator"][number] * len(each.regenerators)
                 requests["least"][number] = self.links["price"][list(each.links)].sum() + devices
         if len(requests) > self.state.tally["waiting"][0]:
@@ -118,7 +141,7 @@ class PartialAssignment:
 
     def fit(self, order: Ints, *, as_routed: bool = False) -> None:
         """Give each of those the cheapest free route, or its own, and the lowest wavelength."""
-        routes = [each.links * as_routed for each in self.wanted]
+        routes = [each.links * as_routed for each in self.routes]
         table = np.full((len(routes), max(map(len, routes))), NONE)
         for row, route in zip(table, routes, strict=True):
             row[: len(route)] = route
@@ -135,6 +158,18 @@ class PartialAssignment:
         """Move until the record is beaten, for a moment at most."""
         self._advance(settings, _NO_ORDER, _NO_HINTS, math.ceil(most), record)
 
+    def reroute(self, temperature: float, record: float, most: float) -> None:
+        """Ruin and recreate until the excess beats the record, for a moment at most."""
+        weights, size = self.requests[["base", "weight"]].copy(), 4 * rerouting.MOST_LIFTED
+        self.requests[["base", "weight"]] = _IMMOVABLE
+        chosen, lifted, lengths = np.zeros((3, size), np.int64)
+        undo = rerouting.Undo(chosen, lifted, lengths, np.zeros(size * self.state.stride, HOP))
+        arrays = self.plant, self.state, self._scratch
+        self._spend(
+            rerouting.reroute(arrays, self._light, undo, temperature, math.ceil(most), record)
+        )
+        self.requests[["base", "weight"]] = weights
+
     def beats(self, record: tuple[float, float]) -> bool:
         tally = self.state.tally[0]
         missing, excess = tally["missing"] - record[0], tally["excess"] - record[1]
@@ -150,6 +185,9 @@ class PartialAssignment:
     ) -> int:
         arrays = self.plant, self.state, self._scratch
         done = moves.advance(arrays, self._light, settings, order, hints, most, record)
+        self._spend(done)
+        return done
+
+    def _spend(self, done: int) -> None:
         self.moves += done
         self._budget.spend(1e-4 + self.state.tally["effort"][0] / moves.EFFORT_PER_WORK)
-        return done

@@ -8,7 +8,7 @@ from itertools import compress, pairwise, starmap
 import numpy as np
 
 from wdmdsl.ir import Bools, Ints, Lightpath
-from wdmdsl.jit import Records
+from wdmdsl.jit import NONE, Records
 from wdmdsl.models.instance import Instance
 from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.spectrum.kernels.state import (
@@ -37,7 +37,10 @@ def marks(hops: Records, requests: int) -> Ints:
 
 
 class Placement:
-    """A copy that later moves leave alone. `hops` lists those of one request after another."""
+    """A copy that later moves leave alone. `hops` lists those of one request after another.
+
+    The requests are the `wanted` lightpaths, and then their backups.
+    """
 
     def __init__(
         self,
@@ -56,6 +59,8 @@ class Placement:
         self.missing = float(state.requests["value"][self.lengths == 0].sum())
         self.excess = float(state.tally["excess"][0])
         self.load: Ints = state.load.copy()
+        #: The devices that shared backups need, by place and period.
+        self._reserved: Ints = state.called[len(plant.links) :, :, -1:].sum(axis=2)
         self._requests, self._up = state.requests, state.up
         # The fibres of a link that are in use take its lowest numbers, which are those lit already.
         used = plant.fibers["users"] > 0
@@ -69,7 +74,9 @@ class Placement:
 
     @property
     def placed(self) -> Bools:
-        return self.lengths > 0
+        """Whether each lightpath is up, with its backup."""
+        up, backup = self.lengths > 0, self._requests["backup"]
+        return np.asarray(up & ((backup == NONE) | up[backup]))[: len(self.wanted)]
 
     @property
     def up(self) -> list[Connection]:
@@ -80,31 +87,36 @@ class Placement:
     def unchanged(self) -> Bools:
         """Whether each request lies where a lightpath runs today."""
         marked = marks(self.hops, len(self.lengths))
-        return np.asarray(self.placed & (marked == self._requests["today"]))
+        return np.asarray((self.lengths > 0) & (marked == self._requests["today"]))
 
     def _changes(self) -> dict[str, float]:
         """At most: a channel that passes from one lightpath to another is counted twice."""
         today, requests = self._instance.today, self._requests
-        setups, channels = requests["rises"] @ self.placed, requests["flips"] @ self.lengths
+        up, working = self.lengths > 0, requests["working"] == NONE
+        setups, channels = requests["rises"] @ (up & working), requests["flips"] @ self.lengths
         if today.exists:
-            new = self.placed & (requests["first"] > 0) & ~self.unchanged
-            setups += new.sum()
+            new = up & (requests["first"] > 0) & ~self.unchanged
+            setups += (new & working).sum()
+            channels += sum(len(backup.waves) for backup in today.backups)
             channels += self.lengths @ new + today.channels.total() - self.lengths @ self.unchanged
         return {"reconfigurations": int(setups), "channel_changes": int(channels)}
 
-    def _at_peak(self, places: Ints, requests: Ints, size: int) -> Ints:
-        """How many of the requests are up at once at each place, at most."""
-        active = np.zeros((size, self._up.shape[1]), np.int64)
+    def _at_peak(self, places: Ints, requests: Ints, size: int, reserved: Ints | int = 0) -> Ints:
+        """How many of the requests are up at once at each place, with those `reserved`, at most."""
+        active = np.zeros((size, self._up.shape[1]), np.int64) + reserved
         np.add.at(active, places, self._up[self._requests["schedule"][requests]])
         return np.asarray(active.max(axis=1))
 
     def _devices(self, device: int, stock: Ints) -> Ints:
         """In the shape of their `stock`: by node, and before that by kind if they regenerate."""
         graph, there = self._instance.graph, self.hops["device"] == device
+        there &= self._requests["shared"][self.hops["request"]] == 0
         requests = self.hops["request"][there]
         own = graph.grid.regenerator[self._requests["kind"][requests]] * (device == REGENERATOR)
         places = own * self._instance.nodes + graph.tail[self.link[there]]
-        return self._at_peak(places, requests, stock.size).reshape(stock.shape)
+        first = self._instance.nodes * (device == REGENERATOR)
+        reserved = self._reserved[first : first + stock.size] if self._reserved.size else 0
+        return self._at_peak(places, requests, stock.size, reserved).reshape(stock.shape)
 
     @cached_property
     def metrics(self) -> dict[str, float]:
@@ -140,19 +152,13 @@ class Placement:
         for at in np.flatnonzero(self.hops["device"] == REGENERATOR):
             sites[int(self.hops["request"][at])] += (int(self._instance.graph.tail[links[at]]),)
         spans = starmap(slice, pairwise([0, *np.cumsum(self.lengths).tolist()]))
-        return [
-            Connection(
-                *each[:4],
-                links[span],
-                fibers[span],
-                waves[span],
-                sites[number],
-                False,
-                each.service,
-            )
-            for number, (each, span) in enumerate(zip(self.wanted, spans, strict=True))
-            if links[span]
-        ]
+        ways = [(links[at], fibers[at], waves[at], sites[k]) for k, at in enumerate(spans)]
+        backups, found = self._requests["backup"].tolist(), []
+        for number in np.flatnonzero(self.placed).tolist():
+            each, own = self.wanted[number], backups[number]
+            backup = None if own == NONE else Connection(*each[:3], None, *ways[own])
+            found.append(Connection(*each[:4], *ways[number], False, each.service, backup))
+        return found
 
     def lightpaths(self) -> tuple[Lightpath, ...]:
         return tuple(map(self._instance.graph.lightpath, self.connections()))

@@ -39,7 +39,7 @@ def first_placement(partial: PartialAssignment, *, by_value: bool = False) -> No
     order = np.lexsort((-requests["least"], -lasting, requests["kind"]))
     if by_value:
         order = np.argsort(requests["least"] / requests["value"], kind="stable")
-    hops = np.array([len(partial.wanted[number].links) for number in order])
+    hops = np.array([len(partial.routes[number].links) for number in order])
     if hops.any():
         order = order[np.lexsort((-hops, requests["kind"][order]))]
         partial.fit(order, as_routed=True)

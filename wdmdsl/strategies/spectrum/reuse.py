@@ -29,7 +29,12 @@ def _price(changes: dict[_Channel, list[int]], flips: int, channel: _Channel) ->
 def onto_changing_channels(instance: Instance, placed: list[Connection]) -> list[Connection]:
     """No route changes, and nothing gets worse: only fibres and wavelengths in use are taken."""
     scenario, wanted = instance.scenario, instance.scenario.wanted_metrics
-    if "channel_changes" not in wanted or scenario.guards or scenario.quality:
+    if (
+        "channel_changes" not in wanted
+        or scenario.guards
+        or scenario.quality
+        or scenario.has_backups
+    ):
         return placed
     occupancy, movable = instance.graph.occupancy(), []
     changes: dict[_Channel, list[int]] = defaultdict(list)

@@ -14,6 +14,7 @@ from wdmdsl.strategies.spectrum.goals import Goals
 from wdmdsl.strategies.spectrum.kernels.state import CONVERTER, HOP, REGENERATOR, THROUGH, records
 from wdmdsl.strategies.spectrum.partial import PartialAssignment
 from wdmdsl.strategies.spectrum.placement import Placement, entries, marks
+from wdmdsl.strategies.spectrum.protecting import usable_backups
 from wdmdsl.strategies.spectrum.repair import BASE_WEIGHT
 
 #: A lightpath that has been let go is still this much harder to throw out than a new one.
@@ -21,12 +22,16 @@ _ATTACHMENT = 4.0
 
 
 class RunningLightpaths:
-    """They are laid first, and stay fixed until they are released. Pinned ones never are."""
+    """They are laid first, and stay fixed until they are released. Pinned ones never are,
+    but their backups may be."""
 
     def __init__(self, partial: PartialAssignment, running: Sequence[Connection | None]) -> None:
         # Twins come and go together.
         twins = zip(running, partial.requests["twin"].tolist(), strict=True)
         running = [each if twin == NONE or running[twin] else None for each, twin in twins]
+        working = partial.requests["working"][len(running) :].tolist()
+        backups = usable_backups(partial, [running[number] for number in working])
+        running = [each and each.routes[0] for each in running] + backups
         self._partial, self._running = partial, running
         self._pinned: Bools = np.array([bool(each and each.pinned) for each in running])
         self._lengths = np.array([len(each.links) if each else 0 for each in running], np.int64)
@@ -65,7 +70,9 @@ class RunningLightpaths:
         return self._with_twins(faint)
 
     def _lay(self, chosen: Bools) -> None:
-        partial, lengths = self._partial, self._lengths * chosen
+        partial, working = self._partial, self._partial.requests["working"]
+        chosen = chosen & ((working == NONE) | (chosen | (partial.requests["hops"] > 0))[working])
+        lengths = self._lengths * chosen
         hops = self._hops[chosen[self._hops["request"]]]
         partial.state.hops[entries(lengths, partial.state.stride)] = hops
         partial.light(lengths)
@@ -110,13 +117,20 @@ class RunningLightpaths:
         for number in np.flatnonzero((self._lengths > 0) & ~self._beyond_limits()).tolist():
             if budget.stopped or best.unchanged[number]:
                 continue
+            if (working := partial.requests["working"][number]) != NONE and not best.unchanged[
+                working
+            ]:
+                continue
             chosen = self._with_twins(np.arange(len(self._running)) == number)
             others = self._in_the_way(best, chosen)
+            if partial.has_backups:  # It is beside those that have stayed as it is today.
+                own = partial.requests["working"]
+                others &= ~(best.unchanged & ((own == NONE) | best.unchanged[own]))
             if (others & best.unchanged).any():
                 continue
             partial.lift(chosen | others)
             self._lay(chosen)
-            partial.fit(np.flatnonzero(others))
+            partial.fit(np.flatnonzero(partial.requests["hops"] == 0))
             found = partial.snapshot()
             roomy = (found.load.max(axis=1) <= partial.links["room"]).all()
             if partial.complete and roomy and goals.score(found) <= goals.score(best):

@@ -85,12 +85,13 @@ class UngroomedSearch:
         return best
 
     def _excuse(self, partial: PartialAssignment) -> None:
-        links, waiting = self._run.scenario.links, int(partial.state.tally["waiting"][0])
+        links, waiting = self._run.scenario.links, (~partial.snapshot().placed).sum()
         worst = np.argsort(-partial.links["pressure"], kind="stable")[:3]
         names = [f"`{links[k].source} -> {links[k].target}`" for k in worst]
         wants = "a route with a good enough signal" if self._run.scenario.quality else "room"
+        wants += " for themselves and their backups" * partial.has_backups
         self._run.ledger.excuse = (
-            f"{waiting} of {len(partial.requests)} lightpaths did not find {wants} on the links; "
+            f"{waiting} of {len(partial.wanted)} lightpaths did not find {wants} on the links; "
             f"most in the way were {', '.join(names)}"
         )
 

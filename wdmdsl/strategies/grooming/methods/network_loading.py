@@ -9,7 +9,7 @@ import numpy as np
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import BIG, Stream
 from wdmdsl.lp.budget import Portion
-from wdmdsl.models.covers import regeneration_price
+from wdmdsl.models.covers import expected_regeneration_price
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.slots import ranked_slots
 from wdmdsl.strategies.grooming.kernels import state as counters
@@ -59,7 +59,9 @@ _PENALTY_STEP, _PENALTY_KEPT, _MOST_FAILURES = 0.25, 0.85, 8
 def lightpath_prices(problem: GroomingProblem) -> Floats:
     """What a new lightpath adds to the goal, by type, source and target. The cheapest adds one."""
     instance, weight = problem.instance, problem.criteria[counters.GOAL].clip(0)
-    price = weight[counters.COST] * (instance.price[:, None, None] + regeneration_price(instance))
+    price = weight[counters.COST] * (
+        instance.price[:, None, None] + expected_regeneration_price(instance)
+    )
     price += 2 * weight[counters.TRANSCEIVERS] + weight[counters.LIGHTPATHS]
     price += weight[counters.SETUPS] * instance.today.exists
     if by_link := weight[counters.CHANNELS] + weight[counters.CHANGES] * instance.today.exists:

@@ -1,7 +1,7 @@
 """The ways in which a lightpath can be built: by pair, type and, on fibres, route."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from wdmdsl.graphs import hops_back
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import NONE, Records
-from wdmdsl.models.covers import regeneration_price
+from wdmdsl.models.covers import expected_regeneration_price
 from wdmdsl.models.instance import Instance
+from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.grooming.kernels.state import OPTION
+from wdmdsl.strategies.grooming.state.protected import protected_lightpaths
 
 _Route = tuple[int, ...]
 #: Tail, head, type and route.
@@ -25,13 +27,23 @@ _CROWDED, _SHUNNED = 0.7, 5
 
 
 class CandidateLightpaths(NamedTuple):
-    """Options in the order of their pairs, and within a pair by type, fewest links first."""
+    """Options in the order of their pairs, and within a pair by type, fewest links first.
+
+    In `route` the links of a dedicated backup follow those of its lightpath, which it loads alike.
+    `protected` has the lightpath of each option with its backup, where there are any.
+    """
 
     options: Records
     first_option: NDArray[np.int32]
     route: NDArray[np.int32]
+    protected: Sequence[Connection] = ()
+
+    def backup(self, option: int) -> Connection | None:
+        return self.protected[option].backup if self.protected else None
 
     def links(self, option: int) -> tuple[int, ...]:
+        if self.protected:
+            return self.protected[option].links
         entry = self.options[option]
         return tuple(self.route[entry["start"] : entry["end"]].tolist())
 
@@ -102,8 +114,17 @@ def _ways(instance: Instance, routes_of: dict[tuple[int, int], list[_Route]]) ->
 
 
 def candidate_lightpaths(instance: Instance) -> CandidateLightpaths:
-    routes_of = _routes(instance) if instance.scenario.needs_routes else {}
-    ways = _ways(instance, routes_of) if routes_of or instance.today.survivors else []
+    protected = protected_lightpaths(instance) if instance.protects_all else []
+    routed = instance.scenario.needs_routes and bool(instance.pairs.any())
+    if protected:
+        ways: list[_Way] = [(each.source, each.target, each.kind, each.links) for each in protected]
+        loaded = [
+            sum((k.links for k in instance.protection.paid_routes(each)), ()) for each in protected
+        ]
+    else:
+        routes_of = _routes(instance) if routed else {}
+        ways = _ways(instance, routes_of) if routed or instance.today.survivors else []
+        loaded = [way[3] for way in ways]
     ends = (
         np.array([way[:3] for way in ways])
         if ways
@@ -112,16 +133,16 @@ def candidate_lightpaths(instance: Instance) -> CandidateLightpaths:
     options = np.zeros(len(ends), OPTION)
     options["tail"], options["head"], options["kind"] = ends.T
     today = [
-        ((*each[:3], each.links if routes_of else ()), each.pinned)
+        ((*each[:3], each.links if routed else ()), each.pinned)
         for each in instance.today.survivors
     ]
     running, pinned = Counter(way for way, _ in today), Counter(way for way, pin in today if pin)
     for name, counted in (("before", running), ("pinned", pinned)) if today else ():
         options[name] = [counted[way] for way in ways]
-    hops = np.array([len(way[3]) for way in ways] or [0], np.int64)
+    hops = np.array([len(links) for links in loaded] or [0], np.int64)
     options["end"], options["start"] = hops.cumsum(), hops.cumsum() - hops
     options["size"], options["twin"] = instance.size[options["kind"]], NONE
-    options["extra"] = regeneration_price(instance)[
+    options["extra"] = expected_regeneration_price(instance)[
         options["kind"], options["tail"], options["head"]
     ]
     if instance.scenario.policy.symmetric:
@@ -129,6 +150,5 @@ def candidate_lightpaths(instance: Instance) -> CandidateLightpaths:
         options["twin"][mirrored] = np.arange(len(options))
     pair = options["tail"].astype(np.int64) * instance.nodes + options["head"]
     first = np.searchsorted(pair, np.arange(instance.nodes**2 + 1)).astype(np.int32)
-    return CandidateLightpaths(
-        options, first, np.array([hop for way in ways for hop in way[3]], np.int32)
-    )
+    route = np.array([hop for links in loaded for hop in links], np.int32)
+    return CandidateLightpaths(options, first, route, protected)

@@ -17,8 +17,10 @@ def requests(candidates: CandidateLightpaths, layout: Layout) -> list[Connection
     wanted = []
     for index in np.flatnonzero(layout.up.any(axis=1)).tolist():
         tail, head, kind = candidates.options[["tail", "head", "kind"]][index].tolist()
-        links = candidates.links(index)
-        wanted += [Connection(tail, head, kind, up, links) for up in schedules(layout.up[index])]
+        each = Connection(
+            tail, head, kind, None, candidates.links(index), backup=candidates.backup(index)
+        )
+        wanted += [each._replace(slots=up) for up in schedules(layout.up[index])]
     return wanted
 
 

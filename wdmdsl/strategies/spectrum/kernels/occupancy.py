@@ -5,6 +5,13 @@
 
 from wdmdsl.jit import NONE, inlined, inner
 from wdmdsl.optical.quality.noise import Interference, add_signal
+from wdmdsl.strategies.spectrum.kernels.backups import (
+    hold,
+    is_held,
+    keep_off,
+    may_share,
+    needs_more,
+)
 from wdmdsl.strategies.spectrum.kernels.state import THROUGH, FiberPlant, SpectrumState
 
 #: However wasteful a lightpath is, throwing it out is not free.
@@ -19,7 +26,7 @@ def in_the_way(
 ) -> bool:
     """Whether two requests cannot be `apart` wavelengths from each other on one fibre."""
     mine, theirs = state.requests[number], state.requests[other]
-    if apart > plant.guard[mine.kind, theirs.kind]:
+    if apart > plant.guard[mine.kind, theirs.kind] or may_share(state, number, other):
         return False
     if mine.schedule == theirs.schedule:
         return True
@@ -35,7 +42,8 @@ def worth(state: SpectrumState, number: int) -> float:
     request = state.requests[number]
     if request.fixed:
         return _PRICELESS
-    return float(max(request.weight - request.excess, _LEAST_WORTH))
+    alone = max(request.weight - request.excess, _LEAST_WORTH)
+    return float(alone * (1 if request.backup == NONE or state.tally[0].whole else 2))
 
 
 @inlined
@@ -50,9 +58,29 @@ def full_period(plant: FiberPlant, state: SpectrumState, number: int, link: int)
 
 
 @inner
+def lacking_period(
+    plant: FiberPlant, state: SpectrumState, number: int, fiber: int, wave: int
+) -> int:
+    """Like `full_period`, for one channel: a shared backup needs no room where it adds no load."""
+    link, request = plant.fibers[fiber].link, state.requests[number]
+    if not request.shared:
+        return full_period(plant, state, number, link)
+    for period in range(state.up.shape[1]):
+        if state.up[request.schedule, period] * state.load[link, period] >= plant.links[link].room:
+            if plant.widest_guard < 0 and needs_more(state, number, link, period):
+                return period
+            if plant.widest_guard >= 0 and not is_held(
+                state, fiber * plant.width + wave, NONE, period
+            ):
+                return period
+    return NONE
+
+
+@inner
 def _count(
     plant: FiberPlant, state: SpectrumState, light: Interference | None, entry: int, change: int
-) -> None:
+) -> float:
+    """Returns how the price of the reserves changes, if it is a hop of a shared backup."""
     hop = state.hops[entry]
     fiber, link = hop.fiber, plant.fibers[hop.fiber].link
     schedule = state.requests[hop.request].schedule
@@ -61,8 +89,11 @@ def _count(
         add_signal(light, link, tail, head, fiber, hop.wave, hop.before == NONE, change)
     plant.fibers[fiber].users += change
     plant.links[link].users += change
+    if state.requests[hop.request].shared:
+        return hold(plant, state, entry, change)
     for period in range(state.up.shape[1]):
         state.load[link, period] += change * state.up[schedule, period]
+    return 0.0
 
 
 @inner
@@ -80,9 +111,12 @@ def lay(
         hop.before = before if hop.device == THROUGH else NONE
         state.first[channel], before = entry, hop.fiber
         tally.top = max(tally.top, hop.wave + 1)
-        _count(plant, state, light, entry, 1)
-        site = plant.nodes[link.tail]
-        price += link.price + (0.0, site.converter, request.regenerator)[hop.device]
+        price += _count(plant, state, light, entry, 1)
+        if not request.shared:
+            site = plant.nodes[link.tail]
+            price += link.price + (0.0, site.converter, request.regenerator)[hop.device]
+    if request.backup != NONE:
+        keep_off(plant, state, request.backup, number, hops)
     request.hops, request.excess = hops, price - request.least
     tally.waiting -= 1
     last = state.queue[tally.waiting]
@@ -95,7 +129,7 @@ def lay(
 def _darken(
     plant: FiberPlant, state: SpectrumState, light: Interference | None, number: int
 ) -> None:
-    request, tally = state.requests[number], state.tally[0]
+    request, tally, saved = state.requests[number], state.tally[0], 0.0
     for entry in range(number * state.stride, number * state.stride + request.hops):
         hop = state.hops[entry]
         channel = hop.fiber * plant.width + hop.wave
@@ -106,19 +140,29 @@ def _darken(
             while state.hops[earlier].next != entry:
                 earlier = state.hops[earlier].next
             state.hops[earlier].next = hop.next
-        _count(plant, state, light, entry, -1)
+        saved -= _count(plant, state, light, entry, -1)
     request.had, request.hops, request.place = request.hops, 0, tally.waiting
     state.queue[tally.waiting] = state.lifted[tally.lifted] = number
     tally.lifted += 1
     tally.waiting += 1
     tally.missing += request.value
-    tally.excess -= request.excess
+    tally.excess -= saved - request.least if request.shared else request.excess
+
+
+@inlined
+def member(state: SpectrumState, number: int, turn: int) -> int:
+    """In turn from zero to three: a request, its twin, its backup and the twin's; or NONE."""
+    one = state.requests[number].backup if turn & 2 else number
+    return int(state.requests[one].twin if turn & 1 and one != NONE else one)
 
 
 @inner
 def lift(plant: FiberPlant, state: SpectrumState, light: Interference | None, number: int) -> None:
-    """Send a lightpath back to the queue, and its twin with it."""
-    for one in (number, state.requests[number].twin):
+    """Send a lightpath back to the queue, and its twin and their backups with it."""
+    if state.tally[0].whole and state.requests[number].working != NONE:
+        number = state.requests[number].working
+    for turn in range(4):
+        one = member(state, number, turn)
         if one != NONE and state.requests[one].hops:
             _darken(plant, state, light, one)
 
@@ -156,7 +200,7 @@ def make_way(
     for hop in state.hops[start : start + hops]:
         link = plant.fibers[hop.fiber].link
         while True:
-            period = full_period(plant, state, number, link)
+            period = lacking_period(plant, state, number, hop.fiber, hop.wave)
             if period == NONE:
                 break
             plant.links[link].pressure += 1

@@ -8,7 +8,19 @@ import numpy as np
 
 from wdmdsl.jit import NONE, Records, inlined, inner
 from wdmdsl.optical.quality.noise import Interference, leaks_at, q_factor
-from wdmdsl.strategies.spectrum.kernels.occupancy import full_period, in_the_way, worth
+from wdmdsl.strategies.spectrum.kernels.backups import (
+    REUSE,
+    device_place,
+    is_exposed,
+    is_held,
+    is_reserved,
+)
+from wdmdsl.strategies.spectrum.kernels.occupancy import (
+    full_period,
+    in_the_way,
+    lacking_period,
+    worth,
+)
 from wdmdsl.strategies.spectrum.kernels.state import (
     CONVERTER,
     REGENERATOR,
@@ -65,9 +77,29 @@ def _toll(
             hop = state.hops[entry]
             paid = before != NONE and hop.before == before
             if not paid and in_the_way(plant, state, number, hop.request, abs(near - wave)):
-                toll += worth(state, hop.request)
+                own = hop.request == state.requests[number].working
+                toll += np.inf if own else worth(state, hop.request)
             entry = hop.next
     return toll
+
+
+@inlined
+def _ahead(plant: FiberPlant, request: Records, node: int) -> float:
+    """The least that the rest of the way costs."""
+    return float(plant.ahead[request.target, node] * (REUSE if request.shared else 1.0))
+
+
+@inner
+def _shared_toll(
+    plant: FiberPlant, state: SpectrumState, number: int, fiber: int, wave: int, before: int
+) -> float:
+    """`_toll`, and the rest of the link's price unless the channel is reserved anyway."""
+    toll, way = _toll(plant, state, number, fiber, wave, before), plant.fibers[fiber].link
+    if plant.widest_guard < 0:
+        reserved = is_reserved(state, number, way)
+    else:
+        reserved = not toll and is_held(state, fiber * plant.width + wave, NONE, NONE)
+    return toll if reserved else toll + (1 - REUSE) * plant.links[way].price
 
 
 @inner
@@ -143,10 +175,12 @@ def _retune(
             scratch.labels[tally.labels] = label
             new = scratch.labels[tally.labels]
             new.wave, new.fiber, new.device, new.parent = NONE, NONE, device, at
-            new.cost += price
+            place = device_place(plant, state, number, label.node, device)
+            reserved = request.shared and is_reserved(state, number, place)
+            new.cost += price * REUSE if reserved else price
             if device == REGENERATOR:
                 _refresh(new)
-            _offer(scratch, tally, plant.width, new.cost + plant.ahead[request.target, label.node])
+            _offer(scratch, tally, plant.width, new.cost + _ahead(plant, request, label.node))
 
 
 @inner
@@ -164,12 +198,17 @@ def _cross(
     """Offer the labels beyond the link `way`. Returns the budget, lower if the target is there."""
     request, tally, label = state.requests[number], state.tally[0], scratch.labels[at]
     link, reach = plant.links[way], plant.reach[request.kind]
-    ahead, km = plant.ahead[request.target, link.head], label.km + link.km
-    if label.cost + link.price + ahead > budget:
+    ahead, km = _ahead(plant, request, link.head), label.km + link.km
+    price = link.price * REUSE if request.shared else link.price
+    if label.cost + price + ahead > budget:
         return budget
     if km + plant.km_ahead[request.target, link.head] > reach:
         return budget
-    if not link.room or _has_passed(scratch.labels, at, link.head):
+    if (
+        not link.room
+        or is_exposed(state, number, way)
+        or _has_passed(scratch.labels, at, link.head)
+    ):
         return budget
     crowded = full_period(plant, state, number, way) != NONE
     last = label.wave
@@ -179,14 +218,19 @@ def _cross(
         toll, chosen = np.inf, NONE
         for fiber in range(link.first_fiber, link.first_fiber + link.fibers):
             tally.effort += 1
-            here = _toll(plant, state, number, fiber, wave, label.fiber)
+            if request.shared:
+                here = _shared_toll(plant, state, number, fiber, wave, label.fiber)
+            else:
+                here = _toll(plant, state, number, fiber, wave, label.fiber)
             if here < toll:
                 toll, chosen = here, fiber
                 if not here:
                     break
-        if crowded:
+        if chosen == NONE:
+            continue
+        if crowded and lacking_period(plant, state, number, chosen, wave) != NONE:
             toll = max(toll, _UNKNOWN_VICTIM * request.weight)
-        cost = label.cost + link.price + toll
+        cost = label.cost + price + toll
         if label.wave == NONE:
             cost += tally.tilt * (wave - favourite + tally.waves * (wave < favourite))
         if cost + ahead > budget:
@@ -248,7 +292,7 @@ def find_route(
         visit = scratch.visits[label.node * (plant.width + 1) + label.wave + 1]
         if label.used >= visit.left or label.hops == state.stride:
             continue
-        if label.cost + plant.ahead[request.target, label.node] > budget:
+        if label.cost + _ahead(plant, request, label.node) > budget:
             break
         visit.left = label.used
         tally.effort += 1

@@ -96,7 +96,7 @@ def settle(
         worst, most = NONE, 0.0
         for other in scratch.near[: tally.near]:
             relief = scratch.disturbance[other] / worth(state, other)
-            if other != number and other != request.twin and relief > most:
+            if other not in (number, request.twin, request.working) and relief > most:
                 worst, most = other, relief
         if worst == NONE:
             return False

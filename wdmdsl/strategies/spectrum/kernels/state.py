@@ -28,9 +28,12 @@ NODE = record_type(f8="converter regenerator", i8="first last")
 #: One that is `fixed` is never lifted by a move. `today` marks the channels on
 #: which it runs now. It `rises` and `flips` so often between slots, and may be up in the `first`.
 #: It keeps off the links in the row `barred` of the state's table.
+#: A backup is a request of its own, which is up only while its `working` request is. It may be
+#: `shared`, and `pool` is the kind of its regenerators.
 REQUEST = record_type(
     f8="value base weight least excess regenerator",
-    i8="source target kind schedule twin hops had place fixed today rises flips first barred",
+    i8="source target kind schedule twin hops had place fixed today rises flips first barred "
+    "backup working shared pool",
 )
 #: `next` is the next hop on the same channel, and `before` the fibre that the light came from.
 HOP = record_type(i8="fiber wave device request next before")
@@ -44,9 +47,9 @@ LABEL = record_type(
 VISIT = record_type(f8="cost used left", i8="search")
 #: `waiting` is the length of the queue, and `missing` its value. `tilt` is the price of each
 #: step up from the favourite wavelength, round the `waves` that are in use. No lightpath
-#: has ever had the wavelength `top` or a higher one.
+#: has ever had the wavelength `top` or a higher one. If `whole`, a backup takes its lightpath along.
 TALLY = record_type(
-    f8="missing excess effort tilt", i8="waiting waves top lifted search labels heaped near"
+    f8="missing excess effort tilt", i8="waiting waves top lifted search labels heaped near whole"
 )
 
 
@@ -71,6 +74,10 @@ class SpectrumState(NamedTuple):
     `hops` has `stride` entries a request, and `first` is the first hop on each channel.
     `up[schedule, period]` is one or zero, and `bits` is the same, packed. `lifted` lists those
     that the present move has thrown out.
+
+    Sets of failures are rows of bits: those that take each link in `takes`, those that are not
+    excused for a request in `counted`, and those that it keeps `off`, which for a backup are those
+    that call on it. `called[place, period, failure]` counts shared backups.
     """
 
     requests: Records
@@ -80,6 +87,10 @@ class SpectrumState(NamedTuple):
     up: Any
     bits: Any
     barred: Any
+    takes: Any
+    counted: Any
+    off: Any
+    called: Any
     queue: Ints
     lifted: Ints
     tally: Records

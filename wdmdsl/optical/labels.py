@@ -1,4 +1,4 @@
-"""The cheapest route of one service with its regenerators, by label setting."""
+"""The cheapest route of one lightpath with its regenerators, by label setting."""
 
 from typing import NamedTuple
 
@@ -22,6 +22,11 @@ class RouteGraph(NamedTuple):
     exits: Ints
     head: Ints
     km: Floats
+
+
+def route_graph(tail: Ints, head: Ints, km: Floats, nodes: int) -> RouteGraph:
+    exits = np.argsort(tail, kind="stable")
+    return RouteGraph(np.searchsorted(tail[exits], np.arange(nodes + 1)), exits, head, km)
 
 
 class Question(NamedTuple):
