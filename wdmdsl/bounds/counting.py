@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wdmdsl.bounds.backups.refutations import protection_proofs, unprotectable
 from wdmdsl.bounds.lightpath_budget import budget_proofs
 from wdmdsl.bounds.proof import Bound, Proof, Refutation
 from wdmdsl.ir import Floats
@@ -31,6 +32,7 @@ def counting_proofs(instance: Instance) -> Iterator[Proof]:
         yield Bound("congestion", fullest, "the busiest node has no room for more lightpaths")
     yield Bound("single_hop", 1, "a share is at most one")
     yield from budget_proofs(instance)
+    yield from protection_proofs(instance)
     yield from _by_what_runs(instance)
     if not instance.carries_all or not offered:
         return
@@ -120,16 +122,18 @@ def _refutations(instance: Instance) -> Iterator[Refutation]:
     hops = instance.fewest_hops[0]
     for source, target in np.argwhere((instance.peak > 0) & (hops > instance.hop_limit)):
         demand = f"`{names[source]}` sends {instance.peak[source, target] * unit:.6g} Gbps"
-        obstacle = _obstacle(instance, source, target)
-        yield Refutation(f"{demand} to `{names[target]}`, but {obstacle}")
+        yield Refutation(f"{demand} to `{names[target]}`, but {obstacle(instance, source, target)}")
 
 
-def _obstacle(instance: Instance, source: int, target: int) -> str:
+def obstacle(instance: Instance, source: int, target: int) -> str:
+    """Why no path of lightpaths leads there."""
     graph, names = instance.graph, instance.scenario.names
     hops, distance = instance.fewest_hops[0], graph.distance
     if np.isinf(distance[source, target]):
         both_ways = " in both directions" if instance.scenario.policy.symmetric else ""
         return f"no links lead there{both_ways}"
+    if instance.protects_all and (reason := unprotectable(instance, source, target)):
+        return reason
     reach = graph.limit_in_words
     if instance.hop_limit == 1:
         length = distance[source, target]

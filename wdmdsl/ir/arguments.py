@@ -6,8 +6,8 @@ A scenario with any other feature does without that argument, in runs and in `wd
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
-from wdmdsl.ir.consistency import Scenario
 from wdmdsl.ir.features import FEATURES, features
+from wdmdsl.ir.rules.consistency import Scenario
 
 
 class Argument(NamedTuple):
@@ -24,6 +24,7 @@ _KNOWN |= {"converters", "regenerators", "own_regenerators", "existing"}
 #: Without its backups a plan is one of the scenario without them, and no metric is worse.
 _KNOWN |= {"backups"}
 _RESTRICTED = _KNOWN | {name for name, feature in FEATURES.items() if feature.restricts}
+_SERVED = _RESTRICTED | {"services"}
 _PRICED = _RESTRICTED | {"services", "coverage"}
 #: A restriction can break a reduction, by forbidding the way that a dropped slot is put back.
 _RESTORABLE = _KNOWN | {"fixed", "unsplittable", "no_grooming", "symmetric", "max_hops"}
@@ -32,6 +33,11 @@ _RESTORABLE |= {"pinned", "outage", "require"}
 
 ARGUMENTS = {
     "counting": Argument("bound", "ports at each node, and lightpaths in all", _RESTRICTED),
+    "failures": Argument(
+        "bound", "a failure that leaves a demand no path", _RESTRICTED | {"services"}
+    ),
+    "protection": Argument("bound", "lightpaths that can have no backup", _SERVED),
+    "spare_capacity": Argument("bound", "an LP of working routes and backups", _SERVED),
     "link_capacity": Argument("bound", "what the links can hold", _RESTRICTED),
     "hop_counts": Argument("bound", "an LP over hop counts and cut-sets", _RESTRICTED),
     "flows": Argument("bound", "an LP with flows in ever more slots", _RESTRICTED),

@@ -40,11 +40,15 @@ class LinearProgram:
             len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
         )
 
-    def add_variables(self, columns: sparse.csc_array) -> None:
-        """That cost nothing and are not negative, with their coefficients in the rows."""
+    def add_variables(self, columns: sparse.csc_array, cost: Floats | float = 0) -> None:
+        """That are not negative, with their coefficients in the rows."""
         zero = np.zeros(columns.shape[1])
         entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-        self._highs.addCols(len(zero), zero, zero, zero + np.inf, *entries)
+        self._highs.addCols(len(zero), zero + cost, zero, zero + np.inf, *entries)
+
+    def remove(self, rows: Ints, variables: Ints) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+        self._highs.deleteCols(len(variables), variables.astype(np.int32))
 
     def set_costs(self, variables: Ints, costs: Floats) -> None:
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), costs)

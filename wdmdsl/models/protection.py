@@ -153,8 +153,3 @@ class Protection:
             return request
         known = self.protectable.routed.get((request.kind, *request[:2]))
         return known._replace(slots=request.slots) if known else request
-
-    def refusal(self, source: int, target: int) -> str | None:
-        """Why traffic between two nodes cannot survive, if one failure is the reason."""
-        name = self.failures.fatal(source, target)
-        return name and f"no links lead there when {name} fails"

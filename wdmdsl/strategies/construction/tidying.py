@@ -12,6 +12,7 @@ import numpy as np
 from wdmdsl.checker import audit
 from wdmdsl.ir import Design, Floats
 from wdmdsl.ir.occupancy import Block, lowest
+from wdmdsl.ir.plan import Restoration
 from wdmdsl.models.designs import seconds_to_write
 from wdmdsl.models.instance import SLACK, Instance
 from wdmdsl.optical.connection import Connection
@@ -148,9 +149,10 @@ def tidy(run: Run) -> None:
     design = best.build()
     ledger.best = best._replace(build=design.model_copy)
     hops = sum(len(route.path) for route in design.routes)
+    hops += sum(len(each.paths) for each in (design.restoration or Restoration()).reroutings)
     if seconds_to_write(len(design.routes) + len(design.lightpaths), hops) > _MOST_SECONDS:
         return
-    touches: tuple[_Touch, ...] = _when_needed, _packed
+    touches: tuple[_Touch, ...] = (_packed,) if design.restoration else (_when_needed, _packed)
     touches += (_backups_packed, _packed, _backups_packed) * run.scenario.has_backups
     for touch in touches:
         before = list(map(graph.connection, design.lightpaths))

@@ -72,6 +72,7 @@ class Conditions:
             "no grooming": own and alone and (instance.peak * instance.pairs).any(),
             "services": scenario.services,
             "services alone": scenario.services and not instance.peak.any(),
+            "backups": scenario.has_backups,
             "routes": routed,
             "no routes": not routed,
             "new network": not today.exists,

@@ -66,6 +66,7 @@ _SERVED = SEARCHED | {"services"}
 
 # fmt: off
 STEPS = (
+    _bound("protection", "protection", 1, _FIRST, "backups", task="plans"),
     Step("running network", "plans", lambda stage, _: offer_unchanged(stage.run),
          (_FIRST, "running network"), handles=FEATURES),
     Step("service routes", "plans", _in("services.steps", "route"), (_FIRST, "services"),
@@ -87,6 +88,8 @@ STEPS = (
     _model("exact model", "models", "solve.optimize_if_small", 0.6, _FIRST, "search", "routes"),
     Step("wavelength search", "models", _in("spectrum.ungroomed", "improve"), _UNGROOMED),
 
+    Step("spare capacity", "bounds", _in("engine.prices", "prove_spare_capacity"),
+         (_FIRST, "search", "backups"), handles=ARGUMENTS["spare_capacity"].holds_under, share=0.25),
     _bound("metric inequality", "metric", 0.15, *_GROOMED, "large upgrade"),
     _bound("hop-count LP", "hop_counts", 0.08, "grooming"),
     _bound("root cuts", "branching", 0.08, "grooming", "some pairs"),

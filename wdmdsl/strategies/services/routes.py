@@ -85,15 +85,15 @@ class Router:
             self.alone(service, Prices.nothing(self._instance), rule)
 
     def _walk(
-        self, rule: Rule, question: kernel.Question
+        self, question: kernel.Question, *, duplex: bool
     ) -> tuple[float, list[tuple[int, int]] | None]:
         """The cost, and the link and node of each step. A node that comes twice is given a bit."""
-        labels, bits = self._labels, count()
+        labels, bits, stops = self._labels, count(), question.stops
         while True:
-            labels[0] = 0, 0, 0, rule.stops[0], 1, 0, NONE, NONE, NONE
-            settled = np.full((len(rule.stops), self._instance.nodes), NONE)
+            labels[0] = 0, 0, 0, stops[0], 1, 0, NONE, NONE, NONE
+            settled = np.full((len(stops), self._instance.nodes), NONE)
             at, cost, made = kernel.cheapest(
-                self._graphs[rule.duplex], question, labels, self._heap, settled
+                self._graphs[duplex], question, labels, self._heap, settled
             )
             self._budget.spend(_WORK_PER_SEARCH + made * _WORK_PER_LABEL)
             if at < 0:
@@ -144,7 +144,8 @@ class Router:
         return Found(found.bound, found.cost, (option,))
 
     def _unprotected(self, option: Option, question: kernel.Question, rule: Rule) -> Found:
-        price, steps = self._walk(rule, question) if len(question.link_price) else (0.0, [])
+        routed = len(question.link_price) > 0
+        price, steps = self._walk(question, duplex=rule.duplex) if routed else (0.0, [])
         if steps is None:
             return Found(price)
         route = tuple(link for link, _ in steps if link != NONE)
@@ -189,6 +190,20 @@ class Router:
             if found.options:
                 best, cost = found.options[0], ports[kind] + found.cost
         return Found(bound, cost, (best,) * bool(cost < math.inf))
+
+    def lightpath(
+        self, request: Connection, links: Floats, site: float, cutoff: float
+    ) -> tuple[float, Connection | None]:
+        """What no route of it costs less than, at those prices; and the cheapest under the cutoff."""
+        graph, reach = self._graph, float(self._graph.reach[request.kind])
+        sites = np.where(graph.regenerates & (reach < np.inf), site, np.inf)
+        stops, bits = np.array(request[:2]), np.zeros(len(sites), np.int64)
+        ahead = self._ahead[request.target]
+        question = kernel.Question(links, sites, stops, bits, ahead, reach, np.inf, float(cutoff))
+        price, steps = self._walk(question, duplex=False)
+        route = tuple(link for link, _ in steps or () if link != NONE)
+        regenerators = tuple(node for link, node in steps or () if link == NONE)
+        return price, request._replace(links=route, regenerators=regenerators) if steps else None
 
     def together(
         self, group: Sequence[int], prices: Prices, patience: int, rules: Mapping[int, Rule] = {}

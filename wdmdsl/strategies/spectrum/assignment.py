@@ -47,7 +47,7 @@ def placeable(instance: Instance, requests: Sequence[Connection]) -> Ints:
     if instance.protects_all:
         possible = np.isfinite(instance.regenerations[kind, source, target])
     if instance.scenario.policy.symmetric:
-        possible &= (twins(requests) != NONE) | [each.service >= 0 for each in requests]
+        possible &= (twins(requests) != NONE) | np.array([k.service >= 0 for k in requests], bool)
     return np.flatnonzero(possible)
 
 
@@ -111,6 +111,7 @@ def place(
     if instance.today.survivors:
         routed = any(each.links for each in wanted)
         any_route = not (routed and run.instance.scenario.wanted_metrics & _OF_ROUTES)
+        any_route &= not instance.scenario.reroutes
         running = RunningLightpaths(partial, running_for(instance, wanted, any_route=any_route))
         if not running.settle():
             return nothing

@@ -47,7 +47,8 @@ LABEL = record_type(
 VISIT = record_type(f8="cost used left", i8="search")
 #: `waiting` is the length of the queue, and `missing` its value. `tilt` is the price of each
 #: step up from the favourite wavelength, round the `waves` that are in use. No lightpath
-#: has ever had the wavelength `top` or a higher one. If `whole`, a backup takes its lightpath along.
+#: has ever had the wavelength `top` or a higher one. If `whole`, a backup that is lifted takes its
+#: lightpath along.
 TALLY = record_type(
     f8="missing excess effort tilt", i8="waiting waves top lifted search labels heaped near whole"
 )

@@ -1,0 +1,1 @@
+"""Proofs about lightpaths that need backups."""
