@@ -26,6 +26,7 @@ from wdmdsl.ir import (
     did_you_mean,
     refusal,
 )
+from wdmdsl.migration.backups import backup_devices
 
 
 def read_running(
@@ -62,7 +63,15 @@ def checked_plan(path: Path) -> Plan:
     return _PlanFile(Document(path, Options(), [])).plan
 
 
+def _listed(running: Running, span: Span, rate: float | None) -> Listed:
+    backup = running.backup and _listed(running.backup, span, rate)
+    return Listed(span, rate_gbps=rate, planned=True, **dict(running) | {"backup": backup})
+
+
 def _fault(entry: Lightpath, slots: int) -> str | None:
+    way = {"hops": entry.backup, "regenerators": entry.backup_regenerators, "backup": None}
+    if entry.backup and (fault := _fault(entry.model_copy(update=way), slots)):
+        return f"has a backup that {fault}"
     hops = entry.hops or ()
     starts, ends = [hop.source for hop in hops], [hop.target for hop in hops]
     if hops and [*starts, entry.target] != [entry.source, *ends]:
@@ -116,14 +125,17 @@ class _PlanFile:
             for item in running.items(own):
                 needed[item][entry.when] += 1
             if entry.slots is None or min(entry.slots, default=past) < past:
-                tuned = (hop for hop in running.hops if hop.wavelength is not None)
+                hops = *running.hops, *(running.backup.hops if running.backup else ())
+                tuned = (hop for hop in hops if hop.wavelength is not None)
                 lit.update(hop.model_copy(update={"wavelength": None}) for hop in tuned)
             if entry.slots is None or now in entry.slots:
                 rate = rates.get(entry.transceiver)
-                lightpaths.append(Listed(span, rate_gbps=rate, planned=True, **dict(running)))
+                lightpaths.append(_listed(running, span, rate))
+        busy = Counter({item: int(series[now]) for item, series in needed.items()})
+        for item, series in backup_devices(self.plan, len(self._slots), before).items():
+            needed[item] += series
         installed = Counter({item: int(series[:past].max()) for item, series in needed.items()})
         installed |= before.installed if before else Counter()
-        busy = Counter({item: int(series[now]) for item, series in needed.items()})
         routes = tuple(self._routes(now, before))
         return Survey(tuple(lightpaths), routes, (), installed - busy, frozenset(lit), index)
 

@@ -40,6 +40,7 @@ class Listed(NamedTuple):
     service: str | None = None
     pinned_if_up: bool = False
     planned: bool = False
+    backup: "Listed | None" = None
 
     def error(self, code: str, fault: str, help: str) -> InputError:
         message = f"the lightpath `{self.route[0]} -> {self.route[-1]}` {fault}"
@@ -63,6 +64,9 @@ class Listed(NamedTuple):
             pinned=self.pinned,
             links=self.links if on_links and len(self.links) == hops else (),
             service=self.service,
+            backup=self.backup.settled(rates, on_links=True, tuned=tuned)
+            if self.backup and on_links
+            else None,
         )
 
     def _type(self, rates: Mapping[str, float | None]) -> str:

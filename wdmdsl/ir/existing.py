@@ -29,7 +29,8 @@ class Running(Strict):
     """A lightpath that is up today. Where there are no links, its route is its two ends.
 
     `links` has the name of each hop's link, or is empty if none has one. `service` is the one
-    that it carries today, which binds no plan.
+    that it carries today, which binds no plan. Nor does its `backup`, whose converters and
+    regenerators are among the spares, since backups may share them.
     """
 
     route: tuple[Name, ...] = Field(min_length=2)
@@ -40,6 +41,7 @@ class Running(Strict):
     regenerators: tuple[Name, ...] = ()
     pinned: bool = False
     service: Name | None = None
+    backup: "Running | None" = None
 
     @model_validator(mode="after")
     def _one_channel_a_hop(self) -> Self:
@@ -47,6 +49,13 @@ class Running(Strict):
             raise ValueError("give a fibre and a wavelength for each hop, or for none")
         if len(self.links) not in (0, len(self.route) - 1):
             raise ValueError("give a link for each hop, or for none")
+        backup = self.backup
+        if backup and (backup.ends, backup.transceiver, backup.backup) != (
+            self.ends,
+            self.transceiver,
+            None,
+        ):
+            raise ValueError("a backup has the ends and the type of its lightpath, and no backup")
         return self
 
     @property
@@ -84,6 +93,10 @@ class Running(Strict):
         """A lightpath of a plan whose hops are unbroken."""
         tuned = [hop for hop in lightpath.hops or () if hop.wavelength is not None]
         names = tuple(hop.link for hop in lightpath.hops or ())
+        way = {"hops": lightpath.backup, "regenerators": lightpath.backup_regenerators}
+        backup = lightpath.backup and lightpath.model_copy(
+            update=way | {"backup": None, "service": None}
+        )
         return cls(
             route=lightpath.nodes,
             transceiver=lightpath.transceiver,
@@ -92,6 +105,7 @@ class Running(Strict):
             fibers=tuple(hop.fiber or 0 for hop in tuned),
             wavelengths=tuple(hop.wavelength or 0 for hop in tuned),
             regenerators=lightpath.regenerators or (),
+            backup=cls.of(backup) if backup else None,
         )
 
     def as_lightpath(self, *, on_links: bool, slots: tuple[int, ...] | None = None) -> Lightpath:
@@ -103,6 +117,8 @@ class Running(Strict):
             slots=slots,
             hops=self.hops if on_links else None,
             regenerators=self.regenerators or None,
+            backup=self.backup.hops if self.backup else None,
+            backup_regenerators=(self.backup.regenerators or None) if self.backup else None,
         )
 
 

@@ -25,11 +25,15 @@ class _Lightpaths:
     ) -> list[tuple[Listed, Running, bool]]:
         """Each as it was listed, as it runs, and whether all of its links are in service."""
         tuned, entries = any(link.wavelengths for link in self._links), []
+        backups: dict[int, list[Hop]] = {}
         for listed in self._survey.lightpaths:
             with errors.collecting():
                 running = listed.settled(rates, on_links=bool(self._links), tuned=tuned)
                 entries.append((listed, running, self._hops(listed, running)))
+                if listed.backup and running.backup:
+                    backups[len(entries) - 1] = self._hops(listed.backup, running.backup)
         used = {(hop, listed.planned) for listed, _, hops in entries for hop in hops}
+        used |= {(hop, True) for hops in backups.values() for hop in hops}
         used |= {(hop, True) for hop in self._survey.lit_hops if tuned}
         self._locator.choose_numberings(used)
         for hop, planned in used if tuned else ():
@@ -38,12 +42,19 @@ class _Lightpaths:
                 lit = max(link.lit, (fiber.own or 0) + 1)
                 self._links[fiber.link] = link.model_copy(update={"lit": lit})
         found, numbering = [], Numbering(self._links, self._up)
-        for listed, running, hops in entries:
+
+        def laid(listed: Listed, running: Running, hops: list[Hop]) -> tuple[Running, bool]:
+            fibers = [self._fiber(listed, hop, tuned=tuned) for hop in hops]
+            up = all(fiber is None or self._up[fiber.link] for fiber in fibers)
+            hops = [numbering.hop(f) if f else h for f, h in zip(fibers, hops, strict=True)]
+            return _on_hops(running, hops), up
+
+        for number, (listed, running, hops) in enumerate(entries):
             with errors.collecting():
-                fibers = [self._fiber(listed, hop, tuned=tuned) for hop in hops]
-                up = all(fiber is None or self._up[fiber.link] for fiber in fibers)
-                hops = [numbering.hop(f) if f else h for f, h in zip(fibers, hops, strict=True)]
-                found.append((listed, _on_hops(running, hops), up))
+                if listed.backup and running.backup:
+                    backup, _ = laid(listed.backup, running.backup, backups[number])
+                    running = running.model_copy(update={"backup": backup})
+                found.append((listed, *laid(listed, running, hops)))
         return found
 
     def _hops(self, listed: Listed, running: Running) -> list[Hop]:

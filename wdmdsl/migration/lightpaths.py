@@ -49,7 +49,7 @@ class Spelling:
 
     `index` has the links of the new plan, and `before` those of the scenario that the lightpaths
     come from, whose fibres may be numbered otherwise. Without an `index`, names tell links apart
-    only where all of `lightpaths` give one.
+    only where all of `lightpaths` give one. Backups are left off.
     """
 
     def __init__(
@@ -65,7 +65,7 @@ class Spelling:
 
     def __call__(self, running: Running) -> Running:
         sites = tuple(node for node in running.route if node in running.regenerators)
-        spelt: dict[str, object] = {"regenerators": sites, "pinned": False}
+        spelt: dict[str, object] = {"regenerators": sites, "pinned": False, "backup": None}
         if self._has_names or running.links:
             hops = [*map(self.hop, running.hops)]
             names = tuple(hop.link for hop in hops)

@@ -4,9 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from wdmdsl.ir import Existing, Hop, Plan, Running, Scenario
 from wdmdsl.ir.links import LinkIndex
 from wdmdsl.migration import flows
+from wdmdsl.migration.backups import backup_devices, backup_schedules
 from wdmdsl.migration.flows import Flows, Loads, Path
 from wdmdsl.migration.lightpaths import (
     Ends,
@@ -63,11 +66,16 @@ class _Migration:
         self._start = Counter(map(old_spelling, start.lightpaths))
         self._start_flows = flows.by_demand((r.path, r.rate_gbps) for r in start.routes)
         self._up = schedules(plan, len(self._slots), Spelling(index, None, both))
+        self._backups = backup_schedules(plan, len(self._slots), Spelling(index, None, both))
+        self._old_backups = Counter(old_spelling(k.backup) for k in start.lightpaths if k.backup)
+        self._reserved = backup_devices(plan, len(self._slots), scenario)
         own = scenario.own_regenerators if scenario else {}
+        busy = in_use(self._up, own)
+        busy |= {item: busy.get(item, 0) + counts for item, counts in self._reserved.items()}
         self._stock = start.installed(own)
         #: The steps that install equipment and light fibres, by slot.
         self._equipping: dict[int, list[WorkStep]] = defaultdict(list)
-        for each in purchases(in_use(self._up, own), self._stock, once=self._once):
+        for each in purchases(busy, self._stock, once=self._once):
             self._equipping[each.slot].append(WorkStep("install", purchase=each))
         for slot, fiber in self._dark_fibers(map(old_spelling.hop, history.lit)):
             self._equipping[slot].append(WorkStep("light", fiber=fiber))
@@ -77,8 +85,15 @@ class _Migration:
         for hop in lit_hops:
             link = hop.source, hop.target, hop.link
             lit[link] = max(lit[link], (hop.fiber or 0) + 1)
-        used = {fiber for running in self._start for fiber in fibers_of(running)}
-        for slot, fiber in first_uses(self._up, once=self._once):
+        used = {
+            fiber for running in self._start + self._old_backups for fiber in fibers_of(running)
+        }
+        lying = {
+            k: self._up.get(k, 0) + self._backups.get(k, 0) for k in (*self._up, *self._backups)
+        }
+        for slot, fiber in first_uses(
+            {k: np.asarray(up) for k, up in lying.items()}, once=self._once
+        ):
             is_new = fiber not in used and fiber.number >= lit[fiber[:3]]
             if is_new and (index is None or is_dark(fiber, index)):
                 yield slot, fiber
@@ -120,8 +135,10 @@ class _Migration:
         # Until the cut-over, a lightpath that is reassigned carries what it did.
         lying = new - Counter(now for _, now in handed) + Counter(was for was, _ in handed)
         loads = self._loads(old, before, is_complete=slot > 0)
-        sequencer = Sequencer(old, lying, self._stock, scenario, loads)
-        steps = sequencer.steps(self._equipping[slot], cutover)
+        reserved = Counter({item: int(counts[slot]) for item, counts in self._reserved.items()})
+        sequencer = Sequencer(old, lying, self._stock - reserved, scenario, loads)
+        released, added = self._of_backups(slot)
+        steps = sequencer.steps([*self._equipping[slot], *released], cutover) + added
         order = WorkOrder(self._slots[slot], tuple(steps), (old & lying).total(), not slot)
         # Lightpaths between fewer than three pairs of nodes leave no choice of paths.
         pairs = {frozenset(each.ends) for each in old if each.service is None}
@@ -133,6 +150,18 @@ class _Migration:
             order = order._replace(down=down)
         dropped = (*self._unplaced(old), *flows.dropped(known, after, offered or {}))
         return order._replace(dropped=dropped)
+
+    def _of_backups(self, slot: int) -> tuple[list[WorkStep], list[WorkStep]]:
+        """Those that go do so before any lightpath moves, and those that come after."""
+
+        def up_in(slot: int) -> Network:
+            return Counter({each: int(up[slot]) for each, up in self._backups.items()})
+
+        old, new = up_in(slot - 1) if slot else self._old_backups, up_in(slot)
+        return (
+            [WorkStep("release backup", old=each) for each in (old - new).elements()],
+            [WorkStep("add backup", new=each) for each in (new - old).elements()],
+        )
 
     def _unplaced(self, old: Network) -> Iterator[Loss]:
         services = self._scenario.services if self._scenario else ()

@@ -7,7 +7,17 @@ from wdmdsl.ir import Running
 from wdmdsl.migration.lightpaths import Fiber
 from wdmdsl.migration.purchases import Purchase
 
-Action = Literal["install", "light", "set up", "move", "reroute", "reassign", "tear down"]
+Action = Literal[
+    "install",
+    "light",
+    "release backup",
+    "set up",
+    "move",
+    "reroute",
+    "reassign",
+    "tear down",
+    "add backup",
+]
 
 
 class Rerouted(NamedTuple):
@@ -39,7 +49,8 @@ class WorkStep(NamedTuple):
 
     `install` has a `purchase`, `light` a `fiber`, and `reroute` what is known to be `rerouted`.
     In a `reassign`, `old` and `new` differ only in their service. A tear-down that cuts traffic
-    off says what it frees in `wanted`, and which step carries that traffic again.
+    off says what it frees in `wanted`, and which step carries that traffic again. The `old` or
+    `new` of a step about a backup is that backup.
     """
 
     action: Action

@@ -81,7 +81,8 @@ class PairFinder:
 
     def _received(self, request: Connection) -> Iterator[tuple[int, ...]]:
         """All loop-free routes from its source that a signal gets through."""
-        graph, waiting = self._graph, [((request.source,), tuple[int, ...]())]
+        graph = self._graph
+        waiting: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((request.source,), ())]
         for nodes, route in waiting:
             for link, end, _ in graph.exits[nodes[-1]] if nodes[-1] != request.target else ():
                 if end not in nodes and graph.gets_through((*route, link), request.kind):

@@ -92,7 +92,7 @@ class _Dual:
         graph = csgraph.csgraph_from_dense(weights, null_value=np.inf)
         _, before = csgraph.dijkstra(graph, return_predecessors=True)
         source, target = np.nonzero(self._sent * (before >= 0))
-        for place, tail, head in hops_back(before, source, target):
+        for place, tail, head in hops_back(before.astype(np.int64), source, target):
             np.add.at(used, (tail, head), self._sent[source[place], target[place]])
         return np.asarray((used / largest)[self._pairs])
 
@@ -155,10 +155,10 @@ def exercise(instance: Instance) -> None:
 
 def spare_capacity_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
     scenario, grid, dual = instance.scenario, instance.graph.grid, _Dual(instance)
-    rooms = {
+    rooms: dict[str, Floats | None] = {
         "channels": None,
         "max_link_load": np.ones(len(grid.fibers)),
-        "wavelengths": 1.0 * grid.fibers,
+        "wavelengths": grid.fibers.astype(np.float64),
     }
     wanted = [metric for metric in rooms if metric in scenario.wanted_metrics]
     argument = "the LP of working routes and the spare capacity that each failure calls on"

@@ -33,9 +33,15 @@ class _ExistingRules:
         lost = set(scenario.lost_lightpaths)
         for index, running in enumerate(existing.lightpaths):
             fault = next(self._of_lightpath(running, lost=index in lost), None)
+            name = "the lightpath"
+            if running.backup and not fault:
+                name, fault = (
+                    "the backup of the lightpath",
+                    next(self._of_backup(running.backup), None),
+                )
             if fault:
                 sound, (code, message, mend) = False, fault
-                message = f"the lightpath `{' -> '.join(running.ends)}` {message}"
+                message = f"{name} `{' -> '.join(running.ends)}` {message}"
                 yield scenario.error(f"existing.lightpaths.{index}", code, message, mend)
         for index, route in enumerate(existing.routes):
             for code, message, mend in islice(self._of_nodes(route.path), 1):
@@ -63,6 +69,18 @@ class _ExistingRules:
         elif name not in self._kinds:
             mend = did_you_mean(name, self._kinds) or "declare the transceiver"
             yield "unknown-name", f"has the unknown transceiver `{name}`", mend
+
+    def _of_backup(self, backup: Running) -> Iterator[_Fault]:
+        """Whether it may keep its channels depends on the plan, which moves it if not."""
+        if not self._index.links:
+            yield "value", "has a route, and the scenario has no links", "add links, or remove it"
+        held, self._occupancy = (
+            self._occupancy,
+            Occupancy(self._index.links, self._scenario.guard_channels),
+        )
+        faults = list(islice(self._of_lightpath(backup, lost=False), 1))
+        self._occupancy = held
+        yield from faults
 
     def _of_lightpath(self, running: Running, *, lost: bool) -> Iterator[_Fault]:
         """Each check may rely on those before it: only the first fault is read."""

@@ -20,11 +20,11 @@ class Counted(NamedTuple):
     """A variable for each candidate. `up` is by period and candidate."""
 
     candidates: Sequence[Candidate]
-    count: Ints
+    many: Ints
     up: Bools
 
     def where(self, *, backups: bool) -> list[tuple[Candidate, int]]:
-        pairs = zip(self.candidates, self.count.tolist(), strict=True)
+        pairs = zip(self.candidates, self.many.tolist(), strict=True)
         return [(each, column) for each, column in pairs if bool(each.protects) == backups]
 
 
@@ -140,4 +140,4 @@ def setups(form: Formulation, counted: Counted) -> None:
         form.instance.today.exists and not k.kept for k in counted.candidates
     ]
     births *= [not each.protects for each in counted.candidates]
-    routing.count_setups(form, Linear.of(counted.count, births))
+    routing.count_setups(form, Linear.of(counted.many, births))

@@ -44,7 +44,7 @@ class _Hops:
         self.link: Ints = np.array([link for route in routes for link in route.links], np.int64)
         self.node: Ints = graph.tail[self.link]
         self.kind: Ints = np.array([route.kind for route in routes], np.int64)[self.owner]
-        self.count: Ints = counted.count[self.owner]
+        self.count: Ints = counted.many[self.owner]
         ends = zip(self.node.tolist(), self.owner.tolist(), strict=True)
         self.regenerated: Bools = np.array([n in routes[k].regenerators for n, k in ends], bool)
         self.onward: Bools = (np.diff(self.owner, prepend=-1) == 0) & ~self.regenerated

@@ -21,6 +21,7 @@ _MOST_MOVES = 20
 _MOST_NAMED = 2
 _COLUMNS = ("Slot", "Step", "Do", "What", "Note")
 _BY_NODE = {"install": "Install", "set up": "Set up", "move": "Move", "tear down": "Tear down"}
+_OF_BACKUPS = ("release backup", "add backup")
 UNKNOWN_ROUTES = "today's route of some traffic is not given, so its moves cannot be listed"
 
 
@@ -85,6 +86,8 @@ def _note(step: WorkStep) -> str:
         return f"Interrupts traffic until step {step.restored_by}, to free {step.wanted}."
     if step.action == "reassign":
         return "The lightpath stays as it is."
+    if step.action == "release backup":
+        return "Its lightpath is unprotected from here on, unless a later step adds a backup."
     return "The outage has taken it down." if step.lost else ""
 
 
@@ -132,6 +135,8 @@ def _nodes_table(orders: Sequence[WorkOrder]) -> Table:
         for node in step.nodes:
             work[node][step.action if node in _ends(step) else "passes"] += step.quantity
     columns = _BY_NODE | {"reassign": "Reassign", "light": "Fibres to light"}
+    if any(step.action in _OF_BACKUPS for order in orders for step in order.steps):
+        columns |= {action: action.capitalize() for action in _OF_BACKUPS}
     columns["passes"] = "Cross-connect"
     rows: list[list[Entry]] = [
         [node, *(work[node][key] or None for key in columns)] for node in sorted(work)
@@ -161,6 +166,13 @@ def _of_lightpaths(orders: Sequence[WorkOrder]) -> str:
     return f"{listed(jobs)}{_when(orders)}; {number(kept)} stay{'s' * (kept == 1)} in place."
 
 
+def _of_backups(orders: Sequence[WorkOrder]) -> str:
+    totals = sum((order.totals for order in orders), Counter[str]())
+    jobs = [f"{k.split()[0]} {counted(totals[k], 'backup')}" for k in _OF_BACKUPS if totals[k]]
+    first = " Backups are released before any lightpath moves, and added last."
+    return f" Also {listed(jobs)}.{first * bool(totals[_OF_BACKUPS[0]])}" if jobs else ""
+
+
 def _when(orders: Sequence[WorkOrder]) -> str:
     if len(orders) > 1:
         return f", over {number(len(orders))} slots"
@@ -177,6 +189,10 @@ def _of_traffic(orders: Sequence[WorkOrder]) -> str:
 
 
 def _summary(orders: Sequence[WorkOrder]) -> str:
+    return _of_working(orders) + _of_backups(orders)
+
+
+def _of_working(orders: Sequence[WorkOrder]) -> str:
     lightpaths, traffic = _of_lightpaths(orders), _of_traffic(orders)
     if not traffic:
         return lightpaths or "No lightpath changes."

@@ -89,7 +89,7 @@ STEPS = (
     Step("wavelength search", "models", _in("spectrum.ungroomed", "improve"), _UNGROOMED),
 
     Step("spare capacity", "bounds", _in("engine.prices", "prove_spare_capacity"),
-         (_FIRST, "search", "backups"), handles=ARGUMENTS["spare_capacity"].holds_under, share=0.25),
+         (_FIRST, "search", "backups"), handles=_SERVED, share=0.25),
     _bound("metric inequality", "metric", 0.15, *_GROOMED, "large upgrade"),
     _bound("hop-count LP", "hop_counts", 0.08, "grooming"),
     _bound("root cuts", "branching", 0.08, "grooming", "some pairs"),

@@ -37,7 +37,7 @@ def _on_channels(route: Connection, count: int, taken: Ints) -> list[Connection]
 def _pools(layer: ProtectedLayer, solution: Solution) -> _Pool:
     pools: _Pool = defaultdict(list)
     taken, first = solution.whole(layer.on), 0
-    counts = solution.whole(layer.counted.count).tolist()
+    counts = solution.whole(layer.counted.many).tolist()
     for (route, up, protects, _, _), count in zip(layer.counted.candidates, counts, strict=True):
         key = (route.kind, protects, route.service) if protects else (route.kind, route.links)
         own = _on_channels(route, count, taken[first:][: len(route.links)]) if count else []

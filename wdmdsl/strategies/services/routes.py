@@ -113,11 +113,8 @@ class Router:
         self, option: Option, working: kernel.Question, rule: Rule, prices: Floats
     ) -> Found:
         """With a backup under that rule. Its km are free, and all of it is if it is shared."""
-        protection, request = (
-            self._instance.protection,
-            Connection(*rule.stops.tolist(), option.kind),
-        )
-        request = request._replace(service=option.service)
+        protection, (source, target) = self._instance.protection, rule.stops.tolist()
+        request = Connection(source, target, option.kind, service=option.service)
         paid = protection.by(request) == "dedicated"
         sites = working.site_price if paid else np.where(working.site_price < np.inf, 0.0, np.inf)
         backup = working._replace(
@@ -126,7 +123,10 @@ class Router:
             stops=rule.stops,
             longest=rule.longest_km,
         )
-        alike = all(map(np.array_equal, working, backup))
+        alike = all(
+            np.array_equal(mine, its) for mine, its in zip(working[:3], backup[:3], strict=True)
+        )
+        alike &= working.longest == backup.longest
         found = protection.finder.cheapest(
             self._graphs[rule.duplex],
             (working, working if alike else backup),

@@ -86,7 +86,9 @@ class ServiceSearch:
         load = np.zeros((len(self.planner.capacity), instance.slots))
         for each in map(instance.graph.connection, traffic.lightpaths):
             for route in instance.protection.paid_routes(each):
-                load[np.ix_(route.links, np.arange(instance.slots)[each.when])] += 1
+                load[
+                    np.ix_(np.array(route.links, np.int64), np.arange(instance.slots)[each.when])
+                ] += 1
         if fits := self._within(self.planner.capacity - load.max(axis=1)):
             self.choose()
         return fits
@@ -126,7 +128,7 @@ def route(stage: Stage, share: float) -> None:
     """Find that each service has a route and that all fit the links, or prove that they do not."""
     run = stage.run
     if run.scenario.links:
-        kernels = [cheapest, cheapest_pair][: 1 + bool(run.instance.services.backup_rules)]
+        kernels = (cheapest, cheapest_pair) if run.instance.services.backup_rules else (cheapest,)
         prepare(run, "the search for routes", kernels, Router(run.instance, run).exercise)
     if lost := run.instance.today.lost_channels:
         run.ledger.record(Bound("channel_changes", lost, "the outage darkens these channels"))

@@ -50,8 +50,7 @@ def usable_backups(
     """
     instance, first = partial.instance, len(partial.wanted)
     graph, occupancy, found = instance.graph, instance.graph.occupancy(), []
-    for each in instance.today.survivors:
-        occupancy.add(each.blocks)
+    occupancy.add(block for each in instance.today.survivors for block in each.blocks)
     for number, each in enumerate(running, first):
         backup, request = each and each.backup, partial.requests[number]
         if each and backup:

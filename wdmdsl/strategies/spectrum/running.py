@@ -27,7 +27,7 @@ class RunningLightpaths:
 
     def __init__(self, partial: PartialAssignment, running: Sequence[Connection | None]) -> None:
         # Twins come and go together.
-        twins = zip(running, partial.requests["twin"].tolist(), strict=True)
+        twins = zip(running, partial.requests["twin"].tolist(), strict=False)
         running = [each if twin == NONE or running[twin] else None for each, twin in twins]
         working = partial.requests["working"][len(running) :].tolist()
         backups = usable_backups(partial, [running[number] for number in working])
