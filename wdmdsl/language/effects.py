@@ -113,6 +113,10 @@ def _survival(module: Module, scenario: Scenario) -> Iterator[tuple[str, str, st
     if coverage < 1 and carries and not scenario.spare_slots:
         message = f"`coverage` has no effect: it spares less than one slot of the {slots:,}"
         yield "policy.coverage", message, "give the traffic more slots, or lower it"
+    running = scenario.existing.lightpaths if scenario.existing else ()
+    if not scenario.has_backups and any(each.backup for each in running):
+        message = "the backups of the running network will be released: nothing here asks for any"
+        yield "existing", message, "to keep them, write `survive` as their plan had it"
     if survive is None:
         return
     protected = any(service.survive for service in scenario.services)

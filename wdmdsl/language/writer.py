@@ -122,6 +122,8 @@ def _existing(scenario: Scenario) -> Iterator[str]:
         head = f"{keyword} {spell_name(nodes[0])} -> {spell_name(nodes[-1])}"
         return "  " + spell_block(head, {**values, "via": nodes[1:-1] or None})
 
+    if any(running.backup for running in scenario.existing.lightpaths):
+        yield "# Its backups are left out: only a plan file can give them."
     yield "existing {"
     for running in scenario.existing.lightpaths:
         values = {

@@ -7,6 +7,7 @@ import numpy as np
 
 from wdmdsl.ir import Hop, Ints, Item, Lightpath, Plan, Running, Scenario
 from wdmdsl.ir.failures import failures
+from wdmdsl.ir.occupancy import ALWAYS
 from wdmdsl.migration.lightpaths import Spelling
 from wdmdsl.migration.purchases import Schedules
 
@@ -36,10 +37,19 @@ def _taking(scenario: Scenario | None) -> Callable[[Iterable[Hop]], set[Hashable
     return taking
 
 
-def _is_shared(entry: Lightpath, scenario: Scenario | None) -> bool:
-    """Without a scenario each is taken to be, so that no equipment is counted that is not there."""
-    if scenario is None:
-        return True
+def _seem_shared(plan: Plan) -> bool:
+    """For a plan without its scenario: whether two backups hold one channel, or none has any."""
+    held: dict[Hop, int] = defaultdict(int)
+    for entry in plan.lightpaths:
+        up = ALWAYS if entry.slots is None else sum(1 << slot for slot in entry.slots)
+        for hop in entry.backup or ():
+            if held[hop] & up or hop.wavelength is None:
+                return True
+            held[hop] |= up
+    return False
+
+
+def _is_shared(entry: Lightpath, scenario: Scenario) -> bool:
     if entry.service is None:
         return bool(scenario.survive and scenario.survive.by == "shared")
     return any(k.name == entry.service and k.survive == "shared" for k in scenario.services)
@@ -55,10 +65,11 @@ def backup_devices(plan: Plan, slots: int, scenario: Scenario | None) -> dict[It
         return {}
     own, taking = scenario.own_regenerators if scenario else {}, _taking(scenario)
     found, shared = defaultdict[Item, Ints](nothing), defaultdict[Item, Ints](nothing)
+    seem_shared = _seem_shared(plan)
     called = defaultdict[tuple[Item, Hashable], Ints](nothing)
     for entry, backup in backups:
         for item in backup.items(own)[2:]:
-            if not _is_shared(entry, scenario):
+            if not (_is_shared(entry, scenario) if scenario else seem_shared):
                 found[item][entry.when] += 1
                 continue
             shared[item][entry.when] = 1
