@@ -35,7 +35,11 @@ def failure_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
         part = Instance(scenario.model_copy(update={"links": left} | nothing))
         hops = part.fewest_hops[0]
         budget.spend(2e-3 + _WORK_PER_PAIR * hops.size)
-        for source, target in np.argwhere(peak & states.owed(state) & (hops > instance.hop_limit))[:1]:
+        for source, target in np.argwhere(peak & states.owed(state) & (hops > instance.hop_limit))[
+            :1
+        ]:
             ends = f"from `{scenario.names[source]}` to `{scenario.names[target]}`"
-            yield Refutation(f"when {failure.name} fails, traffic must go {ends}, but {obstacle(part, source, target)}")
+            yield Refutation(
+                f"when {failure.name} fails, traffic must go {ends}, but {obstacle(part, source, target)}"
+            )
             return

@@ -15,7 +15,8 @@ from wdmdsl.ir import Design, Hop, Ints, Scenario
 class Changes:
     """`planned` has how many of each distinct lightpath are up in each slot.
 
-    A backup that comes, goes or moves changes channels, and sets no lightpath up.
+    A backup that comes, goes or moves changes channels, and sets no lightpath up. A pin does not
+    hold it.
     """
 
     def __init__(self, scenario: Scenario, design: Design, planned: dict[Identity, Ints]) -> None:
@@ -26,15 +27,8 @@ class Changes:
         for lightpath, up in planned.items():
             self._up[lightpath][:slots] = up
         self._backups: dict[Identity, Ints] = defaultdict(lambda: np.zeros(slots + 1, np.int64))
-        #: By the lightpath and its backup.
-        self._protected: dict[tuple[Identity, Identity], Ints] = defaultdict(
-            lambda: np.zeros(slots, np.int64)
-        )
-        self._pinned_backups: Counter[tuple[Identity, Identity]] = Counter()
         for entry in (entry for entry in design.lightpaths if entry.backup):
-            backup = identity(backup_of(entry))
-            self._backups[backup][:slots][when(entry)] += 1
-            self._protected[identity(entry), backup][when(entry)] += 1
+            self._backups[identity(backup_of(entry))][:slots][when(entry)] += 1
         index = scenario.link_index
         for running in existing.lightpaths if existing else ():
             entry = named(index, running.as_lightpath(on_links=bool(scenario.links)))
@@ -42,9 +36,7 @@ class Changes:
             self._up[lightpath][slots] += 1
             self._pinned[lightpath] += running.pinned
             if entry.backup:
-                backup = identity(backup_of(entry))
-                self._backups[backup][slots] += 1
-                self._pinned_backups[lightpath, backup] += running.pinned
+                self._backups[identity(backup_of(entry))][slots] += 1
         steps = [(slot - 1, slot) for slot in range(1, slots)]
         steps += [(slots - 1, 0)] * scenario.policy.periodic + [(slots, 0)] * bool(existing)
         self._before, self._after = np.array(steps, np.int64).reshape(-1, 2).T
@@ -54,10 +46,6 @@ class Changes:
             if self._up[lightpath][:-1].min() < pinned:
                 ends = f"{lightpath.source} -> {lightpath.target}"
                 yield "pinned", f"a pinned lightpath {ends} does not stay as it is"
-        for pair, pinned in self._pinned_backups.items():
-            if self._protected[pair].min() < pinned <= self._up[pair[0]][:-1].min():
-                ends = f"{pair[0].source} -> {pair[0].target}"
-                yield "pinned", f"a pinned lightpath {ends} does not keep its backup"
 
     def metrics(self) -> dict[str, float]:
         setups = 0

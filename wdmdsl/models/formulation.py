@@ -42,7 +42,9 @@ class Formulation:
         #: Whether each of all slots is left uncovered, where any may be.
         self.given_up = np.full(instance.slots, ABSENT)
         if spare := self.scenario.spare_slots:
-            self.given_up = self.model.variables("given_up", (instance.slots,), upper=1, integer=True)
+            self.given_up = self.model.variables(
+                "given_up", (instance.slots,), upper=1, integer=True
+            )
             self.model.limit("coverage", Linear.of(self.given_up), upper=spare)
         self.metrics: dict[str, Linear] = {}
 

@@ -75,6 +75,7 @@ class Conditions:
             "coverage": scenario.spare_slots,
             "services": scenario.services,
             "services alone": scenario.services and not instance.peak.any(),
+            "backups": scenario.has_backups,
             "routes": routed,
             "no routes": not routed,
             "new network": not today.exists,

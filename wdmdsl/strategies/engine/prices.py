@@ -5,6 +5,7 @@ import math
 from wdmdsl.bounds import fixed_routes
 from wdmdsl.bounds.knapsack.dual import work_per_step
 from wdmdsl.bounds.proof import Bound
+from wdmdsl.strategies.runtime.compiling import prepare
 from wdmdsl.strategies.runtime.run import Stage
 
 #: The steps of an ascent, its share of the run, and how far under its LP it may end.
@@ -31,6 +32,16 @@ def prove_by_knapsacks(stage: Stage, part: float) -> None:
         and stage.is_open
     ):
         _ascend(stage, part, "knapsacks", *_LONG_KNAPSACKS)
+
+
+def prove_spare_capacity(stage: Stage, share: float) -> None:
+    from wdmdsl.bounds.backups import kernel, spare_capacity
+
+    run = stage.run
+    prepare(
+        run, "the bound on backups", [kernel.price], lambda: spare_capacity.exercise(run.instance)
+    )
+    run.prover().prove("spare_capacity", share)
 
 
 def prove(stage: Stage, part: float) -> None:

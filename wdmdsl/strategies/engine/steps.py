@@ -67,6 +67,7 @@ _SERVED, _REROUTED = SEARCHED | {"services", "reroute"}, SEARCHED | {"reroute"}
 
 # fmt: off
 STEPS = (
+    _bound("protection", "protection", 1, _FIRST, "backups", task="plans"),
     Step("running network", "plans", lambda stage, _: offer_unchanged(stage.run),
          (_FIRST, "running network"), handles=FEATURES),
     _bound("failures", "failures", 0.1, _FIRST, "failures", task="plans"),
@@ -80,7 +81,7 @@ STEPS = (
     _model("exact model", "plans", "solve.optimize", 1, _FIRST, "exact alone"),
     _model("exact model", "plans", "solve.optimize", 0.25, _FIRST, "tiny model", most=4),
     Step("load kernels", "plans", _in("grooming.warm_up", "warm_up"), _GROOMED),
-    Step("spare capacity", "plans", _in("survival.steps", "start"), (_FIRST, "rerouting"),
+    Step("room for everything", "plans", _in("survival.steps", "start"), (_FIRST, "rerouting"),
          handles=_REROUTED),
     Step("first fit", "plans", _in("spectrum.ungroomed", "place_first"), _UNGROOMED),
 
@@ -99,6 +100,8 @@ STEPS = (
          (_FIRST, "rerouting", "new network", "small demands"), handles=_REROUTED, share=0.3),
     Step("LP with failures", "bounds", _in("survival.steps", "prove"), (_FIRST, "rerouting"),
          handles=_REROUTED, share=0.5),
+    Step("spare capacity", "bounds", _in("engine.prices", "prove_spare_capacity"),
+         (_FIRST, "search", "backups"), handles=_SERVED, share=0.25),
     _bound("metric inequality", "metric", 0.15, *_GROOMED, "large upgrade"),
     _bound("hop-count LP", "hop_counts", 0.08, "grooming"),
     _bound("root cuts", "branching", 0.08, "grooming", "some pairs"),

@@ -16,17 +16,28 @@ from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.restoration import Reroutings
 from wdmdsl.models.states import States
 from wdmdsl.models.survival import after_failures
+from wdmdsl.models.backups import candidates
+from wdmdsl.models.backups import layer as with_backups
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import Reduction, drop_dominated
 from wdmdsl.models.spectrum import layer, services
-from wdmdsl.models.spectrum.network import route_network
-from wdmdsl.strategies.exact import walks
+from wdmdsl.models.spectrum.network import RouteNetwork, by_route, route_network
+from wdmdsl.strategies.exact import protected, walks
 from wdmdsl.strategies.exact.paths import decompose
 
 #: With a state for each of more routes than this, SCIP would not get anywhere.
 _MOST_STATES = 30_000
 #: With more nodes no model is small, and even its estimate takes long.
 _MOST_NODES = 25
+#: With backups, a model of more variables is not built.
+_MOST_PROTECTED = 300_000
+
+
+def _for_backups(instance: Instance) -> RouteNetwork | None:
+    """All routes, if there are backups and the routes are few enough to be paired."""
+    network = by_route(instance, _MOST_STATES) if instance.scenario.has_backups else None
+    fits = network and candidates.estimate_size(instance, network).variables <= _MOST_PROTECTED
+    return network if fits else None
 
 
 def estimate_size(instance: Instance, most_waves: float = math.inf) -> Size:
@@ -37,6 +48,13 @@ def estimate_size(instance: Instance, most_waves: float = math.inf) -> Size:
     width = int(layer.usable_waves(instance, most_waves).max())
     width = 1 if layer.converts_freely(instance) else width
     lower = layer.estimate_size(instance, route_network(instance, _MOST_STATES), width)
+    if instance.scenario.has_backups:
+        network, largest = _for_backups(instance), _MOST_PROTECTED
+        lower = (
+            candidates.estimate_size(instance, network)
+            if network
+            else Size(*(max(k, largest) for k in lower))
+        )
     return Size(*(first + second for first, second in zip(upper, lower, strict=True)))
 
 
@@ -87,10 +105,14 @@ class ExactModel(TrafficModel):
         super().__init__(instance, every_slot=every_slot)
         self._layer, self.faithful, self._states = None, True, States(instance)
         self._failed: list[tuple[Formulation, FlowVariables]] = []
-        if instance.scenario.needs_routes:
+        self._protected = None
+        if network := _for_backups(self.form.instance):
+            self._protected = with_backups.in_full(self.form, network, most_waves)
+        elif instance.scenario.needs_routes:
             network = route_network(self.form.instance, _MOST_STATES)
             self._layer = layer.in_full(self.form, network, most_waves)
             self.faithful, self._choices = network.faithful, self._layer.choices
+            self.faithful &= not instance.scenario.has_backups
             if network.routes:
                 self._failed = after_failures(self.form, self._flows, self._layer, self._states)
         else:
@@ -106,6 +128,14 @@ class ExactModel(TrafficModel):
 
     def design(self, solution: Solution) -> Design:
         instance = self.form.instance
+        if self._protected:
+            own = protected.connections(instance, self._protected, solution)
+            design = self.design_with(solution, tuple(map(instance.graph.lightpath, own)))
+            placed = {each.service for each in design.lightpaths}
+            left = tuple(
+                each.name for each in instance.scenario.services if each.name not in placed
+            )
+            return design.model_copy(update={"unplaced": left})
         if self._layer is not None:
             tuned = instance.scenario.has_fibers
             found = list(walks.connections(instance, self._layer, solution, on_fibers=tuned))
@@ -120,7 +150,9 @@ class ExactModel(TrafficModel):
             else designs.on_shortest_routes(instance, found)
         )
         design = self.design_with(solution, lightpaths)
-        return design.model_copy(update={"unplaced": unplaced, "restoration": self._restoration(solution)})
+        return design.model_copy(
+            update={"unplaced": unplaced, "restoration": self._restoration(solution)}
+        )
 
     def _restoration(self, solution: Solution) -> Restoration | None:
         reroutings = Reroutings(self.form.scenario.names, self._states)
