@@ -45,7 +45,7 @@ def flow_model(
     """
     form = equipment_model(instance, slots)
     routed = flows.route(form)
-    if rounding and not instance.scenario.scales_traffic:
+    if rounding and not (instance.scenario.scales_traffic or instance.scenario.spare_slots):
         cuts.own_traffic(form, routed)
     if form.complete:
         flows.traffic_metrics(form, routed, instance.scenario.wanted_metrics)

@@ -14,7 +14,7 @@ from wdmdsl.lp.budget import Allowance, Portion
 from wdmdsl.models.instance import Instance
 from wdmdsl.strategies.runtime.compiling import prepare
 from wdmdsl.strategies.runtime.run import Run, Stage
-from wdmdsl.strategies.services.kernel import cheapest
+from wdmdsl.optical.labels import cheapest
 from wdmdsl.strategies.services.steps import record
 from wdmdsl.strategies.spectrum.warm_up import warm_up as warm_up_spectrum
 from wdmdsl.strategies.survival.delivery import deliver
