@@ -111,7 +111,9 @@ def _lit_pairs_only(form: Formulation, flows: FlowVariables, most: float) -> Non
     goods = flows.commodities
     for slot, volume in zip(goods.slot.T, goods.volume.T, strict=True):
         small = (volume > 0) & (volume < form.instance.size.max())
-        if not (form.instance.reconfigurable or form.scenario.spare_slots):  # One row then does for all slots.
+        if not (
+            form.instance.reconfigurable or form.scenario.spare_slots
+        ):  # One row then does for all slots.
             small &= slot == goods.slot[np.arange(len(slot)), goods.volume.argmax(axis=1)]
         present = small[:, None, None] & (flows.flow != ABSENT).any(axis=1)
         rows = form.model.rows("lit", present.shape, upper=0, where=present)
@@ -202,7 +204,14 @@ def _covered(form: Formulation, flows: FlowVariables) -> None:
     for slot, volume in zip(goods.slot.T, goods.volume.T, strict=True):
         need, given_up = goods.need * (volume[:, None] > 0), form.given_up[form.slots[slot], None]
         form.model.relate(
-            "covered", need.shape, flows.delivered, ">=", given_up, times=-need, plus=need, where=need > 0
+            "covered",
+            need.shape,
+            flows.delivered,
+            ">=",
+            given_up,
+            times=-need,
+            plus=need,
+            where=need > 0,
         )
 
 

@@ -40,7 +40,11 @@ def after_failures(
     for state in range(1, len(states)):
         down, part = states.failures[state].links, copy(form)
         alive = np.array([down.isdisjoint(route) for route in layer.routed.network.routes], float)
-        part.pooled, part.demand, part.metrics = _survivors(form, layer, alive), states.demand(state), {}
+        part.pooled, part.demand, part.metrics = (
+            _survivors(form, layer, alive),
+            states.demand(state),
+            {},
+        )
         part.sizes = form.sizes * states.room
         routed = flows.route(part)
         if scenario.scales_traffic:

@@ -10,7 +10,7 @@ MODELLED = {"slots", "reconfigurable", "fixed", "aperiodic", "unsplittable", "no
 MODELLED |= {"symmetric", "symmetric_routes", "max_hops", "utilization", "units", "ports"}
 MODELLED |= {"links", "reach", "mixed_rates", "fibers", "fiber_cost", "guards", "converters"}
 MODELLED |= {"regenerators", "quality", "existing", "pinned", "outage", "stages", "require"}
-MODELLED |= {"own_regenerators", "services"}
+MODELLED |= {"own_regenerators", "services", "backups"}
 MODELLED |= {"reroute", "coverage"}
 _OBJECTIVES = METRICS.keys() - {"congestion"}
 

@@ -1,0 +1,1 @@
+"""The optical layer of the exact model, where lightpaths have backups."""
