@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test install
 
 demo: install
-	$(BIN)/wdm run examples/europe.wdm --out out/europe
+	$(BIN)/wdm run examples/survive.wdm --out out/survive
 
 test: install
 	$(BIN)/ruff check .

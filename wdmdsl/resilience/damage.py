@@ -32,8 +32,12 @@ class Move(NamedTuple):
 
 
 class Damage:
-    def __init__(self, trial: Trial, failure: Failure | None, loss: Loss) -> None:
+    def __init__(self, trial: Trial, failure: Failure, loss: Loss) -> None:
         self._trial, self.failure, self.loss = trial, failure, loss
+        self.name, lit = failure.name, trial.network.lit_in(loss.slot)
+        #: By lightpath: whether it is lost, and whether its backup has taken over.
+        self.down: Bools = lit & ~loss.up
+        self.switched: Bools = lit & loss.up & ~trial.protection.after(failure).working
         self.gbps = loss.share * float(trial.offered[loss.slot])
         self._slots = slice(loss.slot, loss.slot + 1)
         self._offered = trial.network.offered[:, self._slots]
@@ -69,7 +73,7 @@ class Damage:
     @cached_property
     def cut_off(self) -> float:
         """The Gbps lost that no plan could carry, since no links join their ends."""
-        if self.failure is None or not self.gbps:
+        if not self.gbps:
             return 0.0
         ends, lost, _ = self._lost
         return float(lost @ parted(self._trial.scenario, self.failure)[*ends.T])
@@ -81,19 +85,31 @@ class Damage:
         case = trial.network.case(trial.intact.working | trial.intact.switched, self._slots)
         return valid(trial.paths, trial.witness.routing(None, self._slots, case), case)
 
-    def moves(self, most: int) -> tuple[list[Move], float]:
-        """The largest first, and the Gbps of all."""
-        paths, ways = self._trial.paths, self._trial.ways
+    @cached_property
+    def _changes(self) -> tuple[Ints, Floats]:
+        """The paths that carry more than before, and by how many Gbps."""
         change = self.loss.routing.plus(self._before._replace(shares=-self._before.shares))
-        change = change.where(change.shares > WHOLE)
-        gbps = change.shares * self._offered[paths.demand[change.paths], 0]
-        order = [n for n in np.argsort(-gbps, kind="stable")[: most // ways].tolist() if gbps[n]]
-        found = [
-            Move(paths.nodes(change.paths[n])[::step], float(gbps[n]))
+        gbps = change.shares * self._offered[self._trial.paths.demand[change.paths], 0]
+        grown = (change.shares > WHOLE) & (gbps > 0)
+        return change.paths[grown], gbps[grown]
+
+    @property
+    def moved(self) -> float:
+        """The Gbps that take another path than before."""
+        return float(self._changes[1].sum()) * self._trial.ways
+
+    def moves(self, most: int) -> list[Move]:
+        """The largest first, but before all those of demands that rode what is down."""
+        paths, ways, (grown, gbps) = self._trial.paths, self._trial.ways, self._changes
+        taken = self._trial.network.capacity(self.down, self._slots)[:, 0]
+        broken = self._before.paths[paths.least(self._before.paths, -taken) < 0]
+        is_spared = ~np.isin(paths.demand[grown], paths.demand[broken])
+        order = np.lexsort((-gbps, is_spared))[: most // ways].tolist()
+        return [
+            Move(paths.nodes(grown[n])[::step], float(gbps[n]))
             for n in order
             for step in (1, -1)[:ways]
         ]
-        return found, float(gbps.sum()) * ways
 
     def added_loads(self) -> dict[tuple[int, int], float]:
         """The Gbps by which the lightpaths from one node to another carry more than before."""

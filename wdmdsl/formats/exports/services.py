@@ -79,7 +79,8 @@ def placements(view: PlanView) -> list[Placement]:
         lengths = [km for each in (*there, *back) if (km := view.km(each)) is not None]
         links = [view.links.of(hop).name for each in there[:1] for hop in each.hops or ()]
         spare = view.backup(there[0]) if there and there[0].backup else None
-        backup = spare and (spare.nodes, [view.links.of(hop).name for hop in spare.hops or ()])
+        names = [view.links.of(hop).name for hop in spare.hops or ()] if spare else []
+        backup = (spare.nodes, names) if spare else None
         found.append(Placement(service, there, back, max(lengths, default=None), links, backup))
     return found
 
@@ -95,7 +96,8 @@ def services_csv(view: PlanView) -> str:
         )
         cells += [placement.km, placement.delay_ms, placement.transceivers]
         cells += [placement.fibers, placement.wavelengths, placement.regenerators]
-        return cells + [service.survive, first and view.route(view.backup(first))] * protected
+        spare = view.route(view.backup(first)) if first else None
+        return [*cells, service.survive, spare] if protected else cells
 
     protected = any(service.survive for service in view.scenario.services)
     return csv_text(

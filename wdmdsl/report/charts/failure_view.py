@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from wdmdsl.ir import Ints
 from wdmdsl.report.charts.explorer import packed
 from wdmdsl.report.facts.failures import Failures
 from wdmdsl.report.facts.usage import Usage
 from wdmdsl.resilience.damage import Damage
-from wdmdsl.resilience.trial import Trial
 
 #: Of the demands that lose traffic and of those that move, the page knows the largest few.
-_MOST_LISTED = 12
+_MOST_LISTED = 10
 
 
 def failure_data(usage: Usage, failures: Failures) -> str:
@@ -24,8 +24,7 @@ def failure_data(usage: Usage, failures: Failures) -> str:
     rows = np.array([usage.row[usage.ends(each)] for each in usage.plan.lightpaths])
     details = {}
     for damage in failures.tried:
-        assert damage.failure and failures.trial
-        details[damage.failure.name] = _details(usage, failures.trial, damage, rows)
+        details[damage.name] = _details(usage, damage, rows)
     first = failures.tried[0].failure if failures.tried else None
     return packed(
         {
@@ -35,12 +34,10 @@ def failure_data(usage: Usage, failures: Failures) -> str:
     )
 
 
-def _details(usage: Usage, trial: Trial, damage: Damage, rows: Any) -> dict[str, Any]:
+def _details(usage: Usage, damage: Damage, rows: Ints) -> dict[str, Any]:
     """Lightpaths are counted by the row of their pair, and backups by the links that they cross."""
-    loss, lightpaths = damage.loss, usage.plan.lightpaths
-    switched = np.flatnonzero(loss.up & ~trial.protection.after(damage.failure).working)
+    loss, lightpaths, switched = damage.loss, usage.plan.lightpaths, np.flatnonzero(damage.switched)
     crossed = {usage.links.number(hop) for n in switched for hop in lightpaths[n].backup or ()}
-    moves, moved = damage.moves(_MOST_LISTED)
     added = damage.added_loads()
     return {
         "slot": loss.slot,
@@ -48,16 +45,16 @@ def _details(usage: Usage, trial: Trial, damage: Damage, rows: Any) -> dict[str,
         "proven": loss.is_proven,
         "gbps": _short(damage.gbps),
         "cutOff": _short(damage.cut_off),
-        "down": sorted(Counter(rows[trial.network.lit_in(loss.slot) & ~loss.up].tolist()).items()),
+        "down": sorted(Counter(rows[damage.down].tolist()).items()),
         "switched": len(switched),
         "backups": sorted(crossed),
         "hit": damage.hit,
         "shortfalls": [
-            (each.source, each.target, each.service, _short(each.lost), _short(each.offered))
+            ((each.source, each.target), each.service, _short(each.lost), _short(each.offered))
             for each in damage.shortfalls(_MOST_LISTED)
         ],
-        "moved": _short(moved),
-        "moves": [(move.path, _short(move.gbps)) for move in moves],
+        "moved": _short(damage.moved),
+        "moves": [(move.path, _short(move.gbps)) for move in damage.moves(_MOST_LISTED)],
         "added": [(usage.row[pair], _short(gbps)) for pair, gbps in added.items()],
     }
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from wdmdsl.formats.exports.csv_tables import csv_text
 from wdmdsl.ir import Item, Plan, Scenario
+from wdmdsl.migration.backups import backup_devices, backup_schedules
 from wdmdsl.migration.lightpaths import Spelling
 from wdmdsl.migration.purchases import (
     Purchase,
@@ -48,8 +49,14 @@ class Bill:
         self._kinds = {kind.name: kind for kind in scenario.transceivers}
         #: Whether the slots are periods, each with its own order.
         self.is_dated = slots > 1 and not scenario.policy.periodic
-        self._up = schedules(plan, slots, Spelling(scenario.link_index))
+        spelling = Spelling(scenario.link_index)
+        self._up = dict(schedules(plan, slots, spelling))
         self._busy = in_use(self._up, scenario.own_regenerators)
+        # A backup takes fibres and devices on its way, but no transceivers.
+        for item, counts in backup_devices(plan, slots, scenario).items():
+            self._busy[item] = self._busy.get(item, 0) + counts
+        for backup, counts in backup_schedules(plan, slots, spelling).items():
+            self._up[backup] = self._up.get(backup, 0) + counts
         #: All that the plan uses, installed or new.
         self.used = Counter({item: int(counts.max()) for item, counts in self._busy.items()})
 

@@ -16,17 +16,15 @@ def findings(scenario: Scenario, plan: Plan) -> Iterator[str]:
 
 def _compared(scenario: Scenario, own: Outcome, other: Comparison) -> Iterator[str]:
     """Signed, the stricter question is never the cheaper one, if its plans are the other's too."""
-    assert own.value is not None
     sign, metric = 1 if own.sense == "minimize" else -1, own.metric
     spell = partial(measure, metric, currency=scenario.currency)
     rounded = partial(measure_bound, metric, currency=scenario.currency)
-    if other.without == "survive":
-        what, than = "Surviving", "without `survive`"
-        strict, loose = (own.value, own.bound), (other.value, other.bound)
-    else:
+    what, than = "Surviving", "without `survive`"
+    strict, loose = (own.value, own.bound), (other.value, other.bound)
+    if other.without == "coverage":
         what = f"Carrying the last {percent(1 - scenario.policy.coverage, 6)} of the slots too"
         than = "for every slot"
-        strict, loose = (other.value, other.bound), (own.value, own.bound)
+        strict, loose = loose, strict
     least, most = _difference(strict[1], loose[0], sign), _difference(strict[0], loose[1], sign)
     found, verb = _difference(strict[0], loose[0], sign), _verb(metric, sign)
     at_least = f"at least {rounded(least, 'minimize')}" if least is not None and least > 0 else ""
@@ -38,9 +36,10 @@ def _compared(scenario: Scenario, own: Outcome, other: Comparison) -> Iterator[s
     if other.value is None or found is None:
         yield f"A brief search found no plan {than} to compare with.{proven}"
         return
-    is_settled = least is not None and most is not None and most - least <= NO_GAP * abs(own.value)
+    noise = NO_GAP * abs(other.value)
+    is_settled = least is not None and most is not None and most - least <= noise
     name = "cost" if metric == "cost" else f"`{metric}`"
-    if found <= NO_GAP * abs(own.value):
+    if found <= noise:
         text = f"{what} costs nothing" + " that was found" * (not is_settled)
     else:
         share = f", or {percent(found / abs(loose[0]))}" if loose[0] else ""

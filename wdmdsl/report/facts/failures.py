@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from wdmdsl.ir import Plan, Scenario
 from wdmdsl.ir.failures import Failure, failures
@@ -41,22 +42,19 @@ class Failures:
     """`tried` has the worst first. The slots that the plan gives up are left out."""
 
     def __init__(self, scenario: Scenario, trial: Trial | None) -> None:
-        self._scenario, self.trial, self.listed = scenario, trial, failures(scenario)
+        self._scenario, self.listed = scenario, failures(scenario)
         self.tried: list[Damage] = []
         #: The share that is lost with nothing failed, as where the objective lets some be blocked.
         self._usual = 0.0
         with suppress(ExhaustedError):
             if trial and self.listed:
                 self._usual = trial.worst(None).share if scenario.allows_blocking else 0.0
-                for failure in sorted(self.listed, key=self._gbps_taken, reverse=True):
+                for failure in sorted(self.listed, key=partial(_gbps_taken, trial), reverse=True):
                     self.tried.append(Damage(trial, failure, trial.worst(failure)))
-        self.tried.sort(key=lambda damage: -round(damage.loss.share, 9))
+        self.tried.sort(
+            key=lambda each: (-round(each.loss.share, 9), -(each.down | each.switched).sum())
+        )
         self.harmful = [each for each in self.tried if each.loss.share > self._usual + _SAME]
-
-    def _gbps_taken(self, failure: Failure) -> float:
-        assert self.trial
-        state = self.trial.protection.after(failure)
-        return float(self.trial.network.rates @ ~(state.working | state.switched))
 
     def findings(self) -> Iterator[str]:
         scenario, every, tried = self._scenario, len(self.listed), len(self.tried)
@@ -65,11 +63,10 @@ class Failures:
             of = f"the {counted(tried, 'failure')} tried"
         if self.harmful:
             worst, count = self.harmful[0], len(self.harmful)
-            assert worst.failure
             slots = scenario.traffic.slots
             text = (
                 f"{number(count)} of {of} lose{'s' * (count == 1)} {more}traffic, even with the "
-                f"rest rerouted. The worst is {worst.failure.name}: {share_lost(worst.loss)}"
+                f"rest rerouted. The worst is {worst.name}: {share_lost(worst.loss)}"
                 + f" in slot {slots[worst.loss.slot]}"
                 * (len(slots) > 1)
             )
@@ -77,7 +74,8 @@ class Failures:
                 text += ", all of it cut off"
             yield f"{text}.{self._advice()}"
         elif tried and not scenario.survive:
-            yield f"With rerouting{' and backups' * scenario.has_backups}, none of {of} loses {more}traffic."
+            means = "backups and rerouting" if scenario.has_backups else "rerouting"
+            yield f"With {means}, none of {of} loses {more}traffic."
         if tried < every and not (scenario.survive and not self.harmful):
             yield (
                 f"There was time to try {number(tried)} of {counted(every, 'failure')}. "
@@ -96,24 +94,22 @@ class Failures:
         slots, place = self._scenario.traffic.slots, {f.name: n for n, f in enumerate(self.listed)}
         rows: list[list[Entry]] = []
         for damage in self.tried[:MOST_ROWS]:
-            assert damage.failure and self.trial
-            state, loss = self.trial.protection.after(damage.failure), damage.loss
-            lit = self.trial.network.lit_in(loss.slot)
-            switched = int((loss.up & ~state.working).sum())
+            loss = damage.loss
             rows.append(
                 [
-                    Cell(damage.failure.name, failure=place[damage.failure.name]),
+                    Cell(damage.name, failure=place[damage.name]),
                     Cell(share_lost(loss), loss.share),
                     _gbps(damage.gbps),
-                    _gbps(damage.cut_off) if damage.cut_off else None,
+                    _gbps(damage.cut_off),
                     damage.hit or None,
-                    int((lit & ~loss.up).sum()),
-                    switched or None,
+                    _gbps(damage.moved),
+                    int(damage.down.sum()) or None,
+                    int(damage.switched.sum()) or None,
                     slots[loss.slot] if len(slots) > 1 and loss.share else None,
                 ]
             )
-        columns = ["Failure", "Lost", "Gbps", "Of these cut off", "Demands hit"]
-        columns += ["Lightpaths down", "On backups", "In slot"]
+        columns = ["Failure", "Lost", "Lost, Gbps", "Of these cut off", "Demands hit"]
+        columns += ["Rerouted, Gbps", "Lightpaths down", "On backups", "In slot"]
         note = "Backups take over, and the rest is rerouted so as to carry the most."
         note += " A loss is that of the slot where its share is largest." * (len(slots) > 1)
         note += " Each direction of a service counts as a demand." * bool(self._scenario.services)
@@ -125,5 +121,10 @@ class Failures:
         return table("What each failure loses", columns, rows, note=note)
 
 
-def _gbps(gbps: float) -> Cell:
-    return Cell(number(round(gbps, 6), 4), gbps)
+def _gbps_taken(trial: Trial, failure: Failure) -> float:
+    state = trial.protection.after(failure)
+    return float(trial.network.rates @ ~(state.working | state.switched))
+
+
+def _gbps(gbps: float) -> Cell | None:
+    return Cell(number(gbps, 4), gbps) if gbps else None

@@ -179,5 +179,6 @@ class Survival:
                 ]
             )
         columns = ["Lightpath", "No.", "Service", "Route", "Backup", "Length, km", "Wavelength"]
-        note = f"Length, wavelength and regenerators are the backup's. {cut_note(len(protected), 'the first')}"
+        note = "Length, wavelength and regenerators are the backup's. "
+        note += cut_note(len(protected), "the first")
         return table("Backups", [*columns, "Regenerated at"], rows, note=note)

@@ -65,7 +65,6 @@ def _lost(name: str, loss: Loss) -> dict[str, Any]:
 
 
 def _of_failure(scenario: Scenario, damage: Damage) -> LostInFailure:
-    assert damage.failure
     names = scenario.names
     demands = (
         LostDemand(
@@ -78,7 +77,7 @@ def _of_failure(scenario: Scenario, damage: Damage) -> LostInFailure:
         for each in damage.shortfalls(_MOST_DEMANDS)
     )
     return LostInFailure(
-        **_lost(damage.failure.name, damage.loss),
+        **_lost(damage.name, damage.loss),
         slot=scenario.traffic.slots[damage.loss.slot],
         lost_gbps=_rounded(damage.gbps),
         cut_off_gbps=_rounded(damage.cut_off),
@@ -132,9 +131,13 @@ def _of_optics(scenario: Scenario, design: Design) -> Iterator[str]:
     traffic = scenario.traffic.model_copy(
         update={"slots": ("1",), "gbps": scenario.traffic.gbps[:1] * 0}
     )
-    bare = scenario.model_copy(update={"traffic": traffic, "services": (), "existing": None})
+    bare = scenario.model_copy(
+        update={"traffic": traffic, "services": (), "existing": None, "survive": None}
+    )
     for broken in audit(bare, Design(lightpaths=plain)).violations if scenario.links else ():
-        if broken.rule in (*_OPTICAL_RULES, "quality"):
+        # Backups that want one channel are dealt with in each failure.
+        is_contest = broken.rule == "clash" and "backup" in broken.message
+        if broken.rule in (*_OPTICAL_RULES, "quality") and not is_contest:
             yield (
                 f"The lightpaths are taken as they are written, though some break the rule "
                 f"`{broken.rule}`. `wdm check` has the details."

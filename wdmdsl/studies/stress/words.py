@@ -5,7 +5,7 @@ from typing import Any
 
 from wdmdsl.report.document import Cell, Document, Entry, Table, Tone, present, table
 from wdmdsl.report.render.templating import as_text
-from wdmdsl.report.wording import arrow, counted, number, percent, percent_down, some_of
+from wdmdsl.report.wording import counted, listed, number, percent, percent_down, some_of
 from wdmdsl.studies.stress.result import Figures, Lost, LostDemand, LostInFailure
 
 #: Rows of a table, and names in a sentence.
@@ -67,9 +67,10 @@ class Stress(Figures):
                 f"The worst is {worst.name}, which loses {_share(worst)}{self._in(worst.slot)}: "
                 f"{number(worst.lost_gbps, 4)} Gbps."
             )
-            named = [*map(_demand, worst.demands[: _MOST_NAMED + 1])]
-            named += [""] * (worst.demands_hit - len(named))
-            yield f"It hits {some_of(named, _MOST_NAMED)}."
+            named = [*_named(worst.demands)][:_MOST_NAMED]
+            which = ", most of all" if sum(n for _, n in named) < worst.demands_hit else ":"
+            texts = listed([text for text, _ in named])
+            yield f"It hits {counted(worst.demands_hit, 'demand')}{which} {texts}."
             if cutting := [each.name for each in harmful if each.cut_off_gbps]:
                 yield (
                     f"No plan could carry what is cut off by {some_of(cutting, _MOST_NAMED)}, "
@@ -113,10 +114,18 @@ def _share(lost: Lost) -> str:
     return "up to " * (lost.at_least is not None) + percent(lost.lost)
 
 
-def _demand(demand: LostDemand) -> str:
-    ends = arrow(demand.source, demand.target)
-    name = f"the service {demand.service}, {ends}" if demand.service else ends
-    return f"{name} ({number(demand.lost_gbps, 3)} of {number(demand.offered_gbps, 3)} Gbps)"
+def _named(demands: Sequence[LostDemand]) -> Iterator[tuple[str, int]]:
+    """With how many each stands for: two directions that fare alike are named together."""
+    left = list(demands)
+    while left:
+        one = left.pop(0)
+        back = one.model_copy(update={"source": one.target, "target": one.source})
+        if both := back in left:
+            left.remove(back)
+        name = f"{one.source} {'↔' if both else '→'} {one.target}"
+        name = f"the service {one.service}, {name}" if one.service else name
+        gbps = f"{number(one.lost_gbps, 3)} of {number(one.offered_gbps, 3)} Gbps"
+        yield f"{name} ({gbps}{' each way' * both})", 1 + both
 
 
 def _growth(what: str, multiple: float) -> str:

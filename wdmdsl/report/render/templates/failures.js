@@ -10,7 +10,18 @@
   const arcs = document.querySelector("#map .arcs").children;
   const rowOf = new Map(pairs.map((pair, row) => [`${pair.source} ${pair.target}`, row]));
   const say = (tag, text, parent = detail) => write(parent, tag, text);
-  const route = (stops) => stops.map((node) => nodes[node]).join(" → ");
+  const route = (stops, both) => stops.map((node) => nodes[node]).join(both ? " ↔ " : " → ");
+
+  // Entries that start with their nodes. One that only mirrors the one before is told with it.
+  function paired(entries) {
+    const found = [];
+    for (const [stops, ...rest] of entries) {
+      const last = found.at(-1);
+      if (last && !last.both && `${[...stops].reverse()} ${rest}` === `${last.stops} ${last.rest}`) last.both = true;
+      else found.push({ stops, rest, both: false });
+    }
+    return found;
+  }
 
   function label(line, text) {
     line.appendChild(document.createElementNS(map.namespaceURI, "title")).textContent = text;
@@ -39,16 +50,16 @@
     if (cutOff) say("p", `${cutOff >= gbps ? "All" : `${figure(cutOff)} Gbps`} of it is cut off: no links join its ends.`);
     say("h4", `${counted(hit, "demand")} hit${hit > shortfalls.length ? ", most of all" : ""}`);
     const list = say("ul", "");
-    for (const [source, target, service, lost, offered] of shortfalls) {
-      say("li", `${service === null ? "" : `${service}, `}${route([source, target])}: ${figure(lost)} of ${figure(offered)} Gbps`, list);
+    for (const { stops, both, rest: [service, lost, offered] } of paired(shortfalls)) {
+      say("li", `${service === null ? "" : `${service}, `}${route(stops, both)}: ${figure(lost)} of ${figure(offered)} Gbps`, list);
     }
   }
 
   function showMoves({ moved, moves, slot, share }) {
     if (!moves.length) return;
     say("h4", `${figure(moved)} Gbps rerouted${slots.length > 1 && !share ? ` in slot ${slots[slot]}` : ""}`);
-    for (const [stops, gbps] of moves) {
-      const button = say("button", `${figure(gbps)} Gbps: ${route(stops)}`);
+    for (const { stops, both, rest: [gbps] } of paired(moves)) {
+      const button = say("button", `${figure(gbps)} Gbps: ${route(stops, both)}`);
       button.addEventListener("click", () => {
         for (const other of detail.querySelectorAll("button")) other.setAttribute("aria-pressed", other === button);
         picked.replaceChildren();
