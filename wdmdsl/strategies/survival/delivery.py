@@ -1,5 +1,7 @@
 """Making a plan of lightpaths that are known to do: their channels, and the routes in each state."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from wdmdsl.checker import audit
@@ -25,13 +27,16 @@ def _paths(separator: Separator, demands: Ints, known: dict[int, Path]) -> tuple
     """The demand, the nodes and the share of each path that those demands have now."""
     routing = separator.routing
     own = routing.demands[demands]
-    row, place = np.nonzero(np.arange(routing.paths.shape[2]) < own["paths"][:, None])
-    paths, demand = routing.paths[0, demands[row], place], demands[row]
+    row, place = np.nonzero(np.arange(routing.paths.shape[1]) < own["paths"][:, None])
+    paths, demand = routing.paths[0, place, demands[row]], demands[row]
+    ends = np.zeros(len(routing.edges), np.int64)  # The sum of the two, which leads from either to the other.
+    ends[routing.arcs["edge"]] = routing.arcs["tail"] + routing.arcs["head"]
     keys = paths["key"].tolist()
     for at, key in enumerate(keys):
         if key not in known:
-            arcs = routing.arcs[routing.arcs_of[0, demand[at], place[at], : paths["hops"][at]][::-1]]
-            known[key] = (*arcs["tail"].tolist(), int(arcs["head"][-1]))
+            edges = routing.edges_of[0, place[at], demand[at], : paths["hops"][at]]
+            walk = accumulate(ends[edges[::-1]].tolist(), lambda node, both: both - node, initial=int(own["source"][row[at]]))
+            known[key] = tuple(walk)
     return demand, [known[key] for key in keys], paths["share"]
 
 

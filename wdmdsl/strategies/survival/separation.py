@@ -68,21 +68,22 @@ class Separator:
         demands = np.zeros(len(source), kernel.DEMAND)
         demands["source"], demands["target"] = source, target
         demands["step"] = 0 if relaxed else self._steps()[source, target]
-        shape = 2, len(demands), _PATHS
+        shape, layers = (2, _PATHS, len(demands)), self.hop_limit * (self.hop_limit < nodes - 1) + 1
         self.routing = kernel.Routing(
             arcs=np.zeros(0, kernel.ARC),
             edges=np.zeros(0, kernel.EDGE),
             demands=demands,
             first=np.zeros(nodes + 1, np.int64),
             paths=np.zeros(shape, kernel.PATH),
-            arcs_of=np.zeros((*shape, self.hop_limit), np.int32),
+            edges_of=np.zeros((*shape, self.hop_limit), np.uint16),
             usual_paths=np.zeros(len(demands), np.int64),
             usual_load=np.zeros(0),
             capacities=np.zeros((0, 0)),
             volumes=np.ascontiguousarray(volumes[:, :, source, target]),
             owed=np.ascontiguousarray(owed[:, source, target]),
-            distance=np.zeros((self.hop_limit + 1, nodes)),
-            before=np.zeros((self.hop_limit + 1, nodes), np.int64),
+            distance=np.zeros((layers, nodes)),
+            before=np.zeros((layers, nodes), np.int64),
+            queue=np.zeros((3, nodes + 1), np.int64),
             lengths=np.zeros((nodes, nodes)),
             tally=np.zeros(1, kernel.TALLY),
             cold=bool(policy.unit_gbps and states.share < 1),
@@ -117,6 +118,8 @@ class Separator:
             tail, head = np.r_[tail, head], np.r_[head, tail]
             edge = np.r_[edge, edge + len(edge) * (not self.mirrored)]
             amount = amount if self.mirrored else np.hstack([amount, amount])
+        if amount.shape[1] > np.iinfo(np.uint16).max:
+            raise TimeoutError
         arcs, order = np.zeros(len(tail), kernel.ARC), np.argsort(tail, kind="stable")
         arcs["tail"], arcs["head"], arcs["edge"] = tail[order], head[order], edge[order]
         self.routing = self.routing._replace(

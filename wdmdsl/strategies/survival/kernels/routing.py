@@ -7,7 +7,7 @@ the cheapest. Where the traffic does not fit, the prices tend to a violated metr
 from typing import Any, NamedTuple
 
 from wdmdsl.ir import Floats, Ints
-from wdmdsl.jit import BIG, NONE, Records, inner, kernel, record_type
+from wdmdsl.jit import BIG, NONE, Records, inlined, inner, kernel, record_type
 from wdmdsl.jit.reference import by_reference
 
 #: How a case ends. `APART` is a demand without a path, and `UNDECIDED` neither routing nor proof.
@@ -23,11 +23,11 @@ TALLY = record_type(f8="margin", i8="work verdict demand")
 _FITS = 2e-7
 _TOLL, _MARGIN, _SHRINK, _RATE, _LEAST_SHARE = 1e-3, 0.08, 0.8, 0.35, 1e-9
 #: Sweeps between two tests of the prices, before giving up, and while the overflow still halves.
-_TESTED, _PATIENCE, _MOST_SWEEPS = 6, 36, 400
+_TESTED, _PATIENCE, _MOST_SWEEPS = 6, 24, 400
 
 
 class Routing(NamedTuple):
-    """Demands are sorted by source. `paths` and `arcs_of` are by layer, demand and place.
+    """Demands are sorted by source. `paths` and `edges_of` are by layer, place and demand.
 
     Layer 0 is the routing at hand, and layer 1 that of the normal state, from which each failure
     starts unless it is `cold`. `volumes` is by failure or none, slot and demand.
@@ -38,7 +38,7 @@ class Routing(NamedTuple):
     demands: Records
     first: Ints
     paths: Records
-    arcs_of: Any
+    edges_of: Any
     usual_paths: Ints
     usual_load: Floats
     capacities: Floats
@@ -46,6 +46,7 @@ class Routing(NamedTuple):
     owed: Any
     distance: Floats
     before: Ints
+    queue: Ints
     lengths: Floats
     tally: Records
     cold: bool
@@ -53,52 +54,58 @@ class Routing(NamedTuple):
 
 @inner
 def _grow_tree(routing: Routing, source: int, toll: float) -> int:
-    """Bellman-Ford, a layer for each hop. Returns the last layer."""
+    """Bellman-Ford with a queue. Where hops are limited it has a layer for each. Returns the last."""
     distance, before, arcs, edges = routing.distance, routing.before, routing.arcs, routing.edges
-    for node in range(distance.shape[1]):
-        distance[0, node], before[0, node] = BIG, NONE
-    distance[0, source], before[0, source] = 0.0, 0
-    for layer in range(1, len(distance)):
-        for node in range(distance.shape[1]):
-            distance[layer, node], before[layer, node] = distance[layer - 1, node], NONE
-        changed = False
-        for node in range(distance.shape[1]):
-            if before[layer - 1, node] != NONE:
-                for number in range(routing.first[node], routing.first[node + 1]):
-                    head, edge = arcs[number].head, edges[arcs[number].edge]
-                    far = distance[layer - 1, node] + edge.price + toll
-                    if far < distance[layer, head] - 1e-13:
-                        distance[layer, head], before[layer, head], changed = far, number, True
-        routing.tally[0].work += distance.shape[1]
-        if not changed:
-            return layer - 1
-    return len(distance) - 1
+    nodes, layered, queue, layer = distance.shape[1], len(distance) > 1, routing.queue, 0
+    for node in range(nodes):
+        distance[0, node], before[0, node], queue[2, node] = BIG, NONE, 0
+    distance[0, source], queue[0, 0], size = 0.0, source, 1
+    for turn in range(1, len(distance) if layered else nodes):
+        old, layer, due, size = layer, layer + layered, size, 0
+        for node in range(nodes * layered):
+            distance[layer, node], before[layer, node] = distance[old, node], NONE
+        for place in range(due):
+            node = queue[1 - turn & 1, place]
+            for number in range(routing.first[node], routing.first[node + 1]):
+                head = arcs[number].head
+                far = distance[old, node] + edges[arcs[number].edge].price + toll
+                if far < distance[layer, head] - 1e-13:
+                    distance[layer, head], before[layer, head] = far, number
+                    queue[turn & 1, size] = head
+                    size, queue[2, head] = size + (queue[2, head] != turn), turn
+        routing.tally[0].work += 5 * due
+        if not size:
+            break
+    return layer
 
 
 @inner
 def _trace(routing: Routing, demand: int, layer: int) -> int:
     """Write the tree's path, backwards, behind the demand's others. Returns its place among them."""
-    own = routing.demands[demand]
-    path, node = routing.paths[0, demand, own.paths], own.target
+    own, layered = routing.demands[demand], len(routing.distance) > 1
+    path, node = routing.paths[0, own.paths, demand], own.target
     path.share, path.hops, path.key = 0.0, 0, own.target + 1
-    for back in range(layer, 0, -1):
-        arc = routing.before[back, node]
-        if arc != NONE:
-            routing.arcs_of[0, demand, own.paths, path.hops] = arc
-            node, path.hops = routing.arcs[arc].tail, path.hops + 1
+    for step in range(routing.distance.shape[1]):
+        number = routing.before[max(layer - step * layered, 0), node]
+        if number != NONE:
+            arc = routing.arcs[number]
+            routing.edges_of[0, own.paths, demand, path.hops] = arc.edge
+            node, path.hops = arc.tail, path.hops + 1
             path.key = path.key * 0x5851F42D4C957F2D + node + 1
+        if node == own.source:
+            break
     for place in range(own.paths):
-        if routing.paths[0, demand, place].key == path.key:
+        if routing.paths[0, place, demand].key == path.key:
             return place
     return int(own.paths)
 
 
-@inner
+@inlined
 def _edge(routing: Routing, demand: int, place: int, hop: int) -> Any:
-    return routing.edges[routing.arcs[routing.arcs_of[0, demand, place, hop]].edge]
+    return routing.edges[routing.edges_of[0, place, demand, hop]]
 
 
-@inner
+@inlined
 def _reprice(routing: Routing, edge: Any) -> None:
     over = edge.history + edge.load - edge.capacity + routing.tally[0].margin
     edge.price = max(over, 0.0) if edge.capacity > 0 else BIG
@@ -106,7 +113,7 @@ def _reprice(routing: Routing, edge: Any) -> None:
 
 @inner
 def _add(routing: Routing, demand: int, place: int, share: float) -> None:
-    own, path = routing.demands[demand], routing.paths[0, demand, place]
+    own, path = routing.demands[demand], routing.paths[0, place, demand]
     path.share, own.moved = path.share + share, 1
     for hop in range(path.hops):
         edge = _edge(routing, demand, place, hop)
@@ -117,22 +124,22 @@ def _add(routing: Routing, demand: int, place: int, share: float) -> None:
 
 @inner
 def _copy(routing: Routing, demand: int, layer: int, place: int, into: int, at: int) -> None:
-    routing.paths[into, demand, at] = routing.paths[layer, demand, place]
-    for hop in range(routing.paths[layer, demand, place].hops):
-        routing.arcs_of[into, demand, at, hop] = routing.arcs_of[layer, demand, place, hop]
+    routing.paths[into, at, demand] = routing.paths[layer, place, demand]
+    for hop in range(routing.paths[layer, place, demand].hops):
+        routing.edges_of[into, at, demand, hop] = routing.edges_of[layer, place, demand, hop]
 
 
 @inner
 def _remove(routing: Routing, demand: int, place: int) -> None:
-    _add(routing, demand, place, -routing.paths[0, demand, place].share)
+    _add(routing, demand, place, -routing.paths[0, place, demand].share)
     routing.demands[demand].paths -= 1
     _copy(routing, demand, 0, routing.demands[demand].paths, 0, place)
 
 
-@inner
+@inlined
 def _price(routing: Routing, demand: int, place: int) -> float:
     total = 0.0
-    for hop in range(routing.paths[0, demand, place].hops):
+    for hop in range(routing.paths[0, place, demand].hops):
         total += _edge(routing, demand, place, hop).price + _TOLL
     return total
 
@@ -140,7 +147,7 @@ def _price(routing: Routing, demand: int, place: int) -> float:
 @inner
 def _shift(routing: Routing, demand: int, dear: int, cheap: int) -> None:
     """Newton's step, in which an edge without a price counts for less."""
-    own, paths = routing.demands[demand], routing.paths[0, demand]
+    own, paths = routing.demands[demand], routing.paths[0, :, demand]
     gain, bend = _price(routing, demand, dear) - _price(routing, demand, cheap), 0.0
     for place in (dear, cheap):
         for hop in range(paths[place].hops):
@@ -171,7 +178,7 @@ def _sweep(routing: Routing) -> bool:
         own = demands[demand]
         dear, highest, missing = NONE, 0.0, 1.0 if own.volume else 0.0
         for place in range(own.paths):
-            price, path = _price(routing, demand, place), routing.paths[0, demand, place]
+            price, path = _price(routing, demand, place), routing.paths[0, place, demand]
             missing -= path.share
             if price > max(highest, _TOLL * path.hops + 1e-12):
                 dear, highest = place, price
