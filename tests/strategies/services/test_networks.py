@@ -96,14 +96,15 @@ def test_services_and_traffic_compete_for_the_last_channel(strategy, gbps, unpla
 
 
 @pytest.mark.parametrize(("price", "kind", "cost"), [(1, "near", 4 + 2), (4, "far", 10)])
-@pytest.mark.parametrize("demand", [BANK, "traffic { A -- C = 100 Gbps }"])
+@pytest.mark.parametrize(
+    "demand", [BANK, "traffic { A -- C = 100 Gbps }\npolicy { grooming = false }"]
+)
 def test_a_types_own_regenerators_decide_which_is_cheaper(strategy, demand, price, kind, cost):
     text = f"""
     topology {{ link A -- B {{ length = 300 km }}, link B -- C {{ length = 300 km }} }}
     transceiver near {{ rate = 100 Gbps, reach = 400 km, cost = 2, regenerator_cost = {price} }}
     transceiver far {{ rate = 100 Gbps, cost = 5 }}
     regenerator {{ cost = 2 }}
-    policy {{ grooming = false }}
     """
     plan = best(text + demand, strategy)
     assert (values(plan), {each.transceiver for each in plan.lightpaths}) == ([cost], {kind})

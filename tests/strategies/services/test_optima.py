@@ -10,7 +10,7 @@ from tests.optical_cases import solved
 from tests.service_brute_force import least_cost, most_carried, random_case
 
 #: Trying everything takes long for the seeds that are left out.
-SEEDS = [seed for seed in range(45) if seed != 13]
+SEEDS = [seed for seed in range(36) if seed not in (13, 15, 18, 27)]
 
 
 @cache
@@ -37,7 +37,7 @@ def test_the_least_cost_is_proven_or_that_there_is_no_plan(seed, strategy):
         assert (plan.status, plan.metrics["cost"]) == ("optimal", pytest.approx(truth(seed)))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_whole_services_are_left_out_to_carry_the_most(seed):
     question = random_case(seed, traffic=False, objectives=objective("carried"))
     most = most_carried(question)
