@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from wdmdsl.bounds.backups.refutations import protection_proofs
 from wdmdsl.bounds.counting import counting_proofs
 from wdmdsl.bounds.failures import failure_proofs
 from wdmdsl.bounds.metric import metric_proofs
@@ -57,6 +58,16 @@ class Prover:
 
     def _failures(self, share: float) -> Iterable[Proof]:
         return failure_proofs(self._instance, Portion(self._budget, share))
+
+    def _protection(self, share: float) -> Iterable[Proof]:
+        return protection_proofs(self._instance)
+
+    def _spare_capacity(self, share: float) -> Iterable[Proof]:
+        if not self._instance.scenario.has_backups:
+            return ()
+        from wdmdsl.bounds.backups.spare_capacity import spare_capacity_proofs
+
+        return spare_capacity_proofs(self._instance, Portion(self._budget, share))
 
     def _link_capacity(self, share: float) -> Iterable[Proof]:
         routed, budget = self._instance.scenario.needs_routes, Portion(self._budget, share)

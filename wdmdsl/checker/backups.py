@@ -76,7 +76,24 @@ class Backups:
                 yield "backup", f"{label(number, entry)} needs a {by} backup, and has none"
             elif not entry.backup and entry.backup_regenerators:
                 yield "backup", f"{label(number, entry)} has `backup_regenerators` and no backup"
-        yield from self._found
+        yield from self._found or self._cut_off()
+
+    def _cut_off(self) -> Iterator[Fault]:
+        """Each lightpath may be safe while the traffic is not: it passes a node that fails."""
+        scenario, survive = self._scenario, self._scenario.survive
+        if not self._asked[None] or not survive or survive.cut_off == "excused":
+            return
+        sent = np.delete(scenario.traffic.gbps, self._design.uncovered, axis=0).any(axis=0)
+        whole = not (scenario.allows_blocking or scenario.scales_traffic)
+        sent &= whole or ~self._failures.cut_off(None)
+        for number, failure in enumerate(self._failures.listed):
+            if failure.nodes or not whole:
+                for ends in np.argwhere(
+                    sent & self._failures.cut_off(number) & ~self._excused(number)
+                ):
+                    source, target = (scenario.names[end] for end in ends)
+                    yield "survive", f"when {failure.name} fails, {source} is cut off from {target}"
+                    return
 
 
 class Need:

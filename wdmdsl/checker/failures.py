@@ -33,11 +33,12 @@ class Failures:
             excused | self.cut_off(number) if survive and survive.cut_off == "excused" else excused
         )
 
-    def cut_off(self, number: int) -> Bools:
-        """By source and target: whether no links lead there."""
+    def cut_off(self, number: int | None) -> Bools:
+        """By source and target: whether no links lead there after a failure, or with none."""
         node = self._scenario.node_numbers
         joined = np.eye(len(node), dtype=np.float32)
-        for link, down in zip(self._scenario.links, self._down[number], strict=True):
+        lost = np.zeros(self._down.shape[1], bool) if number is None else self._down[number]
+        for link, down in zip(self._scenario.links, lost, strict=True):
             joined[node[link.source], node[link.target]] += not down
         for _ in range(len(node).bit_length()):
             joined = np.minimum(joined @ joined, 1)

@@ -21,8 +21,11 @@ class Argument(NamedTuple):
 #: Features that add plans or change what they cost, and under which every slot is carried whole.
 _KNOWN = {"slots", "reconfigurable", "aperiodic", "stages", "mixed_rates", "fiber_cost"}
 _KNOWN |= {"converters", "regenerators", "own_regenerators", "existing"}
+#: Without its backups a plan is one of the scenario without them, and no metric is worse.
+_KNOWN |= {"backups"}
 _RESTRICTED = _KNOWN | {name for name, feature in FEATURES.items() if feature.restricts}
-_PRICED = _RESTRICTED | {"services", "backups", "coverage"}
+_SERVED = _RESTRICTED | {"services"}
+_PRICED = _RESTRICTED | {"services", "coverage"}
 #: A restriction can break a reduction, by forbidding the way that a dropped slot is put back.
 _RESTORABLE = _KNOWN | {"fixed", "unsplittable", "no_grooming", "symmetric", "max_hops"}
 _RESTORABLE |= {"utilization", "ports", "links", "reach", "fibers", "guards", "quality"}
@@ -30,7 +33,11 @@ _RESTORABLE |= {"pinned", "outage", "require"}
 
 ARGUMENTS = {
     "counting": Argument("bound", "ports at each node, and lightpaths in all", _RESTRICTED),
-    "failures": Argument("bound", "a failure that leaves a demand no path", _RESTRICTED | {"services"}),
+    "failures": Argument(
+        "bound", "a failure that leaves a demand no path", _RESTRICTED | {"services"}
+    ),
+    "protection": Argument("bound", "lightpaths that can have no backup", _SERVED),
+    "spare_capacity": Argument("bound", "an LP of working routes and backups", _SERVED),
     "link_capacity": Argument("bound", "what the links can hold", _RESTRICTED),
     "hop_counts": Argument("bound", "an LP over hop counts and cut-sets", _RESTRICTED),
     "flows": Argument("bound", "an LP with flows in ever more slots", _RESTRICTED),

@@ -31,7 +31,9 @@ def node_needs(form: Formulation, ports: Ints) -> None:
         levels, level = np.unique(needs[side, node, slots], return_inverse=True)
         reached = model.variables("level", levels.shape, upper=1, integer=True)
         model.relate("ladder", (len(levels) - 1,), reached[:-1], ">=", reached[1:])
-        model.relate("covered", slots.shape, reached[level], ">=", form.given_up[slots], times=-1, plus=1)
+        model.relate(
+            "covered", slots.shape, reached[level], ">=", form.given_up[slots], times=-1, plus=1
+        )
         model.add(enough[side, node], reached, -np.diff(levels, prepend=floor[side, node]))
 
 
@@ -52,6 +54,14 @@ def leaving_out(design: Design, uncovered: Collection[int], slots: int) -> Desig
     for route in design.routes if lost else ():
         if route.slots is not None and lost.isdisjoint(route.slots):
             routes.append(route)
-        elif kept := covered if route.slots is None else (*(s for s in route.slots if s not in lost),):
+        elif (
+            kept := covered
+            if route.slots is None
+            else (*(s for s in route.slots if s not in lost),)
+        ):
             routes.append(route.model_copy(update={"slots": kept}))
-    return design.model_copy(update={"routes": (*routes,), "uncovered": (*sorted(lost),)}) if lost else design
+    return (
+        design.model_copy(update={"routes": (*routes,), "uncovered": (*sorted(lost),)})
+        if lost
+        else design
+    )

@@ -41,7 +41,14 @@ class Reroutings:
         return Restoration(
             paths=tuple(tuple(self._names[node] for node in path) for path in self._paths),
             reroutings=tuple(
-                Rerouting(failure=failures[state].name, slots=(*slots,) or None, paths=paths, shares=shares)
-                for (state, paths, shares), slots in sorted(self._slots.items(), key=lambda k: k[0][0])
+                Rerouting(
+                    failure=failures[state].name,
+                    slots=(*slots,) or None,
+                    paths=paths,
+                    shares=shares,
+                )
+                for (state, paths, shares), slots in sorted(
+                    self._slots.items(), key=lambda k: k[0][0]
+                )
             ),
         )

@@ -36,7 +36,9 @@ class States:
     def joined(self, state: int) -> Bools:
         """By source and target: whether links lead there."""
         graph, up = self._instance.graph, ~self.down[state]
-        links = sparse.csr_array((np.ones(up.sum()), (graph.tail[up], graph.head[up])), self._all.shape)
+        links = sparse.csr_array(
+            (np.ones(up.sum()), (graph.tail[up], graph.head[up])), self._all.shape
+        )
         if csgraph.connected_components(links, connection="strong")[0] == 1:
             return self._all
         return np.asarray(np.isfinite(csgraph.shortest_path(links, unweighted=True)))
