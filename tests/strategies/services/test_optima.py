@@ -10,7 +10,7 @@ from tests.optical_cases import solved
 from tests.service_brute_force import least_cost, most_carried, random_case
 
 #: Trying everything takes long for the seeds that are left out.
-SEEDS = [seed for seed in range(36) if seed not in (13, 15, 18, 27)]
+SEEDS = [seed for seed in range(45) if seed not in (13, 15, 18)]
 
 
 @cache
