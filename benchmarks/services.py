@@ -3,7 +3,8 @@
     python benchmarks/services.py [--services 500] [--seeds 3] [--time-limit 30] TOPOLOGY
 
 A fifth of the services are in diverse pairs, and a fifth may take a tenth longer than the shortest
-route. A quarter have 400 Gbps. Each seed draws other services.
+route. A quarter have 400 Gbps. Each seed draws other services. With `--by`, every third of
+those without a rule has a backup of that kind.
 """
 
 import argparse
@@ -26,7 +27,9 @@ minimize cost
 """
 
 
-def drawn(network: wdmdsl.Scenario, count: int, seed: int) -> wdmdsl.Scenario:
+def drawn(
+    network: wdmdsl.Scenario, count: int, seed: int, by: str | None = None
+) -> wdmdsl.Scenario:
     draw, graph = random.Random(seed), FiberGraph(network)
     services: list[Service] = []
     while (number := len(services)) < count:
@@ -40,6 +43,8 @@ def drawn(network: wdmdsl.Scenario, count: int, seed: int) -> wdmdsl.Scenario:
         elif number < 2 * count / 5:
             least = graph.distance[graph.node[source], graph.node[target]] / KM_PER_MS
             service = service.model_copy(update={"delay_ms": 1.1 * least})
+        elif number % 3 == 0:
+            service = service.model_copy(update={"survive": by})
         services.append(service)
     return wdmdsl.Scenario.model_validate(dict(network) | {"services": services})
 
@@ -61,6 +66,7 @@ def main() -> None:
     )
     parser.add_argument("topology", type=Path)
     parser.add_argument("--services", type=int, default=500)
+    parser.add_argument("--by", choices=("dedicated", "shared"))
     parser.add_argument("--wavelengths", type=int, default=96)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-limit", type=float, default=30)
@@ -70,7 +76,10 @@ def main() -> None:
     network = wdmdsl.loads(NETWORK.format(path=path, wavelengths=options.wavelengths))
     print(f"| {COLUMNS} |\n{'|---' * (COLUMNS.count('|') + 1)}|")
     for seed in range(options.seeds):
-        print(row(drawn(network, options.services, seed), seed, options.time_limit), flush=True)
+        print(
+            row(drawn(network, options.services, seed, options.by), seed, options.time_limit),
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

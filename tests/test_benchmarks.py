@@ -16,6 +16,7 @@ from tests.cli.driver import ROOT
 FOLDER = ROOT / "benchmarks"
 #: By script: the arguments of each of its runs in turn, and a pattern that the run must print.
 RUNS = {
+    "backups": {"ring.csv --seeds 1": r"(?s)dedicated \| 18 \| 18 .*shared \| 12 \| 12 "},
     "mixed_rates": {
         "throughput/3 cost/3/0.1 --work-limit 0.2": r"(?s)\| 3 \| 6\.76 \| \d.*Median gap \d"
     },

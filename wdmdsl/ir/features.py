@@ -108,7 +108,9 @@ FEATURES: dict[str, Feature] = {
         details=("links.0.risks", "nodes.0.risks", "existing.lightpaths.0.service"),
     ),
     "reroute": _restriction("surviving by rerouting", "survive", lambda s: s.reroutes),
-    "backups": Feature("backups", "survive", lambda s: s.has_backups),
+    "backups": Feature(
+        "backups", "survive", lambda s: s.has_backups, details=("existing.lightpaths.0.backup",)
+    ),
     "coverage": Feature("a `coverage`", "policy.coverage", lambda s: s.spare_slots),
     "stages": Feature("objectives with `then`", "objectives.1", lambda s: len(s.objectives) > 1),
     "require": _restriction("`require`", "requires.0", lambda s: s.requires),

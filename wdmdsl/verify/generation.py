@@ -36,6 +36,7 @@ _COMMON = {
     "quality",
     "existing",
     "services",
+    "backups",
     "stages",
 }
 _LIMITS = {
@@ -122,6 +123,8 @@ def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
     if has("services"):
         count = draw(st.sampled_from((1, 2, 2, 3)))
         fields["services"] = [_service(draw, number, names, links) for number in range(count)]
+    if links and has("backups"):
+        _protect(draw, fields)
     if has("fibers") and len(kinds) == 1 and has("quality"):
         fields["quality"] = {
             "threshold_db": draw(st.sampled_from((17, 21, 24))),
@@ -130,6 +133,18 @@ def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
     if has("existing"):
         fields["existing"] = {"lightpaths": _running(draw, names, has)}
     return fields
+
+
+def _protect(draw: st.DrawFn, fields: dict[str, Any]) -> None:
+    """Most of these networks have a bridge, so what it cuts off is mostly excused."""
+    kinds = ("shared", "dedicated")
+    for service in fields.get("services", ()):
+        service["survive"] = draw(st.sampled_from((*kinds, None)))
+    fields["survive"] = {
+        "by": draw(st.sampled_from(kinds)),
+        "failures": draw(st.sampled_from((("links", "risks"), ("nodes",), ("links", "nodes")))),
+        "cut_off": draw(st.sampled_from(("excused", "excused", "refused"))),
+    }
 
 
 def _service(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from wdmdsl.ir import METRICS, Diagnostic, Scenario, metrics_of
+from wdmdsl.ir.features import features
 from wdmdsl.strategies.strategy import Declaration
 
 #: The features for which the model has rows.
@@ -37,6 +38,10 @@ def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
         mend = "write `estimate = static`, or use the strategy `auto`"
         yield scenario.error("quality", "unsupported", message, mend)
     linear = _linear_metrics(scenario)
+    running = scenario.existing.lightpaths if scenario.existing else ()
+    changing = "reconfigurable" in features(scenario) and scenario.has_backups
+    if changing or any(each.backup for each in running):  # It does not follow a single backup.
+        linear -= {"channel_changes"}
     for group in ("objectives", "requires"):
         for index, total in enumerate(getattr(scenario, group)):
             if group == "requires" and total.sole_metric == "congestion" and "<" in total.relation:
