@@ -45,6 +45,8 @@ def prove_spare_capacity(stage: Stage, share: float) -> None:
 
 
 def prove(stage: Stage, part: float) -> None:
+    if not stage.may_gain_without_failures:
+        return
     run, prover = stage.run, stage.run.prover()
     short = _ascend(stage, part, "prices", *_SHORT)
     if stage.is_open and fixed_routes.suits(run.instance):

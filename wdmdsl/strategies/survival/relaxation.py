@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from wdmdsl.bounds.spare import Spare
 from wdmdsl.ir import METRICS, Bools, Floats, Ints
 from wdmdsl.lp import Budget, Matrix
 from wdmdsl.lp.highs import LinearProgram
@@ -21,7 +22,6 @@ from wdmdsl.strategies.survival.pricing import Columns, Pricing
 from wdmdsl.strategies.survival.problem import Problem
 from wdmdsl.strategies.survival.separation import Inequality, Separator
 import os
-
 T = lambda name, value: float(os.environ.get(name, value))
 
 #: Rows and columns that a round adds, and rounds between two clear-outs.
@@ -44,43 +44,20 @@ class _Cuts:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._known = problem, set[bytes]()
         self._lengths, self._variants = list[Floats](), list[tuple[Floats, Floats]]()
-        states, graph = problem.states, problem.instance.graph
-        #: The state in which each link alone fails, or the normal one.
-        self._alone = np.zeros(len(graph.tail), np.int64)
-        for state, failure in enumerate(states.failures):
-            self._alone[list(failure.links) if failure.kind == "links" else []] = state
+        self._spare = Spare(problem.instance)
 
     def add(self, each: Inequality) -> None:
-        if (
-            len(self._known) >= _MOST_CUTS
-            or (key := np.packbits(each.lengths > 0).tobytes()) in self._known
-        ):
+        if len(self._known) >= _MOST_CUTS or (key := np.packbits(each.lengths > 0).tobytes()) in self._known:
             return
         self._known.add(key)
         instance, graph = self._problem.instance, self._problem.instance.graph
-        found = [
-            rounded(instance.size, each.needs, divisor) for divisor in np.unique(instance.size)
-        ]
-        # A lightpath that leaves the set is lost with one of its k links, so k − 1 shares are left.
-        crossed = np.unique(self._alone[each.lengths[graph.tail, graph.head] > 0])
-        is_cut = np.array_equal(
-            each.lengths > 0, np.outer(inside := each.lengths.any(axis=1), ~inside)
-        )
-        usable = is_cut and len(crossed) > 1 and NORMAL not in crossed
-        least, more = (
-            each.needs[crossed].min(initial=np.inf) if usable else 0.0,
-            len(crossed) / max(len(crossed) - 1, 1),
-        )
-        only = np.arange(len(each.needs)) == NORMAL
-        for divisor in np.unique(instance.size):
-            weights, limit = rounded(instance.size, np.array(least), divisor)
-            for again in np.unique(instance.size):
-                twice, limit_now = rounded(weights, limit * more, max(again / divisor, 1))
-                found.append((np.tile(twice, (len(only), 1)), limit_now * only))
+        found = [rounded(instance.size, each.needs, divisor) for divisor in np.unique(instance.size)]
+        inside, only = each.lengths.any(axis=1), np.arange(len(each.needs)) == NORMAL
+        only &= np.array_equal(each.lengths > 0, np.outer(inside, ~inside))
+        for weights, limit in zip(*self._spare.rows(inside[None]), strict=True):
+            found.append((np.tile(weights / weights.max(), (len(only), 1)), limit / weights.max() * only))
         self._lengths.append(both_ways(self._problem, each.lengths).astype(np.float32))
-        self._variants.append(
-            (np.array([w for w, _ in found]), np.array([limit for _, limit in found]))
-        )
+        self._variants.append((np.array([w for w, _ in found]), np.array([limit for _, limit in found])))
 
     def violated(self, columns: Columns, count: Floats, most: int) -> Iterator[Row]:
         """The worst row of each of the worst sets."""
@@ -88,10 +65,7 @@ class _Cuts:
         crossing = np.array([lengths[columns.pair[used]] for lengths in self._lengths])
         given = columns.alive[:, used] * count[used]
         kinds = range(len(self._problem.instance.size))
-        there = np.stack(
-            [crossing @ (given * (columns.kind[used] == k)).T.astype(np.float32) for k in kinds],
-            axis=2,
-        )
+        there = np.stack([crossing @ (given * (columns.kind[used] == k)).T.astype(np.float32) for k in kinds], axis=2)
         weights, limits = map(np.array, zip(*self._variants, strict=True))
         lack = (limits - np.einsum("cvsk,csk->cvs", weights, there)) / np.sqrt(limits.clip(1))
         worst = lack.reshape(len(lack), -1).argmax(axis=1)
@@ -99,12 +73,7 @@ class _Cuts:
         for cut in np.argsort(-depth / np.sqrt(crossing.sum(axis=1) + 1), kind="stable")[:most]:
             variant, state = divmod(int(worst[cut]), lack.shape[2])
             if depth[cut] > _VIOLATED:
-                yield Row(
-                    state,
-                    self._lengths[cut],
-                    weights[cut, variant, state],
-                    limits[cut, variant, state],
-                )
+                yield Row(state, self._lengths[cut], weights[cut, variant, state], limits[cut, variant, state])
 
 
 def both_ways(problem: Problem, lengths: Floats) -> Floats:
@@ -113,9 +82,7 @@ def both_ways(problem: Problem, lengths: Floats) -> Floats:
 
 
 def coefficients(rows: list[Row], columns: Columns) -> Floats:
-    found = [
-        r.lengths[columns.pair] * r.weights[columns.kind] * columns.alive[r.state] for r in rows
-    ]
+    found = [r.lengths[columns.pair] * r.weights[columns.kind] * columns.alive[r.state] for r in rows]
     return np.array(found).reshape(len(rows), len(columns.pair))
 
 
@@ -149,11 +116,7 @@ class Relaxation:
         used, instance = np.flatnonzero(count > 1e-9), self._problem.instance
         pairs, place = np.unique(columns.pair[used], return_inverse=True)
         amount = np.zeros((len(pairs), len(columns.alive)))
-        np.add.at(
-            amount,
-            place,
-            (columns.alive[:, used].clip(0) * (count * instance.size[columns.kind])[used]).T,
-        )
+        np.add.at(amount, place, (columns.alive[:, used].clip(0) * (count * instance.size[columns.kind])[used]).T)
         return Capacities(pairs, np.stack(np.divmod(pairs, instance.nodes), axis=1), amount.T)
 
     def violated(self, columns: Columns, count: Floats, *, thorough: bool) -> list[Row]:
@@ -175,20 +138,13 @@ class Relaxation:
                     lengths = both_ways(self._problem, each.lengths)
                     lack = each.needs - capacities.amount @ lengths[capacities.pairs]
                     state = int(lack.argmax())
-                    found.append(
-                        Row(
-                            state,
-                            lengths,
-                            self._problem.instance.size,
-                            float(for_certain(each.needs[state])),
-                        )
-                    )
+                    found.append(Row(state, lengths, self._problem.instance.size, float(for_certain(each.needs[state]))))
             found = found or list(self._cuts.violated(columns, count, _ROWS))
         return found
 
     def bounds(self, columns: Columns) -> Iterator[float]:
         """From those columns on, until nothing is left to add."""
-        count, program, turn = np.zeros(len(columns.pair)), None, 0
+        count, program, turn, first = np.zeros(len(columns.pair)), None, 0, len(columns.pair)
         fresh = self._cuts.violated(columns, count, 3 * self._problem.instance.nodes)
         self.rows += fresh
         while not self._budget.stopped:
@@ -199,32 +155,17 @@ class Relaxation:
             worth = self._worth(duals)
             ratio, new = self._pricing.best(worth, _COLUMNS)
             yield float(duals @ [row.least for row in self.rows]) / ratio
-            if T("V", 0) and turn % 20 == 0:
-                print(
-                    turn,
-                    round(solution.bound, 2),
-                    round(ratio, 3),
-                    len(self.rows),
-                    len(count),
-                    (count > 0).sum(),
-                    len(self._cuts._known),
-                )
+            if T("V", 0) and turn % 20 == 0: print(turn, round(solution.bound, 2), round(ratio, 3), len(self.rows), len(count), (count > 0).sum(), len(self._cuts._known))
             rows = self.violated(columns, count, thorough=ratio < 1.1)
             if not rows and ratio < 1 + _VIOLATED / 10:
                 return
             if turn % _KEPT_FOR == 0:
                 table = coefficients(self.rows, columns)
                 least = np.array([row.least for row in self.rows])
-                useful = (
-                    (duals @ table > 0.93 * columns.price)
-                    | (count > 0)
-                    | self._pricing.is_basic(columns)
-                )
+                useful = (duals @ table > 0.93 * columns.price) | (count > 0) | (np.arange(len(count)) < first)
                 slack = np.flatnonzero((table @ count > least * 1.02 + 0.02) & (duals <= 0))
                 program.remove(slack, np.flatnonzero(~useful))
-                self.rows = [
-                    row for number, row in enumerate(self.rows) if number not in set(slack.tolist())
-                ]
+                self.rows = [row for number, row in enumerate(self.rows) if number not in set(slack.tolist())]
                 columns = columns.taken(useful)
             program.add_variables(sparse.csc_array(coefficients(self.rows, new)), new.price)
             columns = columns.joined(new)

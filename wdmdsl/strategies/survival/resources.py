@@ -25,13 +25,7 @@ def _weights(instance: Instance) -> dict[str, float]:
         for term in objective.terms:
             weight[term.metric] += max(term.weight * objective.sign, 0) * _LATER**stage
     for condition in scenario.requires:
-        for metric in condition.metrics & {
-            "cost",
-            "transceivers",
-            "modules",
-            "lightpaths",
-            "channels",
-        }:
+        for metric in condition.metrics & {"cost", "transceivers", "modules", "lightpaths", "channels"}:
             weight[metric] = weight[metric] or 10 * _LATER
     weight["channels"] += (weight["wavelengths"] + weight["max_link_load"]) / instance.nodes
     weight["transceivers"] += (weight["modules"] + weight["lightpaths"]) / 2
@@ -48,29 +42,18 @@ class Resources:
     def __init__(self, instance: Instance, candidates: Candidates) -> None:
         grid, today, weight = instance.graph.grid, instance.today, _weights(instance)
         self._parts: list[Records] = []
-        ports = self._add(
-            today.ports.shape, weight["cost"] * instance.price[:, None] / 2, today.ports
-        )
+        ports = self._add(today.ports.shape, weight["cost"] * instance.price[:, None] / 2, today.ports)
         room = self._add(instance.ports.shape, weight["transceivers"], limit=instance.ports)
         price = weight["cost"] * grid.regenerator_cost[:, None] + weight["regenerators"]
         sites = self._add(today.regenerators.shape, price, today.regenerators)
-        self.links = self._add(
-            grid.waves.shape, weight["channels"] + _SLIGHT, limit=_room(instance)
-        )
-        dark = self._add(
-            grid.waves.shape,
-            weight["cost"] * grid.fiber_cost,
-            grid.lit * grid.waves,
-            step=grid.waves,
-        )
+        self.links = self._add(grid.waves.shape, weight["channels"] + _SLIGHT, limit=_room(instance))
+        dark = self._add(grid.waves.shape, weight["cost"] * grid.fiber_cost, grid.lit * grid.waves, step=grid.waves)
         fibers = self._add(grid.waves.shape, weight["fibers"], step=grid.waves)
         self.running = self._counted(candidates, today.survivors)
         self.pinned = self._counted(candidates, [k for k in today.survivors if k.pinned])
         hops = np.array([len(each.links) for each in candidates.lightpaths])
         change = weight["reconfigurations"] + weight["channel_changes"] * hops + _SLIGHT
-        own = self._add(
-            hops.shape, change * today.exists * (1 + candidates.symmetric), self.running
-        )
+        own = self._add(hops.shape, change * today.exists * (1 + candidates.symmetric), self.running)
         self.table: Records = np.concatenate(self._parts)
         matters = (self.table["price"] > 0) | (self.table["limit"] < _UNLIMITED)
         matters[self.links] = True
@@ -92,7 +75,7 @@ class Resources:
         self.price: Floats = np.bincount(self.owner, each, len(uses)).astype(float)
         self.table["price"] /= self.price.min(initial=np.inf) if len(uses) else 1
         self.price /= self.price.min(initial=np.inf)
-        self.table["penalty"] = self.price.max(initial=1)
+        self.table["penalty"] = 3 * self.price.max(initial=1)
 
     def _add(
         self,
@@ -111,20 +94,18 @@ class Resources:
     @staticmethod
     def _counted(candidates: Candidates, lightpaths: list[Connection]) -> Ints:
         """Under `symmetric`, the larger of the two directions."""
-        counts = [
-            Counter(candidates.one_way(k) for k in lightpaths if (k.source < k.target) == way)
-            for way in (True, False)
-        ]
+        counts = [Counter(candidates.one_way(k) for k in lightpaths if (k.source < k.target) == way) for way in (True, False)]
         both = counts[0] | counts[1]
         return np.array([both[each] for each in candidates.lightpaths], np.int64)
 
     def used(self, count: Ints) -> Ints:
         return np.bincount(self.uses, count[self.owner], len(self.table)).astype(np.int64)
 
-    def cost(self, count: Ints) -> float:
-        table = self.table
-        bought = np.ceil((self.used(count) - table["stock"]) / table["step"])
-        return float(table["price"] @ bought.clip(0))
+    def value(self, count: Ints) -> float:
+        """The price of all that is bought, and the penalties."""
+        table, used = self.table, self.used(count)
+        bought = np.ceil((used - table["stock"]) / table["step"]).clip(0)
+        return float(table["price"] @ bought + table["penalty"] @ (used - table["limit"]).clip(0))
 
     def excess(self, count: Ints) -> int:
         return int((self.used(count) - self.table["limit"]).clip(0).sum())
