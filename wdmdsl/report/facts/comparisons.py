@@ -26,6 +26,7 @@ def _compared(scenario: Scenario, own: Outcome, other: Comparison) -> Iterator[s
         than = "for every slot"
         strict, loose = loose, strict
     least, most = _difference(strict[1], loose[0], sign), _difference(strict[0], loose[1], sign)
+    most = most if loose[1] else None  # A bound of zero says nothing.
     found, verb = _difference(strict[0], loose[0], sign), _verb(metric, sign)
     at_least = f"at least {rounded(least, 'minimize')}" if least is not None and least > 0 else ""
     at_most = f"at most {rounded(most, 'maximize')}" if most is not None and most >= 0 else ""

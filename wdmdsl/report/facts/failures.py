@@ -61,22 +61,25 @@ class Failures:
         more, of = "more " * bool(self._usual), counted(every, "failure")
         if tried < every:
             of = f"the {counted(tried, 'failure')} tried"
-        if self.harmful:
-            worst, count = self.harmful[0], len(self.harmful)
-            slots = scenario.traffic.slots
+        # Where survival is asked for, what is cut off has a sentence of its own.
+        is_asked = scenario.survive or scenario.has_backups
+        spared = {each.name: each.cut_off if is_asked else 0 for each in self.harmful}
+        harmful = [each for each in self.harmful if each.gbps > spared[each.name] * (1 + _SAME)]
+        if harmful:
+            count, slots = len(harmful), scenario.traffic.slots
+            worst = max(harmful, key=lambda k: k.loss.share * (1 - spared[k.name] / k.gbps))
+            what = f"{more}traffic" + " that is not cut off" * any(spared.values())
             text = (
-                f"{number(count)} of {of} lose{'s' * (count == 1)} {more}traffic, even with the "
-                f"rest rerouted. The worst is {worst.name}: {share_lost(worst.loss)}"
+                f"{number(count)} of {of} lose{'s' * (count == 1)} {what}, even with the rest "
+                f"rerouted. The worst is {worst.name}: {share_lost(worst.loss)}"
                 + f" in slot {slots[worst.loss.slot]}"
                 * (len(slots) > 1)
             )
-            if worst.cut_off >= worst.gbps * (1 - _SAME):
-                text += ", all of it cut off"
             yield f"{text}.{self._advice()}"
-        elif tried and not scenario.survive:
+        elif tried and not scenario.survive and not self.harmful:
             means = "backups and rerouting" if scenario.has_backups else "rerouting"
             yield f"With {means}, none of {of} loses {more}traffic."
-        if tried < every and not (scenario.survive and not self.harmful):
+        if tried < every and not (scenario.survive and not harmful):
             yield (
                 f"There was time to try {number(tried)} of {counted(every, 'failure')}. "
                 "`wdm stress` tries them all."

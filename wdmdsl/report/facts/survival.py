@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -42,13 +43,13 @@ class Survival:
         yield from self._of_services()
         if any(failure.nodes for failure in self._failures):
             yield "What starts or ends at a failed node is excused."
-            yield from self._of_transit()
         if cut := self._cut_off:
             names = some_of([self._failures[each.place].name for each in cut], _MOST_NAMED)
             yield (
                 f"Excused, since no plan could carry it: what is cut off by {names}. "
                 f"That is up to {number(cut[0].gbps, 4)} Gbps."
             )
+        yield from self._of_transit()
 
     @property
     def _which(self) -> str:
@@ -79,29 +80,35 @@ class Survival:
         if count:
             who = f"{number(count)} of {every}" if bare else "Each service"
             verb = "have a backup" if bare and count > 1 else "has a backup"
-            yield f"{who} {verb}, against {self._which}."
+            is_said = self._scenario.survive and self._scenario.traffic.gbps.any()
+            yield f"{who} {verb}, against {'the same failures' if is_said else self._which}."
         if bare:
             yield f"Not protected: {number(len(bare))} of {every} ({some_of(bare, _MOST_NAMED)})."
 
     def _of_transit(self) -> Iterator[str]:
-        scenario, plan = self._scenario, self._plan
+        """A failure that parts the ends of a lightpath takes all that rides it."""
+        scenario, node = self._scenario, self._scenario.node_numbers
         if not scenario.survive or scenario.survive.by == "reroute":
             return
-        node, gbps = scenario.node_numbers, scenario.traffic.gbps
-        failing = {number for failure in self._failures for number in failure.nodes}
-        passing = np.zeros((len(node), len(gbps)))
-        for route in plan.routes:
-            when = slice(None) if route.slots is None else list(route.slots)
-            for inner in failing.intersection(node[name] for name in route.path[1:-1]):
-                passing[inner, when] += (
-                    route.share * gbps[when, node[route.source], node[route.target]]
-                )
-        if (peaks := passing.max(axis=1) * plan.traffic_scale).any():
+        routes = [route for route in self._plan.routes if len(route.path) > 2]
+        hops = [(n, node[a], node[b]) for n, r in enumerate(routes) for a, b in pairwise(r.path)]
+        owner, tail, head = np.array(hops, int).reshape(-1, 3).T
+        ends = np.array([(node[r.source], node[r.target]) for r in routes], int).reshape(-1, 2).T
+        shares, peaks = np.array([r.share for r in routes]), scenario.traffic.gbps.max(axis=0)
+        may_part, exposed = scenario.survive.cut_off == "excused", {}
+        for failure in (each for each in self._failures if routes and (each.nodes or may_part)):
+            apart, lost = parted(scenario, failure), np.zeros_like(peaks)
+            broken = np.isin(range(len(routes)), owner[apart[tail, head]]) & ~apart[*ends]
+            np.add.at(lost, tuple(ends[:, broken]), shares[broken])
+            exposed[failure.name] = float((lost.clip(max=1) * peaks).sum())
+        if any(exposed.values()):
+            worst = max(exposed, key=exposed.__getitem__)
             yield (
-                "Traffic that changes lightpaths at a failed node is not protected, since a backup "
-                f"ends where its lightpath does: up to {number(peaks.max(), 4)} Gbps at "
-                f"{scenario.names[peaks.argmax()]}. It is lost unless other lightpaths happen to "
-                "have room. `by = reroute` or `grooming = false` protects it."
+                "Traffic that changes lightpaths at a node that fails or is cut off is not "
+                "protected, since a backup ends where its lightpath does: up to "
+                f"{number(exposed[worst] * self._plan.traffic_scale, 4)} Gbps when {worst} fails. "
+                "It is lost unless other lightpaths happen to have room. `by = reroute` or "
+                "`grooming = false` protects it."
             )
 
     @cached_property
