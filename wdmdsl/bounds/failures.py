@@ -9,7 +9,7 @@ from wdmdsl.bounds.proof import Proof, Refutation
 from wdmdsl.ir import Traffic
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.states import States
+from wdmdsl.models.survival.states import States
 
 _WORK_PER_PAIR = 3e-7
 

@@ -10,7 +10,7 @@ from wdmdsl.ir import Bools, Floats
 from wdmdsl.models.covers import mixes_under
 from wdmdsl.models.cuts import for_certain, leaving
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.states import NORMAL, States
+from wdmdsl.models.survival.states import NORMAL, States
 
 #: Rows weigh a lightpath from one, whatever its size, up to its size.
 _BLENDS = np.array([0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 1])

@@ -4,7 +4,7 @@ import numpy as np
 
 from wdmdsl.ir import Ints
 from wdmdsl.lp import Linear
-from wdmdsl.models import coverage
+from wdmdsl.models.survival import coverage
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.formulation import Formulation
 

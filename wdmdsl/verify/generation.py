@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from wdmdsl.ir import METRICS, Floats, InputError, Policy, Scenario
 from wdmdsl.verify.edits import numbered
 
-_RATE = 10
+_RATE, _BACKUPS = 10, ("shared", "dedicated")
 #: Gbps of one step of a demand: from far below a lightpath to several.
 _STEPS = (1, 2.5, 0.3, 0.5, 4)
 _POLICY: dict[str, dict[str, Any]] = {
@@ -23,6 +23,7 @@ _POLICY: dict[str, dict[str, Any]] = {
     "symmetric": {"symmetric": True},
     "max_hops": {"max_hops": 2},
     "utilization": {"utilization": 0.8},
+    "coverage": {"coverage": 0.5},
     "units": {"unit_gbps": 2.5},
     "symmetric_routes": {"symmetric": True, "symmetric_routes": True},
 }
@@ -37,6 +38,7 @@ _COMMON = {
     "existing",
     "services",
     "backups",
+    "reroute",
     "stages",
 }
 _LIMITS = {
@@ -92,7 +94,7 @@ def _links(draw: st.DrawFn, names: list[str], has: _Has) -> list[dict[str, Any]]
             "fibers": draw(st.sampled_from((1, 1, 2))),
         }
         fibers["fiber_cost"] = 0.5 if has("fiber_cost") else 0
-    links = []
+    links, risky = [], has("services") or has("reroute") or has("backups")
     for first, second in combinations(range(len(names)), 2):
         if second == first + 1 or draw(st.booleans()):
             for name in draw(st.sampled_from(((None,), (None,), (None,), ("north", "south")))):
@@ -100,7 +102,7 @@ def _links(draw: st.DrawFn, names: list[str], has: _Has) -> list[dict[str, Any]]
                     "length_km": draw(st.sampled_from((100, 300, 500))),
                     "name": name,
                 }
-                shared["risks"] = ["flood"] * (has("services") and draw(st.integers(0, 3)) == 3)
+                shared["risks"] = ["flood"] * (risky and draw(st.integers(0, 3)) == 3)
                 links.append({"source": names[first], "target": names[second]} | shared)
                 links.append({"source": names[second], "target": names[first]} | shared)
     return links
@@ -126,8 +128,8 @@ def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
     if has("services"):
         count = draw(st.sampled_from((1, 2, 2, 3)))
         fields["services"] = [_service(draw, number, names, links) for number in range(count)]
-    if links and has("backups"):
-        _protect(draw, fields)
+    if links and (ways := ("reroute",) * has("reroute") + _BACKUPS * has("backups")):
+        _protect(draw, fields, ways)
     if has("fibers") and len(kinds) == 1 and has("quality"):
         fields["quality"] = {
             "threshold_db": draw(st.sampled_from((17, 21, 24))),
@@ -138,13 +140,14 @@ def _network(draw: st.DrawFn, nodes: int, has: _Has) -> dict[str, Any]:
     return fields
 
 
-def _protect(draw: st.DrawFn, fields: dict[str, Any]) -> None:
+def _protect(draw: st.DrawFn, fields: dict[str, Any], ways: tuple[str, ...]) -> None:
     """Most of these networks have a bridge, so what it cuts off is mostly excused."""
-    kinds = ("shared", "dedicated")
+    kinds, by = [way for way in ways if way in _BACKUPS], draw(st.sampled_from(ways))
     for service in fields.get("services", ()):
         service["survive"] = draw(st.sampled_from((*kinds, None)))
     fields["survive"] = {
-        "by": draw(st.sampled_from(kinds)),
+        "by": by,
+        "share": draw(st.sampled_from((None, None, 0.5))) if by == "reroute" else None,
         "failures": draw(st.sampled_from((("links", "risks"), ("nodes",), ("links", "nodes")))),
         "cut_off": draw(st.sampled_from(("excused", "excused", "refused"))),
     }

@@ -14,11 +14,11 @@ from wdmdsl.ir import Bools, Ints, Scenario, Traffic
 from wdmdsl.lp import Linear, Solution, scip
 from wdmdsl.lp.budget import Portion
 from wdmdsl.models import equipment
-from wdmdsl.models.coverage import leaving_out, without_slots
+from wdmdsl.models.survival.coverage import leaving_out, without_slots
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.slots import ranked_slots
-from wdmdsl.models.states import States
+from wdmdsl.models.survival.states import States
 from wdmdsl.strategies.engine.parts import only_lower, solve_part
 from wdmdsl.strategies.runtime.ledger import BestPlan
 from wdmdsl.strategies.runtime.part import Part

@@ -10,12 +10,12 @@ from wdmdsl.lp.grid import MARGIN
 from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
 from wdmdsl.ir.plan import Restoration
-from wdmdsl.models.coverage import leaving_out
+from wdmdsl.models.survival.coverage import leaving_out
 from wdmdsl.models.flows import FlowVariables
 from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.restoration import Reroutings
-from wdmdsl.models.states import States
-from wdmdsl.models.survival import after_failures
+from wdmdsl.models.survival.restoration import Reroutings
+from wdmdsl.models.survival.states import States
+from wdmdsl.models.survival.flows import after_failures
 from wdmdsl.models.backups import candidates
 from wdmdsl.models.backups import layer as with_backups
 from wdmdsl.models.instance import Instance

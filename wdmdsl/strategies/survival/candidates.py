@@ -10,7 +10,7 @@ from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.jit import NONE
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.states import States
+from wdmdsl.models.survival.states import States
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.graph import FiberGraph
 from wdmdsl.optical.paths import Links

@@ -10,8 +10,8 @@ from wdmdsl.ir import Design, Floats, Ints, Lightpath, Traffic, metrics_of
 from wdmdsl.lp.budget import Allowance
 from wdmdsl.models import designs
 from wdmdsl.models.designs import Flow
-from wdmdsl.models.restoration import Reroutings
-from wdmdsl.models.states import NORMAL
+from wdmdsl.models.survival.restoration import Reroutings
+from wdmdsl.models.survival.states import NORMAL
 from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.strategies.spectrum.assignment import assign
 from wdmdsl.strategies.survival.problem import Problem

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.states import States
+from wdmdsl.models.survival.states import States
 from wdmdsl.strategies.survival.candidates import Candidates
 from wdmdsl.strategies.survival.resources import Resources
 

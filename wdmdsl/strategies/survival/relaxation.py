@@ -16,7 +16,7 @@ from wdmdsl.ir import METRICS, Bools, Floats, Ints
 from wdmdsl.lp import Budget, Matrix
 from wdmdsl.lp.highs import LinearProgram
 from wdmdsl.models.cuts import for_certain, rounded
-from wdmdsl.models.states import NORMAL
+from wdmdsl.models.survival.states import NORMAL
 from wdmdsl.strategies.survival.candidates import Capacities
 from wdmdsl.strategies.survival.pricing import Columns, Pricing
 from wdmdsl.strategies.survival.problem import Problem

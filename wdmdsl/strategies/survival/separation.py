@@ -14,7 +14,7 @@ from wdmdsl import jit
 from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.states import NORMAL, States
+from wdmdsl.models.survival.states import NORMAL, States
 from wdmdsl.strategies.survival.candidates import Capacities
 from wdmdsl.strategies.survival.kernels import routing as kernel
 from wdmdsl.strategies.survival.kernels.cuts import CutSearch, find_cuts

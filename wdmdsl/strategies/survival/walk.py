@@ -11,7 +11,7 @@ from wdmdsl import jit
 from wdmdsl.ir import Ints
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
-from wdmdsl.models.states import States
+from wdmdsl.models.survival.states import States
 from wdmdsl.strategies.survival.candidates import Candidates
 from wdmdsl.strategies.survival.kernels import annealing
 from wdmdsl.strategies.survival.pool import Pool

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from wdmdsl.graphs import Path
 from wdmdsl.ir.plan import Rerouting, Restoration
 from wdmdsl.models.designs import Flow
-from wdmdsl.models.states import States
+from wdmdsl.models.survival.states import States
 
 
 class Reroutings:

@@ -10,7 +10,7 @@ from wdmdsl.models import flows
 from wdmdsl.models.flows import FlowVariables
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.spectrum.layer import Layer
-from wdmdsl.models.states import States
+from wdmdsl.models.survival.states import States
 
 
 def _survivors(form: Formulation, layer: Layer, alive: Floats) -> Ints:

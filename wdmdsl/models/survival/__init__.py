@@ -1,0 +1,1 @@
+"""Traffic after failures, and slots that are given up."""
