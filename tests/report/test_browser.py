@@ -12,10 +12,14 @@ import wdmdsl
 from tests import builders
 from tests.cli.driver import ROOT, wdm
 from tests.report.ducts import NETWORK, SERVICES, mixed
+from tests.report.protected import NAME, protected
 from tests.report.worked import NAMES, A, B, C, D, E, worked
+from tests.resilience import ring
 from wdmdsl.ir import Lightpath, Node, Plan
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+MIDDLE = """line => { const {x, y} = line.getPointAtLength(line.getTotalLength() / 2);
+                      return new DOMPoint(x, y).matrixTransform(line.getScreenCTM()).toJSON() }"""
 
 
 @pytest.fixture(scope="module")
@@ -58,10 +62,7 @@ def test_picking_a_lightpath_shows_its_fibres_and_a_demand_its_lightpaths(show):
     page = show(wdmdsl.render(*worked()))
     expect(page.locator("#detail")).not_to_be_empty()
     page.locator("#map").scroll_into_view_if_needed()
-    middle = page.locator(".arcs path").first.evaluate(
-        """arc => { const {x, y} = arc.getPointAtLength(arc.getTotalLength() / 2);
-                    return new DOMPoint(x, y).matrixTransform(arc.getScreenCTM()).toJSON() }"""
-    )
+    middle = page.locator(".arcs path").first.evaluate(MIDDLE)
     page.mouse.click(middle["x"], middle["y"])
     hops = [
         f"{A} → {B}, 100 km, fibre 0, wavelength 0",
@@ -149,3 +150,33 @@ def test_a_service_is_traced_on_its_own_links(show):
     page.get_by_role("link", name="Bonn → Mainz").click()
     expect(page.locator("#detail")).to_contain_text("1 lightpath for the traffic, 50% full.")
     expect(page.locator("#service")).to_have_value("")
+
+
+def test_pressing_a_link_lets_it_fail(show):
+    page = show(wdmdsl.render(*protected()))
+    detail = page.locator("#failure-detail")
+    expect(detail).not_to_be_empty()
+
+    def press(link):
+        page.locator("#failure-map").scroll_into_view_if_needed()
+        middle = page.locator("#failure-map .ducts path").nth(link).evaluate(MIDDLE)
+        page.mouse.click(middle["x"], middle["y"])
+
+    press(0)
+    expect(detail).to_have_text("It puts 1 lightpath on backups.Nothing is lost.")
+    expect(page.locator(".effects .backup")).to_have_count(3)
+    page.locator("#failures").get_by_role("link", name=f"risk {NAME}").first.click()
+    expect(detail).to_contain_text(f"{NAME}, D → E: 5 of 5 Gbps")
+    expect(page.locator("b")).to_have_count(0)
+    page.locator("#failures [data-pair]").first.click()
+    expect(page.locator("#detail")).to_contain_text("Its backup:")
+
+
+def test_a_failure_shows_where_the_rest_goes(show):
+    scenario = wdmdsl.loads(ring.RING + "traffic { A -> C = 9 G }")
+    lightpaths = [ring.lightpath(route) for route in ("AB", "BC", "ADC")]
+    page = show(wdmdsl.render(scenario, Plan(lightpaths=lightpaths, routes=[ring.route("AC")])))
+    page.locator("#failure").select_option(label="C -- D")
+    page.get_by_role("button", name="9 Gbps: A → B → C").click()
+    for group in (".effects .added", "#failure-map .picked path"):
+        expect(page.locator(group)).to_have_count(2)

@@ -109,13 +109,18 @@ def _as_data(diagnostic: Diagnostic) -> dict[str, Any]:
 
 
 def _verdict_lines(name: str, scenario: Scenario, plan: Plan, verdict: Verdict) -> list[str]:
+    from wdmdsl.ir.failures import failures
     from wdmdsl.report.wording import counted, listed, measure
 
     if verdict.passed:
         shown = {k: measure(k, v, currency=scenario.currency) for k, v in verdict.metrics.items()}
         figures = (f"  {metric:<18}{value:>14}" for metric, value in shown.items())
         unplaced = [f"Not placed: {listed(plan.unplaced)}."] if plan.unplaced else []
-        return [f"{name} passed the audit.", *figures, *unplaced]
+        slots = f"{len(plan.uncovered):,} of {counted(len(scenario.traffic.slots), 'slot')}"
+        given_up = [f"Given up: {slots}, which count as carrying nothing."] * bool(plan.uncovered)
+        tried = counted(len(failures(scenario)), "failure") if scenario.survive else ""
+        survived = [f"What `survive` protects outlasts each of {tried}."] * bool(tried)
+        return [f"{name} passed the audit.", *figures, *unplaced, *given_up, *survived]
     lines = [f"{name} failed the audit, with {counted(len(verdict.violations), 'violation')}:"]
     for rule in dict.fromkeys(violation.rule for violation in verdict.violations):
         broken = [violation for violation in verdict.violations if violation.rule == rule]

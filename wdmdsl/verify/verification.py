@@ -14,7 +14,7 @@ from wdmdsl import language
 from wdmdsl.ir import Scenario, did_you_mean, refusal
 from wdmdsl.ir.files import write_atomically
 from wdmdsl.report.wording import printable
-from wdmdsl.verify import backups, optima, plans, survival, theory
+from wdmdsl.verify import backups, optima, plans, stressing, survival, theory
 from wdmdsl.verify.property import Exercised, Property
 from wdmdsl.verify.trial import Trial
 
@@ -69,7 +69,14 @@ class Finding:
 
 def properties(only: Collection[str] = ()) -> list[Property]:
     """Strategies come first: whatever they have to compile then shortens the rest, and no more."""
-    known = [*plans.properties(), *optima.PROPERTIES, *survival.PROPERTIES, *backups.PROPERTIES, *theory.PROPERTIES]
+    known = [
+        *plans.properties(),
+        *optima.PROPERTIES,
+        *survival.PROPERTIES,
+        *backups.PROPERTIES,
+        *stressing.PROPERTIES,
+        *theory.PROPERTIES,
+    ]
     names = [about.name for about in known]
     for name in only:
         if name not in names:

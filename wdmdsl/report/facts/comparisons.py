@@ -41,7 +41,11 @@ def _compared(scenario: Scenario, own: Outcome, other: Comparison) -> Iterator[s
     is_settled = least is not None and most is not None and most - least <= noise
     name = "cost" if metric == "cost" else f"`{metric}`"
     if found <= noise:
-        text = f"{what} costs nothing" + " that was found" * (not is_settled)
+        text = (
+            f"{what} costs nothing"
+            if is_settled
+            else f"For {what[0].lower()}{what[1:]}, no cost was found"
+        )
     else:
         share = f", or {percent(found / abs(loose[0]))}" if loose[0] else ""
         text = f"{what} {verb.format(spell(found), name)}{share}"
