@@ -56,6 +56,12 @@ def test_fixed_routing_cannot_follow_the_traffic():
     assert fixed.slots[2].lost == 0
 
 
+def test_a_slot_that_is_given_up_does_not_bind_a_fixed_routing():
+    text = "traffic { A -> B = [5, 40, 10] G }\npolicy { routing = fixed, coverage = 60% }"
+    found = stressed(text, lightpath("AB", slots=[0, 2]), uncovered=[1])
+    assert [slot.lost for slot in found.slots] == [0, 1, 0]
+
+
 def test_nodes_and_risks_lose_what_is_excused_too():
     text = "traffic { A -> B = 2 G, A -> C = 6 G }\nsurvive { failures = [nodes, risks] }\n"
     found = stressed(text + "link B -- C { risks = [x] }\nlink C -- D { risks = [x] }", *TWO_WAYS)

@@ -15,8 +15,8 @@ from wdmdsl.resilience.validity import WHOLE, lacking, parts, usable
 
 #: A MILP has at most so many paths times slots. To prove anything it must have all paths.
 _MOST_CELLS = 1500
-#: The work for one MILP, and for all that one plan is given.
-_EACH_WORK, _ALL_WORK = 2.0, 15.0
+#: The work for one MILP and for all: of those that have every path, and of those that do not.
+_EACH_WORK, _ALL_WORK, _EACH_PARTIAL_WORK, _ALL_PARTIAL_WORK = 1.0, 15.0, 0.15, 2.0
 #: The work of a search for one path, for each arc.
 _ARC_WORK = 1e-6
 
@@ -24,7 +24,9 @@ _ARC_WORK = 1e-6
 class Integral:
     def __init__(self, paths: Paths, effort: Effort) -> None:
         self._paths, self._network, self._effort = paths, paths.network, effort
-        self._budget = Portion(effort, 0.5, _ALL_WORK)
+        self._budget = Portion(effort, 0.25, _ALL_WORK)
+        #: Limited effort is better spent on more failures.
+        self._partial = Portion(self._budget, most=_ALL_PARTIAL_WORK * (effort.remaining == np.inf))
         self._single = self._network.policy.flows == "unsplittable"
         self._onward: list[dict[int, int]] = [{} for _ in range(self._network.size)]
         for tail, head in self._network.arcs.tolist():
@@ -106,10 +108,13 @@ class Integral:
         every = self._every_path(case, most)
         listed = np.unique(known) if every is None else every
         listed = usable(self._paths, Routing(listed, np.ones(len(listed))), case).paths
-        if not 0 < len(listed) <= most:
+        budget = Portion(self._budget, most=_EACH_WORK)
+        if every is None and not concurrent:
+            budget = Portion(self._partial, most=_EACH_PARTIAL_WORK)
+        if budget.stopped or not 0 < len(listed) <= most:
             return Routing(), np.inf
         model, amounts, sizes = self._model(case, listed, concurrent=concurrent)
-        solution = scip.solve(model.matrix(), Portion(self._budget, most=_EACH_WORK))
+        solution = scip.solve(model.matrix(), budget)
         limit = np.inf if every is None else -solution.bound
         if solution.point is None:
             return Routing(), limit

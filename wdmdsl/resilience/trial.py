@@ -58,7 +58,7 @@ class Trial:
         scale: float = 1,
         excused: tuple[int, ...] = (),
     ) -> None:
-        self.scenario, self.design, self._effort = scenario, design, effort
+        self.scenario, self._effort = scenario, effort
         self.failures = failures(scenario)
         effort.claim(_reading_work(scenario, design, len(self.failures)))
         self.protection = Protection(scenario, design)
@@ -74,10 +74,10 @@ class Trial:
         self.offered: Floats = network.offered.sum(axis=0) * self.ways + self.circuits.rates.sum()
         slots = len(self.offered)
         self._counted = ~np.isin(np.arange(slots), excused)
-        self._is_fixed = scenario.policy.routing == "fixed" and slots > 1
-        #: The slots that share one routing.
-        self._blocks = [slice(s, s + 1) for s in range(slots)]
-        self._blocks = [slice(0, slots)] if self._is_fixed else self._blocks
+        #: The slots that share one routing. Under `coverage` those given up are not among them.
+        self._bound = np.full(slots, scenario.policy.routing == "fixed" and slots > 1)
+        if len(design.uncovered) <= scenario.spare_slots:
+            self._bound &= ~np.isin(np.arange(slots), design.uncovered)
         self._worst: dict[bytes, Loss] = {}
 
     @cached_property
@@ -86,13 +86,21 @@ class Trial:
 
     def in_slot(self, slot: int) -> Loss:
         """With nothing failed."""
-        if self._is_fixed:
-            return self._fixed_slots[slot]
-        return self._losses(None, self.intact, self._blocks[slot])[0]
+        return (
+            self._fixed_slots[slot] if self._bound[slot] else self._alone(None, self.intact, slot)
+        )
 
     @cached_property
     def _fixed_slots(self) -> list[Loss]:
-        return self._losses(None, self.intact, self._blocks[0], excusing=False)
+        return self._together(None, self.intact)
+
+    def _alone(self, failure: Failure | None, state: State, slot: int, enough: float = 0) -> Loss:
+        return self._losses(failure, state, slice(int(slot), int(slot) + 1), enough)[0]
+
+    def _together(self, failure: Failure | None, state: State) -> list[Loss]:
+        """By slot, under fixed routing."""
+        every = slice(0, len(self.offered))
+        return self._losses(failure, state, every) if self._bound.any() else []
 
     def worst(self, failure: Failure | None) -> Loss:
         """In the slot where the share is largest. Failures that take the same are tried once."""
@@ -104,16 +112,19 @@ class Trial:
 
     def _largest(self, failure: Failure | None, state: State) -> Loss:
         """A slot is passed over if the routing for another shows that it loses no more."""
-        order = [s for s in np.argsort(-self.offered, kind="stable").tolist() if self._counted[s]]
-        if self._is_fixed:
-            losses = self._losses(failure, state, self._blocks[0])
-            worst: Loss = max((losses[slot] for slot in order), key=lambda loss: loss.share)
-            return worst._replace(least=max(losses[slot].least for slot in order))
-        (worst,) = self._losses(failure, state, self._blocks[order[0]])
+        order = np.argsort(-self.offered, kind="stable")
+        order = order[self._counted[order]]
+        losses = self._together(failure, state)
+        losses = [losses[slot] for slot in order[self._bound[order]]]
+        if losses:
+            losses += [self._alone(failure, state, slot) for slot in order[~self._bound[order]]]
+            worst = max(losses, key=lambda loss: loss.share)
+            return worst._replace(least=max(loss.least for loss in losses))
+        worst = self._alone(failure, state, order[0])
         ceilings, least, solved = self._ceilings(state, worst), worst.least, 1
         for slot in order[1:]:
             if ceilings[slot] > worst.share * (1 + _ROUNDING):
-                (loss,) = self._losses(failure, state, self._blocks[slot], worst.share)
+                loss = self._alone(failure, state, slot, worst.share)
                 least, solved = max(least, loss.least), solved + 1
                 is_worse = loss.share > worst.share * (1 + _ROUNDING)
                 if is_worse or solved.bit_count() == 1:
@@ -126,7 +137,7 @@ class Trial:
         if len(self.offered) == 1 or (state.rivals and self.network.lit.shape[1] > 1):
             return np.ones(len(self.offered))
         up = loss.up if state.rivals else state.working | state.switched
-        every, slots = self.network.case(up, slice(None)), self._blocks[loss.slot]
+        every, slots = self.network.case(up, slice(None)), slice(loss.slot, loss.slot + 1)
         solved = Case(every.offered[:, slots], every.capacity[:, slots])
         gbps = self._carrier.ceilings(loss.routing, solved, every) * self.ways
         return self._shares(gbps + self.circuits.lost(up).sum(axis=0), slice(None))
@@ -145,8 +156,6 @@ class Trial:
         state: State,
         slots: slice,
         enough: float = 0,
-        *,
-        excusing: bool = True,
     ) -> list[Loss]:
         """For each of the slots, by the backups and the routing that lose the fewest Gbps."""
         listed, superset = self._choices(state, slots)
@@ -154,25 +163,20 @@ class Trial:
         for up in [*listed, *[superset] * (superset is not None)]:
             assert up is not None
             case = self.network.case(up, slots)
-            if self._is_fixed and excusing:
-                case = case._replace(offered=case.offered * self._counted)
+            if len(offered) > 1:
+                case = case._replace(offered=case.offered * self._bound)
             services = self.circuits.lost(up, slots).sum(axis=0) + np.zeros_like(offered)
             allowed = max(enough * offered.sum() - services.sum(), 0) / self.ways
             stated = self.witness.routing(failure, slots, case)
             carried = self._carrier.carry(case, stated, allowed)
             routing, gbps = carried.routing, self._by_slot(carried.routing, case)
-            if self._is_fixed and self.design.uncovered:
-                # Carrying the most in all slots at once must not spoil those that are covered.
-                own = self._carrier.checked(stated, case).routing
-                routing = min(routing, own, key=lambda each: self._by_slot(each, case).sum())
-                gbps = self._by_slot(routing, case)
             total, least = (n * self.ways + services.sum() for n in (carried.lost, carried.least))
             found.append((total, least, gbps * self.ways + services, up, routing))
         least = found.pop()[1] if superset is not None else min(each[1] for each in found)
         total, _, gbps, up, routing = min(found, key=lambda each: each[0])
         shares = self._shares(gbps, slots).tolist()
         proven = total <= least + 2 * WHOLE * offered.sum() * (least > 0)
-        floor = 0.0 if self._is_fixed or not least else float(least / offered.sum())
+        floor = 0.0 if len(offered) > 1 or not least else float(least / offered.sum())
         return [
             Loss(slots.start + n, share, share if proven else min(floor, share), up, routing)
             for n, share in enumerate(shares)
@@ -181,7 +185,7 @@ class Trial:
     def _by_slot(self, routing: Routing, case: Case) -> Floats:
         """The Gbps lost. A slot that fits whole on a fixed routing's paths loses nothing."""
         gbps: Floats = lacking(self.paths, routing) @ case.offered
-        if self._is_fixed and gbps.any():
+        if len(gbps) > 1 and gbps.any():
             whole = in_full(self.paths, routing)
             fits = (self.paths.load(whole, case.offered) <= case.capacity + self.network.slack).all(
                 0

@@ -36,13 +36,12 @@ class Witness:
             for slot in [None] if entry.slots is None else entry.slots:
                 if len(entry.paths) == len(entry.shares):
                     self._reroutings[entry.failure, slot].append(entry)
-        self._covered = ~np.isin(np.arange(len(scenario.traffic.slots)), design.uncovered)
 
     def routing(self, failure: Failure | None, slots: slice, case: Case) -> Routing:
-        """For several slots, each demand goes as in the busiest of them that is covered."""
+        """For several slots, each demand goes as in the busiest of them."""
         if case.offered.shape[1] == 1:
             return self._in_slot(failure, slots.start)
-        busiest, found = (case.offered * self._covered).argmax(axis=1), Routing()
+        busiest, found = case.offered.argmax(axis=1), Routing()
         for slot in np.unique(busiest).tolist():
             own = self._in_slot(failure, slot)
             found = found.plus(own.where(busiest[self._paths.demand[own.paths]] == slot))
