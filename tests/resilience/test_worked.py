@@ -81,6 +81,12 @@ def test_a_backup_cannot_take_the_channel_of_a_lightpath_that_works():
     assert losses(stressed("traffic { A -> B = 2 G }", *both)) == {"A -- B": 1}
 
 
+def test_backups_that_are_never_up_at_once_do_not_contend():
+    text = "traffic { A -> B = [2, 0] G, A -> C = [0, 6] G }\npolicy { routing = fixed }"
+    both = lightpath("AB", 0, "ADCB", slots=[0]), lightpath("ABC", 1, "ADC", slots=[1])
+    assert losses(stressed(text, *both)) == {}
+
+
 def test_with_too_many_ways_to_share_channels_the_figure_is_not_proven(monkeypatch):
     monkeypatch.setattr(protection, "_MOST_CHOICES", 1)
     text = "traffic { A -> B = 2 G, A -> C = 6 G }"

@@ -61,6 +61,11 @@ class Protection:
                 found[channel].append(number)
         return found
 
+    def _meet(self, one: int, other: int) -> bool:
+        """Whether two lightpaths are ever up at once."""
+        own, its = self._lightpaths[one].slots, self._lightpaths[other].slots
+        return own is None or its is None or not set(own).isdisjoint(its)
+
     def after(self, failure: Failure | None) -> State:
         down = np.arange(len(self._index.links)) >= len(self._scenario.links)
         down[list(failure.links) if failure else []] = True
@@ -72,11 +77,12 @@ class Protection:
             for channel in self._channels(self._lightpaths[number].backup):
                 wanting[channel].append(number)
                 for holder in self._holders.get(channel, ()):
-                    if working[holder]:
+                    if working[holder] and self._meet(number, holder):
                         rivals[number].add(holder)
         for one, other in (pair for own in wanting.values() for pair in combinations({*own}, 2)):
-            rivals[one].add(other)
-            rivals[other].add(one)
+            if self._meet(one, other):
+                rivals[one].add(other)
+                rivals[other].add(one)
         return State(working, switched, dict(rivals))
 
 

@@ -86,9 +86,9 @@ class Trial:
 
     def in_slot(self, slot: int) -> Loss:
         """With nothing failed."""
-        return (
-            self._fixed_slots[slot] if self._bound[slot] else self._alone(None, self.intact, slot)
-        )
+        if self._bound[slot]:
+            return self._fixed_slots[slot]
+        return self._alone(None, self.intact, slot)
 
     @cached_property
     def _fixed_slots(self) -> list[Loss]:
@@ -151,17 +151,12 @@ class Trial:
         return choices(state, (lit[:, slots] if lit.shape[1] > 1 else lit).max(axis=1))
 
     def _losses(
-        self,
-        failure: Failure | None,
-        state: State,
-        slots: slice,
-        enough: float = 0,
+        self, failure: Failure | None, state: State, slots: slice, enough: float = 0
     ) -> list[Loss]:
         """For each of the slots, by the backups and the routing that lose the fewest Gbps."""
         listed, superset = self._choices(state, slots)
         offered, found = self.offered[slots], []
-        for up in [*listed, *[superset] * (superset is not None)]:
-            assert up is not None
+        for up in listed if superset is None else [*listed, superset]:
             case = self.network.case(up, slots)
             if len(offered) > 1:
                 case = case._replace(offered=case.offered * self._bound)
@@ -187,9 +182,8 @@ class Trial:
         gbps: Floats = lacking(self.paths, routing) @ case.offered
         if len(gbps) > 1 and gbps.any():
             whole = in_full(self.paths, routing)
-            fits = (self.paths.load(whole, case.offered) <= case.capacity + self.network.slack).all(
-                0
-            )
+            excess = self.paths.load(whole, case.offered) - case.capacity
+            fits = (excess <= self.network.slack).all(axis=0)
             fits &= lacking(self.paths, whole) @ case.offered == 0
             if unit := self.network.policy.unit_gbps:
                 units = case.offered[self.paths.demand[whole.paths]] * whole.shares[:, None] / unit
