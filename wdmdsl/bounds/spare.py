@@ -29,6 +29,10 @@ class Spare:
             for end, nodes in enumerate((instance.graph.head, instance.graph.tail)):
                 far = [link for link in failure.links if failure.kind != "nodes" or nodes[link] in failure.nodes]
                 self._taken[end, far] = state
+        blends = _BLENDS[: len(_BLENDS) if len(self.size) > 1 else 1, None]
+        weights = 1 + blends * (self.size / self.size.min() - 1)
+        #: By row and type.
+        self.weights: Floats = weights / weights.max(axis=1, keepdims=True)
         self._mixes, self._listed = mixes_under(self.size, np.inf, _MOST_MIXES)
 
     def across(self, inside: Bools, *, entering: bool = False) -> tuple[Floats, Floats]:
@@ -48,6 +52,17 @@ class Spare:
         after = np.where(down[:, NORMAL] | (after < 1e-9 * load), 0, after) / states.room / self._unit
         return down.sum(axis=1).clip(2).astype(float), after
 
+    def uptime(self) -> Floats:
+        """By source and target: the most share of the link failures that a lightpath outlasts.
+
+        Only failures count after which all traffic must still be carried, on no fuller lightpaths.
+        """
+        states, graph = self._states, self._instance.graph
+        whole = states.share == 1 and states.room == 1
+        counted = [s for s, each in enumerate(states.failures) if whole and each.kind == "links" and states.owed(s).all()]
+        lost = graph.shortest_paths(states.down[counted].sum(axis=0) / (len(counted) + 1))[0]
+        return np.asarray(1 - np.nan_to_num(lost, posinf=0))
+
     def holds(self, mixes: Floats, ways: Floats, after: Floats) -> Bools:
         """By set and mix."""
         capacity, lost = mixes @ self.size, (mixes @ self.size) / ways[:, None]
@@ -62,14 +77,10 @@ class Spare:
         """Any mix of this capacity holds."""
         return np.asarray((after + self.size.max()) * ways / (ways - 1) * (after > 0))
 
-    def rows(self, inside: Bools) -> tuple[Floats, Floats]:
-        """Weights by row and type, and by row and set what the lightpaths out of it weigh at least."""
+    def limits(self, inside: Bools) -> Floats:
+        """By row of `weights` and set: what the lightpaths out of the set weigh at least."""
         ways, after = self.across(inside)
-        weights = 1 + _BLENDS[: len(_BLENDS) if len(self.size) > 1 else 1, None] * (self.size / self.size.min() - 1)
         holds = self.holds(self._mixes, ways, after)
         beyond = np.maximum(self._listed, for_certain(after) * ways / (ways - 1))
-        limits = [
-            np.minimum(np.where(holds, self._mixes @ each, np.inf).min(axis=1), beyond * (each / self.size).min())
-            for each in weights
-        ]
-        return weights, np.array(limits)
+        listed = [np.where(holds, self._mixes @ each, np.inf).min(axis=1) for each in self.weights]
+        return np.minimum(listed, (self.weights / self.size).min(axis=1)[:, None] * beyond)

@@ -2,7 +2,8 @@
 
 It bounds the problem without limits on ports, hops or spectrum, with flows in the busiest slot.
 Some optimum of that has on each pair a mix that `covers` lists, and flows without cycles.
-That is not so where it must survive a failure, so then a pair chooses among `every_mix`.
+That is not so where it must survive a failure, so then a pair chooses among `every_mix`. Its flows are
+then the mean over the normal state and the link failures, in some of which each lightpath is down.
 """
 
 from collections.abc import Iterator
@@ -78,6 +79,8 @@ class Knapsacks:
         listed, menu = [mixes_of(size, each, most) for each in lists], menu[tail * self._nodes + head]
         start = np.cumsum([0, *(len(mixes.price) for mixes in listed)])
         self._price, self._demands = price[:, tail, head].T, np.arange(len(self._source))
+        uptime = spare.uptime() if spare else np.ones_like(busiest)
+        self._uptime = (np.maximum(uptime, uptime.T) if undirected else uptime)[tail, head, None]
         self._usable = (instance.allowed | instance.allowed.swapaxes(1, 2) * undirected)[:, tail, head].T
         potential = np.zeros((self._nodes, len(self._demands)), np.float32)
         potential[self._source, self._demands] = -_FIRST_POTENTIAL
@@ -121,13 +124,15 @@ class Knapsacks:
         self._pairs.price[:] = self._price
         self._hulls.charge()
         self._cuts.charge()
+        self._pairs.price[:] /= self._uptime
 
     def certify(self) -> float:
         """The bound from today's prices, with every pair, demand and mix looked at."""
         self._charge()
         # Where any mix may be of use, none may have a negative price. Dearer lightpaths pay for that.
-        lack = -(self._pairs.price / self._price).min(initial=0, where=self._usable) * self._any_mix
-        self._pairs.price[:] += lack * self._price
+        full = self._price / self._uptime
+        lack = -(self._pairs.price / full).min(initial=0, where=self._usable) * self._any_mix
+        self._pairs.price[:] += lack * full
         potential = (np.round(self._pairs.potential / _GRID) * _GRID).clip(-_HIGHEST, _HIGHEST)
         rise = potential[self._target, self._demands] - potential[self._source, self._demands]
         profit = kernels.evaluate(self._pairs._replace(potential=potential), 0, 0.0)[0]
@@ -144,6 +149,7 @@ class Knapsacks:
             cooled, softness = _COOLING**age, _SOFT * (_HARD / _SOFT) ** age
             self._charge()
             looked_at = kernels.evaluate(pairs, step, softness)[1]
+            pairs.taken[:] /= self._uptime
             pairs.slope[self._target, self._demands] += 1
             pairs.slope[self._source, self._demands] -= 1
             kernels.ascend(pairs.potential, pairs.slope, mean, square, _STEP * cooled, step)

@@ -124,8 +124,9 @@ class CutSets:
         pairs, inside = self._pairs, self._grown(count)
         load, crossing = leaving(inside, self._demand).max(axis=0), leaving(inside, count)
         rows = [rounded(self._size, load, divisor) for divisor in np.unique(self._size)]
-        for each, limit in zip(*self._spare.rows(inside), strict=True) if self._spare else ():
-            rows.append((np.tile(each / each.max(), (len(limit), 1)), limit / each.max()))
+        if spare := self._spare:
+            weights = spare.weights[:, None].repeat(len(inside), axis=1)
+            rows += zip(weights, spare.limits(inside), strict=True)
         for weights, limit in rows:
             worst = _worst((weights * crossing.T).sum(axis=1), limit, len(self._demand[0]))
             tail, head = inside[worst][:, pairs.tail], inside[worst][:, pairs.head]

@@ -16,6 +16,10 @@ from wdmdsl.strategies.runtime.run import InvalidDesignError, Run, Stage
 from wdmdsl.strategies.services.steps import record
 
 
+#: What more time could add to the bound of a brief run.
+_LATER_GAIN = 0.12
+
+
 def ignore(part: Part) -> None:
     pass
 
@@ -60,7 +64,9 @@ def _compare(run: Run, other: Scenario, without: Literal["survive", "coverage"],
         if not (verdict := best.verdict or audit(other, design)).passed:
             raise InvalidDesignError(verdict.violations)
         value = part.as_written(0, best.values[0])
-        run.plain = (design, best.values[0]) if without == "survive" else run.plain
+        if without == "survive":
+            run.plain, least = design, part.ledger.bound(0)[0]
+            run.plain_bound = min(best.values[0], least + _LATER_GAIN * abs(least))
     bound = None if part.ledger.refutation else part.as_written(0, part.ledger.bound(0)[0])
     run.comparisons.append(Comparison(without=without, value=value, bound=bound))
     return part

@@ -59,7 +59,7 @@ def estimate_size(instance: Instance, most_waves: float = math.inf) -> Size:
 
 
 def has_at_most(instance: Instance, variables: float, most_waves: float = math.inf) -> bool:
-    small = instance.nodes <= _MOST_NODES
+    small = instance.nodes <= _MOST_NODES and assembly.estimate_size(instance).variables <= variables
     return small and estimate_size(instance, most_waves).variables <= variables
 
 

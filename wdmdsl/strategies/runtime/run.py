@@ -70,8 +70,9 @@ class Run:
         #: The names of the steps that have been taken, in order.
         self.steps: list[str] = []
         self.comparisons: list[Comparison] = []
-        #: A plan of the scenario without its failures, and its value in the first stage.
-        self.plain: tuple[Design, float] | None = None
+        #: A plan of the scenario without its failures, and the most that its bound is likely to reach.
+        self.plain: Design | None = None
+        self.plain_bound = math.inf
         #: Whether time is kept back for a promised plan, and whether a proof must not end the run yet.
         self.keeps_time, self.is_held = True, False
         self._shared: dict[Hashable, object] = {}
@@ -213,8 +214,7 @@ class Stage(NamedTuple):
     @property
     def may_gain_without_failures(self) -> bool:
         """Whether an argument that ignores them could still lift the bound."""
-        plain = self.run.plain
-        return bool(self.number or not plain or plain[1] > self.run.ledger.bound(0)[0])
+        return bool(self.number or self.run.plain_bound > self.run.ledger.bound(0)[0])
 
     @property
     def is_open(self) -> bool:

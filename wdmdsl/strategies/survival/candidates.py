@@ -60,7 +60,9 @@ def _all_routes(graph: FiberGraph) -> Iterator[Links]:
                     yield waiting[-1][0]
 
 
-def _some_routes(instance: Instance, states: States, wanted: Bools, budget: Budget) -> Iterator[Links]:
+def _some_routes(
+    instance: Instance, states: States, wanted: Bools, budget: Budget
+) -> Iterator[Links]:
     """The shortest in each state, by km and by links, and the shortest that shares least with it."""
     graph, random = instance.graph, np.random.default_rng(0)
     reach = np.inf if graph.regenerates.any() else graph.reach.max()

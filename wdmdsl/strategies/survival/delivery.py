@@ -23,19 +23,27 @@ _SECONDS_PER_DEMAND, _SECONDS_PER_ROUTE = 9e-6, 5e-5
 _CHANNELS = 0.05
 
 
-def _paths(separator: Separator, demands: Ints, known: dict[int, Path]) -> tuple[Ints, list[Path], Floats]:
+def _paths(
+    separator: Separator, demands: Ints, known: dict[int, Path]
+) -> tuple[Ints, list[Path], Floats]:
     """The demand, the nodes and the share of each path that those demands have now."""
     routing = separator.routing
     own = routing.demands[demands]
     row, place = np.nonzero(np.arange(routing.paths.shape[1]) < own["paths"][:, None])
     paths, demand = routing.paths[0, place, demands[row]], demands[row]
-    ends = np.zeros(len(routing.edges), np.int64)  # The sum of the two, which leads from either to the other.
+    ends = np.zeros(
+        len(routing.edges), np.int64
+    )  # The sum of the two, which leads from either to the other.
     ends[routing.arcs["edge"]] = routing.arcs["tail"] + routing.arcs["head"]
     keys = paths["key"].tolist()
     for at, key in enumerate(keys):
         if key not in known:
             edges = routing.edges_of[0, place[at], demand[at], : paths["hops"][at]]
-            walk = accumulate(ends[edges[::-1]].tolist(), lambda node, both: both - node, initial=int(own["source"][row[at]]))
+            walk = accumulate(
+                ends[edges[::-1]].tolist(),
+                lambda node, both: both - node,
+                initial=int(own["source"][row[at]]),
+            )
             known[key] = tuple(walk)
     return demand, [known[key] for key in keys], paths["share"]
 
@@ -69,7 +77,9 @@ def _effort(problem: Problem) -> float:
     instance = problem.instance
     demands = np.count_nonzero(instance.peak if instance.fixed else instance.demand)
     audited = np.count_nonzero(instance.demand) * len(problem.states) * 1e-6
-    return float(demands * (_SECONDS_PER_ROUTE + _SECONDS_PER_DEMAND * len(problem.states)) + audited)
+    return float(
+        demands * (_SECONDS_PER_ROUTE + _SECONDS_PER_DEMAND * len(problem.states)) + audited
+    )
 
 
 def deliver(run: Run, problem: Problem, count: Ints, *, polish: bool = False) -> Floats | None:
@@ -78,7 +88,9 @@ def deliver(run: Run, problem: Problem, count: Ints, *, polish: bool = False) ->
     chosen = (candidates.lightpaths[each] for each in np.arange(len(count)).repeat(count))
     requests = [each for candidate in chosen for each in candidates.with_twins(candidate)]
     if instance.scenario.has_fibers:
-        found = assign(run, requests, seed=run.seed, share=_CHANNELS * (1 + 9 * polish), polish=polish)
+        found = assign(
+            run, requests, seed=run.seed, share=_CHANNELS * (1 + 9 * polish), polish=polish
+        )
         if found.unplaced:
             run.ledger.excuse = "the lightpaths of a network that survives found no wavelengths"
             crossed = [link for number in found.unplaced for link in requests[number].links]

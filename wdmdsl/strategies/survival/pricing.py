@@ -46,10 +46,14 @@ class Pricing:
                 weight[term.metric] += term.weight * objective.sign
         ports = 2 * weight["transceivers"] + weight["modules"] + weight["lightpaths"]
         self._ports = (weight["cost"] * instance.price + ports) * twins
-        self._site = (weight["cost"] * graph.grid.regeneration_cost + weight["regenerators"]) * twins
+        self._site = (
+            weight["cost"] * graph.grid.regeneration_cost + weight["regenerators"]
+        ) * twins
         self._channel = weight["channels"] * twins
         stock = instance.price / 2 @ today.ports.sum(axis=(0, 2))
-        self.stock = weight["cost"] * float(stock + graph.grid.regenerator_cost @ today.regenerators.sum(axis=1))
+        self.stock = weight["cost"] * float(
+            stock + graph.grid.regenerator_cost @ today.regenerators.sum(axis=1)
+        )
         #: Whether every lightpath has a price, without which there is no bound.
         self.applies = bool((self._ports + self._channel > 0).all())
         self._failed = np.zeros((len(problem.states), instance.nodes), bool)
@@ -58,16 +62,30 @@ class Pricing:
             failed, down = self._failed[state], problem.states.down[state]
             failed[list(failure.nodes)] = True
             apart = down & ~failed[graph.tail] & ~failed[graph.head]
-            parts = len(failure.nodes) + np.count_nonzero(apart & (graph.back < np.arange(len(down))))
+            parts = len(failure.nodes) + np.count_nonzero(
+                apart & (graph.back < np.arange(len(down)))
+            )
             self._loss[state] = (apart | failed[graph.head]) / max(parts, 1)
 
     def columns(self, lightpaths: Sequence[Connection], alive: Bools | None = None) -> Columns:
         source, target, kind = np.array([k[:3] for k in lightpaths], np.int64).reshape(-1, 3).T
-        hops, sites = np.array([(len(k.links), len(k.regenerators)) for k in lightpaths], np.int64).reshape(-1, 2).T
-        lost = np.array([self._loss[:, each.links].sum(axis=1) for each in lightpaths]).reshape(len(hops), len(self._loss))
+        hops, sites = (
+            np.array([(len(k.links), len(k.regenerators)) for k in lightpaths], np.int64)
+            .reshape(-1, 2)
+            .T
+        )
+        lost = np.array([self._loss[:, each.links].sum(axis=1) for each in lightpaths]).reshape(
+            len(hops), len(self._loss)
+        )
         up = (1 - lost.T) * ~(self._failed[:, source] | self._failed[:, target])
         price = self._ports[kind] + self._channel * hops + self._site[kind] * sites
-        return Columns(source * self._instance.nodes + target, kind, hops, price, up if alive is None else alive * 1.0)
+        return Columns(
+            source * self._instance.nodes + target,
+            kind,
+            hops,
+            price,
+            up if alive is None else alive * 1.0,
+        )
 
     def best(self, worth: dict[int, Floats], most: int) -> tuple[float, Columns]:
         """No lightpath is worth more than that multiple of its price; and the best of them."""
@@ -82,8 +100,14 @@ class Pricing:
         loss, found = self._loss[states], []
         for kind, source, target in np.argwhere(allowed & (total > least[:, None, None])).tolist():
             most_paid = total[kind, source, target] - self._ports[kind]
-            links = np.where(instance.graph.usable, values[:, kind, source, target] @ loss + self._channel, np.inf)
-            paid, each = self._router.lightpath(Connection(source, target, kind), links, self._site[kind], most_paid)
+            links = np.where(
+                instance.graph.usable,
+                values[:, kind, source, target] @ loss + self._channel,
+                np.inf,
+            )
+            paid, each = self._router.lightpath(
+                Connection(source, target, kind), links, self._site[kind], most_paid
+            )
             found.append(((most_paid - paid) / least[kind], each))
         found.sort(key=lambda each: -each[0])
         ratio = 1 + max(found[0][0], 0) if found else 1

@@ -25,7 +25,13 @@ def _weights(instance: Instance) -> dict[str, float]:
         for term in objective.terms:
             weight[term.metric] += max(term.weight * objective.sign, 0) * _LATER**stage
     for condition in scenario.requires:
-        for metric in condition.metrics & {"cost", "transceivers", "modules", "lightpaths", "channels"}:
+        for metric in condition.metrics & {
+            "cost",
+            "transceivers",
+            "modules",
+            "lightpaths",
+            "channels",
+        }:
             weight[metric] = weight[metric] or 10 * _LATER
     weight["channels"] += (weight["wavelengths"] + weight["max_link_load"]) / instance.nodes
     weight["transceivers"] += (weight["modules"] + weight["lightpaths"]) / 2
@@ -42,18 +48,29 @@ class Resources:
     def __init__(self, instance: Instance, candidates: Candidates) -> None:
         grid, today, weight = instance.graph.grid, instance.today, _weights(instance)
         self._parts: list[Records] = []
-        ports = self._add(today.ports.shape, weight["cost"] * instance.price[:, None] / 2, today.ports)
+        ports = self._add(
+            today.ports.shape, weight["cost"] * instance.price[:, None] / 2, today.ports
+        )
         room = self._add(instance.ports.shape, weight["transceivers"], limit=instance.ports)
         price = weight["cost"] * grid.regenerator_cost[:, None] + weight["regenerators"]
         sites = self._add(today.regenerators.shape, price, today.regenerators)
-        self.links = self._add(grid.waves.shape, weight["channels"] + _SLIGHT, limit=_room(instance))
-        dark = self._add(grid.waves.shape, weight["cost"] * grid.fiber_cost, grid.lit * grid.waves, step=grid.waves)
+        self.links = self._add(
+            grid.waves.shape, weight["channels"] + _SLIGHT, limit=_room(instance)
+        )
+        dark = self._add(
+            grid.waves.shape,
+            weight["cost"] * grid.fiber_cost,
+            grid.lit * grid.waves,
+            step=grid.waves,
+        )
         fibers = self._add(grid.waves.shape, weight["fibers"], step=grid.waves)
         self.running = self._counted(candidates, today.survivors)
         self.pinned = self._counted(candidates, [k for k in today.survivors if k.pinned])
         hops = np.array([len(each.links) for each in candidates.lightpaths])
         change = weight["reconfigurations"] + weight["channel_changes"] * hops + _SLIGHT
-        own = self._add(hops.shape, change * today.exists * (1 + candidates.symmetric), self.running)
+        own = self._add(
+            hops.shape, change * today.exists * (1 + candidates.symmetric), self.running
+        )
         self.table: Records = np.concatenate(self._parts)
         matters = (self.table["price"] > 0) | (self.table["limit"] < _UNLIMITED)
         matters[self.links] = True
@@ -94,7 +111,10 @@ class Resources:
     @staticmethod
     def _counted(candidates: Candidates, lightpaths: list[Connection]) -> Ints:
         """Under `symmetric`, the larger of the two directions."""
-        counts = [Counter(candidates.one_way(k) for k in lightpaths if (k.source < k.target) == way) for way in (True, False)]
+        counts = [
+            Counter(candidates.one_way(k) for k in lightpaths if (k.source < k.target) == way)
+            for way in (True, False)
+        ]
         both = counts[0] | counts[1]
         return np.array([both[each] for each in candidates.lightpaths], np.int64)
 
@@ -110,10 +130,10 @@ class Resources:
     def excess(self, count: Ints) -> int:
         return int((self.used(count) - self.table["limit"]).clip(0).sum())
 
-    def blocked(self, count: Ints) -> Ints:
-        """By candidate: the limits that one more of it would pass."""
-        full = self.used(count) >= self.table["limit"]
-        return np.bincount(self.owner, full[self.uses], len(count)).astype(np.int64)
+    def penalties(self, count: Ints) -> Floats:
+        """By candidate: those of the limits that one more of it would pass."""
+        due = self.table["penalty"] * (self.used(count) >= self.table["limit"])
+        return np.bincount(self.owner, due[self.uses], len(count)).astype(float)
 
 
 def _room(instance: Instance) -> Floats:

@@ -19,13 +19,12 @@ from wdmdsl.strategies.survival.candidates import Capacities
 from wdmdsl.strategies.survival.kernels import routing as kernel
 from wdmdsl.strategies.survival.kernels.cuts import CutSearch, find_cuts
 
-_PATHS, _WORK, _WORK_AT_ONCE = 7, 6e-9, 4_000_000
+_PATHS, _WORK, _WORK_AT_ONCE = 7, 9e-9, 4_000_000
 _CUT_TRIES, _FEWEST_TRIES = 3, 40
 #: What is asked for beyond capacities that may do, but for which no routing was found.
 _MORE = 0.02
+#: With several slots, this many states are tried in all of them before the others.
 _FIRST = 8
-import os
-T = lambda name, value: float(os.environ.get(name, value))
 
 
 class Inequality(NamedTuple):
@@ -97,7 +96,11 @@ class Separator:
         self._mask_of = np.array([[*masks].index(mask.tobytes()) for mask in owed])
         tries = max(_CUT_TRIES, _FEWEST_TRIES // len(states)) * len(states)
         self._cuts = CutSearch(
-            np.zeros((nodes, nodes)), *np.zeros((4, nodes)), jit.stream(0), np.zeros((tries, nodes), bool), np.zeros(tries)
+            np.zeros((nodes, nodes)),
+            *np.zeros((4, nodes)),
+            jit.stream(0),
+            np.zeros((tries, nodes), bool),
+            np.zeros(tries),
         )
 
     def _steps(self) -> Floats:
@@ -152,7 +155,11 @@ class Separator:
 
     def cuts(self, seeds: Ints, most: int) -> Iterator[Inequality]:
         """Around those nodes, the worst first. Slots that failed lately are looked at most."""
-        slots, search, routing = np.argsort(-self._slot_rank, kind="stable"), self._cuts, self.routing
+        slots, search, routing = (
+            np.argsort(-self._slot_rank, kind="stable"),
+            self._cuts,
+            self.routing,
+        )
         tries = len(search.lack) // len(self._states)
         for state, capacity in enumerate(routing.capacities):
             slot = slots[int(len(slots) * self._random.random() ** 3)]
@@ -164,7 +171,9 @@ class Separator:
         found = found ^ (found[:, :1] & self.mirrored)
         yield from map(self.cut, [*{each.tobytes(): each for each in found}.values()][:most])
 
-    def verdicts(self, states: Ints, slots: Ints, more: float = np.inf) -> Iterator[tuple[int, int, int]]:
+    def verdicts(
+        self, states: Ints, slots: Ints, more: float = np.inf
+    ) -> Iterator[tuple[int, int, int]]:
         """State, slot and verdict of each case that does not fit, up to `more` cases after the first."""
         case, end, tally = 0, len(states), self.routing.tally
         while case < end:
@@ -176,23 +185,33 @@ class Separator:
             if self._budget.stopped and case < end:
                 raise TimeoutError
 
-    def inequalities(self, more: float = np.inf, suspicion: Floats | float = 0) -> Iterator[Inequality]:
+    def inequalities(
+        self, more: float = np.inf, suspicion: Floats | float = 0
+    ) -> Iterator[Inequality]:
         """One for each case that does not fit. If there is none, the capacities will do.
 
         The states under most `suspicion` go first, in all slots, and then those that failed lately.
         """
-        rank = suspicion + T("REC", 0.5) / (1 + (self._turn - self._state_rank) / T("RT", 5))
+        rank = suspicion + 0.5 / (1 + (self._turn - self._state_rank) / 5)
         states = np.r_[NORMAL, 1 + np.argsort(-rank[1:], kind="stable")]
         slots = np.argsort(-self._slot_rank, kind="stable")
-        groups = [states] if len(slots) == 1 or len(states) < 2 * _FIRST else [states[:_FIRST], np.r_[NORMAL, states[_FIRST:]]]
-        cases = np.hstack([(np.tile(group, len(slots)), slots.repeat(len(group))) for group in groups])
+        groups = (
+            [states]
+            if len(slots) == 1 or len(states) < 2 * _FIRST
+            else [states[:_FIRST], np.r_[NORMAL, states[_FIRST:]]]
+        )
+        cases = np.hstack(
+            [(np.tile(group, len(slots)), slots.repeat(len(group))) for group in groups]
+        )
         for state, slot, verdict in self.verdicts(*cases, more):
             self._turn += 1
             self._state_rank[state] = self._slot_rank[slot] = self._turn
             if self.hop_limit == 1:
                 yield from self._of_pairs(state)
             else:
-                yield self._of_distance(state) if verdict == kernel.APART else self._of_prices(state)
+                yield (
+                    self._of_distance(state) if verdict == kernel.APART else self._of_prices(state)
+                )
             if state == NORMAL and len(states) > 1:
                 return
 
@@ -227,6 +246,14 @@ class Separator:
             lengths[arcs["tail"], arcs["head"]] = price * (price < jit.BIG)
         found = self.inequality(lengths / lengths[capacity > 0].max(), whole=False)
         there = float((found.lengths * capacity).sum()) / (self._states.room if state else 1)
-        if found.needs[state] > there * (1 + 1e-6) and self.hop_limit == len(lengths) - 1 and self.routing.tally["verdict"][0] == kernel.SHORT:
+        if (
+            found.needs[state] > there * (1 + 1e-6)
+            and self.hop_limit == len(lengths) - 1
+            and self.routing.tally["verdict"][0] == kernel.SHORT
+        ):
             return found
-        return Inequality(found.lengths, self._only_in(state, max(found.needs[state], there + _MORE)), proven=False)
+        return Inequality(
+            found.lengths,
+            self._only_in(state, max(found.needs[state], there + _MORE)),
+            proven=False,
+        )

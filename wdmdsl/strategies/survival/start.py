@@ -59,7 +59,13 @@ def first_network(problem: Problem, budget: Budget) -> Ints:
     for pair in np.flatnonzero(loads.any(axis=0)):
         own = slice(*np.searchsorted(candidates.pair_of, [pair, pair + 1]))
         gives, kind = candidates.alive[:, own] * candidates.size[own], candidates.kind[own]
-        mixes = (cover(gives * (kind <= k) * (kind >= j), loads[:, pair], price[own]) for k in set(kind.tolist()) for j in {0, k})
-        count[own] = min(mixes, key=lambda mix: ((gives @ mix < loads[:, pair] - 1e-6).any(), price[own] @ mix))
+        mixes = (
+            cover(gives * (kind <= k) * (kind >= j), loads[:, pair], price[own])
+            for k in set(kind.tolist())
+            for j in {0, k}
+        )
+        count[own] = min(
+            mixes, key=lambda mix: ((gives @ mix < loads[:, pair] - 1e-6).any(), price[own] @ mix)
+        )
         budget.spend(5e-4)
     return count

@@ -3,6 +3,7 @@
 import threading
 from contextlib import suppress
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -26,12 +27,25 @@ from wdmdsl.strategies.survival.pricing import Pricing
 from wdmdsl.strategies.survival.problem import Problem
 from wdmdsl.strategies.survival.relaxation import Relaxation
 from wdmdsl.strategies.survival.start import first_network
-from wdmdsl.strategies.survival.walk import Walk, T
+from wdmdsl.strategies.survival.walk import Walk
 
 _BY_LP = "an LP over all routes, with rounded cut-sets and metric inequalities for each failure"
 _BY_BRANCHING = "branch and bound over all routes, with rounded cut-sets for each failure"
 #: A plan is delivered after the search has had this many times what the last delivery took.
-_PAUSE = 10
+_PAUSE, _LONGEST_PAUSE = 10, 3
+#: Nodes of a region, in turn. A larger one shrinks when it gains less than this share of the cost.
+_SIZES, _SHRINKING, _GAIN = (6, 7, 6, 8, 5, 7, 10), 0.7, 0.02
+#: Annealings of a region before what they lack is simply added.
+_TURNS, _TURNS_WHILE_LARGE = 12, 3
+#: What a change may add to the cost at first, in the price of the cheapest lightpath.
+_SLACK = 0.45
+#: After so many regions a node with no more than a slight gain, one is made afresh at this expense.
+_PATIENCE, _SLIGHT, _ESCAPE = 2, 0.05, 2.0
+#: The LP ends when so many rounds gain less than this, or when after a share of its time it is
+#: that far from another bound.
+_ROUNDS, _PROGRESS, _TRIAL, _OUTRUN = 25, 0.002, 0.25, 0.93
+#: With more candidates than this, branching hardly lifts the bound.
+_MOST_BRANCHED = 800
 #: Links with this much of the greatest pressure keep this much of their load.
 _PRESSED, _LIGHTER = 0.5, 0.97
 
@@ -47,7 +61,7 @@ def _exercise() -> None:
     )
     problem = Problem.of(instance := Instance(sample), budget := Allowance())
     walk, count = Walk(problem, Pool(problem), budget, 0), first_network(problem, budget)
-    walk.try_out(count, walk.everywhere, 1)
+    walk.does(count)
     walk.improved(count, 0, 3, 1)
     pricing = Pricing(problem, budget)
     pricing.best({0: np.full((1, 9), 2.0)}, 1)
@@ -68,7 +82,7 @@ class Search:
         self.current: Ints | None = None
         self._best: Ints | None = None
         self._delivered, self._resume_at, self._delivering = self._best, np.inf, threading.Lock()
-        self._size, self._seed = run.instance.nodes, run.seed
+        self._size, self._seed, self._in_vain = run.instance.nodes, run.seed, 0
 
     @classmethod
     def of(cls, run: Run) -> "Search":
@@ -89,19 +103,23 @@ class Search:
     def start(self) -> None:
         """From a network with room for everything, from today's, and from that without failures."""
         run, running = self._run, self._resources.running
-        starts = [np.maximum(self.first, self._resources.pinned), *[running] * bool(running.any())]
-        starts += [self._counted(run.plain[0])] if run.plain and not running.any() else []
-        for number, count in enumerate(starts):
+        starts = [self.first, *[running] * bool(running.any())]
+        starts += [self._counted(run.plain)] if run.plain and not running.any() else []
+        for count in starts:
             with suppress(TimeoutError):
-                walk = self._walk(Portion(run, 0.1 if number and self.current is not None else 1))
-                most = np.inf if self.current is None else self._resources.value(self.current)
-                self._take(walk.mended(count, most))
+                self.consider(count, Portion(run, 1 if self.current is None else 0.1))
         if self.current is None:
             run.ledger.excuse = run.ledger.excuse or "no lightpaths were found that survive"
 
+    def consider(self, count: Ints, budget: Budget) -> None:
+        """Go on from those lightpaths, with what they lack, if that is cheaper."""
+        most = np.inf if self.current is None else self._resources.value(self.current)
+        self._take(self._walk(budget).mended(np.maximum(count, self._resources.pinned), most))
+
     def _take(self, count: Ints | None) -> None:
         if count is not None:
-            value, self.current = self._resources.value, count
+            value, before, self.current = self._resources.value, self.current, count
+            self._in_vain *= before is not None and value(count) > value(before) - _SLIGHT
             if self._best is None or value(count) < value(self._best) - 1e-9:
                 self._best = count
         self.deliver()
@@ -117,27 +135,37 @@ class Search:
             if (pressure := deliver(run, self.problem, best, polish=last)) is not None:
                 pressed = resources.links[pressure >= _PRESSED * pressure.max()]
                 resources.table["limit"][pressed] = _LIGHTER * resources.used(best)[pressed]
-            self._resume_at = run.remaining - _PAUSE * (start - run.remaining)
+            self._resume_at = run.remaining - min(_PAUSE * (start - run.remaining), _LONGEST_PAUSE + 3 * (start - run.remaining))
         finally:
             self._delivering.release()
 
     def walk(self, budget: Budget) -> None:
         """Regions start as the whole network, and shrink when that no longer gains much."""
         walk, value, whole = self._walk(budget), self._resources.value, budget.remaining
-        least = int(T("SIZE", 8))
         with suppress(TimeoutError):
-            while not budget.stopped and (before := self.current) is not None:
-                size, slack = self._size, T("SLACK", 0.3) * budget.remaining / whole - 1e-4
-                found = walk.improved(before, slack, size, int(T("TURNS", 15)) if size <= least else 3)
-                if found is None or value(found) > value(before) * (1 - T("GAIN", 0.02)):
-                    self._size = max(least, int(size * 0.7))
-                if found is not None and (now := self.current) is not before and now is not None:
-                    both = now + found - before
-                    valid = (both >= self._resources.pinned).all() and value(found) < value(before)
-                    valid = valid and not walk.try_out(both, walk.everywhere, 0)
-                    found = both if valid else found
-                    found = found if value(found) < value(self.current) else None
+            for least in cycle(_SIZES):
+                if budget.stopped or (before := self.current) is None:
+                    return
+                size, slack = self._size, _SLACK * budget.remaining / whole - 1e-4
+                turns = _TURNS if size <= least else _TURNS_WHILE_LARGE
+                self._in_vain += 1
+                if stuck := self._in_vain > _PATIENCE * self._run.instance.nodes:
+                    self._in_vain, least, slack = 0, _SIZES[-1], _ESCAPE
+                found = walk.improved(before, slack, max(size, least), turns, afresh=stuck)
+                if found is None or value(found) > value(before) * (1 - _GAIN):
+                    self._size = min(self._size, int(size * _SHRINKING))
+                if found is not None and self.current is not before:
+                    found = self._joined(walk, before, found)
                 self._take(found)
+
+    def _joined(self, walk: Walk, before: Ints, found: Ints) -> Ints | None:
+        """Another walker was quicker: both changes, or else the better."""
+        value, now = self._resources.value, self.current
+        assert now is not None
+        both = now + found - before
+        gains = value(found) < value(before) and (both >= self._resources.pinned).all()
+        found = both if gains and walk.does(both) else found
+        return found if self.current is not None and value(found) < value(self.current) else None
 
 
 def start(stage: Stage, share: float) -> None:
@@ -160,6 +188,20 @@ def prove(stage: Stage, share: float) -> None:
         return
     with suppress(TimeoutError):
         relaxation = Relaxation(problem, pricing, budget)
-        first = pricing.columns([candidates.lightpaths[each] for each in np.flatnonzero(search.first)])
+        first = pricing.columns(
+            [candidates.lightpaths[each] for each in np.flatnonzero(search.first)]
+        )
+        best, trial = [-np.inf], Portion(budget, _TRIAL)
         for bound in relaxation.bounds(first):
-            record(run, 0, bound - pricing.stock, _BY_LP, ())
+            best.append(max(best[-1], bound - pricing.stock))
+            record(run, 0, best[-1], _BY_LP, ())
+            outrun = trial.stopped and best[-1] < _OUTRUN * run.ledger.bound(0)[0]
+            if outrun or best[-1] < best[-_ROUNDS:][0] * (1 + _PROGRESS):
+                break
+        if candidates.complete and len(search.first) <= _MOST_BRANCHED and not run.scenario.quality:
+            count = relaxation.branch(
+                lambda: run.ledger.cutoff(0) + pricing.stock,
+                lambda bound: record(run, 0, bound - pricing.stock, _BY_BRANCHING, ()),
+            )
+            if count is not None:
+                search.consider(count, budget)

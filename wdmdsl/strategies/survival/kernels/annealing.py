@@ -8,22 +8,24 @@ from wdmdsl.jit import NONE, Records, Stream, below, inner, kernel, record_type,
 from wdmdsl.jit.reference import by_reference
 
 #: A lightpath with its route. It takes `uses[first_use : last_use]`, and is down in the states
-#: `hits[first_hit : last_hit]`. No fewer than `least` of it may be up.
+#: `hits[first_hit : last_hit]`. No fewer than `least` of it may be up. `place` is that of its pair
+#: in the rows' lengths.
 COLUMN = record_type(
-    f8="size", i8="source target pair kind count least first_use last_use first_hit last_hit"
+    f8="size", i8="source target place kind count least first_use last_use first_hit last_hit"
 )
 #: Ports, channels and the like. Each `step` of them that is not in `stock` has the `price`, and
 #: each beyond the `limit` the `penalty`.
 RESOURCE = record_type(f8="price penalty", i8="used step stock limit")
-WALK = record_type(f8="cost best", i8="size best_size work accepted")
+WALK = record_type(f8="cost best", i8="size best_size work")
 _BLOCK, _MET, _REWEIGHED = 256, 1e-4, 500
 
 
 class Choice(NamedTuple):
     """The lightpaths that are `up`, by column, and what there is to choose from.
 
-    The columns of a pair and type are `first[pair, kind]` to `first[pair, kind + 1]`. `near` has
-    partners to draw for each node.
+    The columns of a pair and type are `first[pair, kind]` to `first[pair, kind + 1]`. Lightpaths
+    come and go among the `nodes`. Row 0 of the `move` has two columns that go and two that come, row
+    1 the places of the first two in `up`, and row 2 those of all in the rows.
     """
 
     columns: Records
@@ -32,7 +34,7 @@ class Choice(NamedTuple):
     hits: Ints
     pair: Ints
     first: Ints
-    near: Ints
+    nodes: Ints
     up: Ints
     best: Ints
     move: Ints
@@ -85,7 +87,7 @@ def _correct(choice: Choice, rows: Rows, sizes: Any, keep: bool) -> None:
     """A lightpath gives nothing to the rows of the states in which it is down."""
     for part in range(4):
         own = choice.columns[choice.move[0, part]]
-        lengths = rows.lengths[own.pair]
+        lengths = rows.lengths[own.place]
         for at in range(own.first_hit, own.last_hit if sizes[part] else 0):
             for row in range(rows.first[choice.hits[at]], rows.first[choice.hits[at] + 1]):
                 rows.extra[row] = rows.extra[row] + sizes[part] * lengths[row] if keep else 0
@@ -119,19 +121,19 @@ def _at_node(choice: Choice, node: int, other: int, side: int) -> int:
 
 
 @inner
-def _near(choice: Choice, node: int) -> int:
-    return int(choice.near[below(choice.random, len(choice.near))])
+def _any_node(choice: Choice) -> int:
+    return int(choice.nodes[below(choice.random, len(choice.nodes))])
 
 
 @inner
 def _propose(choice: Choice) -> bool:
-    """Up to two lightpaths go, and up to two come: row 0 of the move has their columns."""
+    """Drop, add, reroute, move an end, split, fork; or swap ends, join or merge two."""
     move, random = choice.move, choice.random
     place, other, come, also = below(random, choice.walk[0].size), NONE, NONE, NONE
     own, draw, side = choice.columns[choice.up[place]], uniform(random), below(random, 2)
     turned = choice.symmetric and below(random, 2) == 1
     source, target = (own.target, own.source) if turned else (own.source, own.target)
-    node = _near(choice, target if side else source)
+    node = _any_node(choice)
     start, end = (source, node) if side else (node, target)
     if draw < 0.05:
         pass
@@ -143,7 +145,7 @@ def _propose(choice: Choice) -> bool:
         come = _column(choice, start, end, own.kind)
     elif draw < 0.6:
         kind = below(random, choice.first.shape[1] - 1)
-        again = _near(choice, target if side else source) if draw < 0.53 else NONE
+        again = _any_node(choice) if draw < 0.53 else NONE
         come = _column(choice, start, end, kind)
         if again != NONE:
             also = _column(choice, source if side else again, again if side else target, kind)
@@ -151,7 +153,7 @@ def _propose(choice: Choice) -> bool:
             also = _column(choice, node if side else source, target if side else node, kind)
         come = NONE if also == NONE else come
     else:
-        # Another lightpath at one of its ends, or nearby, goes too.
+        # Another lightpath at one of its ends, or at another node, goes too.
         meets = draw < 0.8
         at = node if not meets else target if side else source
         facing = side if not meets or draw < 0.7 else 1 - side
@@ -190,7 +192,6 @@ def _apply(choice: Choice, rows: Rows, sizes: Any) -> None:
     for part in range(2, 4):
         if move[0, part] != NONE:
             choice.up[walk.size], walk.size = move[0, part], walk.size + 1
-    walk.accepted += 1
 
 
 @inner
@@ -206,7 +207,12 @@ def _reweigh(rows: Rows, least: float, rise: float, fall: float) -> float:
 
 @kernel
 def anneal(
-    all_choice: Choice, all_rows: Rows, sizes: Any, moves: int, heat: float, weights: Any
+    all_choice: Choice,
+    all_rows: Rows,
+    sizes: Any,
+    moves: int,
+    heat: float,
+    weights: tuple[float, float, float],
 ) -> None:
     """`best` gets the cheapest choice that beats the walk's and meets all rows.
 
@@ -223,10 +229,10 @@ def anneal(
         for part in range(4):
             column, sign = move[0, part], -1 if part < 2 else 1
             own = choice.columns[column]
-            sizes[part], move[2, part] = 0.0, move[2, 0] if part else own.pair
+            sizes[part], move[2, part] = 0.0, own.place
             if column != NONE:
                 allowed -= _take(choice, column, sign)
-                sizes[part], move[2, part] = sign * own.size, own.pair
+                sizes[part] = sign * own.size
                 allowed = -1e9 if own.count < own.least else allowed
         now, allowed = 0.0, allowed if walk.size + 2 <= len(choice.up) else 0.0
         if allowed > 0:

@@ -53,7 +53,13 @@ def _climb(search: CutSearch, node: int, size: int, row: int) -> None:
 
 @kernel
 def find_cuts(
-    whole: CutSearch, traffic: Floats, arcs: Records, capacity: Any, seeds: Ints, first: int, tries: int
+    whole: CutSearch,
+    traffic: Floats,
+    arcs: Records,
+    capacity: Any,
+    seeds: Ints,
+    first: int,
+    tries: int,
 ) -> None:
     """Fill that many rows of `found`, each with a set grown from one of the seeds."""
     search, nodes = by_reference(whole), len(traffic)
