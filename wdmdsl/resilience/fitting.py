@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 from wdmdsl.ir import Design, Hop, Lightpath, Plan, Scenario, did_you_mean
-from wdmdsl.ir.limits import MAX_FILE_ERRORS
 from wdmdsl.ir.links import LinkIndex
 
+#: A plan for another network is wrong throughout, which so many show.
+_MOST_MISFITS = 3
 #: The number of the lightpath at fault, if one is; what is wrong; and how to mend it.
 Misfit = tuple[int | None, str, str]
 
@@ -26,7 +27,7 @@ def misfits(scenario: Scenario, design: Design) -> list[Misfit]:
         for number, entry in enumerate(design.lightpaths)
         for fault, mend in islice(_faults(scenario, entry, index, names, made_for), 1)
     )
-    return list(islice(found, MAX_FILE_ERRORS))
+    return list(islice(found, _MOST_MISFITS))
 
 
 def is_static(design: Design, slots: int) -> bool:
