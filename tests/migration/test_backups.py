@@ -59,7 +59,7 @@ def test_shared_regenerators_are_not_counted_twice_as_installed(tmp_path):
 def test_backups_are_added_to_lightpaths_that_stay(tmp_path):
     plan, order, _ = upgraded(tmp_path, "", survive("shared"))
     assert (plan.metrics["reconfigurations"], plan.metrics["cost"]) == (0, 10)
-    assert dict(order.totals) == {"install": 2, "add backup": 4}
+    assert dict(order.totals) == {"install": 2, "light": 8, "add backup": 4}
     assert "add 4 backups" in next(work_order.findings([order], more=False))
 
 

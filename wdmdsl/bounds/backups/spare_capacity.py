@@ -20,7 +20,7 @@ from wdmdsl.graphs import hops_back
 from wdmdsl.ir import Floats
 from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Portion
-from wdmdsl.lp.grid import MARGIN
+from wdmdsl.lp.grid import MARGIN, round_up
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.spectrum.load import loads
 from wdmdsl.optical.labels import route_graph
@@ -165,9 +165,13 @@ def spare_capacity_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]
     argument = (
         argument if dual.shares else "each lightpath takes two routes that no failure takes both of"
     )
+    # Twins and their backups load both directions of a link alike, whatever their wavelengths.
+    mirrored = instance.graph.twinned and (instance.graph.back >= 0).all()
     for place, metric in enumerate(wanted):
         for value in dual.ascend(rooms[metric], Portion(budget, 1 / (len(wanted) - place))):
-            yield Bound(metric, value, argument)
+            yield Bound(
+                metric, round_up(value, 2) if mirrored and metric == "channels" else value, argument
+            )
     if (
         not wanted
         and scenario.has_fibers

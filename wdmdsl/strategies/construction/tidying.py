@@ -138,6 +138,21 @@ def _packed(instance: Instance, design: Design, lightpaths: list[Connection]) ->
     return found
 
 
+def _shorter_first(
+    instance: Instance, design: Design, lightpaths: list[Connection]
+) -> list[Connection]:
+    """Of two dedicated routes the shorter works, unless it runs so today or a rule says which."""
+    found, length = list(lightpaths), instance.graph.length
+    for number in (number for group in _together(instance, lightpaths) for number in group):
+        each = lightpaths[number]
+        is_free = each.service < 0 or not instance.services.keeps_route[each.service]
+        if each.backup and is_free and instance.protection.by(each) == "dedicated":
+            working, backup = each.routes
+            if length[list(backup.links)].sum() < length[list(working.links)].sum() * (1 - SLACK):
+                found[number] = backup._replace(backup=working._replace(slots=None, service=-1))
+    return found
+
+
 def _backups_packed(
     instance: Instance, design: Design, lightpaths: list[Connection]
 ) -> list[Connection]:
@@ -190,7 +205,12 @@ def tidy(run: Run) -> None:
         return
     touches: tuple[_Touch, ...] = _regenerated_together, _packed
     touches = touches if design.restoration else (_when_needed, *touches)
-    touches += (_backups_packed, _packed, _backups_packed) * run.scenario.has_backups
+    touches += (
+        _shorter_first,
+        _backups_packed,
+        _packed,
+        _backups_packed,
+    ) * run.scenario.has_backups
     for touch in touches:
         before = list(map(graph.connection, design.lightpaths))
         if (after := touch(instance, design, before)) == before:

@@ -10,7 +10,7 @@ from wdmdsl.optical.connection import Connection
 from wdmdsl.strategies.spectrum.partial import PartialAssignment
 
 #: A round cools from the first to the second, in prices of the thing that is to be saved.
-_HOT, _COLD = 0.35, 0.1
+_HOT, _COLD = 0.18, 0.1
 #: The temperature is set anew so many times in a round.
 _STEPS = 100
 

@@ -8,7 +8,7 @@ from wdmdsl.ir import Ints
 from wdmdsl.jit import NONE, below, inlined, inner, kernel, uniform
 from wdmdsl.jit.reference import by_reference
 from wdmdsl.optical.quality.noise import Interference
-from wdmdsl.strategies.spectrum.kernels.backups import keep_off
+from wdmdsl.strategies.spectrum.kernels.backups import REUSE, keep_off
 from wdmdsl.strategies.spectrum.kernels.occupancy import lay, lift, make_way, member, worth
 from wdmdsl.strategies.spectrum.kernels.pathfinding import TICK, find_route
 from wdmdsl.strategies.spectrum.kernels.signal_quality import settle
@@ -36,6 +36,8 @@ NOISE = 1e-6
 _FREE, _SAFE, _ELSEWHERE = range(3)
 #: How often a backup that waits has its working route lifted, which may be what hems it in.
 _AFRESH = 0.25
+#: A backup on reserved channels alone may be this many times as long as its first route.
+_DETOUR = 4
 
 
 @inner
@@ -59,6 +61,20 @@ def _are_up(state: SpectrumState, number: int, turns: int) -> bool:
         one = member(state, number, turn)
         up &= one == NONE or state.requests[one].hops > 0
     return bool(up)
+
+
+@inner
+def _affordable(state: SpectrumState, number: int) -> float:
+    """What a shared backup may cost if the excess is to stay within the allowance.
+
+    Of the others that wait, shared backups may come free, and the rest at their least.
+    """
+    tally = state.tally[0]
+    left = tally.allowance - tally.excess
+    for other in state.queue[: tally.waiting]:
+        left += state.requests[other].least * state.requests[other].shared
+    request = state.requests[number]
+    return float(left / (1 + (request.twin != NONE)) + _DETOUR * REUSE * request.least)
 
 
 @inner
@@ -87,6 +103,8 @@ def _place(
         elif turn:
             wave = 0 if state.requests[one].shared else favourite
             most += state.requests[one].least - request.least
+        if tally.allowance and state.requests[one].shared and not turn & 1:
+            most = _affordable(state, one)
         hops = find_route(plant, state, scratch, light, one, wave, most)
         for node in range(len(scratch.forced)):
             scratch.forced[node] = NONE

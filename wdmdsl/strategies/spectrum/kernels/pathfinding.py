@@ -214,6 +214,8 @@ def _cross(
     last = label.wave
     if last == NONE:  # Unused wavelengths are all alike, unless neighbours disturb.
         last = tally.top + plant.widest_guard + 1 if light is None else plant.width
+        if request.shared and tally.shared_top:
+            last = min(last, tally.shared_top - 1)
     for wave in range(max(label.wave, 0), min(last + 1, link.waves)):
         toll, chosen = np.inf, NONE
         for fiber in range(link.first_fiber, link.first_fiber + link.fibers):

@@ -16,13 +16,15 @@ from wdmdsl.strategies.spectrum.kernels.pathfinding import TICK
 from wdmdsl.strategies.spectrum.kernels.state import FiberPlant, RouteScratch, SpectrumState
 
 #: The most lightpaths that one move lifts, each with its twin and their backups.
-MOST_LIFTED = 4
+MOST_LIFTED = 8
 #: How often a lightpath's working route is lifted with its backup, and how often the next one to
 #: be lifted is a neighbour of the last.
-_WHOLE, _RELATED = 0.4, 0.8
+_WHOLE, _RELATED = 0.45, 0.9
 #: More than any route costs, and less than throwing another out.
 _BUDGET = 1e4
 _MOVE_EFFORT = 60
+#: Unused wavelengths are all alike, so shared backups look only this far above their highest.
+_SPARE_WAVES = 3
 
 
 class Undo(NamedTuple):
@@ -109,6 +111,16 @@ def _put_back(
                 lay(plant, state, light, number, undo.lengths[place])
 
 
+@inner
+def _highest_shared(state: SpectrumState) -> int:
+    highest = 0
+    for number in range(len(state.requests)):
+        request, start = state.requests[number], number * state.stride
+        for hop in state.hops[start : start + request.hops * request.shared]:
+            highest = max(highest, hop.wave)
+    return highest
+
+
 @kernel
 def reroute(
     arrays: tuple[FiberPlant, SpectrumState, RouteScratch],
@@ -127,8 +139,11 @@ def reroute(
     tally, random, moves = state.tally[0], scratch.random, 0
     tally.effort, tally.tilt, tally.waves = 0, TICK, waves_in_use(plant)
     tally.top = max(tally.top, tally.waves)
+    if light is None:
+        tally.shared_top = _highest_shared(state) + plant.widest_guard + _SPARE_WAVES
     while tally.effort < BATCH and moves < most and tally.excess > record - NOISE:
         limit = tally.excess - temperature * math.log(1 - uniform(random))
+        tally.allowance = limit or NOISE
         count = _choose(plant, state, scratch, undo)
         lifted, first = _ruin(plant, state, light, undo, count), below(random, count)
         for turn in range(count):
@@ -144,4 +159,5 @@ def reroute(
             _put_back(plant, state, light, undo, lifted)
         moves += 1
         tally.effort += _MOVE_EFFORT
+    tally.allowance = tally.shared_top = 0
     return moves

@@ -48,9 +48,10 @@ VISIT = record_type(f8="cost used left", i8="search")
 #: `waiting` is the length of the queue, and `missing` its value. `tilt` is the price of each
 #: step up from the favourite wavelength, round the `waves` that are in use. No lightpath
 #: has ever had the wavelength `top` or a higher one. If `whole`, a backup that is lifted takes its
-#: lightpath along.
+#: lightpath along. Shared backups keep under `shared_top` and `allowance`, unless those are zero.
 TALLY = record_type(
-    f8="missing excess effort tilt", i8="waiting waves top lifted search labels heaped near whole"
+    f8="missing excess effort tilt allowance",
+    i8="waiting waves top lifted search labels heaped near whole shared_top",
 )
 
 
