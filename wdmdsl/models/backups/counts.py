@@ -96,6 +96,14 @@ def traffic(form: Formulation, counted: Counted, choices: Choices | None) -> Non
         twins.hold(form.model, "twins")
 
 
+def cut_off(form: Formulation) -> None:
+    """A slot in which a failure cuts traffic off must be given up, however little is carried."""
+    instance = form.instance
+    lost = (instance.demand * instance.protection.failures.cut_off).any(axis=(1, 2))
+    lost &= bool(instance.protection.of_traffic)
+    form.model.add(form.model.rows("cut_off", lost.shape, lower=1, where=lost), form.given_up)
+
+
 def services(form: Formulation, counted: Counted, choices: Choices) -> None:
     """A protected service chooses one route for all its backups."""
     rules, backups, one = form.instance.services, _Sums(), _Sums()

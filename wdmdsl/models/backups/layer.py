@@ -208,6 +208,7 @@ def in_full(form: Formulation, network: RouteNetwork, most_waves: float) -> Prot
     counted, grid = counts.count(form, list(candidates(instance, network))), instance.graph.grid
     choices = services.choose(form, network) if form.scenario.services else None
     counts.traffic(form, counted, choices)
+    counts.cut_off(form)
     counts.kept(form, counted)
     if choices:
         counts.services(form, counted, choices)
