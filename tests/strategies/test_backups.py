@@ -187,6 +187,19 @@ def test_a_limit_on_links_counts_a_shared_channel_once():
         assert solved(question).found
 
 
+@pytest.mark.parametrize("strategy", ["search", "exact"])
+@pytest.mark.parametrize(("by", "cost"), [(None, 2), ("reroute", 3)])
+def test_a_protected_service_beside_traffic_without_backups(strategy, by, cost):
+    service = Service(
+        source="A", target="C", duplex=False, name="s", rate_gbps=10, survive="shared"
+    )
+    plan = solved(
+        network("AB BC CA", "AB", by, waves=2, services=[service], goals=["cost"]), strategy, 1
+    )
+    assert (plan.metrics["cost"], plan.run.invalid_designs) == (cost, 0)
+    assert [bool(k.backup) for k in plan.lightpaths] == [bool(k.service) for k in plan.lightpaths]
+
+
 def test_published_strategies_and_simulations_refuse_backups():
     question = network(RING, "AB")
     for name in built_in().keys() - {"auto", "search", "exact"}:

@@ -63,9 +63,18 @@ def _of_services(form: Formulation, choices: Choices | None) -> list[tuple[Conne
     return [(k, column) for o, column in options for k in form.instance.services.requests(o)]
 
 
+def of_traffic(
+    form: Formulation, counted: Counted, choices: Choices | None
+) -> list[tuple[Connection, Bools, int, int]]:
+    """Route, periods, variable and weight: all working routes, less those that services take."""
+    always = np.ones(len(form.count), bool)
+    working = [(k.route, k.up, column, 1) for k, column in counted.where(backups=False)]
+    return working + [(each, always, column, -1) for each, column in _of_services(form, choices)]
+
+
 def traffic(form: Formulation, counted: Counted, choices: Choices | None) -> None:
     """Services take lightpaths that are always up. The rest have backups and twins, if need be."""
-    graph, periods = form.instance.graph, range(len(form.count))
+    graph = form.instance.graph
     lasting, protected, twins = _Sums(), _Sums(), _Sums()
 
     def twin(period: int, kind: int, routes: tuple[Links, ...], column: int, weight: int) -> None:
@@ -76,10 +85,7 @@ def traffic(form: Formulation, counted: Counted, choices: Choices | None) -> Non
             (period, kind, routes if forward else back), column, weight if forward else -weight
         )
 
-    working = [(k.route, k.up, column, 1) for k, column in counted.where(backups=False)]
-    always = np.ones(len(periods), bool)
-    working += [(each, always, column, -1) for each, column in _of_services(form, choices)]
-    for route, up, column, weight in working:
+    for route, up, column, weight in of_traffic(form, counted, choices):
         if up.all():
             lasting.add((route.kind, route.links), column, weight)
         for period in np.flatnonzero(up).tolist():

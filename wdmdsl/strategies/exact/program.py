@@ -108,6 +108,7 @@ class ExactModel(TrafficModel):
         self._protected = None
         if network := _for_backups(self.form.instance):
             self._protected = with_backups.in_full(self.form, network, most_waves)
+            self._failed = after_failures(self.form, self._flows, self._protected, self._states)
         elif instance.scenario.needs_routes:
             network = route_network(self.form.instance, _MOST_STATES)
             self._layer = layer.in_full(self.form, network, most_waves)
@@ -132,10 +133,10 @@ class ExactModel(TrafficModel):
             own = protected.connections(instance, self._protected, solution)
             design = self.design_with(solution, tuple(map(instance.graph.lightpath, own)))
             placed = {each.service for each in design.lightpaths}
-            left = tuple(
-                each.name for each in instance.scenario.services if each.name not in placed
+            left = tuple(k.name for k in instance.scenario.services if k.name not in placed)
+            return design.model_copy(
+                update={"unplaced": left, "restoration": self._restoration(solution)}
             )
-            return design.model_copy(update={"unplaced": left})
         if self._layer is not None:
             tuned = instance.scenario.has_fibers
             found = list(walks.connections(instance, self._layer, solution, on_fibers=tuned))
