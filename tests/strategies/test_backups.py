@@ -180,6 +180,18 @@ def test_only_whole_lightpaths_with_their_backups_are_carried():
     assert (plan.metrics["carried"], all(k.backup for k in plan.lightpaths)) == (20, True)
 
 
+def test_backups_lower_the_bound_on_throughput():
+    question = network(RING, "AB BC CD DA", waves=6, policy=OWN, goals=["throughput"])
+    proofs = all_proofs(Instance(question), Allowance(1))
+    bounds = [p.value for p in proofs if isinstance(p, Bound) and p.metric == "throughput"]
+    assert min(bounds) == pytest.approx(80, rel=0.01)
+
+
+def test_a_later_stage_that_allows_blocking_is_not_lost_from_the_bound():
+    plan = solved(network(RING, "AB", goals=["cost", "blocking"]))
+    assert (plan.objective[0].value, plan.objective[0].bound) == (0, 0)
+
+
 def test_a_limit_on_links_counts_a_shared_channel_once():
     limit = [condition("max_link_load", "<=", 1)]
     for waves in (4, None):

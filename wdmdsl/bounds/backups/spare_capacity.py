@@ -38,13 +38,19 @@ _BATCH, _WORK = 200, 3e-8
 _SMALL = 200_000
 
 
+def _only_scales(instance: Instance) -> bool:
+    """Whether all traffic is carried, at some scale. Services are then left out."""
+    return instance.scenario.scales_traffic and not instance.scenario.spare_slots
+
+
 class _Dual:
     """The traffic's pairs of nodes come first among the demands, and then the services."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance, graph, protection = instance, instance.graph, instance.protection
         load, nodes, failures = loads(instance)[0], instance.nodes, protection.failures
-        self._sent = load.amount[load.amount.sum(axis=(1, 2)).argmax()] * instance.carries_all
+        self._sent = load.amount[load.amount.sum(axis=(1, 2)).argmax()]
+        self._sent = self._sent * (instance.carries_all or _only_scales(instance))
         self._groomed = not load.in_lightpaths
         self._pairs = np.nonzero(
             instance.pairs & (self._sent.any() if self._groomed else self._sent > 0)
@@ -54,7 +60,11 @@ class _Dual:
             for ends in zip(*self._pairs, strict=True)
         ]
         barred, self._circuits = [~graph.usable], list[int]()
-        for service in () if instance.scenario.allows_blocking else instance.scenario.services:
+        for service in (
+            ()
+            if instance.scenario.allows_blocking or _only_scales(instance)
+            else instance.scenario.services
+        ):
             rule = instance.services.backup_rule(service)
             for ends in (rule.stops, rule.stops[::-1])[: 1 + rule.duplex]:
                 rows.append((0, *ends, _BY[service.survive], len(barred), 0, 0))
@@ -87,6 +97,8 @@ class _Dual:
         if not self._groomed:
             return np.asarray(self._sent[self._pairs])
         largest = (instance.allowed * instance.size[:, None, None]).max(axis=0, initial=1)
+        if instance.hop_limit == 1:
+            return np.asarray((self._sent / largest)[self._pairs])
         weights, used = np.full(largest.shape, np.inf), np.zeros(largest.shape)
         weights[self._pairs] = bounds / largest[self._pairs]
         graph = csgraph.csgraph_from_dense(weights, null_value=np.inf)
@@ -155,6 +167,15 @@ def exercise(instance: Instance) -> None:
 
 def spare_capacity_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
     scenario, grid, dual = instance.scenario, instance.graph.grid, _Dual(instance)
+    if _only_scales(instance):
+        argument = (
+            "for each multiple of the traffic, its lightpaths and their backups fill the links"
+        )
+        for value in (
+            dual.ascend(1.0 * grid.fibers * grid.waves, budget) if scenario.has_fibers else ()
+        ):
+            yield Bound("throughput", scenario.traffic.peak_gbps / value, argument)
+        return
     rooms: dict[str, Floats | None] = {
         "channels": None,
         "max_link_load": np.ones(len(grid.fibers)),

@@ -51,7 +51,9 @@ def only_lower(scenario: Scenario) -> bool:
 
 
 def _compare(run: Run, other: Scenario, without: Literal["survive", "coverage"], share: float) -> Part | None:
-    other = other.model_copy(update={"objectives": other.objectives[:1]})
+    # A later stage that lets traffic be blocked or scaled says what a plan is, and has to stay.
+    stages = None if other.allows_blocking or other.scales_traffic else 1
+    other = other.model_copy(update={"objectives": other.objectives[:stages]})
     if isinstance(run, Part) or AUTO.obstacles(other):
         return None
     part, value = solve_part(run, other, Portion(run, share), aside=True), None

@@ -137,6 +137,10 @@ def _assigned(
         return None
     problem = network.problem
     load = network.lightpaths.peaks["peak"][-len(problem.link_limits) :]
+    if run.instance.protects_all and run.instance.protection.of_traffic == "shared":
+        # The loads leave out the reserves, which take their part of every link.
+        fitted = math.ceil(load.max() * (1 - len(result.unplaced) / len(wanted)))
+        np.minimum(problem.link_limits, max(fitted, 1), out=problem.link_limits)
     blame = result.pressure * (load > 1)
     if blame.any():
         worst = blame >= 0.8 * blame.max()

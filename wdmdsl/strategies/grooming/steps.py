@@ -86,7 +86,9 @@ def lower_link_limits(stage: Stage, share: float) -> None:
             aim = best.values[stage.number] - max(1, int(stride * gap))
             limits[:] = np.minimum(fitted, link_limits(stage.run.scenario, **{metric: aim}))
         if search.phase(descend, _scarcest(stage), share / 3, _feasible).found:
-            fitted[:] = limits
+            # Shared backups come on top of the limits, so a plan within them may be no better.
+            in_vain = stage.run.scenario.has_backups and ledger.best is best and limits.max() > 1
+            fitted[:] = np.minimum(limits, limits.max() - in_vain)
         else:
             stride /= 4
     if best := ledger.best:
