@@ -38,8 +38,7 @@ def failure_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
         for source, target in np.argwhere(peak & states.owed(state) & (hops > instance.hop_limit))[
             :1
         ]:
+            why = obstacle(part, source, target)
             ends = f"from `{scenario.names[source]}` to `{scenario.names[target]}`"
-            yield Refutation(
-                f"when {failure.name} fails, traffic must go {ends}, but {obstacle(part, source, target)}"
-            )
+            yield Refutation(f"when {failure.name} fails, traffic must go {ends}, but {why}")
             return

@@ -29,10 +29,22 @@ class NodeHulls:
     A directed network has a node for each side. `rate` is the price of each type, roughly.
     """
 
-    def __init__(self, pairs: Pairs, size: Floats, rate: Floats, need: Floats, own: Floats, spare: Spare | None) -> None:
+    def __init__(
+        self,
+        pairs: Pairs,
+        size: Floats,
+        rate: Floats,
+        need: Floats,
+        own: Floats,
+        spare: Spare | None,
+    ) -> None:
         self._pairs, self._size, self._rate = pairs, size, rate
         alone = np.eye(len(need) // (2 - pairs.undirected), dtype=bool)
-        sides = [spare.across(alone, entering=way) for way in (False, True)[: 2 - pairs.undirected] if spare]
+        sides = [
+            spare.across(alone, entering=way)
+            for way in (False, True)[: 2 - pairs.undirected]
+            if spare
+        ]
         ways, after = np.concatenate(sides, axis=1) if spare else (need, need)
         # A mix beyond this holds the need, and wastes nothing, without one of its lightpaths.
         enough = np.maximum(need, 2 * size.max() * pairs.undirected)

@@ -14,7 +14,7 @@ from wdmdsl.ir import Bools, Ints, Scenario, Traffic
 from wdmdsl.lp import Linear, Solution, scip
 from wdmdsl.lp.budget import Portion
 from wdmdsl.models import equipment
-from wdmdsl.models.survival.coverage import leaving_out, without_slots
+from wdmdsl.models.coverage import leaving_out, without_slots
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.slots import ranked_slots
@@ -78,7 +78,10 @@ def _under_every_choice(scenario: Scenario) -> Scenario | None:
     busiest = gbps[np.argsort(-gbps.sum(axis=(1, 2)), kind="stable")[: scenario.spare_slots + 1]]
     if (least := busiest.min(axis=0)).sum() <= _TELLING * busiest[-1].sum() or scenario.existing:
         return None
-    changes = {"traffic": Traffic(slots=("1",), gbps=least[None]), "objectives": scenario.objectives[:1]}
+    changes = {
+        "traffic": Traffic(slots=("1",), gbps=least[None]),
+        "objectives": scenario.objectives[:1],
+    }
     return without_slots(scenario, ()).model_copy(update=changes)
 
 
@@ -91,9 +94,11 @@ def _adopt(run: Run, uncovered: list[int], part: Part) -> None:
 def search(stage: Stage, share: float) -> None:
     run, scenario, choices = stage.run, stage.run.scenario, _Choices(stage.run)
     if only_lower(scenario) and (least := _under_every_choice(scenario)):
-        bound, why = solve_part(run, least, Portion(run, _LEAST_MATRIX), aside=True).ledger.bound(0)
-        record(run, 0, bound, f"for the least of the busiest slots, {why}", ())
-    searched, why = math.inf, None
+        bound, proof = solve_part(run, least, Portion(run, _LEAST_MATRIX), aside=True).ledger.bound(
+            0
+        )
+        record(run, 0, bound, f"for the least of the busiest slots, {proof}", ())
+    searched, why = math.inf, ""
     while not (run.stopped or run.ledger.settled):
         uncovered, solution = choices.next()
         if uncovered is None and searched == math.inf:
@@ -101,14 +106,21 @@ def search(stage: Stage, share: float) -> None:
             why = why or "too many have a demand without a path, or a node without enough ports"
             run.ledger.record(Refutation(f"no plan does without more than {slots}: {why}"))
         elif choices.applies or uncovered is None:
-            argument = _BY_NODES if solution.bound <= searched else "each choice of slots was searched"
+            argument = (
+                _BY_NODES if solution.bound <= searched else "each choice of slots was searched"
+            )
             record(run, 0, min(solution.bound, searched), argument, ())
         if uncovered is None or run.stopped or run.ledger.settled:
             return
         adopt = partial(_adopt, run, uncovered.tolist())
-        part = solve_part(run, without_slots(scenario, uncovered.tolist()), Portion(run, _SEARCH, until=lambda: run.ledger.settled), adopt)
+        part = solve_part(
+            run,
+            without_slots(scenario, uncovered.tolist()),
+            Portion(run, _SEARCH, until=lambda: run.ledger.settled),
+            adopt,
+        )
         run.ledger.excuse = part.ledger.refutation or part.ledger.excuse
         searched = searched if part.ledger.refutation else min(searched, part.ledger.bound(0)[0])
-        why = why or part.ledger.refutation
+        why = why or part.ledger.refutation or ""
         if not only_lower(scenario):  # Then a slot that is given up may also make a plan worse.
             searched = -math.inf

@@ -12,6 +12,8 @@ SEARCHED |= {"symmetric", "symmetric_routes", "max_hops", "utilization", "units"
 SEARCHED |= {"links", "reach", "mixed_rates", "fibers", "fiber_cost", "guards", "converters"}
 SEARCHED |= {"regenerators", "quality", "existing", "pinned", "outage", "stages", "require"}
 SEARCHED |= {"own_regenerators", "backups"}
+#: The routing of failures numbers the pairs of nodes in sixteen bits.
+_MOST_REROUTED = 256
 
 
 def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -20,6 +22,9 @@ def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
         message = "the search for networks that reroute needs the traffic as it is written"
         mend = "a small scenario can use the strategy `exact`"
         yield scenario.error("survive", "unsupported", message, mend)
+    if scenario.reroutes and len(scenario.nodes) > _MOST_REROUTED:
+        message = f"surviving by rerouting is planned for up to {_MOST_REROUTED} nodes"
+        yield scenario.error("survive", "limit", message, "plan a part, or use backups")
 
 
 SEARCH = Declaration(
@@ -32,7 +37,10 @@ SEARCH = Declaration(
 
 
 def _neither(scenario: Scenario) -> Iterator[Diagnostic]:
-    yield from EXACT.obstacles(scenario) if SEARCH.obstacles(scenario) else ()
+    if unsearched := SEARCH.obstacles(scenario):
+        yield from [each for each in unsearched if each.code == "limit"] or EXACT.obstacles(
+            scenario
+        )
 
 
 AUTO = Declaration(

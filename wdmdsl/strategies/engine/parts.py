@@ -15,7 +15,6 @@ from wdmdsl.strategies.runtime.part import Part
 from wdmdsl.strategies.runtime.run import InvalidDesignError, Run, Stage
 from wdmdsl.strategies.services.steps import record
 
-
 #: What more time could add to the bound of a brief run.
 _LATER_GAIN = 0.12
 
@@ -45,7 +44,7 @@ def solve_part(
 
 
 def only_lower(scenario: Scenario) -> bool:
-    """Whether the first stage counts only equipment and spectrum, and no `require` asks for more."""
+    """Whether the first stage and the `require`s only ask for less equipment and spectrum."""
     physical = metrics_of("equipment", "spectrum")
     limits = (
         "<" in each.relation and each.metrics <= physical and min(t.weight for t in each.terms) >= 0
@@ -54,8 +53,12 @@ def only_lower(scenario: Scenario) -> bool:
     return scenario.objectives[0].metrics <= physical and all(limits)
 
 
-def _compare(run: Run, other: Scenario, without: Literal["survive", "coverage"], share: float) -> Part | None:
-    other = other.model_copy(update={"objectives": other.objectives[:1]})
+def _compare(
+    run: Run, other: Scenario, without: Literal["survive", "coverage"], share: float
+) -> Part | None:
+    # A later stage that lets traffic be blocked or scaled says what a plan is, and has to stay.
+    stages = None if other.allows_blocking or other.scales_traffic else 1
+    other = other.model_copy(update={"objectives": other.objectives[:stages]})
     if isinstance(run, Part) or AUTO.obstacles(other):
         return None
     part, value = solve_part(run, other, Portion(run, share), aside=True), None

@@ -63,7 +63,7 @@ def _all_routes(graph: FiberGraph) -> Iterator[Links]:
 def _some_routes(
     instance: Instance, states: States, wanted: Bools, budget: Budget
 ) -> Iterator[Links]:
-    """The shortest in each state, by km and by links, and the shortest that shares least with it."""
+    """The shortest by km and by links, the shortest after each failure, and some detours."""
     graph, random = instance.graph, np.random.default_rng(0)
     reach = np.inf if graph.regenerates.any() else graph.reach.max()
 

@@ -1,4 +1,4 @@
-"""Making a plan of lightpaths that are known to do: their channels, and the routes in each state."""
+"""Making a plan of lightpaths that are known to do: channels, and the routes in each state."""
 
 from itertools import accumulate
 
@@ -15,7 +15,7 @@ from wdmdsl.models.survival.states import NORMAL
 from wdmdsl.strategies.runtime.run import Run
 from wdmdsl.strategies.spectrum.assignment import assign
 from wdmdsl.strategies.survival.problem import Problem
-from wdmdsl.strategies.survival.separation import Separator
+from wdmdsl.strategies.survival.routings import Routings
 
 #: What it takes to build, audit and write a plan: for each demand in each state and slot, and more
 #: for each in the normal state.
@@ -24,10 +24,10 @@ _CHANNELS = 0.05
 
 
 def _paths(
-    separator: Separator, demands: Ints, known: dict[int, Path]
+    routings: Routings, demands: Ints, known: dict[int, Path]
 ) -> tuple[Ints, list[Path], Floats]:
     """The demand, the nodes and the share of each path that those demands have now."""
-    routing = separator.routing
+    routing = routings.routing
     own = routing.demands[demands]
     row, place = np.nonzero(np.arange(routing.paths.shape[1]) < own["paths"][:, None])
     paths, demand = routing.paths[0, place, demands[row]], demands[row]
@@ -51,17 +51,17 @@ def _paths(
 def routed(problem: Problem, count: Ints, lightpaths: tuple[Lightpath, ...]) -> Design:
     """The routing is found again, as it was when the lightpaths were tried."""
     instance, states = problem.instance, problem.states
-    separator, known = Separator(instance, states, Allowance()), dict[int, Path]()
-    separator.load(problem.candidates.capacities(count))
-    demands, ways = separator.routing.demands, (1, -1)[: 1 + separator.mirrored]
+    routings, known = Routings(instance, states, Allowance()), dict[int, Path]()
+    routings.load(problem.candidates.capacities(count))
+    demands, ways = routings.routing.demands, (1, -1)[: 1 + routings.mirrored]
     usual, reroutings = list[Flow](), Reroutings(instance.scenario.names, states)
-    for slot in range(separator.volumes.shape[1]):
+    for slot in range(routings.volumes.shape[1]):
         kept = states.kept.max(axis=0) if instance.fixed else states.kept[slot]
         kept, when = kept[demands["source"], demands["target"]], None if instance.fixed else slot
         for state in range(len(states)):
-            if next(separator.verdicts(np.array([state]), np.array([slot])), None):
+            if next(routings.verdicts(np.array([state]), np.array([slot])), None):
                 raise AssertionError("a routing that was found before was not found again")
-            demand, paths, shares = _paths(separator, np.flatnonzero(demands["moved"]), known)
+            demand, paths, shares = _paths(routings, np.flatnonzero(demands["moved"]), known)
             paths = [path[::way] for way in ways for path in paths]
             shares = np.tile(shares * kept[demand] if state else shares, len(ways)).round(13)
             if state == NORMAL:
@@ -83,7 +83,7 @@ def _effort(problem: Problem) -> float:
 
 
 def deliver(run: Run, problem: Problem, count: Ints, *, polish: bool = False) -> Floats | None:
-    """Promise the plan. Unless all lightpaths find channels, returns how full that left each link."""
+    """Promise the plan. If channels run out, returns how much each link stood in the way."""
     instance, candidates = problem.instance, problem.candidates
     chosen = (candidates.lightpaths[each] for each in np.arange(len(count)).repeat(count))
     requests = [each for candidate in chosen for each in candidates.with_twins(candidate)]

@@ -23,7 +23,7 @@ class Columns(NamedTuple):
     alive: Floats
 
     def taken(self, kept: Bools) -> "Columns":
-        return Columns(*(part[..., kept] for part in self))
+        return Columns._make(part[..., kept] for part in self)
 
     def joined(self, other: "Columns") -> "Columns":
         return Columns(*(np.concatenate(both, axis=-1) for both in zip(self, other, strict=True)))
@@ -84,7 +84,7 @@ class Pricing:
             kind,
             hops,
             price,
-            up if alive is None else alive * 1.0,
+            up if alive is None else alive.astype(float),
         )
 
     def best(self, worth: dict[int, Floats], most: int) -> tuple[float, Columns]:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from wdmdsl.bounds.spare import Spare
-from wdmdsl.ir import Floats
+from wdmdsl.ir import Bools, Floats
 from wdmdsl.lp import Matrix
 from wdmdsl.models.cuts import for_certain, rounded
 from wdmdsl.models.survival.states import NORMAL
@@ -45,7 +45,7 @@ def as_matrix(rows: Sequence[Row], columns: Columns) -> Matrix:
 
 class Store:
     """Each inequality has a row in every state. Those of a cut are rounded, once for each size of
-    lightpath, and it has the rows of `Spare` as well. When it is full, the longest slack make room."""
+    lightpath, and it has those of `Spare` too. When it is full, the longest slack make room."""
 
     def __init__(self, problem: Problem) -> None:
         self._instance, self._symmetric = problem.instance, problem.candidates.symmetric
@@ -60,7 +60,7 @@ class Store:
         self._spare_least = np.zeros((most, len(self._spare.weights)))
 
     def add(self, inequalities: Sequence[Inequality]) -> None:
-        cuts: dict[int, Floats] = {}
+        cuts: dict[int, Bools] = {}
         for each in inequalities:
             if (key := crc32(each.lengths.tobytes()) + 1) in self._keys or not each.proven:
                 continue
@@ -71,7 +71,7 @@ class Store:
             # Single precision must not shorten a length.
             lengths = (each.lengths + each.lengths.T * self._symmetric).ravel()
             self._lengths[:, place] = lengths * (1 if each.whole else 1 + 1e-6)
-            size, inside = self._instance.size, each.lengths.any(axis=1)
+            size, inside = self._instance.size, np.asarray(each.lengths.any(axis=1))
             for variant, divisor in enumerate(self._divisors):
                 row = (
                     rounded(size, each.needs, divisor)

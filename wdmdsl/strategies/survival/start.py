@@ -39,7 +39,7 @@ def _loads(instance: Instance, candidates: Candidates, alive: Floats, demand: Fl
     distance, before = csgraph.dijkstra(by_pair[candidates.pair], return_predecessors=True)
     source, target = np.nonzero((demand > 0) & np.isfinite(distance))
     load = np.zeros_like(demand)
-    for place, tail, head in hops_back(before, source, target):
+    for place, tail, head in hops_back(before.astype(np.int64), source, target):
         np.add.at(load, (tail, head), demand[source[place], target[place]])
     load = np.maximum(load, load.T) if candidates.symmetric else load
     return np.asarray(load[*candidates.ends.T])

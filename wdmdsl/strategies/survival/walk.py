@@ -16,7 +16,7 @@ from wdmdsl.strategies.survival.problem import Problem
 from wdmdsl.strategies.survival.separation import Separator
 from wdmdsl.strategies.survival.start import cover
 
-#: One annealing: its temperatures, in the price of the cheapest lightpath; moves for each node; rows.
+#: One annealing: temperatures, in the price of the cheapest lightpath; moves a node; rows.
 _HEATS, _MOVES, _ROWS = np.geomspace(0.3, 0.07, 4), 160, 750
 #: The temperatures that come first where a region is made afresh.
 _MELTING = (1.0, 0.6, 0.45, 0.35)
@@ -78,7 +78,7 @@ class Walk:
         gives = self._pool.lengths[:, each][candidates.pair_of].T * candidates.alive[state]
         self._budget.spend(3e-3 + _WORK_PER_ENTRY * gives.size)
         price = resources.price + resources.penalties(count)
-        return cover(gives * candidates.size.astype(np.float32), short[state, each], price)
+        return cover(gives * candidates.size, short[state, each], price)
 
     def mended(self, count: Ints, most: float = np.inf) -> Ints | None:
         """With lightpaths added until it does, unless its value then is `most` or more."""
@@ -134,7 +134,7 @@ class Walk:
         )
         choice.columns["count"], choice.resources["used"] = count, resources.used(count)
         choice.walk[["cost", "size"]] = resources.value(count), len(up)
-        rows = self._pool.tightest(count, pairs, ~candidates.alive[:, own].all(axis=1), _ROWS)
+        rows = self._pool.tightest(count, pairs, candidates.alive[:, own].min(axis=1) == 0, _ROWS)
         rows.weight[:] = self._unit * _FIRST_WEIGHT
         weights = self._unit * _LEAST_WEIGHT, self._unit * _RISE, _DECAY
         sizes, moves = np.zeros(5, np.float32), _MOVES * len(nodes)
@@ -147,7 +147,9 @@ class Walk:
             return None
         return count + np.bincount(found, None, len(count)) - np.bincount(up, None, len(count))
 
-    def improved(self, count: Ints, slack: float, size: int, turns: int, *, afresh: bool = False) -> Ints | None:
+    def improved(
+        self, count: Ints, slack: float, size: int, turns: int, *, afresh: bool = False
+    ) -> Ints | None:
         """Another network that does, and costs at most `slack` more than this one, which does."""
         nodes, most, at = self._region(count, size), self._resources.value(count) + slack, count
         self._pool.admit(count)

@@ -54,7 +54,7 @@ class Routing(NamedTuple):
 
 @inner
 def _grow_tree(routing: Routing, source: int, toll: float) -> int:
-    """Bellman-Ford with a queue. Where hops are limited it has a layer for each. Returns the last."""
+    """Bellman-Ford with a queue. Limited hops have a layer each, and the last is returned."""
     distance, before, arcs, edges = routing.distance, routing.before, routing.arcs, routing.edges
     nodes, layered, queue, layer = distance.shape[1], len(distance) > 1, routing.queue, 0
     for node in range(nodes):
@@ -81,7 +81,7 @@ def _grow_tree(routing: Routing, source: int, toll: float) -> int:
 
 @inner
 def _trace(routing: Routing, demand: int, layer: int) -> int:
-    """Write the tree's path, backwards, behind the demand's others. Returns its place among them."""
+    """Write the tree's path, backwards, behind the demand's others. Returns its place."""
     own, layered = routing.demands[demand], len(routing.distance) > 1
     path, node = routing.paths[0, own.paths, demand], own.target
     path.share, path.hops, path.key = 0.0, 0, own.target + 1
