@@ -60,7 +60,7 @@ class _Choices:
         form.model.objective = total or form.metrics["transceivers"]
         self._ranked = ranked_slots(instance) if instance.peak.any() else np.arange(instance.slots)
 
-    def next(self) -> tuple[Ints | None, Solution]:
+    def another(self) -> tuple[Ints | None, Solution]:
         """As many slots as may be: those that the model needs, and then the busiest."""
         run, form, spare = self._run, self._form, self._run.scenario.spare_slots
         solution = scip.solve(form.model.matrix(), run, share=_CHOICE, seed=run.seed)
@@ -100,7 +100,7 @@ def search(stage: Stage, share: float) -> None:
         record(run, 0, bound, f"for the least of the busiest slots, {proof}", ())
     searched, why = math.inf, ""
     while not (run.stopped or run.ledger.settled):
-        uncovered, solution = choices.next()
+        uncovered, solution = choices.another()
         if uncovered is None and searched == math.inf:
             slots = f"{scenario.spare_slots} of the {run.instance.slots} slots"
             why = why or "too many have a demand without a path, or a node without enough ports"

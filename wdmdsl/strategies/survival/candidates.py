@@ -131,6 +131,7 @@ class Candidates:
         for way in (self.ends.T, self.ends.T[::-1])[: 1 + self.symmetric]:
             self.pair[way[0], way[1]] = np.arange(len(self.ends))
         self.size: Floats = instance.size[self.kind]
+        self.hops: Ints = np.array([len(each.links) for each in self.lightpaths], np.int64)
         crosses = np.zeros((len(graph.tail), len(ends)), np.float32)
         for number, each in enumerate(self.lightpaths):
             crosses[each.links, number] = 1

@@ -7,6 +7,7 @@ import numpy as np
 from wdmdsl.checker import audit
 from wdmdsl.graphs import Path
 from wdmdsl.ir import Design, Floats, Ints, Lightpath, Traffic, metrics_of
+from wdmdsl.lp import Budget
 from wdmdsl.lp.budget import Allowance
 from wdmdsl.models import designs
 from wdmdsl.models.designs import Flow
@@ -17,9 +18,10 @@ from wdmdsl.strategies.spectrum.assignment import assign
 from wdmdsl.strategies.survival.problem import Problem
 from wdmdsl.strategies.survival.routings import Routings
 
-#: What it takes to build, audit and write a plan: for each demand in each state and slot, and more
-#: for each in the normal state.
-_SECONDS_PER_DEMAND, _SECONDS_PER_ROUTE = 9e-6, 5e-5
+#: What it takes to build, audit and write a plan: for each path after a failure and in the normal
+#: state, and for each hop that the audit adds up.
+_SECONDS_PER_PATH, _SECONDS_PER_ROUTE, _SECONDS_PER_HOP = 1.4e-5, 3e-5, 1.5e-8
+_SAMPLED = 4
 _CHANNELS = 0.05
 
 
@@ -73,13 +75,21 @@ def routed(problem: Problem, count: Ints, lightpaths: tuple[Lightpath, ...]) -> 
     return Design(lightpaths=lightpaths, routes=routes, restoration=reroutings.restoration())
 
 
-def _effort(problem: Problem) -> float:
-    instance = problem.instance
-    demands = np.count_nonzero(instance.peak if instance.fixed else instance.demand)
-    audited = np.count_nonzero(instance.demand) * len(problem.states) * 1e-6
-    return float(
-        demands * (_SECONDS_PER_ROUTE + _SECONDS_PER_DEMAND * len(problem.states)) + audited
-    )
+def _effort(problem: Problem, count: Ints, budget: Budget) -> float:
+    """From a few failures in the first slot."""
+    instance, states = problem.instance, problem.states
+    routings = Routings(instance, states, meter := Allowance(1e9))
+    routings.load(problem.candidates.capacities(count))
+    demands, moved = routings.routing.demands, list[int]()
+    for state in np.linspace(0, len(states) - 1, _SAMPLED + 1).astype(np.int64):
+        list(routings.verdicts(state[None], np.zeros(1, np.int64)))
+        moved.append(int(demands["paths"] @ demands["moved"]))
+    budget.spend(work := 1e9 - meter.remaining)
+    ways, hops = 1 + routings.mirrored, int(routings.routing.paths["hops"][0, 0].sum())
+    each_state = work / len(moved) + ways * np.mean(moved[1:]) * _SECONDS_PER_PATH
+    routing = len(states) * each_state + ways * moved[0] * _SECONDS_PER_ROUTE
+    audited = instance.slots * len(states) * ways * (hops + 3 * instance.nodes**2)
+    return float(routings.volumes.shape[1] * routing + audited * _SECONDS_PER_HOP)
 
 
 def deliver(run: Run, problem: Problem, count: Ints, *, polish: bool = False) -> Floats | None:
@@ -107,7 +117,7 @@ def deliver(run: Run, problem: Problem, count: Ints, *, polish: bool = False) ->
         return None
     seen = verdict.metrics.keys() & metrics_of("equipment", "spectrum", "changes")
     metrics = run.scaling.metrics({name: verdict.metrics[name] for name in seen})
-    if not run.scenario.wanted_metrics <= seen:
-        run.spend(_effort(problem))
-    run.promise(metrics, lambda: routed(problem, count, lightpaths), _effort(problem))
+    effort = _effort(problem, count, run)
+    run.spend(0 if run.scenario.wanted_metrics <= seen else effort)
+    run.promise(metrics, lambda: routed(problem, count, lightpaths), effort)
     return None

@@ -35,7 +35,8 @@ class Relaxation:
         self._problem, self._pricing, self._budget = problem, pricing, budget
         self._separator = Separator(problem.instance, problem.states, budget, relaxed=True)
         self._store, self.rows = Store(problem), list[Row]()
-        self._random = np.random.default_rng(0)
+        #: Routing every state takes no more than half of the time.
+        self._random, self._resume_at = np.random.default_rng(0), np.inf
         self._store.add([*self._first_inequalities()])
 
     def _first_inequalities(self) -> Iterator[Inequality]:
@@ -67,8 +68,12 @@ class Relaxation:
         for share in (self._random.uniform(0.6, 1), 1 + VIOLATED):
             separator.load(capacities._replace(amount=capacities.amount * share))
             self._store.add([*separator.cuts(everywhere, _ROWS // 2)])
-        self._store.add([*separator.inequalities(_MORE_CASES)])
-        return list(self._store.violated(columns, count, _ROWS))
+        found, start = list(self._store.violated(columns, count, _ROWS)), self._budget.remaining
+        if not found or start <= self._resume_at:
+            self._store.add([*separator.inequalities(_MORE_CASES)])
+            self._resume_at = 2 * self._budget.remaining - start
+            found = list(self._store.violated(columns, count, _ROWS))
+        return found
 
     def bounds(self, columns: Columns) -> Iterator[float]:
         """Until nothing is left to add. The first columns stay, and must meet every row."""

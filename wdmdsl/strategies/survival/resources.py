@@ -66,7 +66,7 @@ class Resources:
         fibers = self._add(grid.waves.shape, weight["fibers"], step=grid.waves)
         self.running = self._counted(candidates, today.survivors)
         self.pinned = self._counted(candidates, [k for k in today.survivors if k.pinned])
-        hops = np.array([len(each.links) for each in candidates.lightpaths])
+        hops = candidates.hops
         change = weight["reconfigurations"] + weight["channel_changes"] * hops + _SLIGHT
         own = self._add(
             hops.shape, change * today.exists * (1 + candidates.symmetric), self.running

@@ -32,9 +32,8 @@ def cover(gives: Floats, short: Floats, price: Floats) -> Ints:
 
 def _loads(instance: Instance, candidates: Candidates, alive: Floats, demand: Floats) -> Floats:
     """By pair. Without a limit on hops, lightpaths over one link are preferred."""
-    hops = np.array([len(each.links) for each in candidates.lightpaths])
     by_pair = np.full(len(candidates.ends) + 1, np.inf)
-    weight = 1.0 + hops**2 * (1e-6 if instance.limits_hops else 1)
+    weight = 1.0 + candidates.hops**2 * (1e-6 if instance.limits_hops else 1)
     np.minimum.at(by_pair, candidates.pair_of, np.where(alive, weight, np.inf))
     distance, before = csgraph.dijkstra(by_pair[candidates.pair], return_predecessors=True)
     source, target = np.nonzero((demand > 0) & np.isfinite(distance))

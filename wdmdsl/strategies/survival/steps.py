@@ -14,9 +14,9 @@ from wdmdsl.strategies.survival.search import Search
 
 _BY_LP = "an LP over all routes, with rounded cut-sets and metric inequalities for each failure"
 _BY_BRANCHING = "branch and bound over all routes, with rounded cut-sets for each failure"
-#: The LP ends when so many rounds gain less than this, or when after a share of its time it is
-#: that far from another bound.
-_ROUNDS, _PROGRESS, _TRIAL, _OUTRUN = 25, 0.002, 0.25, 0.93
+#: The LP ends when so many rounds gain less than this, or when after a share of its time it rises
+#: too slowly to pass another bound.
+_ROUNDS, _PROGRESS, _TRIAL = 25, 0.002, 0.25
 #: With more candidates than this, branching hardly lifts the bound.
 _MOST_BRANCHED = 800
 
@@ -48,7 +48,8 @@ def prove(stage: Stage, share: float) -> None:
         for bound in relaxation.bounds(first):
             best.append(max(best[-1], bound - pricing.stock))
             record(run, 0, best[-1], _BY_LP, ())
-            outrun = trial.stopped and best[-1] < _OUTRUN * run.ledger.bound(0)[0]
+            hope = best[-1] + 3 * (best[-1] - best[len(best) * 3 // 4])
+            outrun = trial.stopped and hope < run.ledger.bound(0)[0]
             if outrun or best[-1] < best[-_ROUNDS:][0] * (1 + _PROGRESS):
                 break
         if candidates.complete and len(search.first) <= _MOST_BRANCHED and not run.scenario.quality:
