@@ -1,20 +1,45 @@
-"""Failures that no network can survive by rerouting."""
+"""Failures that no network can survive by rerouting, and what survival costs without grooming."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from wdmdsl.bounds.counting import obstacle
-from wdmdsl.bounds.proof import Proof, Refutation
-from wdmdsl.ir import Traffic
+from wdmdsl.bounds.proof import Bound, Proof, Refutation
+from wdmdsl.bounds.spare import Spare
+from wdmdsl.ir import Floats, Traffic
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.survival.states import States
 
 _WORK_PER_PAIR = 3e-7
+_OWN = "each demand needs lightpaths of its own that still hold it when a link at its ends fails"
 
 
 def failure_proofs(instance: Instance, budget: Budget) -> Iterator[Proof]:
+    yield from _refutations(instance, budget)
+    if instance.scenario.reroutes and instance.carries_all and instance.hop_limit == 1:
+        yield from _without_grooming(instance)
+
+
+def _without_grooming(instance: Instance) -> Iterator[Proof]:
+    demand, spare = instance.peak, Spare(instance)
+    if instance.reconfigurable:
+        demand = instance.demand[instance.demand.sum(axis=(1, 2)).argmax()]
+
+    def least(price: Floats) -> float:
+        own = spare.own_lightpaths(demand, price)
+        return float((np.maximum(own, own.T) if instance.scenario.policy.symmetric else own).sum())
+
+    count = least(np.ones_like(instance.price))
+    yield Bound("lightpaths", count, _OWN)
+    yield Bound("transceivers", 2 * count, _OWN)
+    yield Bound(
+        "cost", least(instance.price) - (instance.price @ instance.today.ports).sum() / 2, _OWN
+    )
+
+
+def _refutations(instance: Instance, budget: Budget) -> Iterator[Proof]:
     """Some demand has no path left, over all lightpaths that could avoid the failure."""
     scenario, states = instance.scenario, States(instance)
     failed = list(enumerate(states.failures))[1:] if instance.carries_all else []

@@ -75,6 +75,29 @@ class Spare:
         lost = graph.shortest_paths(states.down[counted].sum(axis=0) / (len(counted) + 1))[0]
         return np.asarray(1 - np.nan_to_num(lost, posinf=0))
 
+    def own_lightpaths(self, demand: Floats, price: Floats) -> Floats:
+        """By source and target: the least price of a mix that holds a demand all by itself.
+
+        `price` is by type. Without failures of single links, it is of no use.
+        """
+        states, alone = self._states, np.eye(len(demand), dtype=bool)
+        cut = [state for state, each in enumerate(states.failures) if each.kind == "links"]
+        after = (
+            demand
+            * states.share
+            / states.room
+            * np.all([*map(states.owed, cut)], axis=0)
+            * bool(cut)
+        )
+        ways = np.minimum(self.across(alone)[0][:, None], self.across(alone, entering=True)[0])
+        pairs, least = np.nonzero(demand), np.zeros_like(demand)
+        holds = self.holds(self._mixes, ways[pairs], after[pairs])
+        holds &= self._mixes @ self.size >= for_certain(demand[pairs])[:, None]
+        holds &= ~(~self._instance.allowed[:, pairs[0], pairs[1]].T @ (self._mixes > 0).T)
+        beyond = np.maximum(self._listed, for_certain(after[pairs])) * (price / self.size).min()
+        least[pairs] = np.minimum(np.where(holds, self._mixes @ price, np.inf).min(axis=1), beyond)
+        return least
+
     def holds(self, mixes: Floats, ways: Floats, after: Floats) -> Bools:
         """By set and mix."""
         capacity, lost = mixes @ self.size, (mixes @ self.size) / ways[:, None]

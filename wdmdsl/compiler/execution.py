@@ -13,7 +13,7 @@ from wdmdsl.checker import audit
 from wdmdsl.checker.conditions import without_noise
 from wdmdsl.compiler.program import Program, compile
 from wdmdsl.ir import Design, Outcome, Plan, Progress, Record, Scenario
-from wdmdsl.ir.plan import Status
+from wdmdsl.ir.plan import Comparison, Status
 from wdmdsl.strategies.construction.tidying import tidy
 from wdmdsl.strategies.engine.loop import follow
 from wdmdsl.strategies.runtime.ledger import differ
@@ -117,13 +117,24 @@ def _conclude(run: Run, scenario: Scenario, strategy: str) -> Plan:
         status=status,
         reason=reason,
         objective=tuple(_outcome(run, stage, metrics) for stage in stages),
-        comparisons=tuple(run.comparisons),
+        comparisons=tuple(_comparisons(run)),
         metrics=metrics,
         nodes=scenario.names,
         slots=scenario.traffic.slots,
         run=_record(run, scenario, strategy),
         **dict(design),
     )
+
+
+def _comparisons(run: Run) -> Iterator[Comparison]:
+    """A plan that survives is also one of the scenario without failures."""
+    best, sign = run.ledger.best, run.scenario.objectives[0].sign
+    own = best and run.as_written(0, best.values[0])
+    for each in run.comparisons:
+        better = own is not None and (each.value is None or sign * own < sign * each.value)
+        yield (
+            each.model_copy(update={"value": own}) if better and each.without == "survive" else each
+        )
 
 
 def _outcome(run: Run, stage: int, metrics: dict[str, float]) -> Outcome:

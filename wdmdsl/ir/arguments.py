@@ -34,7 +34,7 @@ _RESTORABLE |= {"pinned", "outage", "require"}
 ARGUMENTS = {
     "counting": Argument("bound", "ports at each node, and lightpaths in all", _RESTRICTED),
     "failures": Argument(
-        "bound", "a failure that leaves a demand no path", _RESTRICTED | {"services"}
+        "bound", "what each failure leaves to a demand", _RESTRICTED | {"services"}
     ),
     "protection": Argument("bound", "lightpaths that can have no backup", _SERVED),
     "spare_capacity": Argument("bound", "an LP of working routes and backups", _SERVED),

@@ -53,7 +53,7 @@ def direct_lightpaths(instance: Instance) -> Ints | None:
     return cover(instance, np.maximum(peak, peak.T) if symmetric else peak)
 
 
-def _offer_idle(run: Run) -> None:
+def offer_idle(run: Run) -> None:
     """No traffic is carried: on all that runs today, or on as little as is pinned."""
     instance, survivors = run.instance, run.instance.today.survivors
     scale = 0.0 if run.scenario.scales_traffic and instance.peak.any() else 1.0
@@ -69,7 +69,7 @@ def offer_direct(run: Run) -> None:
     """Give the run a first plan at once, unless ports or wavelengths stand in the way."""
     instance, today = run.instance, run.instance.today
     if not instance.carries_all or not instance.peak.any():
-        _offer_idle(run)
+        offer_idle(run)
     count = None if run.scenario.needs_routes or today.exists else direct_lightpaths(instance)
     if count is None:
         return

@@ -18,10 +18,6 @@ _MOST_REROUTED = 256
 
 def _objections(scenario: Scenario) -> Iterator[Diagnostic]:
     yield from against_coverage(scenario)
-    if scenario.reroutes and (scenario.allows_blocking or scenario.scales_traffic):
-        message = "the search for networks that reroute needs the traffic as it is written"
-        mend = "a small scenario can use the strategy `exact`"
-        yield scenario.error("survive", "unsupported", message, mend)
     if scenario.reroutes and len(scenario.nodes) > _MOST_REROUTED:
         message = f"surviving by rerouting is planned for up to {_MOST_REROUTED} nodes"
         yield scenario.error("survive", "limit", message, "plan a part, or use backups")

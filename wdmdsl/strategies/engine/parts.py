@@ -67,7 +67,9 @@ def _compare(
         if not (verdict := best.verdict or audit(other, design)).passed:
             raise InvalidDesignError(verdict.violations)
         value = part.as_written(0, best.values[0])
-        if without == "survive":
+        if without == "coverage":
+            run.offer_audited(design, verdict)
+        else:
             run.plain, least = design, part.ledger.bound(0)[0]
             run.plain_bound = min(best.values[0], least + _LATER_GAIN * abs(least))
     bound = None if part.ledger.refutation else part.as_written(0, part.ledger.bound(0)[0])

@@ -125,6 +125,8 @@ STEPS = (
     Step("slots to give up", "main", _in("engine.covering", "search"),
          (_FIRST, "search", "coverage"), handles=FEATURES),
     Step("rerouting", "main", _in("survival.steps", "search"), ("rerouting",), handles=_REROUTED),
+    Step("scaled traffic", "main", _in("engine.scaled_traffic", "search"),
+         (_FIRST, "rerouting a part"), handles=_REROUTED),
     Step("services", "main", _in("services.steps", "place"), ("search", "services alone"),
          handles=_SERVED),
     Step("services and traffic", "main", _in("engine.beside_services", "search"),

@@ -21,7 +21,7 @@ from wdmdsl.strategies.survival.routings import Routings
 
 _CUT_TRIES, _FEWEST_TRIES = 3, 40
 #: What is asked for beyond capacities that may do, but for which no routing was found.
-_MORE = 0.02
+_MORE, _MORE_IF_WHOLE = 0.02, 0.15
 #: With several slots, this many states are tried in all of them before the others.
 _FIRST = 8
 
@@ -150,5 +150,8 @@ class Separator(Routings):
         if refuted and unlimited and found.needs[state] > there * (1 + 1e-6):
             return found
         needs = np.zeros_like(found.needs)
-        needs[state] = max(found.needs[state], there + _MORE)
+        needs[state] = max(
+            found.needs[state],
+            there + (_MORE_IF_WHOLE if self.routing.tally["pressure"][0] == 0 else _MORE),
+        )
         return Inequality(found.lengths, needs, proven=False)

@@ -2,6 +2,7 @@
 
 Gradient projection on an augmented Lagrangian: each demand shifts traffic from its dearest path to
 the cheapest. Where the traffic does not fit, the prices tend to a violated metric inequality.
+Demands that move only in whole steps are rounded afterwards, and negotiate what then overflows.
 """
 
 from typing import Any, NamedTuple
@@ -18,12 +19,14 @@ EDGE = record_type(f8="capacity load history price", i8="mark")
 #: A `step` is the least that can move: nothing, a unit, or more than all of it.
 DEMAND = record_type(f8="volume step", i8="source target paths moved")
 PATH = record_type(f8="share", i8="hops key")
-TALLY = record_type(f8="margin", i8="work verdict demand")
+TALLY = record_type(f8="margin pressure", i8="work verdict demand")
 #: A load may pass its capacity by this much: a fifth of what the audit allows.
 _FITS = 2e-7
 _TOLL, _MARGIN, _SHRINK, _RATE, _LEAST_SHARE = 1e-3, 0.08, 0.8, 0.35, 1e-9
 #: Sweeps between two tests of the prices, before giving up, and while the overflow still halves.
 _TESTED, _PATIENCE, _MOST_SWEEPS = 6, 24, 400
+#: For whole steps: rounds, what a hop and an overflow cost, and the rise and decay of prices.
+_NEGOTIATIONS, _STEP_TOLL, _CLASH, _HISTORY, _FORGETTING = 150, 0.05, 0.1, 0.04, 0.97
 
 
 class Routing(NamedTuple):
@@ -53,8 +56,11 @@ class Routing(NamedTuple):
 
 
 @inner
-def _grow_tree(routing: Routing, source: int, toll: float) -> int:
-    """Bellman-Ford with a queue. Limited hops have a layer each, and the last is returned."""
+def _grow_tree(routing: Routing, source: int, toll: float, amount: float) -> int:
+    """Bellman-Ford with a queue. Limited hops have a layer each, and the last is returned.
+
+    Beside its price and the toll, an edge costs the overflow that so large an `amount` would add.
+    """
     distance, before, arcs, edges = routing.distance, routing.before, routing.arcs, routing.edges
     nodes, layered, queue, layer = distance.shape[1], len(distance) > 1, routing.queue, 0
     for node in range(nodes):
@@ -67,8 +73,10 @@ def _grow_tree(routing: Routing, source: int, toll: float) -> int:
         for place in range(due):
             node = queue[1 - turn & 1, place]
             for number in range(routing.first[node], routing.first[node + 1]):
-                head = arcs[number].head
-                far = distance[old, node] + edges[arcs[number].edge].price + toll
+                head, edge = arcs[number].head, edges[arcs[number].edge]
+                far = distance[old, node] + edge.price + toll
+                if amount and edge.load + amount > edge.capacity + _FITS:
+                    far += _CLASH + min(edge.load + amount - edge.capacity, amount)
                 if far < distance[layer, head] - 1e-13:
                     distance[layer, head], before[layer, head] = far, number
                     queue[turn & 1, size] = head
@@ -107,7 +115,8 @@ def _edge(routing: Routing, demand: int, place: int, hop: int) -> Any:
 
 @inlined
 def _reprice(routing: Routing, edge: Any) -> None:
-    over = edge.history + edge.load - edge.capacity + routing.tally[0].margin
+    tally = routing.tally[0]
+    over = edge.history + tally.pressure * (edge.load - edge.capacity + tally.margin)
     edge.price = max(over, 0.0) if edge.capacity > 0 else BIG
 
 
@@ -159,8 +168,7 @@ def _shift(routing: Routing, demand: int, dear: int, cheap: int) -> None:
             edge.mark = 0
     if gain <= 1e-12:
         return
-    share, grain = gain / max(bend, 1.0) / own.volume, min(own.step / own.volume, 1.0)
-    share = int(min(share, 1.0) / grain + 0.7) * grain if grain else share
+    share = gain / max(bend, 1.0) / own.volume
     whole = share > paths[dear].share - _LEAST_SHARE
     if whole or (share > _LEAST_SHARE and cheap + 1 < len(paths)):
         _add(routing, demand, cheap, paths[dear].share if whole else share)
@@ -185,7 +193,7 @@ def _sweep(routing: Routing) -> bool:
         if dear == NONE and missing < _LEAST_SHARE / 2:
             continue
         if own.source != source:
-            source, layer = own.source, _grow_tree(routing, own.source, _TOLL)
+            source, layer = own.source, _grow_tree(routing, own.source, _TOLL, 0.0)
         if routing.distance[layer, own.target] >= BIG:
             tally.demand = demand
             return False
@@ -207,7 +215,7 @@ def _is_refuted(routing: Routing) -> bool:
         own = demands[demand]
         if own.volume > 0:
             if own.source != source:
-                source, layer = own.source, _grow_tree(routing, own.source, 0.0)
+                source, layer = own.source, _grow_tree(routing, own.source, 0.0, 0.0)
             needed += own.volume * routing.distance[layer, own.target]
     for edge in range(len(edges)):
         offered += edges[edge].price * edges[edge].capacity
@@ -239,9 +247,79 @@ def _settle(routing: Routing) -> int:
 
 
 @inner
+def _lay(routing: Routing, demand: int, share: float) -> None:
+    """On the cheapest path, or on its first if it has no room for another."""
+    own = routing.demands[demand]
+    layer = _grow_tree(routing, own.source, _STEP_TOLL, share * own.volume)
+    place = _trace(routing, demand, layer)
+    _add(routing, demand, place if place + 1 < routing.paths.shape[1] else 0, share)
+
+
+@inner
+def _lift(routing: Routing, demand: int, place: int, share: float) -> None:
+    if share > routing.paths[0, place, demand].share - _LEAST_SHARE:
+        _remove(routing, demand, place)
+    else:
+        _add(routing, demand, place, -share)
+
+
+@inner
+def _round(routing: Routing, demand: int, grain: float) -> None:
+    """Each path keeps its whole steps, and the others are laid anew."""
+    own, left = routing.demands[demand], 0.0
+    for place in range(own.paths - 1, -1, -1):
+        share = routing.paths[0, place, demand].share
+        odd = share - int(share / grain + 1e-7) * grain
+        if abs(odd) > 1e-13:
+            _lift(routing, demand, place, odd)
+            left += odd
+    for _ in range(int(left / grain + 0.5)):
+        _lay(routing, demand, grain)
+
+
+@inner
+def _negotiate(routing: Routing) -> int:
+    """Make a routing that fits one of whole steps. Edges that overflow get dearer for good."""
+    demands, edges, tally = routing.demands, routing.edges, routing.tally[0]
+    tally.margin, tally.pressure = 0.0, 0.0
+    for number in range(len(edges)):
+        edges[number].history = 0.0
+        _reprice(routing, edges[number])
+    for turn in range(_NEGOTIATIONS):
+        for step in range(len(demands)):
+            demand = (step + turn * 7919) % len(demands)
+            own = demands[demand]
+            grain = min(own.step / own.volume, 1.0)
+            if not turn:
+                _round(routing, demand, grain)
+            for place in range(own.paths if turn else 0):
+                overflows = False
+                for hop in range(routing.paths[0, place, demand].hops):
+                    edge = _edge(routing, demand, place, hop)
+                    overflows |= edge.load > edge.capacity + _FITS
+                if overflows:
+                    _lift(routing, demand, place, grain)
+                    _lay(routing, demand, grain)
+                    break
+        fits, tally.work = True, tally.work + 4 * len(demands)
+        for number in range(len(edges)):
+            edge = edges[number]
+            overflows = edge.load > edge.capacity + _FITS
+            edge.history, fits = (
+                edge.history * _FORGETTING + _HISTORY * overflows,
+                fits and not overflows,
+            )
+            _reprice(routing, edge)
+        if fits:
+            return FITS
+    return UNDECIDED
+
+
+@inner
 def _route(routing: Routing, state: int, slot: int) -> int:
     demands, edges, tally = routing.demands, routing.edges, routing.tally[0]
     warm, scale, tally.margin = state > 0 and not routing.cold, 0.0, _MARGIN
+    tally.pressure = 1.0
     for demand in range(len(demands)):
         own = demands[demand]
         own.volume = routing.volumes[int(state > 0), slot, demand]
@@ -262,7 +340,8 @@ def _route(routing: Routing, state: int, slot: int) -> int:
                 _remove(routing, demand, place)
         own.volume *= routing.owed[state, demand]
     tally.work += 4 * len(demands)
-    return _settle(routing)
+    verdict = _settle(routing)
+    return _negotiate(routing) if verdict == FITS and len(demands) and demands[0].step else verdict
 
 
 @kernel
@@ -288,7 +367,7 @@ def first_failing(whole: Routing, states: Ints, slots: Ints, start: int, most_wo
                 routing.usual_load[edge] = routing.edges[edge].load
         if tally.verdict != FITS:
             for source in range(len(routing.lengths)):
-                layer = _grow_tree(routing, source, 0.0)
+                layer = _grow_tree(routing, source, 0.0, 0.0)
                 for node in range(len(routing.lengths)):
                     routing.lengths[source, node] = routing.distance[layer, node]
             return case
