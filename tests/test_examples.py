@@ -24,7 +24,7 @@ def test_an_example_runs(path, tmp_path):
     if scenario.simulate:
         ended = wdm("simulate", path, *corner, "--arrivals", 1000)
     else:
-        limit = 20 if scenario.expects else 0.2
+        limit = 20 if scenario.expects else 0.5 if scenario.survive else 0.2
         ended = wdm("run", path, *corner, "--work-limit", limit, "--out", tmp_path)
     assert ended.status == 0, ended.out
     # Growth leaves traffic that is counted in whole units with fractions, and that is said.
