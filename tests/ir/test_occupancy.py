@@ -82,7 +82,7 @@ def test_every_answer_is_that_of_a_list_while_blocks_come_and_go(seed):
             occupancy.add([block])
             naive.blocks.append(block)
 
-        link, fiber, _, _, kind, up, _ = draw_block(chance, None)
+        link, fiber, _, _, kind, up, *_ = draw_block(chance, None)
         assert members(occupancy.free(link, fiber, kind, up)) == naive.free(link, fiber, kind, up)
         assert occupancy.in_use(link, fiber) == any(b[:2] == (link, fiber) for b in naive.blocks)
         for question in (standing, (chance.sample(range(len(LINKS)), 2), kind, up)):
@@ -107,3 +107,10 @@ def test_conflicts_come_from_the_lowest_slice_up():
 def test_sets_of_slices():
     assert members(Block(0, 0, first=66, width=3).slices) == {66, 67, 68}
     assert [lowest(bits) for bits in (0, 1, 0b10100, 1 << 70)] == [-1, 0, 2, 70]
+
+
+def test_shared_backups_conflict_only_if_one_failure_calls_on_both():
+    occupancy = Occupancy(LINKS, [[0]])
+    occupancy.add([held := Block(0, 0, 0, calls=0b011)])
+    for calls, clashes in ((0b100, False), (0b110, True), (0, False), (None, True)):
+        assert [*occupancy.conflicts(held._replace(calls=calls))] == [held] * clashes

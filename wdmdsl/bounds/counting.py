@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wdmdsl.bounds.backups.refutations import protection_proofs, unprotectable
 from wdmdsl.bounds.lightpath_budget import budget_proofs
 from wdmdsl.bounds.proof import Bound, Proof, Refutation
+from wdmdsl.bounds.protection import protection_proofs, unprotectable
 from wdmdsl.ir import Floats
 from wdmdsl.models.cuts import whole
 from wdmdsl.models.instance import Instance

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from wdmdsl.bounds.backups.refutations import protection_proofs
 from wdmdsl.bounds.counting import counting_proofs
 from wdmdsl.bounds.failures import failure_proofs
 from wdmdsl.bounds.metric import metric_proofs
 from wdmdsl.bounds.proof import Proof, Refutation
+from wdmdsl.bounds.protection import protection_proofs
 from wdmdsl.bounds.relaxation import Relaxation
 from wdmdsl.bounds.spectrum.proofs import spectrum_proofs
 from wdmdsl.ir import Floats

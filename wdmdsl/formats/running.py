@@ -65,7 +65,7 @@ def checked_plan(path: Path) -> Plan:
 
 def _listed(running: Running, span: Span, rate: float | None) -> Listed:
     backup = running.backup and _listed(running.backup, span, rate)
-    return Listed(span, rate_gbps=rate, planned=True, **dict(running) | {"backup": backup})
+    return Listed(span, rate_gbps=rate, planned=True, **dict(running))._replace(backup=backup)
 
 
 def _fault(entry: Lightpath, slots: int) -> str | None:

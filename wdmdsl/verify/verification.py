@@ -69,7 +69,13 @@ class Finding:
 
 def properties(only: Collection[str] = ()) -> list[Property]:
     """Strategies come first: whatever they have to compile then shortens the rest, and no more."""
-    known = [*plans.properties(), *optima.PROPERTIES, *survival.PROPERTIES, *backups.PROPERTIES, *theory.PROPERTIES]
+    known = [
+        *plans.properties(),
+        *optima.PROPERTIES,
+        *survival.PROPERTIES,
+        *backups.PROPERTIES,
+        *theory.PROPERTIES,
+    ]
     names = [about.name for about in known]
     for name in only:
         if name not in names:

@@ -1,1 +1,1 @@
-"""Proofs about lightpaths that need backups."""
+"""The bound on the channels and loads of lightpaths with backups."""

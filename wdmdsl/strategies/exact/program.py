@@ -5,23 +5,23 @@ import math
 import numpy as np
 
 from wdmdsl.ir import Design, Lightpath
+from wdmdsl.ir.plan import Restoration
 from wdmdsl.lp import Linear, Solution
 from wdmdsl.lp.grid import MARGIN
 from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
-from wdmdsl.ir.plan import Restoration
-from wdmdsl.models.survival.coverage import leaving_out
-from wdmdsl.models.flows import FlowVariables
-from wdmdsl.models.formulation import Formulation
-from wdmdsl.models.survival.restoration import Reroutings
-from wdmdsl.models.survival.states import States
-from wdmdsl.models.survival.flows import after_failures
 from wdmdsl.models.backups import candidates
 from wdmdsl.models.backups import layer as with_backups
+from wdmdsl.models.flows import FlowVariables
+from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import Reduction, drop_dominated
 from wdmdsl.models.spectrum import layer, services
 from wdmdsl.models.spectrum.network import RouteNetwork, by_route, route_network
+from wdmdsl.models.survival.coverage import leaving_out
+from wdmdsl.models.survival.flows import after_failures
+from wdmdsl.models.survival.restoration import Reroutings
+from wdmdsl.models.survival.states import States
 from wdmdsl.strategies.exact import protected, walks
 from wdmdsl.strategies.exact.paths import decompose
 
@@ -59,7 +59,9 @@ def estimate_size(instance: Instance, most_waves: float = math.inf) -> Size:
 
 
 def has_at_most(instance: Instance, variables: float, most_waves: float = math.inf) -> bool:
-    small = instance.nodes <= _MOST_NODES and assembly.estimate_size(instance).variables <= variables
+    small = (
+        instance.nodes <= _MOST_NODES and assembly.estimate_size(instance).variables <= variables
+    )
     return small and estimate_size(instance, most_waves).variables <= variables
 
 

@@ -194,7 +194,7 @@ class Router:
     def lightpath(
         self, request: Connection, links: Floats, site: float, cutoff: float
     ) -> tuple[float, Connection | None]:
-        """What no route of it costs less than, at those prices; and the cheapest under the cutoff."""
+        """A bound on its routes at those prices, and the cheapest under the cutoff."""
         graph, reach = self._graph, float(self._graph.reach[request.kind])
         sites = np.where(graph.regenerates & (reach < np.inf), site, np.inf)
         stops, bits = np.array(request[:2]), np.zeros(len(sites), np.int64)
