@@ -53,7 +53,9 @@ def _owed(question, failure, slots):
 def _paths(question, ends, capacity):
     inner, most = sorted({*question.names} - {*ends}), question.policy.hop_limit or math.inf
     walks = ((ends[0], *p, ends[1]) for k in range(len(inner) + 1) for p in permutations(inner, k))
-    return [hops for w in walks if len(hops := [*pairwise(w)]) <= most and all(map(capacity.get, hops))]
+    return [
+        hops for w in walks if len(hops := [*pairwise(w)]) <= most and all(map(capacity.get, hops))
+    ]
 
 
 def _fits(question, demands, capacity):
@@ -130,7 +132,9 @@ def _least(question, slots, best, patience):
         for own in services:
             ports = _price(question, lightpaths + own)
             most = min(best, cost) - ports
-            cost = min(cost, ports + served._cheapest_layout(question, lightpaths + own, Counter(), most))
+            cost = min(
+                cost, ports + served._cheapest_layout(question, lightpaths + own, Counter(), most)
+            )
         if cost == math.inf:
             continue
         if (more := _of_use(question, cases, options, chosen)) is None:
@@ -138,7 +142,9 @@ def _least(question, slots, best, patience):
         for number in more or ():
             if (larger := tuple(sorted((*chosen, number)))) not in seen:
                 seen.add(larger)
-                heapq.heappush(waiting, (max(cost, _price(question, lightpaths + options[number])), larger))
+                heapq.heappush(
+                    waiting, (max(cost, _price(question, lightpaths + options[number])), larger)
+                )
     return best
 
 

@@ -27,7 +27,11 @@ class Spare:
         self._taken = np.full((2, len(instance.graph.tail)), NORMAL)
         for state, failure in sorted(enumerate(failures), key=lambda each: each[1].kind == "links"):
             for end, nodes in enumerate((instance.graph.head, instance.graph.tail)):
-                far = [link for link in failure.links if failure.kind != "nodes" or nodes[link] in failure.nodes]
+                far = [
+                    link
+                    for link in failure.links
+                    if failure.kind != "nodes" or nodes[link] in failure.nodes
+                ]
                 self._taken[end, far] = state
         blends = _BLENDS[: len(_BLENDS) if len(self.size) > 1 else 1, None]
         weights = 1 + blends * (self.size / self.size.min() - 1)
@@ -36,7 +40,7 @@ class Spare:
         self._mixes, self._listed = mixes_under(self.size, np.inf, _MOST_MIXES)
 
     def across(self, inside: Bools, *, entering: bool = False) -> tuple[Floats, Floats]:
-        """By set: that k, and the least that must cross after any of them; nothing if there is no k."""
+        """By set: that k, and the least that must cross after any of them; zero without a k."""
         graph, states = self._instance.graph, self._states
         out = ~inside if entering else inside
         crossing = out[:, graph.tail] & ~out[:, graph.head] & graph.usable
@@ -48,8 +52,12 @@ class Spare:
         for state in np.flatnonzero(down.any(axis=0)).tolist():
             if not (owed := states.owed(state)).all():
                 own = down[:, state]
-                after[own] = np.minimum(after[own], load[own] - leaving(out[own], [peak * ~owed])[0])
-        after = np.where(down[:, NORMAL] | (after < 1e-9 * load), 0, after) / states.room / self._unit
+                after[own] = np.minimum(
+                    after[own], load[own] - leaving(out[own], [peak * ~owed])[0]
+                )
+        after = (
+            np.where(down[:, NORMAL] | (after < 1e-9 * load), 0, after) / states.room / self._unit
+        )
         return down.sum(axis=1).clip(2).astype(float), after
 
     def uptime(self) -> Floats:
@@ -59,7 +67,11 @@ class Spare:
         """
         states, graph = self._states, self._instance.graph
         whole = states.share == 1 and states.room == 1
-        counted = [s for s, each in enumerate(states.failures) if whole and each.kind == "links" and states.owed(s).all()]
+        counted = [
+            s
+            for s, each in enumerate(states.failures)
+            if whole and each.kind == "links" and states.owed(s).all()
+        ]
         lost = graph.shortest_paths(states.down[counted].sum(axis=0) / (len(counted) + 1))[0]
         return np.asarray(1 - np.nan_to_num(lost, posinf=0))
 
@@ -67,11 +79,15 @@ class Spare:
         """By set and mix."""
         capacity, lost = mixes @ self.size, (mixes @ self.size) / ways[:, None]
         for size in np.unique(self.size):
-            lost = np.maximum(lost, size * np.ceil((mixes @ (self.size >= size)) / ways[:, None] - 1e-9))
+            lost = np.maximum(
+                lost, size * np.ceil((mixes @ (self.size >= size)) / ways[:, None] - 1e-9)
+            )
         if (self._instance.size == np.rint(self._instance.size)).all():
             lost = np.ceil(lost * self._unit - 1e-6) / self._unit
         left = capacity - lost
-        return np.asarray((left >= for_certain(after)[:, None]) & ((left > 1e-9) | (after == 0)[:, None]))
+        return np.asarray(
+            (left >= for_certain(after)[:, None]) & ((left > 1e-9) | (after == 0)[:, None])
+        )
 
     def enough(self, ways: Floats, after: Floats) -> Floats:
         """Any mix of this capacity holds."""
@@ -83,4 +99,4 @@ class Spare:
         holds = self.holds(self._mixes, ways, after)
         beyond = np.maximum(self._listed, for_certain(after) * ways / (ways - 1))
         listed = [np.where(holds, self._mixes @ each, np.inf).min(axis=1) for each in self.weights]
-        return np.minimum(listed, (self.weights / self.size).min(axis=1)[:, None] * beyond)
+        return np.array(listed).clip(max=(self.weights / self.size).min(axis=1)[:, None] * beyond)

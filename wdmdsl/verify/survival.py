@@ -30,9 +30,14 @@ def surviving_more(scenario: Scenario) -> None:
     blocks = _MORE[chance(scenario).integers(len(_MORE))]
     # Without a block, a protected service would outlast the default failures.
     premise(blocks[0] or not any(each.survive for each in scenario.services), "services differ")
-    less, more = (changed(scenario, survive=block and own | block) for block in (blocks[0], blocks[1] or own))
+    less, more = (
+        changed(scenario, survive=block and own | block) for block in (blocks[0], blocks[1] or own)
+    )
     cheap, dear = optimum(less), optimum(more)
-    insist(at_most(cheap.value, dear.value), f"surviving more turns the optimum from {cheap} into {dear}")
+    insist(
+        at_most(cheap.value, dear.value),
+        f"surviving more turns the optimum from {cheap} into {dear}",
+    )
     premise(dear.design, "there is no plan")
 
 
@@ -43,12 +48,17 @@ def covering_less(scenario: Scenario) -> None:
     kept = int(chance(scenario).integers(1, slots))
     less, more = (with_policy(scenario, coverage=each / slots) for each in (kept, kept + 1))
     cheap, dear = optimum(less), optimum(more)
-    insist(at_most(cheap.value, dear.value), f"a lower coverage turns the optimum from {dear} into {cheap}")
+    insist(
+        at_most(cheap.value, dear.value),
+        f"a lower coverage turns the optimum from {dear} into {cheap}",
+    )
     audited(less, premise(dear.design, "there is no plan"), "at a lower coverage, the plan")
 
 
 PROPERTIES = tuple(
-    Property(name, claim, check, EXACT.handles, [m for m in EXACT.objectives if m in EQUIPMENT_METRICS])
+    Property(
+        name, claim, check, EXACT.handles, [m for m in EXACT.objectives if m in EQUIPMENT_METRICS]
+    )
     for name, claim, check in (
         ("surviving", "surviving more never costs less", surviving_more),
         ("coverage", "a lower coverage never costs more", covering_less),

@@ -2,8 +2,8 @@
 
 It bounds the problem without limits on ports, hops or spectrum, with flows in the busiest slot.
 Some optimum of that has on each pair a mix that `covers` lists, and flows without cycles.
-That is not so where it must survive a failure, so then a pair chooses among `every_mix`. Its flows are
-then the mean over the normal state and the link failures, in some of which each lightpath is down.
+That is not so where it must survive a failure, so there a pair chooses among `every_mix`. Its flows
+are the mean over the normal state and the link failures, in some of which each lightpath is down.
 """
 
 from collections.abc import Iterator
@@ -76,12 +76,17 @@ class Knapsacks:
         lists, menu = menus(instance, price)
         spare = Spare(instance, instance.size.max()) if instance.scenario.reroutes else None
         self._any_mix, mixes_of = bool(spare), every_mix if spare else covers
-        listed, menu = [mixes_of(size, each, most) for each in lists], menu[tail * self._nodes + head]
+        listed, menu = (
+            [mixes_of(size, each, most) for each in lists],
+            menu[tail * self._nodes + head],
+        )
         start = np.cumsum([0, *(len(mixes.price) for mixes in listed)])
         self._price, self._demands = price[:, tail, head].T, np.arange(len(self._source))
         uptime = spare.uptime() if spare else np.ones_like(busiest)
         self._uptime = (np.maximum(uptime, uptime.T) if undirected else uptime)[tail, head, None]
-        self._usable = (instance.allowed | instance.allowed.swapaxes(1, 2) * undirected)[:, tail, head].T
+        self._usable = (instance.allowed | instance.allowed.swapaxes(1, 2) * undirected)[
+            :, tail, head
+        ].T
         potential = np.zeros((self._nodes, len(self._demands)), np.float32)
         potential[self._source, self._demands] = -_FIRST_POTENTIAL
         potential[self._target, self._demands] = _FIRST_POTENTIAL
@@ -129,7 +134,7 @@ class Knapsacks:
     def certify(self) -> float:
         """The bound from today's prices, with every pair, demand and mix looked at."""
         self._charge()
-        # Where any mix may be of use, none may have a negative price. Dearer lightpaths pay for that.
+        # Where any mix may be of use, none may have a negative price. All are made dearer.
         full = self._price / self._uptime
         lack = -(self._pairs.price / full).min(initial=0, where=self._usable) * self._any_mix
         self._pairs.price[:] += lack * full
@@ -137,7 +142,7 @@ class Knapsacks:
         rise = potential[self._target, self._demands] - potential[self._source, self._demands]
         profit = kernels.evaluate(self._pairs._replace(potential=potential), 0, 0.0)[0]
         value = float(self._pairs.volume @ rise) + self._hulls.value + self._cuts.value
-        return (value - profit - 1e-8 * (abs(value) + profit)) * self._unit / (1 + lack)
+        return float((value - profit - 1e-8 * (abs(value) + profit)) * self._unit / (1 + lack))
 
     def ascend(self, budget: Budget, steps: int) -> Iterator[float]:
         """Bounds on the way. It cools over that many steps, or over the budget if that is less."""

@@ -12,13 +12,13 @@ from wdmdsl.models import assembly, designs
 from wdmdsl.models.assembly import Size
 from wdmdsl.models.backups import candidates
 from wdmdsl.models.backups import layer as with_backups
+from wdmdsl.models.coverage import leaving_out
 from wdmdsl.models.flows import FlowVariables
 from wdmdsl.models.formulation import Formulation
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.reduction import Reduction, drop_dominated
 from wdmdsl.models.spectrum import layer, services
 from wdmdsl.models.spectrum.network import RouteNetwork, by_route, route_network
-from wdmdsl.models.survival.coverage import leaving_out
 from wdmdsl.models.survival.flows import after_failures
 from wdmdsl.models.survival.restoration import Reroutings
 from wdmdsl.models.survival.states import States

@@ -70,10 +70,10 @@ class Run:
         #: The names of the steps that have been taken, in order.
         self.steps: list[str] = []
         self.comparisons: list[Comparison] = []
-        #: A plan of the scenario without its failures, and the most that its bound is likely to reach.
+        #: A plan of the scenario without failures, and the most that its bound is likely to reach.
         self.plain: Design | None = None
         self.plain_bound = math.inf
-        #: Whether time is kept back for a promised plan, and whether a proof must not end the run yet.
+        #: Whether time is kept back for a promised plan, and whether the run outlasts a proof.
         self.keeps_time, self.is_held = True, False
         self._shared: dict[Hashable, object] = {}
         self._watch = watch

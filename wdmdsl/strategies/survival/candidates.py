@@ -63,7 +63,7 @@ def _all_routes(graph: FiberGraph) -> Iterator[Links]:
 def _some_routes(
     instance: Instance, states: States, wanted: Bools, budget: Budget
 ) -> Iterator[Links]:
-    """The shortest in each state, by km and by links, and the shortest that shares least with it."""
+    """The shortest by km and by links, the shortest after each failure, and some detours."""
     graph, random = instance.graph, np.random.default_rng(0)
     reach = np.inf if graph.regenerates.any() else graph.reach.max()
 
@@ -131,6 +131,7 @@ class Candidates:
         for way in (self.ends.T, self.ends.T[::-1])[: 1 + self.symmetric]:
             self.pair[way[0], way[1]] = np.arange(len(self.ends))
         self.size: Floats = instance.size[self.kind]
+        self.hops: Ints = np.array([len(each.links) for each in self.lightpaths], np.int64)
         crosses = np.zeros((len(graph.tail), len(ends)), np.float32)
         for number, each in enumerate(self.lightpaths):
             crosses[each.links, number] = 1

@@ -1,4 +1,4 @@
-"""A bound for networks that survive: an LP over rounded inequalities, in which every route is priced.
+"""A bound for networks that survive: an LP over rounded inequalities, with every route priced.
 
 It knows nothing of wavelengths and ports, splits demands freely, and ignores signal quality.
 """
@@ -23,7 +23,7 @@ from wdmdsl.strategies.survival.separation import Inequality, Separator
 _ROWS, _COLUMNS, _KEPT_FOR = 80, 100, 3
 #: All sets of nodes are stored while they are no more than this.
 _ALL_SETS = 2_100
-#: A row with this much to spare goes, and so does a column that is worth less than this of its price.
+#: A row with this much to spare goes, as does a column that is worth less than this of its price.
 _SLACK, _WORTH = 0.02, 0.95
 _MORE_CASES, _WORK_PER_ENTRY = 10, 1.5e-8
 
@@ -35,20 +35,22 @@ class Relaxation:
         self._problem, self._pricing, self._budget = problem, pricing, budget
         self._separator = Separator(problem.instance, problem.states, budget, relaxed=True)
         self._store, self.rows = Store(problem), list[Row]()
-        self._random = np.random.default_rng(0)
+        #: Routing every state takes no more than half of the time.
+        self._random, self._resume_at = np.random.default_rng(0), np.inf
         self._store.add([*self._first_inequalities()])
 
     def _first_inequalities(self) -> Iterator[Inequality]:
         """Small sets of nodes, and the price of the cheapest capacity between any two."""
         instance, separator = self._problem.instance, self._separator
-        nodes, graph = np.arange(instance.nodes), instance.graph
+        nodes, graph = range(instance.nodes), instance.graph
         sets: Iterable[tuple[int, ...]] = [*zip(nodes), *zip(graph.tail, graph.head, strict=True)]
         if 2 ** (len(nodes) - separator.mirrored) <= _ALL_SETS:
             sets = (s for size in range(1, len(nodes) // 2 + 1) for s in combinations(nodes, size))
         for inside in (np.isin(nodes, each) for each in sets):
             yield from map(separator.cut, (inside, ~inside)[: 2 - separator.mirrored])
         rate = np.where(instance.allowed, (instance.price / instance.size)[:, None, None], np.inf)
-        lengths = np.nan_to_num(csgraph.shortest_path(rate.min(axis=0) + 1e-6), posinf=1e3)
+        lengths = csgraph.shortest_path(rate.min(axis=0) + 1e-6)
+        lengths = np.minimum(lengths, lengths[np.isfinite(lengths)].max())
         yield separator.inequality(lengths / lengths[lengths > 0].min(), whole=False)
 
     def _capacities(self, columns: Columns, count: Floats) -> Capacities:
@@ -66,8 +68,12 @@ class Relaxation:
         for share in (self._random.uniform(0.6, 1), 1 + VIOLATED):
             separator.load(capacities._replace(amount=capacities.amount * share))
             self._store.add([*separator.cuts(everywhere, _ROWS // 2)])
-        self._store.add([*separator.inequalities(_MORE_CASES)])
-        return list(self._store.violated(columns, count, _ROWS))
+        found, start = list(self._store.violated(columns, count, _ROWS)), self._budget.remaining
+        if not found or start <= self._resume_at:
+            self._store.add([*separator.inequalities(_MORE_CASES)])
+            self._resume_at = 2 * self._budget.remaining - start
+            found = list(self._store.violated(columns, count, _ROWS))
+        return found
 
     def bounds(self, columns: Columns) -> Iterator[float]:
         """Until nothing is left to add. The first columns stay, and must meet every row."""

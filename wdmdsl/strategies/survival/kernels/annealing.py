@@ -24,8 +24,8 @@ class Choice(NamedTuple):
     """The lightpaths that are `up`, by column, and what there is to choose from.
 
     The columns of a pair and type are `first[pair, kind]` to `first[pair, kind + 1]`. Lightpaths
-    come and go among the `nodes`. Row 0 of the `move` has two columns that go and two that come, row
-    1 the places of the first two in `up`, and row 2 those of all in the rows.
+    come and go among the `nodes`. Row 0 of the `move` has two columns that go and two that come,
+    row 1 the places of the first two in `up`, and row 2 those of all in the rows.
     """
 
     columns: Records

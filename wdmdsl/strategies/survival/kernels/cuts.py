@@ -11,16 +11,14 @@ _NOISE = 2.0
 
 
 class CutSearch(NamedTuple):
-    """`between` is traffic less capacity, both ways together, and `leaving` that from each node.
+    """`between` is traffic less capacity, both ways together.
 
-    `sign` is 1 outside the set, and `gain` what each node would add to its lack by entering it.
+    `by_node` has that which leaves each node, what it would add to the set's lack by entering it,
+    1 outside the set and -1 inside, and noise.
     """
 
     between: Floats
-    leaving: Floats
-    gain: Floats
-    sign: Floats
-    noise: Floats
+    by_node: Floats
     random: Stream
     found: Bools
     lack: Floats
@@ -29,10 +27,11 @@ class CutSearch(NamedTuple):
 @inner
 def _climb(search: CutSearch, node: int, size: int, row: int) -> None:
     """Grow a set from the node, and then improve it. The worst that was met is kept in that row."""
-    gain, sign, noise, lack = search.gain, search.sign, search.noise, 0.0
+    leaving, gain, sign = search.by_node[0], search.by_node[1], search.by_node[2]
+    noise, lack = search.by_node[3], 0.0
     for other in range(len(gain)):
-        gain[other], sign[other] = search.leaving[other], 1.0
-        noise[other] = _NOISE * uniform(search.random) - search.leaving[other] / 2
+        gain[other], sign[other] = leaving[other], 1.0
+        noise[other] = _NOISE * uniform(search.random) - leaving[other] / 2
     for step in range(3 * len(gain)):
         turn, between = sign[node], search.between[node]
         lack, sign[node], noise[node] = lack + turn * gain[node], -turn, -BIG
@@ -62,15 +61,15 @@ def find_cuts(
     tries: int,
 ) -> None:
     """Fill that many rows of `found`, each with a set grown from one of the seeds."""
-    search, nodes = by_reference(whole), len(traffic)
+    search, nodes, leaving = by_reference(whole), len(traffic), whole.by_node[0]
     for node in range(nodes):
-        search.leaving[node] = 0.0
+        leaving[node] = 0.0
         for other in range(nodes):
-            search.leaving[node] += traffic[node, other]
+            leaving[node] += traffic[node, other]
             search.between[node, other] = traffic[node, other] + traffic[other, node]
     for number in range(len(arcs)):
         arc = arcs[number]
-        search.leaving[arc.tail] -= capacity[arc.edge]
+        leaving[arc.tail] -= capacity[arc.edge]
         search.between[arc.tail, arc.head] -= capacity[arc.edge]
         search.between[arc.head, arc.tail] -= capacity[arc.edge]
     for row in range(first, first + tries):
