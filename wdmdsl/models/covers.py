@@ -10,8 +10,8 @@ from wdmdsl.models.instance import Instance
 
 _SAME_CAPACITY, _SMALL_MIXES, _LADDER = 1e-12, 48, 1.015
 
-#: The part of its regenerators that a shared backup is expected to add to those of the others.
-_OF_SHARED = 0.5
+#: The part of its channels that a shared backup is expected to add to those of the others.
+_OF_SHARED_CHANNELS = 0.4
 
 
 class Covers(NamedTuple):
@@ -84,14 +84,27 @@ def regeneration_price(instance: Instance) -> Floats:
 
 
 def expected_regeneration_price(instance: Instance) -> Floats:
-    """The same for a search, with the regenerators of the backups that it will try first."""
+    """The same for a search, with the regenerators of the backups that it will try first.
+
+    Shared ones count in full: few backups meet at one node, and counting on it makes plans dearer.
+    """
     price = regeneration_price(instance)
     if instance.protects_all and not instance.today.exists:
-        part = 1.0 if instance.protection.of_traffic == "dedicated" else _OF_SHARED
         for cell, lightpath in instance.protection.protectable.routed.items():
             working, backup = (len(route.regenerators) for route in lightpath.routes)
-            price[cell] = (working + part * backup) * instance.graph.grid.regeneration_cost[cell[0]]
+            price[cell] = (working + backup) * instance.graph.grid.regeneration_cost[cell[0]]
     return price
+
+
+def expected_links(instance: Instance) -> Floats:
+    """The channels of a lightpath, with those of the backup that a search will try first."""
+    links = np.tile(instance.fewest_links, (len(instance.size), 1, 1))
+    if instance.protects_all:
+        part = 1.0 if instance.protection.of_traffic == "dedicated" else _OF_SHARED_CHANNELS
+        for cell, lightpath in instance.protection.protectable.routed.items():
+            working, backup = (len(route.links) for route in lightpath.routes)
+            links[cell] = working + part * backup
+    return links
 
 
 def menus(instance: Instance, price: Floats) -> tuple[Floats, Ints]:

@@ -9,7 +9,7 @@ import numpy as np
 from wdmdsl.ir import Floats, Ints
 from wdmdsl.jit import BIG, Stream
 from wdmdsl.lp.budget import Portion
-from wdmdsl.models.covers import expected_regeneration_price
+from wdmdsl.models.covers import expected_links, expected_regeneration_price
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.slots import ranked_slots
 from wdmdsl.strategies.grooming.kernels import state as counters
@@ -65,7 +65,7 @@ def lightpath_prices(problem: GroomingProblem) -> Floats:
     price += 2 * weight[counters.TRANSCEIVERS] + weight[counters.LIGHTPATHS]
     price += weight[counters.SETUPS] * instance.today.exists
     if by_link := weight[counters.CHANNELS] + weight[counters.CHANGES] * instance.today.exists:
-        price += by_link * instance.fewest_links
+        price += by_link * expected_links(instance)
     offered = price[instance.allowed]
     price = np.maximum(price, _LEAST_PRICE * (offered.max() or 1))
     return np.asarray(price / price[instance.allowed].min())
