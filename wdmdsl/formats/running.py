@@ -64,7 +64,7 @@ def checked_plan(path: Path) -> Plan:
 
 
 def _listed(running: Running, span: Span, rate: float | None) -> Listed:
-    backup = running.backup and _listed(running.backup, span, rate)
+    backup = _listed(running.backup, span, rate) if running.backup else None
     return Listed(span, rate_gbps=rate, planned=True, **dict(running))._replace(backup=backup)
 
 

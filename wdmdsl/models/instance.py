@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from wdmdsl.ir import Bools, Floats, Ints, Scenario
-from wdmdsl.models.protection import Protection
 from wdmdsl.models.rounding import ceiling
 from wdmdsl.models.services import ServiceRules
 from wdmdsl.models.today import Today
 from wdmdsl.optical.graph import FiberGraph
+from wdmdsl.optical.protection import Protection
 
 #: A load may pass a capacity by this much in a plan of ours: far less than the audit allows.
 SLACK = 1e-9

@@ -18,15 +18,12 @@ class Today:
         existing, lost = scenario.existing or Existing(), set(scenario.lost_lightpaths)
         kind, self._in_service = graph.kind, len(scenario.links)
         self.lightpaths = [graph.connection(running) for running in existing.lightpaths]
-        #: They bind no plan, and their channels are not among `channels`.
+        #: All backups of today. They bind no plan, and their channels are not among `channels`.
         self.backups = [each.backup for each in self.lightpaths if each.backup]
-        links = self._in_service
-        self.lightpaths = [
-            each._replace(backup=None)
-            if each.backup and not (scenario.has_backups and max(each.backup.links) < links)
-            else each
-            for each in self.lightpaths
-        ]
+        for number, each in enumerate(self.lightpaths):
+            is_cut = each.backup and max(each.backup.links) >= self._in_service
+            if each.backup and (is_cut or not scenario.has_backups):
+                self.lightpaths[number] = each._replace(backup=None)
         #: Those that no outage takes down.
         self.survivors = [each for number, each in enumerate(self.lightpaths) if number not in lost]
         self.survivors.sort(key=lambda each: (not each.pinned, len(each.links)))

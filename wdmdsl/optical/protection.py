@@ -1,90 +1,155 @@
-"""Working routes with their backups, found together: the shortest route may leave no partner."""
+"""Which lightpaths need a backup, and between which nodes the traffic can have one."""
 
 import math
-import threading
-from collections.abc import Iterator
-from itertools import islice
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
-from wdmdsl.jit import NONE
-from wdmdsl.optical import pairs
+import numpy as np
+
+from wdmdsl.ir import Bools, Floats
 from wdmdsl.optical.connection import Connection
 from wdmdsl.optical.failures import FailureSets
 from wdmdsl.optical.graph import FiberGraph
-from wdmdsl.optical.labels import Question, RouteGraph
 
-#: Steps through the network in which all routes with a good enough signal must be found.
-_MOST_STEPS = 20_000
+if TYPE_CHECKING:
+    from wdmdsl.optical.labels import RouteGraph
+    from wdmdsl.optical.pair_finder import Pair, PairFinder
 
-
-class Pair(NamedTuple):
-    """None costs less than `bound`. `lightpath` is the best that was found, with its backup."""
-
-    bound: float
-    cost: float = math.inf
-    lightpath: Connection | None = None
-    labels: int = 0
+#: Conflicts that are resolved for all pairs of nodes together, and the least and most for one.
+_CONFLICTS, _FEWEST, _MOST = 15_000, 2, 200
+#: What a backup's route costs beside the working one: where it may share, and where only the
+#: delay of the working one counts.
+_IF_SHARED, _IF_DELAY = 0.4, 1e-3
 
 
-class PairFinder:
-    """Any task may ask it."""
+class Protectable(NamedTuple):
+    """By type, source and target. `possible` is false only where that is proven.
 
-    def __init__(self, graph: FiberGraph, failures: FailureSets) -> None:
-        self._graph, self._failures, self._lock = graph, failures, threading.Lock()
-        self._scratch = pairs.pair_scratch(failures.words(failures.on_link), len(graph.names))
+    No lightpath has fewer `regenerators` with its dedicated backup. `routed` has one lightpath
+    with its backup wherever one was found.
+    """
 
-    def cheapest(
-        self,
-        network: RouteGraph,
-        questions: tuple[Question, Question],
-        kind: int,
-        counted: int,
-        patience: int,
-        stubbornness: int = pairs.MOST_BRANCHES,
-    ) -> Pair:
-        """Within reach, whatever the signal. Give one question twice if both routes are alike."""
-        (working, backup), words = questions, self._failures.words([counted])[0]
-        limits = (min(turns, pairs.MOST_BRANCHES) for turns in (patience, stubbornness))
-        with self._lock:
-            bound, cost, labels = pairs.cheapest_pair(
-                network, working, backup, words, self._scratch, working is backup, *limits
-            )
-            if cost == math.inf:
-                return Pair(bound, labels=labels)
-            steps = [pairs.best_steps(self._scratch, member) for member in (0, 1)]
-        request = Connection(int(working.stops[0]), int(working.stops[-1]), kind)
-        routes = [self._routed(request, each) for each in steps]
-        if working is backup:
-            routes.sort(key=lambda each: self._graph.length[list(each.links)].sum())
-        return Pair(bound, cost, routes[0]._replace(backup=routes[1]), labels)
+    possible: Bools
+    regenerators: Floats
+    routed: dict[tuple[int, int, int], Connection]
 
-    def _routed(self, request: Connection, steps: list[int]) -> Connection:
-        links = tuple(step for step in steps if step != NONE)
-        before = (steps[place - 1] for place, step in enumerate(steps) if step == NONE)
-        return request._replace(
-            links=links, regenerators=tuple(int(self._graph.head[link]) for link in before)
+
+class Protection:
+    """`of_traffic` is `dedicated`, `shared` or None."""
+
+    def __init__(self, graph: FiberGraph) -> None:
+        self._graph, survive = graph, graph.scenario.survive
+        self.of_traffic = survive.by if survive and survive.by != "reroute" else None
+
+    @cached_property
+    def failures(self) -> FailureSets:
+        return FailureSets(self._graph)
+
+    def by(self, lightpath: Connection) -> str | None:
+        """The kind of backup that it needs."""
+        services, own = self._graph.scenario.services, lightpath.service
+        return self.of_traffic if own < 0 else services[own].survive
+
+    def paid_routes(self, lightpath: Connection) -> tuple[Connection, ...]:
+        """Those whose channels and regenerators are its own: all but a shared backup."""
+        return lightpath.routes[: 1 + (self.by(lightpath) == "dedicated")]
+
+    def counted(self, lightpath: Connection) -> int:
+        """The failures that it must survive, and its twin if it has one."""
+        scenario, own = self._graph.scenario, lightpath.service
+        duplex = scenario.policy.symmetric if own < 0 else scenario.services[own].duplex
+        return self.failures.counted(*lightpath[:2], duplex=duplex)
+
+    @cached_property
+    def finder(self) -> "PairFinder":
+        from wdmdsl.optical.pair_finder import PairFinder
+
+        return PairFinder(self._graph, self.failures)
+
+    @cached_property
+    def _network(self) -> "RouteGraph":
+        from wdmdsl.optical.labels import route_graph
+
+        return route_graph(
+            self._graph.tail, self._graph.head, self._graph.length, len(self._graph.names)
         )
 
-    def by_signal(self, request: Connection, counted: int) -> Pair:
-        """Any pair whose signals are received, by trying all routes if they are few enough.
+    @cached_property
+    def _site_price(self) -> float:
+        """More than any two routes cost, where regenerators count."""
+        counts = self._graph.scenario.wanted_metrics & {"cost", "regenerators"}
+        return 4.0 * len(self._graph.names) if counts else 0.01
 
-        If the request has links, they are the working route.
+    @cached_property
+    def _by_delay(self) -> bool:
+        return bool(self._graph.scenario.wanted_metrics & {"delay", "max_delay"})
+
+    def pair(self, request: Connection, weights: Floats | None = None, patience: int = 1) -> "Pair":
+        """For the traffic: the fewest regenerators if they count, and then the lightest links.
+
+        No weight is above one. If the request has links, the working route keeps to them.
         """
-        steps = list(islice(self._received(request), _MOST_STEPS + 1))
-        ending = (links for links in steps if self._graph.head[links[-1]] == request.target)
-        routes = [(k, self._failures.taking(k) & counted) for k in sorted(ending, key=len)]
-        for links, taken in (each for each in routes if request.links in ((), each[0])):
-            for other in (other for other, its in routes if not taken & its):
-                backup = request._replace(links=other)
-                return Pair(0.0, 0.0, request._replace(links=links, backup=backup))
-        return Pair(0.0 if len(steps) > _MOST_STEPS else math.inf)
+        from wdmdsl.optical.labels import Question
 
-    def _received(self, request: Connection) -> Iterator[tuple[int, ...]]:
-        """All loop-free routes from its source that a signal gets through."""
-        graph = self._graph
-        waiting: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((request.source,), ())]
-        for nodes, route in waiting:
-            for link, end, _ in graph.exits[nodes[-1]] if nodes[-1] != request.target else ():
-                if end not in nodes and graph.gets_through((*route, link), request.kind):
-                    waiting.append(((*nodes, end), (*route, link)))
-                    yield *route, link
+        graph, (source, target, kind) = self._graph, request[:3]
+        if weights is None:
+            weights = (
+                graph.length / (graph.length.max() or 1) if self._by_delay else 1 + 0 * graph.length
+            )
+        usable = graph.back >= 0 if graph.scenario.policy.symmetric else graph.usable
+        working = backup = Question(
+            np.where(usable, weights, np.inf),
+            np.where(graph.regenerates & (graph.reach[kind] < np.inf), self._site_price, np.inf),
+            np.array([source, target], np.int64),
+            np.zeros(len(graph.names), np.int64),
+            np.ascontiguousarray(graph.distance[:, target]),
+            float(graph.reach[kind]),
+            math.inf if graph.regenerates.any() else float(graph.reach[kind]),
+            math.inf,
+        )
+        if self._by_delay or self.of_traffic == "shared":
+            part = _IF_DELAY if self._by_delay else _IF_SHARED
+            backup = working._replace(
+                link_price=part * working.link_price, site_price=part * working.site_price
+            )
+        if request.links:
+            own = np.isin(np.arange(len(usable)), request.links)
+            working = working._replace(link_price=np.where(own, working.link_price, np.inf))
+        counted = self.counted(request)
+        found = self.finder.cheapest(self._network, (working, backup), kind, counted, patience)
+        if graph.model and found.lightpath and not self._is_received(found.lightpath):
+            other = self.finder.by_signal(request, counted)
+            return other._replace(bound=max(other.bound, found.bound))
+        return found
+
+    def _is_received(self, lightpath: Connection) -> bool:
+        return all(self._graph.gets_through(each.links, each.kind) for each in lightpath.routes)
+
+    @cached_property
+    def protectable(self) -> Protectable:
+        graph, routed = self._graph, {}
+        possible = graph.reachable & ~self.failures.cut_off
+        twinned = graph.scenario.policy.symmetric
+        possible = possible & possible.swapaxes(1, 2) if twinned else possible
+        dedicated = self.of_traffic == "dedicated"
+        regenerators = graph.regenerations * (1 + dedicated)
+        asked = np.argwhere(np.triu(possible) if twinned else possible).tolist()
+        patience = int(np.clip(_CONFLICTS // max(len(asked), 1), _FEWEST, _MOST))
+        for kind, source, target in asked:
+            found = self.pair(Connection(source, target, kind), patience=patience)
+            cells = kind, [source, target][: 1 + twinned], [target, source][: 1 + twinned]
+            possible[cells] = found.bound < math.inf
+            if dedicated and self._site_price > 1 and not self._by_delay and possible[cells].all():
+                least = found.bound // self._site_price
+                regenerators[cells] = np.maximum(regenerators[cells], least)
+            if found.lightpath:
+                routed[kind, source, target] = found.lightpath
+                routed |= {(kind, target, source): graph.twin(found.lightpath)} if twinned else {}
+        return Protectable(possible, np.where(possible, regenerators, np.inf), routed)
+
+    def routed(self, request: Connection) -> Connection:
+        """With routes to try first, if it needs a backup and names none."""
+        if request.backup or request.service >= 0 or not self.of_traffic:
+            return request
+        known = self.protectable.routed.get((request.kind, *request[:2]))
+        return known._replace(slots=request.slots) if known else request

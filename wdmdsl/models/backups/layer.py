@@ -76,15 +76,11 @@ def _needed(form: Formulation, name: str, hops: _Hops, used: Ints, place: Ints, 
 def _channels(form: Formulation, counted: Counted, hops: _Hops, exists: Bools) -> Ints:
     """Each hop of each lightpath takes a channel: that of today, if it is kept."""
     may = exists[hops.link]
+    fibers, waves = np.indices(exists.shape[1:])
     for number, each in enumerate(counted.candidates):
-        for hop, (_, fiber, wave) in zip(
-            np.flatnonzero(hops.owner == number) if each.kept else (),
-            each.route.channels,
-            strict=False,
-        ):
-            may[hop] &= np.equal.outer(np.arange(may.shape[1]), fiber)[:, None] & (
-                np.arange(may.shape[2]) == wave
-            )
+        if each.kept:
+            own = [(fibers == fiber) & (waves == wave) for _, fiber, wave in each.route.channels]
+            may[hops.owner == number] &= own
     on = form.model.variables("channel", may.shape, integer=True, where=may)
     form.model.relate("channel", hops.count.shape, on, "==", hops.count)
     return on

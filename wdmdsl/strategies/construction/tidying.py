@@ -2,7 +2,7 @@
 needed, twins are regenerated at the same nodes, and wavelengths are packed from the bottom."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import reduce
 from itertools import accumulate, groupby, pairwise, permutations
 from operator import and_
@@ -153,38 +153,36 @@ def _shorter_first(
     return found
 
 
+def _sharing(lightpaths: list[Connection]) -> Iterator[tuple[int, set[int], set[Block]]]:
+    """Backups that shared channels tie together: wavelength, numbers and blocks, lowest first."""
+    groups: dict[int, list[tuple[set[int], set[Block]]]] = defaultdict(list)
+    for number, each in enumerate(lightpaths):
+        blocks = [b._replace(owner=None) for backup in each.routes[1:] for b in backup.blocks]
+        for wave in {block.first for block in blocks}:
+            numbers, held = {number}, {block for block in blocks if block.first == wave}
+            fibers = {block[:2] for block in held}
+            for other in [k for k in groups[wave] if any(b[:2] in fibers for b in k[1])]:
+                groups[wave].remove(other)
+                numbers, held = numbers | other[0], held | other[1]
+            groups[wave].append((numbers, held))
+    return ((wave, *group) for wave in sorted(groups) for group in groups[wave])
+
+
 def _backups_packed(
     instance: Instance, design: Design, lightpaths: list[Connection]
 ) -> list[Connection]:
-    """Backups that are joined by the channels that they share move down together."""
-    if not (instance.scenario.has_fibers and instance.scenario.has_backups):
-        return lightpaths
+    """Those that share channels move down together, unless one of them runs today."""
     occupancy, waves = instance.graph.occupancy(), dict[tuple[int, int], int]()
-    stays, tied = (
-        set(instance.today.backups),
-        defaultdict[int, list[tuple[set[int], set[Block]]]](list),
-    )
-    for number, each in enumerate(lightpaths):
-        occupancy.add(each.blocks)
-        blocks = [b._replace(owner=None) for route in each.routes[1:] for b in route.blocks]
-        for wave in {block.first for block in blocks}:
-            numbers, held = (
-                {number if each.backup not in stays else -1},
-                {b for b in blocks if b.first == wave},
-            )
-            channels = {block[:2] for block in held}
-            for other in [k for k in tied[wave] if any(b[:2] in channels for b in k[1])]:
-                tied[wave].remove(other)
-                numbers, held = numbers | other[0], held | other[1]
-            tied[wave].append((numbers, held))
-    for _, held in (group for groups in tied.values() for group in groups):
-        occupancy.add(held)
-    for wave, (numbers, held) in ((w, k) for w in sorted(tied) for k in tied[w] if -1 not in k[0]):
-        occupancy.remove(held)
-        free = reduce(and_, (occupancy.free(b.link, b.fiber, b.kind, b.up) for b in held))
-        lower = lowest(free | 1 << wave)
-        occupancy.add(block._replace(first=lower) for block in held)
-        waves |= {(number, wave): lower for number in numbers}
+    groups, running = list(_sharing(lightpaths)), set(instance.today.backups)
+    occupancy.add(block for each in lightpaths for block in each.blocks)
+    occupancy.add(block for _, _, held in groups for block in held)
+    for wave, numbers, held in groups:
+        if running.isdisjoint(lightpaths[number].backup for number in numbers):
+            occupancy.remove(held)
+            free = reduce(and_, (occupancy.free(b.link, b.fiber, b.kind, b.up) for b in held))
+            lower = lowest(free | 1 << wave)
+            occupancy.add(block._replace(first=lower) for block in held)
+            waves |= {(number, wave): lower for number in numbers}
 
     def moved(number: int, backup: Connection) -> Connection:
         return backup._replace(waves=tuple(waves.get((number, w), w) for w in backup.waves))
