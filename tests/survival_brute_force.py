@@ -58,7 +58,7 @@ def _paths(question, ends, capacity):
     ]
 
 
-def _fits(question, demands, capacity):
+def fits(question, demands, capacity):
     """With one routing for all their slots."""
     paths = {ends: _paths(question, ends, capacity) for ends, gbps in demands.items() if gbps.any()}
     if not paths or not all(paths.values()):
@@ -92,7 +92,7 @@ def _of_use(question, cases, options, chosen):
         left.append((demands, capacity, up))
     if across:
         return min(across, key=len)
-    return next((up for demands, has, up in left if not _fits(question, demands, has)), None)
+    return next((up for demands, has, up in left if not fits(question, demands, has)), None)
 
 
 def _price(question, lightpaths):

@@ -36,6 +36,9 @@ RUNS = {
         "4.9/abilene-24-0.1/ 4.7 --effort 0.05": r"(?s)abilene-24-0\.1 \| \d.*abilene-672 \| 3 \|"
     },
     "services": {"ring.csv --services 10 --seeds 1": r"\| 0 \| ([\d.]+) \| \1 \| 0\.00% "},
+    "survival": {
+        "day.wdm:2 day.wdm:2:0.5 --seeds 1": r"(?s)day \| 2 \| 4 \| 4 .*day, 50% \| 2 \| 1 \| 1 "
+    },
     "wavelengths": {"NSF.1": r"\| NSF\.1 \| \d+ \| 3 \| 22 \| 2 \| 2 \|"},
 }
 
@@ -51,6 +54,10 @@ def data(tmp_path):
     # First-fit takes one wavelength for each request, and a detour saves one.
     files["rwa/NSF.1.trf"] = "3\n" + "0 1\n" * 3
     files["ring.csv"] = "from,to,km\na,b,100\nb,c,100\nc,a,100\n"
+    files["day.wdm"] = (
+        'topology = read("ring.csv")\ntransceiver t { rate = 10 Gbps }\n'
+        "traffic { a -> b = [5, 15] Gbps }\n"
+    )
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text, encoding="utf-8")

@@ -17,6 +17,8 @@ from wdmdsl.strategies.services.steps import record
 
 #: What more time could add to the bound of a brief run.
 _LATER_GAIN = 0.12
+#: A network this small needs less time for its own search, and gives the comparison more.
+_FEW_NODES = 20
 
 
 def ignore(part: Part) -> None:
@@ -82,7 +84,7 @@ def without_survival(stage: Stage, share: float) -> None:
     run, scenario = stage.run, stage.run.scenario
     services = tuple(each.model_copy(update={"survive": None}) for each in scenario.services)
     plain = scenario.model_copy(update={"survive": None, "services": services})
-    part = _compare(run, plain, "survive", share)
+    part = _compare(run, plain, "survive", share * (2 if len(plain.nodes) <= _FEW_NODES else 1))
     if part and (only_lower(scenario) or not scenario.has_backups):
         if part.ledger.refutation:
             run.ledger.record(Refutation(part.ledger.refutation))

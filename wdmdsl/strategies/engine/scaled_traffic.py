@@ -1,4 +1,4 @@
-"""The step for the most traffic that survives by rerouting: bisection on a multiple of all of it."""
+"""The step for the most traffic that survives by rerouting: bisection on a multiple of it."""
 
 import math
 

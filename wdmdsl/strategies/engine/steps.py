@@ -72,7 +72,7 @@ STEPS = (
          (_FIRST, "running network"), handles=FEATURES),
     _bound("failures", "failures", 0.1, _FIRST, "failures", task="plans"),
     Step("without failures", "plans", _in("engine.parts", "without_survival"), (_FIRST, "failures"),
-         handles=FEATURES, share=0.07),
+         handles=FEATURES, share=0.08),
     Step("every slot", "plans", _in("engine.parts", "in_every_slot"), (_FIRST, "coverage"),
          handles=FEATURES, share=0.5),
     Step("service routes", "plans", _in("services.steps", "route"), (_FIRST, "services"),

@@ -22,6 +22,8 @@ PATH = record_type(f8="share", i8="hops key")
 TALLY = record_type(f8="margin pressure", i8="work verdict demand")
 #: A load may pass its capacity by this much: a fifth of what the audit allows.
 _FITS = 2e-7
+#: With no more overflow than this a cut is likely to be exactly full, which takes long to settle.
+_NEARLY = 2e-3
 _TOLL, _MARGIN, _SHRINK, _RATE, _LEAST_SHARE = 1e-3, 0.08, 0.8, 0.35, 1e-9
 #: Sweeps between two tests of the prices, before giving up, and while the overflow still halves.
 _TESTED, _PATIENCE, _MOST_SWEEPS = 6, 24, 400
@@ -240,7 +242,7 @@ def _settle(routing: Routing) -> int:
         if sweep % _TESTED == 0 and _is_refuted(routing):
             return SHORT
         if sweep % (_PATIENCE // 2) == 0:
-            if overflow > record / 2 and sweep >= _PATIENCE:
+            if overflow > max(record / 2, _NEARLY) and sweep >= _PATIENCE:
                 break
             record = overflow
     return UNDECIDED
