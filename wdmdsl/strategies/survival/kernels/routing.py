@@ -24,7 +24,9 @@ TALLY = record_type(f8="margin pressure", i8="work verdict demand")
 _FITS = 2e-7
 #: With no more overflow than this a cut is likely to be exactly full, which takes long to settle.
 _NEARLY = 2e-3
-_TOLL, _MARGIN, _SHRINK, _RATE, _LEAST_SHARE = 1e-3, 0.08, 0.8, 0.35, 1e-9
+#: Edges are priced from a margin under their capacity, which shrinks with each sweep. A hop pays a
+#: toll of this share of it. After a sweep, that share of an overflow goes into the price for good.
+_MARGIN, _SHRINK, _TOLL, _RATE, _LEAST_SHARE = 0.08, 0.8, 1 / 60, 0.35, 1e-9
 #: Sweeps between two tests of the prices, before giving up, and while the overflow still halves.
 _TESTED, _PATIENCE, _MOST_SWEEPS = 6, 24, 400
 #: For whole steps: rounds, what a hop and an overflow cost, and the rise and decay of prices.
@@ -151,7 +153,7 @@ def _remove(routing: Routing, demand: int, place: int) -> None:
 def _price(routing: Routing, demand: int, place: int) -> float:
     total = 0.0
     for hop in range(routing.paths[0, place, demand].hops):
-        total += _edge(routing, demand, place, hop).price + _TOLL
+        total += _edge(routing, demand, place, hop).price + _TOLL * routing.tally[0].margin
     return total
 
 
@@ -190,12 +192,12 @@ def _sweep(routing: Routing) -> bool:
         for place in range(own.paths):
             price, path = _price(routing, demand, place), routing.paths[0, place, demand]
             missing -= path.share
-            if price > max(highest, _TOLL * path.hops + 1e-12):
+            if price > max(highest, _TOLL * tally.margin * path.hops + 1e-12):
                 dear, highest = place, price
         if dear == NONE and missing < _LEAST_SHARE / 2:
             continue
         if own.source != source:
-            source, layer = own.source, _grow_tree(routing, own.source, _TOLL, 0.0)
+            source, layer = own.source, _grow_tree(routing, own.source, _TOLL * tally.margin, 0.0)
         if routing.distance[layer, own.target] >= BIG:
             tally.demand = demand
             return False
