@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tests.service_brute_force import _routes
 from wdmdsl.ir import InputError, Scenario
 
 
@@ -25,16 +26,6 @@ class Light(NamedTuple):
     calls: frozenset | None = None
     sites: tuple = ()
     channels: tuple = ()
-
-
-def _routes(question, source, target, passed=()):
-    if source == target:
-        yield ()
-        return
-    for link in question.links:
-        if link.source == source and link.target not in passed:
-            for rest in _routes(question, link.target, target, (*passed, source)):
-                yield link, *rest
 
 
 def _back(question, route):
