@@ -131,7 +131,7 @@ def _comparisons(run: Run) -> Iterator[Comparison]:
     best, sign = run.ledger.best, run.scenario.objectives[0].sign
     own = best and run.as_written(0, best.values[0])
     for each in run.comparisons:
-        better = own is not None and (each.value is None or sign * own < sign * each.value)
+        better = own is not None and each.value is not None and sign * own < sign * each.value
         yield (
             each.model_copy(update={"value": own}) if better and each.without == "survive" else each
         )

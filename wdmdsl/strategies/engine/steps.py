@@ -81,6 +81,9 @@ STEPS = (
     _model("exact model", "plans", "solve.optimize", 1, _FIRST, "exact alone"),
     _model("exact model", "plans", "solve.optimize", 0.25, _FIRST, "tiny model", most=4),
     Step("load kernels", "plans", _in("grooming.warm_up", "warm_up"), _GROOMED),
+    # On a backbone the first plan takes long, and the bound need not wait for it.
+    Step("knapsack bound", "bounds", _in("engine.prices", "prove_by_knapsacks"),
+         (_FIRST, "rerouting", "backbone"), handles=_REROUTED),
     Step("room for everything", "plans", _in("survival.steps", "start"), (_FIRST, "rerouting"),
          handles=_REROUTED),
     Step("first fit", "plans", _in("spectrum.ungroomed", "place_first"), _UNGROOMED),
@@ -97,7 +100,8 @@ STEPS = (
     Step("wavelength search", "models", _in("spectrum.ungroomed", "improve"), _UNGROOMED),
 
     Step("knapsack bound", "bounds", _in("engine.prices", "prove_by_knapsacks"),
-         (_FIRST, "rerouting", "new network", "small demands"), handles=_REROUTED, share=0.3),
+         (_FIRST, "rerouting", "new network", "small demands", "no backbone"),
+         handles=_REROUTED, share=0.3),
     Step("LP with failures", "bounds", _in("survival.steps", "prove"), (_FIRST, "rerouting"),
          handles=_REROUTED, share=0.5),
     Step("spare capacity", "bounds", _in("engine.prices", "prove_spare_capacity"),
