@@ -93,7 +93,7 @@ def _some_routes(
 def _wanted_pairs(instance: Instance) -> Bools:
     if instance.hop_limit == 1:
         return instance.pairs & (instance.peak + instance.peak.T > 0)
-    if instance.limits_hops or not len(instance.graph.tail):
+    if instance.limits_hops:
         return instance.pairs
     wanted = np.zeros_like(instance.pairs)
     for worth, many in ((instance.graph.distance, _PARTNERS), (-instance.peak, _PARTNERS // 2)):
@@ -148,17 +148,14 @@ class Candidates:
                     yield Connection(source, target, kind, links=links, regenerators=sites)
         budget.spend(0.01)
 
-    def twin(self, each: Connection) -> Connection:
-        links = self._instance.graph.reversed(each.links)
-        return each.opposite._replace(links=links, regenerators=each.regenerators[::-1])
-
     def one_way(self, each: Connection) -> Connection:
         """The candidate that a lightpath is, or is the twin of."""
         plain = Connection(*each[:3], links=each.links, regenerators=each.regenerators)
-        return self.twin(plain) if self.symmetric and each.source > each.target else plain
+        turned = self.symmetric and each.source > each.target
+        return self._instance.graph.twin(plain) if turned else plain
 
     def with_twins(self, each: Connection) -> tuple[Connection, ...]:
-        return (each, self.twin(each)) if self.symmetric else (each,)
+        return (each, self._instance.graph.twin(each)) if self.symmetric else (each,)
 
     def capacities(self, count: Floats | Ints) -> Capacities:
         used = np.flatnonzero(count > 1e-9)

@@ -10,7 +10,8 @@ from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.survival.states import States
 from wdmdsl.strategies.survival.candidates import Capacities
-from wdmdsl.strategies.survival.kernels import routing as kernel
+from wdmdsl.strategies.survival.kernels import flows as kernel
+from wdmdsl.strategies.survival.kernels.routing import first_failing
 
 #: A demand has one path less than this.
 _PATHS = 7
@@ -107,7 +108,7 @@ class Routings:
         """State, slot and verdict of each case that fails, up to `more` cases after the first."""
         case, end, tally = 0, len(states), self.routing.tally
         while case < end:
-            case = kernel.first_failing(self.routing, states[:end], slots, case, _WORK_AT_ONCE)
+            case = first_failing(self.routing, states[:end], slots, case, _WORK_AT_ONCE)
             self._budget.spend(3e-5 + _WORK * tally["work"][0])
             if verdict := int(tally["verdict"][0]):
                 yield int(states[case]), int(slots[case]), verdict

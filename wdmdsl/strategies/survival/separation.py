@@ -15,7 +15,7 @@ from wdmdsl.ir import Bools, Floats, Ints
 from wdmdsl.lp import Budget
 from wdmdsl.models.instance import Instance
 from wdmdsl.models.survival.states import NORMAL, States
-from wdmdsl.strategies.survival.kernels import routing as kernel
+from wdmdsl.strategies.survival.kernels import flows as kernel
 from wdmdsl.strategies.survival.kernels.cuts import CutSearch, find_cuts
 from wdmdsl.strategies.survival.routings import Routings
 
